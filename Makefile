@@ -1,0 +1,40 @@
+# `make` builds everything into build/. The README lists the other targets.
+
+VERSION := 0.1.0
+BUILD ?= build
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DSNARL_VERSION='"$(VERSION)"' -I.
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(WERROR) $(CPPFLAGS) $(CFLAGS) -pthread
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread
+
+sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all clean
+all:
+
+include make/packages.mk
+
+$(BUILD)/obj/%.o: %.c | packages
+	@mkdir -p $(@D)
+	$(COMPILE) $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/obj/%.a:
+	@mkdir -p $(@D)
+	$(RM) $@ && $(AR) rcs $@ $^
+
+# What the recorder and the analyzer share.
+COMMON := $(BUILD)/obj/libcommon.a
+$(COMMON): $(call objects,$(call sources,support traceformat traceformat/*))
+
+include $(filter-out make/packages.mk,$(sort $(wildcard make/*.mk)))
+
+clean:
+	$(RM) -r $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,37 @@
+/* A growable string. A zeroed one is empty. */
+#ifndef SNARL_SUPPORT_TEXT_H
+#define SNARL_SUPPORT_TEXT_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct text {
+    char *items; /* ends in a NUL once anything was added */
+    size_t count, capacity;
+};
+
+void text_add_bytes(struct text *text, const void *bytes, size_t length);
+void text_add(struct text *text, const char *string);
+void text_printf(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void text_vprintf(struct text *text, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
+
+/* Adds an untrusted string as valid UTF-8 on one line. The bytes of control characters, of
+ * direction overrides and of what is not UTF-8 are written as \xNN. */
+void text_add_printable(struct text *text, const char *string);
+
+static inline const char *text_string(const struct text *text) {
+    return text->count > 0 ? text->items : "";
+}
+
+void text_free(struct text *text);
+
+/* A new string, for deallocate(). */
+char *format_string(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* Reads a byte count such as 4096, 512K, 1.5G or 20MiB; units are powers of 1024. */
+bool parse_size(const char *string, uint64_t *bytes);
+
+#endif

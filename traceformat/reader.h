@@ -1,0 +1,51 @@
+/* Reads a trace of any form as a stream of events, as often as needed.
+ *
+ * The form (.snarl, STD, RapidBin or YAML, each perhaps zstd-compressed) is told by content.
+ * Every event that is handed out has been checked: its kind is known, its site, strings, module
+ * and name indexes exist, its addresses and sizes are within the limits, and no thread it
+ * mentions skips a number. */
+#ifndef SNARL_TRACEFORMAT_READER_H
+#define SNARL_TRACEFORMAT_READER_H
+
+#include "support/error.h"
+#include "traceformat/symbols.h"
+
+struct trace_reader;
+
+struct trace_batch {
+    const struct trace_event *events; /* valid until the next call on the reader */
+    size_t count;                     /* 0 at the end */
+};
+
+/* "-" is standard input. Up to `jobs` threads decode; the events are the same for any number. */
+struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error);
+
+/* Hands out `events` as they are, unchecked. Both they and `symbols` must outlive the reader. */
+struct trace_reader *trace_reader_from_memory(const struct trace_event *events, size_t count,
+                                              const struct trace_symbols *symbols,
+                                              uint32_t properties);
+
+void trace_reader_close(struct trace_reader *reader);
+
+/* Fails on malformed text and on input errors. A .snarl trace that is cut or damaged after its
+ * header does not fail: it ends early, and trace_reader_damage() says why. */
+bool trace_reader_next(struct trace_reader *reader, struct trace_batch *batch, struct error *error);
+
+/* Starts again, at any point. The same events follow, and the symbols keep their numbers. */
+bool trace_reader_rewind(struct trace_reader *reader, struct error *error);
+
+uint32_t trace_reader_properties(const struct trace_reader *reader);
+
+/* The address stays the same. The tables grow only inside trace_reader_next(). */
+const struct trace_symbols *trace_reader_symbols(const struct trace_reader *reader);
+
+/* File, place and cause if the trace has ended early; else NULL. */
+const char *trace_reader_damage(const struct trace_reader *reader);
+
+/* Flaws that were read past, each with its place; NULL after the last. */
+const char *trace_reader_warning(const struct trace_reader *reader, size_t index);
+
+/* How much of the input this pass has read, from 0 to 1; negative if that is unknown. */
+double trace_reader_progress(const struct trace_reader *reader);
+
+#endif
