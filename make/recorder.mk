@@ -1,0 +1,21 @@
+# The shim, which runs inside the recorded program, and the collector, which runs beside it.
+
+SHIM := $(BUILD)/lib/libsnarl.so
+COLLECTOR := $(BUILD)/libexec/snarl/snarl-record
+
+# The shim is loaded into programs that know nothing of sanitizers, and defines what fortified
+# headers would redefine. Exceptions and cancellation unwind through it.
+unsanitized = $(filter-out -fsanitize% -fno-sanitize% -flto%,$(1))
+SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -fno-plt \
+	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE
+SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim recorder/shim/*))
+
+$(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(call unsanitized,$(COMPILE)) $(SHIM_FLAGS) -MMD -MP -c $< -o $@
+
+$(SHIM): $(SHIM_OBJECTS)
+	@mkdir -p $(@D)
+	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete $^ -o $@
+
+all: $(if $(SHIM_OBJECTS),$(SHIM))
