@@ -1,0 +1,213 @@
+#include "analyzer/replay/clock.h"
+
+#include "analyzer/replay/clock_leaf.h"
+#include "support/vector.h"
+
+#include <string.h>
+
+enum { SPARES_MAX = 4096 };
+
+static _Thread_local struct {
+    struct clock_node *first; /* linked by children[0] */
+    unsigned count;
+} spares;
+
+/* Its times or children are not set. */
+static struct clock_node *new_node(uint32_t height) {
+    struct clock_node *node = spares.first;
+    if (node != NULL) {
+        spares.first = node->children[0];
+        spares.count--;
+    } else {
+        node = reallocate(NULL, 1, sizeof *node);
+    }
+    node->references = 1;
+    node->height = height;
+    return node;
+}
+
+static struct clock_node *new_empty_node(uint32_t height) {
+    struct clock_node *node = new_node(height);
+    memset(node->times, 0, sizeof node->times);
+    return node;
+}
+
+static void drop(struct clock_node *node) {
+    if (node != NULL && --node->references == 0)
+        clock_node_destroy(node);
+}
+
+static struct clock_node *share(struct clock_node *node) {
+    if (node != NULL)
+        node->references++;
+    return node;
+}
+
+void clock_node_destroy(struct clock_node *node) {
+    for (size_t i = 0; node->height > 0 && i < CLOCK_BRANCHES; i++)
+        drop(node->children[i]);
+    if (spares.count >= SPARES_MAX) {
+        deallocate(node);
+        return;
+    }
+    node->children[0] = spares.first;
+    spares.first = node;
+    spares.count++;
+}
+
+void clock_release_spares(void) {
+    for (; spares.count > 0; spares.count--) {
+        struct clock_node *node = spares.first;
+        spares.first = node->children[0];
+        deallocate(node);
+    }
+}
+
+/* How many threads a node of this height spans. */
+static uint64_t span(uint32_t height) {
+    return UINT64_C(1) << (CLOCK_LEAF_BITS + CLOCK_BRANCH_BITS * height);
+}
+
+static size_t branch_of(uint32_t thread, uint32_t height) {
+    return thread >> (CLOCK_LEAF_BITS + CLOCK_BRANCH_BITS * (height - 1)) & (CLOCK_BRANCHES - 1);
+}
+
+uint32_t clock_get_deep(const struct clock_node *root, uint32_t thread) {
+    if (thread >= span(root->height))
+        return 0;
+    const struct clock_node *node = root;
+    while (node != NULL && node->height > 0)
+        node = node->children[branch_of(thread, node->height)];
+    return node != NULL ? node->times[thread % CLOCK_LEAF_SIZE] : 0;
+}
+
+/* Makes `*place` a node that nobody else refers to. */
+static inline struct clock_node *own(struct clock_node **place, uint32_t height) {
+    struct clock_node *node = *place;
+    if (node == NULL)
+        return *place = new_empty_node(height);
+    if (node->references == 1)
+        return node;
+    struct clock_node *copy = new_node(height);
+    memcpy(copy->times, node->times, sizeof copy->times);
+    for (size_t i = 0; height > 0 && i < CLOCK_BRANCHES; i++)
+        share(copy->children[i]);
+    node->references--;
+    return *place = copy;
+}
+
+/* Takes over the reference to `node`. */
+static struct clock_node *lift(struct clock_node *node, uint32_t height) {
+    while (node != NULL && node->height < height) {
+        struct clock_node *parent = new_empty_node(node->height + 1);
+        parent->children[0] = node;
+        node = parent;
+    }
+    return node;
+}
+
+bool clock_raise(struct clock *clock, uint32_t thread, uint32_t time) {
+    if (time <= clock_get(*clock, thread))
+        return false;
+    uint32_t height = clock->root != NULL ? clock->root->height : 0;
+    struct clock_node **place = &clock->root;
+    if (height > 0 || thread >= CLOCK_LEAF_SIZE) {
+        while (thread >= span(height))
+            height++;
+        clock->root = lift(clock->root, height);
+        for (; height > 0; height--)
+            place = &own(place, height)->children[branch_of(thread, height)];
+    }
+    own(place, 0)->times[thread % CLOCK_LEAF_SIZE] = time;
+    return true;
+}
+
+/* Joins two nodes of one height and says where each was later. Where `from` has it all, its node
+ * is adopted, so that the next join of the two ends at once. */
+static unsigned join_nodes(struct clock_node **into, struct clock_node *from) {
+    if (*into == from)
+        return 0;
+    if (from == NULL)
+        return LEAF_LEFT_LATER;
+    if (*into == NULL) {
+        *into = share(from);
+        return LEAF_RIGHT_LATER;
+    }
+    unsigned later = 0;
+    if (from->height == 0) {
+        later = leaf_kernels.compare((*into)->times, from->times);
+        if (later == (LEAF_LEFT_LATER | LEAF_RIGHT_LATER))
+            leaf_kernels.maximize(own(into, 0)->times, from->times);
+    }
+    for (size_t i = 0; from->height > 0 && i < CLOCK_BRANCHES; i++) {
+        struct clock_node *old = (*into)->children[i];
+        if (old == from->children[i])
+            continue;
+        struct clock_node *child = share(old);
+        later |= join_nodes(&child, from->children[i]);
+        if (child != old) {
+            own(into, from->height)->children[i] = share(child);
+            drop(old);
+        }
+        drop(child);
+    }
+    if (!(later & LEAF_LEFT_LATER)) {
+        drop(*into);
+        *into = share(from);
+    }
+    return later;
+}
+
+bool clock_join(struct clock *into, struct clock from) {
+    if (from.root == NULL || into->root == NULL || into->root->height == from.root->height)
+        return join_nodes(&into->root, from.root) & LEAF_RIGHT_LATER;
+    into->root = lift(into->root, from.root->height);
+    struct clock_node *lifted = lift(share(from.root), into->root->height);
+    unsigned later = join_nodes(&into->root, lifted);
+    drop(lifted);
+    return later & LEAF_RIGHT_LATER;
+}
+
+/* `bound` starts at `base` too, and is no higher than `node`. */
+static uint32_t next_later(const struct clock_node *node, const struct clock_node *bound,
+                           uint64_t base, uint32_t first) {
+    if (node == NULL || node == bound || first >= base + span(node->height))
+        return NONE;
+    if (node->height == 0) {
+        for (uint64_t i = first > base ? first - base : 0; i < CLOCK_LEAF_SIZE; i++)
+            if (node->times[i] > (bound != NULL ? bound->times[i] : 0))
+                return (uint32_t)(base + i);
+        return NONE;
+    }
+    for (size_t i = 0; i < CLOCK_BRANCHES; i++) {
+        const struct clock_node *below = i == 0 ? bound : NULL;
+        if (bound != NULL && bound->height == node->height)
+            below = bound->children[i];
+        uint32_t found =
+            next_later(node->children[i], below, base + i * span(node->height - 1), first);
+        if (found != NONE)
+            return found;
+    }
+    return NONE;
+}
+
+uint32_t clock_next_later(struct clock clock, struct clock bound, uint32_t first) {
+    const struct clock_node *lower = bound.root;
+    while (clock.root != NULL && lower != NULL && lower->height > clock.root->height)
+        lower = lower->children[0];
+    return next_later(clock.root, lower, 0, first);
+}
+
+void moment_add(struct moment *moment, struct clock past, struct event_ref event) {
+    struct event_ref last = moment->event;
+    bool superseded = last.number != 0 ? last.thread == event.thread || clock_covers(past, last)
+                                       : moment->past.root == NULL;
+    if (superseded && event.number != 0) {
+        moment_set(moment, past, event);
+        return;
+    }
+    clock_raise(&moment->past, last.thread, last.number);
+    clock_raise(&moment->past, event.thread, event.number);
+    clock_join(&moment->past, past);
+    moment->event = (struct event_ref){0};
+}

@@ -1,0 +1,15 @@
+/* The loops over one leaf of a clock, in the best instructions that the processor has. */
+#ifndef SNARL_REPLAY_CLOCK_LEAF_H
+#define SNARL_REPLAY_CLOCK_LEAF_H
+
+#include <stdint.h>
+
+enum { LEAF_LEFT_LATER = 1, LEAF_RIGHT_LATER = 2 };
+
+extern struct leaf_kernels {
+    /* Which sides are later than the other for some thread. */
+    unsigned (*compare)(const uint32_t *left, const uint32_t *right);
+    void (*maximize)(uint32_t *into, const uint32_t *from);
+} leaf_kernels;
+
+#endif

@@ -1,0 +1,41 @@
+/* Sets of held locks, each stored once and known by a number: equal sets have equal numbers.
+ *
+ * A set is a tree that shares its branches with its neighbours, so adding or removing one of n
+ * locks costs log n, and what was computed recently is remembered. A lock is in a set at most once,
+ * for reading or for writing. */
+#ifndef SNARL_REPLAY_LOCKSET_H
+#define SNARL_REPLAY_LOCKSET_H
+
+#include "analyzer/replay/event.h"
+
+#include <stddef.h>
+
+enum { LOCKSET_EMPTY = 0 };
+
+enum hold_mode { HOLD_NONE, HOLD_SHARED, HOLD_EXCLUSIVE };
+
+struct locksets;
+
+struct locksets *locksets_new(void);
+void locksets_free(struct locksets *sets);
+
+/* The set with `lock` in this mode; HOLD_NONE removes it. */
+uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode);
+
+enum hold_mode lockset_mode(const struct locksets *sets, uint32_t set, uint32_t lock);
+uint32_t lockset_size(const struct locksets *sets, uint32_t set);
+
+/* The lowest lock from `first` on, or NONE. */
+uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first);
+
+/* The locks in both, each in the weaker of its two modes. */
+uint32_t lockset_intersect(struct locksets *sets, uint32_t left, uint32_t right);
+
+/* The locks held for writing. */
+uint32_t lockset_exclusive(struct locksets *sets, uint32_t set);
+
+/* A lock that keeps two threads from holding these sets at once (both have it, and not both for
+ * reading), or NONE. */
+uint32_t lockset_gate(const struct locksets *sets, uint32_t left, uint32_t right);
+
+#endif

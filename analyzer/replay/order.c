@@ -1,0 +1,117 @@
+#include "analyzer/replay/order.h"
+
+static bool follows_channel(const struct order *order, uint8_t flags) {
+    unsigned edge = flags & EVENT_WEAK          ? ORDER_WEAK
+                    : flags & EVENT_FROM_ATOMIC ? ORDER_ATOMICS
+                                                : ORDER_CHANNELS;
+    return order->edges & edge;
+}
+
+static void step_channel(struct order *order, const struct event *event) {
+    if (event->kind == EVENT_FORWARD)
+        vector_slot(&order->channels, event->source);
+    struct moment *channel = vector_slot(&order->channels, event->id);
+    struct clock *clock = order_clock(order, event->thread);
+    if (event->kind == EVENT_WAIT) {
+        clock_join_moment(clock, event->thread, channel);
+    } else if (event->kind == EVENT_FORWARD) {
+        const struct moment *source = &order->channels.items[event->source];
+        if (event->flags & EVENT_FRESH)
+            moment_set(channel, source->past, source->event);
+        else if (source->event.number == 0 || source->event.thread != channel->event.thread ||
+                 source->event.number > channel->event.number)
+            moment_add(channel, source->past, source->event);
+    } else if (event->flags & EVENT_FRESH) {
+        moment_set(channel, *clock, event_ref_of(event));
+    } else {
+        moment_add(channel, *clock, event_ref_of(event));
+    }
+}
+
+static inline void acquire(const struct order_lock *lock, struct clock *clock,
+                           const struct event *event) {
+    clock_join_moment(clock, event->thread, &lock->exclusive);
+    if (!(event->flags & EVENT_SHARED))
+        clock_join_moment(clock, event->thread, &lock->shared);
+}
+
+static void release(struct order_lock *lock, struct clock clock, const struct event *event) {
+    moment_add(event->flags & EVENT_SHARED ? &lock->shared : &lock->exclusive, clock,
+               event_ref_of(event));
+}
+
+static void step_lock(struct order *order, const struct event *event) {
+    struct order_lock *lock = vector_slot(&order->locks, event->id);
+    struct clock *clock = order_clock(order, event->thread);
+    bool follows_all = (order->edges & ORDER_LOCKS) || (event->flags & EVENT_OPAQUE);
+    if (event->kind == EVENT_ACQUIRE) {
+        if (follows_all)
+            acquire(lock, clock, event);
+        else if (event->id < order->opaque_locks.count)
+            acquire(&order->opaque_locks.items[event->id], clock, event);
+        return;
+    }
+    if (follows_all && !(event->flags & EVENT_SHARED)) {
+        moment_set(&lock->exclusive, *clock, event_ref_of(event));
+        moment_clear(&lock->shared);
+    } else {
+        release(lock, *clock, event);
+    }
+    if (!(order->edges & ORDER_LOCKS) && (event->flags & EVENT_OPAQUE))
+        release(vector_slot(&order->opaque_locks, event->id), *clock, event);
+}
+
+static void clear_lock(struct order_lock *lock) {
+    moment_clear(&lock->exclusive);
+    moment_clear(&lock->shared);
+}
+
+static void add_edge(struct order *order, struct event_ref from, uint32_t thread) {
+    struct moment moment = {*order_clock(order, from.thread), from};
+    clock_join_moment(order_clock(order, thread), thread, &moment);
+}
+
+void order_step(struct order *order, const struct event *event) {
+    switch (event->kind) {
+    case EVENT_ACQUIRE:
+    case EVENT_RELEASE:
+        if (order->edges & (ORDER_LOCKS | ORDER_OPAQUE))
+            step_lock(order, event);
+        break;
+    case EVENT_FORK:
+        add_edge(order, event_ref_of(event), event->id);
+        break;
+    case EVENT_JOIN:
+        add_edge(order, (struct event_ref){event->id, (uint32_t)event->last}, event->thread);
+        break;
+    case EVENT_SIGNAL:
+    case EVENT_WAIT:
+    case EVENT_FORWARD:
+        if (follows_channel(order, event->flags))
+            step_channel(order, event);
+        break;
+    case EVENT_RETIRE:
+        if (event->id < order->locks.count)
+            clear_lock(&order->locks.items[event->id]);
+        if (event->id < order->opaque_locks.count)
+            clear_lock(&order->opaque_locks.items[event->id]);
+        break;
+    default:
+        break;
+    }
+}
+
+void order_free(struct order *order) {
+    vector_each (clock, &order->threads)
+        clock_clear(clock);
+    vector_each (channel, &order->channels)
+        moment_clear(channel);
+    vector_each (lock, &order->locks)
+        clear_lock(lock);
+    vector_each (lock, &order->opaque_locks)
+        clear_lock(lock);
+    vector_free(&order->threads);
+    vector_free(&order->channels);
+    vector_free(&order->locks);
+    vector_free(&order->opaque_locks);
+}

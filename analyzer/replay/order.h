@@ -1,0 +1,41 @@
+/* A partial order on events, kept as one clock per thread. Happens-before is one choice of edges;
+ * an engine may add edges of its own by joining into order_clock(). */
+#ifndef SNARL_REPLAY_ORDER_H
+#define SNARL_REPLAY_ORDER_H
+
+#include "analyzer/replay/clock.h"
+#include "support/vector.h"
+
+/* Thread order, forks and joins always count. */
+enum order_edges {
+    ORDER_CHANNELS = 1, /* those with neither EVENT_WEAK nor EVENT_FROM_ATOMIC */
+    ORDER_ATOMICS = 2,  /* channels with EVENT_FROM_ATOMIC */
+    ORDER_WEAK = 4,     /* channels with EVENT_WEAK */
+    ORDER_LOCKS = 8,    /* from each release to the later acquires that it excludes */
+    ORDER_OPAQUE = 16,  /* likewise, where either section is opaque */
+    ORDER_HAPPENS_BEFORE = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_LOCKS,
+};
+
+struct order_lock {
+    struct moment exclusive, shared; /* releases */
+};
+
+/* Set `edges`; the rest starts zeroed. */
+struct order {
+    unsigned edges;
+    VECTOR(struct clock) threads;
+    VECTOR(struct moment) channels;
+    VECTOR(struct order_lock) locks, opaque_locks;
+};
+
+/* Takes any event; accesses change nothing. */
+void order_step(struct order *order, const struct event *event);
+
+/* What precedes the thread's next event in other threads. Valid until another thread appears. */
+static inline struct clock *order_clock(struct order *order, uint32_t thread) {
+    return vector_slot(&order->threads, thread);
+}
+
+void order_free(struct order *order);
+
+#endif

@@ -1,0 +1,106 @@
+/* What replay has learnt of the recorded program. It stays the same from pass to pass, and is
+ * whole after the first. The tables may move between batches. */
+#ifndef SNARL_REPLAY_PROGRAM_H
+#define SNARL_REPLAY_PROGRAM_H
+
+#include "analyzer/replay/event.h"
+#include "analyzer/replay/lockset.h"
+#include "traceformat/symbols.h"
+
+struct thread_info {
+    uint32_t process;
+    uint32_t name;            /* a string, or 0 */
+    struct event_ref created; /* the fork; none for a thread that nobody forked */
+    uint32_t created_site;
+    uint32_t system_id;
+    uint8_t flags; /* trace_thread_flags */
+};
+
+struct lock_info {
+    uint64_t address;
+    struct event_ref made; /* an event at its init or, without one, at its first use */
+    uint32_t made_site;
+    uint8_t type; /* trace_lock_type, with its flags */
+    bool initialised;
+};
+
+struct process_info {
+    uint32_t pid;
+    uint32_t command; /* a string */
+    uint32_t first_thread;
+    uint32_t parent; /* a process, or NONE */
+    uint32_t status; /* as wait() gives it */
+    uint8_t origin;  /* trace_origin */
+    uint8_t ending;  /* trace_ending */
+    bool ended;
+};
+
+struct module_load {
+    uint32_t process, module;
+    uint64_t bias;
+};
+
+/* A TRACE_LOST or TRACE_LIMIT event. */
+struct recorder_remark {
+    uint32_t text; /* a string */
+    bool lost;
+    uint64_t count;
+};
+
+struct program {
+    const struct trace_symbols *symbols;
+    uint32_t properties; /* trace_properties */
+    struct locksets *locksets;
+
+    VECTOR(struct thread_info) threads;
+    VECTOR(struct lock_info) locks;
+    VECTOR(struct process_info) processes;
+    VECTOR(struct module_load) loads;
+    VECTOR(struct recorder_remark) remarks;
+    struct map names; /* address -> string, from annotations */
+
+    uint64_t events, accesses; /* in the trace */
+    uint64_t microseconds;
+    bool has_opaque_sections;
+
+    VECTOR(uint32_t) site_lines; /* 1 + program_line(), once asked for */
+    struct map line_index;
+    VECTOR(uint32_t) sorted_globals;
+};
+
+/* The innermost part of a call stack that starts in the user's code, else the whole stack. */
+uint32_t program_user_site(const struct program *program, uint32_t site);
+
+/* A dense number for the source line of program_user_site(). Findings are grouped by it. */
+uint32_t program_line(struct program *program, uint32_t site);
+
+struct memory_name {
+    const char *name;
+    uint64_t offset, size; /* of the address within the thing named; size 0 if unknown */
+    uint32_t module;       /* of a global, else 0 */
+};
+
+/* Names an address by an annotation, a global, or the name in an imported trace. */
+bool program_name_address(struct program *program, uint64_t address, struct memory_name *name);
+
+/* An event's address is the program's own, with the process above it. */
+static inline uint64_t address_in_process(uint64_t address) {
+    return address % TRACE_ADDRESS_LIMIT;
+}
+
+enum { PROCESS_LIMIT = (1 << 17) - 1 };
+
+static inline uint64_t process_base(uint32_t process) {
+    return process * TRACE_ADDRESS_LIMIT;
+}
+
+/* The address made up for an entry of a TRACE_NAMED trace's names. */
+static inline uint64_t named_address(enum trace_name_class class, uint64_t index) {
+    return (uint64_t) class << 40 | index << 3;
+}
+
+void program_init(struct program *program, const struct trace_symbols *symbols,
+                  uint32_t properties);
+void program_free(struct program *program);
+
+#endif

@@ -1,0 +1,40 @@
+#include "analyzer/replay/shadow.h"
+
+#include <string.h>
+
+enum { REGION_PAGES = 64 };
+
+void *shadow_load_page(struct shadow *shadow, uint64_t page) {
+    void *cells = map_get_pointer(&shadow->pages, page);
+    if (cells == NULL) {
+        cells = allocate(SHADOW_PAGE_WORDS, shadow->cell_size);
+        map_put(&shadow->pages, page, (uintptr_t)cells);
+        uint64_t present = map_get(&shadow->regions, page / REGION_PAGES);
+        map_put(&shadow->regions, page / REGION_PAGES,
+                present | UINT64_C(1) << page % REGION_PAGES);
+    }
+    shadow->cache[page % SHADOW_CACHE_SIZE].tag = page + 1;
+    shadow->cache[page % SHADOW_CACHE_SIZE].cells = cells;
+    return cells;
+}
+
+uint64_t shadow_skip_missing(const struct shadow *shadow, uint64_t address, uint64_t end) {
+    uint64_t last_page = (end - 1) / SHADOW_PAGE_SIZE;
+    for (uint64_t page = address / SHADOW_PAGE_SIZE + 1; page <= last_page;
+         page = (page | (REGION_PAGES - 1)) + 1) {
+        uint64_t present = map_get(&shadow->regions, page / REGION_PAGES) >> page % REGION_PAGES;
+        if (present != 0) {
+            page += (unsigned)__builtin_ctzll(present);
+            return page <= last_page ? page * SHADOW_PAGE_SIZE : end;
+        }
+    }
+    return end;
+}
+
+void shadow_free(struct shadow *shadow) {
+    map_each (entry, &shadow->pages)
+        deallocate((void *)(uintptr_t)entry->value);
+    map_free(&shadow->pages);
+    map_free(&shadow->regions);
+    memset(shadow->cache, 0, sizeof shadow->cache);
+}
