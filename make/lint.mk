@@ -1,0 +1,39 @@
+# `make lint` checks every source file, tests included. `make lint-c/FILE` checks one C file.
+
+LINTED := $(sort $(shell find . \( -name 'build*' -o -name '.git' -o -name '.*_cache' \) -type d \
+	-prune -o -type f -printf '%P\n'))
+linted = $(filter $(1),$(LINTED))
+
+C_CHECKS := $(addprefix lint-c/,$(call linted,%.c))
+CXX_CHECKS := $(addprefix lint-c++/,$(call linted,%.cpp))
+SHELL_SCRIPTS = $(shell awk 'FNR == 1 && /^(\#!.*[\/ ](ba)?sh$$|\# shellcheck shell)/ \
+	{ print FILENAME } { nextfile }' $(LINTED))
+# Test programs and samples are built as a user's would be.
+LINT_FLAGS := -Irecorder/include $(addprefix -I,$(wildcard samples/rtos)) -fopenmp -pthread
+
+.PHONY: lint lint-format lint-shell lint-python lint-man lint-javascript $(C_CHECKS) $(CXX_CHECKS)
+lint: lint-format lint-shell lint-python lint-man lint-javascript $(C_CHECKS) $(CXX_CHECKS)
+
+lint-format:
+	@clang-format --dry-run --Werror $(call linted,%.c %.h %.cpp %.js)
+
+$(C_CHECKS): lint-c/%: | packages
+	@$(CC) $(LANGUAGE) $(LINT_FLAGS) $(PACKAGE_CFLAGS) $(WARNINGS) -Werror -fsyntax-only $*
+	@output=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(LINT_FLAGS) $(PACKAGE_CFLAGS) 2>&1) || \
+		{ printf '%s\n' "$$output"; exit 1; }
+
+$(CXX_CHECKS): lint-c++/%:
+	@$(CXX) -std=gnu++20 $(LINT_FLAGS) -Wall -Wextra -Wconversion -Werror -fsyntax-only $*
+
+lint-shell:
+	shellcheck $(SHELL_SCRIPTS)
+
+lint-python:
+	$(PYTHON) -m black --check --quiet $(call linted,%.py)
+	$(PYTHON) -m flake8 $(call linted,%.py)
+	$(PYTHON) -m mypy --strict $(call linted,%.py)
+
+lint-man:
+	$(if $(call linted,man/%),mandoc -Tlint -Wwarning $(call linted,man/%))
+
+lint-javascript:
