@@ -1,0 +1,101 @@
+#include "analyzer/cli/command.h"
+#include "support/spelling.h"
+
+#include <errno.h>
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define COMMAND(name) extern const struct command name##_command;
+#include "analyzer/cli/commands.def"
+#undef COMMAND
+
+static const struct command *const commands[] = {
+#define COMMAND(name) &name##_command,
+#include "analyzer/cli/commands.def"
+#undef COMMAND
+};
+
+static void print_overview(FILE *stream) {
+    fputs("usage: snarl COMMAND [OPTION...] [ARGUMENT...]\n\n"
+          "Finds data races and deadlocks in a threaded program, also those that only\n"
+          "another schedule would hit.\n\nCommands:\n",
+          stream);
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        fprintf(stream, "  %-10s%s\n", commands[i]->name, commands[i]->summary);
+    fputs("\nExamples:\n"
+          "  snarl run -- ./program             # deadlocks, in any program\n"
+          "  snarl-cc -g -O1 program.c -o program\n"
+          "  snarl run -- ./program             # now data races too\n\n"
+          "'snarl help COMMAND' shows a command's options, 'snarl --version' the version.\n",
+          stream);
+}
+
+static const struct command *find_command(const char *name, struct error *error) {
+    struct spelling spelling = {.word = name};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (strcmp(commands[i]->name, name) == 0)
+            return commands[i];
+        spelling_consider(&spelling, commands[i]->name);
+    }
+    if (spelling.nearest != NULL)
+        error_format(error, "no command '%s'; did you mean '%s'?", name, spelling.nearest);
+    else
+        error_format(error, "no command '%s'; see 'snarl --help'", name);
+    return NULL;
+}
+
+static int run_command_named(const char *name, char **words, struct error *error) {
+    const struct command *command = find_command(name, error);
+    if (command == NULL)
+        return EXIT_ERROR;
+    struct arguments arguments;
+    int status = EXIT_CLEAN;
+    if (!arguments_parse(&arguments, command, words, error))
+        status = EXIT_ERROR;
+    else if (option_given(&arguments, "help"))
+        command_print_help(command, stdout);
+    else
+        status = command->run(&arguments, error);
+    arguments_free(&arguments);
+    return status;
+}
+
+static bool asks_for_help(const char *word) {
+    return strcmp(word, "help") == 0 || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static int dispatch(char **words, struct error *error) {
+    if (words[0] == NULL) {
+        print_overview(stderr);
+        return EXIT_ERROR;
+    }
+    if (strcmp(words[0], "--version") == 0) {
+        puts("snarl " SNARL_VERSION);
+        return EXIT_CLEAN;
+    }
+    if (!asks_for_help(words[0]))
+        return run_command_named(words[0], words + 1, error);
+    if (words[1] != NULL && !asks_for_help(words[1]))
+        return run_command_named(words[1], (char *[]){"--help", NULL}, error);
+    print_overview(stdout);
+    return EXIT_CLEAN;
+}
+
+static void *allocate_for_json(size_t size) {
+    return reallocate(NULL, size, 1);
+}
+
+int main(int argc, char **argv) {
+    /* So building a report cannot fail, and counts towards --max-memory. */
+    json_set_alloc_funcs(allocate_for_json, deallocate);
+    struct error error = {""};
+    int status = dispatch(argv + (argc > 0), &error);
+    if (error.message[0] == '\0' && (fflush(stdout) != 0 || ferror(stdout))) {
+        error_format(&error, "standard output: cannot write: %s", strerror(errno));
+        status = EXIT_ERROR;
+    }
+    if (error.message[0] != '\0')
+        complain("%s", error.message);
+    return status;
+}
