@@ -51,7 +51,7 @@ void vector_sort_items(void *items, size_t count, size_t item_size,
 
 /* Declares `item`, a pointer to each item in turn. */
 #define vector_each(item, vector)                                                                  \
-    for (typeof((vector)->items)(item) = (vector)->items;                                          \
+    for (typeof(*(vector)->items) *(item) = (vector)->items;                                       \
          (item) != NULL && (item) < (vector)->items + (vector)->count; (item)++)
 
 #define vector_last(vector) (&(vector)->items[(vector)->count - 1])
