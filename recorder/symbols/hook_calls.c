@@ -1,0 +1,92 @@
+#include "recorder/symbols/hook_calls.h"
+
+#include <string.h>
+
+enum { CALL_OPCODE = 0xe8, LONGEST_STUB = 11 };
+
+static Elf_Scn *next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header) {
+    while ((section = elf_nextscn(elf, section)) != NULL)
+        if (gelf_getshdr(section, header) != NULL && header->sh_type == type)
+            break;
+    return section;
+}
+
+/* The number of an undefined dynamic symbol, or 0. */
+static size_t find_import(Elf *elf, const char *name) {
+    GElf_Shdr header;
+    Elf_Scn *table = next_section(elf, NULL, SHT_DYNSYM, &header);
+    if (table == NULL)
+        return 0;
+    Elf_Data *data = elf_getdata(table, NULL);
+    GElf_Sym symbol;
+    for (int i = 1; gelf_getsym(data, i, &symbol) != NULL; i++) {
+        const char *found =
+            symbol.st_shndx == SHN_UNDEF ? elf_strptr(elf, header.sh_link, symbol.st_name) : NULL;
+        if (found != NULL && strcmp(found, name) == 0)
+            return (size_t)i;
+    }
+    return 0;
+}
+
+bool module_calls_hooks(Elf *elf) {
+    return find_import(elf, "__tsan_init") != 0;
+}
+
+uint64_t find_entry_hook_slot(Elf *elf) {
+    GElf_Ehdr file;
+    size_t hook = find_import(elf, "__tsan_func_entry");
+    if (hook == 0 || gelf_getehdr(elf, &file) == NULL || file.e_machine != EM_X86_64)
+        return 0;
+    uint64_t slot = 0;
+    GElf_Shdr header;
+    for (Elf_Scn *table = NULL; (table = next_section(elf, table, SHT_RELA, &header)) != NULL;) {
+        Elf_Data *data = elf_getdata(table, NULL);
+        GElf_Rela relocation;
+        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
+            if (GELF_R_SYM(relocation.r_info) != hook)
+                continue;
+            if (slot != 0)
+                return 0; /* with two slots, the absence of one proves nothing */
+            slot = relocation.r_offset;
+        }
+    }
+    return slot;
+}
+
+static const unsigned char *code_at(Elf *elf, uint64_t address, uint64_t size) {
+    size_t file_size = 0;
+    const char *bytes = elf_rawfile(elf, &file_size);
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++) {
+        uint64_t skip = address - segment.p_vaddr, start = segment.p_offset + skip;
+        if (segment.p_type == PT_LOAD && skip < segment.p_filesz && start <= file_size &&
+            size <= file_size - start)
+            return (const unsigned char *)bytes + start;
+    }
+    return NULL;
+}
+
+/* Tries every four bytes as a displacement, which needs no knowledge of instructions. */
+static uint64_t displaced(const unsigned char *code, uint64_t address, uint64_t at) {
+    int32_t displacement;
+    memcpy(&displacement, code + at, sizeof displacement);
+    return address + at + sizeof displacement + (uint64_t)(int64_t)displacement;
+}
+
+static bool is_stub_of(Elf *elf, uint64_t address, uint64_t slot) {
+    const unsigned char *code = code_at(elf, address, LONGEST_STUB);
+    for (uint64_t at = 2; code != NULL && at + 4 <= LONGEST_STUB; at++)
+        if (code[at - 2] == 0xff && code[at - 1] == 0x25)
+            return displaced(code, address, at) == slot;
+    return false;
+}
+
+bool function_calls_hook(Elf *elf, const struct elf_symbol *function, uint64_t slot) {
+    const unsigned char *code = code_at(elf, function->start, function->size);
+    for (uint64_t at = 1; code != NULL && at + 4 <= function->size; at++) {
+        uint64_t target = displaced(code, function->start, at);
+        if (target == slot || (code[at - 1] == CALL_OPCODE && is_stub_of(elf, target, slot)))
+            return true;
+    }
+    return false;
+}

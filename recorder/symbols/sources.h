@@ -1,0 +1,17 @@
+/* The program's source files, each read once. A zeroed cache is empty. */
+#ifndef SNARL_RECORDER_SYMBOLS_SOURCES_H
+#define SNARL_RECORDER_SYMBOLS_SOURCES_H
+
+#include "traceformat/symbols.h"
+
+struct sources {
+    struct map files; /* by the path's string */
+};
+
+/* Sets the frame's line hash and, with `embed`, adds the lines around it to `symbols`. */
+void sources_describe(struct sources *sources, struct trace_symbols *symbols,
+                      struct trace_frame *frame, bool embed);
+
+void sources_free(struct sources *sources);
+
+#endif
