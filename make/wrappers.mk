@@ -1,0 +1,23 @@
+WRAPPER_OBJECTS := $(call objects,$(call sources,recorder/compiler))
+$(WRAPPER_OBJECTS): | libiberty
+
+all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
+	$(BUILD)/lib/snarl/gcc.specs $(if $(SHIM_OBJECTS),$(BUILD)/lib/snarl/hooks.so)
+
+$(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
+	@mkdir -p $(@D)
+	$(LINK) $^ -liberty -o $@
+
+$(BUILD)/include/snarl.h: recorder/include/snarl.h
+	install -D -m 644 $< $@
+
+$(BUILD)/lib/snarl/gcc.specs: recorder/compiler/gcc.specs
+	install -D -m 644 $< $@
+
+# Programs link against this stand-in for libsnarl.so, which has its hooks but not its interposers.
+# Those would take the place of libgomp's and libc's symbols, and so drop libraries and versions.
+HOOK_NAMES := ^snarl_|^__tsan_|^__sanitizer_|^__cxa_guard_|Annotate|Valgrind|ThreadSanitizer
+$(BUILD)/lib/snarl/hooks.so: $(BUILD)/lib/libsnarl.so
+	@mkdir -p $(@D)
+	nm -D --defined-only $< | awk '$$3 ~ /$(HOOK_NAMES)/ { print "void " $$3 "(void) {}" }' | \
+	$(CC) -w -fno-builtin -fPIC -shared -nostdlib -Wl,-soname,libsnarl.so -x c - -o $@

@@ -1,0 +1,176 @@
+/* snarl-cc and snarl-c++: run gcc or clang so that the code calls the hooks of -fsanitize=thread,
+ * and the recorder is linked in place of the sanitizer's runtime. */
+#include "recorder/compiler/arguments.h"
+#include "support/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* Set for the compiler, to notice if that leads back here. */
+#define NESTED "SNARL_CC_RUNNING"
+
+enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
+
+static const char gcc_options[] =
+    "-Wno-tsan " /* fences are recorded, so the warning against them is wrong */
+    /* gcc expands these in place, without hooks, when it knows the sizes. */
+    "-fno-builtin-memcpy -fno-builtin-mempcpy -fno-builtin-memmove -fno-builtin-memset "
+    "-fno-builtin-memcmp -fno-builtin-memchr -fno-builtin-bcopy -fno-builtin-bzero "
+    "-fno-builtin-bcmp -fno-builtin-strcpy -fno-builtin-stpcpy -fno-builtin-strncpy "
+    "-fno-builtin-strcat -fno-builtin-strncat -fno-builtin-strcmp -fno-builtin-strncmp "
+    "-fno-builtin-sprintf -fno-builtin-snprintf";
+
+/* Without the last, x++ is only a write. */
+static const char clang_options[] =
+    "-fsanitize=thread -fno-sanitize-link-runtime -mllvm -tsan-instrument-read-before-write";
+
+static void add_words(words *command, const char *line) {
+    char *rest = copy_string(line);
+    for (const char *word; (word = strsep(&rest, " \t")) != NULL;)
+        if (*word != '\0')
+            vector_push(command, word);
+}
+
+static void add_linker_option(words *command, const char *option) {
+    vector_push(command, "-Xlinker");
+    vector_push(command, option);
+}
+
+static words choose_compiler(bool cxx) {
+    words command = {0};
+    const char *chosen = getenv(cxx ? "SNARL_CXX" : "SNARL_CC");
+    if (chosen != NULL && strchr(chosen, '/') != NULL && access(chosen, X_OK) == 0)
+        vector_push(&command, chosen);
+    else if (chosen != NULL)
+        add_words(&command, chosen);
+    if (command.count == 0)
+        vector_push(&command, cxx ? "c++" : "cc");
+    return command;
+}
+
+static bool version_mentions_clang(words *compiler) {
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    vector_push(compiler, "--version");
+    vector_push(compiler, NULL);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+    pid_t child;
+    bool started = posix_spawnp(&child, compiler->items[0], &actions, NULL,
+                                (char **)compiler->items, environ) == 0;
+    posix_spawn_file_actions_destroy(&actions);
+    compiler->count -= 2;
+    close(ends[1]);
+    struct text version = {0};
+    char bytes[1024];
+    for (ssize_t got; (got = read(ends[0], bytes, sizeof bytes)) > 0;)
+        text_add_bytes(&version, bytes, (size_t)got);
+    close(ends[0]);
+    if (started)
+        waitpid(child, NULL, 0);
+    bool clang = strstr(text_string(&version), "clang") != NULL;
+    text_free(&version);
+    return clang;
+}
+
+static bool is_clang(words *compiler) {
+    vector_each (word, compiler) {
+        const char *name = basename(*word);
+        if (strstr(name, "clang") != NULL)
+            return true;
+        if (**word != '-' && (strstr(name, "gcc") != NULL || strstr(name, "g++") != NULL))
+            return false;
+    }
+    return version_mentions_clang(compiler);
+}
+
+/* These come first, so that the user's options override them. */
+static void add_leading_options(words *command, const char *prefix, bool clang, bool links) {
+    add_words(command, clang ? clang_options : gcc_options);
+    if (!clang)
+        vector_push(command, format_string("-specs=%s/lib/snarl/gcc.specs", prefix));
+    add_words(command, "-g -fno-plt -idirafter");
+    vector_push(command, format_string("%s/include", prefix));
+    if (links) {
+        vector_push(command, "-Wl,--push-state,--no-as-needed");
+        add_linker_option(command, format_string("%s/lib/snarl/hooks.so", prefix));
+        vector_push(command, "-Wl,--pop-state");
+    }
+}
+
+static void add_trailing_options(words *command, const char *prefix, bool clang, bool links) {
+    /* Fortified headers bring gcc's built-in functions back. */
+    if (!clang)
+        add_words(command, "-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE");
+    if (links) {
+        add_linker_option(command, "-rpath");
+        add_linker_option(command, format_string("%s/lib", prefix));
+    }
+}
+
+static void add_options(words *command, const char *prefix, bool clang, bool links,
+                        typeof(add_leading_options) *add) {
+    if (clang)
+        vector_push(command, "--start-no-unused-arguments");
+    add(command, prefix, clang, links);
+    if (clang)
+        vector_push(command, "--end-no-unused-arguments");
+}
+
+/* Cuts PREFIX/bin/NAME down to PREFIX. */
+static void cut_to_prefix(char *path) {
+    for (int level = 0; level < 2; level++) {
+        char *slash = strrchr(path, '/');
+        if (slash != NULL)
+            *slash = '\0';
+    }
+}
+
+static bool make_command(int count, char **arguments, words *command, struct error *error) {
+    if (getenv(NESTED) != NULL)
+        return error_set(error, "the compiler leads back to snarl's wrapper; "
+                                "set SNARL_CC and SNARL_CXX to gcc or clang itself");
+    setenv(NESTED, "1", true);
+    struct request request;
+    if (!read_request(count, arguments, &request, error))
+        return false;
+    char prefix[PATH_MAX];
+    if (realpath("/proc/self/exe", prefix) == NULL)
+        return error_set(error, "/proc/self/exe: %s", strerror(errno));
+    *command = choose_compiler(strstr(basename(prefix), "++") != NULL);
+    cut_to_prefix(prefix);
+
+    bool clang = request.has_input && is_clang(command);
+    if (request.has_input)
+        add_options(command, prefix, clang, request.links, add_leading_options);
+    vector_each (argument, &request.arguments)
+        vector_push(command, *argument);
+    if (request.has_input)
+        add_options(command, prefix, clang, request.links, add_trailing_options);
+    vector_push(command, NULL);
+    return true;
+}
+
+int main(int count, char **arguments) {
+    words command;
+    struct error error;
+    if (!make_command(count, arguments, &command, &error)) {
+        complain("%s", error.message);
+        return EXIT_FAILURE;
+    }
+    execvp(command.items[0], (char **)command.items);
+    int cause = errno;
+    complain("cannot run the compiler %s: %s (SNARL_CC and SNARL_CXX choose it)", command.items[0],
+             strerror(cause));
+    return cause == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+}
