@@ -20,6 +20,14 @@ struct trace_batch {
 /* "-" is standard input. Up to `jobs` threads decode; the events are the same for any number. */
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error);
 
+/* Reads a copy of the bytes, which may be of any form. `name` stands for the file's. */
+struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes, size_t length,
+                                             struct error *error);
+
+/* Likewise, for a scenario or an STD trace in a string. */
+struct trace_reader *trace_reader_from_text(const char *name, const char *text,
+                                            struct error *error);
+
 /* Hands out `events` as they are, unchecked. Both they and `symbols` must outlive the reader. */
 struct trace_reader *trace_reader_from_memory(const struct trace_event *events, size_t count,
                                               const struct trace_symbols *symbols,
@@ -33,6 +41,9 @@ bool trace_reader_next(struct trace_reader *reader, struct trace_batch *batch, s
 
 /* Starts again, at any point. The same events follow, and the symbols keep their numbers. */
 bool trace_reader_rewind(struct trace_reader *reader, struct error *error);
+
+/* "snarl", "std", "rapidbin", "scenario" or "memory". */
+const char *trace_reader_form(const struct trace_reader *reader);
 
 uint32_t trace_reader_properties(const struct trace_reader *reader);
 

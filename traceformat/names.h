@@ -1,0 +1,35 @@
+/* Gives the names and locations in text forms their numbers. */
+#ifndef SNARL_TRACEFORMAT_NAMES_H
+#define SNARL_TRACEFORMAT_NAMES_H
+
+#include "traceformat/symbols.h"
+
+/* A piece of a larger string. */
+struct slice {
+    const char *start;
+    size_t length;
+};
+
+struct slice slice_of(const char *string);
+struct slice slice_trim(struct slice slice);
+/* Ignores case. */
+bool slice_is(struct slice slice, const char *word);
+/* Decimal digits only. */
+bool slice_to_number(struct slice slice, uint32_t *number);
+
+struct name_table {
+    struct trace_symbols *symbols;
+    struct map numbers; /* 1 + the number, by class and string */
+};
+
+/* A new name gets the next number of its class. */
+uint32_t name_number(struct name_table *table, enum trace_name_class class, struct slice name);
+bool name_is_known(struct name_table *table, enum trace_name_class class, struct slice name);
+
+/* The frame for a label: a line, FILE:LINE, FILE:LINE:COLUMN, or else the name of a function. */
+struct trace_frame frame_of_label(struct trace_symbols *symbols, struct slice label);
+
+/* A site of one new frame. */
+uint32_t add_frame_site(struct trace_symbols *symbols, struct trace_frame frame);
+
+#endif

@@ -1,0 +1,230 @@
+/* Reads a .snarl file. Headers are scanned ahead and bodies loaded in any order, but chunks take
+ * effect one by one, so the events and the damage found do not depend on the number of jobs. */
+#include "support/text.h"
+#include "traceformat/files.h"
+#include "traceformat/native/pipeline.h"
+#include "traceformat/native/symbol_records.h"
+#include "traceformat/source.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    KNOWN_PROPERTIES = TRACE_TOTAL_ORDER | TRACE_NAMED | TRACE_CAUSAL_ORDER,
+    SMALL_FILE = 16 << 10, /* not worth a thread */
+};
+
+static const char cut_short[] = "its end is missing";
+
+/* What a rewind resets. */
+struct pass {
+    uint64_t offset; /* these three are for the next header */
+    uint32_t number, checksum;
+    bool scanned, ended;
+    struct chunk *current; /* the event chunk that is being handed out */
+    uint32_t threads;
+    uint64_t events;
+};
+
+struct native {
+    struct source source;
+    struct trace_reader *reader;
+    int descriptor;
+    uint64_t size;
+    uint32_t first_checksum;
+    struct pipeline *pipeline;
+    uint64_t symbols_known_to; /* an offset */
+    struct pass pass;
+};
+
+static const char *check_header(const struct native *native, const struct chunk_header *header) {
+    const struct pass *pass = &native->pass;
+    if (header->checksum != chunk_header_checksum(header, pass->checksum) ||
+        header->number != pass->number)
+        return "a chunk's header is changed or out of place";
+    if (header->stored_size > CHUNK_SIZE_LIMIT || header->plain_size > CHUNK_SIZE_LIMIT)
+        return "a chunk is larger than 8 MiB";
+    if (header->type == CHUNK_SYMBOLS &&
+        header->plain_size > header->stored_size * SYMBOL_RATIO_LIMIT)
+        return "a chunk of symbols is more than 64 times its stored size";
+    if (header->type == 0 || (header->type > CHUNK_END && header->type < CHUNK_FIRST_OPTIONAL))
+        return "a chunk is of an unknown type that cannot be skipped";
+    return pass->offset + sizeof *header + header->stored_size > native->size ? cut_short : NULL;
+}
+
+static void scan_header(struct native *native, struct chunk *chunk) {
+    struct pass *pass = &native->pass;
+    struct chunk_header *header = &chunk->header;
+    chunk->descriptor = native->descriptor;
+    chunk->named = (native->reader->properties & TRACE_NAMED) != 0;
+    chunk->offset = pass->offset;
+    ssize_t count = read_fully_at(native->descriptor, header, sizeof *header, pass->offset);
+    chunk->read_error = count < 0 ? errno : 0;
+    chunk->flaw = count == sizeof *header ? check_header(native, header) : cut_short;
+    pass->scanned = chunk->flaw != NULL || header->type == CHUNK_END;
+    pass->offset += sizeof *header + header->stored_size;
+    pass->checksum = header->checksum;
+    pass->number++;
+}
+
+static void scan_ahead(struct native *native) {
+    struct chunk *chunk;
+    while (!native->pass.scanned && (chunk = pipeline_vacancy(native->pipeline)) != NULL) {
+        scan_header(native, chunk);
+        pipeline_push(native->pipeline);
+    }
+}
+
+static void end_early(struct native *native, uint64_t offset, const char *flaw) {
+    struct trace_reader *reader = native->reader;
+    native->pass.ended = true;
+    if (reader->damage != NULL)
+        return;
+    const char *name = reader->input->name;
+    uint64_t events = native->pass.events;
+    if (flaw == cut_short)
+        reader->damage = format_string("%s: the trace is cut short at byte %" PRIu64
+                                       ", after %" PRIu64 " events",
+                                       name, native->size, events);
+    else
+        reader->damage = format_string("%s: the trace is damaged at byte %" PRIu64
+                                       ", after %" PRIu64 " events: %s",
+                                       name, offset, events, flaw);
+}
+
+static bool bounds_hold(const struct native *native, const struct decoder *decoder) {
+    const struct trace_bounds *claimed = &decoder->bounds;
+    struct trace_bounds known = trace_bounds_of(&native->reader->symbols, 0, native->pass.threads);
+    bool hold = decoder->threads_before == known.threads && claimed->strings <= known.strings &&
+                claimed->modules <= known.modules && claimed->sites <= known.sites;
+    for (size_t i = 0; i < TRACE_NAME_CLASS_COUNT; i++)
+        hold = hold && claimed->names[i] <= known.names[i];
+    return hold;
+}
+
+static void take_symbols(struct native *native, const struct chunk *chunk) {
+    if (chunk->offset <= native->symbols_known_to)
+        return;
+    /* A malformed chunk must not add its first records again on the next pass. */
+    if (native->reader->damage == NULL &&
+        unpack_symbols(chunk->plain.items, chunk->plain.count, &native->reader->symbols))
+        native->symbols_known_to = chunk->offset;
+    else
+        end_early(native, chunk->offset, "the symbols are malformed");
+}
+
+static void take_chunk(struct native *native, struct chunk *chunk) {
+    uint64_t end = chunk->offset + sizeof chunk->header + chunk->header.stored_size;
+    if (chunk->flaw != NULL) {
+        end_early(native, chunk->offset, chunk->flaw);
+        return;
+    }
+    native->source.progress = (double)end / (double)native->size;
+    if (chunk->header.type == CHUNK_EVENTS) {
+        if (bounds_hold(native, &chunk->decoder))
+            native->pass.current = chunk;
+        else
+            end_early(native, chunk->offset, "events refer to threads or symbols that are missing");
+        return;
+    }
+    if (chunk->header.type == CHUNK_SYMBOLS) {
+        take_symbols(native, chunk);
+    } else if (chunk->header.type == CHUNK_END) {
+        native->pass.ended = true;
+        if (end < native->size)
+            end_early(native, end, "other bytes follow its end");
+    }
+    pipeline_pop(native->pipeline);
+}
+
+static void finish_events(struct native *native) {
+    const struct chunk *chunk = native->pass.current;
+    if (chunk->decoder.flaw != NULL)
+        end_early(native, chunk->offset, chunk->decoder.flaw);
+    native->pass.threads = chunk->decoder.bounds.threads;
+    native->pass.current = NULL;
+    pipeline_pop(native->pipeline);
+}
+
+static bool native_next(struct source *source, struct trace_batch *batch, struct error *error) {
+    struct native *native = (struct native *)source;
+    while (!native->pass.ended) {
+        if (native->pass.current != NULL) {
+            *batch = chunk_next_batch(native->pass.current);
+            native->pass.events += batch->count;
+            if (batch->count > 0)
+                return true;
+            finish_events(native);
+            continue;
+        }
+        scan_ahead(native);
+        struct chunk *chunk = pipeline_front(native->pipeline);
+        if (chunk->read_error != 0)
+            return error_set(error, "%s: cannot read: %s", native->reader->input->name,
+                             strerror(chunk->read_error));
+        take_chunk(native, chunk);
+    }
+    return true;
+}
+
+static void native_rewind(struct source *source) {
+    struct native *native = (struct native *)source;
+    pipeline_clear(native->pipeline);
+    native->pass =
+        (struct pass){.offset = sizeof(struct file_header), .checksum = native->first_checksum};
+}
+
+static void native_close(struct source *source) {
+    struct native *native = (struct native *)source;
+    pipeline_free(native->pipeline);
+    close(native->descriptor);
+    deallocate(native);
+}
+
+bool native_recognizes(const struct input *input) {
+    size_t length = input_available(input);
+    return length > 0 && memcmp(input->next, TRACE_MAGIC,
+                                length < TRACE_MAGIC_SIZE ? length : TRACE_MAGIC_SIZE) == 0;
+}
+
+static bool read_file_header(const struct input *input, struct file_header *header,
+                             struct error *error) {
+    if (input_available(input) < sizeof *header)
+        return error_set(error, "%s: the trace is cut short inside its header", input->name);
+    memcpy(header, input->next, sizeof *header);
+    if (header->version != TRACE_VERSION)
+        return error_set(error,
+                         "%s: the trace has format version %" PRIu32 ", and snarl " SNARL_VERSION
+                         " reads only version %d",
+                         input->name, header->version, TRACE_VERSION);
+    if (header->checksum != file_header_checksum(header))
+        return error_set(error, "%s: the trace's header is damaged", input->name);
+    if ((header->properties & ~(uint32_t)KNOWN_PROPERTIES) != 0)
+        return error_set(error,
+                         "%s: the trace has properties (%#" PRIx32 ") that need a newer snarl",
+                         input->name, header->properties);
+    return true;
+}
+
+struct source *native_open(struct trace_reader *reader, unsigned jobs, struct error *error) {
+    struct file_header header;
+    if (!read_file_header(reader->input, &header, error))
+        return NULL;
+    int descriptor = input_as_file(reader->input, error);
+    if (descriptor < 0)
+        return NULL;
+    reader->properties = header.properties;
+    struct native *native = allocate(1, sizeof *native);
+    *native = (struct native){
+        .source = {.next = native_next, .rewind = native_rewind, .close = native_close},
+        .reader = reader,
+        .descriptor = descriptor,
+        .size = (uint64_t)lseek(descriptor, 0, SEEK_END),
+        .first_checksum = header.checksum,
+    };
+    native->pipeline = pipeline_new(native->size > SMALL_FILE ? jobs : 1);
+    native_rewind(&native->source);
+    return &native->source;
+}

@@ -1,0 +1,165 @@
+#include "traceformat/files.h"
+#include "traceformat/source.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+static bool starts_with(const struct input *input, const char *prefix) {
+    return strncmp(input->next, prefix, strlen(prefix)) == 0;
+}
+
+/* The first line that is neither blank nor a comment, or the end of the window. */
+static const char *first_line(const struct input *input) {
+    const char *next = input->next;
+    while (next < input->end && (isspace((unsigned char)*next) || *next == '#'))
+        next += *next == '#' ? strcspn(next, "\r\n") : 1;
+    return next;
+}
+
+static bool looks_like_scenario(const char *line) {
+    if (*line != '\0' && strchr("[{%", *line) != NULL)
+        return true;
+    if (*line == '-')
+        return isspace((unsigned char)line[1]) || strncmp(line, "---", 3) == 0;
+    const char *colon = line + strcspn(line, ":|\r\n");
+    return *colon == ':' && (isspace((unsigned char)colon[1]) || colon[1] == '\0');
+}
+
+static bool open_text(struct trace_reader *reader, struct error *error) {
+    struct input *input = reader->input;
+    if (starts_with(input, "\xef\xbb\xbf"))
+        input->next += 3;
+    const char *line = first_line(input);
+    if (line == input->end && input->ended)
+        return error_set(error, "%s: the file is empty%s", input->name,
+                         line == input->buffer ? "" : " but for blank lines and comments");
+    bool is_text = memchr(input->next, '\0', input_available(input)) == NULL;
+    if (looks_like_scenario(line) && is_text) {
+        reader->form = "scenario";
+        reader->source = scenario_open(reader, error);
+    } else if (line[strcspn(line, "|\r\n")] == '|' && is_text) {
+        reader->form = "std";
+        reader->source = std_open(reader);
+    } else {
+        error_format(error,
+                     "%s: not a trace: expected a .snarl recording, a YAML scenario, STD "
+                     "text or RapidBin",
+                     input->name);
+    }
+    return reader->source != NULL;
+}
+
+static bool open_source(struct trace_reader *reader, unsigned jobs, struct error *error) {
+    struct input *input = reader->input;
+    if (native_recognizes(input)) {
+        reader->form = "snarl";
+        reader->source = native_open(reader, jobs, error);
+        return reader->source != NULL;
+    }
+    if (starts_with(input, "\xff\xfe") || starts_with(input, "\xfe\xff"))
+        return error_set(error, "%s: the text is UTF-16; save it as UTF-8", input->name);
+    if (starts_with(input, "\x1f\x8b"))
+        return error_set(error, "%s: compressed with gzip; unpack it, or use zstd", input->name);
+    if (rapidbin_recognizes(input)) {
+        reader->form = "rapidbin";
+        reader->source = rapidbin_open(reader);
+    } else if (!open_text(reader, error)) {
+        return false;
+    }
+    reader->source = spool_open(reader->source, input);
+    return true;
+}
+
+static struct trace_reader *open_descriptor(int descriptor, const char *name, unsigned jobs,
+                                            struct error *error) {
+    if (descriptor < 0) {
+        error_format(error, "%s: cannot read: %s", name, strerror(errno));
+        return NULL;
+    }
+    struct trace_reader *reader = allocate(1, sizeof *reader);
+    trace_symbols_init(&reader->symbols);
+    reader->input = input_open(descriptor, name, error);
+    if (reader->input != NULL && open_source(reader, jobs, error))
+        return reader;
+    trace_reader_close(reader);
+    return NULL;
+}
+
+struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error) {
+    if (strcmp(path, "-") == 0)
+        return open_descriptor(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "standard input", jobs,
+                               error);
+    return open_descriptor(open(path, O_RDONLY | O_CLOEXEC), path, jobs, error);
+}
+
+struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes, size_t length,
+                                             struct error *error) {
+    int descriptor = memfd_create("trace", MFD_CLOEXEC);
+    if (descriptor >= 0 &&
+        (!write_fully(descriptor, bytes, length) || lseek(descriptor, 0, SEEK_SET) != 0)) {
+        close(descriptor);
+        descriptor = -1;
+    }
+    return open_descriptor(descriptor, name, 1, error);
+}
+
+struct trace_reader *trace_reader_from_text(const char *name, const char *text,
+                                            struct error *error) {
+    return trace_reader_from_bytes(name, text, strlen(text), error);
+}
+
+void trace_reader_close(struct trace_reader *reader) {
+    if (reader == NULL)
+        return;
+    if (reader->source != NULL)
+        reader->source->close(reader->source);
+    if (reader->input != NULL)
+        input_close(reader->input);
+    trace_symbols_free(&reader->symbols);
+    vector_each (warning, &reader->warnings)
+        deallocate(*warning);
+    vector_free(&reader->warnings);
+    deallocate(reader->damage);
+    deallocate(reader);
+}
+
+bool trace_reader_next(struct trace_reader *reader, struct trace_batch *batch,
+                       struct error *error) {
+    *batch = (struct trace_batch){0};
+    return reader->source->next(reader->source, batch, error);
+}
+
+bool trace_reader_rewind(struct trace_reader *reader, struct error *error) {
+    (void)error;
+    reader->source->rewind(reader->source);
+    reader->source->progress = 0;
+    return true;
+}
+
+const char *trace_reader_form(const struct trace_reader *reader) {
+    return reader->form;
+}
+
+uint32_t trace_reader_properties(const struct trace_reader *reader) {
+    return reader->properties;
+}
+
+const struct trace_symbols *trace_reader_symbols(const struct trace_reader *reader) {
+    return reader->borrowed_symbols != NULL ? reader->borrowed_symbols : &reader->symbols;
+}
+
+const char *trace_reader_damage(const struct trace_reader *reader) {
+    return reader->damage;
+}
+
+const char *trace_reader_warning(const struct trace_reader *reader, size_t index) {
+    return index < reader->warnings.count ? reader->warnings.items[index] : NULL;
+}
+
+double trace_reader_progress(const struct trace_reader *reader) {
+    return reader->source->progress;
+}
