@@ -2,6 +2,7 @@
 #ifndef SNARL_TRACEFORMAT_NAMES_H
 #define SNARL_TRACEFORMAT_NAMES_H
 
+#include "support/text.h"
 #include "traceformat/symbols.h"
 
 /* A piece of a larger string. */
@@ -16,6 +17,8 @@ struct slice slice_trim(struct slice slice);
 bool slice_is(struct slice slice, const char *word);
 /* Decimal digits only. */
 bool slice_to_number(struct slice slice, uint32_t *number);
+/* Decimal, or hexadecimal after 0x. */
+bool slice_to_wide_number(struct slice slice, uint64_t *number);
 
 struct name_table {
     struct trace_symbols *symbols;
@@ -29,7 +32,10 @@ bool name_is_known(struct name_table *table, enum trace_name_class class, struct
 /* The frame for a label: a line, FILE:LINE, FILE:LINE:COLUMN, or else the name of a function. */
 struct trace_frame frame_of_label(struct trace_symbols *symbols, struct slice label);
 
+/* The reverse. Returns false, adding nothing, if no label stands for the site. */
+bool text_add_label(struct text *text, const struct trace_symbols *symbols, uint32_t site);
+
 /* A site of one new frame. */
-uint32_t add_frame_site(struct trace_symbols *symbols, struct trace_frame frame);
+uint32_t add_frame_site(struct trace_symbols *symbols, struct trace_frame frame, uint32_t caller);
 
 #endif

@@ -67,7 +67,7 @@ uint32_t importer_site(struct importer *importer, struct slice label) {
     uint32_t string = trace_add_string(symbols, label.start, label.length);
     uint32_t site = (uint32_t)map_get(&importer->sites, string);
     if (site == 0) {
-        site = add_frame_site(symbols, frame_of_label(symbols, label));
+        site = add_frame_site(symbols, frame_of_label(symbols, label), 0);
         map_put(&importer->sites, string, site);
     }
     return site;
