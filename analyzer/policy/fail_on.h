@@ -1,0 +1,22 @@
+/* Which findings make the exit status 1. */
+#ifndef SNARL_POLICY_FAIL_ON_H
+#define SNARL_POLICY_FAIL_ON_H
+
+#include "support/error.h"
+
+#include <jansson.h>
+
+/* A zeroed one is the default: all that is not merely suspected, or all that named algorithms
+ * find. */
+struct fail_on {
+    bool given;
+    unsigned confidences, kinds; /* a bit for each */
+};
+
+/* Adds the confidences and kinds of a list with commas or spaces, or "none". */
+bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *error);
+
+/* Sets "fails" in each of the report's findings. */
+void fail_on_apply(const struct fail_on *fail_on, json_t *report);
+
+#endif

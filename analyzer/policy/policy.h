@@ -1,0 +1,25 @@
+/* What a team has decided about its findings: which fail, which are suppressed, which are known.
+ * It comes from .snarl.yaml and from flags, and works on the report alone. */
+#ifndef SNARL_POLICY_POLICY_H
+#define SNARL_POLICY_POLICY_H
+
+#include "analyzer/policy/fail_on.h"
+#include "analyzer/policy/source_map.h"
+#include "analyzer/policy/suppression.h"
+#include "support/output.h"
+
+/* A zeroed one is the default. It owns all that it points to. */
+struct policy {
+    struct fail_on fail_on;
+    source_map source_map;
+    suppressions suppressions;
+    json_t *baseline;           /* or NULL */
+    struct output new_baseline; /* open if one is to be written */
+};
+
+/* Sets "fails" in each finding, and moves aside those that are suppressed or known. Fails only if
+ * the new baseline cannot be written; the report is whole even then. */
+bool policy_apply(struct policy *policy, json_t *report, struct error *error);
+void policy_free(struct policy *policy);
+
+#endif

@@ -1,0 +1,25 @@
+/* Reads a text file however an editor or a shell saved it: with a byte order mark, in UTF-16, with
+ * CRLF or CR. The result has plain newlines and no NUL. */
+#ifndef SNARL_POLICY_TEXT_FILE_H
+#define SNARL_POLICY_TEXT_FILE_H
+
+#include "support/error.h"
+#include "support/text.h"
+
+/* The most that a file kept by hand may hold. */
+enum { POLICY_FILE_MEBIBYTES = 64 };
+
+/* "-" is standard input. On failure, `text` is left empty. */
+bool text_file_read(const char *path, size_t most_mebibytes, struct text *text,
+                    struct error *error);
+
+/* Cuts the white space off both ends, in place. */
+char *trim(char *string);
+
+/* Calls `take` with each line, trimmed, that is neither blank nor a # comment. If that fails, the
+ * file and line are put before its message. */
+bool text_file_each_line(const char *path,
+                         bool (*take)(void *context, char *line, size_t number, struct error *),
+                         void *context, struct error *error);
+
+#endif

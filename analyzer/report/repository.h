@@ -1,0 +1,14 @@
+/* Paths as a review tool wants them: from the root of the repository. */
+#ifndef SNARL_REPORT_REPOSITORY_H
+#define SNARL_REPORT_REPOSITORY_H
+
+/* The nearest directory at or above `start`, an absolute path, that has an entry `name`; for
+ * deallocate(), without a slash at the end. Or NULL. */
+char *directory_above_with(const char *start, const char *name);
+
+/* A new string: the path with its links resolved, from the root of the git repository around the
+ * working directory. Outside of one, from the working directory or else the file's own repository.
+ * A file that lies elsewhere keeps its absolute path. */
+char *repository_path(const char *path);
+
+#endif
