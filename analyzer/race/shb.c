@@ -1,0 +1,87 @@
+/* Schedulable happens-before.
+ *
+ * After a racy read, the path that a thread takes may depend on the value it got, so later
+ * happens-before races may only be consequences of the first. SHB also orders each read after the
+ * write it saw, once the read itself has been checked. What is left can happen on its own.
+ *
+ * Only a read that races with its writer adds anything to happens-before. A relaxed load of a
+ * relaxed store is no race, and so is no excuse for the races after it. */
+#include "analyzer/race/history.h"
+#include "analyzer/replay/order.h"
+
+struct last_write {
+    struct moment moment;
+    bool is_atomic;
+};
+
+struct shb {
+    struct order order;
+    struct history history;
+    VECTOR(struct last_write) last_writes;
+};
+
+static void *start(struct analysis *analysis) {
+    struct shb *shb = allocate(1, sizeof *shb);
+    shb->order.edges = ORDER_HAPPENS_BEFORE;
+    shb->history.races.analysis = analysis;
+    return shb;
+}
+
+static inline void check(struct shb *shb, const struct event *event) {
+    struct clock *clock = order_clock(&shb->order, event->thread);
+    struct last_write *last = vector_slot(&shb->last_writes, event->id);
+    if (unlikely(event->flags & EVENT_FRESH))
+        moment_clear(&last->moment);
+    bool races = history_add(&shb->history, event, *clock);
+    if (unlikely(event->flags & EVENT_BY_CALL))
+        return;
+    bool is_atomic = event->flags & EVENT_ATOMIC;
+    if (unlikely(races) && !(is_atomic && last->is_atomic) &&
+        (event->kind == EVENT_READ || (event->flags & EVENT_UPDATE)))
+        clock_join_moment(clock, event->thread, &last->moment);
+    if (event->kind == EVENT_WRITE) {
+        moment_set(&last->moment, *clock, event_ref_of(event));
+        last->is_atomic = is_atomic;
+    }
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct shb *shb = state;
+    for (const struct event *event = events; event < events + count; event++)
+        if (!is_variable_event(event))
+            order_step(&shb->order, event);
+        else if (event->flags & EVENT_CANDIDATE)
+            check(shb, event);
+    return true;
+}
+
+static void clear(struct shb *shb) {
+    vector_each (last, &shb->last_writes)
+        moment_clear(&last->moment);
+    vector_free(&shb->last_writes);
+    order_free(&shb->order);
+    history_free(&shb->history);
+}
+
+static unsigned finish(void *state) {
+    struct shb *shb = state;
+    races_report(&shb->history.races,
+                 (struct finding){.confidence = OBSERVED, .flags = FINDING_INDEPENDENT});
+    clear(shb);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    clear(state);
+    deallocate(state);
+}
+
+const struct engine shb_engine = {
+    .name = "shb",
+    .summary = "schedulable happens-before: races that do not follow from an earlier one",
+    .wants = WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};

@@ -1,0 +1,55 @@
+/* Happens-before, with full vector clocks.
+ *
+ * Two conflicting accesses race if no chain of program order, locks, forks, joins, channels and
+ * atomics leads from one to the other. Every pair of source lines with such accesses is reported.
+ *
+ * A race that this run's order of critical sections happened to hide is not seen. */
+#include "analyzer/race/history.h"
+#include "analyzer/replay/order.h"
+
+struct vclock {
+    struct order order;
+    struct history history;
+};
+
+static void *start(struct analysis *analysis) {
+    struct vclock *vclock = allocate(1, sizeof *vclock);
+    vclock->order.edges = ORDER_HAPPENS_BEFORE;
+    vclock->history.races.analysis = analysis;
+    return vclock;
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct vclock *vclock = state;
+    for (const struct event *event = events; event < events + count; event++)
+        if (!is_variable_event(event))
+            order_step(&vclock->order, event);
+        else if (event->flags & EVENT_CANDIDATE)
+            history_add(&vclock->history, event, *order_clock(&vclock->order, event->thread));
+    return true;
+}
+
+static unsigned finish(void *state) {
+    struct vclock *vclock = state;
+    races_report(&vclock->history.races, (struct finding){.confidence = OBSERVED});
+    order_free(&vclock->order);
+    history_free(&vclock->history);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct vclock *vclock = state;
+    order_free(&vclock->order);
+    history_free(&vclock->history);
+    deallocate(vclock);
+}
+
+const struct engine vclock_engine = {
+    .name = "vclock",
+    .summary = "happens-before: every pair of lines with accesses that nothing orders",
+    .wants = WANT_CANDIDATES,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
