@@ -1,0 +1,14 @@
+/* The witness checker: a second opinion on every predicted finding.
+ *
+ * It replays all witnesses in one pass against the rules of threads, locks, channels and reads, and
+ * shares no reasoning with the engines that made them. A finding whose witness holds gets
+ * FINDING_WITNESS_CHECKED; any other is demoted, with the cause. */
+#ifndef SNARL_CHECK_CHECKER_H
+#define SNARL_CHECK_CHECKER_H
+
+#include "analyzer/engine.h"
+
+/* Checks the findings that are PREDICTED when it is required. */
+extern const struct engine checker_engine;
+
+#endif

@@ -1,0 +1,180 @@
+#include "analyzer/check/schedules.h"
+
+#include "support/hash.h"
+
+static int compare_steps(const void *left, const void *right) {
+    const struct witness_step *one = left, *other = right;
+    int order =
+        compare_numbers(pair_key(one->thread, one->phase), pair_key(other->thread, other->phase));
+    return order != 0 ? order : compare_numbers(other->through, one->through);
+}
+
+static int compare_marks(const void *left, const void *right) {
+    const struct mark *one = left, *other = right;
+    return compare_numbers(pair_key(one->number, one->witness),
+                           pair_key(other->number, other->witness));
+}
+
+/* Leaves out the steps that run nothing. */
+static void copy_steps(struct witness *witness, const struct finding *finding) {
+    for (size_t i = 0; i < finding->witness_length; i++)
+        vector_push(&witness->steps, finding->witness[i]);
+    vector_sort(&witness->steps, compare_steps);
+    size_t kept = 0;
+    struct witness_step last = {.thread = NONE};
+    vector_each (step, &witness->steps)
+        if (step->through > (step->thread == last.thread ? last.through : 0))
+            witness->steps.items[kept++] = last = *step;
+    witness->steps.count = kept;
+}
+
+static void add_mark(struct schedules *schedules, uint32_t thread, struct mark mark) {
+    struct witness *witness = &schedules->witnesses.items[mark.witness];
+    if (thread >= schedules->threads.count) {
+        witness_fail(witness, FAULT_MALFORMED);
+        return;
+    }
+    vector_push(&schedules->threads.items[thread].marks, mark);
+    witness->unreached++;
+}
+
+static void note_if_late(struct schedules *schedules, uint32_t index, struct event_ref event) {
+    uint32_t phase = witness_phase(&schedules->witnesses.items[index], event);
+    if (phase != 0 && phase != NEVER)
+        vector_push(&schedules->threads.items[event.thread].late, (struct late_run){index, phase});
+}
+
+static void add_witness(struct schedules *schedules, const struct findings *findings,
+                        size_t found) {
+    const struct finding *finding = &findings->all.items[found];
+    uint32_t index = (uint32_t)schedules->witnesses.count;
+    struct witness *witness = vector_slot(&schedules->witnesses, index);
+    witness->finding = found;
+    witness->is_race = finding->kind == FINDING_DATA_RACE;
+    copy_steps(witness, finding);
+    vector_each (step, &witness->steps) {
+        add_mark(schedules, step->thread, (struct mark){step->through, index, step->phase, NONE});
+        if (step->phase == NEVER)
+            witness_fail(witness, FAULT_MALFORMED);
+        bool is_first = step == witness->steps.items || step[-1].thread != step->thread;
+        if (is_first && witness->fault == FAULT_NONE)
+            note_if_late(schedules, index, (struct event_ref){step->thread, 1});
+    }
+    for (const struct side *side = finding->sides; side < finding->sides + finding->side_count;
+         side++) {
+        if (side->role == SIDE_CONTEXT)
+            continue;
+        add_mark(schedules, side->event.thread,
+                 (struct mark){side->event.number, index, NEVER, (uint32_t)witness->sides.count});
+        vector_push(&witness->sides, (struct checked_side){.side = *side});
+    }
+}
+
+void schedules_init(struct schedules *schedules, const struct findings *findings) {
+    *schedules = (struct schedules){0};
+    if (findings->program->threads.count > 0)
+        vector_slot(&schedules->threads, findings->program->threads.count - 1);
+    for (size_t i = 0; i < findings->all.count; i++)
+        if (findings->all.items[i].confidence == PREDICTED)
+            add_witness(schedules, findings, i);
+    vector_each (thread, &schedules->threads)
+        vector_sort(&thread->marks, compare_marks);
+}
+
+void schedules_free(struct schedules *schedules) {
+    vector_each (witness, &schedules->witnesses) {
+        vector_free(&witness->steps);
+        vector_free(&witness->sides);
+        vector_free(&witness->holds);
+    }
+    vector_each (thread, &schedules->threads) {
+        vector_free(&thread->marks);
+        vector_free(&thread->late);
+    }
+    vector_free(&schedules->witnesses);
+    vector_free(&schedules->threads);
+    map_free(&schedules->allowances[0]);
+    map_free(&schedules->allowances[1]);
+}
+
+static void end_step(struct schedules *schedules, struct checked_thread *thread, uint32_t witness) {
+    for (size_t i = 0; i < thread->late.count; i++)
+        if (thread->late.items[i].witness == witness)
+            thread->late.items[i] = thread->late.items[--thread->late.count];
+    uint32_t index = (uint32_t)(thread - schedules->threads.items);
+    note_if_late(schedules, witness, (struct event_ref){index, thread->number});
+}
+
+void schedules_cross_marks(struct schedules *schedules, struct checked_thread *thread) {
+    const struct mark *marks = thread->marks.items;
+    while (thread->reached < thread->marks.count && marks[thread->reached].number <= thread->number)
+        schedules->witnesses.items[marks[thread->reached++].witness].unreached--;
+    while (thread_matters(thread) && marks[thread->passed].number < thread->number)
+        end_step(schedules, thread, marks[thread->passed++].witness);
+    thread->next_mark = thread_matters(thread) ? marks[thread->passed].number : UINT32_MAX;
+}
+
+size_t marks_below(const struct checked_thread *thread, uint32_t number) {
+    size_t low = 0, high = thread->marks.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (thread->marks.items[middle].number < number)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* The step that runs the event, or NULL. */
+static const struct witness_step *step_of(const struct witness *witness, struct event_ref event) {
+    size_t low = 0, high = witness->steps.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        const struct witness_step *step = &witness->steps.items[middle];
+        if (pair_key(step->thread, step->through) < pair_key(event.thread, event.number))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    bool found = low < witness->steps.count && witness->steps.items[low].thread == event.thread;
+    return found ? &witness->steps.items[low] : NULL;
+}
+
+uint32_t witness_phase(const struct witness *witness, struct event_ref event) {
+    const struct witness_step *step = step_of(witness, event);
+    return step != NULL ? step->phase : NEVER;
+}
+
+/* For each pair of threads an allowance is kept: every witness is content with the first's events
+ * up to one number as causes of the second's from another number on. It is only worked out again
+ * when a cause passes the end of a step. */
+void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,
+                       enum fault fault) {
+    const struct checked_thread *thread = &schedules->threads.items[effect.thread];
+    if (cause.thread == effect.thread || cause.number == 0 || thread->marks.count == 0 ||
+        vector_last(&thread->marks)->number < effect.number)
+        return;
+    bool races_only = fault == FAULT_OPAQUE;
+    struct map *allowances = &schedules->allowances[races_only];
+    uint64_t threads = pair_key(cause.thread, effect.thread);
+    uint64_t allowance = map_get(allowances, threads);
+    if (cause.number <= allowance >> 32 && effect.number >= (uint32_t)allowance)
+        return;
+    size_t first = marks_below(thread, effect.number);
+    uint32_t last_cause = UINT32_MAX;
+    for (size_t i = first; i < thread->marks.count; i++) {
+        const struct mark *mark = &thread->marks.items[i];
+        struct witness *witness = &schedules->witnesses.items[mark->witness];
+        if (mark->phase == NEVER || witness->fault != FAULT_NONE ||
+            (races_only && !witness->is_race))
+            continue;
+        const struct witness_step *step = step_of(witness, cause);
+        if (step == NULL || step->phase > mark->phase)
+            witness_fail(witness, fault);
+        else if (step->through < last_cause)
+            last_cause = step->through;
+    }
+    uint32_t first_effect = first > 0 ? thread->marks.items[first - 1].number + 1 : 0;
+    map_put(allowances, threads, pair_key(last_cause, first_effect));
+}

@@ -1,0 +1,30 @@
+/* The bytes that single witnesses have an eye on: those that their later phases touch, where a
+ * write could land between a read and its writer, and those of a race's first side. Set
+ * `schedules`; the rest starts zeroed. */
+#ifndef SNARL_CHECK_WATCHES_H
+#define SNARL_CHECK_WATCHES_H
+
+#include "analyzer/check/lines.h"
+#include "analyzer/check/schedules.h"
+
+struct watches {
+    struct schedules *schedules;
+    struct map lines; /* -> a vector of watches */
+};
+
+/* The current event of `reader` may have read this piece from `writer`, or with no event there,
+ * from nothing in the trace. */
+void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
+                  struct event_ref writer);
+
+void watches_write(struct watches *watches, const struct event *event, struct piece piece);
+
+/* The access is a side of this witness. Sets `sides_conflict` if it conflicts with the other. */
+void watches_side(struct watches *watches, uint32_t witness, const struct event *event);
+
+/* The piece starts a new life. */
+void watches_forget(struct watches *watches, struct piece piece);
+
+void watches_free(struct watches *watches);
+
+#endif
