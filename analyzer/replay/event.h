@@ -46,7 +46,7 @@ enum event_kind {
 
     EVENT_END,    /* the thread's own end. `held` is what it leaked, though just released */
     EVENT_REREAD, /* lock, address: a second read lock of a held writer-preferring lock */
-    EVENT_RETIRE, /* lock, address: its life has ended, and the thread may write over it next */
+    EVENT_RETIRE, /* lock, address: its life has ended */
 
     /* A request that was never answered: its thread's last event, when the process or the trace
      * ends. A thread that blocked on its own lock is an EVENT_MISUSE instead. */
@@ -72,6 +72,9 @@ enum access_flags {
     EVENT_CANDIDATE = 64, /* the variable is among those of WANT_CANDIDATES */
     EVENT_FRESH = 128,    /* variables and channels: drop all that is known of this number first */
 };
+
+/* On an EVENT_FORGET of size 0: the process at `address` has ended, and its memory with it. */
+enum { EVENT_WHOLE_PROCESS = 1 };
 
 enum lock_flags {
     EVENT_SHARED = 1, /* for reading; on the release too */

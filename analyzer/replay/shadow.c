@@ -31,6 +31,26 @@ uint64_t shadow_skip_missing(const struct shadow *shadow, uint64_t address, uint
     return end;
 }
 
+void shadow_drop(struct shadow *shadow, uint64_t begin, uint64_t end,
+                 void (*last_look)(void *context, uint64_t address, void *cells), void *context) {
+    VECTOR(uint64_t) pages = {0};
+    map_each (entry, &shadow->pages)
+        if (entry->key * SHADOW_PAGE_SIZE >= begin && entry->key * SHADOW_PAGE_SIZE < end)
+            vector_push(&pages, entry->key);
+    vector_each (page, &pages) {
+        void *cells = (void *)(uintptr_t)map_remove(&shadow->pages, *page);
+        if (last_look != NULL)
+            last_look(context, *page * SHADOW_PAGE_SIZE, cells);
+        deallocate(cells);
+        shadow->cache[*page % SHADOW_CACHE_SIZE].tag = 0;
+        uint64_t present = map_remove(&shadow->regions, *page / REGION_PAGES) &
+                           ~(UINT64_C(1) << *page % REGION_PAGES);
+        if (present != 0)
+            map_put(&shadow->regions, *page / REGION_PAGES, present);
+    }
+    vector_free(&pages);
+}
+
 void shadow_free(struct shadow *shadow) {
     map_each (entry, &shadow->pages)
         deallocate((void *)(uintptr_t)entry->value);

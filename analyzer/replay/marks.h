@@ -1,0 +1,45 @@
+/* What a first pass has found out about memory, for the passes after it. Marks are by address, so
+ * they hold for every life of a word. */
+#ifndef SNARL_REPLAY_MARKS_H
+#define SNARL_REPLAY_MARKS_H
+
+#include "analyzer/replay/shadow.h"
+
+/* A line is an aligned run of words. Shadow memory with a cell per line is indexed by
+ * line_key(address), as if lines were words. */
+enum { LINE_WORDS = 16, LINE_SIZE = LINE_WORDS * WORD_SIZE };
+
+static inline uint64_t line_key(uint64_t address) {
+    return address / LINE_WORDS;
+}
+
+static inline unsigned word_in_line(uint64_t address) {
+    return address / WORD_SIZE % LINE_WORDS;
+}
+
+/* Where the part of [address, end) that lies in address's line ends. */
+static inline uint64_t line_end(uint64_t address, uint64_t end) {
+    uint64_t last = address | (LINE_SIZE - 1);
+    return last < end ? last + 1 : end;
+}
+
+/* The first address of [address, end) whose line has a cell in `lines`, or `end`. */
+static inline uint64_t lines_next_present(const struct shadow *lines, uint64_t address,
+                                          uint64_t end) {
+    uint64_t key = line_key(address), end_key = line_key(end - 1) + 1;
+    uint64_t found = shadow_next_present(lines, key, end_key);
+    return address >= end || found == end_key ? end : found == key ? address : found * LINE_WORDS;
+}
+
+struct line_marks {
+    uint16_t shared, candidates; /* a bit for each word */
+    uint8_t cuts[LINE_WORDS];    /* for each word, a bit for each byte where an access starts or
+                                  * before which one ends */
+};
+
+struct marks {
+    struct shadow lines;
+    bool has_shared, has_candidates;
+};
+
+#endif

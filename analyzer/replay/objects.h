@@ -1,0 +1,105 @@
+/* The synchronisation objects that are alive, by address. */
+#ifndef SNARL_REPLAY_OBJECTS_H
+#define SNARL_REPLAY_OBJECTS_H
+
+#include "analyzer/replay/event.h"
+#include "analyzer/replay/shadow.h"
+
+enum object_class {
+    OBJECT_LOCK,
+    OBJECT_ATOMIC,
+    OBJECT_EDGE,
+    OBJECT_SEMAPHORE,
+    OBJECT_CONDITION,
+    OBJECT_BARRIER,
+};
+
+struct object {
+    uint64_t address;
+    uint32_t next; /* in the same word */
+    uint8_t class;
+    uint8_t type;   /* of a lock */
+    bool destroyed; /* only kept to notice a later use */
+    bool inherited; /* a lock that was held when its process was forked */
+    uint32_t channel;
+    uint32_t owner; /* the last to acquire a lock, or to release through an atomic */
+
+    /* The last release, wait or destroy. */
+    struct event_ref last;
+    uint32_t last_site;
+
+    uint32_t lock;
+    union {
+        struct {
+            uint32_t holders;
+            uint32_t hold;     /* an index into the owner's holds */
+            uint32_t touchers; /* a bit for each low-numbered thread that has used it */
+            bool abandoned;    /* its owner ended without unlocking */
+        };
+        struct {
+            uint32_t waiters;
+            uint32_t capacity; /* of a barrier, or 0 */
+            uint64_t mutex;    /* that a condition's waiters use */
+        };
+    };
+};
+
+enum { OBJECT_FILTER_SIZE = 1 << 16 };
+
+struct objects {
+    VECTOR(struct object) all; /* 0 is not used */
+    uint32_t first_free;
+    struct shadow words; /* the first object in each */
+    bool page_filter[OBJECT_FILTER_SIZE];
+};
+
+void objects_init(struct objects *objects);
+void objects_free(struct objects *objects);
+
+/* Pointers to objects are valid until the next is added. */
+struct object *objects_add(struct objects *objects, uint64_t address, enum object_class class)
+    __attribute__((returns_nonnull));
+void objects_remove(struct objects *objects, struct object *object);
+
+static inline uint32_t objects_index(const struct objects *objects, const struct object *object) {
+    return (uint32_t)(object - objects->all.items);
+}
+
+static inline bool objects_may_be_in_page(const struct objects *objects, uint64_t address) {
+    return objects->page_filter[address / SHADOW_PAGE_SIZE % OBJECT_FILTER_SIZE];
+}
+
+static inline uint32_t objects_first_in_word(const struct objects *objects, uint64_t address) {
+    const uint32_t *words = objects_may_be_in_page(objects, address)
+                                ? shadow_find_page(&objects->words, address)
+                                : NULL;
+    return words != NULL ? words[shadow_index(address)] : 0;
+}
+
+static inline struct object *objects_find(const struct objects *objects, uint64_t address,
+                                          enum object_class class) {
+    for (uint32_t i = objects_first_in_word(objects, address); i != 0;) {
+        struct object *object = &objects->all.items[i];
+        if (object->address == address && object->class == class)
+            return object;
+        i = object->next;
+    }
+    return NULL;
+}
+
+static inline struct object *objects_need(struct objects *objects, uint64_t address,
+                                          enum object_class class) {
+    struct object *object = objects_find(objects, address, class);
+    return object != NULL ? object : objects_add(objects, address, class);
+}
+
+/* The first word of [address, end) that has an object, or `end`. */
+uint64_t objects_next_word(const struct objects *objects, uint64_t address, uint64_t end);
+
+/* False means no; true means that a closer look is needed. */
+static inline bool objects_may_be_in(const struct objects *objects, uint64_t address,
+                                     uint64_t end) {
+    return next_word(address) < end || objects_first_in_word(objects, address) != 0;
+}
+
+#endif

@@ -1,0 +1,137 @@
+#include "analyzer/replay/program.h"
+
+#include "support/hash.h"
+
+#include <stdlib.h>
+
+void program_init(struct program *program, const struct trace_symbols *symbols,
+                  uint32_t properties) {
+    *program =
+        (struct program){.symbols = symbols, .properties = properties, .locksets = locksets_new()};
+}
+
+void program_free(struct program *program) {
+    locksets_free(program->locksets);
+    vector_free(&program->threads);
+    vector_free(&program->locks);
+    vector_free(&program->processes);
+    vector_free(&program->loads);
+    vector_free(&program->remarks);
+    vector_free(&program->site_lines);
+    vector_free(&program->sorted_globals);
+    map_free(&program->names);
+    map_free(&program->line_index);
+}
+
+uint32_t program_user_site(const struct program *program, uint32_t site) {
+    const struct trace_symbols *symbols = program->symbols;
+    for (uint32_t outer = site; outer != 0; outer = symbols->sites.items[outer].caller)
+        if (!(trace_site_frame(symbols, outer)->flags & TRACE_SYSTEM))
+            return outer;
+    return site;
+}
+
+/* Without a file, only the place in the module or the import's label tells frames apart. */
+static uint64_t line_key_of(const struct trace_frame *frame) {
+    if (frame->file != 0 && frame->line != 0)
+        return pair_key(frame->file, frame->line);
+    uint64_t hash = hash_combine(pair_key(frame->file, frame->line), frame->line_hash);
+    return hash_combine(hash_combine(hash, pair_key(frame->module, frame->function)),
+                        frame->offset);
+}
+
+uint32_t program_line(struct program *program, uint32_t site) {
+    uint32_t *line = vector_slot(&program->site_lines, site);
+    if (likely(*line != 0))
+        return *line - 1;
+    uint64_t key =
+        line_key_of(trace_site_frame(program->symbols, program_user_site(program, site)));
+    *line = (uint32_t)map_get(&program->line_index, key);
+    if (*line == 0) {
+        *line = (uint32_t)program->line_index.count + 1;
+        map_put(&program->line_index, key, *line);
+    }
+    return *line - 1;
+}
+
+static int compare_place(const struct trace_global *global, uint32_t module, uint64_t offset) {
+    return global->module != module ? compare_numbers(global->module, module)
+                                    : compare_numbers(global->offset, offset);
+}
+
+static int compare_globals(const void *left, const void *right, void *all) {
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    const struct trace_global *globals = all;
+    int order = compare_place(&globals[a], globals[b].module, globals[b].offset);
+    return order != 0 ? order : compare_numbers(b, a);
+}
+
+static void sort_globals(struct program *program) {
+    size_t count = program->symbols->globals.count;
+    if (program->sorted_globals.count == count)
+        return;
+    for (size_t i = program->sorted_globals.count; i < count; i++)
+        vector_push(&program->sorted_globals, (uint32_t)i);
+    qsort_r(program->sorted_globals.items, count, sizeof(uint32_t), compare_globals,
+            program->symbols->globals.items);
+}
+
+static const struct trace_global *global_at(const struct program *program, uint32_t module,
+                                            uint64_t offset) {
+    const struct trace_global *globals = program->symbols->globals.items;
+    size_t low = 0, high = program->sorted_globals.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (compare_place(&globals[program->sorted_globals.items[middle]], module, offset) <= 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (low == 0)
+        return NULL;
+    const struct trace_global *global = &globals[program->sorted_globals.items[low - 1]];
+    return global->module == module && offset - global->offset < global->size ? global : NULL;
+}
+
+/* The latest load wins, and a forked process has those of its parent. */
+static bool name_global(struct program *program, uint64_t address, struct memory_name *name) {
+    sort_globals(program);
+    uint32_t process = (uint32_t)(address / TRACE_ADDRESS_LIMIT);
+    for (size_t i = program->loads.count; process < program->processes.count;) {
+        if (i == 0) {
+            const struct process_info *info = &program->processes.items[process];
+            process = info->origin == TRACE_FORKED && info->parent < process ? info->parent : NONE;
+            i = program->loads.count;
+            continue;
+        }
+        const struct module_load *load = &program->loads.items[--i];
+        uint64_t offset = address_in_process(address) - load->bias;
+        const struct trace_global *global =
+            load->process == process ? global_at(program, load->module, offset) : NULL;
+        if (global != NULL) {
+            *name = (struct memory_name){trace_string(program->symbols, global->name),
+                                         offset - global->offset, global->size, global->module};
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t imported_name(const struct program *program, uint64_t address) {
+    for (unsigned class = 0; class < TRACE_NAME_CLASS_COUNT; class ++) {
+        uint64_t index = (address - named_address(class, 0)) / named_address(0, 1);
+        if (index < program->symbols->names[class].count)
+            return program->symbols->names[class].items[index];
+    }
+    return 0;
+}
+
+bool program_name_address(struct program *program, uint64_t address, struct memory_name *name) {
+    uint32_t string = (uint32_t)map_get(&program->names, address);
+    if (string == 0 && (program->properties & TRACE_NAMED))
+        string = imported_name(program, address);
+    if (string == 0)
+        return name_global(program, address, name);
+    *name = (struct memory_name){.name = trace_string(program->symbols, string)};
+    return true;
+}

@@ -1,0 +1,32 @@
+/* Turns a trace into the events of event.h, one pass at a time. */
+#ifndef SNARL_REPLAY_REPLAY_H
+#define SNARL_REPLAY_REPLAY_H
+
+#include "analyzer/replay/misuse.h"
+#include "analyzer/replay/variables.h"
+#include "traceformat/reader.h"
+
+struct replay;
+
+struct replay_plan {
+    unsigned wants;
+    bool first; /* the pass that fills in the program */
+    struct variable_choice variables;
+};
+
+struct event_batch {
+    const struct event *events; /* valid until the next call */
+    size_t count;               /* 0 at the end */
+};
+
+/* Starts a pass at the reader's current place. */
+struct replay *replay_new(struct trace_reader *reader, struct program *program,
+                          const struct replay_plan *plan);
+void replay_free(struct replay *replay);
+
+/* Fails if the reader does, or if the trace is beyond a limit. */
+bool replay_next(struct replay *replay, struct event_batch *batch, struct error *error);
+
+const struct misuse *replay_misuse(const struct replay *replay, const struct event *event);
+
+#endif

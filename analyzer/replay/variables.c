@@ -1,0 +1,139 @@
+#include "analyzer/replay/variables.h"
+
+/* For each byte at which a variable starts: 0 if it has not been touched in this life, IGNORED, or
+ * 1 + its number. In a named trace, which needs no numbers, 0 means that it goes on as it was. */
+struct word {
+    uint32_t variables[WORD_SIZE];
+};
+
+#define IGNORED UINT32_MAX
+#define NAMED_FRESH 1
+
+struct variables *variables_new(const struct variable_choice *choice, bool named) {
+    struct variables *variables = allocate(1, sizeof *variables);
+    variables->choice = *choice;
+    variables->named = named;
+    variables->as_named = choice->marks == NULL && (choice->all_shards || choice->shard_count <= 1);
+    variables->words.cell_size = sizeof(struct word);
+    return variables;
+}
+
+void variables_free(struct variables *variables) {
+    if (variables == NULL)
+        return;
+    shadow_free(&variables->words);
+    vector_free(&variables->unused);
+    deallocate(variables);
+}
+
+static struct word *word_at(struct variables *variables, uint64_t address) {
+    return (struct word *)shadow_page(&variables->words, address) + shadow_index(address);
+}
+
+static uint32_t new_variable(struct variables *variables) {
+    if (variables->unused.count > 0)
+        return variables->unused.items[--variables->unused.count];
+    return variables->count++;
+}
+
+static void add_variable(struct variables *variables, struct event_buffer *events,
+                         struct event access, uint32_t *slot) {
+    if (*slot == IGNORED)
+        return;
+    if (variables->named) {
+        access.id = (uint32_t)(access.address / WORD_SIZE);
+        access.flags |= *slot == NAMED_FRESH ? EVENT_FRESH : 0;
+        *slot = 0;
+    } else {
+        if (*slot == 0) {
+            *slot = 1 + new_variable(variables);
+            access.flags |= EVENT_FRESH;
+        }
+        access.id = *slot - 1;
+    }
+    *event_buffer_add(events) = access;
+}
+
+/* `starts` has a bit for each byte of the word at which a touched variable starts. */
+static void add_word(struct variables *variables, struct event_buffer *events, struct event access,
+                     uint64_t address, unsigned starts) {
+    const struct variable_choice *choice = &variables->choice;
+    if (!choice->all_shards && shard_of(address, choice->shard_count) != choice->shard)
+        return;
+    struct word *word = word_at(variables, address);
+    for (; starts != 0; starts &= starts - 1) {
+        unsigned byte = (unsigned)__builtin_ctz(starts);
+        access.address = address + byte;
+        add_variable(variables, events, access, &word->variables[byte]);
+    }
+}
+
+static void add_line(struct variables *variables, struct event_buffer *events,
+                     const struct event *access, uint64_t address, uint64_t end) {
+    const struct line_marks *marks =
+        shadow_find_page(&variables->choice.marks->lines, line_key(address));
+    marks += shadow_index(line_key(address));
+    /* Calls on a lock are no sharing of data that a lockset could protect. */
+    bool shared = variables->choice.shared && !(access->flags & EVENT_BY_CALL);
+    unsigned words = marks->candidates | (shared ? marks->shared : 0U);
+    words &= (2U << word_in_line(end - 1)) - (1U << word_in_line(address));
+    for (; words != 0; words &= words - 1) {
+        unsigned index = (unsigned)__builtin_ctz(words);
+        uint64_t word = address / LINE_SIZE * LINE_SIZE + (uint64_t)index * WORD_SIZE;
+        unsigned touched = word_bytes(word > address ? word : address, end);
+        struct event marked = *access;
+        marked.flags |= marks->candidates >> index & 1 ? EVENT_CANDIDATE : 0;
+        add_word(variables, events, marked, word, (marks->cuts[index] | 1U) & touched);
+    }
+}
+
+void variables_split_range(struct variables *variables, struct event_buffer *events, bool keep) {
+    struct event access = *vector_last(events);
+    events->count -= !keep;
+    access.kind -= EVENT_READ_RANGE - EVENT_READ;
+    if (variables->choice.marks == NULL) {
+        access.flags |= EVENT_CANDIDATE;
+        add_word(variables, events, access, access.address, 1);
+        return;
+    }
+    const struct shadow *lines = &variables->choice.marks->lines;
+    uint64_t end = access.address + access.id;
+    for (uint64_t address = access.address;
+         (address = lines_next_present(lines, address, end)) < end;
+         address = line_end(address, end))
+        add_line(variables, events, &access, address, line_end(address, end));
+}
+
+static void set_slots(struct variables *variables, uint64_t address, uint64_t end, uint32_t value) {
+    for (; address < end; address = next_word(address)) {
+        struct word *word = word_at(variables, address);
+        for (unsigned bytes = word_bytes(address, end); bytes != 0; bytes &= bytes - 1) {
+            uint32_t *slot = &word->variables[__builtin_ctz(bytes)];
+            if (*slot != 0 && *slot != IGNORED && !variables->named)
+                vector_push(&variables->unused, *slot - 1);
+            *slot = value;
+        }
+    }
+}
+
+void variables_forget(struct variables *variables, uint64_t address, uint64_t end) {
+    if (variables->named) {
+        variables->as_named = false;
+        set_slots(variables, address, address + 1, NAMED_FRESH);
+        return;
+    }
+    for (; (address = shadow_next_present(&variables->words, address, end)) < end;
+         address = shadow_page_end(address, end))
+        set_slots(variables, address, shadow_page_end(address, end), 0);
+}
+
+void variables_ignore(struct variables *variables, uint64_t address, uint64_t end) {
+    if (variables->named) {
+        variables->as_named = false;
+        set_slots(variables, address, address + 1, IGNORED);
+        return;
+    }
+    for (; (address = lines_next_present(&variables->choice.marks->lines, address, end)) < end;
+         address = line_end(address, end))
+        set_slots(variables, address, line_end(address, end), IGNORED);
+}
