@@ -317,11 +317,15 @@ const struct misuse *analysis_misuse(const struct analysis *analysis, const stru
     return replay_misuse(analysis->replay, event);
 }
 
+bool analysis_checks(const struct analysis *analysis, uint64_t address) {
+    return shard_of(address, analysis->options.shard_count) == analysis->options.shard &&
+           !program_is_benign(&analysis->program, address);
+}
+
 void analysis_report(struct analysis *analysis, const struct finding *finding) {
-    const struct analysis_options *options = &analysis->options;
     assert(analysis->current->algorithm != NONE);
-    bool is_race = finding->kind == FINDING_DATA_RACE;
-    if ((is_race ? shard_of(finding->address, options->shard_count) : 0) == options->shard)
+    if (finding->kind == FINDING_DATA_RACE ? analysis_checks(analysis, finding->address)
+                                           : analysis->options.shard == 0)
         findings_add(&analysis->findings, finding, analysis->current->algorithm);
 }
 

@@ -57,9 +57,13 @@ bool analysis_is_done(const struct analysis *analysis, const struct engine *engi
 /* Whether it has been chosen or required. */
 bool analysis_runs(const struct analysis *analysis, const struct engine *engine);
 
-/* Whether WANT_CANDIDATES would deliver anything. Known once screen_engine is done. */
+/* Whether WANT_CANDIDATES would deliver anything in any shard. Known once screen_engine is done. */
 bool analysis_has_candidates(const struct analysis *analysis);
 extern const struct engine screen_engine;
+
+/* Whether a race at this address would be reported: it is in this shard, and not known as benign.
+ */
+bool analysis_checks(const struct analysis *analysis, uint64_t address);
 
 /* The details of an EVENT_MISUSE of the current batch. */
 const struct misuse *analysis_misuse(const struct analysis *analysis, const struct event *event);

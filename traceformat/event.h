@@ -67,7 +67,7 @@ enum trace_kind {
     TRACE_MODULE_UNLOAD, /* likewise */
 
     TRACE_NAME,   /* thread or address, a string; the flags are a trace_name_class */
-    TRACE_BENIGN, /* address, size: races on this memory are not reported in this life */
+    TRACE_BENIGN, /* address, size: races at these addresses are not reported */
     TRACE_TIME,   /* microseconds since the start, for the events that follow. Of no thread */
     TRACE_LOST,   /* the number of events lost or 0 if unknown, the cause as a string */
     TRACE_LIMIT,  /* 0, a string: something that could not be seen, such as a static child */

@@ -1,5 +1,6 @@
 #include "analyzer/replay/program.h"
 
+#include "analyzer/replay/shadow.h"
 #include "support/hash.h"
 
 #include <stdlib.h>
@@ -19,6 +20,8 @@ void program_free(struct program *program) {
     vector_free(&program->remarks);
     vector_free(&program->site_lines);
     vector_free(&program->sorted_globals);
+    vector_free(&program->benign_ranges);
+    map_free(&program->benign_words);
     map_free(&program->names);
     map_free(&program->line_index);
 }
@@ -134,4 +137,23 @@ bool program_name_address(struct program *program, uint64_t address, struct memo
         return name_global(program, address, name);
     *name = (struct memory_name){.name = trace_string(program->symbols, string)};
     return true;
+}
+
+void program_add_benign(struct program *program, uint64_t address, uint32_t size) {
+    uint64_t end = address + size;
+    if (size > SHADOW_PAGE_SIZE) {
+        vector_push(&program->benign_ranges, (struct address_range){address, end});
+        return;
+    }
+    for (; address < end; address = next_word(address)) {
+        uint64_t bytes = map_get(&program->benign_words, address / WORD_SIZE);
+        map_put(&program->benign_words, address / WORD_SIZE, bytes | word_bytes(address, end));
+    }
+}
+
+bool program_is_benign(const struct program *program, uint64_t address) {
+    vector_each (range, &program->benign_ranges)
+        if (address >= range->begin && address < range->end)
+            return true;
+    return map_get(&program->benign_words, address / WORD_SIZE) >> address % WORD_SIZE & 1;
 }

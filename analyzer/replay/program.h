@@ -47,6 +47,10 @@ struct recorder_remark {
     uint64_t count;
 };
 
+struct address_range {
+    uint64_t begin, end;
+};
+
 struct program {
     const struct trace_symbols *symbols;
     uint32_t properties; /* trace_properties */
@@ -57,7 +61,9 @@ struct program {
     VECTOR(struct process_info) processes;
     VECTOR(struct module_load) loads;
     VECTOR(struct recorder_remark) remarks;
-    struct map names; /* address -> string, from annotations */
+    struct map names;                           /* address -> string, from annotations */
+    struct map benign_words;                    /* word -> a bit for each byte */
+    VECTOR(struct address_range) benign_ranges; /* those too long for that */
 
     uint64_t events, accesses; /* in the trace */
     uint64_t microseconds;
@@ -82,6 +88,10 @@ struct memory_name {
 
 /* Names an address by an annotation, a global, or the name in an imported trace. */
 bool program_name_address(struct program *program, uint64_t address, struct memory_name *name);
+
+/* Memory on which the program says that races do no harm. */
+void program_add_benign(struct program *program, uint64_t address, uint32_t size);
+bool program_is_benign(const struct program *program, uint64_t address);
 
 /* An event's address is the program's own, with the process above it. */
 static inline uint64_t address_in_process(uint64_t address) {

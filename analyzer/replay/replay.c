@@ -74,8 +74,8 @@ static void replay_name(struct replay *replay, const struct thread *thread,
 static void replay_benign(struct replay *replay, const struct thread *thread,
                           const struct trace_event *call) {
     uint64_t address = address_of(replay, thread, TRACE_NAME_VARIABLE, call);
-    if (replay->variables != NULL)
-        variables_ignore(replay->variables, address, address + call->value);
+    if (replay->plan.first)
+        program_add_benign(replay->program, address, call->value);
 }
 
 static void replay_rare_call(struct replay *replay, struct thread *thread,

@@ -1,13 +1,12 @@
 #include "analyzer/replay/variables.h"
 
-/* For each byte at which a variable starts: 0 if it has not been touched in this life, IGNORED, or
+/* For each byte at which a variable starts: 0 if it has not been touched in this life, or
  * 1 + its number. In a named trace, which needs no numbers, 0 means that it goes on as it was. */
 struct word {
     uint32_t variables[WORD_SIZE];
 };
 
-#define IGNORED UINT32_MAX
-#define NAMED_FRESH 1
+enum { NAMED_FRESH = 1 };
 
 struct variables *variables_new(const struct variable_choice *choice, bool named) {
     struct variables *variables = allocate(1, sizeof *variables);
@@ -38,8 +37,6 @@ static uint32_t new_variable(struct variables *variables) {
 
 static void add_variable(struct variables *variables, struct event_buffer *events,
                          struct event access, uint32_t *slot) {
-    if (*slot == IGNORED)
-        return;
     if (variables->named) {
         access.id = (uint32_t)(access.address / WORD_SIZE);
         access.flags |= *slot == NAMED_FRESH ? EVENT_FRESH : 0;
@@ -109,7 +106,7 @@ static void set_slots(struct variables *variables, uint64_t address, uint64_t en
         struct word *word = word_at(variables, address);
         for (unsigned bytes = word_bytes(address, end); bytes != 0; bytes &= bytes - 1) {
             uint32_t *slot = &word->variables[__builtin_ctz(bytes)];
-            if (*slot != 0 && *slot != IGNORED && !variables->named)
+            if (*slot != 0 && !variables->named)
                 vector_push(&variables->unused, *slot - 1);
             *slot = value;
         }
@@ -125,15 +122,4 @@ void variables_forget(struct variables *variables, uint64_t address, uint64_t en
     for (; (address = shadow_next_present(&variables->words, address, end)) < end;
          address = shadow_page_end(address, end))
         set_slots(variables, address, shadow_page_end(address, end), 0);
-}
-
-void variables_ignore(struct variables *variables, uint64_t address, uint64_t end) {
-    if (variables->named) {
-        variables->as_named = false;
-        set_slots(variables, address, address + 1, IGNORED);
-        return;
-    }
-    for (; (address = lines_next_present(&variables->choice.marks->lines, address, end)) < end;
-         address = line_end(address, end))
-        set_slots(variables, address, line_end(address, end), IGNORED);
 }

@@ -46,7 +46,5 @@ static inline void variables_split(struct variables *variables, struct event_buf
 }
 
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);
-/* Leaves this memory out until it is forgotten. */
-void variables_ignore(struct variables *variables, uint64_t address, uint64_t end);
 
 #endif
