@@ -114,6 +114,11 @@ uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first)
     return lock != NONE ? lock : lockset_next(sets, branch->high, first);
 }
 
+void lockset_halves(const struct locksets *sets, uint32_t set, uint32_t halves[2]) {
+    halves[0] = branch_of(sets, set)->low;
+    halves[1] = branch_of(sets, set)->high;
+}
+
 /* Walks down both sets to the parts that can have locks in common: these are equal, or one is
  * single or empty, or they branch at the same place. */
 static void align(const struct locksets *sets, uint32_t *left, uint32_t *right) {

@@ -28,6 +28,9 @@ uint32_t lockset_size(const struct locksets *sets, uint32_t set);
 /* The lowest lock from `first` on, or NONE. */
 uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first);
 
+/* Splits a set of two or more locks into the branches that it shares with other sets. */
+void lockset_halves(const struct locksets *sets, uint32_t set, uint32_t halves[2]);
+
 /* The locks in both, each in the weaker of its two modes. */
 uint32_t lockset_intersect(struct locksets *sets, uint32_t left, uint32_t right);
 
