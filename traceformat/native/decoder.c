@@ -1,15 +1,12 @@
 #include "traceformat/native/decoder.h"
 
-#include <string.h>
-
 struct decoder_shape {
     uint64_t objects[SHAPE_LANE_COUNT];
+    struct trace_event event; /* what stays the same */
     uint64_t distance;
-    uint64_t safe_object;
-    uint32_t safe_value;
-    uint32_t site, value;
-    uint8_t kind, flags;
-    uint16_t successor;
+    uint64_t successor;
+    uint64_t safe_object; /* 0 while the value needs checking too */
+    struct trace_safe_range safe;
 };
 
 static const char malformed[] = "the events are malformed";
@@ -34,13 +31,12 @@ static const char *start_shapes(struct decoder *decoder) {
             return flaw;
         struct trace_safe_range safe = trace_safe_range(&decoder->bounds, kind, flags);
         decoder->shapes[i] = (struct decoder_shape){
-            .safe_object = safe.object,
-            .safe_value = safe.value,
-            .site = (uint32_t)(key >> 16),
-            .kind = kind,
-            .flags = flags,
+            .event = {.site = (uint32_t)(key >> 16), .kind = kind, .flags = flags},
+            .safe_object = safe.value > 0 ? safe.object : 0,
+            .safe = safe,
         };
     }
+    lanes_reset(decoder->lanes, decoder->shapes);
     bool unknown = count == 0;
     const number_column *numbers = &decoder->columns[COLUMN_SHAPE];
     for (size_t i = 0; i < numbers->count; i++)
@@ -62,63 +58,71 @@ void decoder_start(struct decoder *decoder, const uint8_t *bytes, size_t length,
         decoder->next[i] = decoder->columns[i].items;
     }
     decoder->thread = 0;
-    memset(decoder->lanes, 0, sizeof decoder->lanes);
     bool whole = !unpacker.failed && unpacker.next == unpacker.end;
     decoder->flaw = whole ? start_shapes(decoder) : malformed;
 }
 
-/* The column's next number if the token asks for it, or else the prediction. */
+/* The column's next number if the token asks for it, or else the prediction. It has no branch,
+ * since no processor could predict that. */
 static inline uint64_t take(const uint64_t **next, enum column column, uint64_t token,
                             uint64_t predicted) {
-    uint64_t wanted = token >> column & 1;
-    uint64_t number = choose(wanted, *next[column], predicted);
-    next[column] += wanted;
-    return number;
+    uint64_t wanted = token & 1U << column, number = **next;
+    *next = (const uint64_t *)((const char *)*next + (wanted * sizeof number >> column));
+    return __builtin_expect_with_probability(wanted != 0, 1, 0.5) ? number : predicted;
+}
+
+static inline void take_rare(struct decoder *decoder, struct decoder_shape *shape, uint64_t token) {
+    if (token & 1U << COLUMN_FAR)
+        shape->distance = *decoder->next[COLUMN_FAR]++;
+    if (token & 1U << COLUMN_VALUE) {
+        shape->event.value = (uint32_t)*decoder->next[COLUMN_VALUE]++;
+        shape->safe_object = shape->event.value < shape->safe.value ? shape->safe.object : 0;
+    }
 }
 
 /* Returns how many events come before the first that fails its checks. */
 static size_t decode(struct decoder *decoder, struct trace_event *events, size_t count) {
     const uint8_t *tokens = decoder->tokens;
+    const uint64_t *threads = decoder->next[COLUMN_THREAD], *numbers = decoder->next[COLUMN_SHAPE];
+    const uint64_t *distances = decoder->next[COLUMN_NEAR];
     struct decoder_shape *shapes = decoder->shapes;
     uint32_t thread = decoder->thread;
-    const uint64_t *next[COLUMN_COUNT];
-    memcpy(next, decoder->next, sizeof next);
 
-    size_t done = 0;
-    for (; done < count; done++) {
-        uint64_t token = tokens[done];
-        thread = (uint32_t)take(next, COLUMN_THREAD, token, thread);
+    struct trace_event *event = events;
+    for (; event < events + count; event++) {
+        uint64_t token = *tokens++;
+        thread = (uint32_t)take(&threads, COLUMN_THREAD, token, thread);
         struct lane *lane = &decoder->lanes[thread % LANE_COUNT];
-        struct decoder_shape *previous = &shapes[lane->shape];
-        uint64_t number = take(next, COLUMN_SHAPE, token, previous->successor);
-        previous->successor = (uint16_t)number;
-        struct decoder_shape *shape = &shapes[number];
-        uint32_t value = shape->value = (uint32_t)take(next, COLUMN_VALUE, token, shape->value);
-        shape->distance =
-            take(next, COLUMN_FAR, token, take(next, COLUMN_NEAR, token, shape->distance));
+        struct decoder_shape *previous = lane->shape;
+        previous->successor = take(&numbers, COLUMN_SHAPE, token, previous->successor);
+        struct decoder_shape *shape = &shapes[previous->successor];
+        shape->distance = take(&distances, COLUMN_NEAR, token, shape->distance);
+        if (unlikely(token & (1U << COLUMN_FAR | 1U << COLUMN_VALUE)))
+            take_rare(decoder, shape, token);
 
-        unsigned base = (unsigned)token >> COLUMN_COUNT;
         uint64_t *own = &shape->objects[thread % SHAPE_LANE_COUNT];
-        uint64_t object =
-            choose(base == 0, *own, lane_object(lane, base)) + unzigzag(shape->distance);
+        lane_offer(lane, *own);
+        uint64_t object = lane_base(lane, token >> COLUMN_COUNT) + unzigzag(shape->distance);
         *own = object;
-        lane_advance(lane, (uint32_t)number, object);
+        lane_advance(lane, shape, object);
 
-        events[done] =
-            (struct trace_event){object, thread, shape->site, value, shape->kind, shape->flags};
-        if (unlikely(object >= shape->safe_object || value >= shape->safe_value ||
-                     thread >= decoder->bounds.threads)) {
-            decoder->flaw = trace_check_event(&decoder->bounds, &events[done]);
+        *event = shape->event;
+        event->object = object;
+        event->thread = thread;
+        if (unlikely(object >= shape->safe_object || thread >= decoder->bounds.threads)) {
+            decoder->flaw = trace_check_event(&decoder->bounds, event);
             if (decoder->flaw != NULL)
                 break;
         }
     }
 
-    memcpy(decoder->next, next, sizeof next);
+    decoder->next[COLUMN_THREAD] = threads;
+    decoder->next[COLUMN_SHAPE] = numbers;
+    decoder->next[COLUMN_NEAR] = distances;
     decoder->thread = thread;
-    decoder->tokens += done;
-    decoder->events_left -= done;
-    return done;
+    decoder->tokens = tokens;
+    decoder->events_left -= (size_t)(event - events);
+    return (size_t)(event - events);
 }
 
 size_t decoder_next(struct decoder *decoder, struct trace_event *events) {

@@ -6,16 +6,22 @@
 
 #include <string.h>
 
-enum { INDEX_BITS = 15, INDEX_SIZE = 1 << INDEX_BITS };
+enum {
+    INDEX_BITS = 15,
+    INDEX_SIZE = 1 << INDEX_BITS,
+    /* Trying every base is dear, so a shape whose objects stay unpredictable does it seldom. */
+    EAGER_SEARCHES = 2,
+    SEARCH_INTERVAL = 32,
+};
 
 struct shape {
-    uint64_t key;
     uint64_t objects[SHAPE_LANE_COUNT];
     uint64_t distance;
-    uint32_t value;
-    uint32_t successor;
-    uint32_t base;       /* the one that served last */
-    bool names_a_thread; /* in its object */
+    struct shape *successor;
+    uint32_t site, value;
+    uint8_t kind, flags;
+    uint8_t base, former_base; /* the two that served last */
+    uint8_t misses;            /* in a row */
 };
 
 struct encoder {
@@ -38,7 +44,9 @@ static void start_chunk(struct encoder *encoder) {
     encoder->event_count = 0;
     for (size_t i = 0; i < COLUMN_COUNT; i++)
         encoder->ends[i] = encoder->columns[i];
-    memset(encoder->lanes, 0, sizeof encoder->lanes);
+    lanes_reset(encoder->lanes, encoder->shapes);
+    /* No event matches it, so the first one adds it. */
+    encoder->shapes[0] = (struct shape){.kind = TRACE_KIND_COUNT, .successor = encoder->shapes};
     memset(encoder->index, 0, sizeof encoder->index);
 }
 
@@ -56,72 +64,81 @@ bool encoder_is_empty(const struct encoder *encoder) {
     return encoder->event_count == 0;
 }
 
-static __attribute__((noinline)) uint32_t add_shape(struct encoder *encoder, size_t slot,
-                                                    uint64_t key) {
-    uint32_t number = encoder->shape_count;
-    if (number == CHUNK_SHAPE_LIMIT)
-        return number;
-    uint8_t kind = (uint8_t)key, flags = (uint8_t)(key >> 8);
-    encoder->shapes[number] = (struct shape){
-        .key = key,
-        .names_a_thread =
-            kind < TRACE_KIND_COUNT && trace_operand_of(kind, flags) == OPERAND_THREAD,
+static __attribute__((noinline)) struct shape *add_shape(struct encoder *encoder, size_t slot,
+                                                         const struct trace_event *event) {
+    if (encoder->shape_count == CHUNK_SHAPE_LIMIT)
+        return NULL;
+    struct shape *shape = &encoder->shapes[encoder->shape_count];
+    *shape = (struct shape){
+        .successor = encoder->shapes,
+        .site = event->site,
+        .kind = event->kind,
+        .flags = event->flags,
     };
-    encoder->keys[number] = key;
+    encoder->keys[encoder->shape_count] = shape_key(event->site, event->kind, event->flags);
     encoder->index[slot] = (uint16_t)++encoder->shape_count;
-    return number;
+    return shape;
 }
 
-/* CHUNK_SHAPE_LIMIT if the shape is new and there is no room for it. */
-static inline uint32_t find_shape(struct encoder *encoder, const struct trace_event *event) {
+static inline bool has_shape(const struct trace_event *event, const struct shape *shape) {
+    return event->site == shape->site && event->kind == shape->kind && event->flags == shape->flags;
+}
+
+/* NULL if the shape is new and there is no room for it. */
+static inline struct shape *find_shape(struct encoder *encoder, const struct trace_event *event) {
     uint64_t key = shape_key(event->site, event->kind, event->flags);
     size_t slot = key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - INDEX_BITS);
     for (;; slot = (slot + 1) % INDEX_SIZE) {
-        uint32_t entry = encoder->index[slot];
+        size_t entry = encoder->index[slot];
         if (unlikely(entry == 0))
-            return add_shape(encoder, slot, key);
-        if (likely(encoder->shapes[entry - 1].key == key))
-            return entry - 1;
+            return add_shape(encoder, slot, event);
+        if (likely(has_shape(event, &encoder->shapes[entry - 1])))
+            return &encoder->shapes[entry - 1];
     }
 }
 
-/* Keeps `number` in the column only if `wanted`, without a branch. Returns the token's bit. */
-static inline unsigned put(uint64_t **ends, enum column column, bool wanted, uint64_t number) {
-    *ends[column] = number;
-    ends[column] += wanted;
-    return (unsigned)wanted << column;
+/* Returns the token's bit. */
+static inline unsigned put(struct encoder *encoder, enum column column, uint64_t number) {
+    *encoder->ends[column]++ = number;
+    return 1U << column;
 }
 
 /* A base from which the old distance leads to the object, or else the nearest. */
-static inline unsigned best_base(const struct lane *lane, const struct shape *shape, uint64_t own,
-                                 uint64_t object) {
+static __attribute__((noinline)) uint8_t best_base(const struct lane *lane, uint64_t old_distance,
+                                                   uint64_t object) {
     uint64_t best = UINT64_MAX;
-#pragma GCC unroll 8
     for (unsigned base = 0; base < BASE_COUNT; base++) {
-        uint64_t distance = object - (base == 0 ? own : lane_object(lane, base));
-        uint64_t cost = distance == shape->distance ? 0 : zigzag(distance) + 1;
+        uint64_t distance = object - lane_base(lane, base);
+        uint64_t cost = (zigzag(distance) + 1) * (distance != old_distance);
         uint64_t rank = cost * BASE_COUNT + base;
         best = rank < best ? rank : best;
     }
-    return best % BASE_COUNT;
+    return (uint8_t)(best % BASE_COUNT);
 }
 
-static inline unsigned put_object(uint64_t **ends, const struct lane *lane, struct shape *shape,
-                                  const struct trace_event *event) {
-    uint64_t object = event->object;
-    uint64_t own = shape->objects[event->thread % SHAPE_LANE_COUNT];
-    shape->objects[event->thread % SHAPE_LANE_COUNT] = object;
-    unsigned base = shape->base;
-    if (object - choose(base == 0, own, lane_object(lane, base)) == shape->distance)
-        return base << COLUMN_COUNT;
+static inline void change_base(struct shape *shape, uint8_t base) {
+    if (base != shape->base)
+        shape->former_base = shape->base;
+    shape->base = base;
+}
 
-    base = shape->base = best_base(lane, shape, own, object);
-    uint64_t distance = object - choose(base == 0, own, lane_object(lane, base));
-    bool changed = distance != shape->distance;
+/* Leaves the base in the shape. */
+static inline unsigned put_object(struct encoder *encoder, const struct lane *lane,
+                                  struct shape *shape, uint64_t object) {
+    if (object - lane_base(lane, shape->base) == shape->distance) {
+        shape->misses = 0;
+        return 0;
+    }
+    if (object - lane_base(lane, shape->former_base) == shape->distance)
+        change_base(shape, shape->former_base);
+    else if (++shape->misses <= EAGER_SEARCHES || shape->misses % SEARCH_INTERVAL == 0)
+        change_base(shape, best_base(lane, shape->distance, object));
+    uint64_t distance = object - lane_base(lane, shape->base);
+    if (distance == shape->distance)
+        return 0;
     shape->distance = distance;
-    uint64_t number = zigzag(distance);
-    return base << COLUMN_COUNT | put(ends, COLUMN_NEAR, changed & (number <= UINT16_MAX), number) |
-           put(ends, COLUMN_FAR, changed & (number > UINT16_MAX), number);
+    return put(encoder, zigzag(distance) <= UINT16_MAX ? COLUMN_NEAR : COLUMN_FAR,
+               zigzag(distance));
 }
 
 static inline void count_thread(struct encoder *encoder, uint64_t thread) {
@@ -132,39 +149,44 @@ static inline void count_thread(struct encoder *encoder, uint64_t thread) {
 size_t encoder_add(struct encoder *encoder, const struct trace_event *events, size_t count) {
     if (count > CHUNK_EVENT_LIMIT - encoder->event_count)
         count = CHUNK_EVENT_LIMIT - encoder->event_count;
-    uint8_t *tokens = encoder->tokens + encoder->event_count;
+    uint8_t *restrict tokens = encoder->tokens + encoder->event_count;
+    uint64_t *switches = encoder->ends[COLUMN_THREAD];
     uint32_t thread = encoder->thread;
-    uint64_t *ends[COLUMN_COUNT];
-    memcpy(ends, encoder->ends, sizeof ends);
 
-    size_t taken = 0;
-    for (; taken < count; taken++) {
-        const struct trace_event event = events[taken];
-        uint32_t number = find_shape(encoder, &event);
-        if (unlikely(number == CHUNK_SHAPE_LIMIT))
-            break;
-        struct shape *shape = &encoder->shapes[number];
-        struct lane *lane = &encoder->lanes[event.thread % LANE_COUNT];
-        struct shape *previous = &encoder->shapes[lane->shape];
-        count_thread(encoder, event.thread);
-        if (unlikely(shape->names_a_thread))
-            count_thread(encoder, event.object);
+    const struct trace_event *event = events;
+    for (; event < events + count; event++) {
+        unsigned token = event->thread != thread;
+        struct lane *lane = &encoder->lanes[event->thread % LANE_COUNT];
+        struct shape *previous = lane->shape, *shape = previous->successor;
+        if (!has_shape(event, shape)) {
+            shape = find_shape(encoder, event);
+            if (unlikely(shape == NULL))
+                break;
+            previous->successor = shape;
+            token |= put(encoder, COLUMN_SHAPE, (uint64_t)(shape - encoder->shapes));
+        }
+        if (unlikely(event->value != shape->value))
+            token |= put(encoder, COLUMN_VALUE, shape->value = event->value);
+        /* Without a branch, since no processor could predict when threads take turns. */
+        *switches = thread = event->thread;
+        switches += token & 1U << COLUMN_THREAD;
 
-        unsigned token = put(ends, COLUMN_THREAD, event.thread != thread, event.thread) |
-                         put(ends, COLUMN_SHAPE, number != previous->successor, number) |
-                         put(ends, COLUMN_VALUE, event.value != shape->value, event.value);
-        thread = event.thread;
-        previous->successor = number;
-        shape->value = event.value;
-        token |= put_object(ends, lane, shape, &event);
-        lane_advance(lane, number, event.object);
-        tokens[taken] = (uint8_t)token;
+        uint64_t object = event->object, *own = &shape->objects[thread % SHAPE_LANE_COUNT];
+        count_thread(encoder, thread);
+        if (unlikely(event->kind >= TRACE_FORK) && event->kind < TRACE_KIND_COUNT &&
+            trace_operand_of(event->kind, event->flags) == OPERAND_THREAD)
+            count_thread(encoder, object);
+        lane_offer(lane, *own);
+        *own = object;
+        token |= put_object(encoder, lane, shape, object);
+        lane_advance(lane, shape, object);
+        *tokens++ = (uint8_t)(token | (unsigned)shape->base << COLUMN_COUNT);
     }
 
-    memcpy(encoder->ends, ends, sizeof ends);
+    encoder->ends[COLUMN_THREAD] = switches;
     encoder->thread = thread;
-    encoder->event_count += taken;
-    return taken;
+    encoder->event_count += (size_t)(event - events);
+    return (size_t)(event - events);
 }
 
 void encoder_pack(struct encoder *encoder, const struct trace_symbols *symbols,

@@ -28,20 +28,31 @@ enum column {
     COLUMN_COUNT
 };
 
+/* What is known of the threads that share a lane. */
 struct lane {
     uint64_t objects[BASE_COUNT]; /* a ring */
-    uint32_t count;
-    uint32_t shape;
+    uint64_t count;
+    void *shape; /* of the last event */
 };
 
-/* Base 1 is the thread's last object. */
-static inline uint64_t lane_object(const struct lane *lane, unsigned base) {
+/* Makes a shape's last object base 0. It takes the place that the next object will have. */
+static inline void lane_offer(struct lane *lane, uint64_t object) {
+    lane->objects[lane->count % BASE_COUNT] = object;
+}
+
+/* Base 1 is the lane's last object. */
+static inline uint64_t lane_base(const struct lane *lane, uint64_t base) {
     return lane->objects[(lane->count - base) % BASE_COUNT];
 }
 
-static inline void lane_advance(struct lane *lane, uint32_t shape, uint64_t object) {
+static inline void lane_advance(struct lane *lane, void *shape, uint64_t object) {
     lane->objects[lane->count++ % BASE_COUNT] = object;
     lane->shape = shape;
+}
+
+static inline void lanes_reset(struct lane lanes[LANE_COUNT], void *first_shape) {
+    for (unsigned i = 0; i < LANE_COUNT; i++)
+        lanes[i] = (struct lane){.shape = first_shape};
 }
 
 static inline uint64_t shape_key(uint32_t site, uint8_t kind, uint8_t flags) {
@@ -54,11 +65,6 @@ static inline uint64_t zigzag(uint64_t distance) {
 
 static inline uint64_t unzigzag(uint64_t number) {
     return number >> 1 ^ -(number & 1);
-}
-
-/* Chooses without a branch, since no processor could predict these. `bit` is 0 or 1. */
-static inline uint64_t choose(uint64_t bit, uint64_t if_set, uint64_t if_clear) {
-    return if_clear ^ ((if_set ^ if_clear) & -bit);
 }
 
 #endif
