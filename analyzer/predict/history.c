@@ -1,0 +1,283 @@
+/* The pass that fills a history. */
+#include "analyzer/predict/history.h"
+
+#include "analyzer/predict/doubts.h"
+#include "analyzer/predict/suspects.h"
+#include "analyzer/predict/writers.h"
+
+#include <string.h>
+
+struct running_thread {
+    VECTOR(uint32_t) open_sections;
+    size_t first_unsettled; /* an index of its needs */
+    bool is_unsettled;      /* its segment has left something to do at its end */
+};
+
+struct builder {
+    struct history history;
+    struct analysis *analysis;
+    enum history_purpose purpose;
+    bool has_begun;
+    struct suspects *suspects; /* someone else's, or NULL */
+
+    struct needs needs;
+    struct writers writers;
+    struct doubts *doubts; /* NULL where no read is in doubt */
+    VECTOR(struct running_thread) threads;
+    uint32_t acquires;
+    /* An access is judged without what it reads itself, so its range waits for its variables. */
+    const struct event *waiting_range;
+    struct event range_of_last_batch;
+};
+
+static inline void meet_thread(struct builder *builder, uint32_t thread) {
+    if (unlikely(thread >= builder->threads.count)) {
+        vector_slot(&builder->threads, thread);
+        needs_meet_thread(&builder->needs, thread);
+    }
+}
+
+static void unsettle(struct builder *builder, uint32_t thread) {
+    struct running_thread *running = &builder->threads.items[thread];
+    if (!running->is_unsettled)
+        running->first_unsettled = builder->history.threads.items[thread].needs.count;
+    running->is_unsettled = true;
+}
+
+/* `last` is NONE at the end of the trace. */
+static void settle(struct builder *builder, uint32_t thread, uint32_t last) {
+    struct timeline *timeline = &builder->history.threads.items[thread];
+    if (timeline->blurred.count > 0 && vector_last(&timeline->blurred)->last == NONE)
+        vector_last(&timeline->blurred)->last = last != NONE ? last : timeline->last;
+    if (builder->doubts != NULL && !doubts_end_segment(builder->doubts, thread, last))
+        return;
+    struct running_thread *running = &builder->threads.items[thread];
+    /* A fork's need may stand before, with a higher number. */
+    size_t first = running->first_unsettled;
+    needs_settle(&builder->needs, thread, first > 0 ? first - 1 : 0);
+    running->is_unsettled = false;
+}
+
+static inline void end_segment(struct builder *builder, uint32_t thread, uint32_t last) {
+    if (builder->threads.items[thread].is_unsettled)
+        settle(builder, thread, last);
+}
+
+static inline void begin_range(struct builder *builder, const struct event *event) {
+    struct timeline *timeline = &builder->history.threads.items[event->thread];
+    timeline->last = event->number;
+    builder->waiting_range = event;
+    if (event->flags & EVENT_ATOMIC) {
+        end_segment(builder, event->thread, event->number - 1);
+    } else if (event->flags & (EVENT_REPEATED | EVENT_MERGED)) {
+        unsettle(builder, event->thread);
+        if (timeline->blurred.count == 0 || vector_last(&timeline->blurred)->last != NONE)
+            vector_push(&timeline->blurred, (struct span){event->number, NONE});
+    }
+}
+
+static inline void finish_range(struct builder *builder) {
+    if (builder->waiting_range != NULL)
+        writers_step(&builder->writers, &builder->needs, builder->waiting_range);
+    builder->waiting_range = NULL;
+}
+
+static void access_candidate(struct builder *builder, const struct event *event) {
+    if (builder->suspects != NULL && analysis_checks(builder->analysis, event->address))
+        suspects_access(builder->suspects, event, needs_known(&builder->needs, event->thread));
+    if (builder->doubts != NULL) {
+        unsettle(builder, event->thread);
+        doubts_access(builder->doubts, event);
+    }
+}
+
+static void open_section(struct builder *builder, const struct event *event) {
+    struct timeline *timeline = &builder->history.threads.items[event->thread];
+    vector_push(&builder->threads.items[event->thread].open_sections,
+                (uint32_t)timeline->sections.count);
+    vector_push(&timeline->sections, (struct section){
+                                         .acquire = event->number,
+                                         .release = NONE,
+                                         .lock = event->id,
+                                         .order = builder->acquires++,
+                                         .shared = (event->flags & EVENT_SHARED) != 0,
+                                         .opaque = (event->flags & EVENT_OPAQUE) != 0,
+                                     });
+}
+
+static void close_section(struct builder *builder, const struct event *event) {
+    struct section *sections = builder->history.threads.items[event->thread].sections.items;
+    struct running_thread *running = &builder->threads.items[event->thread];
+    uint32_t *open = running->open_sections.items;
+    for (size_t i = running->open_sections.count; i-- > 0;) {
+        if (sections[open[i]].lock != event->id)
+            continue;
+        sections[open[i]].release = event->number;
+        if (i < --running->open_sections.count)
+            memmove(&open[i], &open[i + 1], (running->open_sections.count - i) * sizeof *open);
+        return;
+    }
+}
+
+static void synchronize(struct builder *builder, const struct event *event) {
+    end_segment(builder, event->thread, event->number - 1);
+    builder->history.threads.items[event->thread].last = event->number;
+    bool makes_needs = builder->needs.known.edges & ORDER_OPAQUE;
+    switch (event->kind) {
+    case EVENT_ACQUIRE:
+        open_section(builder, event);
+        break;
+    case EVENT_RELEASE:
+        close_section(builder, event);
+        break;
+    case EVENT_FORK:
+    case EVENT_JOIN:
+        meet_thread(builder, event->id);
+        end_segment(builder, event->id, builder->history.threads.items[event->id].last);
+        makes_needs = true;
+        break;
+    case EVENT_SIGNAL:
+    case EVENT_WAIT:
+    case EVENT_FORWARD:
+        makes_needs = !(event->flags & EVENT_FROM_ATOMIC);
+        break;
+    default:
+        makes_needs = false;
+    }
+    if (makes_needs)
+        needs_synchronize(&builder->needs, event);
+    if (builder->doubts != NULL)
+        doubts_synchronize(builder->doubts, event);
+}
+
+static inline void step(struct builder *builder, const struct event *event) {
+    if (event->kind == EVENT_READ || event->kind == EVENT_WRITE) {
+        if (event->flags & EVENT_CANDIDATE)
+            access_candidate(builder, event);
+        return;
+    }
+    finish_range(builder);
+    switch (event->kind) {
+    case EVENT_READ_RANGE:
+    case EVENT_WRITE_RANGE:
+        meet_thread(builder, event->thread);
+        begin_range(builder, event);
+        break;
+    case EVENT_FORGET:
+        writers_step(&builder->writers, &builder->needs, event);
+        break;
+    default:
+        if (!event_ends_segment(event))
+            break;
+        meet_thread(builder, event->thread);
+        synchronize(builder, event);
+    }
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct builder *builder = state;
+    for (size_t i = 0; i < count; i++)
+        step(builder, &events[i]);
+    if (builder->waiting_range != NULL) {
+        builder->range_of_last_batch = *builder->waiting_range;
+        builder->waiting_range = &builder->range_of_last_batch;
+    }
+    return true;
+}
+
+static unsigned begin_pass(struct builder *builder) {
+    const struct program *program = builder->history.program;
+    builder->has_begun = true;
+    builder->needs.known.edges = ORDER_CHANNELS | ORDER_WEAK;
+    if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
+        builder->needs.known.edges |= ORDER_OPAQUE;
+    writers_init(&builder->writers, program);
+    if (program->threads.count > 0)
+        meet_thread(builder, (uint32_t)program->threads.count - 1);
+    if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis)) {
+        builder->doubts = doubts_new(&builder->needs);
+        return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
+    }
+    return WANT_RANGES | (builder->suspects != NULL ? WANT_CANDIDATES : 0);
+}
+
+static void drop_pass_state(struct builder *builder) {
+    vector_each (running, &builder->threads)
+        vector_free(&running->open_sections);
+    vector_free(&builder->threads);
+    doubts_free(builder->doubts);
+    builder->doubts = NULL;
+    writers_free(&builder->writers);
+    needs_free(&builder->needs);
+}
+
+static unsigned finish(void *state) {
+    struct builder *builder = state;
+    if (!builder->has_begun)
+        return analysis_is_done(builder->analysis, &screen_engine) ? begin_pass(builder)
+                                                                   : WANT_TO_WAIT;
+    finish_range(builder);
+    for (uint32_t thread = 0; thread < builder->threads.count; thread++)
+        end_segment(builder, thread, NONE);
+    drop_pass_state(builder);
+    history_complete(&builder->history);
+    return WANT_NO_MORE;
+}
+
+static void *start(struct analysis *analysis, enum history_purpose purpose) {
+    analysis_require(analysis, &screen_engine);
+    struct builder *builder = allocate(1, sizeof *builder);
+    builder->analysis = analysis;
+    builder->purpose = purpose;
+    builder->history.program = analysis_program(analysis);
+    builder->needs.history = &builder->history;
+    return builder;
+}
+
+static void *start_for_races(struct analysis *analysis) {
+    return start(analysis, HISTORY_FOR_RACES);
+}
+
+static void *start_for_deadlocks(struct analysis *analysis) {
+    return start(analysis, HISTORY_FOR_DEADLOCKS);
+}
+
+static void destroy(void *state) {
+    struct builder *builder = state;
+    drop_pass_state(builder);
+    history_clear(&builder->history);
+    deallocate(builder);
+}
+
+static const struct engine race_history_engine = {
+    .name = "history",
+    .wants = WANT_TO_WAIT,
+    .start = start_for_races,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
+
+static const struct engine deadlock_history_engine = {
+    .name = "history without opaque order",
+    .wants = WANT_TO_WAIT,
+    .start = start_for_deadlocks,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
+
+const struct history *history_require(struct analysis *analysis, enum history_purpose purpose) {
+    bool differs =
+        purpose == HISTORY_FOR_DEADLOCKS && analysis_program(analysis)->has_opaque_sections;
+    struct builder *builder =
+        analysis_require(analysis, differs ? &deadlock_history_engine : &race_history_engine);
+    return &builder->history;
+}
+
+const struct history *history_require_suspects(struct analysis *analysis,
+                                               struct suspects *suspects) {
+    struct builder *builder = analysis_require(analysis, &race_history_engine);
+    builder->suspects = suspects;
+    return &builder->history;
+}

@@ -1,0 +1,218 @@
+#include "analyzer/predict/suspects.h"
+
+#include "support/hash.h"
+
+/* Thousands of threads on one variable would cost their square. Past these budgets, an access is
+ * compared with the few most recent lanes only. */
+enum { FREE_STEPS = 1 << 24, STEPS_PER_ACCESS = 64, PAIRS_MAX = 1 << 20, FEW_LANES = 4 };
+
+/* So many accesses of a lane are searched for one without a common lock; then one is assumed. */
+enum { FEW_ACCESSES = 8 };
+
+static uint32_t variable_of(struct suspects *suspects, const struct event *event) {
+    uint32_t *current = vector_slot(&suspects->current_variables, event->id);
+    if (*current == 0 || (event->flags & EVENT_FRESH)) {
+        vector_push(&suspects->variables,
+                    (struct suspect_variable){.address = event->address, .guard = NONE});
+        *current = (uint32_t)suspects->variables.count;
+    }
+    return *current - 1;
+}
+
+static bool holds_guard(struct suspects *suspects, struct suspect_variable *variable,
+                        const struct event *event) {
+    uint32_t locks = event->held;
+    if (locks != LOCKSET_EMPTY && event->kind == EVENT_WRITE)
+        locks = lockset_exclusive(suspects->locksets, locks);
+    if (locks != LOCKSET_EMPTY && variable->guard != NONE && variable->guard != locks)
+        locks = lockset_intersect(suspects->locksets, variable->guard, locks);
+    if (locks == LOCKSET_EMPTY)
+        return false;
+    variable->guard = locks;
+    return true;
+}
+
+static uint32_t lane_of(struct suspects *suspects, const struct event *event) {
+    uint32_t variable = variable_of(suspects, event);
+    uint32_t kind = (event->kind == EVENT_WRITE ? LANE_WRITES : 0) |
+                    (event->flags & EVENT_ATOMIC ? LANE_ATOMIC : 0);
+    if (!holds_guard(suspects, &suspects->variables.items[variable], event))
+        kind |= LANE_STRAYS;
+    uint64_t key = pair_key(variable, event->thread);
+    uint32_t lane = (uint32_t)map_get(&suspects->lane_index[kind], key);
+    if (lane != 0)
+        return lane;
+    vector_push(&suspects->lanes, (struct lane){.thread = event->thread,
+                                                .variable = variable,
+                                                .kind = kind,
+                                                .common_locks = event->held});
+    map_put(&suspects->lane_index[kind], key, suspects->lanes.count);
+    return (uint32_t)suspects->lanes.count;
+}
+
+static void move_to_front(struct suspects *suspects, uint32_t index) {
+    struct lane *lane = suspects_lane(suspects, index);
+    uint32_t *front = &suspects->variables.items[lane->variable].lanes[lane->kind % LANE_LISTS];
+    if (*front == index)
+        return;
+    if (lane->newer != 0)
+        suspects_lane(suspects, lane->newer)->older = lane->older;
+    if (lane->older != 0)
+        suspects_lane(suspects, lane->older)->newer = lane->newer;
+    if (*front != 0)
+        suspects_lane(suspects, *front)->newer = index;
+    lane->older = *front;
+    lane->newer = 0;
+    *front = index;
+}
+
+static bool lacks_common_lock(const struct suspects *suspects, const struct lane *lane,
+                              uint32_t held, uint32_t known) {
+    if (lockset_gate(suspects->locksets, lane->common_locks, held) != NONE)
+        return false;
+    uint32_t index = lane->newest;
+    for (size_t i = 0; i < FEW_ACCESSES; i++) {
+        if (index == 0 || suspects_get(suspects, index)->number <= known)
+            return false;
+        if (lockset_gate(suspects->locksets, suspects_get(suspects, index)->held, held) == NONE)
+            return true;
+        index = suspects_get(suspects, index)->previous;
+    }
+    return true;
+}
+
+static void suspect(struct suspects *suspects, uint32_t earlier, uint32_t later, uint32_t known) {
+    uint32_t access = suspects_lane(suspects, later)->newest;
+    suspects_get(suspects, access)->is_suspect = true;
+    uint64_t pair = map_get(&suspects->pair_index, pair_key(earlier, later));
+    if (pair != 0) {
+        suspects->pairs.items[pair - 1].last = access;
+        return;
+    }
+    vector_push(&suspects->pairs, (struct lane_pair){earlier, later, access, access, known});
+    map_put(&suspects->pair_index, pair_key(earlier, later), suspects->pairs.count);
+}
+
+static bool is_over_budget(const struct suspects *suspects) {
+    return suspects->steps > FREE_STEPS + (uint64_t)STEPS_PER_ACCESS * suspects->accesses.count ||
+           suspects->pairs.count > PAIRS_MAX;
+}
+
+/* Compares the newest access of a lane with a list of lanes. Returns whether it needs them all. */
+static bool compare_with_list(struct suspects *suspects, uint32_t index, uint32_t other_index,
+                              struct clock known) {
+    const struct lane *lane = suspects_lane(suspects, index);
+    uint32_t held = suspects_get(suspects, lane->newest)->held;
+    bool is_ordered = true;
+    for (size_t compared = 0; other_index != 0; compared++) {
+        const struct lane *other = suspects_lane(suspects, other_index);
+        if (other->newest < lane->ordered_below)
+            break;
+        if (compared >= FEW_LANES && is_over_budget(suspects)) {
+            suspects->variables.items[lane->variable].is_cut_short = true;
+            return false;
+        }
+        suspects->steps++;
+        uint32_t time = clock_get(known, other->thread);
+        if (other->thread != lane->thread && !(other->kind & lane->kind & LANE_ATOMIC) &&
+            suspects_get(suspects, other->newest)->number > time) {
+            is_ordered = false;
+            if (lacks_common_lock(suspects, other, held, time))
+                suspect(suspects, other_index, index, time);
+        }
+        other_index = other->older;
+    }
+    return is_ordered;
+}
+
+static void compare_with_earlier(struct suspects *suspects, uint32_t index, struct clock known) {
+    struct lane *lane = suspects_lane(suspects, index);
+    struct suspect_variable *variable = &suspects->variables.items[lane->variable];
+    if (variable->dominant > lane->ordered_below &&
+        (variable->dominant_thread == lane->thread ||
+         clock_get(known, variable->dominant_thread) >=
+             suspects_get(suspects, variable->dominant)->number))
+        lane->ordered_below = variable->dominant;
+
+    bool is_ordered = true;
+    for (uint32_t kind = 0; kind < LANE_LISTS; kind++)
+        if (((kind | lane->kind) & (LANE_WRITES | LANE_STRAYS)) == (LANE_WRITES | LANE_STRAYS) &&
+            variable->lanes[kind] != 0)
+            is_ordered &= compare_with_list(suspects, index, variable->lanes[kind], known);
+    if (!is_ordered)
+        return;
+    lane->ordered_below = lane->newest;
+    if (lane->kind == (LANE_WRITES | LANE_STRAYS)) {
+        variable->dominant = lane->newest;
+        variable->dominant_thread = lane->thread;
+    }
+}
+
+void suspects_access(struct suspects *suspects, const struct event *event, struct clock known) {
+    uint32_t index = lane_of(suspects, event);
+    struct lane *lane = suspects_lane(suspects, index);
+    vector_push(&suspects->accesses,
+                (struct access){
+                    .number = event->number,
+                    .site = event->site,
+                    .held = event->held,
+                    .previous = lane->newest,
+                    .is_merged = event->flags & EVENT_MERGED,
+                    .continues = suspects->last_event.thread == event->thread &&
+                                 suspects->last_event.number == event->number,
+                });
+    suspects->last_event = event_ref_of(event);
+    lane->newest = (uint32_t)suspects->accesses.count;
+    lane->count++;
+    if (lane->common_locks != event->held && lane->common_locks != LOCKSET_EMPTY)
+        lane->common_locks = lockset_intersect(suspects->locksets, lane->common_locks, event->held);
+    move_to_front(suspects, index);
+    compare_with_earlier(suspects, index, known);
+}
+
+static void drop_indexes(struct suspects *suspects) {
+    for (size_t i = 0; i < COUNT_OF(suspects->lane_index); i++)
+        map_free(&suspects->lane_index[i]);
+    map_free(&suspects->pair_index);
+    vector_free(&suspects->current_variables);
+}
+
+static void list_lane(struct suspects *suspects, struct lane *lane) {
+    if (lane->listed != 0)
+        return;
+    lane->listed = (uint32_t)suspects->listing.count;
+    uint32_t *place = vector_slot(&suspects->listing, (size_t)lane->listed + lane->count - 1);
+    for (uint32_t index = lane->newest; index != 0; index = suspects_get(suspects, index)->previous)
+        *place-- = index;
+}
+
+void suspects_list(struct suspects *suspects) {
+    drop_indexes(suspects);
+    vector_push(&suspects->listing, 0); /* so that no lane is listed at 0 */
+    vector_each (pair, &suspects->pairs) {
+        list_lane(suspects, suspects_lane(suspects, pair->earlier));
+        list_lane(suspects, suspects_lane(suspects, pair->later));
+    }
+}
+
+uint64_t suspects_count_racy(const struct suspects *suspects) {
+    uint64_t count = 0;
+    bool is_counted = false;
+    vector_each (access, &suspects->accesses) {
+        is_counted = is_counted && access->continues;
+        if (access->is_racy && !is_counted) {
+            count++;
+            is_counted = true;
+        }
+    }
+    return count;
+}
+
+void suspects_free(struct suspects *suspects) {
+    drop_indexes(suspects);
+    vector_free(&suspects->accesses);
+    vector_free(&suspects->lanes);
+    vector_free(&suspects->variables);
+    vector_free(&suspects->pairs);
+    vector_free(&suspects->listing);
+}
