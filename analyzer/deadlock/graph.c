@@ -74,10 +74,13 @@ static void step(struct tarjan *search) {
         reach(vector_last(&search->path), visit->lowest);
 }
 
-uint32_t *graph_components(const struct graph *graph, uint32_t *component_count) {
+uint32_t *graph_components(const struct graph *graph, const bool *left_out) {
     struct tarjan search = {.graph = graph,
                             .ranks = allocate(graph->node_count, sizeof(uint32_t)),
                             .components = allocate(graph->node_count, sizeof(uint32_t))};
+    for (uint32_t node = 0; left_out != NULL && node < graph->node_count; node++)
+        if (left_out[node])
+            search.ranks[node] = search.components[node] = NONE;
     for (uint32_t root = 0; root < graph->node_count; root++) {
         if (search.ranks[root] == 0)
             enter(&search, root);
@@ -87,7 +90,6 @@ uint32_t *graph_components(const struct graph *graph, uint32_t *component_count)
     deallocate(search.ranks);
     vector_free(&search.open);
     vector_free(&search.path);
-    *component_count = search.component_count;
     return search.components;
 }
 

@@ -37,8 +37,8 @@ void graph_seal(struct graph *graph);
 struct graph graph_reversed(const struct graph *graph);
 
 /* For each node, the number of its strongly connected component, or NONE if it is alone in it.
- * The caller frees the array. */
-uint32_t *graph_components(const struct graph *graph, uint32_t *component_count);
+ * The nodes marked in `left_out`, which may be NULL, are in none. The caller frees the array. */
+uint32_t *graph_components(const struct graph *graph, const bool *left_out);
 
 void graph_free(struct graph *graph);
 

@@ -121,14 +121,10 @@ static struct side side_of(const struct blocked *blocked) {
                          wants_lock(blocked) ? SIDE_REQUEST : SIDE_JOIN};
 }
 
-static void mark_queued_writers(struct hang *hang) {
-    for (size_t i = 0; i < hang->sides.count; i++) {
-        struct side *side = &hang->sides.items[i];
-        struct side *next = &hang->sides.items[(i + 1) % hang->sides.count];
-        if (side->role == SIDE_REQUEST && next->role == SIDE_REQUEST && side != next &&
-            side->object == next->object)
-            next->role = SIDE_QUEUED_WRITER;
-    }
+static bool is_queued_behind(const struct event *reader, const struct event *writer) {
+    return reader->kind == EVENT_BLOCKED_ACQUIRE && writer->kind == EVENT_BLOCKED_ACQUIRE &&
+           reader->id == writer->id && (reader->flags & EVENT_SHARED) &&
+           !(writer->flags & EVENT_SHARED);
 }
 
 /* Searches backwards from `first` through its component. Then `toward`, which is 1 + a node, leads
@@ -154,19 +150,22 @@ static void add_cycle(struct hangs *hangs, const uint32_t *toward, uint32_t firs
     struct hang hang = {0};
     uint32_t node = first;
     do {
-        if (node < hangs->blocked.count) {
-            hangs->blocked.items[node].stuck = true;
-            vector_push(&hang.sides, side_of(&hangs->blocked.items[node]));
-        }
-        node = toward[node] - 1;
+        const struct event *previous = &hangs->blocked.items[node].event;
+        do
+            node = toward[node] - 1;
+        while (node >= hangs->blocked.count);
+        struct blocked *blocked = &hangs->blocked.items[node];
+        struct side side = side_of(blocked);
+        if (is_queued_behind(previous, &blocked->event))
+            side.role = SIDE_QUEUED_WRITER;
+        vector_push(&hang.sides, side);
+        blocked->stuck = true;
     } while (node != first);
-    mark_queued_writers(&hang);
     vector_push(&hangs->found, hang);
 }
 
 static void find_cycles(struct hangs *hangs, const struct graph *reversed) {
-    uint32_t component_count;
-    uint32_t *components = graph_components(reversed, &component_count);
+    uint32_t *components = graph_components(reversed, NULL);
     uint32_t *toward = allocate(reversed->node_count, sizeof *toward);
     for (uint32_t node = 0; node < hangs->blocked.count; node++) {
         if (components[node] != NONE && toward[node] == 0) {

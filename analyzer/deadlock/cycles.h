@@ -1,0 +1,38 @@
+/* The search for cycles of dependencies, shortest first, one for each set of lines as line_sets.h
+ * has it. A judge has the last word on each. */
+#ifndef SNARL_DEADLOCK_CYCLES_H
+#define SNARL_DEADLOCK_CYCLES_H
+
+#include "analyzer/deadlock/meeting.h"
+
+typedef VECTOR(struct side) side_list;
+
+struct cycle {
+    side_list sides; /* each waits for the next */
+    /* A seat for each side, if threads count. The judge may move them on, and adds its own work to
+     * the meeting's steps. */
+    struct meeting meeting;
+};
+
+struct cycle_judge {
+    /* Returns whether the cycle stands, and so settles its lines. Otherwise others are offered. */
+    bool (*accepts)(void *context, struct cycle *cycle);
+    void *context;
+    uint64_t extra_steps; /* for its own work, on top of the search's budget */
+};
+
+/* Both return false if the budget ran out first.
+ *
+ * Cycles of locks, whatever threads, modes and gates they have. */
+bool cycles_of_locks(struct program *program, const dependency_list *dependencies,
+                     struct cycle_judge judge);
+
+/* Cycles of requests that can be pending at once: of different threads, without a common gate, and
+ * none before another. */
+bool cycles_of_requests(struct program *program, const group_list *groups,
+                        struct cycle_judge judge);
+
+/* Makes the sides follow the seats. */
+void cycle_update_sides(struct cycle *cycle);
+
+#endif

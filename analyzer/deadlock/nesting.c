@@ -1,0 +1,154 @@
+#include "analyzer/deadlock/nesting.h"
+
+#include "analyzer/deadlock/dependency_graph.h"
+
+struct nesting {
+    struct program *program;
+    struct dependency_table table;
+    VECTOR(struct graph_edge) joins; /* from the joiner */
+
+    bool may_deadlock;
+    bool *in_cycle;      /* by dependency */
+    bool *awaited;       /* by thread: a cycle may lead into it through joins */
+    bool *held_in_cycle; /* by lock */
+};
+
+static void *start(struct analysis *analysis) {
+    struct nesting *nesting = allocate(1, sizeof *nesting);
+    nesting->program = analysis_program(analysis);
+    return nesting;
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct nesting *nesting = state;
+    for (const struct event *event = events; event < events + count; event++) {
+        if (!event_can_block(event))
+            continue;
+        if (unlikely(event_joins(event)))
+            vector_push(&nesting->joins, (struct graph_edge){event->thread, event->id});
+        if (event->held != LOCKSET_EMPTY) {
+            struct dependency dependency = dependency_of(nesting->program, event);
+            dependency_add(&nesting->table, &dependency);
+        }
+    }
+    return true;
+}
+
+static void mark_awaited(struct nesting *nesting, number_list *threads) {
+    struct graph joins = {.node_count = (uint32_t)nesting->program->threads.count};
+    vector_each (join, &nesting->joins)
+        graph_add_edge(&joins, join->from, join->to);
+    graph_seal(&joins);
+    while (threads->count > 0) {
+        uint32_t thread = threads->items[--threads->count];
+        if (nesting->awaited[thread])
+            continue;
+        nesting->awaited[thread] = true;
+        for (uint32_t edge = joins.starts[thread]; edge < joins.starts[thread + 1]; edge++)
+            vector_push(threads, joins.targets[edge]);
+    }
+    graph_free(&joins);
+}
+
+static void mark_held(struct nesting *nesting, uint32_t set, struct map *seen) {
+    const struct locksets *sets = nesting->program->locksets;
+    if (lockset_size(sets, set) == 1) {
+        nesting->held_in_cycle[lockset_next(sets, set, 0)] = true;
+    } else if (map_get(seen, set) == 0) {
+        map_put(seen, set, true);
+        uint32_t halves[2];
+        lockset_halves(sets, set, halves);
+        mark_held(nesting, halves[0], seen);
+        mark_held(nesting, halves[1], seen);
+    }
+}
+
+static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
+    number_list joined = {0};
+    struct map seen_sets = {0};
+    for (size_t i = 0; i < nesting->table.all.count; i++) {
+        const struct dependency *dependency = &nesting->table.all.items[i];
+        if (components[i] == NONE)
+            continue;
+        nesting->may_deadlock = nesting->in_cycle[i] = true;
+        mark_held(nesting, dependency->held, &seen_sets);
+        if (dependency->kind == NEEDS_TO_JOIN)
+            vector_push(&joined, dependency->target);
+    }
+    mark_awaited(nesting, &joined);
+    vector_free(&joined);
+    map_free(&seen_sets);
+}
+
+static unsigned finish(void *state) {
+    struct nesting *nesting = state;
+    struct program *program = nesting->program;
+    nesting->in_cycle = allocate(nesting->table.all.count, sizeof *nesting->in_cycle);
+    nesting->awaited = allocate(program->threads.count, sizeof *nesting->awaited);
+    nesting->held_in_cycle = allocate(program->locks.count, sizeof *nesting->held_in_cycle);
+
+    struct dependency_graph graph;
+    dependency_graph_init(&graph, program, &nesting->table.all, RULES_CAUTIOUS);
+    uint32_t *components = dependency_graph_components(&graph);
+    dependency_graph_free(&graph);
+    mark_cycles(nesting, components);
+    deallocate(components);
+    vector_free(&nesting->joins);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct nesting *nesting = state;
+    dependency_table_free(&nesting->table);
+    vector_free(&nesting->joins);
+    deallocate(nesting->in_cycle);
+    deallocate(nesting->awaited);
+    deallocate(nesting->held_in_cycle);
+    deallocate(nesting);
+}
+
+const dependency_list *nesting_dependencies(const struct nesting *nesting) {
+    return &nesting->table.all;
+}
+
+bool nesting_may_deadlock(const struct nesting *nesting) {
+    return nesting->may_deadlock;
+}
+
+/* Whether it can link two nested waits, whatever it holds itself. */
+static bool is_link(const struct nesting *nesting, const struct event *event) {
+    if (event_joins(event))
+        return nesting->awaited[event->thread];
+    if (!nesting->held_in_cycle[event->id])
+        return false;
+    uint8_t type = nesting->program->locks.items[event->id].type & TRACE_LOCK_TYPE_MASK;
+    return nesting->awaited[event->thread] ||
+           (type == TRACE_WRITER_RWLOCK && !(event->flags & EVENT_SHARED));
+}
+
+bool nesting_selects(const struct nesting *nesting, const struct event *event,
+                     struct dependency *dependency) {
+    if (!event_can_block(event))
+        return false;
+    bool links = is_link(nesting, event);
+    if (!links && event->held == LOCKSET_EMPTY)
+        return false;
+    *dependency = dependency_of(nesting->program, event);
+    if (!links) {
+        uint32_t index = dependency_find(&nesting->table, dependency);
+        if (index == NONE || !nesting->in_cycle[index])
+            return false;
+    }
+    if (nesting->awaited[event->thread])
+        dependency->thread = event->thread;
+    return true;
+}
+
+const struct engine nesting_engine = {
+    .name = "nesting",
+    .wants = WANT_SYNC,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};

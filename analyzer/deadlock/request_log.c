@@ -1,0 +1,159 @@
+#include "analyzer/deadlock/request_log.h"
+
+#include "analyzer/deadlock/dependency_graph.h"
+
+void request_log_add(struct request_log *log, uint32_t dependency, const struct event *event,
+                     struct clock past) {
+    vector_push(&log->requests,
+                (struct request){event_ref_of(event), event->site, dependency, clock_copy(past)});
+}
+
+void request_log_free(struct request_log *log) {
+    vector_each (request, &log->requests)
+        clock_clear(&request->past);
+    vector_free(&log->requests);
+    dependency_table_free(&log->table);
+}
+
+/* Sorts by keys[i], below `limit`, and keeps the order of equal ones. Takes the keys. */
+static void sort_requests(struct request_log *log, uint32_t *keys, size_t limit) {
+    size_t count = log->requests.count;
+    uint32_t *starts = allocate(limit + 1, sizeof *starts);
+    for (size_t i = 0; i < count; i++)
+        starts[keys[i] + 1]++;
+    for (size_t key = 1; key < limit; key++)
+        starts[key] += starts[key - 1];
+    struct request *sorted = allocate(count, sizeof *sorted);
+    for (size_t i = 0; i < count; i++)
+        sorted[starts[keys[i]]++] = log->requests.items[i];
+    deallocate(log->requests.items);
+    log->requests.items = sorted;
+    log->requests.capacity = count;
+    deallocate(starts);
+    deallocate(keys);
+}
+
+struct era {
+    size_t first;
+    struct clock requests; /* the last of each thread */
+};
+
+static bool follows_era(const struct request *request, const struct era *era) {
+    uint32_t thread = clock_next_later(era->requests, request->past, 0);
+    if (thread == request->event.thread)
+        thread = clock_next_later(era->requests, request->past, thread + 1);
+    return thread == NONE;
+}
+
+/* Appends the first request of each era among [first, end). Each request starts an era of its own,
+ * which swallows the earlier ones until it meets one that the request follows whole. */
+static void find_eras(const struct request *requests, size_t first, size_t end,
+                      number_list *starts) {
+    VECTOR(struct era) eras = {0};
+    for (size_t i = first; i < end; i++) {
+        struct era latest = {.first = i};
+        while (eras.count > 0 && !follows_era(&requests[i], vector_last(&eras))) {
+            struct era earlier = eras.items[--eras.count];
+            clock_join(&earlier.requests, latest.requests);
+            clock_clear(&latest.requests);
+            latest = earlier;
+        }
+        clock_raise(&latest.requests, requests[i].event.thread, requests[i].event.number);
+        vector_push(&eras, latest);
+    }
+    vector_each (era, &eras) {
+        vector_push(starts, (uint32_t)era->first);
+        clock_clear(&era->requests);
+    }
+    vector_free(&eras);
+}
+
+/* Drops the requests that are on no cycle, and brings those of one component together. */
+static void sort_by_component(struct request_log *log, const uint32_t *components) {
+    uint32_t *keys = allocate(log->requests.count, sizeof *keys);
+    size_t kept = 0;
+    vector_each (request, &log->requests) {
+        if (components[request->dependency] == NONE) {
+            clock_clear(&request->past);
+        } else {
+            keys[kept] = components[request->dependency];
+            log->requests.items[kept++] = *request;
+        }
+    }
+    log->requests.count = kept;
+    sort_requests(log, keys, log->table.all.count);
+}
+
+static int by_strand(const void *left_item, const void *right_item) {
+    const struct request *left = left_item, *right = right_item;
+    if (left->dependency != right->dependency)
+        return compare_numbers(left->dependency, right->dependency);
+    return compare_numbers(pair_key(left->event.thread, left->event.number),
+                           pair_key(right->event.thread, right->event.number));
+}
+
+static uint32_t count_threads(const struct request *requests, size_t count) {
+    struct map threads = {0};
+    for (size_t i = 0; i < count; i++)
+        if (i == 0 || requests[i].event.thread != requests[i - 1].event.thread)
+            map_put(&threads, requests[i].event.thread, true);
+    uint32_t thread_count = (uint32_t)threads.count;
+    map_free(&threads);
+    return thread_count;
+}
+
+static void add_group(group_list *groups, const struct request_log *log, struct request *requests,
+                      size_t count) {
+    struct request_group group = {.thread_count = count > 1 ? count_threads(requests, count) : 1};
+    if (group.thread_count < 2)
+        return;
+    vector_sort_items(requests, count, sizeof *requests, by_strand);
+    for (size_t i = 0; i < count; i++) {
+        bool new_dependency = i == 0 || requests[i].dependency != requests[i - 1].dependency;
+        if (new_dependency) {
+            vector_push(&group.dependencies, log->table.all.items[requests[i].dependency]);
+            vector_push(&group.ranges, (struct strand_range){(uint32_t)group.strands.count, 0});
+        }
+        if (new_dependency || requests[i].event.thread != requests[i - 1].event.thread) {
+            vector_push(&group.strands, (struct strand){&requests[i], 0});
+            vector_last(&group.ranges)->count++;
+        }
+        vector_last(&group.strands)->count++;
+    }
+    vector_push(groups, group);
+}
+
+group_list request_log_groups(struct request_log *log, struct program *program) {
+    struct dependency_graph graph;
+    dependency_graph_init(&graph, program, &log->table.all, RULES_EXACT);
+    uint32_t *components = dependency_graph_components(&graph);
+    dependency_graph_free(&graph);
+    sort_by_component(log, components);
+
+    struct request *requests = log->requests.items;
+    size_t count = log->requests.count;
+    number_list starts = {0};
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        uint32_t component = components[requests[first].dependency];
+        while (end < count && components[requests[end].dependency] == component)
+            end++;
+        find_eras(requests, first, end, &starts);
+    }
+    vector_push(&starts, (uint32_t)count);
+
+    group_list groups = {0};
+    for (size_t i = 0; i + 1 < starts.count; i++)
+        add_group(&groups, log, requests + starts.items[i], starts.items[i + 1] - starts.items[i]);
+    vector_free(&starts);
+    deallocate(components);
+    return groups;
+}
+
+void request_groups_free(group_list *groups) {
+    vector_each (group, groups) {
+        vector_free(&group->dependencies);
+        vector_free(&group->ranges);
+        vector_free(&group->strands);
+    }
+    vector_free(groups);
+}
