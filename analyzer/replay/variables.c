@@ -69,6 +69,8 @@ static void add_line(struct variables *variables, struct event_buffer *events,
                      const struct event *access, uint64_t address, uint64_t end) {
     const struct line_marks *marks =
         shadow_find_page(&variables->choice.marks->lines, line_key(address));
+    if (marks == NULL)
+        return;
     marks += shadow_index(line_key(address));
     /* Calls on a lock are no sharing of data that a lockset could protect. */
     bool shared = variables->choice.shared && !(access->flags & EVENT_BY_CALL);
