@@ -4,23 +4,23 @@
  * join by whatever its thread waits for.
  *
  * Data, semaphores and conditions may still order them, so a cycle is only suspected. */
-#include "analyzer/deadlock/suspects.h"
+#include "analyzer/deadlock/suspect_cycles.h"
 
 struct locktree {
     struct analysis *analysis;
-    const struct suspects *suspects;
+    const struct suspect_cycles *suspects;
 };
 
 static void *start(struct analysis *analysis) {
     struct locktree *locktree = allocate(1, sizeof *locktree);
-    *locktree = (struct locktree){analysis, analysis_require(analysis, &suspects_engine)};
+    *locktree = (struct locktree){analysis, analysis_require(analysis, &suspect_cycles_engine)};
     return locktree;
 }
 
 static unsigned finish(void *state) {
     const struct locktree *locktree = state;
     struct analysis *analysis = locktree->analysis;
-    if (!analysis_is_done(analysis, &suspects_engine))
+    if (!analysis_is_done(analysis, &suspect_cycles_engine))
         return WANT_TO_WAIT;
     vector_each (sides, &locktree->suspects->cycles)
         analysis_report(analysis, &(struct finding){.kind = FINDING_POTENTIAL_DEADLOCK,

@@ -3,16 +3,16 @@
  * its old order, though sections may be left out. Each comes with that schedule.
  *
  * It reports no suspicions, but tells those of other algorithms what stands in their way. */
-#include "analyzer/deadlock/proofs.h"
+#include "analyzer/deadlock/cycle_proofs.h"
 
 struct spd {
     struct analysis *analysis;
-    const struct deadlock_proofs *proofs;
+    const struct cycle_proofs *proofs;
 };
 
 static void *start(struct analysis *analysis) {
     struct spd *spd = allocate(1, sizeof *spd);
-    *spd = (struct spd){analysis, analysis_require(analysis, &deadlock_proofs_engine)};
+    *spd = (struct spd){analysis, analysis_require(analysis, &cycle_proofs_engine)};
     return spd;
 }
 
@@ -26,7 +26,7 @@ static void explain(struct findings *findings, const struct finding *explained) 
 
 static unsigned finish(void *state) {
     const struct spd *spd = state;
-    if (!analysis_is_done(spd->analysis, &deadlock_proofs_engine))
+    if (!analysis_is_done(spd->analysis, &cycle_proofs_engine))
         return WANT_TO_WAIT;
     vector_each (finding, &spd->proofs->proved)
         analysis_report(spd->analysis, finding);

@@ -1,10 +1,10 @@
-#include "analyzer/deadlock/suspects.h"
+#include "analyzer/deadlock/suspect_cycles.h"
 
 #include "analyzer/deadlock/nesting.h"
 #include "analyzer/replay/order.h"
 
 struct collector {
-    struct suspects found; /* first, since users see only this */
+    struct suspect_cycles found; /* first, since users see only this */
     struct analysis *analysis;
     const struct nesting *nesting;
     bool has_replayed;
@@ -51,7 +51,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 }
 
 static bool keep(void *context, struct cycle *cycle) {
-    struct suspects *suspects = context;
+    struct suspect_cycles *suspects = context;
     side_list *sides = vector_slot(&suspects->cycles, suspects->cycles.count);
     vector_each (side, &cycle->sides)
         vector_push(sides, *side);
@@ -91,8 +91,8 @@ static void destroy(void *state) {
     deallocate(collector);
 }
 
-const struct engine suspects_engine = {
-    .name = "suspects",
+const struct engine suspect_cycles_engine = {
+    .name = "suspect cycles",
     .wants = WANT_TO_WAIT,
     .start = start,
     .consume = consume,

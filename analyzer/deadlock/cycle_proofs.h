@@ -1,15 +1,15 @@
 /* A service: the lock cycles that a sync-preserving schedule runs into, and those that only another
  * schedule could. */
-#ifndef SNARL_DEADLOCK_PROOFS_H
-#define SNARL_DEADLOCK_PROOFS_H
+#ifndef SNARL_DEADLOCK_CYCLE_PROOFS_H
+#define SNARL_DEADLOCK_CYCLE_PROOFS_H
 
 #include "analyzer/deadlock/cycles.h"
 #include "analyzer/engine.h"
 
-extern const struct engine deadlock_proofs_engine;
+extern const struct engine cycle_proofs_engine;
 
 /* Its state, whole once it is done. */
-struct deadlock_proofs {
+struct cycle_proofs {
     VECTOR(struct finding) proved; /* PREDICTED, ready to report */
     /* Cycles without a proof whose requests no fork, join or channel orders: some for each set of
      * lines. Another cycle at the same lines may have been proved since. */

@@ -1,15 +1,15 @@
 /* A service: the cycles whose requests are of different threads, share no gate, and are not ordered
  * by forks and joins. Every deadlock that any schedule has is among them, or restates one. */
-#ifndef SNARL_DEADLOCK_SUSPECTS_H
-#define SNARL_DEADLOCK_SUSPECTS_H
+#ifndef SNARL_DEADLOCK_SUSPECT_CYCLES_H
+#define SNARL_DEADLOCK_SUSPECT_CYCLES_H
 
 #include "analyzer/deadlock/cycles.h"
 #include "analyzer/engine.h"
 
-extern const struct engine suspects_engine;
+extern const struct engine suspect_cycles_engine;
 
 /* Its state, whole once it is done. */
-struct suspects {
+struct suspect_cycles {
     VECTOR(side_list) cycles;
     bool stopped_early;
 };

@@ -1,10 +1,10 @@
 /* A cycle is a deadlock if the smallest sync-preserving schedule that leads up to all its requests
  * contains none of them. That schedule only grows as the requests move on, so a request that it
  * contains is passed over for good, and one sweep settles all occurrences of a cycle. */
-#include "analyzer/deadlock/proofs.h"
+#include "analyzer/deadlock/cycle_proofs.h"
 
 #include "analyzer/deadlock/nesting.h"
-#include "analyzer/deadlock/suspects.h"
+#include "analyzer/deadlock/suspect_cycles.h"
 #include "analyzer/predict/cut.h"
 #include "analyzer/replay/order.h"
 
@@ -15,10 +15,10 @@ enum {
 };
 
 struct prover {
-    struct deadlock_proofs found; /* first, since users see only this */
+    struct cycle_proofs found; /* first, since users see only this */
     struct analysis *analysis;
     const struct nesting *nesting;
-    const struct suspects *suspects;
+    const struct suspect_cycles *suspects;
     const struct history *history; /* once there is something to prove */
 
     struct order order;
@@ -31,7 +31,7 @@ static void *start(struct analysis *analysis) {
     struct prover *prover = allocate(1, sizeof *prover);
     prover->analysis = analysis;
     prover->nesting = analysis_require(analysis, &nesting_engine);
-    prover->suspects = analysis_require(analysis, &suspects_engine);
+    prover->suspects = analysis_require(analysis, &suspect_cycles_engine);
     prover->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_WEAK;
     return prover;
 }
@@ -196,7 +196,7 @@ static unsigned finish(void *state) {
     struct prover *prover = state;
     if (analysis_options(prover->analysis)->shard != 0)
         return WANT_NO_MORE;
-    if (!analysis_is_done(prover->analysis, &suspects_engine))
+    if (!analysis_is_done(prover->analysis, &suspect_cycles_engine))
         return WANT_TO_WAIT;
     if (prover->suspects->cycles.count == 0 && !prover->suspects->stopped_early)
         return WANT_NO_MORE;
@@ -231,8 +231,8 @@ static void destroy(void *state) {
     deallocate(prover);
 }
 
-const struct engine deadlock_proofs_engine = {
-    .name = "deadlock proofs",
+const struct engine cycle_proofs_engine = {
+    .name = "cycle proofs",
     .wants = WANT_TO_WAIT,
     .start = start,
     .consume = consume,
