@@ -23,9 +23,10 @@
 json_t *lock_report(struct analysis *analysis, struct error *error);
 
 /* The orders in which locks nest, in a form that can be compared between traces:
- * [{"from", "to", "from_shared", "to_shared", "gates": [key], "side": Side}]. A lock's key is a
- * string: its global's name or the place where it was made. `side` requests `to` and holds `from`,
- * and `gates` are the other locks that were always held for writing. */
+ * [{"from", "to", "from_lock", "from_shared", "to_shared", "gates": [key], "side": Side}]. A lock's
+ * key is a string: its global's name or the place where it was made. `side` requests `to` and holds
+ * `from`, whose id is `from_lock`, and `gates` are the other locks that it holds for writing. A
+ * pair comes once for each line and set of gates. */
 json_t *lock_orders(struct analysis *analysis, struct error *error);
 
 #endif
