@@ -6,7 +6,8 @@
 
 enum algorithm_traits {
     IN_DEFAULT = 1,
-    FINDS_RACES = 2, /* so it is split by variable; the others run in the first shard */
+    FINDS_RACES = 2,  /* so it is split by variable; the others run in the first shard */
+    FINDS_CYCLES = 4, /* potential deadlocks */
 };
 
 struct algorithm {

@@ -8,7 +8,7 @@
 
 struct report_style {
     bool colour;
-    unsigned width; /* in columns */
+    unsigned width; /* in columns; 0 for no limit */
     bool suspected; /* show suspected findings in full, though they do not fail */
 };
 

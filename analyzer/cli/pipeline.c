@@ -1,0 +1,156 @@
+#include "analyzer/cli/pipeline.h"
+
+#include "analyzer/cli/progress.h"
+#include "analyzer/triage/triage.h"
+#include "support/spelling.h"
+#include "support/text.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { JOB_LIMIT = 1024, SHARD_LIMIT = 1000000, DEFAULT_STALL_MICROSECONDS = 1000000 };
+
+const struct option pipeline_options[] = {
+    {"algorithms", 'a', "ALG,...",
+     "Run only these, or 'all'. Then everything that they find is shown, and fails."},
+    {"stall", 0, "TIME",
+     "Report waits this long as stalls: seconds, or with ms or us. The default is 1; 0 turns it "
+     "off."},
+    {"jobs", 'j', "N", "Use up to N threads. The default is one for each available core."},
+    {"max-memory", 0, "SIZE", "Stop with an error rather than use more, such as 512M or 4G."},
+    {0},
+};
+
+void pipeline_print_algorithms(FILE *stream) {
+    fputs("\nAlgorithms (* marks those of the default analysis):\n", stream);
+    for (unsigned i = 0; i < algorithm_count; i++) {
+        char *term = format_string("%s%s", algorithms[i].engine->name,
+                                   algorithms[i].traits & IN_DEFAULT ? " *" : "");
+        help_print_entry(stream, term, algorithms[i].engine->summary);
+        deallocate(term);
+    }
+}
+
+static bool refuse_algorithm(const char *name, struct error *error) {
+    struct spelling spelling = {.word = name};
+    struct text known = {0};
+    for (unsigned i = 0; i < algorithm_count; i++) {
+        spelling_consider(&spelling, algorithms[i].engine->name);
+        text_printf(&known, "%s%s", i > 0 ? ", " : "", algorithms[i].engine->name);
+    }
+    if (spelling.nearest != NULL)
+        error_format(error, "no algorithm '%s'; did you mean '%s'?", name, spelling.nearest);
+    else
+        error_format(error, "no algorithm '%s'; there are %s", name, text_string(&known));
+    text_free(&known);
+    return false;
+}
+
+static bool add_algorithms(uint32_t *chosen, const char *list, struct error *error) {
+    char *names = copy_string(list), *rest;
+    char *name = strtok_r(names, ", ", &rest);
+    bool known = name != NULL || refuse_algorithm(list, error);
+    for (; known && name != NULL; name = strtok_r(NULL, ", ", &rest)) {
+        uint32_t index = algorithm_find(name);
+        if (index != NONE)
+            *chosen |= UINT32_C(1) << index;
+        else if (strcasecmp(name, "all") == 0)
+            *chosen |= algorithms_with(0);
+        else
+            known = refuse_algorithm(name, error);
+    }
+    deallocate(names);
+    return known;
+}
+
+static bool parse_stall(const char *value, uint64_t *microseconds, struct error *error) {
+    static const struct {
+        const char *name;
+        double microseconds;
+    } units[] = {{"", 1e6}, {"s", 1e6}, {"ms", 1e3}, {"us", 1}};
+    char *unit;
+    double amount = strtod(value, &unit);
+    bool is_decimal = unit > value && unit == value + strspn(value, "0123456789.") && amount < 1e9;
+    unit += strspn(unit, " ");
+    for (size_t i = 0; is_decimal && i < COUNT_OF(units); i++) {
+        if (strcasecmp(unit, units[i].name) == 0) {
+            *microseconds = (uint64_t)(amount * units[i].microseconds);
+            return true;
+        }
+    }
+    return error_set(error, "--stall takes a time such as 2, 0.5s or 250ms, not '%s'", value);
+}
+
+static bool parse_shard(const char *value, struct analysis_options *options, struct error *error) {
+    char *end;
+    unsigned long index = strtoul(value, &end, 10);
+    unsigned long count = *end == '/' ? strtoul(end + 1, &end, 10) : 0;
+    if (*end != '\0' || index < 1 || index > count || count > SHARD_LIMIT)
+        return error_set(error, "--shard takes K/N with K from 1 to N, such as 2/4, not '%s'",
+                         value);
+    options->shard = (uint32_t)index - 1;
+    options->shard_count = (uint32_t)count;
+    return true;
+}
+
+static bool limit_memory(const char *value, struct error *error) {
+    uint64_t bytes;
+    if (!parse_size(value, &bytes) || bytes == 0)
+        return error_set(error, "--max-memory takes a size such as 512M or 4G, not '%s'", value);
+    memory_set_limit(bytes);
+    return true;
+}
+
+static uint64_t available_cores(void) {
+    cpu_set_t cores;
+    long count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
+                                                                 : sysconf(_SC_NPROCESSORS_ONLN);
+    return count < 1 ? 1 : count > JOB_LIMIT ? JOB_LIMIT : (uint64_t)count;
+}
+
+bool pipeline_configure(struct pipeline *pipeline, const struct arguments *arguments,
+                        struct error *error) {
+    *pipeline = (struct pipeline){.options.stall_microseconds = DEFAULT_STALL_MICROSECONDS};
+    struct analysis_options *options = &pipeline->options;
+    const char *value;
+    for (size_t i = 0; (value = option_value_at(arguments, "algorithms", i)) != NULL; i++)
+        if (!add_algorithms(&options->algorithms, value, error))
+            return false;
+    uint64_t jobs = available_cores();
+    if (!option_number(arguments, "jobs", 1, JOB_LIMIT, &jobs, error))
+        return false;
+    options->jobs = (unsigned)jobs;
+    if ((value = option_value(arguments, "stall")) != NULL &&
+        !parse_stall(value, &options->stall_microseconds, error))
+        return false;
+    if ((value = option_value(arguments, "shard")) != NULL && !parse_shard(value, options, error))
+        return false;
+    return (value = option_value(arguments, "max-memory")) == NULL || limit_memory(value, error);
+}
+
+json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {
+    struct analysis_options options = pipeline->options;
+    struct trace_reader *reader = trace_reader_open(path, options.jobs, error);
+    if (reader == NULL)
+        return NULL;
+    struct progress progress;
+    if (progress_start(&progress, path)) {
+        options.on_progress = progress_update;
+        options.progress_context = &progress;
+    }
+    struct analysis *analysis = analysis_new(reader, &options);
+    json_t *report = analysis_run(analysis, error) ? triage(analysis, reader, path, error) : NULL;
+    if (report != NULL && pipeline->compares)
+        triage_add_comparison(report, analysis);
+    if (report != NULL && pipeline->inspect != NULL &&
+        !pipeline->inspect(pipeline->context, analysis, report, error)) {
+        json_decref(report);
+        report = NULL;
+    }
+    progress_end(&progress);
+    analysis_free(analysis);
+    trace_reader_close(reader);
+    return report;
+}

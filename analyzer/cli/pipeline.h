@@ -1,0 +1,30 @@
+/* From a trace to its report: what every command that analyzes shares. */
+#ifndef SNARL_CLI_PIPELINE_H
+#define SNARL_CLI_PIPELINE_H
+
+#include "analyzer/analysis.h"
+#include "analyzer/cli/command.h"
+
+#include <jansson.h>
+
+/* -a, -j, --stall and --max-memory. */
+extern const struct option pipeline_options[];
+void pipeline_print_algorithms(FILE *stream);
+
+struct pipeline {
+    struct analysis_options options;
+    bool compares; /* adds each algorithm's figures */
+    /* Called with each concluded analysis and its report, for what the report does not hold; or
+     * NULL. */
+    bool (*inspect)(void *context, struct analysis *analysis, json_t *report, struct error *error);
+    void *context;
+};
+
+/* Also reads --shard, if the command has it. */
+bool pipeline_configure(struct pipeline *pipeline, const struct arguments *arguments,
+                        struct error *error);
+
+/* NULL on failure. */
+json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error);
+
+#endif

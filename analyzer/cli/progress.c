@@ -1,0 +1,67 @@
+#include "analyzer/cli/progress.h"
+
+#include "analyzer/cli/terminal.h"
+#include "support/text.h"
+
+#include <string.h>
+#include <time.h>
+
+#define FIRST_DRAWING 0.5
+#define BETWEEN_DRAWINGS 0.1
+#define ERASE_LINE "\r\033[K"
+
+enum { BAR_WIDTH = 20 };
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+bool progress_start(struct progress *progress, const char *path) {
+    *progress = (struct progress){.path = path, .next_drawing = now() + FIRST_DRAWING};
+    return terminal_is_smart(stderr);
+}
+
+/* Only the pass is estimated: how many follow depends on what it finds. */
+static void add_estimate(struct text *line, double elapsed, double fraction) {
+    text_add(line, " [");
+    for (int i = 0; i < BAR_WIDTH; i++)
+        text_add(line, i < fraction * BAR_WIDTH ? "#" : " ");
+    text_printf(line, "] %3.0f%%", fraction * 100);
+    if (fraction < 0.01 || elapsed < BETWEEN_DRAWINGS)
+        return;
+    unsigned left = (unsigned)(elapsed * (1 - fraction) / fraction) + 1;
+    text_printf(line, ", %u:%02u left", left / 60, left % 60);
+}
+
+void progress_update(void *context, unsigned pass, double fraction) {
+    struct progress *progress = context;
+    double time = now();
+    if (pass != progress->pass) {
+        progress->pass = pass;
+        progress->pass_start = time;
+    }
+    if (time < progress->next_drawing)
+        return;
+    progress->next_drawing = time + BETWEEN_DRAWINGS;
+    progress->drawn = true;
+    struct text line = {0};
+    text_printf(&line, "analyzing, pass %u", pass);
+    if (fraction >= 0)
+        add_estimate(&line, time - progress->pass_start, fraction < 1 ? fraction : 1);
+    text_add(&line, ": ");
+    text_add_printable(&line, basename(progress->path));
+    /* A line that wraps could not be erased. */
+    size_t width = terminal_width(stderr), length = line.count < width ? line.count : width - 1;
+    while (width > 0 && (line.items[length] & 0xc0) == 0x80)
+        length--;
+    /* The cursor goes back, so a message that cuts the analysis short starts on the margin. */
+    fprintf(stderr, ERASE_LINE "%.*s\r", (int)length, line.items);
+    text_free(&line);
+}
+
+void progress_end(struct progress *progress) {
+    if (progress->drawn)
+        fputs(ERASE_LINE, stderr);
+}

@@ -1,0 +1,43 @@
+/* From a report to its files and the exit status: what every command that reports ends in. */
+#ifndef SNARL_CLI_REPORTING_H
+#define SNARL_CLI_REPORTING_H
+
+#include "analyzer/cli/command.h"
+#include "analyzer/policy/policy.h"
+#include "analyzer/report/format.h"
+
+/* --format, -o and how text looks. */
+extern const struct option reporting_options[];
+
+struct destination {
+    const struct report_format *format;
+    const char *path;     /* NULL for the command's own stream */
+    struct output output; /* stays open only if it is no file to replace */
+};
+
+enum colouring { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
+
+struct reporting {
+    VECTOR(struct destination) destinations;
+    FILE *stream;
+    enum colouring colouring;
+    uint64_t width; /* 0 for the terminal's */
+    bool suspected;
+    struct policy policy;
+};
+
+/* Call it before the work, so that an output that cannot be written fails at once. The report goes
+ * to `stream` unless -o is given. Close it even if this fails. */
+bool reporting_open(struct reporting *reporting, const struct arguments *arguments, FILE *stream,
+                    struct error *error);
+void reporting_close(struct reporting *reporting);
+
+/* Fails if a report would replace this file. */
+bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error);
+
+/* Applies the policy, writes every output, and returns the exit status. */
+int reporting_finish(struct reporting *reporting, json_t *report, struct error *error);
+/* The second half of that, for a report to which the policy was applied. */
+int reporting_write(struct reporting *reporting, const json_t *report, struct error *error);
+
+#endif

@@ -1,0 +1,37 @@
+/* The parts of the text format. */
+#ifndef SNARL_REPORT_TEXT_H
+#define SNARL_REPORT_TEXT_H
+
+#include "analyzer/report/fields.h"
+#include "analyzer/report/page.h"
+
+enum { INDENT = 2 };
+
+/* Continues the last line with "file:line in function". */
+void show_site(struct page *page, const json_t *frame);
+/* A line for each of the first `most` frames in the user's code, with the rest folded. */
+void show_stack(struct page *page, const json_t *stack, unsigned indent, size_t most);
+/* Continues the last line with a place's site, and names its nearest callers below. */
+void show_place(struct page *page, const json_t *place, unsigned indent);
+void show_source(struct page *page, const json_t *side, unsigned indent);
+
+void show_sides(struct page *page, const json_t *finding);
+/* One line that starts as a compiler's message does. */
+void show_headline(struct page *page, const json_t *finding);
+void show_finding(struct page *page, const json_t *finding, const json_t *report);
+
+void show_comparison(struct page *page, const json_t *report);
+/* What the analysis did not cover, and the totals. */
+void show_summary(struct page *page, const json_t *report);
+
+static inline bool is_suspected(const json_t *finding) {
+    return field_is(finding, "confidence", "suspected");
+}
+
+/* Continues the last line with " and "-joined sites of the finding, each place once. */
+void show_sites(struct page *page, const json_t *finding);
+
+/* Whether two frames stand for one source line. */
+bool is_same_line(const json_t *left, const json_t *right);
+
+#endif

@@ -1,0 +1,139 @@
+#include "analyzer/triage/explain.h"
+
+#include "analyzer/triage/witness.h"
+
+#include <string.h>
+
+enum { TITLE_LOCK_LIMIT = 3 };
+
+json_t *sentence(const char *untrusted) {
+    struct text text = {0};
+    text_add_printable(&text, untrusted);
+    if (text.count > 0 && text.items[0] >= 'a' && text.items[0] <= 'z')
+        text.items[0] += 'A' - 'a';
+    if (text.count > 0 && text.items[text.count - 1] != '.')
+        text_add(&text, ".");
+    json_t *string = json_string_nocheck(text_string(&text));
+    text_free(&text);
+    return string;
+}
+
+static void add_memory_title(struct text *title, const struct evidence *evidence,
+                             const json_t *memory) {
+    const struct event *block = &evidence->details->memory.block;
+    if (json_object_get(memory, "name") != NULL) {
+        text_printf(title, " on `%s", field_string(memory, "name"));
+        if (field_number(memory, "offset") != 0)
+            text_printf(title, "+%lld", field_number(memory, "offset"));
+        text_add(title, "`");
+    } else if (field_is(memory, "kind", "stack")) {
+        text_printf(title, " on the stack of %s", field_string(memory, "thread"));
+    } else if (block->number != 0) {
+        text_printf(title, " on a %s%s", field_string(memory, "kind"),
+                    block->flags == TRACE_MAPPING ? "" : " block");
+        if (block->site != 0) {
+            text_add(title, " from ");
+            text_add_site(title, evidence->describer, block->site);
+        }
+    }
+}
+
+static void add_locks_title(struct text *title, const struct evidence *evidence,
+                            const char *preposition) {
+    const struct finding *finding = evidence->finding;
+    uint32_t first[TITLE_LOCK_LIMIT];
+    struct map locks = {0};
+    for (size_t i = 0; i < finding->side_count; i++) {
+        uint32_t lock = side_lock(&finding->sides[i]);
+        if (lock == NONE || finding->sides[i].role == SIDE_CONTEXT || map_get(&locks, lock) != 0)
+            continue;
+        if (locks.count < TITLE_LOCK_LIMIT)
+            first[locks.count] = lock;
+        map_put(&locks, lock, 1);
+    }
+    if (locks.count > TITLE_LOCK_LIMIT) {
+        text_printf(title, " %s a cycle of %zu locks", preposition, locks.count);
+    } else {
+        for (size_t i = 0; i < locks.count; i++) {
+            if (i == 0)
+                text_printf(title, " %s ", preposition);
+            else
+                text_add(title, i + 1 < locks.count ? ", " : " and ");
+            text_add(title, lock_label(evidence->describer, first[i]));
+        }
+    }
+    map_free(&locks);
+}
+
+json_t *explain_title(const struct evidence *evidence, const json_t *memory) {
+    static const struct {
+        const char *noun, *preposition;
+    } titles[FINDING_KIND_COUNT] = {
+        [FINDING_DATA_RACE] = {"data race", NULL},
+        [FINDING_POTENTIAL_DEADLOCK] = {"potential deadlock", "on"},
+        [FINDING_DEADLOCK] = {"deadlock", "on"},
+        [FINDING_DOUBLE_LOCK] = {"double lock", "of"},
+        [FINDING_BAD_UNLOCK] = {"bad unlock", "of"},
+        [FINDING_LOCK_LEAK] = {"lock leak", "of"},
+        [FINDING_STALL] = {"stall", "on"},
+        [FINDING_API_MISUSE] = {"API misuse", NULL},
+    };
+    enum finding_kind kind = evidence->finding->kind;
+    struct text title = {0};
+    text_add(&title, titles[kind].noun);
+    if (titles[kind].preposition != NULL)
+        add_locks_title(&title, evidence, titles[kind].preposition);
+    else
+        add_memory_title(&title, evidence, memory);
+    json_t *string = printable(text_string(&title));
+    text_free(&title);
+    return string;
+}
+
+static void note_handover(const struct evidence *evidence, json_t *finding) {
+    struct handover handover;
+    if (!find_handover(evidence, &handover))
+        return;
+    struct describer *describer = evidence->describer;
+    struct text note = {0};
+    text_printf(&note, "This run was lucky: %s released %s (",
+                thread_label(describer, handover.release->event.thread),
+                lock_label(describer, handover.release->event.id));
+    text_add_site(&note, describer, handover.release->event.site);
+    text_printf(&note, ") before %s took it (",
+                thread_label(describer, handover.acquire->event.thread));
+    text_add_site(&note, describer, handover.acquire->event.site);
+    text_add(&note, "), but nothing forces that order");
+    field_append(finding, "notes", sentence(text_string(&note)));
+    text_free(&note);
+}
+
+static size_t count_waiting_sides(const struct finding *finding) {
+    size_t count = 0;
+    for (size_t i = 0; i < finding->side_count; i++)
+        count += finding->sides[i].role != SIDE_CONTEXT;
+    return count;
+}
+
+void explain_finding(const struct evidence *evidence, json_t *object) {
+    const struct finding *finding = evidence->finding;
+    struct text why = {0};
+    if (finding->kind == FINDING_DATA_RACE)
+        explain_race(&why, evidence);
+    else if (finding->kind <= FINDING_DEADLOCK && count_waiting_sides(finding) > 1)
+        explain_cycle(&why, evidence);
+    bool reason_is_why = why.count == 0;
+    if (reason_is_why && finding->reason != NULL) {
+        text_add(&why, finding->reason);
+    } else if (reason_is_why && finding->side_count > 0) {
+        text_printf(&why, "%s ", thread_label(evidence->describer, finding->sides[0].event.thread));
+        text_add_side_action(&why, evidence, 0);
+    }
+    field_set(object, "why", sentence(text_string(&why)));
+    field_set(object, "notes", json_array());
+    if (!reason_is_why && finding->reason != NULL)
+        field_append(object, "notes", sentence(finding->reason));
+    if (finding->confidence == PREDICTED)
+        note_handover(evidence, object);
+    text_free(&why);
+}

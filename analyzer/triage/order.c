@@ -1,0 +1,55 @@
+#include "analyzer/triage/order.h"
+
+#include "analyzer/finding.h"
+#include "analyzer/report/fields.h"
+
+#include <string.h>
+
+struct sort_key {
+    int confidence, kind;
+    const char *file, *id;
+    long long line;
+    json_t *finding;
+};
+
+int confidence_of(const json_t *finding) {
+    int confidence = OBSERVED;
+    while (confidence >= 0 &&
+           !field_is(finding, "confidence", confidence_name((enum confidence)confidence)))
+        confidence--;
+    return confidence;
+}
+
+static struct sort_key key_of(json_t *finding) {
+    const json_t *site = json_array_get(json_object_get(finding, "sites"), 0);
+    struct sort_key key = {.confidence = confidence_of(finding),
+                           .file = field_string(site, "file"),
+                           .id = field_string(finding, "id"),
+                           .line = field_number(site, "line"),
+                           .finding = finding};
+    while (key.kind < FINDING_KIND_COUNT &&
+           !field_is(finding, "kind", finding_kind_name((enum finding_kind)key.kind)))
+        key.kind++;
+    return key;
+}
+
+static int compare_keys(const void *left_item, const void *right_item) {
+    const struct sort_key *left = left_item, *right = right_item;
+    int order = compare_numbers(right->confidence, left->confidence);
+    order = order != 0 ? order : compare_numbers(left->kind, right->kind);
+    order = order != 0 ? order : strcmp(left->file, right->file);
+    order = order != 0 ? order : compare_numbers(left->line, right->line);
+    return order != 0 ? order : strcmp(left->id, right->id);
+}
+
+void report_sort_findings(json_t *report) {
+    VECTOR(struct sort_key) keys = {0};
+    field_each (finding, report, "findings")
+        vector_push(&keys, key_of(finding));
+    vector_sort(&keys, compare_keys);
+    json_t *sorted = json_array();
+    vector_each (key, &keys)
+        json_array_append(sorted, key->finding);
+    field_set(report, "findings", sorted);
+    vector_free(&keys);
+}

@@ -1,0 +1,12 @@
+/* The order of a report's findings: the surest first, then by kind, place and id. */
+#ifndef SNARL_TRIAGE_ORDER_H
+#define SNARL_TRIAGE_ORDER_H
+
+#include <jansson.h>
+
+void report_sort_findings(json_t *report);
+
+/* The enum confidence of a report's finding; -1 if it is none of them. */
+int confidence_of(const json_t *finding);
+
+#endif
