@@ -202,7 +202,19 @@ static void forget_piece(struct reads *reads, struct piece piece) {
     }
 }
 
+static void free_page(void *context, uint64_t address, void *cells) {
+    (void)context;
+    (void)address;
+    for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++)
+        deallocate(((struct line **)cells)[i]);
+}
+
 void reads_forget(struct reads *reads, const struct event *event) {
+    if (event->flags & EVENT_WHOLE_PROCESS) {
+        shadow_drop(&reads->lines, shadow_address(event->address / LINE_SIZE),
+                    shadow_address((event->address + TRACE_ADDRESS_LIMIT) / LINE_SIZE), free_page, NULL);
+        return;
+    }
     uint64_t end = range_end(event), shadow_end = shadow_address(next_line(end - 1) / LINE_SIZE);
     for (uint64_t address = event->address; address < end; address = next_line(address)) {
         uint64_t present =
@@ -227,8 +239,7 @@ void reads_add_side(struct reads *reads, uint32_t witness, const struct event *e
 
 void reads_free(struct reads *reads) {
     map_each (page, &reads->lines.pages)
-        for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++)
-            deallocate(((struct line **)(uintptr_t)page->value)[i]);
+ free_page(NULL, 0, (void *)(uintptr_t)page->value);
     shadow_free(&reads->lines);
     watches_free(&reads->watches);
     segments_free(&reads->segments);

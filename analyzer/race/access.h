@@ -19,6 +19,15 @@ static inline bool is_variable_event(const struct event *event) {
     return event->kind == EVENT_READ || event->kind == EVENT_WRITE;
 }
 
+/* Where the variable events of one access end, given its first. */
+static inline const struct event *access_end(const struct event *first, const struct event *limit) {
+    const struct event *end = first + 1;
+    while (end < limit && ((end->number == first->number) & (end->thread == first->thread)) &&
+           end->kind == first->kind)
+        end++;
+    return end;
+}
+
 static inline unsigned access_kind_of(const struct event *event) {
     return (event->kind == EVENT_WRITE ? ACCESS_WRITES : 0) |
            (event->flags & EVENT_ATOMIC ? ACCESS_ATOMIC : 0);

@@ -27,12 +27,11 @@ static void *start(struct analysis *analysis) {
     return shb;
 }
 
-static inline void check(struct shb *shb, const struct event *event) {
-    struct clock *clock = order_clock(&shb->order, event->thread);
+static inline void pass_value(struct shb *shb, struct clock *clock, const struct event *event,
+                              bool races) {
     struct last_write *last = vector_slot(&shb->last_writes, event->id);
     if (unlikely(event->flags & EVENT_FRESH))
         moment_clear(&last->moment);
-    bool races = history_add(&shb->history, event, *clock);
     if (unlikely(event->flags & EVENT_BY_CALL))
         return;
     bool is_atomic = event->flags & EVENT_ATOMIC;
@@ -45,13 +44,29 @@ static inline void check(struct shb *shb, const struct event *event) {
     }
 }
 
+/* No part of an access is ordered by what another part of it reads. */
+static inline void check(struct shb *shb, const struct event *first, const struct event *end) {
+    struct clock *clock = order_clock(&shb->order, first->thread);
+    bool races = false;
+    for (const struct event *event = first; event < end; event++)
+        if (event->flags & EVENT_CANDIDATE)
+            races |= history_add(&shb->history, event, *clock);
+    for (const struct event *event = first; event < end; event++)
+        if (event->flags & EVENT_CANDIDATE)
+            pass_value(shb, clock, event, races);
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct shb *shb = state;
-    for (const struct event *event = events; event < events + count; event++)
-        if (!is_variable_event(event))
+    for (const struct event *event = events, *next; event < events + count; event = next) {
+        next = event + 1;
+        if (is_variable_event(event)) {
+            next = access_end(event, events + count);
+            check(shb, event, next);
+        } else {
             order_step(&shb->order, event);
-        else if (event->flags & EVENT_CANDIDATE)
-            check(shb, event);
+        }
+    }
     return true;
 }
 

@@ -84,13 +84,17 @@ static void touch(struct wcp *wcp, struct wcp_thread *thread, struct open_sectio
         follow_conflicts(thread, footprint, event, !section->shared);
 }
 
-static void check(struct wcp *wcp, const struct event *event) {
-    struct wcp_thread *thread = vector_slot(&wcp->threads, event->thread);
-    uint32_t *life = vector_slot(&wcp->lives, event->id);
-    *life += (event->flags & EVENT_FRESH) != 0;
-    for (size_t i = 0; i < thread->open; i++)
-        touch(wcp, thread, &thread->sections.items[i], event, *life);
-    history_add(&wcp->history, event, thread->preceding);
+/* A conflict of any part of an access orders all of it. */
+static void check(struct wcp *wcp, const struct event *first, const struct event *end) {
+    struct wcp_thread *thread = vector_slot(&wcp->threads, first->thread);
+    for (const struct event *event = first; event < end; event++) {
+        uint32_t *life = vector_slot(&wcp->lives, event->id);
+        *life += (event->flags & EVENT_FRESH) != 0;
+        for (size_t i = 0; i < thread->open && !(event->flags & EVENT_BY_CALL); i++)
+            touch(wcp, thread, &thread->sections.items[i], event, *life);
+    }
+    for (const struct event *event = first; event < end; event++)
+        history_add(&wcp->history, event, thread->preceding);
 }
 
 static void acquire(struct wcp *wcp, const struct event *event) {
@@ -192,11 +196,15 @@ static void synchronise(struct wcp *wcp, const struct event *event) {
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {
-    for (const struct event *event = events; event < events + count; event++)
-        if (is_variable_event(event))
-            check(state, event);
-        else
+    for (const struct event *event = events, *next; event < events + count; event = next) {
+        next = event + 1;
+        if (is_variable_event(event)) {
+            next = access_end(event, events + count);
+            check(state, event, next);
+        } else {
             synchronise(state, event);
+        }
+    }
     return true;
 }
 

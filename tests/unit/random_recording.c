@@ -1,5 +1,7 @@
 #include "tests/unit/random_trace.h"
 
+#include "tests/unit/testing.h"
+
 #include <string.h>
 
 struct recorder {

@@ -1,6 +1,6 @@
 #include "tests/unit/random_trace.h"
 
-#include "support/hash.h"
+#include "tests/unit/testing.h"
 
 enum { LOCK_BASE = 0x2000, OBJECT_BASE = 0x3000, OBJECT_SPACING = 64, LIVES_MAX = 3 };
 enum { SEMAPHORE, BARRIER, CONDITION };
@@ -23,11 +23,6 @@ struct simulation {
     uint32_t lock_types[SMALL_TRACE_OBJECTS];
     unsigned posts, arrivals, notifications, lives;
 };
-
-unsigned random_below(uint64_t *state, unsigned bound) {
-    *state = hash_combine(*state, 1);
-    return (unsigned)(*state % bound);
-}
 
 static unsigned below(struct simulation *run, unsigned bound) {
     return random_below(&run->random, bound);

@@ -38,9 +38,6 @@ struct small_trace {
     uint32_t properties;
 };
 
-/* A number below `bound`. Any value of the state is a seed. */
-unsigned random_below(uint64_t *state, unsigned bound);
-
 /* A shape with some of `features`, so that a run of seeds covers their combinations. */
 struct trace_shape random_shape(uint64_t seed, unsigned features);
 
