@@ -212,7 +212,8 @@ static void free_page(void *context, uint64_t address, void *cells) {
 void reads_forget(struct reads *reads, const struct event *event) {
     if (event->flags & EVENT_WHOLE_PROCESS) {
         shadow_drop(&reads->lines, shadow_address(event->address / LINE_SIZE),
-                    shadow_address((event->address + TRACE_ADDRESS_LIMIT) / LINE_SIZE), free_page, NULL);
+                    shadow_address((event->address + TRACE_ADDRESS_LIMIT) / LINE_SIZE), free_page,
+                    NULL);
         return;
     }
     uint64_t end = range_end(event), shadow_end = shadow_address(next_line(end - 1) / LINE_SIZE);
@@ -239,7 +240,7 @@ void reads_add_side(struct reads *reads, uint32_t witness, const struct event *e
 
 void reads_free(struct reads *reads) {
     map_each (page, &reads->lines.pages)
- free_page(NULL, 0, (void *)(uintptr_t)page->value);
+        free_page(NULL, 0, (void *)(uintptr_t)page->value);
     shadow_free(&reads->lines);
     watches_free(&reads->watches);
     segments_free(&reads->segments);

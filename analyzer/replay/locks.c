@@ -271,6 +271,7 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
         thread->waited_in_opaque =
             hold != NULL ? hold->flags & EVENT_OPAQUE : is_opaque(replay, call->site);
         check_condition_mutex(replay, thread, lock->address, call->site);
+        lock = need_lock(replay, thread, call); /* adding the condition may have moved it */
     }
     if (unlikely(hold == NULL)) {
         release_not_held(replay, thread, lock, call);

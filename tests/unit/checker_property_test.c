@@ -46,7 +46,8 @@ struct walk {
 };
 
 static size_t pick(uint64_t *random, uint64_t events) {
-    for (unsigned skip = random_below(random, (unsigned)__builtin_popcountll(events)); skip > 0; skip--)
+    for (unsigned skip = random_below(random, (unsigned)__builtin_popcountll(events)); skip > 0;
+         skip--)
         events &= events - 1;
     return (size_t)__builtin_ctzll(events);
 }
@@ -123,13 +124,13 @@ static bool offer(struct walk *walk, struct findings *findings, bool *holds) {
                 (!is_bug(walk, one, other) && random_below(walk->random, 200) != 0))
                 continue;
             struct side sides[] = {side_of(walk, one), side_of(walk, other)};
-            struct finding finding = {
-                .kind = walk->is_race ? FINDING_DATA_RACE : FINDING_POTENTIAL_DEADLOCK,
-                .confidence = PREDICTED,
-                .sides = sides,
-                .side_count = COUNT_OF(sides),
-                .witness = walk->steps.items,
-                .witness_length = walk->steps.count};
+            struct finding finding = {.kind = walk->is_race ? FINDING_DATA_RACE
+                                                            : FINDING_POTENTIAL_DEADLOCK,
+                                      .confidence = PREDICTED,
+                                      .sides = sides,
+                                      .side_count = COUNT_OF(sides),
+                                      .witness = walk->steps.items,
+                                      .witness_length = walk->steps.count};
             if (findings_lookup(findings, finding.kind, sides, finding.side_count) != NULL)
                 continue;
             findings_add(findings, &finding, 0);
@@ -168,8 +169,10 @@ static bool agrees_with_the_oracle(const struct sample *sample) {
     bool should_hold[WALKS] = {0};
     uint64_t random = sample->seed;
     for (size_t i = 0; i < WALKS; i++) {
-        struct walk walk = {&sample->oracle, numbering, &random, .is_race = i % 3, .is_valid = true};
-        for (size_t steps = random_below(&random, (unsigned)trace->events.count); steps > 0; steps--)
+        struct walk walk = {&sample->oracle, numbering, &random, .is_race = i % 3,
+                            .is_valid = true};
+        for (size_t steps = random_below(&random, (unsigned)trace->events.count); steps > 0;
+             steps--)
             step(&walk);
         for (size_t steps = 0; steps < trace->events.count &&
                                !offer(&walk, findings, &should_hold[findings->all.count]);

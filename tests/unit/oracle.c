@@ -78,12 +78,13 @@ static uint64_t released_by(const struct oracle *oracle, size_t store) {
 }
 
 /* What the heads of the release sequences that a load reads from have released. As in C11, a
- * sequence goes on through updates and through stores of the thread at its head. */
+ * sequence goes on through updates and through stores of the thread at its head. A plain write to
+ * the atomic's first byte ends it. */
 static uint64_t released_to(const struct oracle *oracle, size_t load) {
-    uint64_t released = 0, storing_threads = 0;
+    uint64_t released = 0, storing_threads = 0, cells = oracle->facts[load].reads;
     each_earlier (other, load) {
         const struct trace_event *write = &oracle->events[other];
-        if (!(oracle->facts[other].writes & oracle->facts[load].reads))
+        if (!(oracle->facts[other].writes & cells & -cells))
             continue;
         if (!is_atomic(write))
             break;

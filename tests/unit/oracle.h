@@ -8,9 +8,9 @@
 #define EVENT_BIT(index) (UINT64_C(1) << (index))
 
 /* Declares `index`, each member in rising order. */
-#define each_event(index, set) \
-    for (uint64_t index##_rest = (set), (index); \
-         index##_rest != 0 && ((index) = (uint64_t)__builtin_ctzll(index##_rest), 1); \
+#define each_event(index, set)                                                                     \
+    for (uint64_t index##_rest = (set), (index);                                                   \
+         index##_rest != 0 && ((index) = (uint64_t)__builtin_ctzll(index##_rest), 1);              \
          index##_rest &= index##_rest - 1)
 
 /* What one event is to the others. All sets hold only earlier events, but `excludes`. */
@@ -88,7 +88,7 @@ uint64_t schedule_next(const struct schedule *schedule, const struct oracle *ora
 
 /* Whether one of the next events cannot return before the other's thread has gone on. */
 bool schedule_blocks(const struct schedule *schedule, const struct oracle *oracle, size_t index,
- size_t other_index);
+                     size_t other_index);
 
 /* These two try every schedule. */
 struct bugs oracle_races(const struct oracle *oracle, bool sync_preserving);

@@ -91,7 +91,7 @@ static bool is_request(const struct trace_event *event) {
 }
 
 bool schedule_blocks(const struct schedule *schedule, const struct oracle *oracle, size_t index,
-                      size_t other_index) {
+                     size_t other_index) {
     const struct trace_event *event = &oracle->events[index], *other = &oracle->events[other_index];
     if (event->kind == TRACE_JOIN)
         return event->object == other->thread;

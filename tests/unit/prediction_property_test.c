@@ -86,7 +86,8 @@ static void count_found(const struct sample *sample, const struct analyzed *anal
     goal->real += real->count;
     vector_each (bug, real)
         goal->found += bugs_have(&found, *bug);
-    if (getenv("SNARL_TEST_MISSES") != NULL && !bugs_within(real, &found, finding_kind_name(goal->kind)))
+    if (getenv("SNARL_TEST_MISSES") != NULL &&
+        !bugs_within(real, &found, finding_kind_name(goal->kind)))
         small_trace_print(&sample->trace);
     vector_free(&found);
 }
@@ -110,7 +111,8 @@ static void the_default_analysis_finds_nearly_all_and_nothing_impossible(void **
     struct goal goals[] = {{.kind = FINDING_DATA_RACE}, {.kind = FINDING_POTENTIAL_DEADLOCK}};
     check_property(default_analysis_is_sound, WITH_EVERYTHING, 2000, goals);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
-        print_message("%s: found %zu of %zu\n", finding_kind_name(goal->kind), goal->found, goal->real);
+        print_message("%s: found %zu of %zu\n", finding_kind_name(goal->kind), goal->found,
+                      goal->real);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
         assert_true(goal->real > 50 && 100 * goal->found >= 99 * goal->real);
 }
@@ -135,8 +137,8 @@ static bool recording_is_sound(const struct sample *sample) {
     struct analyzed analyzed = analyze_small_trace(&recording, goal->names);
     struct bugs real = real_bugs(&sample->oracle, goal->kind, false);
     struct bugs recorded = as_recorded(&real, stands_for);
-    bool holds =
-        all_witnesses_passed(&analyzed) && predicts_only_real_bugs(&analyzed, &recorded, goal->kind);
+    bool holds = all_witnesses_passed(&analyzed) &&
+                 predicts_only_real_bugs(&analyzed, &recorded, goal->kind);
     if (!holds)
         small_trace_print(&recording);
     vector_each (finding, &analyzed.findings->all)

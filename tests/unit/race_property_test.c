@@ -25,7 +25,8 @@ static bool finds_exactly_the_unordered_pairs(const struct sample *sample) {
     const struct definition *definition = sample->context;
     struct bugs expected = oracle_unordered_pairs(&sample->oracle, definition->ordering);
     struct bugs found = races_of(&sample->trace, definition->names);
-    bool holds = bugs_within(&expected, &found, "missed") && bugs_within(&found, &expected, "false");
+    bool holds =
+        bugs_within(&expected, &found, "missed") && bugs_within(&found, &expected, "false");
     vector_free(&expected);
     vector_free(&found);
     return holds;
@@ -116,9 +117,9 @@ static uint64_t unguarded_cells(const struct oracle *oracle) {
         for (size_t i = 0; i < oracle->count; i++) {
             bool is_guarded = false;
             for (size_t acquire = 0; acquire < i; acquire++)
-                is_guarded |= oracle_holds(oracle, acquire, i) &&
-                              oracle->events[acquire].object == lock &&
-                              !(oracle->facts[i].writes && (oracle->events[acquire].flags & TRACE_SHARED));
+                is_guarded |=
+                    oracle_holds(oracle, acquire, i) && oracle->events[acquire].object == lock &&
+                    !(oracle->facts[i].writes && (oracle->events[acquire].flags & TRACE_SHARED));
             outside |= is_guarded ? 0 : oracle->facts[i].reads | oracle->facts[i].writes;
         }
         cells = lock == 0 ? outside : cells & outside;
