@@ -1,0 +1,74 @@
+"""What each algorithm costs on a generated trace, beside mawk counting that trace's lines."""
+
+import subprocess
+from pathlib import Path
+
+from rig import MEBIBYTE, Cost, Rig, check, print_table, ratio, say, verdict, words
+
+EVENTS = 5_000_000
+
+# The most wall time, as a multiple of mawk's, on the .snarl form and on the STD text.
+FAST = (0.2, 0.6)
+TARGETS: dict[str, tuple[float, ...]] = {
+    **dict.fromkeys(("fasttrack", "vclock", "shb", "eraser", "locktree"), FAST),
+    "wcp": (1,),
+    "syncp": (2,),
+    "default": (2,),
+}
+OTHERS = ("hybrid", "racetrack", "lockgraph", "waitfor", "misuse", "spd", "reorder")
+KEEP_HISTORY = ("wcp", "syncp", "spd", "reorder", "default")
+GROWTH_LIMIT = 12
+# Buffers and the number of findings still vary a little.
+STREAMING_MEMORY_LIMIT = 1.5
+
+
+def analyze(rig: Rig, algorithm: str, trace: Path) -> Cost:
+    say(f"{algorithm} on {trace.name}")
+    choice = [] if algorithm == "default" else ["-a", algorithm]
+    return rig.measure([rig.snarl, "analyze", *choice, trace], statuses=(0, 1))
+
+
+def bench_analysis(rig: Rig) -> None:
+    text = rig.generate("trace.std", rig.scaled(EVENTS))
+    binary = text.with_suffix(".snarl")
+    check(rig.snarl, "convert", text, binary)
+    mawk = rig.measure(["mawk", "-F|", "{n[$2]++}", text]).wall
+    rows: list[list[str | float]] = []
+    for algorithm, limits in TARGETS.items():
+        times = [ratio(analyze(rig, algorithm, trace).wall, mawk) for trace in (binary, text)]
+        rows.append([algorithm, *map(verdict, times, limits), *times[len(limits) :]])
+    print_table(
+        f"Wall time on {rig.scaled(EVENTS):,} events, as a multiple of mawk's {mawk:.2f} s:",
+        ["algorithm", "on the `.snarl` form", "on the STD text"],
+        rows,
+    )
+
+
+def generate_binary(rig: Rig, events: int) -> Path:
+    path = rig.scratch / f"{events}.snarl"
+    with subprocess.Popen(words([rig.generator, events]), stdout=subprocess.PIPE) as generator:
+        subprocess.run(words([rig.snarl, "convert", "-", path]), stdin=generator.stdout, check=True)
+    return path
+
+
+def bench_scaling(rig: Rig) -> None:
+    events = rig.scaled(EVENTS / 2)
+    traces = generate_binary(rig, events), generate_binary(rig, 10 * events)
+    rows: list[list[str | float]] = []
+    for algorithm in (*TARGETS, *OTHERS):
+        small, large = (analyze(rig, algorithm, trace) for trace in traces)
+        memory = ratio(large.memory, small.memory)
+        rows.append(
+            [
+                algorithm,
+                large.wall,
+                verdict(ratio(large.wall, small.wall), GROWTH_LIMIT),
+                large.memory / MEBIBYTE,
+                memory if algorithm in KEEP_HISTORY else verdict(memory, STREAMING_MEMORY_LIMIT),
+            ]
+        )
+    print_table(
+        f"From {events:,} events to ten times as many:",
+        ["algorithm", "wall, s", "its growth", "peak memory, MiB", "its growth"],
+        rows,
+    )

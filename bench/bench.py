@@ -1,0 +1,75 @@
+"""Measures snarl beside its peers, and prints the results as Markdown tables.
+
+Run it on a quiet machine. The exit status is 1 if a run failed, but not for a missed target.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from analysis import bench_analysis, bench_scaling
+from programs import WORKLOADS
+from recording import bench_long_run, bench_recording, bench_unmodified
+from rig import Rig, check, say
+
+USUAL_PARTS = ["recording", "unmodified", "analysis", "scaling"]
+PROGRAMS = [*WORKLOADS, "zstd"]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, default=Path("build"), help="where snarl was built")
+    parser.add_argument(
+        "--parts",
+        nargs="+",
+        choices=[*USUAL_PARTS, "long"],
+        default=USUAL_PARTS,
+        help="by default all but `long`, which analyzes runs of a billion events",
+    )
+    parser.add_argument(
+        "--programs", nargs="+", choices=PROGRAMS, help="for `recording` (all) and `long` (hashmap)"
+    )
+    parser.add_argument("--scale", type=float, default=1, help="multiplies every size")
+    parser.add_argument("--runs", type=int, default=3, help="of each command that takes under 2 s")
+    return parser.parse_args()
+
+
+def describe_machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    processor = model.group(1) if model else os.uname().machine
+    gcc = check("gcc", "-dumpfullversion").stdout.strip()
+    return f"{processor}, {len(os.sched_getaffinity(0))} cores, gcc {gcc}"
+
+
+def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
+    parts: dict[str, Callable[[], None]] = {
+        "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
+        "unmodified": lambda: bench_unmodified(rig),
+        "analysis": lambda: bench_analysis(rig),
+        "scaling": lambda: bench_scaling(rig),
+        "long": lambda: bench_long_run(rig, arguments.programs or ["hashmap"]),
+    }
+    print(f"{describe_machine()}; scale {rig.scale:g}.\n")
+    for part in arguments.parts:
+        parts[part]()
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    with tempfile.TemporaryDirectory(prefix="snarl-bench-") as scratch:
+        try:
+            rig = Rig(arguments.build.resolve(), Path(scratch), arguments.scale, arguments.runs)
+            run_parts(rig, arguments)
+        except subprocess.CalledProcessError as error:
+            say(f"{error}\n{error.stderr or ''}")
+            return 1
+    return int(rig.failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,204 @@
+"""What recording costs, beside the tools that check inside the process."""
+
+import json
+import math
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from programs import WORKLOADS, Program, Variant, find_program, variants
+from rig import MEBIBYTE, Command, Cost, Rig, check, geometric_mean, print_table
+from rig import ratio, read_cost, say, verdict
+
+TRACE = "trace.snarl"
+HOOKED_KINDS = ("read", "write", "load", "store", "update")
+TOOLS = (
+    "empty hooks",
+    "TSan, gcc",
+    "TSan, clang",
+    "Helgrind",
+    "snarl, gcc",
+    "snarl, clang",
+    "snarl run",
+)
+COMPRESSORS: dict[str, Command] = {
+    "pigz": ["pigz", "-p4", "-c"],
+    "xz": ["xz", "-T4", "-1", "-c"],
+    "zstd": ["zstd", "-T4", "-9", "-c"],
+}
+COMPRESSOR_INPUT_LINES = 3_000_000
+
+
+@dataclass
+class Outcome:
+    """All that was measured of one program."""
+
+    name: str
+    costs: dict[str, Cost] = field(default_factory=dict)
+    threads: float = math.nan
+    executed: float = math.nan
+    trace_bytes: float = math.nan
+    recorded_memory: float = math.nan
+
+    def cost(self, tool: str) -> Cost:
+        return self.costs.get(tool, Cost())
+
+    def versus(self, quantity: str, tool: str, peer: str = "native") -> float:
+        if tool == "Helgrind":
+            peer = "native, a tenth"
+        return ratio(getattr(self.cost(tool), quantity), getattr(self.cost(peer), quantity))
+
+
+def count_hooks(program: Program, counting: Variant, share: float = 1) -> int:
+    """The accesses and atomics that the program executes."""
+    script = '"$@" > /dev/null'
+    result = check("sh", "-c", script, "sh", program.build(counting), *program.arguments(share))
+    return int(result.stderr.split()[-1])
+
+
+def study_trace(rig: Rig, outcome: Outcome, command: Command) -> None:
+    """Record once more, to tell the program's memory from the collector's."""
+    inner = rig.scratch / "inner"
+    cost = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", rig.measurer, inner, *command])
+    if math.isnan(cost.wall):
+        return
+    info = json.loads(check(rig.snarl, "info", "--format", "json", rig.scratch / TRACE).stdout)
+    outcome.recorded_memory = read_cost(inner).memory
+    outcome.trace_bytes = info["bytes"]
+    outcome.threads = info["threads"] - len(info["processes"]) + 1
+    outcome.executed = sum(n for kind, n in info["kinds"].items() if kind not in HOOKED_KINDS)
+
+
+def study(rig: Rig, program: Program, ways: dict[str, Variant]) -> Outcome:
+    outcome = Outcome(program.name)
+    costs = outcome.costs
+    for tool, variant in ways.items():
+        if tool == "counting":
+            continue
+        say(f"{program.name}: {tool}")
+        command = [program.build(variant), *program.arguments()]
+        record = [rig.snarl, "record", "-o", TRACE, "--"] if tool.startswith("snarl") else []
+        costs[tool] = rig.measure([*record, *command])
+        if tool == "snarl, gcc":
+            costs["snarl run"] = rig.measure([rig.snarl, "run", "--", *command])
+            study_trace(rig, outcome, command)
+        elif tool == "native" and shutil.which("valgrind"):
+            tenth = [command[0], *program.arguments(0.1)]
+            costs["native, a tenth"] = rig.measure(tenth)
+            costs["Helgrind"] = rig.measure(["valgrind", "-q", "--tool=helgrind", *tenth])
+    outcome.executed += count_hooks(program, ways["counting"])
+    return outcome
+
+
+def with_means(
+    outcomes: Sequence[Outcome], figures: Callable[[Outcome], list[float]]
+) -> list[tuple[str, list[float]]]:
+    """A row per program, then the geometric means without zstd and with it."""
+    rows = [(outcome.name, figures(outcome)) for outcome in outcomes]
+    groups = {"mean": [numbers for name, numbers in rows if name in WORKLOADS]}
+    if len(groups["mean"]) < len(rows):
+        groups["mean with zstd"] = [numbers for _, numbers in rows]
+    for name, group in groups.items():
+        if len(group) > 1:
+            rows.append((name, [geometric_mean(column) for column in zip(*group)]))
+    return rows
+
+
+def print_costs(outcomes: Sequence[Outcome], quantity: str, title: str) -> None:
+    unit, unit_name = (MEBIBYTE, "MiB") if quantity == "memory" else (1, "s")
+
+    def figures(outcome: Outcome) -> list[float]:
+        native = getattr(outcome.cost("native"), quantity) / unit
+        return [native, *(outcome.versus(quantity, tool) for tool in TOOLS)]
+
+    print_table(
+        f"{title}, as a multiple of native:",
+        ["program", f"native, {unit_name}", *TOOLS],
+        ([name, *numbers] for name, numbers in with_means(outcomes, figures)),
+    )
+
+
+def print_targets(outcomes: Sequence[Outcome]) -> None:
+    def figures(outcome: Outcome) -> list[float]:
+        return [
+            outcome.versus("cpu", "snarl, gcc", "TSan, gcc"),
+            outcome.versus("cpu", "snarl, clang", "TSan, clang"),
+            outcome.versus("wall", "snarl run", "TSan, gcc"),
+            outcome.trace_bytes / outcome.executed,
+        ]
+
+    rows: list[list[str | float]] = []
+    for name, numbers in with_means(outcomes, figures):
+        limits = (0.4, 0.6, 1, 1) if name.startswith("mean") else (1, 1)
+        rows.append([name, *map(verdict, numbers, limits), *numbers[len(limits) :]])
+    heads = ["CPU, gcc", "CPU, clang", "wall with analysis, gcc", "trace bytes per executed event"]
+    print_table("snarl, as a multiple of ThreadSanitizer:", ["program", *heads], rows)
+    print_table(
+        "The recorded program:",
+        ["program", "million executed events", "trace, MiB", "peak memory above native, MiB"],
+        (
+            [
+                outcome.name,
+                outcome.executed / 1e6,
+                outcome.trace_bytes / MEBIBYTE,
+                verdict(
+                    (outcome.recorded_memory - outcome.cost("native").memory) / MEBIBYTE,
+                    16 + outcome.threads,
+                ),
+            ]
+            for outcome in outcomes
+        ),
+    )
+
+
+def bench_recording(rig: Rig, names: Sequence[str]) -> None:
+    ways = variants(rig)
+    programs = (find_program(rig, name) for name in names)
+    outcomes = [study(rig, program, ways) for program in programs if program is not None]
+    print("Helgrind runs at a tenth of the size. `snarl run` records and analyzes, with gcc.\n")
+    print_costs(outcomes, "wall", "Wall time")
+    print_costs(outcomes, "cpu", "CPU time, the collector's included")
+    print_costs(outcomes, "memory", "Peak memory of the largest process")
+    print_targets(outcomes)
+
+
+def bench_unmodified(rig: Rig) -> None:
+    data = rig.generate("data", rig.scaled(COMPRESSOR_INPUT_LINES))
+    rows: list[list[str | float]] = []
+    for name, command in COMPRESSORS.items():
+        if shutil.which(name) is None:
+            say(f"skipping {name}, which is not installed")
+            continue
+        say(f"unmodified {name}")
+        native = rig.measure([*command, data])
+        recorded = rig.measure([rig.snarl, "record", "-o", TRACE, "--", *command, data])
+        wall, cpu = ratio(recorded.wall, native.wall), ratio(recorded.cpu, native.cpu)
+        rows.append([name, native.wall, verdict(wall, 1.05), verdict(cpu, 1.05)])
+    print_table(
+        f"Recording unmodified programs on {data.stat().st_size / MEBIBYTE:.0f} MiB, "
+        "as a multiple of native:",
+        ["program", "native, s", "wall", "CPU"],
+        rows,
+    )
+
+
+def bench_long_run(rig: Rig, names: Sequence[str]) -> None:
+    ways = variants(rig)
+    rows: list[list[str | float]] = []
+    for program in filter(None, (find_program(rig, name) for name in names)):
+        say(f"{program.name}: a long run")
+        sample = Outcome(program.name)
+        study_trace(rig, sample, [program.build(ways["snarl, gcc"]), *program.arguments()])
+        executed = sample.executed + count_hooks(program, ways["counting"])
+        if math.isnan(executed):
+            continue
+        arguments = program.arguments(rig.scaled(1e9) / executed)
+        command = [program.build(ways["snarl, gcc"]), *arguments]
+        record = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", *command])
+        analysis = rig.measure_once([rig.snarl, "analyze", TRACE])
+        rows.append([program.name, record.wall, analysis.wall, verdict(analysis.memory / 1e9, 4)])
+    print_table(
+        f"The default analysis of a run of {rig.scaled(1e9):,} executed events:",
+        ["program", "recording, s", "analysis, s", "peak memory, GB"],
+        rows,
+    )
