@@ -25,16 +25,22 @@
 /* The definition that the shim hides, or NULL. `version` may be NULL. */
 void *shim_find_real(const char *name, const char *version);
 
-/* The real function, looked up once: REAL(read)(descriptor, buffer, size). */
+struct shim_real {
+    const char *name, *version;
+    void *function;
+};
+
+/* The real function: REAL(read)(descriptor, buffer, size). The shim's constructor looks them all
+ * up, since a later lookup would wait for the loader's lock and clear the program's dlerror(). */
 #define REAL(name) REAL_VERSION(name, NULL)
-#define REAL_VERSION(name, version)                                                                \
+#define REAL_VERSION(symbol, symbol_version)                                                       \
     ({                                                                                             \
-        static void *cached_;                                                                      \
-        void *real_ = __atomic_load_n(&cached_, __ATOMIC_RELAXED);                                 \
-        if (__builtin_expect(real_ == NULL, 0))                                                    \
-            __atomic_store_n(&cached_, real_ = shim_find_real(#name, version), __ATOMIC_RELAXED);  \
-        (typeof(&(name)))real_;                                                                    \
+        static struct shim_real entry_                                                             \
+            __attribute__((section("shim_reals"), aligned(8))) = {#symbol, symbol_version, NULL};  \
+        void *real_ = __atomic_load_n(&entry_.function, __ATOMIC_RELAXED);                         \
+        (typeof(&(symbol)))(__builtin_expect(real_ != NULL, 1) ? real_ : shim_resolve(&entry_));   \
     })
+void *shim_resolve(struct shim_real *real) __attribute__((cold));
 
 /* Whether this thread's events are being recorded. */
 bool shim_recording(void);

@@ -1,0 +1,115 @@
+/* The heap. The calls go on to whichever allocator comes next, which need not be glibc's. */
+#include "recorder/shim/events.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <malloc.h>
+#include <stdlib.h>
+
+/* A larger block is logged without looking for objects in it. */
+enum { SEARCH_LIMIT = 64 * LINE_BYTES };
+
+/* An allocator that lacks malloc_usable_size() would get glibc's, which cannot read its blocks. */
+static bool sizes_are_unknown;
+
+__attribute__((constructor)) static void check_allocator(void) {
+    Dl_info freeing, measuring;
+    sizes_are_unknown = dladdr((void *)REAL(free), &freeing) != 0 &&
+                        dladdr((void *)REAL(malloc_usable_size), &measuring) != 0 &&
+                        freeing.dli_fbase != measuring.dli_fbase;
+}
+
+static inline void log_block(struct thread *thread, enum trace_kind kind, void *block, size_t size,
+                             uintptr_t caller) {
+    if (likely(size <= TRACE_SIZE_LIMIT))
+        thread_event(thread, kind, TRACE_HEAP, (uintptr_t)block, (uint32_t)size, caller);
+    else
+        shim_memory_event(kind, TRACE_HEAP, block, size, caller);
+}
+
+static inline void *allocated(void *block, size_t size, uintptr_t caller) {
+    struct thread *thread = instrumented_module_count > 0 ? thread_self() : NULL;
+    if (thread != NULL && block != NULL)
+        log_block(thread, TRACE_ALLOCATE, block, size, caller);
+    return block;
+}
+
+static bool may_hold_object(uintptr_t start, size_t size) {
+    if (size > SEARCH_LIMIT)
+        return true;
+    for (uintptr_t line = start - start % LINE_BYTES; line < start + size; line += LINE_BYTES)
+        if (*object_mark(line) != 0)
+            return true;
+    return false;
+}
+
+/* Returns the block's size. */
+static inline size_t before_free(void *block, uintptr_t caller) {
+    struct thread *thread = block != NULL ? thread_self() : NULL;
+    if (thread == NULL)
+        return 0;
+    size_t size = sizes_are_unknown ? 1 : REAL(malloc_usable_size)(block);
+    /* A site without instrumentation makes the event end the block's life and write nothing. */
+    if (unlikely(thread->ignored & SHIM_IGNORE_WRITES))
+        caller = (uintptr_t)REAL(free) + 1;
+    if (instrumented_module_count > 0 || may_hold_object((uintptr_t)block, size))
+        log_block(thread, TRACE_FREE, block, size, caller | MARK_SHALLOW);
+    return size;
+}
+
+static void *resize(void *block, size_t size, uintptr_t caller) {
+    size_t old_size = before_free(block, caller);
+    void *resized = REAL(realloc)(block, size);
+    if (resized == NULL && size > 0)
+        allocated(block, old_size, caller);
+    return allocated(resized, size, caller);
+}
+
+EXPORT void *malloc(size_t size) {
+    return allocated(REAL(malloc)(size), size, CALLER);
+}
+
+EXPORT void *calloc(size_t count, size_t size) {
+    return allocated(REAL(calloc)(count, size), count * size, CALLER);
+}
+
+EXPORT void *realloc(void *block, size_t size) {
+    return resize(block, size, CALLER);
+}
+
+EXPORT void *reallocarray(void *block, size_t count, size_t size) {
+    size_t total;
+    if (!__builtin_mul_overflow(count, size, &total))
+        return resize(block, total, CALLER);
+    errno = ENOMEM;
+    return NULL;
+}
+
+EXPORT void *aligned_alloc(size_t alignment, size_t size) {
+    return allocated(REAL(aligned_alloc)(alignment, size), size, CALLER);
+}
+
+EXPORT void *memalign(size_t alignment, size_t size) {
+    return allocated(REAL(memalign)(alignment, size), size, CALLER);
+}
+
+EXPORT void *valloc(size_t size) {
+    return allocated(REAL(valloc)(size), size, CALLER);
+}
+
+EXPORT void *pvalloc(size_t size) {
+    return allocated(REAL(pvalloc)(size), (size + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES,
+                     CALLER);
+}
+
+EXPORT int posix_memalign(void **block, size_t alignment, size_t size) {
+    int result = REAL(posix_memalign)(block, alignment, size);
+    if (result == 0)
+        allocated(*block, size, CALLER);
+    return result;
+}
+
+EXPORT void free(void *block) {
+    before_free(block, CALLER);
+    REAL(free)(block);
+}

@@ -1,0 +1,56 @@
+/* What all kinds of lock have in common. */
+#ifndef SNARL_RECORDER_SHIM_LOCKS_H
+#define SNARL_RECORDER_SHIM_LOCKS_H
+
+#include "recorder/shim/events.h"
+
+#include <errno.h>
+
+/* One call that asks for a lock. The lock is tried first, so that only a call that has to wait
+ * logs a request. */
+struct attempt {
+    struct thread *thread; /* NULL if nothing is logged */
+    const volatile void *lock;
+    uint32_t type;
+    unsigned flags;
+    uintptr_t caller;
+};
+
+static inline bool is_acquired(int result) {
+    return result == 0 || result == EOWNERDEAD;
+}
+
+static inline void attempt_log(const struct attempt *attempt, enum trace_kind kind,
+                               unsigned flags) {
+    if (attempt->thread != NULL)
+        object_event(attempt->thread, kind, attempt->flags | flags, attempt->lock, attempt->type,
+                     attempt->caller);
+}
+
+/* Logs the result of the real call, and returns it. */
+static inline int attempt_end(const struct attempt *attempt, int result) {
+    if (likely(is_acquired(result)))
+        attempt_log(attempt, TRACE_ACQUIRE, result == EOWNERDEAD ? TRACE_OWNER_DIED : 0);
+    else
+        attempt_log(attempt, TRACE_LOCK_FAILED, result == EDEADLK ? TRACE_REFUSED : 0);
+    return result;
+}
+
+/* Evaluates to the result of `blocking_call`, which is made only if `try_call` fails. */
+#define ATTEMPT(attempt, try_call, blocking_call)                                                  \
+    ({                                                                                             \
+        int result_ = (attempt)->thread != NULL ? (try_call) : EBUSY;                              \
+        if (unlikely(!is_acquired(result_))) {                                                     \
+            attempt_log(attempt, TRACE_REQUEST, 0);                                                \
+            result_ = (blocking_call);                                                             \
+        }                                                                                          \
+        attempt_end(attempt, result_);                                                             \
+    })
+
+/* The trace_lock_type of a mutex, which a static initialiser may have set. */
+uint32_t mutex_type(const pthread_mutex_t *mutex);
+
+/* Whether unlocking the mutex will fail because it is not this thread's. */
+bool mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread);
+
+#endif

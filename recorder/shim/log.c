@@ -1,0 +1,99 @@
+#include "recorder/shim/log.h"
+
+#include "recorder/shim/thread.h"
+
+#include <string.h>
+
+enum { LIVENESS_CHECK_MICROSECONDS = 100000 };
+
+void log_forget_sites(struct log *log) {
+    if (log->has_sites) {
+        memset(log->slots, 0, sizeof log->slots);
+        memset(log->unwind_steps, 0, sizeof log->unwind_steps);
+    }
+    log->has_sites = false;
+}
+
+void log_open(struct log *log, struct ring *ring, struct thread *thread) {
+    if (ring->last_process != process.id)
+        log_forget_sites(log);
+    ring->last_process = process.id;
+    log->ring = ring;
+    log->thread = thread;
+    log->position = log->limit = log->part_end = 0;
+    log->busy = 0;
+    log->nested = NULL;
+    log->held_stripe = NULL;
+    log->is_nested = log->needs_stamp = false;
+    log->load_epoch++;
+    log_forget_accesses(log);
+}
+
+void log_restart_tags(struct log *log) {
+    for (size_t i = 0; i < RING_SITES; i++)
+        log->slots[i] = (struct slot){.key = log->slots[i].key};
+    memset(log->filter, 0, sizeof log->filter);
+    log->tag = TAG_STEP;
+}
+
+static uint32_t unread_records(const struct log *log, uint32_t tail) {
+    return (uint32_t)log->position - tail;
+}
+
+/* Without a collector this returns at once, and the records go where nobody reads them. */
+static void wait_for_collector(struct log *log, uint32_t most_unread) {
+    struct ring *ring = log->ring;
+    while (session_is_alive()) {
+        uint32_t tail = __atomic_load_n(&ring->tail, __ATOMIC_ACQUIRE);
+        if (unread_records(log, tail) <= most_unread)
+            return;
+        __atomic_store_n(&ring->head, (uint32_t)log->position, __ATOMIC_RELEASE);
+        __atomic_store_n(&ring->waiting, 1, __ATOMIC_SEQ_CST);
+        session_wake_collector();
+        futex_wait(&ring->tail, tail, LIVENESS_CHECK_MICROSECONDS);
+    }
+    current_thread = NULL;
+}
+
+static void start_part_if_full(struct log *log) {
+    if (log->position < log->part_end)
+        return;
+    log_forget_accesses(log);
+    /* The collector must have read beyond the part that is about to be overwritten. */
+    wait_for_collector(log, RING_RECORDS - RING_PART - 1);
+    if (unread_records(log, __atomic_load_n(&log->ring->tail, __ATOMIC_RELAXED)) >=
+        RING_RECORDS / 2)
+        session_wake_collector();
+    log->part_end = log->position + RING_PART;
+}
+
+void log_make_room(struct log *log) {
+    start_part_if_full(log);
+    log->limit = log->is_nested ? 0 : log->part_end;
+    if (log->needs_stamp || log->is_nested) {
+        log->needs_stamp = false;
+        log_stamped(log, RECORD_SWITCH, 0, log->thread->id, 0, 0);
+        start_part_if_full(log);
+    }
+}
+
+void log_demand_stamp(struct log *log) {
+    log->needs_stamp = true;
+    log->limit = 0;
+}
+
+void log_text(struct log *log, const char *text, size_t length) {
+    for (size_t done = 0; done < length; done += RECORD_TEXT_BYTES) {
+        log_reserve(log);
+        struct record *record = log_record(log);
+        record->kind = RECORD_TEXT;
+        record->value = 0;
+        for (size_t i = done; i < length && record->value < RECORD_TEXT_BYTES; i++)
+            record->text[record->value++] = text[i];
+        log_publish(log);
+    }
+}
+
+void log_drain(struct log *log) {
+    wait_for_collector(log, 0);
+}

@@ -1,0 +1,118 @@
+/* The writing end of a ring, with the tables that keep most accesses out of it. */
+#ifndef SNARL_RECORDER_SHIM_LOG_H
+#define SNARL_RECORDER_SHIM_LOG_H
+
+#include "recorder/shim/session.h"
+
+#pragma GCC visibility push(hidden)
+
+enum { FILTER_LINES = 4096, LINE_BYTES = 64, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
+
+/* Addresses in the tables have the log's `tag` added, which changes with each segment. That
+ * empties the tables without touching them. */
+#define TAG_STEP TRACE_ADDRESS_LIMIT
+
+/* A site that the collector knows by this slot's number, and the last bytes logged for it. */
+struct slot {
+    uint64_t key;
+    uint64_t start, end;
+    uint32_t *open_size; /* in their TRACE_MERGED record, or NULL if they have an exact one */
+};
+
+/* The bytes of a line of memory that this segment has logged, one bit each. */
+struct filter_line {
+    uint64_t address;
+    uint64_t read, written, rewritten;
+};
+
+struct remembered_load {
+    uint64_t address, value;
+    uint64_t epoch;
+    uint32_t version;
+    uint16_t order, size;
+};
+
+/* The kernel zeroes a log in the child of a fork. */
+struct log {
+    uint64_t tag;
+    uint64_t position;
+    uint64_t limit;      /* at this position, appending takes the slow path */
+    uintptr_t busy;      /* the stack pointer of the call that is using the log, or 0 */
+    struct ring *ring;   /* NULL after a fork */
+    uint64_t load_epoch; /* counts the events that make a repeated atomic load worth logging */
+    uint32_t modules_generation;
+    uint32_t *held_stripe;
+
+    uint64_t part_end;
+    struct thread *thread;
+    struct log *nested; /* for a signal handler that finds this one busy */
+    bool is_nested;     /* each record needs a stamp, to find its place among the outer log's */
+    bool needs_stamp;   /* the next record must stand after what other logs have by now */
+    bool has_sites;
+    unsigned replacements; /* picks the victim among two places in a table */
+
+    struct remembered_load loads[REMEMBERED_LOADS];
+    _Alignas(64) struct slot slots[RING_SITES];
+    struct filter_line filter[FILTER_LINES];
+    uint64_t unwind_steps[UNWIND_STEPS];
+};
+
+/* Starts on a ring that was just claimed. */
+void log_open(struct log *log, struct ring *ring, struct thread *thread);
+
+void log_make_room(struct log *log);
+void log_restart_tags(struct log *log);
+void log_forget_sites(struct log *log);
+void log_demand_stamp(struct log *log);
+
+/* Adds to the text of the next event. */
+void log_text(struct log *log, const char *text, size_t length);
+
+/* Waits until the collector has read everything. */
+void log_drain(struct log *log);
+
+static inline void log_forget_accesses(struct log *log) {
+    if (unlikely(__builtin_add_overflow(log->tag, TAG_STEP, &log->tag)))
+        log_restart_tags(log);
+}
+
+/* Makes room for one record, waiting for the collector if need be. This may change the tag. */
+static inline void log_reserve(struct log *log) {
+    if (unlikely(log->position >= log->limit))
+        log_make_room(log);
+}
+
+/* The reserved record. */
+static inline struct record *log_record(const struct log *log) {
+    return &log->ring->records[log->position % RING_RECORDS];
+}
+
+static inline void log_publish(struct log *log) {
+    __atomic_store_n(&log->ring->head, (uint32_t)++log->position, __ATOMIC_RELEASE);
+}
+
+/* Fills, stamps and publishes the reserved record. */
+static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, uint64_t object,
+                               uint32_t value, uint32_t site) {
+    uint32_t stamp = __atomic_fetch_add(&channel->next_stamp, 1, __ATOMIC_SEQ_CST);
+    struct record *record = log_record(log);
+    record->object = object;
+    record->stamp = stamp;
+    record->site = site;
+    record->value = value;
+    record->kind = (uint8_t)kind;
+    record->flags = (uint8_t)flags;
+    log_publish(log);
+    log_forget_accesses(log);
+}
+
+static inline void log_event(struct log *log, unsigned kind, unsigned flags, uint64_t object,
+                             uint32_t value, uint32_t site) {
+    log_reserve(log);
+    log->load_epoch++;
+    log_stamped(log, kind, flags, object, value, site);
+}
+
+#pragma GCC visibility pop
+
+#endif

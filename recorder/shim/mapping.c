@@ -1,0 +1,41 @@
+/* Memory mappings. */
+#include "recorder/shim/events.h"
+
+#include <stdarg.h>
+#include <sys/mman.h>
+
+static void log_pages(enum trace_kind kind, void *start, size_t size, uintptr_t caller) {
+    /* An allocator may map memory while it starts, which is no moment to start the shim. */
+    if (session_state == SESSION_ON && size > 0 && (uintptr_t)start % PAGE_BYTES == 0)
+        shim_memory_event(kind, TRACE_MAPPING, start,
+                          (size + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES, caller);
+}
+
+static void *mapped(void *start, size_t size, uintptr_t caller) {
+    if (start != MAP_FAILED)
+        log_pages(TRACE_ALLOCATE, start, size, caller);
+    return start;
+}
+
+EXPORT void *mmap(void *hint, size_t size, int protection, int flags, int file, off_t offset) {
+    return mapped(REAL(mmap)(hint, size, protection, flags, file, offset), size, CALLER);
+}
+
+EXPORT typeof(mmap64) mmap64 __attribute__((alias("mmap")));
+
+EXPORT int munmap(void *start, size_t size) {
+    log_pages(TRACE_FREE, start, size, CALLER | MARK_SHALLOW);
+    return REAL(munmap)(start, size);
+}
+
+EXPORT void *mremap(void *start, size_t size, size_t new_size, int flags, ...) {
+    va_list arguments;
+    va_start(arguments, flags);
+    void *target = flags & MREMAP_FIXED ? va_arg(arguments, void *) : NULL;
+    va_end(arguments);
+    log_pages(TRACE_FREE, start, size, CALLER | MARK_SHALLOW);
+    void *moved = REAL(mremap)(start, size, new_size, flags, target);
+    if (moved == MAP_FAILED)
+        log_pages(TRACE_ALLOCATE, start, size, CALLER);
+    return mapped(moved, new_size, CALLER);
+}

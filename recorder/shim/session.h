@@ -1,0 +1,46 @@
+/* This process's connection to the collector. It is made on first need and never torn down, since
+ * other libraries lock before the shim's constructor and after its destructor. */
+#ifndef SNARL_RECORDER_SHIM_SESSION_H
+#define SNARL_RECORDER_SHIM_SESSION_H
+
+#include "recorder/channel.h"
+#include "recorder/shim/kernel.h"
+#include "recorder/shim/shim.h"
+
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+
+#pragma GCC visibility push(hidden)
+
+enum session_state { SESSION_UNOPENED, SESSION_ON, SESSION_OFF };
+
+extern enum session_state session_state;
+extern struct channel *channel;
+
+enum { ATOMIC_STRIPES = 16384 };
+
+/* The kernel zeroes this in the child of a fork, however that was made. */
+extern struct process {
+    _Alignas(PAGE_BYTES) uint32_t stripes[ATOMIC_STRIPES]; /* see atomics.c */
+    uint32_t id;                                           /* 0 until it is announced */
+    uint32_t pid;
+    uint32_t starting_threads;          /* created, but not yet running */
+    struct thread *threads[RING_LIMIT]; /* by ring, kept for the ring's next thread */
+} process;
+
+/* Whether there is a collector that still reads. */
+bool session_open(void);
+bool session_is_alive(void);
+
+/* Claims a ring for as long as the calling thread lives. NULL if there is none to be had. */
+struct ring *session_claim_ring(size_t *index);
+
+void session_wake_collector(void);
+void session_count_loss(void);
+shim_thread_id session_new_thread_id(void);
+
+void resolve_all_reals(void);
+
+#pragma GCC visibility pop
+
+#endif
