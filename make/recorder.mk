@@ -18,4 +18,11 @@ $(SHIM): $(SHIM_OBJECTS)
 	@mkdir -p $(@D)
 	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete $^ -o $@
 
-all: $(if $(SHIM_OBJECTS),$(SHIM))
+COLLECTOR_MAIN := recorder/collector/main.c
+COLLECTOR_OBJECTS := $(call objects,$(filter-out $(COLLECTOR_MAIN),$(call sources,recorder/collector)))
+
+$(COLLECTOR): $(call objects,$(COLLECTOR_MAIN)) $(COLLECTOR_OBJECTS) $(SYMBOLIZER) $(COMMON)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) -o $@
+
+all: $(SHIM) $(COLLECTOR)

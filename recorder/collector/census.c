@@ -1,0 +1,149 @@
+#include "recorder/collector/census.h"
+
+#include "support/hash.h"
+#include "traceformat/bounds.h"
+
+#include <errno.h>
+#include <signal.h>
+
+void census_free(struct census *census) {
+    vector_each (thread, &census->threads) {
+        watched_free(&(*thread)->watched);
+        deallocate(*thread);
+    }
+    vector_each (process, &census->processes) {
+        vector_free(&(*process)->modules);
+        deallocate(*process);
+    }
+    vector_free(&census->threads);
+    vector_free(&census->processes);
+    vector_free(&census->running);
+    map_free(&census->thread_by_id);
+    map_free(&census->process_by_pid);
+    map_free(&census->launcher_by_pid);
+}
+
+struct thread *census_add_thread(struct census *census, uint64_t id, struct process *process) {
+    if (census_thread(census, id) != NULL || census->threads.count == TRACE_THREAD_LIMIT)
+        return NULL;
+    struct thread *thread = allocate(1, sizeof *thread);
+    thread->number = (uint32_t)census->threads.count;
+    thread->process = process;
+    vector_push(&census->threads, thread);
+    map_put(&census->thread_by_id, id, (uintptr_t)thread);
+    return thread;
+}
+
+static struct process *running_process(const struct census *census, pid_t pid) {
+    struct process *process = map_get_pointer(&census->process_by_pid, (uint32_t)pid);
+    return process != NULL && !process->has_ended ? process : NULL;
+}
+
+static void end_process(struct census *census, struct process *process, enum trace_ending ending) {
+    process->has_ended = true;
+    vector_free(&process->modules);
+    stream_add(census->stream, (struct trace_event){
+                                   .kind = TRACE_PROCESS_END,
+                                   .flags = process->is_hung ? TRACE_HUNG : ending,
+                                   .thread = process->first_thread,
+                                   .object = (uint32_t)process->status,
+                               });
+}
+
+static struct thread *add_process(struct census *census, uint64_t id, pid_t pid,
+                                  const struct thread *parent, enum trace_origin origin,
+                                  uint32_t command) {
+    struct thread *thread = census_add_thread(census, id, NULL);
+    if (thread == NULL)
+        return NULL;
+    struct process *process = thread->process = allocate(1, sizeof *process);
+    *process = (struct process){.pid = pid, .first_thread = thread->number, .command = command};
+    vector_push(&census->processes, process);
+    vector_push(&census->running, process);
+    map_put(&census->process_by_pid, (uint32_t)pid, (uintptr_t)process);
+    stream_add(census->stream,
+               (struct trace_event){
+                   .kind = TRACE_PROCESS,
+                   .flags = origin,
+                   .thread = thread->number,
+                   .object = pair_key((uint32_t)pid, parent != NULL ? parent->number + 1 : 0),
+                   .value = command,
+               });
+    return thread;
+}
+
+struct thread *census_add_forked(struct census *census, uint64_t id, pid_t pid,
+                                 const struct thread *parent) {
+    struct thread *thread =
+        add_process(census, id, pid, parent, TRACE_FORKED, parent->process->command);
+    if (thread != NULL)
+        vector_each (module, &parent->process->modules)
+            vector_push(&thread->process->modules, *module);
+    return thread;
+}
+
+struct thread *census_add_executed(struct census *census, uint64_t id, pid_t pid, pid_t parent_pid,
+                                   uint32_t command) {
+    struct process *replaced = running_process(census, pid);
+    struct thread *parent = (struct thread *)map_remove(&census->launcher_by_pid, (uint32_t)pid);
+    if (parent == NULL && replaced != NULL)
+        parent = census->threads.items[replaced->first_thread];
+    if (parent == NULL)
+        parent = map_get_pointer(&census->launcher_by_pid, (uint32_t)parent_pid);
+    struct thread *thread = add_process(census, id, pid, parent, TRACE_EXECUTED, command);
+    if (thread != NULL && replaced != NULL) {
+        thread->process->is_gone = replaced->is_gone;
+        thread->process->status = replaced->status;
+        replaced->status = 0;
+        end_process(census, replaced, TRACE_REPLACED);
+    }
+    return thread;
+}
+
+const struct placed_module *process_module_at(const struct process *process, uint64_t address) {
+    /* Only the bias is known of where a module starts, so the nearest end decides. */
+    const struct placed_module *best = NULL;
+    vector_each (module, &process->modules)
+        if (address >= module->bias && address < module->end &&
+            (best == NULL || module->end < best->end))
+            best = module;
+    return best;
+}
+
+/* A process without threads may be executing a program, or about to start its next thread. */
+void census_find_gone(struct census *census) {
+    vector_each (process, &census->running)
+        if ((*process)->ring_count == 0 && kill((*process)->pid, 0) != 0 && errno == ESRCH)
+            (*process)->is_gone = true;
+}
+
+void census_reaped(struct census *census, pid_t pid, int status) {
+    struct process *process = running_process(census, pid);
+    if (process != NULL) {
+        process->status = status;
+        process->is_gone = true;
+    }
+}
+
+void census_end_gone(struct census *census) {
+    size_t kept = 0;
+    vector_each (process, &census->running) {
+        if ((*process)->is_gone && !(*process)->has_ended)
+            end_process(census, *process, TRACE_EXITED);
+        if (!(*process)->has_ended)
+            census->running.items[kept++] = *process;
+    }
+    census->running.count = kept;
+}
+
+size_t census_abandon(struct census *census) {
+    size_t count = 0;
+    vector_each (process, &census->running) {
+        if (!(*process)->has_ended) {
+            end_process(census, *process, TRACE_ABANDONED);
+            count++;
+        }
+    }
+    census->running.count = 0;
+    return count;
+}

@@ -1,0 +1,220 @@
+#include "recorder/collector/collect.h"
+
+#include "recorder/collector/launch.h"
+#include "recorder/collector/merge.h"
+
+#include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+
+/* In microseconds. */
+enum {
+    SHORTEST_SLEEP = 1000,
+    LONGEST_SLEEP = 8000,
+    PROBE_INTERVAL = 10000,
+    WATCH_INTERVAL = 200000,
+    FLUSH_INTERVAL = 1000000,
+    /* How long the program's children may outlive it and still be recorded. */
+    GRACE = 2000000,
+};
+
+struct reaped {
+    pid_t pid;
+    int status;
+};
+
+struct collection {
+    const struct options *options;
+    struct segments *segments;
+    struct translator *translator;
+    struct stream *stream;
+    struct census *census;
+    struct merger *merger;
+
+    pid_t program;
+    int program_status;
+    bool program_has_ended;
+    bool has_children;
+    bool is_recording;
+    bool killed_a_process;
+    VECTOR(struct reaped) reaped;
+
+    uint64_t start, now; /* the rest count from `start` */
+    uint64_t program_end, next_probe, next_watch, next_flush;
+};
+
+static uint64_t clock_microseconds(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (uint64_t)time.tv_sec * 1000000 + (uint64_t)time.tv_nsec / 1000;
+}
+
+static bool is_due(const struct collection *collection, uint64_t *next, uint64_t interval) {
+    if (collection->now < *next)
+        return false;
+    *next = collection->now + interval;
+    return true;
+}
+
+static void reap_children(struct collection *collection) {
+    struct reaped child;
+    while ((child.pid = launch_reap(&child.status)) > 0) {
+        vector_push(&collection->reaped, child);
+        if (child.pid == collection->program && !collection->program_has_ended) {
+            collection->program_has_ended = true;
+            collection->program_status = child.status;
+            collection->program_end = collection->now;
+        }
+    }
+    collection->has_children = child.pid == 0;
+}
+
+/* Ends only the process that hangs, so that the rest of a test suite still runs. Without the
+ * program itself, though, its children would be left to wait for it. */
+static void end_hung_process(struct collection *collection, struct process *process) {
+    process->is_hung = collection->killed_a_process = true;
+    launch_kill(process->pid);
+    if (process->pid == collection->program)
+        vector_each (other, &collection->census->running)
+            launch_kill((*other)->pid);
+}
+
+static void watch_for_deadlocks(struct collection *collection) {
+    const struct trace_symbols *symbols = &collection->stream->symbols;
+    struct text story = {0};
+    struct process *process;
+    while ((process = watch_find_deadlock(&collection->translator->watch,
+                                          collection->census->threads.items, symbols, &story))) {
+        bool ends = !collection->options->no_kill;
+        complain("deadlock in process %d (%s)%s", (int)process->pid,
+                 trace_string(symbols, process->command), ends ? "; ending it" : "");
+        for (char *rest = story.items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
+            complain("%s", line);
+        story.count = 0;
+        if (ends)
+            end_hung_process(collection, process);
+    }
+    text_free(&story);
+}
+
+static void stop_recording(struct collection *collection) {
+    struct stream *stream = collection->stream;
+    collection->is_recording = false;
+    segments_stop(collection->segments);
+    if (stream->has_failed)
+        return;
+    complain("%s has reached --max-size; the program goes on unrecorded", stream->path);
+    stream_add_notice(stream, TRACE_LIMIT, 0,
+                      "the recording ended at --max-size, and the program went on");
+    stream_flush(stream);
+}
+
+/* A process that is seen to be gone before a round has all its records in that round. */
+static size_t run_round(struct collection *collection) {
+    if (is_due(collection, &collection->next_probe, PROBE_INTERVAL) || !collection->has_children)
+        census_find_gone(collection->census);
+    size_t backlog = merger_run_round(collection->merger, collection->now);
+    if (!stream_wants_more(collection->stream)) {
+        stop_recording(collection);
+        return 0;
+    }
+    if (collection->reaped.count > 0)
+        merger_mark_time(collection->merger, collection->now);
+    vector_each (child, &collection->reaped)
+        census_reaped(collection->census, child->pid, child->status);
+    collection->reaped.count = 0;
+    census_end_gone(collection->census);
+    if (is_due(collection, &collection->next_watch, WATCH_INTERVAL))
+        watch_for_deadlocks(collection);
+    if (is_due(collection, &collection->next_flush, FLUSH_INTERVAL))
+        stream_flush(collection->stream);
+    return backlog;
+}
+
+static bool is_over(const struct collection *collection) {
+    if (!collection->program_has_ended)
+        return false;
+    if (!collection->has_children || !collection->is_recording || launch_was_interrupted())
+        return true;
+    return !collection->options->wait_children &&
+           collection->now - collection->program_end >= GRACE;
+}
+
+static void follow(struct collection *collection) {
+    for (uint64_t sleep = SHORTEST_SLEEP;;) {
+        /* Whoever wants attention from here on keeps the collector from sleeping. */
+        __atomic_store_n(&collection->segments->channel->asleep, 1, __ATOMIC_SEQ_CST);
+        collection->now = clock_microseconds() - collection->start;
+        reap_children(collection);
+        size_t backlog = collection->is_recording ? run_round(collection) : 0;
+        if (is_over(collection))
+            return;
+        if (backlog > 0)
+            sleep = SHORTEST_SLEEP;
+        else if (sleep < LONGEST_SLEEP)
+            sleep += sleep / 8;
+        segments_sleep(collection->segments, collection->is_recording ? sleep : WATCH_INTERVAL);
+    }
+}
+
+static void close_processes(struct collection *collection) {
+    if (!collection->is_recording) {
+        census_reaped(collection->census, collection->program, collection->program_status);
+        census_abandon(collection->census);
+        return;
+    }
+    segments_stop(collection->segments);
+    merger_mark_time(collection->merger, collection->now);
+    if (!collection->has_children)
+        vector_each (process, &collection->census->running)
+            (*process)->is_gone |= (*process)->ring_count == 0;
+    census_end_gone(collection->census);
+    size_t count = census_abandon(collection->census);
+    if (count > 0) {
+        char *notice = format_string("%zu %s outlived the program and went on unrecorded; "
+                                     "--wait-children records to the end",
+                                     count, count == 1 ? "process" : "processes");
+        complain("%s", notice);
+        stream_add_notice(collection->stream, TRACE_LIMIT, 0, notice);
+        deallocate(notice);
+    }
+}
+
+static int exit_status(const struct collection *collection) {
+    int status = collection->program_status;
+    /* Otherwise a signal has ended the program before it began. */
+    if (collection->census->threads.count == 0 && WIFEXITED(status) && collection->is_recording) {
+        char *cause = format_string(
+            "%s never loaded the recorder: it did not get as far as main, or it or its interpreter "
+            "is statically linked or privileged",
+            collection->options->command[0]);
+        complain("%s", cause);
+        stream_add_notice(collection->stream, TRACE_LOST, 0, cause);
+        deallocate(cause);
+        return WEXITSTATUS(status) == EXIT_NOT_FOUND ? EXIT_NOT_FOUND : EXIT_RECORDER_FAILED;
+    }
+    if (collection->killed_a_process)
+        return EXIT_HUNG;
+    return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+}
+
+int collect(pid_t program, const struct options *options, struct segments *segments,
+            struct translator *translator) {
+    struct collection collection = {
+        .options = options,
+        .segments = segments,
+        .translator = translator,
+        .stream = translator->stream,
+        .census = &translator->census,
+        .merger = merger_create(segments, translator),
+        .program = program,
+        .is_recording = true,
+        .start = clock_microseconds(),
+        .next_flush = FLUSH_INTERVAL,
+    };
+    follow(&collection);
+    close_processes(&collection);
+    merger_destroy(collection.merger);
+    vector_free(&collection.reaped);
+    return exit_status(&collection);
+}

@@ -1,0 +1,13 @@
+/* Follows a running program to its end. */
+#ifndef SNARL_RECORDER_COLLECTOR_COLLECT_H
+#define SNARL_RECORDER_COLLECTOR_COLLECT_H
+
+#include "recorder/collector/options.h"
+#include "recorder/collector/segments.h"
+#include "recorder/collector/translate.h"
+
+/* Returns the exit status of `snarl record`, unless the stream has failed. */
+int collect(pid_t program, const struct options *options, struct segments *segments,
+            struct translator *translator);
+
+#endif

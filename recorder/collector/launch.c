@@ -1,0 +1,186 @@
+#include "recorder/collector/launch.h"
+
+#include "support/text.h"
+#include "support/vector.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { ANCESTOR_LIMIT = 4096 };
+
+static const int forwarded_signals[] = {SIGHUP,  SIGINT,    SIGQUIT, SIGTERM, SIGUSR1,
+                                        SIGUSR2, SIGALRM,   SIGCONT, SIGURG,  SIGWINCH,
+                                        SIGPROF, SIGVTALRM, SIGIO,   SIGPWR,  SIGABRT};
+
+/* For the signal handlers. */
+static volatile sig_atomic_t program_pid, was_interrupted;
+static uint32_t *asleep;
+
+char *launch_find_shim(struct error *error) {
+    char own[PATH_MAX], shim[PATH_MAX];
+    if (realpath("/proc/self/exe", own) == NULL) {
+        error_format(error, "/proc/self/exe: %s", strerror(errno));
+        return NULL;
+    }
+    char *expected =
+        format_string("%.*s/../../lib/libsnarl.so", (int)(strrchr(own, '/') - own), own);
+    bool found = realpath(expected, shim) != NULL;
+    if (!found)
+        error_format(error, "%s: %s", expected, strerror(errno));
+    deallocate(expected);
+    return found ? copy_string(shim) : NULL;
+}
+
+/* The loader splits its list at spaces and colons, so such a path goes through a descriptor. */
+static char *preloadable_name(const char *shim_path) {
+    if (strpbrk(shim_path, " :") == NULL)
+        return copy_string(shim_path);
+    return format_string("/proc/%d/fd/%d", (int)getpid(), open(shim_path, O_RDONLY | O_CLOEXEC));
+}
+
+static void prepare_environment(const char *shim_path, const struct segments *segments) {
+    const char *others = getenv("LD_PRELOAD");
+    char *shim = preloadable_name(shim_path), *address = segments_address(segments);
+    char *preload = others != NULL && others[0] != '\0' ? format_string("%s:%s", shim, others)
+                                                        : copy_string(shim);
+    setenv("LD_PRELOAD", preload, 1);
+    setenv(CHANNEL_VARIABLE, address, 1);
+    deallocate(preload);
+    deallocate(address);
+    deallocate(shim);
+}
+
+static void wake_up(int number) {
+    (void)number;
+    __atomic_store_n(asleep, 0, __ATOMIC_SEQ_CST);
+}
+
+/* What a terminal sends reaches the program without help, except for a hang-up, which goes to the
+ * leader of the session. What the program sends to its group or parent must not come back. */
+static void forward_signal(int number, siginfo_t *info, void *context) {
+    (void)context;
+    int saved_errno = errno;
+    bool from_terminal = info->si_code == SI_KERNEL && number != SIGALRM &&
+                         !(number == SIGHUP && getsid(0) == getpid());
+    if (program_pid == 0 && (number == SIGINT || number == SIGTERM || number == SIGHUP))
+        was_interrupted = true;
+    else if (program_pid == 0 || from_terminal || info->si_pid == program_pid)
+        ;
+    else if (info->si_code == SI_QUEUE)
+        sigqueue(program_pid, number, info->si_value);
+    else
+        kill(program_pid, number);
+    wake_up(number);
+    errno = saved_errno;
+}
+
+static void stand_in_for_program(pid_t pid) {
+    program_pid = pid;
+    struct sigaction forward = {.sa_sigaction = forward_signal,
+                                .sa_flags = SA_SIGINFO | SA_RESTART};
+    for (size_t i = 0; i < COUNT_OF(forwarded_signals); i++)
+        sigaction(forwarded_signals[i], &forward, NULL);
+    for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
+        sigaction(number, &forward, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGTTOU, SIG_IGN);
+
+    /* The other end of a pipe must see it close when the program closes it. */
+    int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+    if (nothing >= 0) {
+        dup2(nothing, STDIN_FILENO);
+        dup2(nothing, STDOUT_FILENO);
+        close(nothing);
+    }
+}
+
+/* Returns 0 once the child has executed the program, or else why it could not. */
+static int wait_for_exec(pid_t pid, int report) {
+    int cause = 0;
+    if (read(report, &cause, sizeof cause) == sizeof cause)
+        waitpid(pid, NULL, 0);
+    return cause;
+}
+
+pid_t launch_program(char **command, const char *shim_path, struct segments *segments,
+                     struct error *error) {
+    asleep = &segments->channel->asleep;
+    prepare_environment(shim_path, segments);
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+    sigset_t all, none, original_mask;
+    sigfillset(&all);
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &all, &original_mask);
+    struct sigaction on_child = {.sa_handler = wake_up, .sa_flags = SA_RESTART}, original_on_child;
+    sigaction(SIGCHLD, &on_child, &original_on_child);
+
+    int report[2];
+    pid_t pid = pipe2(report, O_CLOEXEC) == 0 ? fork() : -1;
+    if (pid < 0) {
+        error_format(error, "cannot start a process: %s", strerror(errno));
+        return -EXIT_RECORDER_FAILED;
+    }
+    if (pid == 0) {
+        sigaction(SIGCHLD, &original_on_child, NULL);
+        sigprocmask(SIG_SETMASK, &original_mask, NULL);
+        execvp(command[0], command);
+        int cause = errno;
+        _exit(write(report[1], &cause, sizeof cause) < 0 ? EXIT_RECORDER_FAILED : EXIT_CANNOT_RUN);
+    }
+    close(report[1]);
+    int cause = wait_for_exec(pid, report[0]);
+    close(report[0]);
+    if (cause != 0) {
+        error_format(error, "%s: cannot run: %s", command[0], strerror(cause));
+        return cause == ENOENT ? -EXIT_NOT_FOUND : -EXIT_CANNOT_RUN;
+    }
+    stand_in_for_program(pid);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    return pid;
+}
+
+pid_t launch_reap(int *status) {
+    pid_t pid = waitpid(-1, status, WNOHANG);
+    if (pid == program_pid)
+        program_pid = 0;
+    return pid;
+}
+
+bool launch_was_interrupted(void) {
+    return was_interrupted;
+}
+
+/* 0 if it is unknown. */
+static pid_t parent_of(pid_t pid) {
+    char *path = format_string("/proc/%d/stat", (int)pid), line[256] = "";
+    FILE *file = fopen(path, "re");
+    deallocate(path);
+    if (file == NULL)
+        return 0;
+    line[fread(line, 1, sizeof line - 1, file)] = '\0';
+    fclose(file);
+    /* The line is "PID (NAME) STATE PARENT ...", and the name may hold anything. */
+    const char *name_end = strrchr(line, ')');
+    return name_end != NULL && strlen(name_end) > 4 ? (pid_t)strtol(name_end + 4, NULL, 10) : 0;
+}
+
+/* The pid comes from memory that the program can overwrite. */
+void launch_kill(pid_t pid) {
+    pid_t ancestor = pid;
+    for (int steps = 0; steps < ANCESTOR_LIMIT && ancestor > 1; steps++) {
+        ancestor = parent_of(ancestor);
+        if (ancestor == getpid()) {
+            kill(pid, SIGKILL);
+            return;
+        }
+    }
+}

@@ -1,0 +1,34 @@
+/* Starts the program, stands in for it towards signals, and ends its processes. */
+#ifndef SNARL_RECORDER_COLLECTOR_LAUNCH_H
+#define SNARL_RECORDER_COLLECTOR_LAUNCH_H
+
+#include "recorder/collector/segments.h"
+
+#include <sys/types.h>
+
+enum {
+    EXIT_HUNG = 124,
+    EXIT_RECORDER_FAILED = 125,
+    EXIT_CANNOT_RUN = 126,
+    EXIT_NOT_FOUND = 127,
+};
+
+/* The shim that belongs to this executable, for deallocate(), or NULL. */
+char *launch_find_shim(struct error *error);
+
+/* Returns the program's pid, or the negative of an exit status. From here on, signals that are sent
+ * to the collector go to the program, orphans become the collector's children, and the standard
+ * input and output are the program's alone. */
+pid_t launch_program(char **command, const char *shim_path, struct segments *segments,
+                     struct error *error);
+
+/* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
+pid_t launch_reap(int *status);
+
+/* Whether the collector was asked to end after the program had. */
+bool launch_was_interrupted(void);
+
+/* Kills a process, if it descends from the collector. */
+void launch_kill(pid_t pid);
+
+#endif

@@ -1,0 +1,76 @@
+/* `snarl record`: runs a program with the shim in it, and writes the trace. */
+#include "recorder/collector/collect.h"
+#include "recorder/collector/launch.h"
+#include "recorder/collector/program.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+/* Keeps the trace from becoming a standard stream. The program still finds that one closed. */
+static void occupy_standard_streams(void) {
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            open("/dev/null", O_RDWR | O_CLOEXEC);
+}
+
+static bool check_command(const struct options *options, struct error *error) {
+    const char *name = options->command[0], *obstacle = program_obstacle(name);
+    if (obstacle != NULL)
+        return error_set(error, "%s cannot be recorded: %s", name, obstacle);
+    if (program_is_at(name, options->output))
+        return error_set(error, "%s: the trace would overwrite the program", options->output);
+    return true;
+}
+
+static int run_program(const struct options *options, const char *shim_path,
+                       struct stream *stream) {
+    struct error error;
+    struct segments segments;
+    pid_t program = segments_create(&segments, options->no_filter, &error)
+                        ? launch_program(options->command, shim_path, &segments, &error)
+                        : -EXIT_RECORDER_FAILED;
+    if (program < 0) {
+        complain("%s", error.message);
+        return -program;
+    }
+    stream_begin(stream);
+    struct translator *translator =
+        translator_create(stream, segments.channel, shim_path, !options->no_source);
+    int status = collect(program, options, &segments, translator);
+    translator_destroy(translator);
+    return status;
+}
+
+static int record(const struct options *options) {
+    static struct stream stream;
+    struct error error;
+    char *shim_path = launch_find_shim(&error);
+    int status = EXIT_RECORDER_FAILED;
+    if (shim_path != NULL && check_command(options, &error) &&
+        stream_open(&stream, options->output, options->max_size, &error)) {
+        status = run_program(options, shim_path, &stream);
+        stream_close(&stream);
+    } else {
+        complain("%s", error.message);
+    }
+    deallocate(shim_path);
+    if (!stream.has_failed)
+        return status;
+    complain("%s; the rest of the run was not recorded", stream.error.message);
+    return EXIT_RECORDER_FAILED;
+}
+
+int main(int count, char **arguments) {
+    memory_set_exit_status(EXIT_RECORDER_FAILED);
+    struct options options;
+    struct error error;
+    if (!options_parse(&options, count, arguments, &error)) {
+        complain("record: %s; see snarl record --help", error.message);
+        return EXIT_RECORDER_FAILED;
+    }
+    if (options.help)
+        return fputs(options_help, stdout) >= 0 && fflush(stdout) == 0 ? 0 : EXIT_RECORDER_FAILED;
+    occupy_standard_streams();
+    return record(&options);
+}

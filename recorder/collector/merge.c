@@ -1,0 +1,290 @@
+#include "recorder/collector/merge.h"
+
+enum { TIME_STEP_MICROSECONDS = 900 };
+
+/* A TRACE_MERGED record that may still grow, as it was last seen. */
+struct open_range {
+    const uint32_t *shared_size;
+    struct trace_event event;
+};
+
+struct reader {
+    struct ring *ring;
+    size_t index;
+    uint32_t position;
+    uint32_t head; /* as of this round */
+    bool is_active;
+    bool is_orphaned; /* its thread was gone before `head` was read */
+    VECTOR(struct open_range) ranges;
+    struct source source;
+};
+
+/* A ring whose next record has a stamp of this round. */
+struct turn {
+    int32_t stamp; /* less the round's limit, so negative */
+    struct reader *reader;
+};
+
+struct merger {
+    struct segments *segments;
+    struct translator *translator;
+    struct stream *stream;
+    VECTOR(struct reader *) readers; /* by ring */
+    VECTOR(struct reader *) active;
+    VECTOR(struct turn) turns; /* a heap, earliest first */
+    uint32_t limit;            /* the counter when the round began */
+    uint32_t horizon;          /* and once all heads were read: no true stamp is later */
+    uint64_t marked_time;
+    uint32_t losses;
+};
+
+struct merger *merger_create(struct segments *segments, struct translator *translator) {
+    struct merger *merger = allocate(1, sizeof *merger);
+    merger->segments = segments;
+    merger->translator = translator;
+    merger->stream = translator->stream;
+    return merger;
+}
+
+void merger_destroy(struct merger *merger) {
+    vector_each (reader, &merger->readers) {
+        if (*reader != NULL) {
+            source_detach(&(*reader)->source);
+            vector_free(&(*reader)->ranges);
+            deallocate(*reader);
+        }
+    }
+    vector_free(&merger->readers);
+    vector_free(&merger->active);
+    vector_free(&merger->turns);
+    deallocate(merger);
+}
+
+static void find_new_rings(struct merger *merger) {
+    const struct channel *channel = merger->segments->channel;
+    size_t used = __atomic_load_n(&channel->rings_used, __ATOMIC_SEQ_CST);
+    for (size_t i = 0; i < used && i < merger->segments->ring_count; i++) {
+        if (__atomic_load_n(&channel->claimed[i], __ATOMIC_SEQ_CST) == 0)
+            continue;
+        struct reader **place = vector_slot(&merger->readers, i);
+        if (*place == NULL) {
+            *place = allocate(1, sizeof **place);
+            (*place)->ring = segments_ring(merger->segments, i);
+            (*place)->index = i;
+        }
+        if (!(*place)->is_active)
+            vector_push(&merger->active, *place);
+        (*place)->is_active = true;
+    }
+}
+
+/* Returns the number of unread records. */
+static uint32_t read_head(struct merger *merger, struct reader *reader) {
+    reader->is_orphaned = life_is_over(&reader->ring->life);
+    reader->head = __atomic_load_n(&reader->ring->head, __ATOMIC_SEQ_CST);
+    if (reader->head - reader->position > RING_RECORDS) {
+        translator_note_damage(merger->translator);
+        reader->position = reader->head;
+        reader->ranges.count = 0;
+    }
+    return reader->head - reader->position;
+}
+
+/* What a range has gained since it was last seen becomes an event of its own. */
+static void take_growth(struct merger *merger, struct reader *reader) {
+    vector_each (range, &reader->ranges) {
+        uint32_t size = __atomic_load_n(range->shared_size, __ATOMIC_RELAXED);
+        if (size < range->event.value || size > TRACE_SIZE_LIMIT) {
+            translator_note_damage(merger->translator);
+        } else if (size > range->event.value) {
+            struct trace_event gain = range->event;
+            gain.object += gain.value;
+            gain.value = size - gain.value;
+            stream_add(merger->stream, gain);
+            range->event.value = size;
+        }
+    }
+}
+
+static inline bool has_stamp(uint8_t kind) {
+    return kind > TRACE_WRITE && kind != RECORD_SITE && kind != RECORD_TEXT;
+}
+
+/* Each field is read once, since the program may change it at any time. */
+static inline struct record copy_record(const volatile struct record *shared) {
+    return (struct record){.object = shared->object,
+                           .stamp = shared->stamp,
+                           .site = shared->site,
+                           .value = shared->value,
+                           .kind = shared->kind,
+                           .flags = shared->flags};
+}
+
+static __attribute__((noinline)) void remember_range(struct reader *reader,
+                                                     const struct record *shared,
+                                                     const struct trace_event *event) {
+    vector_push(&reader->ranges, (struct open_range){&shared->value, *event});
+}
+
+/* Takes records that are events as they stand, up to one that is not, or whose stamp is not below
+ * `bound`, or the end of the batch, the part or what is filled. Returns their number. */
+static inline size_t take_plain_records(struct merger *merger, struct reader *reader,
+                                        int32_t bound) {
+    const struct thread *thread = reader->source.thread;
+    if (thread == NULL || thread->has_ended)
+        return 0;
+    struct stream *stream = merger->stream;
+    size_t count = reader->head - reader->position;
+    if (count > RING_PART - reader->position % RING_PART)
+        count = RING_PART - reader->position % RING_PART;
+    if (count > STREAM_BATCH - stream->count)
+        count = STREAM_BATCH - stream->count;
+    const struct record *shared = &reader->ring->records[reader->position % RING_RECORDS];
+    struct trace_event *events = &stream->batch[stream->count];
+    struct translator *translator = merger->translator;
+    uint32_t limit = merger->limit;
+
+    size_t taken = 0;
+    for (; taken < count; taken++) {
+        const struct record record = copy_record(&shared[taken]);
+        bool is_access = record.kind <= TRACE_WRITE;
+        if ((!is_access && (int32_t)(record.stamp - limit) >= bound) ||
+            !translate_plain_record(translator, &reader->source, &record, &events[taken]))
+            break;
+        if (!is_access)
+            reader->ranges.count = 0;
+        else if (record.flags & TRACE_MERGED)
+            remember_range(reader, &shared[taken], &events[taken]);
+    }
+    reader->position += (uint32_t)taken;
+    stream->count += taken;
+    if (stream->count == STREAM_BATCH)
+        stream_pass_batch(stream);
+    return taken;
+}
+
+/* Takes records up to a stamp that is not below `bound`, and returns that stamp. Both are less the
+ * round's limit. Returns 0 if the ring has nothing more for this round. */
+static int32_t take_records(struct merger *merger, struct reader *reader, int32_t bound) {
+    while (reader->position != reader->head && stream_wants_more(merger->stream)) {
+        if (reader->position % RING_PART == 0)
+            reader->ranges.count = 0;
+        if (take_plain_records(merger, reader, bound) > 0 &&
+            (reader->position == reader->head || reader->position % RING_PART == 0))
+            continue;
+        const struct record *shared = &reader->ring->records[reader->position % RING_RECORDS];
+        const struct record record = copy_record(shared);
+        int32_t stamp = (int32_t)(record.stamp - merger->limit);
+        bool is_stamped = has_stamp(record.kind);
+        if (is_stamped && stamp >= bound) {
+            if (stamp < (int32_t)(merger->horizon - merger->limit) || stamp < 0)
+                return stamp < 0 ? stamp : 0;
+            translator_note_damage(merger->translator);
+        } else if (record.kind <= TRACE_WRITE && take_plain_records(merger, reader, bound) > 0) {
+            continue;
+        } else {
+            translate_record(merger->translator, &reader->source, &record);
+        }
+        if (is_stamped)
+            reader->ranges.count = 0;
+        reader->position++;
+    }
+    return 0;
+}
+
+static void sift_down(struct merger *merger, size_t place) {
+    struct turn *turns = merger->turns.items, moving = turns[place];
+    for (size_t child; (child = 2 * place + 1) < merger->turns.count; place = child) {
+        child += child + 1 < merger->turns.count && turns[child + 1].stamp < turns[child].stamp;
+        if (moving.stamp <= turns[child].stamp)
+            break;
+        turns[place] = turns[child];
+    }
+    turns[place] = moving;
+}
+
+static void take_turns(struct merger *merger) {
+    struct turn *turns = merger->turns.items;
+    for (size_t place = merger->turns.count / 2; place-- > 0;)
+        sift_down(merger, place);
+    while (merger->turns.count > 0) {
+        int32_t bound = 0;
+        for (size_t child = 1; child <= 2 && child < merger->turns.count; child++)
+            bound = turns[child].stamp < bound ? turns[child].stamp : bound;
+        /* Stamps are equal only if they were overwritten. */
+        turns[0].stamp = take_records(merger, turns[0].reader, bound < 0 ? bound + 1 : 0);
+        if (turns[0].stamp == 0)
+            turns[0] = turns[--merger->turns.count];
+        sift_down(merger, 0);
+    }
+}
+
+static void release_rings(struct merger *merger) {
+    size_t kept = 0;
+    vector_each (place, &merger->active) {
+        struct reader *reader = *place;
+        if (!reader->is_orphaned || reader->position != reader->head) {
+            ring_acknowledge(reader->ring, reader->position);
+            merger->active.items[kept++] = reader;
+            continue;
+        }
+        source_detach(&reader->source);
+        vector_free(&reader->ranges);
+        reader->position = reader->head = 0;
+        reader->is_active = false;
+        segments_free_ring(merger->segments, reader->index);
+    }
+    merger->active.count = kept;
+}
+
+static void note_losses(struct merger *merger) {
+    static const char cause[] = "a thread got no buffer: there were too many threads, too little "
+                                "memory, or the process had changed its user";
+    uint32_t losses = __atomic_load_n(&merger->segments->channel->lost, __ATOMIC_RELAXED);
+    if (!segments_are_intact(merger->segments)) {
+        translator_note_damage(merger->translator);
+    } else if (losses != 0 && merger->losses == 0) {
+        complain("events were lost: %s", cause);
+        stream_add_notice(merger->stream, TRACE_LOST, 0, cause);
+        merger->losses = losses;
+    }
+}
+
+void merger_mark_time(struct merger *merger, uint64_t now) {
+    merger->marked_time = now;
+    if (merger->translator->census.threads.count > 0)
+        stream_add(merger->stream, (struct trace_event){.kind = TRACE_TIME, .object = now});
+}
+
+size_t merger_run_round(struct merger *merger, uint64_t now) {
+    struct channel *channel = merger->segments->channel;
+    uint32_t ends = __atomic_load_n(&channel->ends_logged, __ATOMIC_SEQ_CST);
+    uint32_t previous_limit = merger->limit;
+    merger->limit = __atomic_load_n(&channel->next_stamp, __ATOMIC_SEQ_CST);
+    merger->translator->watch.now = now;
+    find_new_rings(merger);
+    size_t most = 0;
+    vector_each (reader, &merger->active) {
+        size_t unread = read_head(merger, *reader);
+        most = unread > most ? unread : most;
+    }
+    merger->horizon = __atomic_load_n(&channel->next_stamp, __ATOMIC_SEQ_CST);
+    if ((int32_t)(merger->limit - previous_limit) < 0)
+        translator_note_damage(merger->translator);
+    if (most > 0 && now - merger->marked_time >= TIME_STEP_MICROSECONDS)
+        merger_mark_time(merger, now);
+
+    vector_reserve(&merger->turns, merger->active.count);
+    vector_each (reader, &merger->active) {
+        if (most > 0 || (*reader)->is_orphaned)
+            take_growth(merger, *reader);
+        int32_t stamp = take_records(merger, *reader, INT32_MIN + 1);
+        if (stamp < 0)
+            vector_push(&merger->turns, (struct turn){stamp, *reader});
+    }
+    take_turns(merger);
+    release_rings(merger);
+    note_losses(merger);
+    segments_acknowledge_ends(merger->segments, ends);
+    return most;
+}

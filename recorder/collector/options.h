@@ -1,0 +1,24 @@
+/* The command line of `snarl record`. */
+#ifndef SNARL_RECORDER_COLLECTOR_OPTIONS_H
+#define SNARL_RECORDER_COLLECTOR_OPTIONS_H
+
+#include "support/error.h"
+
+#include <stdint.h>
+
+struct options {
+    const char *output;
+    uint64_t max_size; /* 0 for none */
+    bool help;
+    bool no_kill;
+    bool no_source;
+    bool no_filter;
+    bool wait_children;
+    char **command; /* ends with NULL */
+};
+
+bool options_parse(struct options *options, int count, char **arguments, struct error *error);
+
+extern const char options_help[];
+
+#endif

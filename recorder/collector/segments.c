@@ -1,0 +1,124 @@
+#include "recorder/collector/segments.h"
+
+#include "support/text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/random.h>
+#include <sys/shm.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* Linux lets others attach a removed segment for as long as anyone has it attached. */
+static void *create_segment(size_t size, int *id) {
+    *id = shmget(IPC_PRIVATE, size, IPC_CREAT | SHM_NORESERVE | 0600);
+    if (*id < 0)
+        return NULL;
+    void *memory = shmat(*id, NULL, 0);
+    int cause = errno;
+    shmctl(*id, IPC_RMID, NULL);
+    errno = cause;
+    if ((intptr_t)memory == -1) {
+        *id = -1;
+        return NULL;
+    }
+    madvise(memory, size, MADV_DONTDUMP);
+    madvise(memory, size, MADV_DONTFORK);
+    return memory;
+}
+
+static int begin_life(pthread_mutex_t *life) {
+    pthread_mutexattr_t robust;
+    pthread_mutexattr_init(&robust);
+    pthread_mutexattr_setpshared(&robust, PTHREAD_PROCESS_SHARED);
+    pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+    int result = pthread_mutex_init(life, &robust);
+    return result != 0 ? result : pthread_mutex_lock(life);
+}
+
+/* Under a limit on address space, the larger banks are done without. */
+static void create_banks(struct segments *segments) {
+    int *ids = segments->channel->banks;
+    memset(ids, -1, sizeof segments->channel->banks);
+    for (unsigned bank = 0; bank < BANK_COUNT; bank++) {
+        segments->banks[bank] = create_segment(bank_rings(bank) * sizeof(struct ring), &ids[bank]);
+        if (segments->banks[bank] == NULL)
+            break;
+        segments->ring_count += bank_rings(bank);
+    }
+}
+
+bool segments_create(struct segments *segments, bool unfiltered, struct error *error) {
+    *segments = (struct segments){0};
+    struct channel *channel = create_segment(sizeof *channel, &segments->channel_id);
+    segments->channel = channel;
+    if (channel != NULL)
+        create_banks(segments);
+    if (segments->ring_count == 0)
+        return error_set(error, "cannot create System V shared memory: %s", strerror(errno));
+    if (getrandom(&segments->token, sizeof segments->token, 0) < 0)
+        return error_set(error, "cannot get random bytes: %s", strerror(errno));
+    int result = begin_life(&channel->life);
+    if (result != 0)
+        return error_set(error, "cannot create a robust mutex: %s", strerror(result));
+    channel->magic = CHANNEL_MAGIC;
+    channel->token = segments->token;
+    channel->unfiltered = unfiltered;
+    return true;
+}
+
+char *segments_address(const struct segments *segments) {
+    return format_string("%d:%" PRIu64, segments->channel_id, segments->token);
+}
+
+struct ring *segments_ring(const struct segments *segments, size_t index) {
+    unsigned bank = bank_of_ring(&index);
+    return &segments->banks[bank][index];
+}
+
+bool segments_are_intact(const struct segments *segments) {
+    const struct channel *channel = segments->channel;
+    return channel->magic == CHANNEL_MAGIC && channel->token == segments->token &&
+           __atomic_load_n(&channel->stopped, __ATOMIC_RELAXED) == 0;
+}
+
+static void wake_all(uint32_t *word) {
+    syscall(SYS_futex, word, FUTEX_WAKE, INT_MAX);
+}
+
+void ring_acknowledge(struct ring *ring, uint32_t position) {
+    if (__atomic_load_n(&ring->tail, __ATOMIC_RELAXED) != position)
+        __atomic_store_n(&ring->tail, position, __ATOMIC_SEQ_CST);
+    if (__atomic_load_n(&ring->waiting, __ATOMIC_SEQ_CST) != 0) {
+        __atomic_store_n(&ring->waiting, 0, __ATOMIC_SEQ_CST);
+        wake_all(&ring->tail);
+    }
+}
+
+void segments_free_ring(struct segments *segments, size_t index) {
+    struct ring *ring = segments_ring(segments, index);
+    ring->head = ring->tail = ring->waiting = 0;
+    memset(&ring->life, 0, sizeof ring->life);
+    __atomic_store_n(&segments->channel->claimed[index], 0, __ATOMIC_RELEASE);
+}
+
+void segments_acknowledge_ends(struct segments *segments, uint32_t ends) {
+    if (__atomic_exchange_n(&segments->channel->ends_read, ends, __ATOMIC_SEQ_CST) != ends)
+        wake_all(&segments->channel->ends_read);
+}
+
+void segments_sleep(struct segments *segments, uint64_t microseconds) {
+    struct timespec limit = {0, (long)microseconds * 1000};
+    syscall(SYS_futex, &segments->channel->asleep, FUTEX_WAIT, 1, &limit);
+}
+
+void segments_stop(struct segments *segments) {
+    struct channel *channel = segments->channel;
+    __atomic_store_n(&channel->stopped, CHANNEL_STOPPED, __ATOMIC_SEQ_CST);
+    for (size_t i = 0; i < segments->ring_count; i++)
+        if (channel->claimed[i] != 0)
+            wake_all(&segments_ring(segments, i)->tail);
+}

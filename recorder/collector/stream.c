@@ -1,0 +1,111 @@
+#include "recorder/collector/stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    PRIVATE_MODE = 0600,
+    /* More than an event takes in any but a contrived trace. */
+    EVENT_BYTES = 12,
+    CLOSING_BYTES = 4096,
+};
+
+static bool is_regular(int descriptor) {
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+/* The trace is written in place, so that it can be read even if the collector is killed. */
+bool stream_open(struct stream *stream, const char *path, uint64_t size_limit,
+                 struct error *error) {
+    *stream = (struct stream){.path = path, .size_limit = size_limit};
+    int flags = O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY;
+    stream->descriptor = open(path, flags | O_EXCL, PRIVATE_MODE);
+    stream->created = stream->descriptor >= 0;
+    if (!stream->created && errno == EEXIST)
+        stream->descriptor = open(path, flags, PRIVATE_MODE);
+    if (stream->descriptor < 0)
+        return error_set(error, "%s: cannot write: %s", path, strerror(errno));
+    if (is_regular(stream->descriptor) && flock(stream->descriptor, LOCK_EX | LOCK_NB) != 0 &&
+        errno == EWOULDBLOCK) {
+        close(stream->descriptor);
+        return error_set(error, "%s: another recording is writing it; name another with -o", path);
+    }
+    trace_symbols_init(&stream->symbols);
+    return true;
+}
+
+static void fail_with_errno(struct stream *stream) {
+    if (!stream->has_failed)
+        error_format(&stream->error, "%s: cannot write: %s", stream->path, strerror(errno));
+    stream->has_failed = true;
+}
+
+void stream_begin(struct stream *stream) {
+    if (!stream->created && is_regular(stream->descriptor)) {
+        fchmod(stream->descriptor, PRIVATE_MODE);
+        if (ftruncate(stream->descriptor, 0) != 0) {
+            fail_with_errno(stream);
+            return;
+        }
+    }
+    stream->writer =
+        trace_writer_open(stream->descriptor, stream->path, 0, &stream->symbols, &stream->error);
+    stream->has_failed = stream->writer == NULL;
+}
+
+static void write_out(struct stream *stream) {
+    stream->has_failed = stream->has_failed || !trace_writer_flush(stream->writer, &stream->error);
+    stream->unwritten = 0;
+}
+
+/* Near the limit, chunks get smaller, since only a written one has a known size. */
+static void check_size(struct stream *stream) {
+    uint64_t size = trace_writer_size(stream->writer) + CLOSING_BYTES;
+    if (size + (stream->unwritten + STREAM_BATCH) * EVENT_BYTES >= stream->size_limit)
+        write_out(stream);
+    stream->is_full = trace_writer_size(stream->writer) + CLOSING_BYTES >= stream->size_limit;
+}
+
+void stream_pass_batch(struct stream *stream) {
+    size_t count = stream->count;
+    stream->count = 0;
+    if (stream->has_failed)
+        return;
+    uint64_t size_before = trace_writer_size(stream->writer);
+    stream->has_failed = !trace_writer_add(stream->writer, stream->batch, count, &stream->error);
+    if (trace_writer_size(stream->writer) != size_before)
+        stream->unwritten = 0;
+    stream->unwritten += count;
+    if (stream->size_limit != 0 && !stream->is_full)
+        check_size(stream);
+}
+
+void stream_flush(struct stream *stream) {
+    stream_pass_batch(stream);
+    write_out(stream);
+}
+
+void stream_add_notice(struct stream *stream, enum trace_kind kind, uint64_t count,
+                       const char *text) {
+    uint32_t string = trace_add_string(&stream->symbols, text, strlen(text));
+    stream_add(stream, (struct trace_event){.kind = kind, .object = count, .value = string});
+}
+
+void stream_close(struct stream *stream) {
+    if (stream->writer != NULL) {
+        stream_pass_batch(stream);
+        stream->has_failed =
+            stream->has_failed || !trace_writer_finish(stream->writer, &stream->error);
+    } else if (stream->created) {
+        unlink(stream->path);
+    }
+    if (close(stream->descriptor) != 0)
+        fail_with_errno(stream);
+    trace_writer_free(stream->writer);
+    trace_symbols_free(&stream->symbols);
+}

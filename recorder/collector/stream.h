@@ -1,0 +1,54 @@
+/* The trace that is being written. After a failure, events are taken and thrown away. */
+#ifndef SNARL_RECORDER_COLLECTOR_STREAM_H
+#define SNARL_RECORDER_COLLECTOR_STREAM_H
+
+#include "traceformat/writer.h"
+
+enum { STREAM_BATCH = 512 };
+
+struct stream {
+    struct trace_symbols symbols;
+    struct trace_event batch[STREAM_BATCH];
+    size_t count; /* always below STREAM_BATCH */
+
+    const char *path;
+    int descriptor;
+    bool created; /* there was no such file before */
+    struct trace_writer *writer;
+    uint64_t size_limit; /* 0 for none */
+    uint64_t unwritten;  /* events that the writer holds back */
+    bool is_full;        /* the limit leaves room only for the closing events */
+    bool has_failed;
+    struct error error; /* of the failure */
+};
+
+/* Makes sure that the file can be written, but leaves what it holds. */
+bool stream_open(struct stream *stream, const char *path, uint64_t size_limit, struct error *error);
+
+/* Empties the file and starts the trace. */
+void stream_begin(struct stream *stream);
+
+/* Hands the batch to the writer. */
+void stream_pass_batch(struct stream *stream);
+
+/* Puts all events so far into the file. */
+void stream_flush(struct stream *stream);
+
+/* Ends the trace, or leaves things as they were if it has not begun. */
+void stream_close(struct stream *stream);
+
+static inline void stream_add(struct stream *stream, struct trace_event event) {
+    stream->batch[stream->count++] = event;
+    if (stream->count == STREAM_BATCH)
+        stream_pass_batch(stream);
+}
+
+static inline bool stream_wants_more(const struct stream *stream) {
+    return !stream->is_full && !stream->has_failed;
+}
+
+/* Adds a TRACE_LOST or TRACE_LIMIT. */
+void stream_add_notice(struct stream *stream, enum trace_kind kind, uint64_t count,
+                       const char *text);
+
+#endif

@@ -1,0 +1,273 @@
+#include "recorder/collector/translate.h"
+
+#include "recorder/collector/program.h"
+#include "support/hash.h"
+#include "traceformat/bounds.h"
+#include "traceformat/kinds.h"
+
+#include <string.h>
+#include <unistd.h>
+
+enum { PAGE_BYTES = 4096, FORK_POLL_MICROSECONDS = 50, FORK_POLLS = 20000 };
+
+static bool is_plain_kind(unsigned kind) {
+    return kind <= TRACE_OBJECT_DESTROY || kind == TRACE_BENIGN;
+}
+
+struct translator *translator_create(struct stream *stream, struct channel *channel,
+                                     const char *shim_path, bool embed_source) {
+    struct translator *translator = allocate(1, sizeof *translator);
+    translator->stream = translator->census.stream = stream;
+    translator->channel = channel;
+    translator->shim_path = shim_path;
+    translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
+    struct trace_bounds bounds = trace_bounds_of(&stream->symbols, 0, 0);
+    for (uint8_t kind = 0; kind < TRACE_KIND_COUNT; kind++)
+        for (unsigned flags = 0; flags <= UINT8_MAX && is_plain_kind(kind); flags++)
+            if (trace_check_shape(&bounds, kind, (uint8_t)flags, 0) == NULL)
+                translator->plain_values[kind][flags] =
+                    trace_safe_range(&bounds, kind, (uint8_t)flags).value;
+    return translator;
+}
+
+void translator_destroy(struct translator *translator) {
+    symbolizer_destroy(translator->symbolizer);
+    watch_free(&translator->watch);
+    census_free(&translator->census);
+    map_free(&translator->checked_programs);
+    deallocate(translator);
+}
+
+void translator_note_damage(struct translator *translator) {
+    static const char cause[] = "the program overwrote the recorder's buffers";
+    if (translator->is_damaged)
+        return;
+    translator->is_damaged = true;
+    complain("events were lost: %s", cause);
+    stream_add_notice(translator->stream, TRACE_LOST, 0, cause);
+}
+
+static bool attach(struct source *source, struct thread *thread) {
+    source->thread = thread;
+    if (thread != NULL && source->process == NULL) {
+        source->process = thread->process;
+        source->process->ring_count++;
+    }
+    return thread != NULL;
+}
+
+void source_detach(struct source *source) {
+    if (source->process != NULL)
+        source->process->ring_count--;
+    source->process = NULL;
+    source->thread = NULL;
+    text_free(&source->text);
+}
+
+static uint32_t text_as_string(struct translator *translator, const struct source *source) {
+    const char *text = text_string(&source->text);
+    return trace_add_string(&translator->stream->symbols, text, strnlen(text, TEXT_LIMIT));
+}
+
+static bool add_text(struct source *source, const struct record *record) {
+    if (record->value > RECORD_TEXT_BYTES || source->text.count > (size_t)2 * TEXT_LIMIT)
+        return false;
+    text_add_bytes(&source->text, record->text, record->value);
+    return true;
+}
+
+static bool define_site(struct translator *translator, struct source *source,
+                        const struct record *record) {
+    if (record->site == 0 || record->site > RING_SITES || record->value > RING_SITES)
+        return false;
+    uint32_t caller = source->sites[record->value];
+    if (caller == UNWANTED_SITE)
+        return false;
+    const struct placed_module *placed = process_module_at(source->thread->process, record->object);
+    uint32_t module = placed != NULL ? placed->module : 0;
+    uint64_t offset = record->object - (placed != NULL ? placed->bias : 0);
+    bool instrumented =
+        module != 0 && symbolizer_is_instrumented(translator->symbolizer, module, offset);
+    uint32_t *site = &source->sites[record->site];
+    if ((record->flags & SITE_OF_LIBRARY_ACCESS) && !instrumented)
+        *site = UNWANTED_SITE;
+    else if (module != 0 && module == translator->shim_module && caller != 0)
+        *site = caller;
+    else
+        *site = symbolizer_site(translator->symbolizer, module, offset, instrumented, caller);
+    return true;
+}
+
+static bool start_process(struct translator *translator, struct source *source,
+                          const struct record *record) {
+    struct census *census = &translator->census;
+    uint32_t id = (uint32_t)record->object;
+    pid_t pid = (pid_t)(record->object >> 32);
+    if (pid <= 0)
+        return false;
+    if (record->flags == TRACE_EXECUTED)
+        return attach(source, census_add_executed(census, id, pid, (pid_t)record->value,
+                                                  text_as_string(translator, source)));
+    struct thread *announced = census_thread(census, id);
+    const struct thread *parent = census_thread(census, record->value);
+    if (announced == NULL && parent != NULL)
+        announced = census_add_forked(census, id, pid, parent);
+    return attach(source, announced);
+}
+
+/* The child tells its pid first thing, and the parent tells if there is no child. Should neither
+ * do so in time, the child's own first record announces it. */
+static void announce_fork(struct translator *translator, const struct thread *parent, uint32_t id) {
+    const uint64_t *place = &translator->channel->fork_notices[id % FORK_NOTICES];
+    for (int polls = 0; polls < FORK_POLLS && !translator->is_damaged; polls++) {
+        uint64_t notice = __atomic_load_n(place, __ATOMIC_ACQUIRE);
+        if (notice >> 32 == id && (pid_t)notice > 0)
+            census_add_forked(&translator->census, id, (pid_t)notice, parent);
+        if (notice >> 32 >= id)
+            return;
+        usleep(FORK_POLL_MICROSECONDS);
+    }
+}
+
+static bool start_thread(struct translator *translator, struct source *source,
+                         const struct record *record) {
+    struct thread *thread = census_thread(&translator->census, record->object >> 32);
+    const struct thread *first = census_thread(&translator->census, record->value);
+    bool is_foreign = thread == NULL && first != NULL;
+    if (is_foreign)
+        thread = census_add_thread(&translator->census, record->object >> 32, first->process);
+    if (!attach(source, thread))
+        return false;
+    stream_add(translator->stream, (struct trace_event){.kind = TRACE_THREAD_START,
+                                                        .flags = is_foreign ? TRACE_DETACHED : 0,
+                                                        .thread = thread->number,
+                                                        .object = (uint32_t)record->object,
+                                                        .value = thread->process->first_thread});
+    return true;
+}
+
+static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
+    map_put(&translator->census.launcher_by_pid, pid, (uintptr_t)source->thread);
+    const char *name = text_string(&source->text);
+    uint64_t key = hash_bytes(name, strlen(name));
+    if (name[0] == '\0' || map_get(&translator->checked_programs, key) != 0)
+        return;
+    map_put(&translator->checked_programs, key, 1);
+    const char *obstacle = program_obstacle(name);
+    if (obstacle != NULL) {
+        char *notice = format_string("%s was not recorded: %s", name, obstacle);
+        stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
+        deallocate(notice);
+    }
+}
+
+static void load_module(struct translator *translator, const struct source *source,
+                        struct trace_event *event) {
+    const char *path = text_string(&source->text);
+    struct placed_module placed = {event->object,
+                                   event->object + (uint64_t)event->value * PAGE_BYTES,
+                                   symbolizer_add_module(translator->symbolizer, path)};
+    if (translator->shim_module == 0 && program_is_same_file(path, translator->shim_path))
+        translator->shim_module = placed.module;
+    vector_push(&source->thread->process->modules, placed);
+    event->value = placed.module;
+}
+
+static bool unload_module(struct process *process, struct trace_event *event) {
+    vector_each (placed, &process->modules) {
+        if (placed->bias == event->object) {
+            event->value = placed->module;
+            *placed = process->modules.items[--process->modules.count];
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Puts the trace's numbers where the record has the shim's. */
+static bool translate_operands(struct translator *translator, struct source *source,
+                               struct trace_event *event) {
+    struct census *census = &translator->census;
+    if (event->kind == TRACE_MODULE_LOAD)
+        load_module(translator, source, event);
+    else if (event->kind == TRACE_MODULE_UNLOAD)
+        return unload_module(source->thread->process, event);
+    else if (trace_kinds[event->kind].value == VALUE_STRING)
+        event->value = text_as_string(translator, source);
+    if (trace_operand_of(event->kind, event->flags) != OPERAND_THREAD)
+        return true;
+    const struct thread *other =
+        event->kind == TRACE_FORK
+            ? census_add_thread(census, event->object, source->thread->process)
+            : census_thread(census, event->object);
+    event->object = other != NULL ? other->number : 0;
+    return other != NULL;
+}
+
+static bool translate_event(struct translator *translator, struct source *source,
+                            const struct record *record) {
+    struct thread *thread = source->thread;
+    if (record->site > RING_SITES || record->kind == TRACE_PROCESS_END ||
+        record->kind == TRACE_TIME)
+        return false;
+    /* What comes after a thread's last destructor is the C library's own clearing up. */
+    bool is_of_process = record->kind == TRACE_MODULE_LOAD || record->kind == TRACE_MODULE_UNLOAD;
+    if (thread->has_ended && record->kind != TRACE_FREE && !is_of_process &&
+        record->kind < TRACE_KIND_COUNT)
+        return true;
+    struct trace_event event = {record->object, thread->number, source->sites[record->site],
+                                record->value,  record->kind,   record->flags};
+    if (event.site == UNWANTED_SITE)
+        return event.kind <= TRACE_WRITE;
+    const struct trace_symbols *symbols = &translator->stream->symbols;
+    struct trace_bounds bounds = trace_bounds_of(symbols, 0, 0);
+    if (trace_check_shape(&bounds, event.kind, event.flags, event.site) != NULL ||
+        !translate_operands(translator, source, &event))
+        return false;
+    bounds = trace_bounds_of(symbols, 0, (uint32_t)translator->census.threads.count);
+    if (trace_check_event(&bounds, &event) != NULL)
+        return false;
+    if (watch_needs(event.kind))
+        watch_event(&translator->watch, thread, &event);
+    thread->has_ended |= event.kind == TRACE_THREAD_END;
+    stream_add(translator->stream, event);
+    return true;
+}
+
+static bool translate_for_thread(struct translator *translator, struct source *source,
+                                 const struct record *record) {
+    switch (record->kind) {
+    case RECORD_SITE:
+        return define_site(translator, source, record);
+    case RECORD_FORKING:
+        announce_fork(translator, source->thread, (uint32_t)record->object);
+        return true;
+    case RECORD_EXECUTING:
+        note_launch(translator, source, (uint32_t)record->object);
+        return true;
+    case RECORD_EXITING:
+        source->thread->process->status = (uint16_t)record->object;
+        return true;
+    default:
+        return translate_event(translator, source, record);
+    }
+}
+
+void translate_record(struct translator *translator, struct source *source,
+                      const struct record *record) {
+    bool is_valid;
+    if (record->kind == RECORD_TEXT)
+        is_valid = add_text(source, record);
+    else if (record->kind == RECORD_SWITCH)
+        is_valid = attach(source, census_thread(&translator->census, record->object));
+    else if (record->kind == TRACE_PROCESS)
+        is_valid = start_process(translator, source, record);
+    else if (record->kind == TRACE_THREAD_START)
+        is_valid = start_thread(translator, source, record);
+    else
+        is_valid = source->thread != NULL && translate_for_thread(translator, source, record);
+    if (!is_valid)
+        translator_note_damage(translator);
+    if (record->kind != RECORD_TEXT && record->kind != RECORD_SWITCH)
+        source->text.count = 0;
+}

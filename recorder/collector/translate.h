@@ -1,0 +1,68 @@
+/* Turns the records of rings into the events of the trace. Whatever a record holds, only valid
+ * events come of it, or a TRACE_LOST. */
+#ifndef SNARL_RECORDER_COLLECTOR_TRANSLATE_H
+#define SNARL_RECORDER_COLLECTOR_TRANSLATE_H
+
+#include "recorder/channel.h"
+#include "recorder/collector/census.h"
+#include "recorder/symbols/symbolizer.h"
+
+/* In place of a site: its accesses are left out. */
+#define UNWANTED_SITE UINT32_MAX
+
+/* What a ring's earlier records say of its later ones. */
+struct source {
+    struct thread *thread;   /* NULL before the first record */
+    struct process *process; /* the one that counts this ring */
+    struct text text;
+    uint32_t sites[RING_SITES + 1];
+};
+
+struct translator {
+    struct stream *stream;
+    struct channel *channel;
+    struct symbolizer *symbolizer;
+    struct census census;
+    struct watch watch;
+    const char *shim_path;
+    uint32_t shim_module;
+    struct map checked_programs; /* by the hash of their name */
+    bool is_damaged;
+    /* By kind and flags. A record that is an event as it stands has a value below this. */
+    uint32_t plain_values[UINT8_MAX + 1][UINT8_MAX + 1];
+};
+
+struct translator *translator_create(struct stream *stream, struct channel *channel,
+                                     const char *shim_path, bool embed_source);
+void translator_destroy(struct translator *translator);
+
+void translate_record(struct translator *translator, struct source *source,
+                      const struct record *record);
+
+/* Call when the ring's thread is gone. The sites stay, for the next thread of its process. */
+void source_detach(struct source *source);
+
+/* Says, once, that the shared memory was overwritten. */
+void translator_note_damage(struct translator *translator);
+
+/* The usual case of translate_record(), for a source with a running thread: stores the event and
+ * returns true, or does nothing. */
+static inline bool translate_plain_record(struct translator *translator, struct source *source,
+                                          const struct record *record, struct trace_event *event) {
+    if (record->value >= translator->plain_values[record->kind][record->flags] ||
+        record->object >= TRACE_ADDRESS_LIMIT - TRACE_SIZE_LIMIT || record->site > RING_SITES ||
+        source->sites[record->site] == UNWANTED_SITE)
+        return false;
+    struct thread *thread = source->thread;
+    *event = (struct trace_event){.object = record->object,
+                                  .thread = thread->number,
+                                  .site = source->sites[record->site],
+                                  .value = record->value,
+                                  .kind = record->kind,
+                                  .flags = record->flags};
+    if (watch_needs(record->kind) && !watched_takes_quickly(&thread->watched, event))
+        watch_event(&translator->watch, thread, event);
+    return true;
+}
+
+#endif
