@@ -44,7 +44,7 @@ static void end_process(struct census *census, struct process *process, enum tra
     vector_free(&process->modules);
     stream_add(census->stream, (struct trace_event){
                                    .kind = TRACE_PROCESS_END,
-                                   .flags = process->is_hung ? TRACE_HUNG : ending,
+                                   .flags = (uint8_t)(process->is_hung ? TRACE_HUNG : ending),
                                    .thread = process->first_thread,
                                    .object = (uint32_t)process->status,
                                });
