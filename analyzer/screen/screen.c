@@ -249,11 +249,25 @@ static inline void synchronise(struct screen *screen, const struct event *event)
     order_step(&screen->order, event);
 }
 
+static inline bool is_acquire_by_load(const struct event *event, const struct event *end) {
+    return event->kind == EVENT_WAIT && (event->flags & EVENT_FROM_ATOMIC) && event + 1 < end &&
+           (event[1].kind == EVENT_READ_RANGE || event[1].kind == EVENT_WRITE_RANGE) &&
+           (event[1].flags & EVENT_ATOMIC) && event[1].address == event->address;
+}
+
+/* Another schedule may run the load earlier, so what it acquires does not order the load itself. */
+static void load_then_acquire(struct screen *screen, const struct event *wait) {
+    access_memory(screen, wait + 1);
+    synchronise(screen, wait);
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct screen *screen = state;
     for (const struct event *event = events; event < events + count; event++) {
         if (event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE)
             access_memory(screen, event);
+        else if (is_acquire_by_load(event, events + count))
+            load_then_acquire(screen, event++);
         else if (event->kind >= EVENT_ACQUIRE)
             synchronise(screen, event);
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
