@@ -11,8 +11,8 @@ extern const struct engine cycle_proofs_engine;
 /* Its state, whole once it is done. */
 struct cycle_proofs {
     VECTOR(struct finding) proved; /* PREDICTED, ready to report */
-    /* Cycles without a proof whose requests no fork, join or channel orders: some for each set of
-     * lines. Another cycle at the same lines may have been proved since. */
+    /* Cycles without a proof whose requests only the order of sections keeps apart: some for each
+     * set of lines. Another cycle at the same lines may have been proved since. */
     VECTOR(side_list) unproven;
     VECTOR(struct finding) explained; /* SUSPECTED, with the reason why they have no proof */
     bool stopped_early;

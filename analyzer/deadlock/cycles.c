@@ -3,9 +3,6 @@
  * lines that are settled, and finds the components anew. Mostly nothing is then left. */
 #include "analyzer/deadlock/search.h"
 
-/* A step takes some nanoseconds. */
-enum { BASE_STEPS = 200 * 1000 * 1000, STEPS_PER_STRAND = 1000 };
-
 struct start {
     uint32_t dependency, line;
     uint32_t line_size;   /* dependencies at that line */
@@ -143,21 +140,20 @@ enum { PAIRS = 2, LONGER = 3 };
 
 bool cycles_of_locks(struct program *program, const dependency_list *dependencies,
                      struct cycle_judge judge) {
-    struct search search = {.judge = judge, .budget = BASE_STEPS + judge.extra_steps};
-    search.budget += dependencies->count * STEPS_PER_STRAND;
+    struct search search = {.judge = judge};
     search_lengths(&search, program, dependencies, NULL, PAIRS);
     search_lengths(&search, program, dependencies, NULL, LONGER);
     return search_end(&search);
 }
 
-bool cycles_of_requests(struct program *program, const group_list *groups,
+bool cycles_of_requests(struct program *program, const struct request_log *log,
                         struct cycle_judge judge) {
-    struct search search = {.judge = judge, .budget = BASE_STEPS + judge.extra_steps};
-    vector_each (group, groups)
-        search.budget += group->strands.count * STEPS_PER_STRAND;
-    vector_each (group, groups)
+    struct search search = {.judge = judge};
+    struct request_groups groups = request_log_groups(log, program);
+    vector_each (group, &groups.all)
         search_lengths(&search, program, &group->dependencies, group, PAIRS);
-    vector_each (group, groups)
+    vector_each (group, &groups.all)
         search_lengths(&search, program, &group->dependencies, group, LONGER);
+    request_groups_free(&groups);
     return search_end(&search);
 }

@@ -18,8 +18,13 @@ struct cycle_judge {
     /* Returns whether the cycle stands, and so settles its lines. Otherwise others are offered. */
     bool (*accepts)(void *context, struct cycle *cycle);
     void *context;
-    uint64_t extra_steps; /* for its own work, on top of the search's budget */
+    uint64_t budget; /* in steps, of some nanoseconds each, for the search and the judge */
 };
+
+/* What a search of this many dependencies or requests may take. */
+static inline uint64_t cycle_budget(size_t size) {
+    return 200 * UINT64_C(1000000) + 500 * (uint64_t)size;
+}
 
 /* Both return false if the budget ran out first.
  *
@@ -29,7 +34,7 @@ bool cycles_of_locks(struct program *program, const dependency_list *dependencie
 
 /* Cycles of requests that can be pending at once: of different threads, without a common gate, and
  * none before another. */
-bool cycles_of_requests(struct program *program, const group_list *groups,
+bool cycles_of_requests(struct program *program, const struct request_log *log,
                         struct cycle_judge judge);
 
 /* Makes the sides follow the seats. */

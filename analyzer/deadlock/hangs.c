@@ -10,12 +10,17 @@ struct blocked {
     bool stuck;
 };
 
+struct leak {
+    struct side acquire;
+    bool shared;
+};
+
 struct hangs {
     struct analysis *analysis;
     struct program *program;
     VECTOR(struct blocked) blocked;
     struct map blocked_index; /* thread -> 1 + its place in `blocked` */
-    VECTOR(struct side) leaks;
+    VECTOR(struct leak) leaks;
     struct map leak_index; /* lock -> 1 + the place of the acquire that nobody can undo */
     VECTOR(struct hang) found;
 };
@@ -47,8 +52,9 @@ static void note_misuse(struct hangs *hangs, const struct event *event) {
         map_remove(&hangs->leak_index, misuse->lock);
     } else if (misuse->code == MISUSE_LEAK &&
                !(hangs->program->locks.items[misuse->lock].type & TRACE_ROBUST)) {
-        vector_push(&hangs->leaks, (struct side){misuse->related, misuse->related_site,
-                                                 misuse->lock, SIDE_CONTEXT});
+        struct side acquire = {misuse->related, misuse->related_site, misuse->lock, SIDE_CONTEXT};
+        enum hold_mode mode = lockset_mode(hangs->program->locksets, event->held, misuse->lock);
+        vector_push(&hangs->leaks, (struct leak){acquire, mode == HOLD_SHARED});
         map_put(&hangs->leak_index, misuse->lock, hangs->leaks.count);
     }
 }
@@ -180,11 +186,12 @@ static void find_cycles(struct hangs *hangs, const struct graph *reversed) {
 static void find_ended_owners(struct hangs *hangs) {
     vector_each (blocked, &hangs->blocked) {
         uint64_t leak = wants_lock(blocked) ? map_get(&hangs->leak_index, blocked->event.id) : 0;
-        if (leak == 0)
+        if (leak == 0 ||
+            (hangs->leaks.items[leak - 1].shared && (blocked->event.flags & EVENT_SHARED)))
             continue;
         struct hang hang = {.owner_ended = true};
         vector_push(&hang.sides, side_of(blocked));
-        vector_push(&hang.sides, hangs->leaks.items[leak - 1]);
+        vector_push(&hang.sides, hangs->leaks.items[leak - 1].acquire);
         vector_push(&hangs->found, hang);
         blocked->stuck = true;
     }

@@ -29,8 +29,9 @@ static unsigned finish(void *state) {
     struct analysis *analysis = lockgraph->analysis;
     if (!analysis_is_done(analysis, &nesting_engine))
         return WANT_TO_WAIT;
-    if (!cycles_of_locks(analysis_program(analysis), nesting_dependencies(lockgraph->nesting),
-                         (struct cycle_judge){.accepts = report, .context = analysis}))
+    const dependency_list *dependencies = nesting_dependencies(lockgraph->nesting);
+    struct cycle_judge judge = {report, analysis, cycle_budget(dependencies->count)};
+    if (!cycles_of_locks(analysis_program(analysis), dependencies, judge))
         analysis_stopped_early(analysis, "The lock graph has too many paths for lockgraph to "
                                          "follow them all; cycles at other lines may remain.");
     return WANT_NO_MORE;

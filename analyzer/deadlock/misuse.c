@@ -81,11 +81,7 @@ static void report_misuse(struct analysis *analysis, const struct event *event) 
 static bool is_stall(const struct misuses *misuses, const struct event *wait) {
     if (misuses->stall_microseconds == 0 || wait->microseconds < misuses->stall_microseconds)
         return false;
-    if (wait->flags == WAIT_LOCK)
-        return true;
-    /* A condition's own mutex is free during the wait, though it is held again by now. */
-    const struct locksets *sets = analysis_program(misuses->analysis)->locksets;
-    return lockset_size(sets, wait->held) > (wait->flags == WAIT_CONDITION ? 1 : 0);
+    return wait->flags == WAIT_LOCK || wait->held != LOCKSET_EMPTY;
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {

@@ -15,24 +15,6 @@ void request_log_free(struct request_log *log) {
     dependency_table_free(&log->table);
 }
 
-/* Sorts by keys[i], below `limit`, and keeps the order of equal ones. Takes the keys. */
-static void sort_requests(struct request_log *log, uint32_t *keys, size_t limit) {
-    size_t count = log->requests.count;
-    uint32_t *starts = allocate(limit + 1, sizeof *starts);
-    for (size_t i = 0; i < count; i++)
-        starts[keys[i] + 1]++;
-    for (size_t key = 1; key < limit; key++)
-        starts[key] += starts[key - 1];
-    struct request *sorted = allocate(count, sizeof *sorted);
-    for (size_t i = 0; i < count; i++)
-        sorted[starts[keys[i]]++] = log->requests.items[i];
-    deallocate(log->requests.items);
-    log->requests.items = sorted;
-    log->requests.capacity = count;
-    deallocate(starts);
-    deallocate(keys);
-}
-
 struct era {
     size_t first;
     struct clock requests; /* the last of each thread */
@@ -68,20 +50,22 @@ static void find_eras(const struct request *requests, size_t first, size_t end,
     vector_free(&eras);
 }
 
-/* Drops the requests that are on no cycle, and brings those of one component together. */
-static void sort_by_component(struct request_log *log, const uint32_t *components) {
-    uint32_t *keys = allocate(log->requests.count, sizeof *keys);
-    size_t kept = 0;
-    vector_each (request, &log->requests) {
-        if (components[request->dependency] == NONE) {
-            clock_clear(&request->past);
-        } else {
-            keys[kept] = components[request->dependency];
-            log->requests.items[kept++] = *request;
-        }
-    }
-    log->requests.count = kept;
-    sort_requests(log, keys, log->table.all.count);
+/* Copies the requests that are on a cycle, by component and then in the order of the trace. */
+static void sort_by_component(struct request_groups *groups, const struct request_log *log,
+                              const uint32_t *components) {
+    size_t limit = log->table.all.count;
+    size_t *starts = allocate(limit + 1, sizeof *starts);
+    vector_each (request, &log->requests)
+        if (components[request->dependency] != NONE)
+            starts[components[request->dependency] + 1]++;
+    for (size_t component = 0; component < limit; component++)
+        starts[component + 1] += starts[component];
+    groups->request_count = starts[limit];
+    groups->requests = allocate(groups->request_count, sizeof *groups->requests);
+    vector_each (request, &log->requests)
+        if (components[request->dependency] != NONE)
+            groups->requests[starts[components[request->dependency]]++] = *request;
+    deallocate(starts);
 }
 
 static int by_strand(const void *left_item, const void *right_item) {
@@ -102,8 +86,8 @@ static uint32_t count_threads(const struct request *requests, size_t count) {
     return thread_count;
 }
 
-static void add_group(group_list *groups, const struct request_log *log, struct request *requests,
-                      size_t count) {
+static void add_group(struct request_groups *groups, const struct request_log *log,
+                      struct request *requests, size_t count) {
     struct request_group group = {.thread_count = count > 1 ? count_threads(requests, count) : 1};
     if (group.thread_count < 2)
         return;
@@ -120,18 +104,19 @@ static void add_group(group_list *groups, const struct request_log *log, struct 
         }
         vector_last(&group.strands)->count++;
     }
-    vector_push(groups, group);
+    vector_push(&groups->all, group);
 }
 
-group_list request_log_groups(struct request_log *log, struct program *program) {
+struct request_groups request_log_groups(const struct request_log *log, struct program *program) {
     struct dependency_graph graph;
     dependency_graph_init(&graph, program, &log->table.all, RULES_EXACT);
     uint32_t *components = dependency_graph_components(&graph);
     dependency_graph_free(&graph);
-    sort_by_component(log, components);
+    struct request_groups groups = {0};
+    sort_by_component(&groups, log, components);
 
-    struct request *requests = log->requests.items;
-    size_t count = log->requests.count;
+    struct request *requests = groups.requests;
+    size_t count = groups.request_count;
     number_list starts = {0};
     for (size_t first = 0, end = 0; first < count; first = end) {
         uint32_t component = components[requests[first].dependency];
@@ -140,8 +125,6 @@ group_list request_log_groups(struct request_log *log, struct program *program) 
         find_eras(requests, first, end, &starts);
     }
     vector_push(&starts, (uint32_t)count);
-
-    group_list groups = {0};
     for (size_t i = 0; i + 1 < starts.count; i++)
         add_group(&groups, log, requests + starts.items[i], starts.items[i + 1] - starts.items[i]);
     vector_free(&starts);
@@ -149,11 +132,12 @@ group_list request_log_groups(struct request_log *log, struct program *program) 
     return groups;
 }
 
-void request_groups_free(group_list *groups) {
-    vector_each (group, groups) {
+void request_groups_free(struct request_groups *groups) {
+    vector_each (group, &groups->all) {
         vector_free(&group->dependencies);
         vector_free(&group->ranges);
         vector_free(&group->strands);
     }
-    vector_free(groups);
+    vector_free(&groups->all);
+    deallocate(groups->requests);
 }

@@ -42,11 +42,14 @@ struct request_group {
     uint32_t thread_count;
 };
 
-typedef VECTOR(struct request_group) group_list;
+/* Every set of requests that can deadlock lies within one of the groups. */
+struct request_groups {
+    VECTOR(struct request_group) all;
+    struct request *requests; /* sorted copies, which borrow the log's clocks */
+    size_t request_count;
+};
 
-/* Every set of requests that can deadlock lies within one group. This sorts the log, which must
- * outlive the groups and can take no more requests. */
-group_list request_log_groups(struct request_log *log, struct program *program);
-void request_groups_free(group_list *groups);
+struct request_groups request_log_groups(const struct request_log *log, struct program *program);
+void request_groups_free(struct request_groups *groups);
 
 #endif

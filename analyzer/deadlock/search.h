@@ -34,7 +34,7 @@ struct search {
     struct cycle cycle;
     struct line_sets lines;
     uint32_t length; /* of the cycles that are sought now */
-    uint64_t steps, budget;
+    uint64_t steps;
 
     VECTOR(struct frame) path;
     number_list blockers;
@@ -46,7 +46,7 @@ static inline uint64_t search_steps(const struct search *search) {
 }
 
 static inline bool search_may_go_on(const struct search *search) {
-    return search_steps(search) <= search->budget;
+    return search_steps(search) <= search->judge.budget;
 }
 
 /* False if no cycle of the present length can have both lines and be new. */

@@ -74,10 +74,9 @@ static unsigned finish(void *state) {
     if (!collector->has_replayed)
         return WANT_SYNC;
     struct program *program = analysis_program(collector->analysis);
-    group_list groups = request_log_groups(&collector->log, program);
-    struct cycle_judge judge = {.accepts = keep, .context = &collector->found};
-    collector->found.stopped_early = !cycles_of_requests(program, &groups, judge);
-    request_groups_free(&groups);
+    struct cycle_judge judge = {keep, &collector->found,
+                                cycle_budget(collector->log.requests.count)};
+    collector->found.stopped_early = !cycles_of_requests(program, &collector->log, judge);
     free_log(collector);
     return WANT_NO_MORE;
 }

@@ -1,0 +1,57 @@
+"""Each sample gives its one finding, at the line that it marks, and none once it is fixed."""
+
+from pathlib import Path
+
+import pytest
+from harness import BUILD, ROOT, SNARL, analyze, build, proven, record, run
+
+SAMPLES = ROOT / "samples"
+DEADLOCKS = {"potential-deadlock", "deadlock"}
+
+# The kinds that its finding may have, its number of sides, and its last line of output.
+EXPECTED = {
+    "bank": (DEADLOCKS, 2, "checking 820, savings 5180"),
+    "philosophers": (DEADLOCKS, 5, "15 meals"),
+    "primes": ({"data-race"}, 2, "9592 primes"),
+    "work_queue": ({"data-race"}, 2, "3084096 steps"),
+}
+
+
+def marked_line(source: Path) -> int:
+    lines = source.read_text().splitlines()
+    (number,) = [number for number, line in enumerate(lines, 1) if "/* BUG */" in line]
+    return number
+
+
+def test_every_sample_is_covered() -> None:
+    assert {source.stem for source in SAMPLES.glob("*.c")} >= set(EXPECTED)
+    marked = {source.stem for source in SAMPLES.glob("*.c") if "/* BUG */" in source.read_text()}
+    assert marked == set(EXPECTED)
+
+
+@pytest.mark.parametrize(
+    "name, instrument",
+    [*((name, True) for name in EXPECTED), ("bank", False), ("philosophers", False)],
+)
+def test_the_bug_is_found(name: str, instrument: bool, tmp_path: Path) -> None:
+    source, trace = SAMPLES / f"{name}.c", tmp_path / "trace.snarl"
+    program = build(source, tmp_path, instrument=instrument)
+    # A sample may really hang, which changes the kind but not the place.
+    assert run(SNARL, "record", "-o", trace, "--", program).returncode in (0, 124)
+    kinds, sides, _ = EXPECTED[name]
+    (finding,) = proven(analyze(trace))
+    assert finding["kind"] in kinds
+    assert [site["line"] for site in finding["sites"]] == [marked_line(source)] * sides
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
+    program = build(SAMPLES / f"{name}.c", tmp_path, "-DFIXED")
+    assert run(program).stdout.splitlines()[-1] == EXPECTED[name][2]
+    assert analyze(record(program))["findings"] == []
+
+
+def test_make_demo_shows_a_report_and_succeeds() -> None:
+    result = run("make", "--old-file=all", f"BUILD={BUILD}", "demo", cwd=ROOT)
+    assert result.returncode == 0, result.stderr
+    assert f"bank.c:{marked_line(SAMPLES / 'bank.c')}" in result.stderr
