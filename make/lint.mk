@@ -36,4 +36,7 @@ lint-python:
 lint-man:
 	$(if $(call linted,man/%),mandoc -Tlint -Wwarning $(call linted,man/%))
 
+# Debian keeps eslint's modules where only its own Node.js looks for them.
 lint-javascript:
+	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs eslint $(call linted,%.js)
+	tsc --project $(HTML)

@@ -1,18 +1,33 @@
 #include "analyzer/cli/pipeline.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/trace_list.h"
+#include "analyzer/merge/merge.h"
+#include "analyzer/report/fields.h"
 
 static const struct option analyze_options[] = {
     {"shard", 0, "K/N", "Do the K-th of N parts of the work; 'snarl merge' joins the reports."},
+    {"locks", 0, NULL,
+     "Add how the locks were used to the report, for 'snarl merge' to draw it and to compare lock "
+     "orders across reports."},
     {0},
 };
 
-static json_t *report_of_traces(const struct pipeline *pipeline, const trace_list *traces,
+static json_t *report_of_traces(struct pipeline *pipeline, const trace_list *traces,
                                 struct error *error) {
     if (traces->count == 1)
         return report_of_trace(pipeline, traces->items[0], error);
-    error_format(error, "analyze takes one trace");
-    return NULL;
+    bool keeps_orders = pipeline->lock_orders;
+    pipeline->lock_orders = true;
+    json_t *reports = json_array();
+    vector_each (path, traces)
+        if (json_array_append_new(reports, report_of_trace(pipeline, *path, error)) != 0)
+            break;
+    json_t *merged = json_array_size(reports) == traces->count ? merge_reports(reports) : NULL;
+    json_decref(reports);
+    if (!keeps_orders)
+        field_each (trace, merged, "traces")
+            json_object_del(trace, "lock_orders");
+    return merged;
 }
 
 static int run_analyze(const struct arguments *arguments, struct error *error) {
@@ -20,7 +35,7 @@ static int run_analyze(const struct arguments *arguments, struct error *error) {
     struct pipeline pipeline;
     trace_list traces = {0};
     bool ready = reporting_open(&reporting, arguments, stdout, error) &&
-                 pipeline_configure(&pipeline, arguments, error) &&
+                 pipeline_configure(&pipeline, arguments, &reporting, error) &&
                  trace_list_gather(&traces, arguments, error);
     vector_each (path, &traces)
         ready = ready && reporting_spares(&reporting, *path, error);
@@ -45,7 +60,7 @@ const struct command analyze_command = {
     .examples = "snarl analyze\n"
                 "snarl analyze -a fasttrack,locktree server.snarl\n"
                 "snarl analyze -o - -o report.sarif -o report.html traces/\n",
-    .options = {reporting_options, pipeline_options, analyze_options},
+    .options = {reporting_options, policy_options, pipeline_options, analyze_options},
     .print_more_help = pipeline_print_algorithms,
     .run = run_analyze,
 };

@@ -8,7 +8,7 @@ static json_t *comparison_of(const struct arguments *arguments, const struct rep
     struct pipeline pipeline;
     const char *path = only_trace(arguments, error);
     if (path == NULL || !reporting_spares(reporting, path, error) ||
-        !pipeline_configure(&pipeline, arguments, error))
+        !pipeline_configure(&pipeline, arguments, reporting, error))
         return NULL;
     bool chosen = pipeline.options.algorithms != 0;
     if (!chosen)
@@ -44,7 +44,7 @@ const struct command compare_command = {
         "of 'snarl analyze'.",
     .examples = "snarl compare\n"
                 "snarl compare -a fasttrack,shb,wcp,syncp --format csv account.std\n",
-    .options = {reporting_options, pipeline_options},
+    .options = {reporting_options, policy_options, pipeline_options},
     .print_more_help = pipeline_print_algorithms,
     .run = run_compare,
 };

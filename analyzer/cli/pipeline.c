@@ -48,7 +48,8 @@ static bool refuse_algorithm(const char *name, struct error *error) {
     return false;
 }
 
-static bool add_algorithms(uint32_t *chosen, const char *list, struct error *error) {
+static bool add_algorithms(void *options, const char *list, struct error *error) {
+    uint32_t *chosen = &((struct analysis_options *)options)->algorithms;
     char *names = copy_string(list), *rest;
     char *name = strtok_r(names, ", ", &rest);
     bool known = name != NULL || refuse_algorithm(list, error);
@@ -65,7 +66,8 @@ static bool add_algorithms(uint32_t *chosen, const char *list, struct error *err
     return known;
 }
 
-static bool parse_stall(const char *value, uint64_t *microseconds, struct error *error) {
+static bool parse_stall(void *options, const char *value, struct error *error) {
+    uint64_t *microseconds = &((struct analysis_options *)options)->stall_microseconds;
     static const struct {
         const char *name;
         double microseconds;
@@ -95,7 +97,8 @@ static bool parse_shard(const char *value, struct analysis_options *options, str
     return true;
 }
 
-static bool limit_memory(const char *value, struct error *error) {
+static bool limit_memory(void *unused, const char *value, struct error *error) {
+    (void)unused;
     uint64_t bytes;
     if (!parse_size(value, &bytes) || bytes == 0)
         return error_set(error, "--max-memory takes a size such as 512M or 4G, not '%s'", value);
@@ -111,23 +114,21 @@ static uint64_t available_cores(void) {
 }
 
 bool pipeline_configure(struct pipeline *pipeline, const struct arguments *arguments,
-                        struct error *error) {
+                        const struct reporting *reporting, struct error *error) {
     *pipeline = (struct pipeline){.options.stall_microseconds = DEFAULT_STALL_MICROSECONDS};
     struct analysis_options *options = &pipeline->options;
-    const char *value;
-    for (size_t i = 0; (value = option_value_at(arguments, "algorithms", i)) != NULL; i++)
-        if (!add_algorithms(&options->algorithms, value, error))
-            return false;
+    pipeline->lock_orders = option_given(arguments, "locks");
+    pipeline->lock_usage = pipeline->lock_orders || reporting_shows_locks(reporting);
     uint64_t jobs = available_cores();
     if (!option_number(arguments, "jobs", 1, JOB_LIMIT, &jobs, error))
         return false;
     options->jobs = (unsigned)jobs;
-    if ((value = option_value(arguments, "stall")) != NULL &&
-        !parse_stall(value, &options->stall_microseconds, error))
-        return false;
-    if ((value = option_value(arguments, "shard")) != NULL && !parse_shard(value, options, error))
-        return false;
-    return (value = option_value(arguments, "max-memory")) == NULL || limit_memory(value, error);
+    const char *shard = option_value(arguments, "shard");
+    const struct config *config = &reporting->config;
+    return (shard == NULL || parse_shard(shard, options, error)) &&
+           configured_option(arguments, config, "algorithms", add_algorithms, options, error) &&
+           configured_option(arguments, config, "stall", parse_stall, options, error) &&
+           configured_option(arguments, config, "max-memory", limit_memory, NULL, error);
 }
 
 json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {

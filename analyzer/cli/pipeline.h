@@ -3,7 +3,7 @@
 #define SNARL_CLI_PIPELINE_H
 
 #include "analyzer/analysis.h"
-#include "analyzer/cli/command.h"
+#include "analyzer/cli/reporting.h"
 
 #include <jansson.h>
 
@@ -13,16 +13,17 @@ void pipeline_print_algorithms(FILE *stream);
 
 struct pipeline {
     struct analysis_options options;
-    bool compares; /* adds each algorithm's figures */
+    bool compares;                /* adds each algorithm's figures */
+    bool lock_usage, lock_orders; /* adds these to the trace's entry */
     /* Called with each concluded analysis and its report, for what the report does not hold; or
      * NULL. */
     bool (*inspect)(void *context, struct analysis *analysis, json_t *report, struct error *error);
     void *context;
 };
 
-/* Also reads --shard, if the command has it. */
+/* Also reads --shard and --locks, if the command has them. */
 bool pipeline_configure(struct pipeline *pipeline, const struct arguments *arguments,
-                        struct error *error);
+                        const struct reporting *reporting, struct error *error);
 
 /* NULL on failure. */
 json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error);

@@ -45,13 +45,34 @@ static bool is_same_file(const char *left, const char *right) {
                : strcmp(left, right) == 0;
 }
 
-bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error) {
+static bool reports_spare(const struct reporting *reporting, const char *path,
+                          struct error *error) {
     vector_each (destination, &reporting->destinations)
         if (destination->path != NULL && strcmp(path, "-") != 0 &&
             is_same_file(destination->path, path))
             return error_set(error, "%s: the report would replace this file, which is in use",
                              path);
     return true;
+}
+
+bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error) {
+    const char *baseline = reporting->policy.new_baseline;
+    if (baseline != NULL && strcmp(path, "-") != 0 && is_same_file(baseline, path))
+        return error_set(error, "%s: the baseline would replace this file, which is in use", path);
+    return reports_spare(reporting, path, error);
+}
+
+static bool spares_policy_files(const struct reporting *reporting,
+                                const struct arguments *arguments, struct error *error) {
+    vector_each (given, &arguments->options) {
+        const char *name = given->option->name;
+        if (strcmp(name, "suppressions") == 0 && !reporting_spares(reporting, given->value, error))
+            return false;
+        if (strstr(name, "baseline") != NULL && !reports_spare(reporting, given->value, error))
+            return false;
+    }
+    return reporting->config.path == NULL ||
+           reporting_spares(reporting, reporting->config.path, error);
 }
 
 static const char *path_of(const struct reporting *reporting, const char *given) {
@@ -101,10 +122,12 @@ bool reporting_open(struct reporting *reporting, const struct arguments *argumen
         const char *format = option_value_at(arguments, "format", i);
         const char *path = option_value_at(arguments, "output", i);
         if (i > 0 && format == NULL && path == NULL)
-            return true;
+            break;
         if (!add_destination(reporting, format, path, error))
             return false;
     }
+    return policy_configure(&reporting->policy, &reporting->config, arguments, error) &&
+           spares_policy_files(reporting, arguments, error);
 }
 
 void reporting_close(struct reporting *reporting) {
@@ -112,6 +135,14 @@ void reporting_close(struct reporting *reporting) {
         output_abandon(&destination->output);
     vector_free(&reporting->destinations);
     policy_free(&reporting->policy);
+    config_free(&reporting->config);
+}
+
+bool reporting_shows_locks(const struct reporting *reporting) {
+    vector_each (destination, &reporting->destinations)
+        if (destination->format->shows_locks)
+            return true;
+    return false;
 }
 
 static struct report_style style_for(const struct reporting *reporting, FILE *stream) {

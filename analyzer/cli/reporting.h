@@ -2,9 +2,9 @@
 #ifndef SNARL_CLI_REPORTING_H
 #define SNARL_CLI_REPORTING_H
 
-#include "analyzer/cli/command.h"
-#include "analyzer/policy/policy.h"
+#include "analyzer/cli/policy_options.h"
 #include "analyzer/report/format.h"
+#include "support/output.h"
 
 /* --format, -o and how text looks. */
 extern const struct option reporting_options[];
@@ -24,6 +24,7 @@ struct reporting {
     uint64_t width; /* 0 for the terminal's */
     bool suspected;
     struct policy policy;
+    struct config config;
 };
 
 /* Call it before the work, so that an output that cannot be written fails at once. The report goes
@@ -32,7 +33,10 @@ bool reporting_open(struct reporting *reporting, const struct arguments *argumen
                     struct error *error);
 void reporting_close(struct reporting *reporting);
 
-/* Fails if a report would replace this file. */
+/* Whether any of the formats shows how the locks were used. */
+bool reporting_shows_locks(const struct reporting *reporting);
+
+/* Fails if a report or a baseline would replace this file. */
 bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error);
 
 /* Applies the policy, writes every output, and returns the exit status. */

@@ -18,7 +18,7 @@
 struct reader {
     struct yaml_file file;
     struct policy *policy;
-    settings *settings;
+    struct config *config;
     /* Of the suppression that is being read: */
     json_t *rule;
     const char *reason;
@@ -250,14 +250,14 @@ static bool read_setting(struct reader *reader, const char *name, yaml_node_t *v
     }
     if (joined.count == 0)
         return yaml_file_refuse(&reader->file, value, "%s is empty", name);
-    vector_push(reader->settings, (struct setting){name, joined.items, node_line(value)});
+    vector_push(&reader->config->settings, (struct setting){name, joined.items, node_line(value)});
     return true;
 }
 
 static bool read_path(struct reader *reader, const char *name, yaml_node_t *value) {
     const char *path = yaml_file_text(&reader->file, value, name);
     if (path != NULL)
-        vector_push(reader->settings,
+        vector_push(&reader->config->settings,
                     (struct setting){name, path_from_file(reader, path), node_line(value)});
     return path != NULL;
 }
@@ -271,7 +271,7 @@ static bool read_version(struct reader *reader, const char *name, yaml_node_t *v
     return version != NULL;
 }
 
-bool config_read(const char *path, struct policy *policy, settings *found, struct error *error) {
+bool config_read(struct config *config, struct policy *policy, struct error *error) {
     static const struct key keys[] = {
         {"version", read_version},
         {"algorithms", read_setting},
@@ -284,8 +284,8 @@ bool config_read(const char *path, struct policy *policy, settings *found, struc
         {"suppression-files", read_suppression_files},
         {NULL, NULL},
     };
-    struct reader reader = {.policy = policy, .settings = found};
-    if (!yaml_file_open(&reader.file, path, error))
+    struct reader reader = {.policy = policy, .config = config};
+    if (!yaml_file_open(&reader.file, config->path, error))
         return false;
     yaml_node_t *root = yaml_document_get_root_node(&reader.file.document);
     bool good = node_is_empty(root) || read_mapping(&reader, root, keys);
@@ -293,8 +293,9 @@ bool config_read(const char *path, struct policy *policy, settings *found, struc
     return good;
 }
 
-void settings_free(settings *all) {
-    vector_each (setting, all)
+void config_free(struct config *config) {
+    vector_each (setting, &config->settings)
         deallocate(setting->value);
-    vector_free(all);
+    vector_free(&config->settings);
+    deallocate(config->path);
 }

@@ -11,14 +11,17 @@ struct setting {
     size_t line;
 };
 
-typedef VECTOR(struct setting) settings;
+struct config {
+    char *path; /* owned; NULL if there is no file */
+    VECTOR(struct setting) settings;
+};
 
 /* The nearest .snarl.yaml at or above the working directory, for deallocate(); or NULL. */
 char *config_find(void);
 
-/* Adds the suppressions and the source map to `policy`, and the rest, unchecked, to `found`. */
-bool config_read(const char *path, struct policy *policy, settings *found, struct error *error);
-
-void settings_free(settings *all);
+/* Reads the file at its path. The suppressions and the source map go to `policy`; the settings are
+ * checked by whoever takes them. */
+bool config_read(struct config *config, struct policy *policy, struct error *error);
+void config_free(struct config *config);
 
 #endif

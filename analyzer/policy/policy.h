@@ -6,15 +6,14 @@
 #include "analyzer/policy/fail_on.h"
 #include "analyzer/policy/source_map.h"
 #include "analyzer/policy/suppression.h"
-#include "support/output.h"
 
-/* A zeroed one is the default. It owns all that it points to. */
+/* A zeroed one is the default. */
 struct policy {
     struct fail_on fail_on;
     source_map source_map;
     suppressions suppressions;
-    json_t *baseline;           /* or NULL */
-    struct output new_baseline; /* open if one is to be written */
+    json_t *baseline;         /* or NULL */
+    const char *new_baseline; /* the file to write, not owned; or NULL */
 };
 
 /* Sets "fails" in each finding, and moves aside those that are suppressed or known. Fails only if

@@ -115,7 +115,11 @@ static bool matches_mutex(const json_t *rule, const json_t *finding) {
     bool is_misuse = field_is(finding, "kind", "double-lock") ||
                      field_is(finding, "kind", "bad-unlock") ||
                      field_is(finding, "kind", "lock-leak");
-    return is_misuse && (matches_some_side(rule, finding) || matches_global(rule, finding));
+    const json_t *lock =
+        json_object_get(json_array_get(json_object_get(finding, "sides"), 0), "lock");
+    return is_misuse &&
+           (matches_some_side(rule, finding) ||
+            pattern_matches(field_string(rule, "pattern"), field_string(lock, "name")));
 }
 
 /* A thread that nobody joined is the one misuse that concerns no object. */

@@ -62,4 +62,4 @@ static void write_csv(FILE *stream, const json_t *report, const struct report_st
         write_figure(stream, report, figures[i]);
 }
 
-const struct report_format csv_format = {"csv", "csv", write_csv};
+const struct report_format csv_format = {.name = "csv", .extension = "csv", .write = write_csv};

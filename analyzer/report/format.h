@@ -18,6 +18,7 @@ struct report_format {
     /* The report may come from a file, so any field may be missing or of another type. The caller
      * checks the stream for errors. */
     void (*write)(FILE *stream, const json_t *report, const struct report_style *style);
+    bool shows_locks; /* it draws the "lock_usage" of traces, which costs another pass */
 };
 
 /* NULL after the last. */

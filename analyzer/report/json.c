@@ -11,4 +11,4 @@ static void write_json(FILE *stream, const json_t *report, const struct report_s
     fputc('\n', stream);
 }
 
-const struct report_format json_format = {"json", "json", write_json};
+const struct report_format json_format = {.name = "json", .extension = "json", .write = write_json};

@@ -32,16 +32,31 @@ static const char *below(const char *directory, const char *path) {
     return strncmp(path, directory, length) == 0 && path[length] == '/' ? path + length + 1 : NULL;
 }
 
+char *repository_root(void) {
+    char here[PATH_MAX];
+    if (getcwd(here, sizeof here) == NULL)
+        return copy_string(".");
+    char *root = directory_above_with(here, ".git");
+    return root != NULL ? root : copy_string(here);
+}
+
+static bool is_repository(const char *root) {
+    char *found = directory_above_with(root, ".git");
+    bool is = found != NULL;
+    deallocate(found);
+    return is;
+}
+
 char *repository_path(const char *path) {
-    char resolved[PATH_MAX], here[PATH_MAX];
+    char resolved[PATH_MAX];
     if (realpath(path, resolved) != NULL)
         path = resolved;
-    if (*path != '/' || getcwd(here, sizeof here) == NULL)
-        return copy_string(path);
-    char *root = directory_above_with(here, ".git");
-    if (root == NULL && below(here, path) == NULL)
+    char *root = repository_root();
+    if (*path == '/' && below(root, path) == NULL && !is_repository(root)) {
+        deallocate(root);
         root = directory_above_with(path, ".git");
-    const char *relative = below(root != NULL ? root : here, path);
+    }
+    const char *relative = root != NULL ? below(root, path) : NULL;
     deallocate(root);
     return copy_string(relative != NULL ? relative : path);
 }

@@ -6,9 +6,12 @@
  * deallocate(), without a slash at the end. Or NULL. */
 char *directory_above_with(const char *start, const char *name);
 
-/* A new string: the path with its links resolved, from the root of the git repository around the
- * working directory. Outside of one, from the working directory or else the file's own repository.
- * A file that lies elsewhere keeps its absolute path. */
+/* A new string: the root of the git repository around the working directory, or else that. */
+char *repository_root(void);
+
+/* A new string: the path with its links resolved, from repository_root(). Outside of a repository,
+ * the root may also be that of the file's own. A file that lies elsewhere keeps its absolute path.
+ */
 char *repository_path(const char *path);
 
 #endif

@@ -219,4 +219,5 @@ static void write_sarif(FILE *stream, const json_t *report, const struct report_
     json_decref(locator.artifacts);
 }
 
-const struct report_format sarif_format = {"sarif", "sarif", write_sarif};
+const struct report_format sarif_format = {
+    .name = "sarif", .extension = "sarif", .write = write_sarif};

@@ -58,4 +58,4 @@ static void write_text(FILE *stream, const json_t *report, const struct report_s
     page_flush(&page, stream);
 }
 
-const struct report_format text_format = {"text", "txt", write_text};
+const struct report_format text_format = {.name = "text", .extension = "txt", .write = write_text};

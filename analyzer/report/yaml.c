@@ -93,4 +93,4 @@ static void write_yaml(FILE *stream, const json_t *report, const struct report_s
     yaml_emitter_delete(&emitter);
 }
 
-const struct report_format yaml_format = {"yaml", "yaml", write_yaml};
+const struct report_format yaml_format = {.name = "yaml", .extension = "yaml", .write = write_yaml};

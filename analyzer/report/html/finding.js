@@ -1,0 +1,112 @@
+// One finding in full.
+
+const SIDES_SHOWN = 8;
+
+/** @param {Side} side */
+function sourceLines(side) {
+    const lines = list(side.source);
+    if (lines.length === 0) return nothing('The trace holds no source for this place.');
+    const texts = lines.map(({text}) => String(text));
+    const indent = Math.min(...texts.map(text => text.search(/\S/)).filter(at => at >= 0));
+    return html(
+        'div', 'source scrolls',
+        html(
+            'div', '',
+            lines.map(
+                ({line}, index) => html(
+                    'div', side.site && line === side.site.line ? 'line here' : 'line',
+                    html('span', 'line-number', String(line)),
+                    html('code', '', texts[index].slice(indent))))));
+}
+
+/** @param {Side} side */
+function heldLocks(side) {
+    const held = list(side.held).map(
+        ({lock, mode, taken}) => placeWithStack(
+            `Holds ${lock ? lock.label : 'a lock'}${mode === 'read' ? ' for reading' : ''}, taken`,
+            taken));
+    if (side.more_held)
+        return [...held, html('p', '', `Holds ${counted(side.more_held, 'more lock')}`)];
+    return held.length > 0 ? held : [html('p', '', 'Holds no lock')];
+}
+
+/**
+ * @param {Side} side
+ * @param {Map<string, number>} colours
+ */
+function sideCard(side, colours) {
+    const thread = side.thread || {label: ''};
+    const {created, process} = thread;
+    const made = side.lock && side.lock.made;
+    return html(
+        'section', {class: 'card side', 'data-thread': colours.get(thread.label)},
+        html(
+            'header', '',
+            html(
+                'h4', '', html('span', 'thread', prose(capitalised(thread.label))), ' ',
+                prose(side.action)),
+            place(side.site)),
+        sourceLines(side), callStack(side.stack),
+        html(
+            'div', 'facts', heldLocks(side),
+            side.lock && made &&
+                placeWithStack(`${capitalised(side.lock.label)} was ${made.how}`, made),
+            created && placeWithStack(`Created by ${created.by}`, created),
+            process &&
+                html('p', '', `In process ${process.pid}, `, html('code', '', process.command)),
+            side.trace && html('p', '', 'In ', html('code', '', side.trace))));
+}
+
+/** @param {Memory|undefined} memory */
+function memoryFacts(memory) {
+    return memory &&
+        html('div', 'facts memory', html('p', '', 'Memory: ', prose(memory.description)),
+             memory.allocated &&
+                 placeWithStack(`Allocated by ${memory.allocated.by}`, memory.allocated));
+}
+
+/** @param {Finding} finding */
+function findingFooter(finding) {
+    const traces = list(finding.traces);
+    return html(
+        'dl', 'properties', html('dt', '', 'Found by'),
+        html('dd', '', list(finding.algorithms).join(', ')), html('dt', '', 'Seen'),
+        html(
+            'dd', '', `${counted(finding.count, 'time')}, in `,
+            traces.slice(0, 20).map(shortPath).join(', '),
+            traces.length > 20 && ` and ${traces.length - 20} more`),
+        finding.suppressed_by ?
+            [html('dt', '', 'Suppressed by'), html('dd', '', finding.suppressed_by)] :
+            [
+                html('dt', '', 'To suppress'),
+                html(
+                    'dd', '', html('code', 'paste', `- id: "${finding.id}"`), ' under ',
+                    html('code', '', 'suppressions:'), ' in ', html('code', '', '.snarl.yaml'))
+            ]);
+}
+
+/**
+ * @param {Finding} finding
+ * @param {string} status
+ */
+function findingDetails(finding, status) {
+    const colours = threadColours(finding);
+    const sides = list(finding.sides);
+    /** @param {Side[]} some */
+    const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
+    return html(
+        'article', '',
+        html(
+            'p', 'tags', confidenceBadge(finding),
+            status !== 'new' && html('span', 'badge', status), html('span', '', finding.kind),
+            html('code', '', finding.id)),
+        html('h2', '', prose(capitalised(finding.title || finding.kind))),
+        html('p', 'why', prose(finding.why)),
+        list(finding.notes).map(note => html('p', 'lead', prose(note))),
+        memoryFacts(finding.memory), cards(sides.slice(0, SIDES_SHOWN)),
+        sides.length > SIDES_SHOWN &&
+            foldable(
+                counted(sides.length - SIDES_SHOWN, 'more side'),
+                () => cards(sides.slice(SIDES_SHOWN))),
+        timelines(finding, colours), findingFooter(finding));
+}

@@ -1,0 +1,194 @@
+// How each trace used its locks: the graph, the threads' trees and the profile.
+
+const EDGES_DRAWN = 300;
+
+/** @typedef {(id: number) => LockInfo} LockFinder */
+
+/** @param {LockInfo} lock */
+function lockName(lock) {
+    return String(lock.name || plain(lock.label));
+}
+
+/**
+ * A view of one trace at a time.
+ * @param {string} title
+ * @param {string} explanation
+ * @param {(usage: LockUsage, lockOf: LockFinder, trace: Trace) => Child[]} draw
+ */
+function lockPage(title, explanation, draw) {
+    const traces = list(report.traces).filter(trace => trace.lock_usage);
+    if (traces.length === 0) {
+        return page(
+            title, explanation,
+            nothing('This report was made without it. Analyze with `--locks` before merging.'));
+    }
+    const menu = html(
+        'select', {'aria-label': 'Trace', class: 'quiet', hidden: traces.length === 1},
+        traces.map(trace => html('option', '', shortPath(trace.path))));
+    const content = html('div', 'parts');
+    const show = () => {
+        const trace = traces[menu.selectedIndex];
+        const usage = /** @type {LockUsage} */ (trace.lock_usage);
+        const locks = new Map(list(usage.locks).map(lock => [lock.id, lock]));
+        content.replaceChildren();
+        fill(
+            content, {},
+            draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace));
+    };
+    menu.addEventListener('change', show);
+    show();
+    return page(title, explanation, menu, content);
+}
+
+/**
+ * @param {Trace} trace
+ */
+function deadlocksIn(trace) {
+    const links =
+        list(report.findings)
+            .filter(
+                finding =>
+                    finding.kind.endsWith('deadlock') && list(finding.traces).includes(trace.path))
+            .map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding)));
+    return links.length > 0 && html('ul', 'links', links);
+}
+
+function lockGraphView() {
+    const explanation =
+        'An arrow leads from a lock that was held to one that was then waited for. ' +
+        'Red ones lie on a cycle; that is a finding only if the threads can get there at once.';
+    return lockPage('Lock graph', explanation, (usage, lockOf, trace) => {
+        const all =
+            list(usage.edges).sort((left, right) => Number(right.cycle) - Number(left.cycle));
+        const edges = all.slice(0, EDGES_DRAWN);
+        if (edges.length === 0) return [nothing('No lock was waited for while another was held.')];
+        /** @param {number} id */
+        const nameOf = id => lockName(lockOf(id));
+        /** @type {Column<LockEdge>[]} */
+        const columns = [
+            {
+                title: 'Held',
+                cell: edge => html('code', edge.cycle ? 'on-cycle' : '', nameOf(edge.from))
+            },
+            {
+                title: 'Then',
+                cell: edge => html('code', edge.cycle ? 'on-cycle' : '', nameOf(edge.to))
+            },
+            {title: 'At', cell: edge => place(edge.site, true)},
+            {title: 'Times', cell: edge => digits(edge.count), rank: edge => edge.count},
+        ];
+        return [
+            deadlocksIn(trace),
+            (usage.edges_cut || edges.length < all.length) &&
+                html(
+                    'p', 'lead',
+                    `Only ${counted(edges.length, 'edge')} are drawn, those on cycles first.`),
+            html('div', 'split', drawGraph(edges, nameOf), table(columns, edges)),
+        ];
+    });
+}
+
+/**
+ * @param {LockTreeNode[]} nodes
+ * @param {LockFinder} lockOf
+ * @param {(lock: number) => boolean} closesCycle whether it does so after the nodes' parent
+ * @param {Set<string>} cycleEdges
+ * @returns {Child}
+ */
+function lockTree(nodes, lockOf, closesCycle, cycleEdges) {
+    return list(nodes).length > 0 &&
+        html('ul', 'tree',
+             list(nodes).map(
+                 node => html(
+                     'li', '',
+                     html(
+                         'code', closesCycle(node.lock) ? 'lock on-cycle' : 'lock',
+                         lockName(lockOf(node.lock))),
+                     ' ', place(node.site, true), ' ',
+                     html('span', 'muted', `×${digits(node.count)}`),
+                     lockTree(
+                         node.children, lockOf, child => cycleEdges.has(`${node.lock} ${child}`),
+                         cycleEdges))));
+}
+
+function lockTreesView() {
+    const explanation =
+        'How each thread nested its locks: a lock hangs below the one that was held ' +
+        'when it was taken, and is red if that order lies on a cycle.';
+    return lockPage('Lock trees', explanation, (usage, lockOf) => {
+        const cycleEdges = new Set(
+            list(usage.edges).filter(edge => edge.cycle).map(({from, to}) => `${from} ${to}`));
+        const trees =
+            list(usage.trees)
+                .map(
+                    ({thread, roots, cut}, index) => html(
+                        'section', {class: 'card side', 'data-thread': index % THREAD_COLOURS},
+                        html('header', '', html('h4', 'thread', prose(capitalised(thread.label)))),
+                        html(
+                            'div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
+                            cut && html('p', 'muted', 'and more'))));
+        return [
+            trees.length > 0 ? html('div', 'forest', trees) : nothing('No thread took a lock.'),
+            usage.trees_omitted > 0 &&
+                html('p', 'lead', `${counted(usage.trees_omitted, 'more thread')} left out.`),
+        ];
+    });
+}
+
+/**
+ * A column of numbers, each with a bar for its share of the largest.
+ * @param {string} title
+ * @param {LockProfile[]} rows
+ * @param {keyof LockProfile} key
+ * @param {(value: number) => string} format
+ * @returns {Column<LockProfile>}
+ */
+function barColumn(title, rows, key, format) {
+    const largest = rows.reduce((most, row) => Math.max(most, row[key]), 1);
+    return {
+        title,
+        rank: row => row[key],
+        cell: row => html(
+            'div', {class: 'bar', style: `--share: ${Math.round(100 * row[key] / largest)}%`},
+            format(row[key])),
+    };
+}
+
+function lockProfileView() {
+    const explanation =
+        'An acquisition is contended if the thread had to wait. Times are sampled ' +
+        'every millisecond. A heading sorts by its column.';
+    return lockPage('Lock profile', explanation, (usage, lockOf) => {
+        const rows = list(usage.profile);
+        /** @param {number} microseconds */
+        const time = microseconds => microseconds ? duration(microseconds / 1e6) : '–';
+        /** @type {Column<LockProfile>[]} */
+        const columns = [
+            {
+                title: 'Lock',
+                cell: row => {
+                    const lock = lockOf(row.lock);
+                    return [
+                        html('code', '', lockName(lock)), ' ', html('span', 'muted', lock.type),
+                        ' ', lock.made && place(lock.made.site, true)
+                    ];
+                },
+            },
+            barColumn('Acquisitions', rows, 'acquisitions', digits),
+            barColumn('For reading', rows, 'reads', digits),
+            barColumn('Contended', rows, 'contended', digits),
+        ];
+        if (usage.timed) {
+            columns.push(
+                barColumn('Waited', rows, 'wait', time),
+                barColumn('Longest wait', rows, 'longest_wait', time),
+                barColumn('Held', rows, 'hold', time),
+                barColumn('Longest hold', rows, 'longest_hold', time));
+        }
+        return [
+            rows.length > 0 ? table(columns, rows) : nothing('No thread took a lock.'),
+            usage.profile_omitted > 0 &&
+                html('p', 'lead', `${counted(usage.profile_omitted, 'more lock')} left out.`),
+        ];
+    });
+}

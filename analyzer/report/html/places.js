@@ -1,0 +1,80 @@
+// The report, and how every view names places in the code and findings.
+
+const dataElement = /** @type {HTMLElement} */ (document.getElementById('data'));
+/** @type {{root: string, report: SnarlReport}} */
+const data = JSON.parse(String(dataElement.textContent));
+const report = data.report;
+const repositoryRoot = `${data.root}/`;
+
+/** @param {string} path */
+function fileName(path) {
+    return path.slice(path.lastIndexOf('/') + 1);
+}
+
+/** @param {string|undefined} path */
+function shortPath(path) {
+    const whole = String(path || '');
+    return whole.startsWith(repositoryRoot) ? whole.slice(repositoryRoot.length) : whole;
+}
+
+/**
+ * @param {Frame|undefined} frame
+ * @param {boolean} brief without directory and column
+ */
+function placeName(frame, brief = false) {
+    if (!frame) return 'an unknown place';
+    if (frame.file) {
+        const path = shortPath(frame.file);
+        const parts = brief ? [fileName(path), frame.line] : [path, frame.line, frame.column];
+        return parts.filter(Boolean).join(':');
+    }
+    if (frame.module) return `${fileName(shortPath(frame.module))}+${frame.offset}`;
+    return typeof frame.line === 'number' ? `location ${frame.line}` : 'an unknown place';
+}
+
+/**
+ * @param {Frame|undefined} frame
+ * @param {boolean} brief
+ */
+function place(frame, brief = false) {
+    return html(
+        'span', {class: 'place', title: brief && placeName(frame)}, placeName(frame, brief));
+}
+
+/** @param {Frame[]|undefined} frames */
+function callStack(frames) {
+    return html(
+        'ol', 'stack',
+        list(frames).map(
+            frame => html(
+                'li', frame.system ? 'system' : '', html('code', '', frame.function || '?'), ' ',
+                place(frame))));
+}
+
+/**
+ * A line such as "created at main.c:12", which opens to the whole stack.
+ * @param {string} words
+ * @param {Place|undefined} where
+ */
+function placeWithStack(words, where) {
+    return where &&
+        foldable([...prose(words), ' at ', place(where.site, true)], () => callStack(where.stack));
+}
+
+/** @param {Finding} finding */
+function confidenceBadge(finding) {
+    return html(
+        'span', {class: 'badge', 'data-confidence': finding.confidence}, finding.confidence);
+}
+
+/** @param {Finding} finding */
+function sitesOf(finding) {
+    const names = [...new Set(list(finding.sites).map(site => placeName(site, true)))];
+    return names.slice(0, 3).join(' · ') + (names.length > 3 ? ' …' : '');
+}
+
+/** @param {Finding} finding */
+function findingLink(finding) {
+    return html(
+        'a', {href: `#findings/${finding.id}`}, prose(capitalised(finding.title || finding.kind)));
+}

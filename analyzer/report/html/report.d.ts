@@ -1,0 +1,145 @@
+// The JSON report of docs/reports.md, as far as the page reads it.
+
+interface Frame {
+    file: string|null;
+    line: number|null;
+    column?: number;
+    function: string|null;
+    module?: string;
+    offset?: string;
+    system?: boolean;
+}
+
+interface Place {
+    site: Frame;
+    stack: Frame[];
+}
+
+interface Thread {
+    label: string;
+    created?: Place&{by: string};
+    process?: {pid: number, command: string};
+}
+
+interface LockInfo {
+    id: number;
+    label: string;
+    name?: string;
+    type: string;
+    made?: Place&{how: string};
+}
+
+interface Memory {
+    description: string;
+    allocated?: Place&{by: string};
+}
+
+interface Side {
+    role: string;
+    thread?: Thread;
+    action: string;
+    site?: Frame;
+    stack: Frame[];
+    source: {line: number, text: string}[];
+    lock?: LockInfo;
+    joins?: Thread;
+    held: {lock?: LockInfo, mode: string, taken?: Place}[];
+    more_held?: number;
+    trace?: string;
+}
+
+interface Step {
+    label: string;
+    action: string;
+    site?: Frame;
+    side?: number;
+}
+
+interface Finding {
+    id: string;
+    kind: string;
+    confidence: string;
+    fails: boolean;
+    algorithms: string[];
+    count: number;
+    title?: string;
+    why: string;
+    notes: string[];
+    sites: Frame[];
+    memory?: Memory;
+    sides: Side[];
+    witness?: {steps: Step[], recorded: Step[], omitted?: number};
+    traces: string[];
+    suppressed_by?: string;
+}
+
+interface LockProfile {
+    lock: number;
+    acquisitions: number;
+    reads: number;
+    contended: number;
+    wait: number;
+    longest_wait: number;
+    hold: number;
+    longest_hold: number;
+}
+
+interface LockEdge {
+    from: number;
+    to: number;
+    count: number;
+    cycle: boolean;
+    site?: Frame;
+}
+
+interface LockTreeNode {
+    lock: number;
+    count: number;
+    site: Frame;
+    children: LockTreeNode[];
+}
+
+interface LockUsage {
+    locks: LockInfo[];
+    timed: boolean;
+    profile: LockProfile[];
+    profile_omitted: number;
+    edges: LockEdge[];
+    edges_cut: boolean;
+    trees: {thread: Thread, roots: LockTreeNode[], cut: boolean}[];
+    trees_omitted: number;
+}
+
+interface Trace {
+    path: string;
+    command?: string;
+    ending?: {how: string, code?: number, signal?: number};
+    events: number;
+    accesses: number;
+    threads: number;
+    locks: number;
+    processes: number;
+    lock_usage?: LockUsage;
+}
+
+interface AlgorithmResult {
+    name: string;
+    findings: number;
+    racy_events?: number;
+    seconds: number;
+    peak_bytes: number;
+}
+
+interface SnarlReport {
+    tool?: {version: string};
+    complete: boolean;
+    incomplete: string[];
+    limits: string[];
+    warnings: string[];
+    analysis?: {algorithms: string[]};
+    traces: Trace[];
+    findings: Finding[];
+    suppressed?: {findings: Finding[], unused: string[]};
+    baseline?: {findings: Finding[], fixed: {id: string, kind: string, title: string}[]};
+    algorithms?: AlgorithmResult[];
+}

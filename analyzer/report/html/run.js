@@ -1,0 +1,66 @@
+// The verdict, what was analyzed, and what could not be seen.
+
+/** @returns {{words: string, tone: string}} */
+function verdict() {
+    const findings = list(report.findings);
+    const failing = findings.filter(finding => finding.fails).length;
+    if (failing > 0) return {words: `${counted(failing, 'finding')} to fix`, tone: 'bad'};
+    if (!report.complete) return {words: 'Incomplete analysis', tone: 'unsure'};
+    if (list(report.traces).some(trace => hasFailed(trace)))
+        return {words: 'The program failed', tone: 'unsure'};
+    if (findings.length > 0) return {words: 'No finding fails', tone: 'good'};
+    return {words: report.baseline ? 'No new findings' : 'No findings', tone: 'good'};
+}
+
+/** @param {Trace} trace */
+function hasFailed({ending}) {
+    return ending !== undefined && (ending.how === 'killed' || Boolean(ending.code));
+}
+
+/** @param {Trace} trace */
+function endingOf({ending}) {
+    if (!ending) return '';
+    const detail = ending.signal === undefined ? ending.code : `by signal ${ending.signal}`;
+    return detail === undefined ? ending.how : `${ending.how} ${detail}`;
+}
+
+/**
+ * @param {string} title
+ * @param {string[]} sentences
+ */
+function remarks(title, sentences) {
+    return sentences.length > 0 && [
+        html('h3', '', title),
+        html('ul', 'remarks', sentences.map(sentence => html('li', '', prose(sentence))))
+    ];
+}
+
+function runView() {
+    /** @type {Column<Trace>[]} */
+    const columns = [
+        {title: 'Trace', cell: trace => html('code', '', shortPath(trace.path))},
+        {title: 'Command', cell: trace => html('code', '', trace.command)},
+        {title: 'Ending', cell: endingOf},
+        .../** @type {const} */ ([
+            'events', 'accesses', 'threads', 'locks', 'processes'
+        ]).map(key => ({
+                   title: capitalised(key),
+                   cell: /** @param {Trace} trace */ trace => digits(trace[key]),
+                   rank: /** @param {Trace} trace */ trace => trace[key],
+               })),
+    ];
+    const fixed = list(report.baseline && report.baseline.fixed);
+    const ran = list(report.analysis && report.analysis.algorithms).join(', ');
+    return page(
+        verdict().words, `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.`,
+        table(columns, list(report.traces)),
+        remarks('Why the analysis is incomplete', list(report.incomplete)),
+        remarks('What could not be seen', list(report.limits)),
+        remarks('Flaws in the input', list(report.warnings)),
+        remarks(
+            'Fixed since the baseline',
+            fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
+        remarks(
+            'Suppressions that matched nothing',
+            list(report.suppressed && report.suppressed.unused)));
+}

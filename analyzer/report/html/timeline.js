@@ -1,0 +1,96 @@
+// Timelines: a lane for each thread, with time running down.
+
+const THREAD_COLOURS = 6;
+
+/**
+ * The threads of a finding, each with the colour that it keeps throughout.
+ * @param {Finding} finding
+ */
+function threadColours(finding) {
+    const {steps, recorded} = finding.witness || {steps: [], recorded: []};
+    const labels = new Set([
+        ...list(finding.sides).map(side => side.thread ? side.thread.label : ''),
+        ...[...list(steps), ...list(recorded)].map(step => step.label),
+    ]);
+    return new Map([...labels].map((label, index) => [label, index % THREAD_COLOURS]));
+}
+
+/**
+ * @param {string} title
+ * @param {Step[]} steps
+ * @param {Map<string, number>} colours
+ * @param {string} outcome what happens after the last step; empty if nothing does
+ */
+function timeline(title, steps, colours, outcome) {
+    const lanes = [...colours.keys()].filter(label => steps.some(step => step.label === label));
+    const heads = lanes.map(
+        (label, lane) => html(
+            'div', {
+                class: 'lane',
+                'data-thread': colours.get(label),
+                style: `grid-column: ${lane + 1}; grid-row: 1 / ${steps.length + 2}`,
+                'aria-hidden': 'true',
+            },
+            html('span', '', prose(label))));
+    const boxes = steps.map(
+        (step, row) => html(
+            'div', {
+                class: step.side === undefined ? 'step' : 'step key',
+                role: 'listitem',
+                'data-thread': colours.get(step.label),
+                style: `grid-column: ${lanes.indexOf(step.label) + 1}; grid-row: ${row + 2}`,
+            },
+            html('span', 'unseen', `${plain(step.label)} `), html('span', '', prose(step.action)),
+            ' ', place(step.site, true)));
+    return html(
+        'figure', 'card timeline', html('figcaption', '', title),
+        html('div', 'scrolls', html('div', {class: 'lanes', role: 'list'}, heads, boxes)),
+        outcome && html('p', 'outcome', outcome));
+}
+
+/**
+ * The steps of a finding without a witness: the locks that each side took, and what it then did.
+ * @param {Finding} finding
+ */
+function stepsOfSides(finding) {
+    const sides = list(finding.sides).map((side, index) => {
+        const label = side.thread ? side.thread.label : '';
+        const takes = list(side.held).map(({lock, taken}) => ({
+                                              label,
+                                              action: `takes ${lock ? lock.label : 'a lock'}`,
+                                              site: taken && taken.site,
+                                          }));
+        return {takes, last: {label, action: side.action, site: side.site, side: index}};
+    });
+    // Threads that hang all took their locks before any got the next.
+    if (finding.kind !== 'deadlock') return sides.flatMap(({takes, last}) => [...takes, last]);
+    return [...sides.flatMap(({takes}) => takes), ...sides.map(({last}) => last)];
+}
+
+/**
+ * @param {Finding} finding
+ * @param {Map<string, number>} colours
+ * @returns {Child[]}
+ */
+function timelines(finding, colours) {
+    const outcome =
+        finding.kind === 'data-race' ? 'Nothing orders the two accesses.' : 'No thread can go on.';
+    const witness = finding.witness;
+    if (witness) {
+        return [
+            html('h3', '', 'How it can happen'),
+            html(
+                'div', 'pair', timeline('The recorded run', list(witness.recorded), colours, ''),
+                timeline(
+                    'A schedule that runs into the bug', list(witness.steps), colours, outcome)),
+            Boolean(witness.omitted) &&
+                html('p', 'lead', `${counted(Number(witness.omitted), 'step')} left out.`),
+        ];
+    }
+    if (finding.confidence !== 'observed' || !['data-race', 'deadlock'].includes(finding.kind))
+        return [];
+    return [
+        html('h3', '', 'How it happened'),
+        html('div', 'pair', timeline('The recorded run', stepsOfSides(finding), colours, outcome)),
+    ];
+}
