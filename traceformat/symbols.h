@@ -32,7 +32,7 @@ struct trace_frame {
     uint32_t module;
     uint32_t flags;
     uint64_t offset;    /* of the return address, less the module's load bias */
-    uint64_t line_hash; /* trace_line_hash() of the line's text, or 0 if it was not to be had */
+    uint64_t line_hash; /* of the line's text and its repeats in the function; 0 if not to be had */
 };
 
 /* A call stack. An inlined call is a frame like any other. */

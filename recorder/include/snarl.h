@@ -198,7 +198,7 @@ SNARL_INLINE_ void snarl_ignore_end(unsigned kinds) {
     snarl_call_(SNARL_REQUEST_IGNORE_END, kinds, 0);
 }
 
-/* Races on this memory are not reported, until it is freed. */
+/* Races on this memory are not reported. */
 SNARL_INLINE_ void snarl_benign_race(const volatile void *address, size_t size) {
     snarl_call_(SNARL_REQUEST_BENIGN_RACE, SNARL_WORD_(address), size);
 }

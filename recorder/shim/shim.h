@@ -22,6 +22,9 @@
 /* Where the program called from. Take it in the exported function itself, and pass it down. */
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 
+/* Takes the parentheses off a list that was passed to a macro. */
+#define UNWRAP(...) __VA_ARGS__
+
 /* The definition that the shim hides, or NULL. `version` may be NULL. */
 void *shim_find_real(const char *name, const char *version);
 

@@ -179,6 +179,12 @@ static char *function_name(Dwarf_Die *function, int depth) {
     return name.items;
 }
 
+static struct place place_in(Dwarf_Die *function) {
+    int line = 0;
+    dwarf_decl_line(function, &line);
+    return (struct place){.function = function_name(function, 0), .function_line = (uint32_t)line};
+}
+
 static char *file_path(struct unit *unit, const char *file) {
     if (file == NULL)
         return NULL;
@@ -249,11 +255,11 @@ places debug_info_places(struct debug_info *info, uint64_t address) {
     vector_push(&found, (struct place){0});
     if (function != NULL) {
         Dwarf_Die scope = function->entry;
-        found.items[0].function = function_name(&scope, 0);
+        found.items[0] = place_in(&scope);
         while (step_inwards(&scope, address))
             if (dwarf_tag(&scope) == DW_TAG_inlined_subroutine) {
                 locate_call(vector_last(&found), unit, &scope);
-                vector_push(&found, (struct place){.function = function_name(&scope, 0)});
+                vector_push(&found, place_in(&scope));
             }
     }
     if (row != NULL)

@@ -9,6 +9,7 @@
 struct place {
     char *function, *file; /* owned; NULL if unknown */
     uint32_t line, column;
+    uint32_t function_line; /* where the function starts, or 0 */
 };
 
 typedef VECTOR(struct place) places;

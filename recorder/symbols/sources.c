@@ -1,5 +1,7 @@
 #include "recorder/symbols/sources.h"
 
+#include "support/hash.h"
+
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,6 +12,7 @@ enum { CONTEXT_LINES = 3, LONGEST_LINE = 400, LARGEST_FILE = 64 << 20 };
 struct line {
     const char *text;
     size_t length;
+    uint64_t hash; /* 0 until needed */
 };
 
 struct source {
@@ -44,7 +47,7 @@ static struct source *read_source(const char *path) {
         size_t start = at;
         while (at < size && bytes[at] != '\n' && bytes[at] != '\r')
             at++;
-        vector_push(&source->lines, (struct line){bytes + start, at - start});
+        vector_push(&source->lines, (struct line){bytes + start, at - start, 0});
         at += bytes[at] == '\r' && bytes[at + 1] == '\n' ? 2 : 1;
     }
     return source;
@@ -62,8 +65,15 @@ static void embed_lines(const struct source *source, struct trace_symbols *symbo
     }
 }
 
+static uint64_t hash_of_line(struct source *source, uint32_t number) {
+    struct line *line = &source->lines.items[number - 1];
+    if (line->hash == 0)
+        line->hash = trace_line_hash(line->text, line->length);
+    return line->hash;
+}
+
 void sources_describe(struct sources *sources, struct trace_symbols *symbols,
-                      struct trace_frame *frame, bool embed) {
+                      struct trace_frame *frame, uint32_t function_line, bool embed) {
     if (frame->file == 0 || frame->line == 0)
         return;
     struct source *source = map_get_pointer(&sources->files, frame->file);
@@ -73,8 +83,10 @@ void sources_describe(struct sources *sources, struct trace_symbols *symbols,
     }
     if (frame->line > source->lines.count)
         return;
-    const struct line *line = &source->lines.items[frame->line - 1];
-    frame->line_hash = trace_line_hash(line->text, line->length);
+    uint64_t hash = frame->line_hash = hash_of_line(source, frame->line);
+    for (uint32_t number = function_line; number != 0 && number < frame->line; number++)
+        if (hash_of_line(source, number) == hash)
+            frame->line_hash = hash_number(frame->line_hash) | 1;
     if (embed)
         embed_lines(source, symbols, frame);
 }

@@ -61,9 +61,9 @@ static uint32_t take_string(struct trace_symbols *symbols, char *string) {
 }
 
 static uint64_t identity_of(const struct stat *status) {
-    const uint64_t parts[] = {status->st_dev, status->st_ino, (uint64_t)status->st_size,
-                              (uint64_t)status->st_mtim.tv_sec, (uint64_t)status->st_mtim.tv_nsec};
-    return hash_bytes(parts, sizeof parts);
+    uint64_t file = hash_combine(hash_combine(0, status->st_dev), status->st_ino);
+    uint64_t time = pair_key((uint32_t)status->st_mtim.tv_sec, (uint32_t)status->st_mtim.tv_nsec);
+    return hash_combine(hash_combine(file, (uint64_t)status->st_size), time);
 }
 
 static Elf *file_with(const struct module *module, const char *section) {
@@ -200,7 +200,8 @@ static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t module, uint6
         frame.function = take_string(symbols, place->function);
         frame.file = take_string(symbols, place->file);
         if (!system)
-            sources_describe(&symbolizer->sources, symbols, &frame, symbolizer->embed_source);
+            sources_describe(&symbolizer->sources, symbols, &frame, place->function_line,
+                             symbolizer->embed_source);
         vector_push(&symbols->frames, frame);
     }
     vector_free(&found);

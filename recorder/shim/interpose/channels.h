@@ -1,0 +1,26 @@
+/* What a descriptor leads to: a pipe, a connection, an eventfd, a file. Whoever gets data from a
+ * channel comes after all that was sent into it, in any process. Nothing here changes errno. */
+#ifndef SNARL_RECORDER_SHIM_INTERPOSE_CHANNELS_H
+#define SNARL_RECORDER_SHIM_INTERPOSE_CHANNELS_H
+
+#include "recorder/shim/shim.h"
+
+#include <sys/socket.h>
+
+void channel_send(int descriptor, uintptr_t caller);
+void channel_receive(int descriptor, uintptr_t caller);
+
+/* Before close or shutdown, which a reader sees as the end of its input. */
+void channel_hang_up(int descriptor, uintptr_t caller);
+
+/* For the channels that the kernel does not tell apart: a new one with these two ends. */
+void channel_create(int descriptor, int peer);
+void channel_duplicate(int descriptor, int copy);
+
+/* What is sent through `descriptor` from now on also comes before a wake-up from `epoll`. */
+void channel_watch(int descriptor, int epoll);
+
+void channel_connect(const struct sockaddr *address, socklen_t size, uintptr_t caller);
+void channel_accept(int connection, uintptr_t caller);
+
+#endif

@@ -1,0 +1,20 @@
+/* Finds the libraries behind interposers of something other than libc. Such a library may have come
+ * with a plugin, out of the shim's sight, and two plugins may each have their own copy. */
+#ifndef SNARL_RECORDER_SHIM_INTERPOSE_PROVIDERS_H
+#define SNARL_RECORDER_SHIM_INTERPOSE_PROVIDERS_H
+
+#include <stdint.h>
+
+struct provider {
+    void *handle;         /* for provider_function(). The library stays loaded */
+    uintptr_t start, end; /* the code for which the same answer holds */
+};
+
+/* The library whose `name` the code at `user` would call without the shim. Aborts if there is none,
+ * as the loader would. */
+struct provider find_provider(const char *name, uintptr_t user);
+
+/* NULL if it has none. */
+void *provider_function(const struct provider *provider, const char *name);
+
+#endif

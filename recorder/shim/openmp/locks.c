@@ -1,0 +1,82 @@
+/* Critical sections, the lock behind atomics that no instruction can do, and omp_lock_t. */
+#include "recorder/shim/openmp/runtime.h"
+
+#include <stdatomic.h>
+
+/* These stand for locks that libgomp keeps to itself. */
+static struct inner_lock {
+    const char *name;
+    _Atomic bool named;
+} critical = {.name = "omp critical"}, atomic = {.name = "omp atomic"};
+
+static void log_lock(enum trace_kind kind, const void *lock, enum trace_lock_type type,
+                     uintptr_t caller) {
+    shim_event(kind, 0, (uintptr_t)lock, type, caller);
+}
+
+static void log_release(const void *lock, uintptr_t caller) {
+    shim_event(TRACE_RELEASE, 0, (uintptr_t)lock, 0, caller);
+}
+
+static void enter(struct inner_lock *lock, void (*real)(void), uintptr_t caller) {
+    if (!lock->named && !atomic_exchange(&lock->named, true))
+        shim_text_event(TRACE_NAME, TRACE_NAME_LOCK, (uintptr_t)lock, lock->name, 0);
+    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, caller);
+    real();
+    log_lock(TRACE_ACQUIRE, lock, TRACE_MUTEX, caller);
+}
+
+EXPORT void GOMP_critical_start(void) {
+    enter(&critical, GOMP(GOMP_critical_start), CALLER);
+}
+
+EXPORT void GOMP_critical_end(void) {
+    log_release(&critical, CALLER);
+    GOMP(GOMP_critical_end)();
+}
+
+EXPORT void GOMP_atomic_start(void) {
+    enter(&atomic, GOMP(GOMP_atomic_start), CALLER);
+}
+
+EXPORT void GOMP_atomic_end(void) {
+    log_release(&atomic, CALLER);
+    GOMP(GOMP_atomic_end)();
+}
+
+#define LOCKING(set, unset, type)                                                                  \
+    EXPORT void set(void *lock) {                                                                  \
+        log_lock(TRACE_REQUEST, lock, type, CALLER);                                               \
+        GOMP(set)(lock);                                                                           \
+        log_lock(TRACE_ACQUIRE, lock, type, CALLER);                                               \
+    }                                                                                              \
+    EXPORT void unset(void *lock) {                                                                \
+        log_release(lock, CALLER);                                                                 \
+        GOMP(unset)(lock);                                                                         \
+    }
+
+LOCKING(GOMP_critical_name_start, GOMP_critical_name_end, TRACE_MUTEX)
+
+#define LOCK_ROUTINES(kind, type)                                                                  \
+    LOCKING(omp_set_##kind, omp_unset_##kind, type)                                                \
+    EXPORT void omp_init_##kind(void *lock) {                                                      \
+        GOMP(omp_init_##kind)(lock);                                                               \
+        log_lock(TRACE_LOCK_INIT, lock, type, CALLER);                                             \
+    }                                                                                              \
+    EXPORT void omp_destroy_##kind(void *lock) {                                                   \
+        shim_event(TRACE_LOCK_DESTROY, 0, (uintptr_t)lock, 0, CALLER);                             \
+        GOMP(omp_destroy_##kind)(lock);                                                            \
+    }                                                                                              \
+    EXPORT int omp_test_##kind(void *lock) {                                                       \
+        int depth = GOMP(omp_test_##kind)(lock);                                                   \
+        shim_event(depth > 0 ? TRACE_ACQUIRE : TRACE_LOCK_FAILED, TRACE_TRY, (uintptr_t)lock,      \
+                   type, CALLER);                                                                  \
+        return depth;                                                                              \
+    }
+
+LOCK_ROUTINES(lock, TRACE_MUTEX)
+LOCK_ROUTINES(nest_lock, TRACE_RECURSIVE_MUTEX)
+
+/* Fortran's names. */
+LOCK_ROUTINES(lock_, TRACE_MUTEX)
+LOCK_ROUTINES(nest_lock_, TRACE_RECURSIVE_MUTEX)
