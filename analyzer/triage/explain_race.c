@@ -93,7 +93,9 @@ static bool explain_guard(struct text *why, const struct race *race) {
         return false;
 
     text_printf(why, "%s guards ", lock_label(race->describer, guard->lock));
-    if (race->tally->cut || unguarded != (uint32_t)(!held[0] + !held[1]))
+    if (race->tally->cut && unguarded == 0)
+        text_printf(why, "all of the first %" PRIu32 " accesses", guard->accesses);
+    else if (race->tally->cut || unguarded != (uint32_t)(!held[0] + !held[1]))
         text_printf(why, "%" PRIu32 " of the %s%" PRIu32 " accesses", guard->accesses,
                     race->tally->cut ? "first " : "", race->tally->accesses);
     else if (guard->accesses == 1)

@@ -1,0 +1,159 @@
+#include "analyzer/cli/recording.h"
+
+#include "analyzer/cli/recorder.h"
+#include "support/text.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+const struct option recording_options[] = {
+    {"max-size", 0, "SIZE", "Stop recording at about this size, and let the program go on."},
+    {"no-kill", 0, NULL, "Do not end a process whose threads deadlock."},
+    {"no-source", 0, NULL, "Keep source lines out of the trace."},
+    {"no-filter", 0, NULL, "Record repeated and neighbouring accesses one by one. This is slow."},
+    {"wait-children", 0, NULL, "Record until the last child has ended, as for a daemon."},
+    {0},
+};
+
+static const int passed_signals[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2};
+
+static volatile sig_atomic_t recorder_pid, interrupted, warned;
+static void (*clean_up_at_signal)(void);
+static struct sigaction inherited_child_action;
+
+static void give_up(int signal_number) {
+    clean_up_at_signal();
+    signal(signal_number, SIG_DFL);
+    raise(signal_number);
+}
+
+static void on_signal(int signal_number, siginfo_t *info, void *context) {
+    static const char warning[] = "snarl: finishing the report; interrupt again to give it up\n";
+    (void)context;
+    int saved_errno = errno;
+    bool asks_to_end = signal_number != SIGUSR1 && signal_number != SIGUSR2;
+    /* A key at the terminal has signalled the whole process group already. */
+    bool has_arrived = info->si_code == SI_KERNEL && signal_number != SIGHUP;
+    if (asks_to_end)
+        interrupted = true;
+    if (recorder_pid > 0) {
+        if (!has_arrived)
+            kill(recorder_pid, signal_number);
+    } else if (asks_to_end && warned) {
+        give_up(signal_number);
+    } else if (asks_to_end) {
+        warned = true;
+        (void)!write(STDERR_FILENO, warning, sizeof warning - 1);
+    }
+    errno = saved_errno;
+}
+
+/* A signal that was ignored stays so, for the program too. */
+static void set_caught_signals(const struct sigaction *action) {
+    for (size_t i = 0; i < COUNT_OF(passed_signals); i++) {
+        struct sigaction old;
+        if (sigaction(passed_signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
+            sigaction(passed_signals[i], action, NULL);
+    }
+}
+
+void recording_catch_signals(void (*clean_up)(void)) {
+    clean_up_at_signal = clean_up;
+    set_caught_signals(
+        &(struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_RESTART});
+}
+
+bool recording_was_interrupted(void) {
+    return interrupted;
+}
+
+static bool is_recording_option(const struct option *option) {
+    for (const struct option *known = recording_options; known->name != NULL; known++)
+        if (known == option)
+            return true;
+    return false;
+}
+
+static _Noreturn void become_recorder(const struct arguments *arguments,
+                                      const char *const *more_options, const char *trace) {
+    VECTOR(const char *) words = {0};
+    vector_push(&words, "-o");
+    vector_push(&words, trace);
+    vector_each (given, &arguments->options) {
+        if (!is_recording_option(given->option))
+            continue;
+        vector_push(&words, format_string("--%s", given->option->name));
+        if (given->option->value != NULL)
+            vector_push(&words, given->value);
+    }
+    for (; more_options != NULL && *more_options != NULL; more_options++)
+        vector_push(&words, *more_options);
+    vector_push(&words, "--");
+    for (char **word = arguments->program; *word != NULL; word++)
+        vector_push(&words, *word);
+    vector_push(&words, NULL);
+    struct error error;
+    recorder_execute(words.items, &error);
+    complain("%s", error.message);
+    _exit(RECORDER_FAILED);
+}
+
+static pid_t start_recorder(const struct arguments *arguments, const char *const *more_options,
+                            const char *trace) {
+    sigset_t all, old;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &old);
+    pid_t child = fork();
+    if (child == 0) {
+        set_caught_signals(&(struct sigaction){.sa_handler = SIG_DFL});
+        sigaction(SIGCHLD, &inherited_child_action, NULL);
+        sigprocmask(SIG_SETMASK, &old, NULL);
+        become_recorder(arguments, more_options, trace);
+    }
+    recorder_pid = child;
+    sigprocmask(SIG_SETMASK, &old, NULL);
+    return child;
+}
+
+/* Its process id stays taken until signals no longer go there. */
+static int await_recorder(pid_t child) {
+    siginfo_t ending = {.si_code = CLD_EXITED};
+    while (waitid(P_PID, (id_t)child, &ending, WEXITED | WNOWAIT) != 0 && errno == EINTR)
+        continue;
+    recorder_pid = 0;
+    waitpid(child, NULL, 0);
+    return ending.si_code == CLD_EXITED ? ending.si_status : 128 + ending.si_status;
+}
+
+static bool is_unchanged(const struct stat *before, const struct stat *after) {
+    return before->st_ino == after->st_ino && before->st_size == after->st_size &&
+           memcmp(&before->st_ctim, &after->st_ctim, sizeof before->st_ctim) == 0;
+}
+
+bool record_program(const struct arguments *arguments, const char *const *more_options,
+                    const char *trace, int *status, struct error *error) {
+    struct stat before = {0}, after = {0};
+    if (stat(trace, &before) == 0 && !S_ISREG(before.st_mode))
+        return error_set(error, "%s: not a regular file, so the trace could not be read back",
+                         trace);
+    /* Were it ignored, the exit status would be lost. */
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_child_action);
+    pid_t child = start_recorder(arguments, more_options, trace);
+    if (child < 0)
+        error_format(error, "cannot start the recorder: %s", strerror(errno));
+    else
+        *status = await_recorder(child);
+    sigaction(SIGCHLD, &inherited_child_action, NULL);
+    if (child < 0)
+        return false;
+    /* The statuses of the recorder's own failures could also be the program's. */
+    if (stat(trace, &after) == 0 && after.st_size > 0 && !is_unchanged(&before, &after))
+        return true;
+    if (*status < RECORDER_FAILED || *status > RECORDER_NOT_FOUND)
+        error_format(error, "the recorder ended with status %d and left no trace", *status);
+    return false;
+}

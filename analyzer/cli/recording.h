@@ -1,0 +1,24 @@
+/* Runs the recorder as a child, for commands that go on to analyze the trace.
+ *
+ * While it runs, signals go to the recorded program. Otherwise the first one only asks to wind up,
+ * so that there is still a report, and the second ends this process. */
+#ifndef SNARL_CLI_RECORDING_H
+#define SNARL_CLI_RECORDING_H
+
+#include "analyzer/cli/command.h"
+
+/* Those of `snarl record`, but for -o. */
+extern const struct option recording_options[];
+
+/* `clean_up` is called, from a signal handler, before a signal ends this process. */
+void recording_catch_signals(void (*clean_up)(void));
+/* Whether a signal has asked to wind up. */
+bool recording_was_interrupted(void);
+
+/* Records the program of `arguments`, and gives the recorder's exit status: 128+N for signal N.
+ * `more_options` go to the recorder too; they end in NULL, or are NULL. Fails if no trace came of
+ * it, with an empty message if the recorder has said why. */
+bool record_program(const struct arguments *arguments, const char *const *more_options,
+                    const char *trace, int *status, struct error *error);
+
+#endif

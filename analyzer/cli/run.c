@@ -1,0 +1,249 @@
+#include "analyzer/cli/pipeline.h"
+#include "analyzer/cli/recorder.h"
+#include "analyzer/cli/recording.h"
+#include "analyzer/cli/reporting.h"
+#include "analyzer/cli/scratch.h"
+#include "analyzer/merge/merge.h"
+#include "analyzer/report/fields.h"
+
+#include <string.h>
+#include <unistd.h>
+
+enum { REPEAT_LIMIT = 100000 };
+
+static const struct option run_options[] = {
+    {"trace", 0, "FILE", "Keep the trace there, with or without findings."},
+    {"repeat", 0, "N",
+     "Run N times, and report each bug once. Only traces that show something new are kept."},
+    {0},
+};
+
+/* A trace that is still on disk. */
+struct candidate {
+    char *path;
+    size_t run; /* from 0 */
+};
+
+struct session {
+    const struct arguments *arguments;
+    struct reporting reporting;
+    struct pipeline pipeline;
+    uint64_t repeat;
+    const char *named_trace; /* of --trace, or NULL */
+
+    json_t *reports;
+    json_t *shown; /* "id confidence" -> the first run that showed it */
+    VECTOR(struct candidate) candidates;
+    size_t failed_runs;
+    int failed_status; /* of the first run that failed */
+};
+
+/* With --trace, the file itself until a trace is worth keeping, and then FILE-RUN. */
+static char *choose_trace(const struct session *session, size_t run) {
+    const char *named = session->named_trace;
+    if (named != NULL && session->candidates.count == 0)
+        return copy_string(named);
+    if (named != NULL) {
+        const char *dot = strrchr(basename(named), '.');
+        int stem = (int)(dot != NULL ? (size_t)(dot - named) : strlen(named));
+        return format_string("%.*s-%zu%s", stem, named, run + 1, named + stem);
+    }
+    const char *program = basename(session->arguments->program[0]);
+    char *name = session->repeat == 1 ? format_string("%.100s.snarl", program)
+                                      : format_string("%.100s-%zu.snarl", program, run + 1);
+    char *path = copy_string(scratch_file(name));
+    deallocate(name);
+    return path;
+}
+
+static char *sighting_key(const json_t *finding) {
+    return format_string("%s %s", field_string(finding, "id"), field_string(finding, "confidence"));
+}
+
+static bool is_of_interest(const struct session *session, const json_t *finding) {
+    return field_flag(finding, "fails") || session->reporting.suspected ||
+           !field_is(finding, "confidence", "suspected");
+}
+
+static bool shows_something_new(struct session *session, const json_t *report, size_t run) {
+    bool is_new = false;
+    field_each (finding, report, "findings") {
+        char *key = sighting_key(finding);
+        if (json_object_get(session->shown, key) == NULL) {
+            field_set_number(session->shown, key, run);
+            is_new = true;
+        }
+        deallocate(key);
+    }
+    return is_new;
+}
+
+static bool run_once(struct session *session, size_t run, struct error *error) {
+    char *path = choose_trace(session, run);
+    int status = 0;
+    json_t *report = NULL;
+    if (reporting_spares(&session->reporting, path, error) &&
+        record_program(session->arguments, NULL, path, &status, error))
+        report = report_of_trace(&session->pipeline, path, error);
+    if (status != 0 && session->failed_runs++ == 0)
+        session->failed_status = status;
+    if (report != NULL)
+        json_array_append_new(session->reports, report);
+    bool is_named = session->named_trace != NULL && session->candidates.count == 0;
+    bool is_last = run + 1 == session->repeat || recording_was_interrupted();
+    if (report != NULL && (shows_something_new(session, report, run) || (is_named && is_last))) {
+        vector_push(&session->candidates, (struct candidate){path, run});
+        return true;
+    }
+    if (report != NULL && !is_named)
+        unlink(path);
+    deallocate(path);
+    return report != NULL;
+}
+
+/* A run whose trace is gone goes by its number. */
+static void label_run(json_t *report, size_t run) {
+    json_t *label = printable_format("run %zu", run + 1);
+    field_each (trace, report, "traces")
+        json_object_set(trace, "path", label);
+    field_each (finding, report, "findings")
+        json_array_set(json_object_get(finding, "traces"), 0, label);
+    json_decref(label);
+}
+
+static json_t *join_reports(const struct session *session) {
+    if (session->repeat == 1)
+        return json_incref(json_array_get(session->reports, 0));
+    for (size_t run = 0, next = 0; run < json_array_size(session->reports); run++) {
+        if (next < session->candidates.count && session->candidates.items[next].run == run)
+            next++;
+        else
+            label_run(json_array_get(session->reports, run), run);
+    }
+    return merge_reports(session->reports);
+}
+
+/* Whether the run was the first to show a finding that the policy has left in the report. */
+static bool is_worth_keeping(const struct session *session, const json_t *report, size_t run) {
+    bool worth = false;
+    field_each (finding, report, "findings") {
+        char *key = sighting_key(finding);
+        worth = worth || (is_of_interest(session, finding) &&
+                          (size_t)field_number(session->shown, key) == run);
+        deallocate(key);
+    }
+    return worth;
+}
+
+static void settle_traces(const struct session *session, json_t *report) {
+    json_t *kept = json_object();
+    vector_each (candidate, &session->candidates) {
+        bool is_named = session->named_trace != NULL && candidate == session->candidates.items;
+        if (!is_named && !is_worth_keeping(session, report, candidate->run)) {
+            unlink(candidate->path);
+            continue;
+        }
+        scratch_keep(candidate->path);
+        json_t *path = printable(candidate->path);
+        json_object_set(kept, string_of(path), json_true());
+        json_decref(path);
+    }
+    field_each (trace, report, "traces")
+        field_set(trace, "kept", json_boolean(field_flag(kept, field_string(trace, "path"))));
+    json_decref(kept);
+    scratch_remove();
+}
+
+static void tell_of_failure(const struct session *session) {
+    struct text message = {0};
+    int status = session->failed_status;
+    if (status > 128 && sigabbrev_np(status - 128) != NULL)
+        text_printf(&message, "ended with status %d (SIG%s)", status, sigabbrev_np(status - 128));
+    else
+        text_printf(&message, "ended with status %d", status);
+    if (session->repeat > 1)
+        text_printf(&message, "; %zu of %zu runs failed", session->failed_runs,
+                    json_array_size(session->reports));
+    complain("%s %s", session->arguments->program[0], text_string(&message));
+    text_free(&message);
+}
+
+/* On standard error, wherever the report went. */
+static void tell_of_runs(const struct session *session, const json_t *report, int status) {
+    bool ended_hang = session->failed_status == RECORDER_ENDED_HANG && status == EXIT_FINDINGS;
+    if (session->failed_runs > 0 && !ended_hang)
+        tell_of_failure(session);
+    if (json_array_size(session->reports) < session->repeat)
+        complain("stopped after %zu of %zu runs", json_array_size(session->reports),
+                 (size_t)session->repeat);
+    field_each (trace, report, "traces")
+        if (field_flag(trace, "kept"))
+            complain("the trace is in %s", field_string(trace, "path"));
+}
+
+static int conclude(struct session *session, struct error *error) {
+    json_t *report = join_reports(session);
+    bool applied = policy_apply(&session->reporting.policy, report, error);
+    settle_traces(session, report);
+    int status = reporting_write(&session->reporting, report, error);
+    tell_of_runs(session, report, status);
+    json_decref(report);
+    bool all_ran =
+        session->failed_runs == 0 && json_array_size(session->reports) == session->repeat;
+    return !applied || (status == EXIT_CLEAN && !all_ran) ? EXIT_ERROR : status;
+}
+
+static bool prepare(struct session *session, struct error *error) {
+    const struct arguments *arguments = session->arguments;
+    if (!reporting_open(&session->reporting, arguments, stderr, error) ||
+        !pipeline_configure(&session->pipeline, arguments, &session->reporting, error) ||
+        !option_number(arguments, "repeat", 1, REPEAT_LIMIT, &session->repeat, error))
+        return false;
+    if (arguments->program == NULL)
+        return error_set(error, "run needs a program: snarl run -- PROGRAM [ARGUMENT...]");
+    session->named_trace = option_value(arguments, "trace");
+    if (session->named_trace != NULL && strcmp(session->named_trace, "-") == 0)
+        return error_set(error, "--trace takes a file, since the trace is read back");
+    recording_catch_signals(scratch_remove);
+    return session->named_trace != NULL || scratch_open(session->repeat, error);
+}
+
+static int run_and_analyze(const struct arguments *arguments, struct error *error) {
+    struct session session = {
+        .arguments = arguments, .repeat = 1, .reports = json_array(), .shown = json_object()};
+    bool going = prepare(&session, error);
+    for (size_t run = 0; going && run < session.repeat; run++)
+        going = run_once(&session, run, error) && !recording_was_interrupted();
+    /* What earlier runs found is reported even if a later one could not be made. */
+    int status = json_array_size(session.reports) > 0 ? conclude(&session, error) : EXIT_ERROR;
+    vector_each (candidate, &session.candidates)
+        deallocate(candidate->path);
+    vector_free(&session.candidates);
+    json_decref(session.reports);
+    json_decref(session.shown);
+    reporting_close(&session.reporting);
+    return status;
+}
+
+const struct command run_command = {
+    .name = "run",
+    .summary = "Run a program, and report its races and deadlocks.",
+    .usage = "[OPTION...] -- PROGRAM [ARGUMENT...]",
+    .description =
+        "Records the program and its children, then analyzes the trace. The report goes to "
+        "standard "
+        "error. The trace is kept, and named, if there are findings. Any program shows its "
+        "deadlocks; one built with snarl-cc or snarl-c++ shows its data races too.\nThe exit "
+        "status "
+        "is 0 if all is clean, 1 for findings, and otherwise 2 for an error, an incomplete "
+        "analysis "
+        "or a program that failed.",
+    .examples = "snarl run -- ./server --port 8080\n"
+                "snarl run --repeat 20 -- ./queue_test\n"
+                "snarl run --trace check.snarl -o report.html -- make check\n",
+    .options = {run_options, recording_options, reporting_options, policy_options,
+                pipeline_options},
+    .syntax = TAKES_PROGRAM,
+    .print_more_help = pipeline_print_algorithms,
+    .run = run_and_analyze,
+};

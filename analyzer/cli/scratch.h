@@ -1,0 +1,20 @@
+/* A private directory for traces that may not be worth keeping. What has not been kept is removed
+ * when the process exits, also for want of memory. */
+#ifndef SNARL_CLI_SCRATCH_H
+#define SNARL_CLI_SCRATCH_H
+
+#include "support/error.h"
+
+#include <stddef.h>
+
+/* Once in a process. It lies in $TMPDIR or /tmp, and has room for that many files. */
+bool scratch_open(size_t file_count, struct error *error);
+
+/* The path for a new file; valid until the process exits. */
+const char *scratch_file(const char *name);
+void scratch_keep(const char *path);
+
+/* Removes what has not been kept. A signal handler may call it. */
+void scratch_remove(void);
+
+#endif
