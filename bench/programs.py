@@ -78,7 +78,12 @@ def download_zstd(folder: Path) -> None:
         "State::lists": "lists",
         "Cache": "cache",
     }
-    apt = ["timeout", 120, "apt-get", *(f"-oDir::{key}={folder / to}" for key, to in places.items())]
+    apt = [
+        "timeout",
+        120,
+        "apt-get",
+        *(f"-oDir::{key}={folder / to}" for key, to in places.items()),
+    ]
     check(*apt, "update", cwd=folder)
     check(*apt, "source", "libzstd", cwd=folder)
 

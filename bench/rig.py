@@ -69,7 +69,7 @@ class Rig:
             subprocess.run(words([self.generator, events]), stdout=file, check=True)
         return self.scratch / name
 
-    def measure_once(self, command: Command, statuses: Iterable[int] = (0,)) -> Cost:
+    def measure_once(self, command: Command, statuses: Sequence[int] = (0,)) -> Cost:
         result, log = self.scratch / "cost", self.scratch / "log"
         with open(log, "wb") as errors, subprocess.Popen(
             words([self.measurer, result, *command]),

@@ -60,6 +60,12 @@ uint32_t name_number(struct name_table *table, enum trace_name_class class, stru
     return (uint32_t)found - 1;
 }
 
+void name_alias(struct name_table *table, enum trace_name_class class, struct slice name,
+                uint32_t number) {
+    uint32_t string = trace_add_string(table->symbols, name.start, name.length);
+    map_put(&table->numbers, pair_key(class, string), 1 + (uint64_t)number);
+}
+
 bool name_is_known(struct name_table *table, enum trace_name_class class, struct slice name) {
     uint32_t string = trace_add_string(table->symbols, name.start, name.length);
     return map_get(&table->numbers, pair_key(class, string)) != 0;

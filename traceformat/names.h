@@ -27,6 +27,9 @@ struct name_table {
 
 /* A new name gets the next number of its class. */
 uint32_t name_number(struct name_table *table, enum trace_name_class class, struct slice name);
+/* Makes `name` stand for a number that is in use, which keeps its first name. */
+void name_alias(struct name_table *table, enum trace_name_class class, struct slice name,
+                uint32_t number);
 bool name_is_known(struct name_table *table, enum trace_name_class class, struct slice name);
 
 /* The frame for a label: a line, FILE:LINE, FILE:LINE:COLUMN, or else the name of a function. */

@@ -25,8 +25,12 @@ static void flaws_of_published_traces_are_warnings(void **state) {
     (void)state;
     assert_text_reads_as("T1|fork(2)|1\nT2|r(x)|1\nT1|join(2)|1\n",
                          "T1: fork T2\nT2: read x\nT1: join T2\n"
-                         "warning: t: line 1: thread 2 is taken to mean T2 (and 1 more like it)\n");
+                         "warning: t: line 2: T2 is taken to be * as 2 (and 1 more like it)\n");
     assert_text_reads_as("1|fork(2)|1\n2|r(x)|1\n", "1: fork 2\n2: read x\n");
+    assert_text_reads_as("T1|fork(2)|1\n2|r(x)|1\nT1|join(2)|1\n",
+                         "T1: fork T2\nT2: read x\nT1: join T2\n");
+    assert_text_reads_as("1|fork(2)|1\nT2|r(x)|1\n", "1: fork 2\n2: read x\nwarning: *");
+    assert_text_reads_as("2|r(x)|1\nT2|join(2)|1\n", "2: read x\nT2: join 2\n");
     assert_text_reads_as("A|acq(L)|1\nB|acq(L)|2\nA|rel(L)|3\nB|rel(L)|4\n",
                          "*B: unlock L\nwarning: t: line 2: B acquires L, which A holds\n");
     assert_text_reads_as("A|acq(L)|1\nA|acq(L)|1\nA|rel(L)|3\nA|rel(L)|3\nB|acq(L)|4\n",

@@ -4,6 +4,8 @@
 #include "traceformat/import/importer.h"
 #include "traceformat/kinds.h"
 
+#include <inttypes.h>
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
@@ -14,6 +16,7 @@ struct std {
     struct source source;
     struct input *input;
     struct importer importer;
+    struct map awaited; /* 1 + a thread that has not run yet, by the bare number of its fork */
     struct field_cache threads, operations, locations;
 };
 
@@ -60,24 +63,48 @@ static bool parse_operation(struct std *std, struct slice field, uint8_t *kind,
                          quoted_length(field), field.start);
 }
 
-/* Some tools write fork(122) for the thread that they call T122 elsewhere. */
+static void warn_of_bare_number(struct std *std, uint32_t number) {
+    importer_warn(&std->importer, FLAW_BARE_THREAD,
+                  "T%" PRIu32 " is taken to be the thread that is forked or joined as %" PRIu32,
+                  number, number);
+}
+
+/* Some tools write fork(122) for the thread that they call T122 elsewhere, and others for the one
+ * that they call 122. If neither is known yet, it is whichever runs first. */
 static uint32_t child_thread(struct std *std, struct slice parent, struct slice name) {
     struct importer *importer = &std->importer;
-    uint32_t unused;
-    if (!slice_to_number(name, &unused) || parent.start[0] != 'T' ||
-        name_is_known(&importer->names, TRACE_NAME_THREAD, name))
+    uint32_t number;
+    if (!slice_to_number(name, &number) || name_is_known(&importer->names, TRACE_NAME_THREAD, name))
         return importer_number(importer, TRACE_NAME_THREAD, name);
-    char *full = format_string("T%.*s", (int)name.length, name.start);
-    importer_warn(importer, FLAW_BARE_THREAD, "thread %s is taken to mean %s", full + 1, full);
-    uint32_t thread = importer_number(importer, TRACE_NAME_THREAD, slice_of(full));
+    char *full = format_string("T%" PRIu32, number);
+    bool is_known = name_is_known(&importer->names, TRACE_NAME_THREAD, slice_of(full));
+    uint32_t thread = importer_number(importer, TRACE_NAME_THREAD,
+                                      is_known || *parent.start == 'T' ? slice_of(full) : name);
     deallocate(full);
+    if (!is_known)
+        map_put(&std->awaited, number, 1 + (uint64_t)thread);
+    else if (map_get(&std->awaited, number) == 0)
+        warn_of_bare_number(std, number);
     return thread;
+}
+
+static void claim_awaited(struct std *std, struct slice name) {
+    size_t prefix = *name.start == 'T';
+    uint32_t number;
+    if (!slice_to_number((struct slice){name.start + prefix, name.length - prefix}, &number))
+        return;
+    uint64_t awaited = map_remove(&std->awaited, number);
+    if (awaited != 0)
+        name_alias(&std->importer.names, TRACE_NAME_THREAD, name, (uint32_t)awaited - 1);
+    if (awaited != 0 && prefix > 0)
+        warn_of_bare_number(std, number);
 }
 
 static uint32_t find_thread(struct std *std, struct slice field) {
     const struct field_entry *entry = field_find(&std->threads, field);
     if (entry != NULL)
         return entry->number;
+    claim_awaited(std, slice_trim(field));
     uint32_t thread = importer_number(&std->importer, TRACE_NAME_THREAD, slice_trim(field));
     field_remember(&std->threads, field, 0, thread);
     return thread;
@@ -217,6 +244,7 @@ static bool std_next(struct source *source, struct trace_batch *batch, struct er
 
 static void std_close(struct source *source) {
     importer_free(&((struct std *)source)->importer);
+    map_free(&((struct std *)source)->awaited);
     deallocate(source);
 }
 
