@@ -211,9 +211,15 @@ void cut_close(struct cut *cut) {
     }
 }
 
-static int compare_threads(const void *left, const void *right) {
-    return compare_numbers(((const struct witness_step *)left)->thread,
-                           ((const struct witness_step *)right)->thread);
+static int compare_steps(const void *left_item, const void *right_item) {
+    const struct witness_step *left = left_item, *right = right_item;
+    if (left->phase != right->phase)
+        return compare_numbers(left->phase, right->phase);
+    return compare_numbers(left->thread, right->thread);
+}
+
+void witness_sort(struct witness *witness) {
+    vector_sort(&witness->steps, compare_steps);
 }
 
 void cut_witness(const struct cut *cut, struct witness *witness) {
@@ -224,5 +230,5 @@ void cut_witness(const struct cut *cut, struct witness *witness) {
             through = cut->history->threads.items[*thread].last;
         vector_push(&witness->steps, (struct witness_step){0, *thread, through});
     }
-    vector_sort(&witness->steps, compare_threads);
+    witness_sort(witness);
 }

@@ -12,6 +12,9 @@ struct witness {
     VECTOR(struct witness_step) steps;
 };
 
+/* By phase, then by thread. */
+void witness_sort(struct witness *witness);
+
 /* An empty cut of a whole history. This costs a word for each thread; cut_clear() does not. */
 struct cut *cut_new(const struct history *history);
 void cut_clear(struct cut *cut);

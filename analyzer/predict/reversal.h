@@ -1,0 +1,43 @@
+/* Lists the cuts from which a schedule with swapped sections might be made.
+ *
+ * Of the sections in a schedule that exclude each other, at most one stays open, and that one must
+ * run last, wherever it stood in the trace. So each open section that has a rival is either run to
+ * its release, or pinned open. */
+#ifndef SNARL_PREDICT_REVERSAL_H
+#define SNARL_PREDICT_REVERSAL_H
+
+#include "analyzer/predict/cut_search.h"
+#include "analyzer/predict/proofs.h"
+
+/* Events that are all to be next. */
+struct goal {
+    const struct side *sides;
+    size_t side_count;
+    const struct access_pair *race; /* NULL for a cycle */
+};
+
+struct reversal {
+    struct cut *cut, *scratch;
+    VECTOR(struct section_ref) pinned;
+    VECTOR(struct event_ref) releases; /* those that were chosen to be in the cut */
+    /* The order of the first section that must come after a later one, or NONE. */
+    uint32_t first_swapped;
+    bool gave_up; /* some cuts were not listed */
+
+    const struct goal *goal;
+    bool (*visit)(void *context, const struct reversal *reversal);
+    void *context;
+    unsigned choices, visits;
+};
+
+void reversal_init(struct reversal *reversal, const struct history *history);
+
+/* Calls `visit` with each cut, the likeliest first, until it returns true. Returns whether it did.
+ */
+bool reversal_list(struct reversal *reversal, const struct goal *goal,
+                   bool (*visit)(void *context, const struct reversal *reversal), void *context);
+
+uint64_t reversal_steps(const struct reversal *reversal);
+void reversal_free(struct reversal *reversal);
+
+#endif
