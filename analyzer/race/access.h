@@ -11,9 +11,12 @@ enum { ACCESS_WRITES = 1, ACCESS_ATOMIC = 2, ACCESS_KINDS = 4 };
 struct access {
     struct event_ref event; /* number 0: none, which precedes everything */
     uint32_t site;
-    uint32_t kind : 2;
-    uint32_t label : 30; /* for the owner's use */
+    uint32_t label; /* its kind, plus any multiple of ACCESS_KINDS that the owner likes */
 };
+
+static inline unsigned kind_of(const struct access *access) {
+    return access->label % ACCESS_KINDS;
+}
 
 static inline bool is_variable_event(const struct event *event) {
     return event->kind == EVENT_READ || event->kind == EVENT_WRITE;
@@ -34,7 +37,7 @@ static inline unsigned access_kind_of(const struct event *event) {
 }
 
 static inline struct access access_of(const struct event *event) {
-    return (struct access){event_ref_of(event), event->site, access_kind_of(event) & 3, 0};
+    return (struct access){event_ref_of(event), event->site, access_kind_of(event)};
 }
 
 static inline bool kinds_conflict(unsigned one, unsigned other) {

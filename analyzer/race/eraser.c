@@ -55,7 +55,7 @@ static const struct access *foreign_access(const struct variable *variable, uint
 
 static void warn(struct eraser *eraser, struct variable *variable, const struct event *event) {
     const struct access *other = foreign_access(variable, event->thread);
-    if (other == NULL || (other->kind & access_kind_of(event) & ACCESS_ATOMIC))
+    if (other == NULL || (kind_of(other) & access_kind_of(event) & ACCESS_ATOMIC))
         return;
     races_add(&eraser->races, other, event);
     variable->stage = WARNED;

@@ -29,7 +29,7 @@ static inline void check(struct fasttrack *fasttrack, const struct event *event)
     if (likely(!frontier_add(variable, access, past, &rival)))
         return;
     races_add(&fasttrack->races, &rival, event);
-    if (access.kind == ACCESS_WRITES) {
+    if (kind_of(&access) == ACCESS_WRITES) {
         frontier_clear(variable);
         variable->plain[ACCESS_WRITES].newest = access;
     }

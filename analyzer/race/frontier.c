@@ -6,12 +6,12 @@ static struct access_set *set_of(struct frontier *frontier, unsigned kind) {
 
 bool frontier_add_slowly(struct frontier *frontier, struct access access, struct past past,
                          struct access *rival) {
-    if ((access.kind & ACCESS_ATOMIC) && frontier->atomic == NULL)
+    if ((kind_of(&access) & ACCESS_ATOMIC) && frontier->atomic == NULL)
         frontier->atomic = allocate(2, sizeof *frontier->atomic);
     bool races = false;
     unsigned kinds = frontier->atomic != NULL ? ACCESS_KINDS : ACCESS_ATOMIC;
     for (unsigned kind = 0; kind < kinds; kind++) {
-        if (!kinds_conflict(kind, access.kind))
+        if (!kinds_conflict(kind, kind_of(&access)))
             continue;
         const struct access *concurrent = access_set_concurrent(set_of(frontier, kind), past);
         if (concurrent != NULL) {
@@ -20,9 +20,9 @@ bool frontier_add_slowly(struct frontier *frontier, struct access access, struct
         }
     }
     /* A plain write conflicts with everything, so it can stand for all that precedes it. */
-    if (!races && access.kind == ACCESS_WRITES)
+    if (!races && kind_of(&access) == ACCESS_WRITES)
         frontier_clear(frontier);
-    access_set_add(set_of(frontier, access.kind), access, past);
+    access_set_add(set_of(frontier, kind_of(&access)), access, past);
     return races;
 }
 

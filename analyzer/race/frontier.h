@@ -18,11 +18,11 @@ static inline bool frontier_add(struct frontier *frontier, struct access access,
                                 struct access *rival) {
     struct access_set *reads = &frontier->plain[0], *writes = &frontier->plain[ACCESS_WRITES];
     bool is_simple = reads->older == NULL && writes->older == NULL && frontier->atomic == NULL;
-    if (unlikely(!is_simple || (access.kind & ACCESS_ATOMIC) ||
+    if (unlikely(!is_simple || (kind_of(&access) & ACCESS_ATOMIC) ||
                  !past_includes(past, reads->newest.event) ||
                  !past_includes(past, writes->newest.event)))
         return frontier_add_slowly(frontier, access, past, rival);
-    frontier->plain[access.kind].newest = access;
+    frontier->plain[kind_of(&access)].newest = access;
     return false;
 }
 

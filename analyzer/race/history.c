@@ -6,15 +6,16 @@ uint32_t history_find_label(struct history *history, const struct event *event) 
     uint32_t line = program_line(analysis_program(history->races.analysis), event->site);
     uint64_t key = pair_key(line, access_kind_of(event));
     if (map_get(&history->line_labels, key) == 0)
-        map_put(&history->line_labels, key, history->line_labels.count + 1);
+        map_put(&history->line_labels, key,
+                (history->line_labels.count + 1) * ACCESS_KINDS + access_kind_of(event));
     return (uint32_t)map_get(&history->line_labels, key);
 }
 
 /* The label's set, else an empty one, else NULL. */
 static struct access_set *probe(const struct variable_history *variable, uint32_t label) {
-    size_t step = hash_number(label) | 1;
+    size_t home = label_home(variable, label), step = hash_number(label) | 1;
     for (size_t i = 0; i < variable->capacity; i++) {
-        struct access_set *set = &variable->by_label[(label + i * step) & (variable->capacity - 1)];
+        struct access_set *set = &variable->by_label[(home + i * step) & (variable->capacity - 1)];
         if (set->newest.label == label || set->newest.label == 0)
             return set;
     }
@@ -45,7 +46,7 @@ void history_add_races(struct history *history, const struct event *event, struc
     const struct variable_history *variable = &history->variables.items[event->id];
     for (size_t i = 0; i < variable->capacity; i++) {
         struct access_set *set = &variable->by_label[i];
-        if (!kinds_conflict(set->newest.kind, access_kind_of(event)))
+        if (!kinds_conflict(kind_of(&set->newest), access_kind_of(event)))
             continue;
         const struct access *rival = access_set_concurrent(set, past);
         if (rival != NULL)

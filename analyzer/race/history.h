@@ -9,10 +9,10 @@
 #include "analyzer/race/frontier.h"
 #include "analyzer/race/races.h"
 
-/* A label is a dense number, from 1, for a source line and a kind of access. */
+/* Here an access's label stands for its kind and source line, and is never 0. */
 struct variable_history {
     struct frontier frontier;
-    struct access_set *by_label; /* a hash table, in which a label's home is its low bits */
+    struct access_set *by_label; /* a hash table */
     uint32_t count, capacity;
 };
 
@@ -28,6 +28,32 @@ struct access_set *history_find_set(struct variable_history *variable, uint32_t 
 void history_add_races(struct history *history, const struct event *event, struct past past);
 void history_forget(struct variable_history *variable);
 
+static inline size_t label_home(const struct variable_history *variable, uint32_t label) {
+    return label / ACCESS_KINDS & (variable->capacity - 1);
+}
+
+static inline size_t history_label_index(const struct event *event) {
+    return (size_t)event->site * ACCESS_KINDS + access_kind_of(event);
+}
+
+/* The tables by label outgrow the cache, so this starts to fetch what a later event of the batch
+ * will need. For one that is no access it fetches something harmless, which beats a branch. Unless
+ * it is inlined early, gcc takes it for a function without effect and drops the call. */
+__attribute__((always_inline)) static inline void history_look_ahead(const struct history *history,
+                                                                     const struct event *event,
+                                                                     const struct event *end) {
+    enum { DISTANCE = 12 };
+    if (end - event <= DISTANCE)
+        return;
+    event += DISTANCE;
+    size_t index = history_label_index(event);
+    if (event->id >= history->variables.count || index >= history->site_labels.count)
+        return;
+    const struct variable_history *variable = &history->variables.items[event->id];
+    size_t home = label_home(variable, history->site_labels.items[index]);
+    __builtin_prefetch((void *)((uintptr_t)variable->by_label + home * sizeof *variable->by_label));
+}
+
 /* Notes the races of a read or write with earlier accesses that `clock` does not cover, and
  * remembers it. Returns whether there were any. */
 static inline bool history_add(struct history *history, const struct event *event,
@@ -37,18 +63,17 @@ static inline bool history_add(struct history *history, const struct event *even
         history_forget(variable);
 
     struct access access = access_of(event), rival;
-    uint32_t *label =
-        vector_slot(&history->site_labels, (size_t)event->site * ACCESS_KINDS + access.kind);
+    uint32_t *label = vector_slot(&history->site_labels, history_label_index(event));
     if (unlikely(*label == 0))
         *label = history_find_label(history, event);
-    access.label = *label & (UINT32_MAX >> 2);
+    access.label = *label;
 
     struct past past = {clock, event->thread};
     bool races = frontier_add(&variable->frontier, access, past, &rival);
     if (unlikely(races))
         history_add_races(history, event, past);
 
-    size_t home = access.label & (variable->capacity - 1);
+    size_t home = label_home(variable, access.label);
     bool at_home = variable->capacity > 0 && variable->by_label[home].newest.label == access.label;
     access_set_add(likely(at_home) ? &variable->by_label[home]
                                    : history_find_set(variable, access.label),

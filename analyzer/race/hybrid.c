@@ -47,7 +47,7 @@ static void forget(struct variable *variable) {
 static void find_suspects(struct hybrid *hybrid, const struct variable *variable,
                           const struct event *event, struct past past) {
     vector_each (group, &variable->groups) {
-        if (!kinds_conflict(group->accesses.newest.kind, access_kind_of(event)) ||
+        if (!kinds_conflict(kind_of(&group->accesses.newest), access_kind_of(event)) ||
             lockset_gate(hybrid->locksets, group->locks, event->held) != NONE)
             continue;
         const struct access *rival = access_set_concurrent(&group->accesses, past);
@@ -62,7 +62,7 @@ static struct group *nearest_group(struct locksets *sets, const struct variable 
     struct group *nearest = NULL;
     uint32_t most = 0;
     vector_each (group, &variable->groups) {
-        if (group->accesses.newest.kind != kind)
+        if (kind_of(&group->accesses.newest) != kind)
             continue;
         uint32_t common = lockset_size(sets, lockset_intersect(sets, group->locks, locks));
         if (nearest == NULL || common > most) {
@@ -76,7 +76,7 @@ static struct group *nearest_group(struct locksets *sets, const struct variable 
 static struct group *group_for(struct locksets *sets, struct variable *variable, unsigned kind,
                                uint32_t locks) {
     vector_each (group, &variable->groups)
-        if (group->locks == locks && group->accesses.newest.kind == kind)
+        if (group->locks == locks && kind_of(&group->accesses.newest) == kind)
             return group;
     variable->common_locks = variable->groups.count == 0
                                  ? locks

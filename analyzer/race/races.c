@@ -22,7 +22,8 @@ void races_add(struct races *races, const struct access *earlier, const struct e
         vector_push(&races->all,
                     (struct race){.sides = {{earlier->event, earlier->site, NONE, SIDE_ACCESS},
                                             {event_ref_of(event), event->site, NONE, SIDE_ACCESS}},
-                                  .address = event->address});
+                                  .address = event->address,
+                                  .earlier_writes = kind_of(earlier) & ACCESS_WRITES});
         found = races->all.count;
         map_put(&races->by_lines, key, found);
     }

@@ -10,6 +10,7 @@ struct race {
     struct side sides[2];
     uint64_t address, count;
     struct event_ref last_counted;
+    bool earlier_writes;
 };
 
 struct races {

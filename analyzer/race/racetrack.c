@@ -75,7 +75,7 @@ static void track_both(struct racetrack *racetrack, struct variable *variable,
         return;
     const struct access *rival = access_set_concurrent(
         event->kind == EVENT_WRITE ? &variable->accessors : &variable->writers, past);
-    if (rival != NULL && kinds_conflict(rival->kind, access_kind_of(event))) {
+    if (rival != NULL && kinds_conflict(kind_of(rival), access_kind_of(event))) {
         races_add(&racetrack->races, rival, event);
         enter(variable, WARNED);
     }

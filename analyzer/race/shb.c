@@ -6,6 +6,7 @@
  *
  * Only a read that races with its writer adds anything to happens-before. A relaxed load of a
  * relaxed store is no race, and so is no excuse for the races after it. */
+#include "analyzer/race/early_reads.h"
 #include "analyzer/race/history.h"
 #include "analyzer/replay/order.h"
 
@@ -18,12 +19,15 @@ struct shb {
     struct order order;
     struct history history;
     VECTOR(struct last_write) last_writes;
+    bool is_recording;
+    struct early_reads early_reads;
 };
 
 static void *start(struct analysis *analysis) {
     struct shb *shb = allocate(1, sizeof *shb);
     shb->order.edges = ORDER_HAPPENS_BEFORE;
     shb->history.races.analysis = analysis;
+    shb->is_recording = !(analysis_program(analysis)->properties & TRACE_TOTAL_ORDER);
     return shb;
 }
 
@@ -51,6 +55,8 @@ static inline void check(struct shb *shb, const struct event *first, const struc
     for (const struct event *event = first; event < end; event++)
         if (event->flags & EVENT_CANDIDATE)
             races |= history_add(&shb->history, event, *clock);
+    if (unlikely(races) && shb->is_recording)
+        early_reads_note(&shb->early_reads, &shb->history.races, *clock);
     for (const struct event *event = first; event < end; event++)
         if (event->flags & EVENT_CANDIDATE)
             pass_value(shb, clock, event, races);
@@ -59,12 +65,15 @@ static inline void check(struct shb *shb, const struct event *first, const struc
 static bool consume(void *state, const struct event *events, size_t count) {
     struct shb *shb = state;
     for (const struct event *event = events, *next; event < events + count; event = next) {
+        history_look_ahead(&shb->history, event, events + count);
         next = event + 1;
         if (is_variable_event(event)) {
             next = access_end(event, events + count);
             check(shb, event, next);
         } else {
             order_step(&shb->order, event);
+            if (shb->is_recording)
+                early_reads_end_segment(&shb->early_reads, event);
         }
     }
     return true;
@@ -74,12 +83,14 @@ static void clear(struct shb *shb) {
     vector_each (last, &shb->last_writes)
         moment_clear(&last->moment);
     vector_free(&shb->last_writes);
+    early_reads_free(&shb->early_reads);
     order_free(&shb->order);
     history_free(&shb->history);
 }
 
 static unsigned finish(void *state) {
     struct shb *shb = state;
+    early_reads_drop_consequences(&shb->early_reads, &shb->history.races);
     races_report(&shb->history.races,
                  (struct finding){.confidence = OBSERVED, .flags = FINDING_INDEPENDENT});
     clear(shb);

@@ -21,11 +21,13 @@ static void *start(struct analysis *analysis) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct vclock *vclock = state;
-    for (const struct event *event = events; event < events + count; event++)
+    for (const struct event *event = events; event < events + count; event++) {
+        history_look_ahead(&vclock->history, event, events + count);
         if (!is_variable_event(event))
             order_step(&vclock->order, event);
         else if (event->flags & EVENT_CANDIDATE)
             history_add(&vclock->history, event, *order_clock(&vclock->order, event->thread));
+    }
     return true;
 }
 

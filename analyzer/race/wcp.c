@@ -196,13 +196,15 @@ static void synchronise(struct wcp *wcp, const struct event *event) {
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {
+    struct wcp *wcp = state;
     for (const struct event *event = events, *next; event < events + count; event = next) {
+        history_look_ahead(&wcp->history, event, events + count);
         next = event + 1;
         if (is_variable_event(event)) {
             next = access_end(event, events + count);
-            check(state, event, next);
+            check(wcp, event, next);
         } else {
-            synchronise(state, event);
+            synchronise(wcp, event);
         }
     }
     return true;
