@@ -1,6 +1,7 @@
 #include "analyzer/cli/pipeline.h"
 
 #include "analyzer/cli/progress.h"
+#include "analyzer/triage/lock_report.h"
 #include "analyzer/triage/triage.h"
 #include "support/spelling.h"
 #include "support/text.h"
@@ -131,6 +132,20 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
            configured_option(arguments, config, "max-memory", limit_memory, NULL, error);
 }
 
+static bool add_details(const struct pipeline *pipeline, struct analysis *analysis, json_t *report,
+                        struct error *error) {
+    json_t *trace = json_array_get(json_object_get(report, "traces"), 0);
+    bool has_locks = pipeline->options.shard == 0;
+    if (has_locks && pipeline->lock_usage &&
+        json_object_set_new(trace, "lock_usage", lock_report(analysis, error)) != 0)
+        return false;
+    if (has_locks && pipeline->lock_orders &&
+        json_object_set_new(trace, "lock_orders", lock_orders(analysis, error)) != 0)
+        return false;
+    return pipeline->inspect == NULL ||
+           pipeline->inspect(pipeline->context, analysis, report, error);
+}
+
 json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {
     struct analysis_options options = pipeline->options;
     struct trace_reader *reader = trace_reader_open(path, options.jobs, error);
@@ -145,8 +160,7 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
     json_t *report = analysis_run(analysis, error) ? triage(analysis, reader, path, error) : NULL;
     if (report != NULL && pipeline->compares)
         triage_add_comparison(report, analysis);
-    if (report != NULL && pipeline->inspect != NULL &&
-        !pipeline->inspect(pipeline->context, analysis, report, error)) {
+    if (report != NULL && !add_details(pipeline, analysis, report, error)) {
         json_decref(report);
         report = NULL;
     }

@@ -156,8 +156,16 @@ static const json_t *side_of(const struct order *order) {
     return json_object_get(order->details, "side");
 }
 
-static const char *requested_lock(const struct order *order) {
-    return field_string(json_object_get(side_of(order), "lock"), "label");
+/* The number of a lock without a name means nothing in another trace. */
+static void add_requested_lock(struct text *text, const struct order *order) {
+    const json_t *lock = json_object_get(side_of(order), "lock");
+    if (*field_string(lock, "name") != '\0') {
+        text_add(text, field_string(lock, "label"));
+        return;
+    }
+    const json_t *made = json_object_get(lock, "made");
+    text_printf(text, "the %s %s at ", field_string(lock, "type"), field_string(made, "how"));
+    text_add_location(text, json_object_get(made, "site"));
 }
 
 /* Over the set of lines, so that it does not matter where the cycle was entered. */
@@ -183,11 +191,14 @@ static json_t *describe_cycle(const struct search *search, const struct cycle *c
     for (size_t i = cycle->length; i-- > 0;) {
         const struct order *order = cycle->orders[i];
         const char *trace = field_string(json_array_get(traces, order->traces.items[0]), "path");
-        const char *held = requested_lock(cycle->orders[(i + 1) % cycle->length]);
+        const struct order *before = cycle->orders[(i + 1) % cycle->length];
         bool is_first = title.count == 0;
-        text_printf(&title, "%s%s", is_first ? "" : i == 0 ? " and " : ", ", held);
-        text_printf(&why, "%s`%s` takes %s while it holds %s", is_first ? "" : "; ", trace,
-                    requested_lock(order), held);
+        text_add(&title, is_first ? "" : i == 0 ? " and " : ", ");
+        add_requested_lock(&title, before);
+        text_printf(&why, "%s`%s` takes ", is_first ? "" : "; ", trace);
+        add_requested_lock(&why, order);
+        text_add(&why, " while it holds ");
+        add_requested_lock(&why, before);
         json_t *side = json_copy((json_t *)side_of(order));
         field_set(side, "trace", printable(trace));
         field_append(finding, "sides", side);

@@ -52,7 +52,8 @@ static void map_file(const source_map *map, json_t *frame) {
             to = mapping->to;
         }
     }
-    if (to == NULL)
+    /* A report that is merged may have been mapped before. */
+    if (to == NULL || (below(to, file) != NULL && below(to, file) >= shortest))
         return;
     field_set(frame, "file", printable_format("%s/%s", to, shortest));
 }

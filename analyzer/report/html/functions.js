@@ -36,7 +36,7 @@ function callerTree(calls, depth) {
                const caller = group[0].callers[depth];
                return html(
                    'li', '', html('code', '', functionName(caller)), ' ', place(caller, true), ' ',
-                   html('span', 'muted', counted(findingsOf(group).length, 'finding')),
+                   html('span', 'muted', `(${findingsOf(group).length})`),
                    callerTree(group, depth + 1));
            }));
 }

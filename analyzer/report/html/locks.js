@@ -161,7 +161,7 @@ function lockProfileView() {
     return lockPage('Lock profile', explanation, (usage, lockOf) => {
         const rows = list(usage.profile);
         /** @param {number} microseconds */
-        const time = microseconds => microseconds ? duration(microseconds / 1e6) : '–';
+        const time = microseconds => microseconds ? duration(microseconds / 1e6) : '< 1 ms';
         /** @type {Column<LockProfile>[]} */
         const columns = [
             {

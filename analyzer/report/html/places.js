@@ -41,14 +41,18 @@ function place(frame, brief = false) {
         'span', {class: 'place', title: brief && placeName(frame)}, placeName(frame, brief));
 }
 
-/** @param {Frame[]|undefined} frames */
-function callStack(frames) {
-    return html(
-        'ol', 'stack',
-        list(frames).map(
-            frame => html(
-                'li', frame.system ? 'system' : '', html('code', '', frame.function || '?'), ' ',
-                place(frame))));
+/**
+ * Without the outermost frames that only start the program or a thread.
+ * @param {Frame[]|undefined} stack
+ */
+function callStack(stack) {
+    const frames = list(stack);
+    const depth = frames.map(frame => !frame.system).lastIndexOf(true) + 1 || frames.length;
+    /** @param {Frame} frame */
+    const call = frame => [html('code', '', frame.function || '?'), ' ', place(frame)];
+    const items =
+        frames.slice(0, depth).map(frame => html('li', frame.system ? 'system' : '', call(frame)));
+    return html('ol', 'stack', items);
 }
 
 /**
