@@ -1,0 +1,39 @@
+/* expect: none */
+/* twin: data-race */
+/* The two ends of a connection are one channel. The twin writes too late. */
+#include "../pair.h"
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+static volatile int data;
+static struct sockaddr_in address = {.sin_family = AF_INET};
+static int listener, client, server;
+
+static void *sender(void *unused) {
+    data = 1;
+    check(write(server, "x", 1) == 1);
+    if (twin())
+        data = 1;
+    return unused;
+}
+
+static void *receiver(void *unused) {
+    char byte;
+    check(recv(client, &byte, 1, 0) == 1);
+    check(data == 1);
+    return unused;
+}
+
+int main(void) {
+    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    listener = socket(AF_INET, SOCK_STREAM, 0);
+    check(bind(listener, (struct sockaddr *)&address, sizeof address) == 0);
+    check(getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof address}) == 0);
+    check(listen(listener, 1) == 0);
+    client = socket(AF_INET, SOCK_STREAM, 0);
+    check(connect(client, (struct sockaddr *)&address, sizeof address) == 0);
+    server = accept(listener, NULL, NULL);
+    side_by_side(sender, receiver);
+    return 0;
+}

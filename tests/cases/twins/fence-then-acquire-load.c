@@ -1,0 +1,32 @@
+/* expect: none */
+/* The release fence follows the write, and pairs with an acquire load.
+ * The twin of posix/fence-too-early.c. */
+#include "../case.h"
+
+#include <stdatomic.h>
+
+static volatile int data;
+static atomic_int ready;
+
+static void *first(void *arg) {
+    data = 1;
+    atomic_thread_fence(memory_order_release);
+    atomic_store_explicit(&ready, 1, memory_order_relaxed);
+    return arg;
+}
+
+static void *second(void *arg) {
+    do
+        wait_steps(1);
+    while (!atomic_load_explicit(&ready, memory_order_acquire));
+    data = 2;
+    return arg;
+}
+
+int main(void) {
+    pthread_t t1 = spawn(first);
+    pthread_t t2 = spawn(second);
+    join(t1);
+    join(t2);
+    return 0;
+}

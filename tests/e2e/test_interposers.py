@@ -1,0 +1,77 @@
+"""Library calls as accesses, children with an empty environment, and plugins."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from harness import PROGRAMS, ROOT, analyze, build, proven, record, run
+
+HERE = PROGRAMS / "interposers"
+RACY = ROOT / "tests" / "cases" / "races" / "counter-without-lock.c"
+
+
+def kinds(trace: Path) -> list[str]:
+    return [finding["kind"] for finding in proven(analyze(trace))]
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_calls_touch_exactly_their_bytes(tmp_path: Path, compiler: str) -> None:
+    program = build(HERE / "touch_buffer.c", tmp_path, "-fno-builtin", compiler=compiler)
+    calls = set(run(program).stdout.split())
+    assert len(calls) == 25
+    findings = proven(analyze(record(program)))
+    assert calls <= {site["function"] for finding in findings for site in finding["sites"]}
+    assert kinds(record(program, "beyond")) == []
+
+
+@pytest.fixture(scope="module")
+def family(tmp_path_factory: pytest.TempPathFactory) -> tuple[Path, Path]:
+    folder = tmp_path_factory.mktemp("family")
+    return build(HERE / "start_child.c", folder, instrument=False), build(RACY, folder)
+
+
+@pytest.mark.parametrize(
+    "how", ["execve", "execvp", "execle", "fexecve", "posix_spawn", "system", "popen"]
+)
+def test_child_with_an_empty_environment_is_recorded(family: tuple[Path, Path], how: str) -> None:
+    parent, child = family
+    assert kinds(record(parent, how, child)) == ["data-race"]
+
+
+def test_bug_of_many_children_is_one_finding(family: tuple[Path, Path], tmp_path: Path) -> None:
+    suite = tmp_path / "suite"
+    suite.write_text(f"#!/bin/sh\nfor i in 1 2 3 4 5; do env -i {family[1]} & done\nwait\n")
+    suite.chmod(0o755)
+    assert kinds(record(suite)) == ["data-race"]
+
+
+@pytest.fixture(scope="module")
+def plugin(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    return build(HERE / "plugin.c", tmp_path_factory.mktemp("plugin"), "-shared", "-fPIC")
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+def test_plugin_constructor_comes_first(plugin: Path, tmp_path: Path, instrument: bool) -> None:
+    host = build(HERE / "plugin_host.c", tmp_path, instrument=instrument)
+    assert run(host, plugin, "plugin_read", 1).returncode == 0
+    assert kinds(record(host, plugin, "plugin_read", 3)) == []
+    (finding,) = proven(analyze(record(host, plugin, "plugin_count", 3)))
+    assert {site["function"] for site in finding["sites"]} == {"plugin_count"}
+
+
+@pytest.mark.parametrize("tags", ["--enable-new-dtags", "--disable-new-dtags"])
+def test_dlopen_keeps_the_callers_search_path(plugin: Path, tmp_path: Path, tags: str) -> None:
+    (tmp_path / "plugins").mkdir()
+    shutil.copy(plugin, tmp_path / "plugins" / "found.so")
+    host = build(HERE / "plugin_host.c", tmp_path, f"-Wl,{tags},-rpath,$ORIGIN/plugins")
+    record(host, "found.so", "plugin_read", 1)
+    record(host, "$ORIGIN/plugins/found.so", "plugin_read", 1)
+    record(host, "missing.so", "plugin_read", 1, status=3)
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+def test_openmp_that_only_a_plugin_links(tmp_path: Path, instrument: bool) -> None:
+    flags = ("-shared", "-fPIC", "-fopenmp")
+    library = build(HERE / "openmp_plugin.c", tmp_path, *flags, instrument=instrument)
+    host = build(HERE / "plugin_host.c", tmp_path, instrument=False)
+    assert kinds(record(host, library, "plugin_read", 1)) == []

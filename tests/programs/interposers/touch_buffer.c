@@ -1,0 +1,80 @@
+/* Each library call touches the start of a buffer of its own, while another thread writes one byte
+ * of each: the last that the call touches or, with an argument, the one after it. */
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define TEXT "abcdefg"
+
+static volatile size_t five = 5, result;
+static const char *volatile text = TEXT;
+static char other[32];
+static FILE *stream, *zeros;
+
+static struct call {
+    const char *name;
+    void (*make)(char *it);
+    size_t size;
+    char buffer[32];
+} calls[32], *end = calls;
+
+/* What a call does with `it`, and how many bytes of it that takes. */
+#define CALL(name, size, expression)                                                               \
+    static void call_##name(char *it) {                                                            \
+        result = (size_t)(expression);                                                             \
+    }                                                                                              \
+    __attribute__((constructor)) static void add_##name(void) {                                    \
+        *end++ = (struct call){"call_" #name, call_##name, size, TEXT};                            \
+    }
+
+CALL(memcpy, 5, memcpy(other, it, five))
+CALL(memmove, 5, memmove(it, TEXT, five))
+CALL(memccpy, 3, memccpy(other, it, 'c', five))
+CALL(memcmp, 3, memcmp(it, "abXde", five))
+CALL(memchr, 4, memchr(it, 'd', five))
+CALL(strlen, 8, strlen(it))
+CALL(strnlen, 5, strnlen(it, five))
+CALL(strcpy, 8, strcpy(it, text))
+CALL(strncpy, 5, strncpy(other, it, five))
+CALL(strcat, 15, strcat(it, text))
+CALL(strncat, 13, strncat(it, text, five))
+CALL(strcmp, 2, strcmp(it, "aXcdefg"))
+CALL(strncasecmp, 5, strncasecmp(it, "ABCDEFG", five))
+CALL(strchr, 2, strchr(it, 'b'))
+CALL(strrchr, 8, strrchr(it, 'b'))
+CALL(strstr, 4, strstr(it, "cd"))
+CALL(strspn, 3, strspn(it, "ab"))
+CALL(strdup, 8, strdup(it))
+CALL(snprintf, 5, snprintf(it, five, "%s", text))
+CALL(fprintf, 3, fprintf(stream, "%*d %Lf %lld %%%.3s", 2, 1, 1.0L, 1LL, it))
+CALL(fputs, 8, fputs(it, stream))
+CALL(fwrite, 5, fwrite(it, 1, five, stream))
+CALL(fread, 5, fread(it, 1, five, zeros))
+CALL(read, 5, read(fileno(zeros), it, five))
+CALL(writev, 5, writev(fileno(stream), &(struct iovec){it, five}, 1))
+
+/* It writes what was there at the start. */
+static void *poke(void *beyond) {
+    static const char original[32] = TEXT;
+    for (struct call *call = calls; call < end; call++) {
+        size_t at = call->size - (beyond == NULL);
+        call->buffer[at] = original[at];
+    }
+    return NULL;
+}
+
+int main(int count, char **arguments) {
+    stream = fopen("/dev/null", "w");
+    zeros = fopen("/dev/zero", "r");
+    pthread_t poker;
+    pthread_create(&poker, NULL, poke, count > 1 ? arguments : NULL);
+    for (struct call *call = calls; call < end; call++) {
+        call->make(call->buffer);
+        puts(call->name);
+    }
+    return pthread_join(poker, NULL);
+}

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.13)
+project(counter C CXX)
+find_package(Threads REQUIRED)
+add_library(counter SHARED counter.c)
+add_executable(main main.cpp)
+target_link_libraries(main counter Threads::Threads)

@@ -1,0 +1,2 @@
+main: main.cpp counter.o
+	$(CXX) -pthread $^ -o $@
