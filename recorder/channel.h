@@ -21,7 +21,7 @@
 #define CHANNEL_STOPPED UINT32_C(0x706f7473)
 
 enum {
-    RING_RECORDS = 16384,
+    RING_RECORDS = 32768,
     /* A TRACE_MERGED record may grow in place until its thread appends a stamped record or starts
      * the next part of the ring. The part that was read last is therefore not yet free. */
     RING_PART = RING_RECORDS / 8,
@@ -33,7 +33,7 @@ enum {
     RING_LIMIT = FIRST_BANK_RINGS * ((1 << 2 * BANK_COUNT) - 1) / 3,
 
     FORK_NOTICES = 256,
-    RECORD_TEXT_BYTES = 16,
+    RECORD_TEXT_BYTES = 12,
     TEXT_LIMIT = 4096,
 };
 
@@ -48,7 +48,8 @@ enum {
 enum record_kind {
     /* Defines `site`, from 1 to RING_SITES, anew: the return address, the caller's site or 0. */
     RECORD_SITE = TRACE_KIND_COUNT,
-    RECORD_TEXT,
+    RECORD_TEXT, /* `value` bytes, at the record's start */
+    RECORD_WIDE, /* the next record's object and value, in `place` and `size` */
     /* The rest have stamps. */
     RECORD_SWITCH,    /* the thread of the further records, which stand after this stamp */
     RECORD_FORKING,   /* the id of the child's thread; its pid follows in `fork_notices` */
@@ -60,19 +61,30 @@ enum record_kind {
  * function is instrumented. */
 enum { SITE_OF_LIBRARY_ACCESS = 1 };
 
+enum { SITE_BITS = 16 };
+
 struct record {
+    uint64_t place; /* the object, with the site below it */
     union {
-        struct {
-            uint64_t object;
-            uint32_t stamp;
-            uint32_t site;
-        };
-        char text[RECORD_TEXT_BYTES]; /* `value` bytes of it */
+        uint32_t stamp;
+        uint32_t size; /* of an access */
     };
-    uint32_t value;
+    uint16_t value;
     uint8_t kind;
     uint8_t flags;
 };
+
+static inline uint64_t record_place(uint64_t object, uint32_t site) {
+    return object << SITE_BITS | site;
+}
+
+static inline uint64_t record_object(const struct record *record) {
+    return record->place >> SITE_BITS;
+}
+
+static inline uint32_t record_site(const struct record *record) {
+    return (uint16_t)record->place;
+}
 
 struct ring {
     _Alignas(128) uint32_t head; /* records published */

@@ -1,6 +1,11 @@
 #include "recorder/collector/merge.h"
 
-enum { TIME_STEP_MICROSECONDS = 900 };
+enum {
+    TIME_STEP_MICROSECONDS = 900,
+    PREFETCH_RECORDS = 64,
+    /* Below every stamp of a round, with room for the differences to it. */
+    BEFORE_ALL_STAMPS = INT32_MIN / 2,
+};
 
 /* A TRACE_MERGED record that may still grow, as it was last seen. */
 struct open_range {
@@ -107,32 +112,26 @@ static void take_growth(struct merger *merger, struct reader *reader) {
 }
 
 static inline bool has_stamp(uint8_t kind) {
-    return kind > TRACE_WRITE && kind != RECORD_SITE && kind != RECORD_TEXT;
+    return kind > TRACE_WRITE && (kind < RECORD_SITE || kind >= RECORD_SWITCH);
 }
 
-/* Each field is read once, since the program may change it at any time. */
+/* A record is read once, since the program may change it at any time. */
 static inline struct record copy_record(const volatile struct record *shared) {
-    return (struct record){.object = shared->object,
-                           .stamp = shared->stamp,
-                           .site = shared->site,
-                           .value = shared->value,
-                           .kind = shared->kind,
-                           .flags = shared->flags};
+    return *shared;
 }
 
 static __attribute__((noinline)) void remember_range(struct reader *reader,
                                                      const struct record *shared,
                                                      const struct trace_event *event) {
-    vector_push(&reader->ranges, (struct open_range){&shared->value, *event});
+    vector_push(&reader->ranges, (struct open_range){&shared->size, *event});
 }
 
 /* Takes records that are events as they stand, up to one that is not, or whose stamp is not below
- * `bound`, or the end of the batch, the part or what is filled. Returns their number. */
-static inline size_t take_plain_records(struct merger *merger, struct reader *reader,
-                                        int32_t bound) {
-    const struct thread *thread = reader->source.thread;
-    if (thread == NULL || thread->has_ended)
-        return 0;
+ * `bound`, or the end of the batch, the part or what is filled. Returns false in the first two
+ * cases. */
+static inline bool take_plain_records(struct merger *merger, struct reader *reader, int32_t bound) {
+    if (!source_is_plain(&reader->source))
+        return false;
     struct stream *stream = merger->stream;
     size_t count = reader->head - reader->position;
     if (count > RING_PART - reader->position % RING_PART)
@@ -142,25 +141,35 @@ static inline size_t take_plain_records(struct merger *merger, struct reader *re
     const struct record *shared = &reader->ring->records[reader->position % RING_RECORDS];
     struct trace_event *events = &stream->batch[stream->count];
     struct translator *translator = merger->translator;
-    uint32_t limit = merger->limit;
+    struct thread *thread = reader->source.thread;
+    uint32_t number = thread->number, first_too_late = merger->limit + (uint32_t)bound;
 
     size_t taken = 0;
     for (; taken < count; taken++) {
+        __builtin_prefetch(&shared[taken + PREFETCH_RECORDS]);
         const struct record record = copy_record(&shared[taken]);
-        bool is_access = record.kind <= TRACE_WRITE;
-        if ((!is_access && (int32_t)(record.stamp - limit) >= bound) ||
-            !translate_plain_record(translator, &reader->source, &record, &events[taken]))
+        struct trace_event *event = &events[taken];
+        if (record.kind <= TRACE_WRITE) {
+            if (!translate_plain_record(translator, &reader->source, number, &record, record.size,
+                                        event))
+                break;
+            if (record.flags & TRACE_MERGED)
+                remember_range(reader, &shared[taken], event);
+            continue;
+        }
+        if ((int32_t)(record.stamp - first_too_late) >= 0 ||
+            !translate_plain_record(translator, &reader->source, number, &record, record.value,
+                                    event))
             break;
-        if (!is_access)
-            reader->ranges.count = 0;
-        else if (record.flags & TRACE_MERGED)
-            remember_range(reader, &shared[taken], &events[taken]);
+        reader->ranges.count = 0;
+        if (watch_needs(record.kind) && !watched_takes_quickly(&thread->watched, event))
+            watch_event(&translator->watch, thread, event);
     }
     reader->position += (uint32_t)taken;
     stream->count += taken;
     if (stream->count == STREAM_BATCH)
         stream_pass_batch(stream);
-    return taken;
+    return taken == count;
 }
 
 /* Takes records up to a stamp that is not below `bound`, and returns that stamp. Both are less the
@@ -169,8 +178,7 @@ static int32_t take_records(struct merger *merger, struct reader *reader, int32_
     while (reader->position != reader->head && stream_wants_more(merger->stream)) {
         if (reader->position % RING_PART == 0)
             reader->ranges.count = 0;
-        if (take_plain_records(merger, reader, bound) > 0 &&
-            (reader->position == reader->head || reader->position % RING_PART == 0))
+        if (take_plain_records(merger, reader, bound))
             continue;
         const struct record *shared = &reader->ring->records[reader->position % RING_RECORDS];
         const struct record record = copy_record(shared);
@@ -180,8 +188,6 @@ static int32_t take_records(struct merger *merger, struct reader *reader, int32_
             if (stamp < (int32_t)(merger->horizon - merger->limit) || stamp < 0)
                 return stamp < 0 ? stamp : 0;
             translator_note_damage(merger->translator);
-        } else if (record.kind <= TRACE_WRITE && take_plain_records(merger, reader, bound) > 0) {
-            continue;
         } else {
             translate_record(merger->translator, &reader->source, &record);
         }
@@ -278,7 +284,7 @@ size_t merger_run_round(struct merger *merger, uint64_t now) {
     vector_each (reader, &merger->active) {
         if (most > 0 || (*reader)->is_orphaned)
             take_growth(merger, *reader);
-        int32_t stamp = take_records(merger, *reader, INT32_MIN + 1);
+        int32_t stamp = take_records(merger, *reader, BEFORE_ALL_STAMPS);
         if (stamp < 0)
             vector_push(&merger->turns, (struct turn){stamp, *reader});
     }

@@ -10,6 +10,13 @@
 
 enum { PAGE_BYTES = 4096, FORK_POLL_MICROSECONDS = 50, FORK_POLLS = 20000 };
 
+/* A record with its fields at their full width. */
+struct unpacked {
+    uint64_t object;
+    uint32_t site, value;
+    uint8_t kind, flags;
+};
+
 static bool is_plain_kind(unsigned kind) {
     return kind <= TRACE_OBJECT_DESTROY || kind == TRACE_BENIGN;
 }
@@ -25,7 +32,7 @@ struct translator *translator_create(struct stream *stream, struct channel *chan
     for (uint8_t kind = 0; kind < TRACE_KIND_COUNT; kind++)
         for (unsigned flags = 0; flags <= UINT8_MAX && is_plain_kind(kind); flags++)
             if (trace_check_shape(&bounds, kind, (uint8_t)flags, 0) == NULL)
-                translator->plain_values[kind][flags] =
+                translator->plain_values[flags][kind] =
                     trace_safe_range(&bounds, kind, (uint8_t)flags).value;
     return translator;
 }
@@ -61,6 +68,7 @@ void source_detach(struct source *source) {
         source->process->ring_count--;
     source->process = NULL;
     source->thread = NULL;
+    source->wide = (struct record){0};
     text_free(&source->text);
 }
 
@@ -72,12 +80,12 @@ static uint32_t text_as_string(struct translator *translator, const struct sourc
 static bool add_text(struct source *source, const struct record *record) {
     if (record->value > RECORD_TEXT_BYTES || source->text.count > (size_t)2 * TEXT_LIMIT)
         return false;
-    text_add_bytes(&source->text, record->text, record->value);
+    text_add_bytes(&source->text, record, record->value);
     return true;
 }
 
 static bool define_site(struct translator *translator, struct source *source,
-                        const struct record *record) {
+                        const struct unpacked *record) {
     if (record->site == 0 || record->site > RING_SITES || record->value > RING_SITES)
         return false;
     uint32_t caller = source->sites[record->value];
@@ -99,7 +107,7 @@ static bool define_site(struct translator *translator, struct source *source,
 }
 
 static bool start_process(struct translator *translator, struct source *source,
-                          const struct record *record) {
+                          const struct unpacked *record) {
     struct census *census = &translator->census;
     uint32_t id = (uint32_t)record->object;
     pid_t pid = (pid_t)(record->object >> 32);
@@ -130,7 +138,7 @@ static void announce_fork(struct translator *translator, const struct thread *pa
 }
 
 static bool start_thread(struct translator *translator, struct source *source,
-                         const struct record *record) {
+                         const struct unpacked *record) {
     struct thread *thread = census_thread(&translator->census, record->object >> 32);
     const struct thread *first = census_thread(&translator->census, record->value);
     bool is_foreign = thread == NULL && first != NULL;
@@ -205,7 +213,7 @@ static bool translate_operands(struct translator *translator, struct source *sou
 }
 
 static bool translate_event(struct translator *translator, struct source *source,
-                            const struct record *record) {
+                            const struct unpacked *record) {
     struct thread *thread = source->thread;
     if (record->site > RING_SITES || record->kind == TRACE_PROCESS_END ||
         record->kind == TRACE_TIME)
@@ -235,7 +243,7 @@ static bool translate_event(struct translator *translator, struct source *source
 }
 
 static bool translate_for_thread(struct translator *translator, struct source *source,
-                                 const struct record *record) {
+                                 const struct unpacked *record) {
     switch (record->kind) {
     case RECORD_SITE:
         return define_site(translator, source, record);
@@ -253,21 +261,44 @@ static bool translate_for_thread(struct translator *translator, struct source *s
     }
 }
 
-void translate_record(struct translator *translator, struct source *source,
-                      const struct record *record) {
+static struct unpacked unpack(struct source *source, const struct record *record) {
+    struct unpacked unpacked = {record_object(record), record_site(record),
+                                record->kind <= TRACE_WRITE ? record->size : record->value,
+                                record->kind, record->flags};
+    if (source->wide.kind == RECORD_WIDE && record->kind != RECORD_SWITCH) {
+        unpacked.object = source->wide.place;
+        unpacked.value = source->wide.size;
+        source->wide = (struct record){0};
+    }
+    return unpacked;
+}
+
+static bool translate_unpacked(struct translator *translator, struct source *source,
+                               const struct unpacked *record) {
+    if (record->kind == RECORD_SWITCH)
+        return attach(source, census_thread(&translator->census, record->object));
     bool is_valid;
-    if (record->kind == RECORD_TEXT)
-        is_valid = add_text(source, record);
-    else if (record->kind == RECORD_SWITCH)
-        is_valid = attach(source, census_thread(&translator->census, record->object));
-    else if (record->kind == TRACE_PROCESS)
+    if (record->kind == TRACE_PROCESS)
         is_valid = start_process(translator, source, record);
     else if (record->kind == TRACE_THREAD_START)
         is_valid = start_thread(translator, source, record);
     else
         is_valid = source->thread != NULL && translate_for_thread(translator, source, record);
+    source->text.count = 0;
+    return is_valid;
+}
+
+void translate_record(struct translator *translator, struct source *source,
+                      const struct record *record) {
+    bool is_valid = true;
+    if (record->kind == RECORD_TEXT) {
+        is_valid = add_text(source, record);
+    } else if (record->kind == RECORD_WIDE) {
+        source->wide = *record;
+    } else {
+        struct unpacked unpacked = unpack(source, record);
+        is_valid = translate_unpacked(translator, source, &unpacked);
+    }
     if (!is_valid)
         translator_note_damage(translator);
-    if (record->kind != RECORD_TEXT && record->kind != RECORD_SWITCH)
-        source->text.count = 0;
 }

@@ -15,6 +15,7 @@ struct source {
     struct thread *thread;   /* NULL before the first record */
     struct process *process; /* the one that counts this ring */
     struct text text;
+    struct record wide; /* for the next record, if its kind is RECORD_WIDE */
     uint32_t sites[RING_SITES + 1];
 };
 
@@ -28,7 +29,7 @@ struct translator {
     uint32_t shim_module;
     struct map checked_programs; /* by the hash of their name */
     bool is_damaged;
-    /* By kind and flags. A record that is an event as it stands has a value below this. */
+    /* By flags and kind. A record that is an event as it stands has a value below this. */
     uint32_t plain_values[UINT8_MAX + 1][UINT8_MAX + 1];
 };
 
@@ -45,24 +46,28 @@ void source_detach(struct source *source);
 /* Says, once, that the shared memory was overwritten. */
 void translator_note_damage(struct translator *translator);
 
-/* The usual case of translate_record(), for a source with a running thread: stores the event and
- * returns true, or does nothing. */
-static inline bool translate_plain_record(struct translator *translator, struct source *source,
-                                          const struct record *record, struct trace_event *event) {
-    if (record->value >= translator->plain_values[record->kind][record->flags] ||
-        record->object >= TRACE_ADDRESS_LIMIT - TRACE_SIZE_LIMIT || record->site > RING_SITES ||
-        source->sites[record->site] == UNWANTED_SITE)
+/* Whether translate_plain_record() may be used on the source's next records. */
+static inline bool source_is_plain(const struct source *source) {
+    return source->thread != NULL && !source->thread->has_ended && source->wide.kind != RECORD_WIDE;
+}
+
+/* The usual case of translate_record(): stores the event and returns true, or does nothing. */
+static inline bool translate_plain_record(struct translator *translator,
+                                          const struct source *source, uint32_t thread,
+                                          const struct record *record, uint32_t value,
+                                          struct trace_event *event) {
+    if (unlikely(value >= translator->plain_values[record->flags][record->kind] ||
+                 record_object(record) >= TRACE_ADDRESS_LIMIT - TRACE_SIZE_LIMIT ||
+                 record_site(record) > RING_SITES))
         return false;
-    struct thread *thread = source->thread;
-    *event = (struct trace_event){.object = record->object,
-                                  .thread = thread->number,
-                                  .site = source->sites[record->site],
-                                  .value = record->value,
-                                  .kind = record->kind,
-                                  .flags = record->flags};
-    if (watch_needs(record->kind) && !watched_takes_quickly(&thread->watched, event))
-        watch_event(&translator->watch, thread, event);
-    return true;
+    uint32_t site = source->sites[record_site(record)];
+    event->object = record_object(record);
+    event->thread = thread;
+    event->site = site;
+    event->value = value;
+    event->kind = record->kind;
+    event->flags = record->flags;
+    return site != UNWANTED_SITE;
 }
 
 #endif

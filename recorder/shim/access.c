@@ -1,27 +1,40 @@
 /* Plain reads and writes.
  *
- * A site's first access in a segment is logged as it is, which is all that happens in short
- * critical sections. Its further ones are joined into a range that grows in place if they are
- * neighbours, and otherwise pass a filter that keeps the first read and two writes of each byte.
+ * Neighbouring accesses from one site are joined into a range, whose record grows in place. In a
+ * long segment the others pass a filter that keeps the first read and two writes of each byte.
  * Whatever the tables forget is only logged again. */
 #include "recorder/shim/sites.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-/* Takes an access that begins in or right after the slot's range. A signal handler that comes in
- * between may close the range, but cannot make this grow another one. */
-ALWAYS_INLINE bool join_range(struct slot *slot, uint64_t start, uint64_t size) {
-    uint32_t *open_size = slot->open_size;
-    uint64_t range_start = slot->start, range_end = slot->end, end = start + size;
-    if (open_size == NULL || start > range_end || start < range_start)
+/* Until a segment has this many records, the filter costs more cache misses than it saves. */
+enum { SHORT_SEGMENT = 32 };
+
+/* Read before the slot's other fields, this keeps a signal handler that reuses the slot from making
+ * the interrupted access grow another range. */
+ALWAYS_INLINE uint32_t *range_size(const struct slot *slot) {
+    uint32_t *size = __atomic_load_n(&slot->size, __ATOMIC_RELAXED);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    return size;
+}
+
+/* Makes an open range end `gain` bytes later. */
+ALWAYS_INLINE bool grow_range(struct slot *slot, uint32_t *size, uint64_t end, uint64_t gain) {
+    uint32_t grown = *size + (uint32_t)gain;
+    if (unlikely(grown > TRACE_SIZE_LIMIT))
         return false;
-    if (end > range_end) {
-        if (unlikely(end - range_start > TRACE_SIZE_LIMIT))
-            return false;
-        slot->end = end;
-        __atomic_store_n(open_size, (uint32_t)(end - range_start), __ATOMIC_RELAXED);
-    }
+    slot->end = end + gain;
+    __atomic_store_n(size, grown, __ATOMIC_RELAXED);
     return true;
+}
+
+/* Takes an access that begins in or right after the slot's open range. */
+ALWAYS_INLINE bool join_range(struct slot *slot, uint64_t start, uint64_t size) {
+    uint32_t *open_size = range_size(slot);
+    uint64_t end = slot->end;
+    if ((end & CLOSED) || start > end || start < slot->start)
+        return false;
+    return start + size <= end || grow_range(slot, open_size, end, start + size - end);
 }
 
 ALWAYS_INLINE bool fits_line(uint64_t start, uint64_t size) {
@@ -62,46 +75,48 @@ ALWAYS_INLINE bool enter_in_filter(struct log *log, enum trace_kind kind, uint64
 
 ALWAYS_INLINE void append(struct log *log, struct slot *slot, enum trace_kind kind, unsigned flags,
                           uintptr_t address, uint64_t size) {
-    struct record *record = log_record(log);
-    record->object = address;
-    record->site = slot_site(log, slot);
-    record->value = (uint32_t)size;
-    record->kind = (uint8_t)kind;
-    record->flags = (uint8_t)flags;
     slot->start = address + log->tag;
-    slot->end = address + log->tag + size;
-    slot->open_size = flags == TRACE_MERGED ? &record->value : NULL;
-    log_publish(log);
+    slot->end = address + log->tag + size + (flags == TRACE_MERGED ? 0 : CLOSED);
+    slot->size =
+        &log_append(log, (struct record){.place = record_place(address, slot_site(log, slot)),
+                                         .size = (uint32_t)size,
+                                         .kind = (uint8_t)kind,
+                                         .flags = (uint8_t)flags})
+             ->size;
 }
 
-/* Logs an access that is not its site's first in the segment, and that the tables did not take. */
-ALWAYS_INLINE void append_further(struct log *log, struct slot *slot, enum trace_kind kind,
-                                  uintptr_t address, uint64_t size) {
+ALWAYS_INLINE bool touches_last(const struct slot *slot, uint64_t start) {
+    return start - slot->start <= (slot->end & ~CLOSED) - slot->start;
+}
+
+ALWAYS_INLINE bool is_short_segment(const struct log *log) {
+    return log->position - log->segment_start < SHORT_SEGMENT;
+}
+
+/* Logs an access that no range or filter has taken. */
+ALWAYS_INLINE void append_any(struct log *log, struct slot *slot, enum trace_kind kind,
+                              uintptr_t address, uint64_t size) {
     uint64_t start = address + log->tag;
-    bool touches_last = start >= slot->start && start <= slot->end;
-    unsigned flags = touches_last ? TRACE_MERGED : 0;
-    if (fits_line(start, size)) {
-        if (touches_last && start + size <= slot->end) {
-            /* The site's first access did not go into the filter. */
+    bool touches = touches_last(slot, start);
+    bool repeats = touches && start + size <= (slot->end & ~CLOSED);
+    unsigned flags = touches ? TRACE_MERGED : 0;
+    if (fits_line(start, size) && (repeats || !is_short_segment(log))) {
+        /* The earlier access may not have gone into the filter. */
+        if (repeats)
             enter_in_filter(log, kind, start, size);
-            if (kind == TRACE_READ)
-                return;
-            flags = 0;
-        }
-        if (enter_in_filter(log, kind, start, size) && flags == 0)
+        if (repeats && kind == TRACE_READ)
+            return;
+        if (enter_in_filter(log, kind, start, size) && (repeats || !touches))
             flags = TRACE_REPEATED;
     }
     append(log, slot, kind, flags, address, size);
-}
-
-ALWAYS_INLINE bool is_first_in_segment(const struct log *log, const struct slot *slot) {
-    return slot->start < log->tag;
 }
 
 ALWAYS_INLINE unsigned ignore_bit(enum trace_kind kind) {
     return kind == TRACE_READ ? SHIM_IGNORE_READS : SHIM_IGNORE_WRITES;
 }
 
+/* Right in every case. The paths below are short cuts, and end here when they do not apply. */
 static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t size,
                                                     uintptr_t caller, enum trace_kind kind) {
     struct thread *thread = thread_self();
@@ -115,18 +130,48 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     struct slot *slot = slot_find(log, caller);
     log_reserve(log);
     uint64_t start = address + log->tag;
-    if (is_first_in_segment(log, slot))
-        append(log, slot, kind, 0, address, size);
-    else if (!join_range(slot, start, size) && !is_filtered(log, kind, start, size))
-        append_further(log, slot, kind, address, size);
+    if (!join_range(slot, start, size) && !is_filtered(log, kind, start, size))
+        append_any(log, slot, kind, address, size);
     if (thread->ignored & UNFILTERED)
         log_forget_accesses(log);
     log_leave(log);
 }
 
-/* `size` is from 1 to TRACE_SIZE_LIMIT. */
+/* Occupies the log, if it can take an access without more ado. */
+ALWAYS_INLINE bool occupy_for_access(struct thread *thread, uintptr_t address) {
+    struct log *log = &thread->log;
+    if (unlikely((log->busy | thread->ignored | address / TRACE_ADDRESS_LIMIT) != 0))
+        return false;
+    log_occupy(log, CALLERS_STACK);
+    if (likely(log->position < log->limit))
+        return true;
+    log_leave(log);
+    return false;
+}
+
+/* An access in a long segment, or one that touches its site's last. */
+ALWAYS_INLINE void access_again(enum trace_kind kind, uintptr_t address, uint64_t size,
+                                uintptr_t caller, struct thread *thread, struct slot *slot) {
+    struct log *log = &thread->log;
+    uint64_t start = address + log->tag;
+    if (join_range(slot, start, size))
+        return;
+    if (likely(occupy_for_access(thread, address))) {
+        append_any(log, slot, kind, address, size);
+        log_leave(log);
+    } else {
+        access_slowly(address, size, caller, kind);
+    }
+}
+
+typedef void again_function(uintptr_t address, uint64_t size, uintptr_t caller,
+                            struct thread *thread, struct slot *slot);
+
+/* The three cases that are nearly all accesses: the next element of an array, a repeat, and a lone
+ * access in a critical section. The others are tail calls, so that these save no registers.
+ * `size` is from 1 to TRACE_SIZE_LIMIT. */
 ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64_t size,
-                                 uintptr_t caller) {
+                                 uintptr_t caller, again_function *again) {
     struct thread *thread = current_thread;
     if (unlikely(thread == NULL)) {
         if (session_state != SESSION_OFF)
@@ -136,31 +181,34 @@ ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64
     struct log *log = &thread->log;
     uint64_t key = thread->context ^ caller, start = address + log->tag;
     struct slot *slot = home_slot(log, key);
-    if (likely(slot->key == key)) {
-        if (join_range(slot, start, size))
-            return;
-        bool is_first = is_first_in_segment(log, slot);
-        if (!is_first && is_filtered(log, kind, start, size))
-            return;
-        if (likely((log->busy | thread->ignored | address / TRACE_ADDRESS_LIMIT) == 0)) {
-            log_occupy(log, CALLERS_STACK);
-            bool has_room = log->position < log->limit;
-            if (likely(has_room) && is_first)
-                append(log, slot, kind, 0, address, size);
-            else if (likely(has_room))
-                append_further(log, slot, kind, address, size);
-            log_leave(log);
-            if (likely(has_room))
-                return;
-        }
-    }
-    access_slowly(address, size, caller, kind);
+    if (unlikely(slot->key != key))
+        return access_slowly(address, size, caller, kind);
+    uint32_t *open_size = range_size(slot);
+    if (likely(slot->end == start && grow_range(slot, open_size, start, size)))
+        return;
+    bool is_short = is_short_segment(log), touches = touches_last(slot, start);
+    if ((!is_short || touches) && is_filtered(log, kind, start, size))
+        return;
+    if (!is_short || touches || !occupy_for_access(thread, address))
+        return again(address, size, caller, thread, slot);
+    append(log, slot, kind, 0, address, size);
+    log_leave(log);
 }
+
+#define AGAIN_FUNCTION(name, kind, known_size)                                                     \
+    static __attribute__((noinline)) void name(uintptr_t address, uint64_t size, uintptr_t caller, \
+                                               struct thread *thread, struct slot *slot) {         \
+        (void)size;                                                                                \
+        access_again(kind, address, known_size, caller, thread, slot);                             \
+    }
+
+AGAIN_FUNCTION(read_again, TRACE_READ, size)
+AGAIN_FUNCTION(write_again, TRACE_WRITE, size)
 
 ALWAYS_INLINE void access_range(enum trace_kind kind, uintptr_t address, size_t size,
                                 uintptr_t caller) {
     if (likely(size - 1 < TRACE_SIZE_LIMIT)) {
-        access_memory(kind, address, size, caller);
+        access_memory(kind, address, size, caller, kind == TRACE_READ ? read_again : write_again);
         return;
     }
     for (size_t done = 0; done < size && size < TRACE_ADDRESS_LIMIT; done += TRACE_SIZE_LIMIT)
@@ -180,8 +228,9 @@ void shim_write(const volatile void *address, size_t size, uintptr_t caller) {
 #define ALIAS(name, target) EXPORT void name(void *address) __attribute__((alias(#target)));
 
 #define ACCESS_HOOK(verb, kind, size)                                                              \
+    AGAIN_FUNCTION(verb##size##_again, kind, size)                                                 \
     EXPORT __attribute__((aligned(64))) void __tsan_##verb##size(void *address) {                  \
-        access_memory(kind, (uintptr_t)address, size, CALLER);                                     \
+        access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_again);                 \
     }                                                                                              \
     ALIAS(__tsan_volatile_##verb##size, __tsan_##verb##size)                                       \
     ALIAS(__tsan_unaligned_##verb##size, __tsan_##verb##size)                                      \
@@ -215,5 +264,5 @@ ALIAS(__tsan_vptr_read, __tsan_read8)
 /* A destructor first stores the pointer that is there already, which disturbs nobody. */
 EXPORT void __tsan_vptr_update(void **pointer, void *table) {
     if (__atomic_load_n(pointer, __ATOMIC_RELAXED) != table)
-        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER);
+        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER, write8_again);
 }

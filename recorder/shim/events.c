@@ -5,13 +5,32 @@
 
 uint8_t object_marks[OBJECT_MARKS];
 
-void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
-                  uint32_t value, uintptr_t caller) {
+static __attribute__((noinline)) void event_slowly(struct thread *thread, unsigned kind,
+                                                   unsigned flags, uint64_t object, uint32_t value,
+                                                   uintptr_t caller) {
     struct log *log = thread_enter(thread, CALLERS_STACK);
     if (unlikely(log == NULL))
         return;
     log_event(log, kind, flags, object, value, site_find(log, thread->context, caller));
     log_leave(log);
+}
+
+void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
+                  uint32_t value, uintptr_t caller) {
+    struct log *log = &thread->log;
+    uint64_t key = thread->context ^ caller;
+    const struct slot *slot = home_slot(log, key);
+    if (likely(log->busy == 0 && slot->key == key && caller != 0 && object < TRACE_ADDRESS_LIMIT &&
+               value <= UINT16_MAX)) {
+        log_occupy(log, CALLERS_STACK);
+        if (likely(thread_log_is_ready(thread))) {
+            log->load_epoch++;
+            log_stamped(log, kind, flags, object, (uint16_t)value, slot_site(log, slot));
+            return log_leave(log);
+        }
+        log_leave(log);
+    }
+    event_slowly(thread, kind, flags, object, value, caller);
 }
 
 bool shim_recording(void) {

@@ -85,12 +85,10 @@ void log_demand_stamp(struct log *log) {
 void log_text(struct log *log, const char *text, size_t length) {
     for (size_t done = 0; done < length; done += RECORD_TEXT_BYTES) {
         log_reserve(log);
-        struct record *record = log_record(log);
-        record->kind = RECORD_TEXT;
-        record->value = 0;
-        for (size_t i = done; i < length && record->value < RECORD_TEXT_BYTES; i++)
-            record->text[record->value++] = text[i];
-        log_publish(log);
+        struct record record = {.kind = RECORD_TEXT};
+        for (size_t i = done; i < length && record.value < RECORD_TEXT_BYTES; i++)
+            ((char *)&record)[record.value++] = text[i];
+        log_append(log, record);
     }
 }
 

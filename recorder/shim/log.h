@@ -6,17 +6,26 @@
 
 #pragma GCC visibility push(hidden)
 
-enum { FILTER_LINES = 4096, LINE_BYTES = 64, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
+enum {
+    PREFETCH_BYTES = 512,
+    FILTER_LINES = 4096,
+    LINE_BYTES = 64,
+    UNWIND_STEPS = 8192,
+    REMEMBERED_LOADS = 16
+};
 
 /* Addresses in the tables have the log's `tag` added, which changes with each segment. That
  * empties the tables without touching them. */
-#define TAG_STEP TRACE_ADDRESS_LIMIT
+#define TAG_STEP (2 * TRACE_ADDRESS_LIMIT)
+
+/* Added to a slot's `end` if its bytes have an exact record, which cannot grow. */
+#define CLOSED TRACE_ADDRESS_LIMIT
 
 /* A site that the collector knows by this slot's number, and the last bytes logged for it. */
 struct slot {
     uint64_t key;
     uint64_t start, end;
-    uint32_t *open_size; /* in their TRACE_MERGED record, or NULL if they have an exact one */
+    uint32_t *size; /* in their record */
 };
 
 /* The bytes of a line of memory that this segment has logged, one bit each. */
@@ -36,10 +45,11 @@ struct remembered_load {
 struct log {
     uint64_t tag;
     uint64_t position;
-    uint64_t limit;      /* at this position, appending takes the slow path */
-    uintptr_t busy;      /* the stack pointer of the call that is using the log, or 0 */
-    struct ring *ring;   /* NULL after a fork */
-    uint64_t load_epoch; /* counts the events that make a repeated atomic load worth logging */
+    uint64_t segment_start; /* the position at which the tag last changed */
+    uint64_t limit;         /* at this position, appending takes the slow path */
+    uintptr_t busy;         /* the stack pointer of the call that is using the log, or 0 */
+    struct ring *ring;      /* NULL after a fork */
+    uint64_t load_epoch;    /* counts the events that make a repeated atomic load worth logging */
     uint32_t modules_generation;
     uint32_t *held_stripe;
 
@@ -72,6 +82,7 @@ void log_text(struct log *log, const char *text, size_t length);
 void log_drain(struct log *log);
 
 static inline void log_forget_accesses(struct log *log) {
+    log->segment_start = log->position;
     if (unlikely(__builtin_add_overflow(log->tag, TAG_STEP, &log->tag)))
         log_restart_tags(log);
 }
@@ -82,35 +93,42 @@ static inline void log_reserve(struct log *log) {
         log_make_room(log);
 }
 
-/* The reserved record. */
-static inline struct record *log_record(const struct log *log) {
-    return &log->ring->records[log->position % RING_RECORDS];
+/* Publishes the reserved record, and returns its place in the ring. */
+static inline struct record *log_append(struct log *log, struct record record) {
+    struct ring *ring = log->ring;
+    uint64_t position = log->position;
+    struct record *place = &ring->records[position % RING_RECORDS];
+    /* The collector's core has had these lines last, and a locked instruction would wait for them.
+     */
+    __asm__("prefetchw %c1(%0)" : : "r"(place), "i"(PREFETCH_BYTES));
+    *place = record;
+    log->position = position + 1;
+    __atomic_store_n(&ring->head, (uint32_t)position + 1, __ATOMIC_RELEASE);
+    return place;
 }
 
-static inline void log_publish(struct log *log) {
-    __atomic_store_n(&log->ring->head, (uint32_t)++log->position, __ATOMIC_RELEASE);
-}
-
-/* Fills, stamps and publishes the reserved record. */
+/* Stamps and publishes the reserved record. */
 static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, uint64_t object,
-                               uint32_t value, uint32_t site) {
-    uint32_t stamp = __atomic_fetch_add(&channel->next_stamp, 1, __ATOMIC_SEQ_CST);
-    struct record *record = log_record(log);
-    record->object = object;
-    record->stamp = stamp;
-    record->site = site;
-    record->value = value;
-    record->kind = (uint8_t)kind;
-    record->flags = (uint8_t)flags;
-    log_publish(log);
+                               uint16_t value, uint32_t site) {
+    log_append(log, (struct record){
+                        .place = record_place(object, site),
+                        .stamp = __atomic_fetch_add(&channel->next_stamp, 1, __ATOMIC_SEQ_CST),
+                        .value = value,
+                        .kind = (uint8_t)kind,
+                        .flags = (uint8_t)flags,
+                    });
     log_forget_accesses(log);
 }
 
 static inline void log_event(struct log *log, unsigned kind, unsigned flags, uint64_t object,
                              uint32_t value, uint32_t site) {
+    if (unlikely(object >= TRACE_ADDRESS_LIMIT || value > UINT16_MAX)) {
+        log_reserve(log);
+        log_append(log, (struct record){.kind = RECORD_WIDE, .place = object, .size = value});
+    }
     log_reserve(log);
     log->load_epoch++;
-    log_stamped(log, kind, flags, object, value, site);
+    log_stamped(log, kind, flags, object, (uint16_t)value, site);
 }
 
 #pragma GCC visibility pop

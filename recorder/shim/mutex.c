@@ -11,9 +11,9 @@ enum {
     KIND_DESTROYED = -1,
 };
 
-uint32_t mutex_type(const pthread_mutex_t *mutex) {
+uint32_t special_mutex_type(const pthread_mutex_t *mutex) {
     int kind = __atomic_load_n(&mutex->__data.__kind, __ATOMIC_RELAXED);
-    if (likely(kind == 0) || kind == KIND_DESTROYED)
+    if (kind == KIND_DESTROYED)
         return TRACE_MUTEX;
     uint32_t type = (kind & KIND_MASK) == PTHREAD_MUTEX_RECURSIVE    ? TRACE_RECURSIVE_MUTEX
                     : (kind & KIND_MASK) == PTHREAD_MUTEX_ERRORCHECK ? TRACE_CHECKING_MUTEX
@@ -24,9 +24,9 @@ uint32_t mutex_type(const pthread_mutex_t *mutex) {
                                         : 0);
 }
 
-bool mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread) {
+bool special_mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread) {
     int kind = __atomic_load_n(&mutex->__data.__kind, __ATOMIC_RELAXED);
-    if (likely(kind == 0) || kind == KIND_DESTROYED)
+    if (kind == KIND_DESTROYED)
         return false;
     if (kind & (KIND_ROBUST | KIND_INHERITS_PRIORITY))
         return (__atomic_load_n(&mutex->__data.__lock, __ATOMIC_RELAXED) & FUTEX_TID_MASK) !=

@@ -17,14 +17,12 @@ static struct slot *define(struct log *log, uint64_t key, uintptr_t caller, uint
     if (slot->key != 0 && (other->key == 0 || ++log->replacements % 3 == 0))
         slot = other;
     log_reserve(log);
-    *log_record(log) = (struct record){
-        .kind = RECORD_SITE,
-        .flags = caller & (MARK_LIBRARY_READ | MARK_LIBRARY_WRITE) ? SITE_OF_LIBRARY_ACCESS : 0,
-        .object = WITHOUT_MARKS(caller),
-        .site = slot_site(log, slot),
-        .value = parent,
-    };
-    log_publish(log);
+    bool is_of_library = (caller & (MARK_LIBRARY_READ | MARK_LIBRARY_WRITE)) != 0;
+    log_append(log,
+               (struct record){.kind = RECORD_SITE,
+                               .flags = is_of_library ? SITE_OF_LIBRARY_ACCESS : 0,
+                               .place = record_place(WITHOUT_MARKS(caller), slot_site(log, slot)),
+                               .value = (uint16_t)parent});
     *slot = (struct slot){.key = key};
     log->has_sites = true;
     return slot;
