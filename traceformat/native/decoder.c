@@ -4,7 +4,7 @@ struct decoder_shape {
     uint64_t objects[SHAPE_LANE_COUNT];
     struct trace_event event; /* what stays the same */
     uint64_t distance;
-    uint64_t successor;
+    struct decoder_shape *successor;
     uint64_t safe_object; /* 0 while the value needs checking too */
     struct trace_safe_range safe;
 };
@@ -34,6 +34,7 @@ static const char *start_shapes(struct decoder *decoder) {
             .event = {.site = (uint32_t)(key >> 16), .kind = kind, .flags = flags},
             .safe_object = safe.value > 0 ? safe.object : 0,
             .safe = safe,
+            .successor = decoder->shapes,
         };
     }
     lanes_reset(decoder->lanes, decoder->shapes);
@@ -62,64 +63,54 @@ void decoder_start(struct decoder *decoder, const uint8_t *bytes, size_t length,
     decoder->flaw = whole ? start_shapes(decoder) : malformed;
 }
 
-/* The column's next number if the token asks for it, or else the prediction. It has no branch,
- * since no processor could predict that. */
-static inline uint64_t take(const uint64_t **next, enum column column, uint64_t token,
-                            uint64_t predicted) {
-    uint64_t wanted = token & 1U << column, number = **next;
-    *next = (const uint64_t *)((const char *)*next + (wanted * sizeof number >> column));
-    return __builtin_expect_with_probability(wanted != 0, 1, 0.5) ? number : predicted;
+static inline uint64_t take(struct decoder *decoder, enum column column) {
+    return *decoder->next[column]++;
 }
 
-static inline void take_rare(struct decoder *decoder, struct decoder_shape *shape, uint64_t token) {
-    if (token & 1U << COLUMN_FAR)
-        shape->distance = *decoder->next[COLUMN_FAR]++;
-    if (token & 1U << COLUMN_VALUE) {
-        shape->event.value = (uint32_t)*decoder->next[COLUMN_VALUE]++;
-        shape->safe_object = shape->event.value < shape->safe.value ? shape->safe.object : 0;
-    }
+static inline void take_value(struct decoder *decoder, struct decoder_shape *shape) {
+    shape->event.value = (uint32_t)take(decoder, COLUMN_VALUE);
+    shape->safe_object = shape->event.value < shape->safe.value ? shape->safe.object : 0;
 }
 
 /* Returns how many events come before the first that fails its checks. */
 static size_t decode(struct decoder *decoder, struct trace_event *events, size_t count) {
     const uint8_t *tokens = decoder->tokens;
-    const uint64_t *threads = decoder->next[COLUMN_THREAD], *numbers = decoder->next[COLUMN_SHAPE];
-    const uint64_t *distances = decoder->next[COLUMN_NEAR];
-    struct decoder_shape *shapes = decoder->shapes;
-    uint32_t thread = decoder->thread;
+    struct turn turn = turn_begin(decoder->lanes, decoder->thread);
 
     struct trace_event *event = events;
     for (; event < events + count; event++) {
-        uint64_t token = *tokens++;
-        thread = (uint32_t)take(&threads, COLUMN_THREAD, token, thread);
-        struct lane *lane = &decoder->lanes[thread % LANE_COUNT];
-        struct decoder_shape *previous = lane->shape;
-        previous->successor = take(&numbers, COLUMN_SHAPE, token, previous->successor);
-        struct decoder_shape *shape = &shapes[previous->successor];
-        shape->distance = take(&distances, COLUMN_NEAR, token, shape->distance);
-        if (unlikely(token & (1U << COLUMN_FAR | 1U << COLUMN_VALUE)))
-            take_rare(decoder, shape, token);
+        unsigned token = *tokens++;
+        if (unlikely(token & 1U << COLUMN_THREAD)) {
+            turn_end(turn);
+            turn = turn_begin(decoder->lanes, (uint32_t)take(decoder, COLUMN_THREAD));
+        }
+        struct decoder_shape *previous = turn.shape, *shape = previous->successor;
+        if (token & 1U << COLUMN_SHAPE)
+            shape = previous->successor = &decoder->shapes[take(decoder, COLUMN_SHAPE)];
+        if (unlikely(token & 1U << COLUMN_VALUE))
+            take_value(decoder, shape);
+        if (token & 1U << COLUMN_NEAR)
+            shape->distance = unzigzag(take(decoder, COLUMN_NEAR));
+        if (unlikely(token & 1U << COLUMN_FAR))
+            shape->distance = unzigzag(take(decoder, COLUMN_FAR));
 
-        uint64_t *own = &shape->objects[thread % SHAPE_LANE_COUNT];
-        lane_offer(lane, *own);
-        uint64_t object = lane_base(lane, token >> COLUMN_COUNT) + unzigzag(shape->distance);
-        *own = object;
-        lane_advance(lane, shape, object);
+        uint64_t *own = &shape->objects[turn.thread % SHAPE_LANE_COUNT];
+        turn_offer(turn, *own);
+        uint64_t object = *own = turn_base(turn, token >> COLUMN_COUNT) + shape->distance;
+        turn_advance(&turn, shape, object);
 
         *event = shape->event;
         event->object = object;
-        event->thread = thread;
-        if (unlikely(object >= shape->safe_object || thread >= decoder->bounds.threads)) {
+        event->thread = turn.thread;
+        if (unlikely(object >= shape->safe_object || turn.thread >= decoder->bounds.threads)) {
             decoder->flaw = trace_check_event(&decoder->bounds, event);
             if (decoder->flaw != NULL)
                 break;
         }
     }
 
-    decoder->next[COLUMN_THREAD] = threads;
-    decoder->next[COLUMN_SHAPE] = numbers;
-    decoder->next[COLUMN_NEAR] = distances;
-    decoder->thread = thread;
+    turn_end(turn);
+    decoder->thread = turn.thread;
     decoder->tokens = tokens;
     decoder->events_left -= (size_t)(event - events);
     return (size_t)(event - events);

@@ -22,6 +22,7 @@ struct shape {
     uint8_t kind, flags;
     uint8_t base, former_base; /* the two that served last */
     uint8_t misses;            /* in a row */
+    bool names_a_thread;       /* in its object */
 };
 
 struct encoder {
@@ -66,14 +67,14 @@ bool encoder_is_empty(const struct encoder *encoder) {
 
 static __attribute__((noinline)) struct shape *add_shape(struct encoder *encoder, size_t slot,
                                                          const struct trace_event *event) {
-    if (encoder->shape_count == CHUNK_SHAPE_LIMIT)
-        return NULL;
     struct shape *shape = &encoder->shapes[encoder->shape_count];
     *shape = (struct shape){
         .successor = encoder->shapes,
         .site = event->site,
         .kind = event->kind,
         .flags = event->flags,
+        .names_a_thread = event->kind < TRACE_KIND_COUNT &&
+                          trace_operand_of(event->kind, event->flags) == OPERAND_THREAD,
     };
     encoder->keys[encoder->shape_count] = shape_key(event->site, event->kind, event->flags);
     encoder->index[slot] = (uint16_t)++encoder->shape_count;
@@ -84,7 +85,6 @@ static inline bool has_shape(const struct trace_event *event, const struct shape
     return event->site == shape->site && event->kind == shape->kind && event->flags == shape->flags;
 }
 
-/* NULL if the shape is new and there is no room for it. */
 static inline struct shape *find_shape(struct encoder *encoder, const struct trace_event *event) {
     uint64_t key = shape_key(event->site, event->kind, event->flags);
     size_t slot = key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - INDEX_BITS);
@@ -104,11 +104,10 @@ static inline unsigned put(struct encoder *encoder, enum column column, uint64_t
 }
 
 /* A base from which the old distance leads to the object, or else the nearest. */
-static __attribute__((noinline)) uint8_t best_base(const struct lane *lane, uint64_t old_distance,
-                                                   uint64_t object) {
+static inline uint8_t best_base(struct turn turn, uint64_t old_distance, uint64_t object) {
     uint64_t best = UINT64_MAX;
     for (unsigned base = 0; base < BASE_COUNT; base++) {
-        uint64_t distance = object - lane_base(lane, base);
+        uint64_t distance = object - turn_base(turn, base);
         uint64_t cost = (zigzag(distance) + 1) * (distance != old_distance);
         uint64_t rank = cost * BASE_COUNT + base;
         best = rank < best ? rank : best;
@@ -123,17 +122,17 @@ static inline void change_base(struct shape *shape, uint8_t base) {
 }
 
 /* Leaves the base in the shape. */
-static inline unsigned put_object(struct encoder *encoder, const struct lane *lane,
-                                  struct shape *shape, uint64_t object) {
-    if (object - lane_base(lane, shape->base) == shape->distance) {
+static inline unsigned put_object(struct encoder *encoder, struct turn turn, struct shape *shape,
+                                  uint64_t object) {
+    if (likely(object - turn_base(turn, shape->base) == shape->distance)) {
         shape->misses = 0;
         return 0;
     }
-    if (object - lane_base(lane, shape->former_base) == shape->distance)
+    if (object - turn_base(turn, shape->former_base) == shape->distance)
         change_base(shape, shape->former_base);
     else if (++shape->misses <= EAGER_SEARCHES || shape->misses % SEARCH_INTERVAL == 0)
-        change_base(shape, best_base(lane, shape->distance, object));
-    uint64_t distance = object - lane_base(lane, shape->base);
+        change_base(shape, best_base(turn, shape->distance, object));
+    uint64_t distance = object - turn_base(turn, shape->base);
     if (distance == shape->distance)
         return 0;
     shape->distance = distance;
@@ -150,41 +149,39 @@ size_t encoder_add(struct encoder *encoder, const struct trace_event *events, si
     if (count > CHUNK_EVENT_LIMIT - encoder->event_count)
         count = CHUNK_EVENT_LIMIT - encoder->event_count;
     uint8_t *restrict tokens = encoder->tokens + encoder->event_count;
-    uint64_t *switches = encoder->ends[COLUMN_THREAD];
-    uint32_t thread = encoder->thread;
+    struct turn turn = turn_begin(encoder->lanes, encoder->thread);
+    if (count > 0)
+        count_thread(encoder, 0);
 
     const struct trace_event *event = events;
-    for (; event < events + count; event++) {
-        unsigned token = event->thread != thread;
-        struct lane *lane = &encoder->lanes[event->thread % LANE_COUNT];
-        struct shape *previous = lane->shape, *shape = previous->successor;
-        if (!has_shape(event, shape)) {
-            shape = find_shape(encoder, event);
-            if (unlikely(shape == NULL))
-                break;
-            previous->successor = shape;
+    for (; event < events + count && encoder->shape_count < CHUNK_SHAPE_LIMIT; event++) {
+        unsigned token = 0;
+        if (unlikely(event->thread != turn.thread)) {
+            turn_end(turn);
+            turn = turn_begin(encoder->lanes, event->thread);
+            count_thread(encoder, turn.thread);
+            token = put(encoder, COLUMN_THREAD, turn.thread);
+        }
+        struct shape *previous = turn.shape, *shape = previous->successor;
+        if (unlikely(!has_shape(event, shape))) {
+            shape = previous->successor = find_shape(encoder, event);
             token |= put(encoder, COLUMN_SHAPE, (uint64_t)(shape - encoder->shapes));
         }
         if (unlikely(event->value != shape->value))
             token |= put(encoder, COLUMN_VALUE, shape->value = event->value);
-        /* Without a branch, since no processor could predict when threads take turns. */
-        *switches = thread = event->thread;
-        switches += token & 1U << COLUMN_THREAD;
 
-        uint64_t object = event->object, *own = &shape->objects[thread % SHAPE_LANE_COUNT];
-        count_thread(encoder, thread);
-        if (unlikely(event->kind >= TRACE_FORK) && event->kind < TRACE_KIND_COUNT &&
-            trace_operand_of(event->kind, event->flags) == OPERAND_THREAD)
+        uint64_t object = event->object, *own = &shape->objects[turn.thread % SHAPE_LANE_COUNT];
+        if (unlikely(shape->names_a_thread))
             count_thread(encoder, object);
-        lane_offer(lane, *own);
+        turn_offer(turn, *own);
         *own = object;
-        token |= put_object(encoder, lane, shape, object);
-        lane_advance(lane, shape, object);
+        token |= put_object(encoder, turn, shape, object);
+        turn_advance(&turn, shape, object);
         *tokens++ = (uint8_t)(token | (unsigned)shape->base << COLUMN_COUNT);
     }
 
-    encoder->ends[COLUMN_THREAD] = switches;
-    encoder->thread = thread;
+    turn_end(turn);
+    encoder->thread = turn.thread;
     encoder->event_count += (size_t)(event - events);
     return (size_t)(event - events);
 }

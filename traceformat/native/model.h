@@ -35,19 +35,37 @@ struct lane {
     void *shape; /* of the last event */
 };
 
+/* The current thread. Its lane's `count` and `shape` are here, where they can stay in registers. */
+struct turn {
+    uint32_t thread;
+    struct lane *lane;
+    uint64_t count;
+    void *shape;
+};
+
+static inline struct turn turn_begin(struct lane lanes[LANE_COUNT], uint32_t thread) {
+    struct lane *lane = &lanes[thread % LANE_COUNT];
+    return (struct turn){thread, lane, lane->count, lane->shape};
+}
+
+static inline void turn_end(struct turn turn) {
+    turn.lane->count = turn.count;
+    turn.lane->shape = turn.shape;
+}
+
 /* Makes a shape's last object base 0. It takes the place that the next object will have. */
-static inline void lane_offer(struct lane *lane, uint64_t object) {
-    lane->objects[lane->count % BASE_COUNT] = object;
+static inline void turn_offer(struct turn turn, uint64_t object) {
+    turn.lane->objects[turn.count % BASE_COUNT] = object;
 }
 
 /* Base 1 is the lane's last object. */
-static inline uint64_t lane_base(const struct lane *lane, uint64_t base) {
-    return lane->objects[(lane->count - base) % BASE_COUNT];
+static inline uint64_t turn_base(struct turn turn, uint64_t base) {
+    return turn.lane->objects[(turn.count - base) % BASE_COUNT];
 }
 
-static inline void lane_advance(struct lane *lane, void *shape, uint64_t object) {
-    lane->objects[lane->count++ % BASE_COUNT] = object;
-    lane->shape = shape;
+static inline void turn_advance(struct turn *turn, void *shape, uint64_t object) {
+    turn->lane->objects[turn->count++ % BASE_COUNT] = object;
+    turn->shape = shape;
 }
 
 static inline void lanes_reset(struct lane lanes[LANE_COUNT], void *first_shape) {
