@@ -10,13 +10,17 @@ static bool note(struct event_ref *last, const struct event *event) {
 }
 
 void races_count(struct races *races, const struct event *event) {
-    races->racy_events += note(&races->last_racy, event);
+    if (analysis_checks(races->analysis, event->address))
+        races->racy_events += note(&races->last_racy, event);
 }
 
 void races_add(struct races *races, const struct access *earlier, const struct event *event) {
     struct program *program = analysis_program(races->analysis);
     uint32_t one = program_line(program, earlier->site), other = program_line(program, event->site);
     uint64_t key = one < other ? pair_key(one, other) : pair_key(other, one);
+    /* A race that the analysis will not report must not stand for one that it would. */
+    bool is_checked = analysis_checks(races->analysis, event->address);
+    key = key << 1 | is_checked;
     uint64_t found = map_get(&races->by_lines, key);
     if (found == 0) {
         vector_push(&races->all,
@@ -29,7 +33,8 @@ void races_add(struct races *races, const struct access *earlier, const struct e
     }
     struct race *race = &races->all.items[found - 1];
     race->count += note(&race->last_counted, event);
-    races_count(races, event);
+    if (is_checked)
+        races->racy_events += note(&races->last_racy, event);
 }
 
 void races_report(const struct races *races, struct finding model) {

@@ -1,0 +1,50 @@
+"""The sample scenarios separate the algorithms as each of them says."""
+
+import json
+
+import pytest
+from harness import ROOT, SNARL, run
+
+SCENARIOS = ROOT / "samples" / "scenarios"
+
+# For each finding, its confidence and kind, and who finds it.
+EXPECTED = {
+    "blind-writes": ["predicted data-race: eraser hybrid syncp reorder"],
+    "cycle-after-swap": ["predicted potential-deadlock: lockgraph locktree reorder"],
+    "cycle-behind-flag": ["suspected potential-deadlock: lockgraph locktree"],
+    "forgotten-write": [
+        "observed data-race: eraser vclock fasttrack hybrid shb wcp syncp reorder",
+        "observed data-race: vclock hybrid shb wcp syncp reorder",
+    ],
+    "gate-lock": ["suspected potential-deadlock: lockgraph"],
+    "handed-over-by-join": ["suspected data-race: eraser"],
+    "handed-over-by-semaphore": ["suspected data-race: eraser", "suspected data-race: racetrack"],
+    "hidden-by-lock": ["predicted data-race: eraser hybrid wcp syncp reorder"],
+    "lock-inversion": ["predicted potential-deadlock: lockgraph locktree spd reorder"],
+    "owner-gone": ["observed deadlock: waitfor", "observed lock-leak: misuse"],
+    "published-under-lock": ["suspected data-race: eraser hybrid"],
+    "race-after-race": [
+        "observed data-race: vclock fasttrack hybrid shb wcp syncp reorder",
+        "observed data-race: vclock fasttrack hybrid wcp",
+    ],
+    "race-or-deadlock": [
+        "predicted potential-deadlock: lockgraph locktree spd reorder",
+        "suspected data-race: hybrid wcp",
+    ],
+    "swapped-sections": ["predicted data-race: eraser hybrid wcp reorder"],
+}
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in SCENARIOS.glob("*.yaml")))
+def test_who_finds_what(name: str) -> None:
+    result = run(SNARL, "compare", "--format", "json", SCENARIOS / f"{name}.yaml")
+    found = [
+        f"{finding['confidence']} {finding['kind']}: {' '.join(finding['algorithms'])}"
+        for finding in json.loads(result.stdout)["findings"]
+    ]
+    assert sorted(found) == EXPECTED[name]
+
+
+def test_the_manual_has_every_scenario() -> None:
+    manual = (ROOT / "docs" / "algorithms.md").read_text()
+    assert [name for name in EXPECTED if f"../samples/scenarios/{name}.yaml" not in manual] == []
