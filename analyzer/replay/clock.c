@@ -106,7 +106,7 @@ static struct clock_node *lift(struct clock_node *node, uint32_t height) {
     return node;
 }
 
-bool clock_raise(struct clock *clock, uint32_t thread, uint32_t time) {
+bool clock_raise_deep(struct clock *clock, uint32_t thread, uint32_t time) {
     if (time <= clock_get(*clock, thread))
         return false;
     uint32_t height = clock->root != NULL ? clock->root->height : 0;

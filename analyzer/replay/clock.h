@@ -63,8 +63,18 @@ static inline void clock_assign(struct clock *into, struct clock from) {
     *into = copy;
 }
 
+bool clock_raise_deep(struct clock *clock, uint32_t thread, uint32_t time);
+
 /* These two return whether the clock changed. */
-bool clock_raise(struct clock *clock, uint32_t thread, uint32_t time);
+static inline bool clock_raise(struct clock *clock, uint32_t thread, uint32_t time) {
+    struct clock_node *root = clock->root;
+    if (root == NULL || root->height > 0 || root->references > 1 || thread >= CLOCK_LEAF_SIZE)
+        return clock_raise_deep(clock, thread, time);
+    uint32_t old = root->times[thread];
+    root->times[thread] = time > old ? time : old;
+    return time > old;
+}
+
 bool clock_join(struct clock *into, struct clock from);
 
 /* The lowest thread from `first` on whose time in `clock` is later than in `bound`, or NONE. With

@@ -1,5 +1,7 @@
-/* Hash-consed Patricia trees, highest bit first. A set of one lock needs no node: its number is
- * the lock and its mode. */
+/* Hash-consed Patricia trees, highest bit first.
+ *
+ * The commonest sets need no node, because their number says it all: that of one lock is the lock
+ * and its mode, and that of two low-numbered locks is those two numbers side by side. */
 #include "analyzer/replay/lockset.h"
 
 #include "support/hash.h"
@@ -7,6 +9,10 @@
 #include "support/vector.h"
 
 enum { MEMO_BITS = 12 };
+
+/* The low two bits of a set's number. The other two values are the mode of a single lock. */
+enum { TAG_BRANCH = 0, TAG_PAIR = 3, TAG_MASK = 3 };
+enum { PAIR_HALF_BITS = 15, PAIR_LOCK_LIMIT = 1 << (PAIR_HALF_BITS - 1) };
 
 struct branch {
     uint32_t prefix; /* the bits above `bit` that all its locks have */
@@ -27,25 +33,60 @@ struct locksets {
     struct memo intersections[1 << MEMO_BITS];
 };
 
-/* The low two bits of a number are a single lock's mode, or 0 for a branch. */
-static bool is_single(uint32_t set) {
-    return (set & 3) != 0;
+static inline enum hold_mode mode_of(uint32_t single) {
+    return (enum hold_mode)(single & TAG_MASK);
 }
 
-static uint32_t single(uint32_t lock, enum hold_mode mode) {
+static inline uint32_t lock_of(uint32_t single) {
+    return single >> 2;
+}
+
+static inline bool is_single(uint32_t set) {
+    return mode_of(set) == HOLD_SHARED || mode_of(set) == HOLD_EXCLUSIVE;
+}
+
+static inline bool is_pair(uint32_t set) {
+    return (set & TAG_MASK) == TAG_PAIR;
+}
+
+static inline bool has_node(uint32_t set) {
+    return (set & TAG_MASK) == TAG_BRANCH && set != LOCKSET_EMPTY;
+}
+
+static inline uint32_t single(uint32_t lock, enum hold_mode mode) {
     return mode == HOLD_NONE ? LOCKSET_EMPTY : lock << 2 | mode;
 }
 
-static struct branch *branch_of(const struct locksets *sets, uint32_t set) {
-    return &sets->branches.items[set >> 2];
+static inline uint32_t pair(uint32_t low, uint32_t high) {
+    uint32_t halves = (low >> 1) << PAIR_HALF_BITS | high >> 1;
+    return halves << 2 | TAG_PAIR;
 }
 
-static uint32_t prefix_of(const struct locksets *sets, uint32_t set) {
-    return is_single(set) ? set >> 2 : branch_of(sets, set)->prefix;
+/* Its lower lock for side 1, its higher for side 0. */
+static inline uint32_t half_of_pair(uint32_t set, unsigned side) {
+    uint32_t half = set >> (2 + side * PAIR_HALF_BITS) & ((1U << PAIR_HALF_BITS) - 1);
+    return (half >> 1) << 2 | (HOLD_SHARED + (half & 1));
 }
 
-static uint32_t above(uint32_t lock, uint32_t bit) {
+static inline uint32_t above(uint32_t lock, uint32_t bit) {
     return lock & ~(2 * bit - 1);
+}
+
+static inline uint32_t parting_bit(uint32_t prefix, uint32_t other) {
+    return UINT32_C(1) << (31 - __builtin_clz(prefix ^ other));
+}
+
+/* Of a set of two or more locks. */
+static inline struct branch branch_of(const struct locksets *sets, uint32_t set) {
+    if (!is_pair(set))
+        return sets->branches.items[set >> 2];
+    uint32_t low = half_of_pair(set, 1), high = half_of_pair(set, 0);
+    uint32_t bit = parting_bit(lock_of(low), lock_of(high));
+    return (struct branch){above(lock_of(low), bit), bit, low, high, 2, NONE};
+}
+
+static inline uint32_t prefix_of(const struct locksets *sets, uint32_t set) {
+    return is_single(set) ? lock_of(set) : branch_of(sets, set).prefix;
 }
 
 struct locksets *locksets_new(void) {
@@ -61,19 +102,16 @@ void locksets_free(struct locksets *sets) {
 }
 
 uint32_t lockset_size(const struct locksets *sets, uint32_t set) {
-    return is_single(set) ? 1 : branch_of(sets, set)->size;
+    return is_single(set) ? 1 : branch_of(sets, set).size;
 }
 
-/* The union of two sets that part at a bit above those at which either branches. */
-static uint32_t unite(struct locksets *sets, uint32_t one, uint32_t other) {
-    if (one == LOCKSET_EMPTY || other == LOCKSET_EMPTY)
-        return one | other;
+static uint32_t unite_in_node(struct locksets *sets, uint32_t one, uint32_t other) {
     uint32_t prefix = prefix_of(sets, one), other_prefix = prefix_of(sets, other);
     uint32_t low = prefix < other_prefix ? one : other, high = one ^ other ^ low;
     uint32_t set = (uint32_t)map_get(&sets->by_halves, pair_key(low, high));
     if (set != 0)
         return set;
-    uint32_t bit = UINT32_C(1) << (31 - __builtin_clz(prefix ^ other_prefix));
+    uint32_t bit = parting_bit(prefix, other_prefix);
     uint32_t size = lockset_size(sets, low) + lockset_size(sets, high);
     set = (uint32_t)sets->branches.count << 2;
     vector_push(&sets->branches, (struct branch){above(prefix, bit), bit, low, high, size, NONE});
@@ -81,12 +119,21 @@ static uint32_t unite(struct locksets *sets, uint32_t one, uint32_t other) {
     return set;
 }
 
+/* The union of two sets that part at a bit above those at which either branches. */
+static inline uint32_t unite(struct locksets *sets, uint32_t one, uint32_t other) {
+    if (one == LOCKSET_EMPTY || other == LOCKSET_EMPTY)
+        return one | other;
+    if (is_single(one) && is_single(other) && lock_of(one | other) < PAIR_LOCK_LIMIT)
+        return pair(one < other ? one : other, one < other ? other : one);
+    return unite_in_node(sets, one, other);
+}
+
 uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode) {
-    if (set == LOCKSET_EMPTY || (is_single(set) && set >> 2 == lock))
+    if (set == LOCKSET_EMPTY || (is_single(set) && lock_of(set) == lock))
         return single(lock, mode);
     if (is_single(set))
         return unite(sets, set, single(lock, mode));
-    struct branch branch = *branch_of(sets, set);
+    struct branch branch = branch_of(sets, set);
     if (above(lock, branch.bit) != branch.prefix)
         return unite(sets, set, single(lock, mode));
     if (lock & branch.bit)
@@ -94,64 +141,82 @@ uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum h
     return unite(sets, lockset_with(sets, branch.low, lock, mode), branch.high);
 }
 
-enum hold_mode lockset_mode(const struct locksets *sets, uint32_t set, uint32_t lock) {
-    while (set != LOCKSET_EMPTY && !is_single(set)) {
-        const struct branch *branch = branch_of(sets, set);
+static inline unsigned mode_in_single(uint32_t set, uint32_t lock) {
+    return lock_of(set) == lock ? mode_of(set) : HOLD_NONE;
+}
+
+static inline enum hold_mode mode_in(const struct locksets *sets, uint32_t set, uint32_t lock) {
+    while (has_node(set)) {
+        const struct branch *branch = &sets->branches.items[set >> 2];
         set = lock & branch->bit ? branch->high : branch->low;
     }
-    return set >> 2 == lock ? (enum hold_mode)(set & 3) : HOLD_NONE;
+    if (is_pair(set))
+        return mode_in_single(half_of_pair(set, 0), lock) |
+               mode_in_single(half_of_pair(set, 1), lock);
+    return mode_in_single(set, lock);
+}
+
+enum hold_mode lockset_mode(const struct locksets *sets, uint32_t set, uint32_t lock) {
+    return mode_in(sets, set, lock);
 }
 
 uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first) {
     if (set == LOCKSET_EMPTY)
         return NONE;
     if (is_single(set))
-        return set >> 2 >= first ? set >> 2 : NONE;
-    const struct branch *branch = branch_of(sets, set);
-    if (above(first, branch->bit) > branch->prefix)
+        return lock_of(set) >= first ? lock_of(set) : NONE;
+    struct branch branch = branch_of(sets, set);
+    if (above(first, branch.bit) > branch.prefix)
         return NONE;
-    uint32_t lock = lockset_next(sets, branch->low, first);
-    return lock != NONE ? lock : lockset_next(sets, branch->high, first);
+    uint32_t lock = lockset_next(sets, branch.low, first);
+    return lock != NONE ? lock : lockset_next(sets, branch.high, first);
 }
 
 void lockset_halves(const struct locksets *sets, uint32_t set, uint32_t halves[2]) {
-    halves[0] = branch_of(sets, set)->low;
-    halves[1] = branch_of(sets, set)->high;
+    struct branch branch = branch_of(sets, set);
+    halves[0] = branch.low;
+    halves[1] = branch.high;
 }
 
-/* Walks down both sets to the parts that can have locks in common: these are equal, or one is
- * single or empty, or they branch at the same place. */
-static void align(const struct locksets *sets, uint32_t *left, uint32_t *right) {
-    while (*left != *right && *left != LOCKSET_EMPTY && *right != LOCKSET_EMPTY &&
-           !is_single(*left) && !is_single(*right)) {
-        bool left_wider = branch_of(sets, *left)->bit >= branch_of(sets, *right)->bit;
-        uint32_t *wider = left_wider ? left : right;
-        const struct branch *outer = branch_of(sets, *wider);
-        const struct branch *inner = branch_of(sets, left_wider ? *right : *left);
-        if (above(inner->prefix, outer->bit) != outer->prefix)
+/* Walks down both sets to the parts that can have locks in common: these are equal, or branch at
+ * the same place, or `*left` has no node. */
+static inline void align(const struct locksets *sets, uint32_t *left, uint32_t *right) {
+    while (*left != *right && has_node(*left) && has_node(*right)) {
+        struct branch a = branch_of(sets, *left), b = branch_of(sets, *right);
+        uint32_t *wider = a.bit >= b.bit ? left : right;
+        struct branch outer = a.bit >= b.bit ? a : b, inner = a.bit >= b.bit ? b : a;
+        if (above(inner.prefix, outer.bit) != outer.prefix)
             *wider = LOCKSET_EMPTY;
-        else if (inner->bit == outer->bit)
+        else if (inner.bit == outer.bit)
             return;
         else
-            *wider = inner->prefix & outer->bit ? outer->high : outer->low;
+            *wider = inner.prefix & outer.bit ? outer.high : outer.low;
     }
+    if (has_node(*left) || is_single(*right)) {
+        uint32_t larger = *left;
+        *left = *right;
+        *right = larger;
+    }
+}
+
+static inline uint32_t intersect_single(const struct locksets *sets, uint32_t one, uint32_t set) {
+    enum hold_mode mode = mode_in(sets, set, lock_of(one));
+    return mode < mode_of(one) ? single(lock_of(one), mode) : one;
 }
 
 uint32_t lockset_intersect(struct locksets *sets, uint32_t left, uint32_t right) {
     align(sets, &left, &right);
-    if (left == right)
+    if (left == right || left == LOCKSET_EMPTY)
         return left;
-    if (left == LOCKSET_EMPTY || right == LOCKSET_EMPTY)
-        return LOCKSET_EMPTY;
-    if (is_single(left) || is_single(right)) {
-        uint32_t one = is_single(left) ? left : right;
-        enum hold_mode mode = lockset_mode(sets, left ^ right ^ one, one >> 2);
-        return mode < (one & 3) ? single(one >> 2, mode) : one;
-    }
+    if (is_single(left))
+        return intersect_single(sets, left, right);
+    if (is_pair(left))
+        return unite(sets, intersect_single(sets, half_of_pair(left, 1), right),
+                     intersect_single(sets, half_of_pair(left, 0), right));
     uint64_t key = pair_key(left, right);
     struct memo *memo = &sets->intersections[hash_number(key) >> (64 - MEMO_BITS)];
     if (memo->key != key) {
-        struct branch a = *branch_of(sets, left), b = *branch_of(sets, right);
+        struct branch a = branch_of(sets, left), b = branch_of(sets, right);
         uint32_t low = lockset_intersect(sets, a.low, b.low);
         uint32_t result = unite(sets, low, lockset_intersect(sets, a.high, b.high));
         *memo = (struct memo){key, result};
@@ -161,28 +226,33 @@ uint32_t lockset_intersect(struct locksets *sets, uint32_t left, uint32_t right)
 
 uint32_t lockset_exclusive(struct locksets *sets, uint32_t set) {
     if (set == LOCKSET_EMPTY || is_single(set))
-        return (set & 3) == HOLD_EXCLUSIVE ? set : LOCKSET_EMPTY;
-    struct branch branch = *branch_of(sets, set);
-    if (branch.exclusive == NONE) {
-        uint32_t low = lockset_exclusive(sets, branch.low);
-        branch.exclusive = unite(sets, low, lockset_exclusive(sets, branch.high));
-        branch_of(sets, set)->exclusive = branch.exclusive;
-    }
-    return branch.exclusive;
+        return mode_of(set) == HOLD_EXCLUSIVE ? set : LOCKSET_EMPTY;
+    struct branch branch = branch_of(sets, set);
+    if (branch.exclusive != NONE)
+        return branch.exclusive;
+    uint32_t low = lockset_exclusive(sets, branch.low);
+    uint32_t exclusive = unite(sets, low, lockset_exclusive(sets, branch.high));
+    if (has_node(set))
+        sets->branches.items[set >> 2].exclusive = exclusive;
+    return exclusive;
+}
+
+static inline uint32_t gate_of_single(const struct locksets *sets, uint32_t one, uint32_t set) {
+    bool excludes = mode_in(sets, set, lock_of(one)) + mode_of(one) > 2 * HOLD_SHARED;
+    return excludes ? lock_of(one) : NONE;
 }
 
 uint32_t lockset_gate(const struct locksets *sets, uint32_t left, uint32_t right) {
     align(sets, &left, &right);
-    if (left == LOCKSET_EMPTY || right == LOCKSET_EMPTY)
+    if (left == LOCKSET_EMPTY)
         return NONE;
-    if (is_single(left) || is_single(right)) {
-        uint32_t one = is_single(left) ? left : right;
-        enum hold_mode mode = lockset_mode(sets, left ^ right ^ one, one >> 2);
-        bool excludes =
-            mode == HOLD_EXCLUSIVE || (mode != HOLD_NONE && (one & 3) == HOLD_EXCLUSIVE);
-        return excludes ? one >> 2 : NONE;
+    if (is_single(left))
+        return gate_of_single(sets, left, right);
+    if (is_pair(left)) {
+        uint32_t gate = gate_of_single(sets, half_of_pair(left, 1), right);
+        return gate != NONE ? gate : gate_of_single(sets, half_of_pair(left, 0), right);
     }
-    const struct branch *a = branch_of(sets, left), *b = branch_of(sets, right);
-    uint32_t gate = lockset_gate(sets, a->low, b->low);
-    return gate != NONE ? gate : lockset_gate(sets, a->high, b->high);
+    struct branch a = branch_of(sets, left), b = branch_of(sets, right);
+    uint32_t gate = lockset_gate(sets, a.low, b.low);
+    return gate != NONE ? gate : lockset_gate(sets, a.high, b.high);
 }

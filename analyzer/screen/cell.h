@@ -11,24 +11,31 @@
 
 #include <string.h>
 
+enum { CELL_THREAD_MASK = (1 << 24) - 1 };
+
 enum cell_flags {
     CELL_MANY_OTHERS = 1,  /* `others` is a clock */
     CELL_OTHERS_WRITE = 2, /* some of them are writes */
     CELL_READ_LAST = 4,    /* the one other access is ordered after the write */
-    CELL_SHARED = 8,       /* two threads have touched it */
+    CELL_WAS_READ = 8,     /* `read_locks` is set */
+    CELL_SHARED = 16,      /* two threads have touched it */
 };
 
-/* Times are never 0, so a zeroed cell has seen nothing. */
+/* Every earlier access is the last write, is among the others, or is ordered before one of these.
+ * Times are never 0, so a zeroed cell has seen nothing. */
 struct cell {
-    uint32_t write_time; /* of the last write */
+    uint32_t write_time;
     uint32_t writer : 24, written_bytes : 8;
     /* Reads, and older writes, that are not ordered before the last write. */
     union {
         struct event_ref one;
         struct clock many;
     } others;
-    uint32_t write_locks, other_locks;
-    /* Accesses that were ordered, but held fewer locks, are no later than this one. */
+    /* What all writes held, and all reads, leaving out the base and what is ordered before it. An
+     * ordered access still counts here: one under the same lock as its successor may overtake it.
+     */
+    uint32_t write_locks, read_locks;
+    /* Every access must be ordered after this one, such as the last of an initialisation. */
     uint32_t base_time;
     uint32_t base_thread : 24, flags : 8;
 };
@@ -76,25 +83,24 @@ static inline bool visit_follows_others(const struct visit *visit, const struct 
     return later == NONE;
 }
 
-static inline bool cell_has_others(const struct cell *cell) {
-    return (cell->flags & CELL_MANY_OTHERS) || cell->others.one.number != 0;
+static inline uint32_t common_locks(const struct visit *visit, uint32_t locks) {
+    if (locks == visit->held || locks == LOCKSET_EMPTY)
+        return locks;
+    return lockset_intersect(visit->locksets, locks, visit->held);
 }
 
-static inline uint32_t common_locks(const struct visit *visit, uint32_t left, uint32_t right) {
-    if (left == right || left == LOCKSET_EMPTY)
-        return left;
-    return lockset_intersect(visit->locksets, left, right);
+static inline bool is_guarded(const struct visit *visit, uint32_t locks) {
+    return lockset_gate(visit->locksets, locks, visit->held) != NONE;
 }
 
-/* `supersedes` says that a single other access is ordered before this one. */
-static inline void cell_add_other(const struct visit *visit, struct cell *cell,
-                                  struct event_ref access, uint32_t locks, bool supersedes) {
-    cell->other_locks =
-        cell_has_others(cell) ? common_locks(visit, cell->other_locks, locks) : locks;
+static inline void cell_unset(struct cell *cell, unsigned flags) {
+    cell->flags &= ~flags & UINT8_MAX;
+}
+
+static inline void cell_add_other(struct cell *cell, struct event_ref access) {
     if (!(cell->flags & CELL_MANY_OTHERS)) {
         struct event_ref one = cell->others.one;
-        if (supersedes || one.number == 0 ||
-            (one.thread == access.thread && one.number <= access.number)) {
+        if (one.number == 0 || (one.thread == access.thread && one.number <= access.number)) {
             cell->others.one = access;
             return;
         }
@@ -118,64 +124,76 @@ static inline unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t
             verdict = VERDICT_HAS_SOURCE;
         }
     }
-    bool supersedes = !(cell->flags & CELL_MANY_OTHERS) && visit_follows_others(visit, cell);
-    cell_add_other(visit, cell, (struct event_ref){visit->thread, visit->time}, visit->held,
-                   supersedes);
-    cell->flags = (cell->flags & ~CELL_READ_LAST & 0xff) | (after_write ? CELL_READ_LAST : 0);
+    struct event_ref read = {visit->thread, visit->time};
+    if (!(cell->flags & CELL_MANY_OTHERS) && visit_follows_others(visit, cell))
+        cell->others.one = read;
+    else
+        cell_add_other(cell, read);
+    cell->read_locks =
+        cell->flags & CELL_WAS_READ ? common_locks(visit, cell->read_locks) : visit->held;
+    cell_unset(cell, CELL_READ_LAST);
+    cell->flags |= CELL_WAS_READ | (after_write ? CELL_READ_LAST : 0U);
     return verdict;
 }
 
-/* A write can stand in for the accesses ordered before it only if they held its locks too: an
- * access under one of those locks is safe from the write, but might overtake them. */
-static inline void cell_keep_base(const struct visit *visit, struct cell *cell, bool with_write,
-                                  bool with_others) {
-    uint32_t held = visit->held;
-    bool write_weaker =
-        with_write && cell->write_time != 0 && common_locks(visit, cell->write_locks, held) != held;
-    bool others_weaker = with_others && cell_has_others(cell) &&
-                         common_locks(visit, cell->other_locks, held) != held;
-    if (!write_weaker && !others_weaker)
-        return;
-    struct event_ref base = {visit->thread, visit->time};
-    if (!others_weaker)
-        base = (struct event_ref){cell->writer, cell->write_time};
-    else if (!(cell->flags & CELL_MANY_OTHERS) && (!write_weaker || (cell->flags & CELL_READ_LAST)))
-        base = cell->others.one;
-    /* An access from before the old base does not stand for it. */
-    if (cell->base_time != 0 && others_weaker && (cell->flags & CELL_OTHERS_WRITE))
-        base = (struct event_ref){visit->thread, visit->time};
-    cell->base_thread = base.thread & 0xffffff;
+static inline void cell_set_base(struct cell *cell, struct event_ref base) {
+    cell->base_thread = base.thread & CELL_THREAD_MASK;
     cell->base_time = base.number;
+}
+
+/* When a write brings a lock that the earlier accesses lacked, those that are ordered before it
+ * become the base, and the locks are counted afresh. */
+static inline void cell_narrow_locks(const struct visit *visit, struct cell *cell, bool after_write,
+                                     bool after_others) {
+    struct event_ref write = {cell->writer, cell->write_time};
+    uint32_t locks = write.number != 0 ? common_locks(visit, cell->write_locks) : visit->held;
+    bool reads_lack = (cell->flags & CELL_WAS_READ) && cell->read_locks != locks &&
+                      !is_guarded(visit, cell->read_locks);
+    cell->write_locks = locks;
+    if (!after_write || visit->held == LOCKSET_EMPTY || (locks != LOCKSET_EMPTY && !reads_lack))
+        return;
+    if (after_others) {
+        bool has_many = cell->flags & CELL_MANY_OTHERS;
+        if (!has_many && cell->others.one.number == 0)
+            cell_set_base(cell, write);
+        else if (!has_many && (cell->flags & CELL_READ_LAST))
+            cell_set_base(cell, cell->others.one);
+        else
+            cell_set_base(cell, (struct event_ref){visit->thread, visit->time});
+        cell_unset(cell, CELL_WAS_READ);
+        cell->write_locks = visit->held;
+    } else if (locks == LOCKSET_EMPTY && !(cell->flags & CELL_OTHERS_WRITE)) {
+        cell_set_base(cell, write);
+        cell->write_locks = visit->held;
+    }
 }
 
 static inline unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
     bool after_others = visit_follows_others(visit, cell);
-    bool after_all_writes = after_write && (after_others || !(cell->flags & CELL_OTHERS_WRITE));
-    bool unsafe =
-        (!after_write && lockset_gate(visit->locksets, cell->write_locks, visit->held) == NONE) ||
-        (!after_others && lockset_gate(visit->locksets, cell->other_locks, visit->held) == NONE);
-    if (visit->held != LOCKSET_EMPTY)
-        cell_keep_base(visit, cell, after_write, after_others);
+    bool meets_writes = !after_write || (!after_others && (cell->flags & CELL_OTHERS_WRITE));
+    bool meets_reads = (!after_write || !after_others) && (cell->flags & CELL_WAS_READ);
+    bool unsafe = (meets_writes && !is_guarded(visit, cell->write_locks)) ||
+                  (meets_reads && !is_guarded(visit, cell->read_locks));
+    cell_narrow_locks(visit, cell, after_write, after_others);
     if (after_others) {
         if (cell->flags & CELL_MANY_OTHERS)
             clock_clear(&cell->others.many);
         cell->others.one = (struct event_ref){0};
-        cell->other_locks = LOCKSET_EMPTY;
-        cell->flags &= CELL_SHARED;
+        cell_unset(cell, CELL_MANY_OTHERS | CELL_OTHERS_WRITE);
+        /* Whatever comes next must follow an unguarded write, and so these reads. */
+        if (after_write && visit->held == LOCKSET_EMPTY)
+            cell_unset(cell, CELL_WAS_READ);
     }
     if (!after_write) {
-        cell_add_other(visit, cell, (struct event_ref){cell->writer, cell->write_time},
-                       cell->write_locks, false);
+        cell_add_other(cell, (struct event_ref){cell->writer, cell->write_time});
         cell->flags |= CELL_OTHERS_WRITE;
     }
     bool same_write = cell->writer == visit->thread && cell->write_time == visit->time;
     cell->written_bytes = same_write ? cell->written_bytes | bytes : bytes;
-    cell->writer = visit->thread & 0xffffff;
+    cell->writer = visit->thread & CELL_THREAD_MASK;
     cell->write_time = visit->time;
-    cell->write_locks =
-        after_all_writes ? visit->held : common_locks(visit, cell->write_locks, visit->held);
-    cell->flags &= ~CELL_READ_LAST & 0xff;
+    cell_unset(cell, CELL_READ_LAST);
     return unsafe ? VERDICT_CANDIDATE : 0;
 }
 
@@ -184,7 +202,8 @@ static inline bool cell_has_stranger(const struct visit *visit, const struct cel
            (cell->others.one.number != 0 && cell->others.one.thread != visit->thread);
 }
 
-static inline unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes) {
+static inline __attribute__((always_inline)) unsigned cell_visit(struct visit *visit,
+                                                                 struct cell *cell, uint8_t bytes) {
     unsigned verdict =
         visit_follows(visit, cell->base_thread, cell->base_time) ? 0 : VERDICT_CANDIDATE;
     if (!(cell->flags & CELL_SHARED) && cell_has_stranger(visit, cell))

@@ -24,6 +24,7 @@ struct line {
 struct section {
     uint32_t entered; /* its thread's time at the latest acquire for writing */
     uint32_t began;   /* the same, of the section that `release` ended */
+    bool was_opaque;
     struct moment release;
 };
 
@@ -230,19 +231,30 @@ static void keep_marks(void *state, uint64_t key, void *cells) {
     }
 }
 
-static inline void synchronise(struct screen *screen, const struct event *event) {
-    bool exclusive = !(event->flags & EVENT_SHARED);
-    if (event->kind == EVENT_ACQUIRE && exclusive) {
-        vector_slot(&screen->sections, event->id)->entered = time_of(screen, event->thread);
-    } else if (event->kind == EVENT_RELEASE && exclusive) {
-        struct section *section = vector_slot(&screen->sections, event->id);
+static inline void step_section(struct screen *screen, const struct event *event) {
+    struct section *section = vector_slot(&screen->sections, event->id);
+    uint32_t *published = vector_slot(&screen->published, event->thread);
+    if (event->kind == EVENT_RELEASE)
+        *published = event->number;
+    /* Leaving out the edges before a lock's first opaque section only adds candidates. */
+    section->was_opaque |= event->flags & EVENT_OPAQUE;
+    if (section->was_opaque)
+        order_step(&screen->order, event);
+    if (event->flags & EVENT_SHARED)
+        return;
+    if (event->kind == EVENT_ACQUIRE) {
+        section->entered = *published + 1;
+    } else {
         section->began = section->entered;
         moment_set(&section->release, *order_clock(&screen->order, event->thread),
                    event_ref_of(event));
-    } else if (event->kind == EVENT_RETIRE) {
-        moment_clear(&vector_slot(&screen->sections, event->id)->release);
     }
-    if (event->kind == EVENT_RELEASE || event->kind == EVENT_SIGNAL || event->kind == EVENT_FORK)
+}
+
+static void synchronise(struct screen *screen, const struct event *event) {
+    if (event->kind == EVENT_RETIRE)
+        moment_clear(&vector_slot(&screen->sections, event->id)->release);
+    else if (event->kind == EVENT_SIGNAL || event->kind == EVENT_FORK)
         *vector_slot(&screen->published, event->thread) = event->number;
     else if (event->kind == EVENT_JOIN) /* in case an import lets the thread go on */
         *vector_slot(&screen->published, event->id) = (uint32_t)event->last;
@@ -266,9 +278,11 @@ static bool consume(void *state, const struct event *events, size_t count) {
     for (const struct event *event = events; event < events + count; event++) {
         if (event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE)
             access_memory(screen, event);
+        else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
+            step_section(screen, event);
         else if (is_acquire_by_load(event, events + count))
             load_then_acquire(screen, event++);
-        else if (event->kind >= EVENT_ACQUIRE)
+        else if (event->kind > EVENT_RELEASE)
             synchronise(screen, event);
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
             shadow_drop(&screen->lines, line_key(event->address),

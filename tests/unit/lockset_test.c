@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static const uint32_t locks[] = {0, 1, 2, 3, 8, 9, 64, 1000, 1001, 1 << 20, (1 << 30) - 1};
+static const uint32_t locks[] = {0, 1, 2, 3, 8, 9, 64, 1000, 16383, 16384, 1 << 20, (1 << 30) - 1};
 enum { LOCKS = COUNT_OF(locks) };
 
 struct pair {

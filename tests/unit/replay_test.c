@@ -185,6 +185,11 @@ static void the_screen_passes_correct_idioms(void **state) {
                                 "- C: rdlock l, read x, unlock"));
     assert_false(has_candidates("- A: write x, lock m, write f, unlock\n"
                                 "- B: lock m, read f, unlock, write x"));
+    assert_false(has_candidates("- A: lock m, lock n, read x, write x, unlock, unlock\n"
+                                "- A: lock m, lock o, read x, write x, unlock, unlock\n"
+                                "- B: lock m, read x, write x, unlock"));
+    assert_false(has_candidates("- A: rdlock l, read x, unlock, wrlock l, write x, unlock\n"
+                                "- B: rdlock l, read x, unlock"));
     assert_false(has_candidates("- A: update n relaxed\n- B: update n relaxed"));
 }
 
