@@ -17,11 +17,11 @@ enum { CLOCK_LEAF_BITS = 4, CLOCK_BRANCH_BITS = 3 };
 enum { CLOCK_LEAF_SIZE = 1 << CLOCK_LEAF_BITS, CLOCK_BRANCHES = 1 << CLOCK_BRANCH_BITS };
 
 struct clock_node {
+    uint32_t references, height;
     union {
         uint32_t times[CLOCK_LEAF_SIZE]; /* at height 0 */
         struct clock_node *children[CLOCK_BRANCHES];
     };
-    uint32_t references, height;
 };
 
 struct clock {

@@ -15,6 +15,9 @@
 /* Atomic accesses count as holding this lock, since they do not race with each other. */
 enum { ATOMIC_LOCK = (1 << 30) - 1 };
 
+/* Beyond so many split lines, cells no longer fit the processor's cache. */
+enum { CACHED_LINES = 1024 };
+
 struct line {
     struct cell *words; /* NULL while `all` stands for each */
     struct line_marks marks;
@@ -35,6 +38,8 @@ struct screen {
     VECTOR(struct section) sections;
     struct shadow lines;
     VECTOR(struct cell *) spare_words;
+    size_t split_lines;
+    VECTOR(const void *) coming; /* for warm_cache() */
     struct marks marks;
 };
 
@@ -58,6 +63,7 @@ static struct line *line_at(struct screen *screen, uint64_t address) {
 }
 
 static void split_line(struct screen *screen, struct line *line) {
+    screen->split_lines++;
     line->words = screen->spare_words.count > 0
                       ? screen->spare_words.items[--screen->spare_words.count]
                       : reallocate(NULL, LINE_WORDS, sizeof *line->words);
@@ -74,6 +80,7 @@ static void drop_words(struct screen *screen, struct line *line) {
             clock_clear(&line->words[i].others.many);
     vector_push(&screen->spare_words, line->words);
     line->words = NULL;
+    screen->split_lines--;
 }
 
 static void unite_line_if_equal(struct screen *screen, struct line *line) {
@@ -273,8 +280,36 @@ static void load_then_acquire(struct screen *screen, const struct event *wait) {
     synchronise(screen, wait);
 }
 
+/* An access waits for three loads in a row: line, cell, clock. Making each kind of load for a whole
+ * batch first lets them overlap. */
+static void warm_cache(struct screen *screen, const struct event *events, size_t count) {
+    vector_reserve(&screen->coming, count);
+    const void **coming = screen->coming.items;
+    size_t accesses = 0, cells = 0;
+    for (size_t i = 0; i < count; i++) {
+        coming[accesses] = &events[i];
+        accesses += events[i].kind == EVENT_READ_RANGE || events[i].kind == EVENT_WRITE_RANGE;
+    }
+    for (size_t i = 0; i < accesses; i++) {
+        uint64_t address = ((const struct event *)coming[i])->address;
+        const struct line *line = line_at(screen, address);
+        coming[cells] =
+            (const void *)((uintptr_t)line->words + word_in_line(address) * sizeof(struct cell));
+        __builtin_prefetch(coming[cells]);
+        cells += line->words != NULL;
+    }
+    for (size_t i = 0; i < cells; i++) {
+        const struct cell *cell = coming[i];
+        const struct clock_node *node = cell->others.many.root;
+        const char *next = cell->flags & CELL_MANY_OTHERS ? (const char *)node : (const char *)cell;
+        __builtin_prefetch(next);
+    }
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct screen *screen = state;
+    if (screen->split_lines > CACHED_LINES)
+        warm_cache(screen, events, count);
     for (const struct event *event = events; event < events + count; event++) {
         if (event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE)
             access_memory(screen, event);
@@ -302,6 +337,7 @@ static unsigned finish(void *state) {
     vector_each (section, &screen->sections)
         moment_clear(&section->release);
     vector_free(&screen->spare_words);
+    vector_free(&screen->coming);
     vector_free(&screen->sections);
     vector_free(&screen->published);
     order_free(&screen->order);
