@@ -1,0 +1,104 @@
+"""The text report, as a person sees it."""
+
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import PROGRAMS, SNARL, build, record, run
+
+
+@pytest.fixture(name="trace", scope="module")
+def trace_fixture(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = tmp_path_factory.mktemp("ledger")
+    return record(build(PROGRAMS / "report" / "ledger.c", folder, "-O0"))
+
+
+def text_of(*arguments: object, stdin: str = "") -> str:
+    return run(SNARL, "analyze", *arguments, cwd=PROGRAMS / "report", stdin=stdin).stdout
+
+
+def test_a_race_is_told_in_full(trace: Path) -> None:
+    text = text_of(trace)
+    assert text.startswith("ledger.c:")
+    for part in (
+        "data race on a heap block from ledger.c:",
+        "`ledger_lock` guards the other",
+        "thread 1 `auditor` reads 8 bytes at ledger.c:",
+        "| return ledger->total;",
+        "holds no lock",
+        "holds `ledger_lock`, taken at ledger.c:",
+        "created by main thread at ledger.c:",
+        "offset 8 of a heap block of 16 bytes, allocated by main thread",
+        "- id: ",
+        "\nsnarl: 1 data race (",
+    ):
+        assert part in re.sub(" +", " ", text)
+    assert "\033" not in text
+
+
+def test_recursion_is_folded(trace: Path) -> None:
+    text = text_of(trace)
+    assert "more times)" in text and len(text.splitlines()) < 60
+
+
+def test_sources_stand_side_by_side_only_if_they_fit(trace: Path) -> None:
+    def in_columns(width: int) -> bool:
+        lines = text_of(trace, "--width", width).splitlines()
+        assert max(len(line) for line in lines) <= width
+        return any("reads 8 bytes" in line and "writes 8 bytes" in line for line in lines)
+
+    assert in_columns(140) and not in_columns(72)
+
+
+def on_terminal(trace: Path, **environment: str) -> bytes:
+    master, terminal = pty.openpty()
+    command = [SNARL, "analyze", trace]
+    with subprocess.Popen(command, stdout=terminal, env={"TERM": "xterm", **environment}):
+        os.close(terminal)
+        shown = b""
+        try:
+            while chunk := os.read(master, 65536):
+                shown += chunk
+        except OSError:  # the terminal has closed
+            pass
+    os.close(master)
+    assert b"race" in shown
+    return shown
+
+
+def test_colour_only_where_it_is_wanted(trace: Path) -> None:
+    assert b"\033[" in on_terminal(trace)
+    assert b"\033[" not in on_terminal(trace, NO_COLOR="1")
+    assert b"\033[" not in on_terminal(trace, TERM="dumb")
+    assert "\033[" in text_of(trace, "--color", "always")
+
+
+def test_a_long_cycle_stays_short() -> None:
+    scenario = "".join(
+        f"- T{i}: lock F{i}, lock F{(i + 1) % 100}, unlock, unlock at dine.c:7\n"
+        for i in range(100)
+    )
+    text = text_of("-", stdin=scenario)
+    assert "a cycle of 100 locks" in text and len(text.splitlines()) < 40
+
+
+def test_suspected_findings_are_brief_unless_asked_for() -> None:
+    scenario = (
+        "- T1: lock A, lock B, unlock, unlock, post S\n"
+        "- T2: sem-wait S, lock B, lock A, unlock, unlock\n"
+    )
+    brief = text_of("-", stdin=scenario)
+    assert brief.startswith("suspected: potential deadlock on") and "taken at" not in brief
+    assert "snarl: no findings" in brief
+    assert "taken at" in text_of("--suspected", "-", stdin=scenario)
+
+
+def test_escape_codes_in_names_stay_text(tmp_path: Path) -> None:
+    trace = tmp_path / "names.std"
+    trace.write_bytes(b"T\x1b[2J|w(=V\xff,\x07)|1\nT2|w(=V\xff,\x07)|2\n")
+    for form in ("text", "csv"):
+        text = text_of("--format", form, trace)
+        assert "=V\\xff,\\x07" in text and "\033" not in text and "\a" not in text
