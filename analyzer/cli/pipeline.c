@@ -132,18 +132,15 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
            configured_option(arguments, config, "max-memory", limit_memory, NULL, error);
 }
 
-static bool add_details(const struct pipeline *pipeline, struct analysis *analysis, json_t *report,
-                        struct error *error) {
+static bool add_locks(const struct pipeline *pipeline, struct analysis *analysis, json_t *report,
+                      struct error *error) {
     json_t *trace = json_array_get(json_object_get(report, "traces"), 0);
     bool has_locks = pipeline->options.shard == 0;
     if (has_locks && pipeline->lock_usage &&
         json_object_set_new(trace, "lock_usage", lock_report(analysis, error)) != 0)
         return false;
-    if (has_locks && pipeline->lock_orders &&
-        json_object_set_new(trace, "lock_orders", lock_orders(analysis, error)) != 0)
-        return false;
-    return pipeline->inspect == NULL ||
-           pipeline->inspect(pipeline->context, analysis, report, error);
+    return !has_locks || !pipeline->lock_orders ||
+           json_object_set_new(trace, "lock_orders", lock_orders(analysis, error)) == 0;
 }
 
 json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {
@@ -160,7 +157,7 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
     json_t *report = analysis_run(analysis, error) ? triage(analysis, reader, path, error) : NULL;
     if (report != NULL && pipeline->compares)
         triage_add_comparison(report, analysis);
-    if (report != NULL && !add_details(pipeline, analysis, report, error)) {
+    if (report != NULL && !add_locks(pipeline, analysis, report, error)) {
         json_decref(report);
         report = NULL;
     }

@@ -15,10 +15,6 @@ struct pipeline {
     struct analysis_options options;
     bool compares;                /* adds each algorithm's figures */
     bool lock_usage, lock_orders; /* adds these to the trace's entry */
-    /* Called with each concluded analysis and its report, for what the report does not hold; or
-     * NULL. */
-    bool (*inspect)(void *context, struct analysis *analysis, json_t *report, struct error *error);
-    void *context;
 };
 
 /* Also reads --shard and --locks, if the command has them. */

@@ -38,11 +38,20 @@ static bool refuse_format(const char *name, struct error *error) {
     return false;
 }
 
+static bool stat_directory_of(const char *path, struct stat *directory) {
+    char *parent = format_string("%.*s.", (int)(basename(path) - path), path);
+    bool exists = stat(parent, directory) == 0;
+    deallocate(parent);
+    return exists;
+}
+
+/* Also if neither exists yet. Devices and pipes can take any number of reports. */
 static bool is_same_file(const char *left, const char *right) {
     struct stat a, b;
-    return stat(left, &a) == 0 && stat(right, &b) == 0
-               ? S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino
-               : strcmp(left, right) == 0;
+    if (stat(left, &a) == 0 && stat(right, &b) == 0)
+        return S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    return strcmp(basename(left), basename(right)) == 0 && stat_directory_of(left, &a) &&
+           stat_directory_of(right, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 static bool reports_spare(const struct reporting *reporting, const char *path,

@@ -48,8 +48,7 @@ static void trim_line(struct page_line *line) {
     }
 }
 
-/* Breaks the line if it ends in a space and that many more characters do not fit. */
-static void make_room(struct page *page, size_t width) {
+void page_make_room(struct page *page, size_t width) {
     struct page_line *line = vector_last(&page->lines);
     if (page->style.width == 0 || line->width + width <= page->style.width ||
         line->width <= page->margin || line->text.items[line->text.count - 1] != ' ')
@@ -68,7 +67,7 @@ static void format_printable(struct text *safe, const char *format, va_list argu
 static void put_word(struct page *page, enum tone tone, const char *word, size_t length,
                      bool *in_name) {
     /* One to spare, for the punctuation that may follow. */
-    make_room(page, count_characters(word, length) + 1);
+    page_make_room(page, count_characters(word, length) + 1);
     while (length > 0) {
         bool opens = !*in_name && *word == '`';
         const char *quote = memchr(word + opens, '`', length - opens);
@@ -112,7 +111,7 @@ void page_verbatim(struct page *page, enum tone tone, const char *format, ...) {
 void page_location(struct page *page, const json_t *frame) {
     struct text location = {0};
     text_add_location(&location, frame);
-    make_room(page, count_characters(text_string(&location), location.count) + 1);
+    page_make_room(page, count_characters(text_string(&location), location.count) + 1);
     page_verbatim(page, LOCATION, "%s", text_string(&location));
     text_free(&location);
 }

@@ -27,25 +27,19 @@ static void show_findings(struct page *page, const json_t *report, FILE *stream)
         page_gap(page);
         page_flush(page, stream);
     }
-    size_t brief = 0, hidden = 0;
+    bool all_shown = true;
     field_each (finding, report, "findings") {
         if (is_shown_in_full(report, finding, &page->style))
             continue;
-        if (field_is(finding, "kind", "potential-deadlock")) {
+        if (field_is(finding, "kind", "potential-deadlock"))
             show_suspected_cycle(page, finding);
-            brief++;
-        } else {
-            hidden++;
-        }
+        all_shown = false;
     }
-    if (brief + hidden == 0)
+    if (all_shown)
         return;
     page_line(page, 0, 2 * INDENT);
     page_words(page, FAINT, "note: ");
-    page_words(page, PLAIN,
-               "%zu finding%s only suspected, and do%s not fail; --suspected shows %s.",
-               brief + hidden, brief + hidden == 1 ? " is" : "s are",
-               brief + hidden == 1 ? "es" : "", brief + hidden == 1 ? "it" : "them");
+    page_words(page, PLAIN, "What is only suspected does not fail; --suspected shows it in full.");
 }
 
 static void write_text(FILE *stream, const json_t *report, const struct report_style *style) {

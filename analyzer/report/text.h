@@ -7,11 +7,13 @@
 
 enum { INDENT = 2 };
 
-/* Continues the last line with "file:line in function". */
-void show_site(struct page *page, const json_t *frame);
-/* A line for each of the first `most` frames in the user's code, with the rest folded. */
+/* Continues the last line with "at file:line in function", or another preposition. */
+void show_site(struct page *page, const char *preposition, const json_t *frame);
+/* About `most` lines at most, with library frames and recursion folded. */
 void show_stack(struct page *page, const json_t *stack, unsigned indent, size_t most);
-/* Continues the last line with a place's site, and names its nearest callers below. */
+/* A line for each of a place's nearest callers, but for the `known` outermost frames. */
+void show_callers(struct page *page, const json_t *place, size_t known, unsigned indent);
+/* Its site, and its callers below. */
 void show_place(struct page *page, const json_t *place, unsigned indent);
 void show_source(struct page *page, const json_t *side, unsigned indent);
 
@@ -28,7 +30,7 @@ static inline bool is_suspected(const json_t *finding) {
     return field_is(finding, "confidence", "suspected");
 }
 
-/* Continues the last line with " and "-joined sites of the finding, each place once. */
+/* Continues the last line with the sites of the finding, each line once. */
 void show_sites(struct page *page, const json_t *finding);
 
 /* Whether two frames stand for one source line. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum { LONG_NAME = 48, NAME_COLUMN_LIMIT = 28, PERIOD_LIMIT = 4, OUTERMOST_SHOWN = 4 };
-enum { PLACE_FRAMES = 4, LONG_LINE = 200 };
+enum { CALLERS_SHOWN = 4, LONG_LINE = 200 };
 
 bool is_same_line(const json_t *left, const json_t *right) {
     return field_is(left, "file", field_string(right, "file")) &&
@@ -40,11 +40,17 @@ static bool has_location(const json_t *frame) {
     return *field_string(frame, "file") != '\0' || *field_string(frame, "module") != '\0';
 }
 
-void show_site(struct page *page, const json_t *frame) {
+void show_site(struct page *page, const char *preposition, const json_t *frame) {
+    char *name = has_location(frame) ? short_name(frame) : copy_string("");
+    struct text phrase = {0};
+    text_printf(&phrase, "%s  in %s", preposition, name);
+    text_add_location(&phrase, frame);
+    page_make_room(page, count_characters(phrase.items, phrase.count) + 1);
+    page_words(page, PLAIN, "%s ", preposition);
     page_location(page, frame);
-    char *name = short_name(frame);
-    if (*name != '\0' && has_location(frame))
+    if (*name != '\0')
         page_words(page, PLAIN, " in %s", name);
+    text_free(&phrase);
     deallocate(name);
 }
 
@@ -134,24 +140,27 @@ void show_stack(struct page *page, const json_t *stack, unsigned indent, size_t 
     vector_free(&folded);
 }
 
-void show_place(struct page *page, const json_t *place, unsigned indent) {
-    show_site(page, json_object_get(place, "site"));
+void show_callers(struct page *page, const json_t *place, size_t known, unsigned indent) {
     size_t shown = 0;
-    const json_t *last = NULL;
+    const json_t *last = json_object_get(place, "site");
     field_each (frame, place, "stack") {
-        if (field_flag(frame, "system") || (last != NULL && is_same_line(frame, last)))
+        if (frame_index + known >= field_count(place, "stack"))
+            return;
+        if (field_flag(frame, "system") || is_same_line(frame, last))
             continue;
-        last = frame;
-        if (shown++ == 0)
-            continue;
-        if (shown > PLACE_FRAMES) {
+        if (shown++ == CALLERS_SHOWN) {
             page_words(page, FAINT, ", ...");
             return;
         }
         page_line(page, indent + INDENT, INDENT);
-        page_words(page, FAINT, "from ");
-        show_site(page, frame);
+        show_site(page, "from", frame);
+        last = frame;
     }
+}
+
+void show_place(struct page *page, const json_t *place, unsigned indent) {
+    show_site(page, "at", json_object_get(place, "site"));
+    show_callers(page, place, 0, indent);
 }
 
 static size_t common_indentation(const json_t *side) {

@@ -48,7 +48,7 @@ static void show_allocation(struct page *page, const json_t *memory) {
     const json_t *allocated = json_object_get(memory, "allocated");
     page_words(page, PLAIN, "%s", field_string(memory, "description"));
     if (field_count(allocated, "stack") > 0) {
-        page_words(page, PLAIN, ", allocated by %s at ", field_string(allocated, "by"));
+        page_words(page, PLAIN, ", allocated by %s ", field_string(allocated, "by"));
         show_place(page, allocated, INDENT);
     }
 }
@@ -60,7 +60,7 @@ static void show_memory(struct page *page, const json_t *finding) {
         (field_is(memory, "kind", "named") && !json_object_get(memory, "allocated")))
         return;
     page_line(page, INDENT, INDENT);
-    page_words(page, PLAIN, "The memory is ");
+    page_words(page, PLAIN, "Memory: ");
     show_allocation(page, memory);
 }
 
@@ -79,7 +79,7 @@ static void show_lock(struct page *page, const json_t *lock, json_t *shown) {
         page_words(page, PLAIN, field_is(memory, "kind", "stack") ? " is " : " is at ");
         show_allocation(page, memory);
     } else {
-        page_words(page, PLAIN, " was %s at ", field_string(made, "how"));
+        page_words(page, PLAIN, " was %s ", field_string(made, "how"));
         show_place(page, made, INDENT);
     }
 }
@@ -101,6 +101,10 @@ static void show_step(struct page *page, const json_t *step, size_t index) {
                field_string(step, "label"), field_string(step, "action"));
     page_words(page, PLAIN, " at ");
     page_location(page, json_object_get(step, "site"));
+    if (json_object_get(step, "caller") != NULL) {
+        page_words(page, PLAIN, ", from ");
+        page_location(page, json_object_get(step, "caller"));
+    }
 }
 
 static void show_witness(struct page *page, const json_t *finding) {

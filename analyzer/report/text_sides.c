@@ -3,7 +3,7 @@
 #include "analyzer/report/text.h"
 
 enum { LEAST_FOR_COLUMNS = 100, MOST_FOR_COLUMNS = 200, STACK_ROWS = 32 };
-enum { FULL_LIMIT = 8, BRIEF_LIMIT = 8 };
+enum { FULL_LIMIT = 6, BRIEF_LIMIT = 8 };
 
 static const char *label_in(const json_t *object, const char *key) {
     return field_string(json_object_get(object, key), "label");
@@ -17,8 +17,8 @@ static void show_action(struct page *page, const json_t *side) {
     page_line(page, INDENT, INDENT);
     page_words(page, STRONG, "%s%s %s", is_context(side) ? "earlier, " : "",
                label_in(side, "thread"), field_string(side, "action"));
-    page_words(page, PLAIN, " at ");
-    show_site(page, json_object_get(side, "site"));
+    page_words(page, PLAIN, " ");
+    show_site(page, "at", json_object_get(side, "site"));
 }
 
 static void show_excerpt(struct page *page, const json_t *side) {
@@ -35,21 +35,40 @@ static void show_calls(struct page *page, const json_t *side) {
         show_stack(page, json_object_get(side, "stack"), 2 * INDENT, STACK_ROWS);
 }
 
-static void show_hold(struct page *page, const json_t *hold) {
-    page_line(page, 2 * INDENT, INDENT);
-    page_words(page, PLAIN, "holds %s%s, taken at ", label_in(hold, "lock"),
+/* How many outermost frames the stacks of two places have in common. */
+static size_t common_callers(const json_t *left, const json_t *right) {
+    size_t left_count = field_count(left, "stack"), right_count = field_count(right, "stack");
+    size_t common = 0;
+    while (common < left_count && common < right_count &&
+           is_same_line(json_array_get(json_object_get(left, "stack"), left_count - 1 - common),
+                        json_array_get(json_object_get(right, "stack"), right_count - 1 - common)))
+        common++;
+    return common;
+}
+
+static void add_hold(struct page *page, const json_t *hold) {
+    page_words(page, PLAIN, "holds %s%s", label_in(hold, "lock"),
                field_is(hold, "mode", "read") ? " for reading" : "");
-    show_site(page, json_object_get(json_object_get(hold, "taken"), "site"));
+}
+
+static void show_hold(struct page *page, const json_t *hold, const json_t *side) {
+    const json_t *taken = json_object_get(hold, "taken");
+    page_line(page, 2 * INDENT, INDENT);
+    add_hold(page, hold);
+    page_words(page, PLAIN, ", taken ");
+    show_site(page, "at", json_object_get(taken, "site"));
+    show_callers(page, taken, common_callers(taken, side), 2 * INDENT);
 }
 
 static void show_holds(struct page *page, const json_t *side) {
-    size_t count = field_count(side, "held");
-    if (count == 0 && field_is(side, "role", "access")) {
+    if (is_context(side))
+        return;
+    if (field_count(side, "held") == 0 && field_is(side, "role", "access")) {
         page_line(page, 2 * INDENT, INDENT);
         page_words(page, PLAIN, "holds no lock");
     }
     field_each (hold, side, "held")
-        show_hold(page, hold);
+        show_hold(page, hold, side);
     if (field_number(side, "more_held") > 0) {
         page_line(page, 2 * INDENT, INDENT);
         page_words(page, FAINT, "and %lld more", field_number(side, "more_held"));
@@ -62,7 +81,7 @@ static void show_origin(struct page *page, const json_t *side) {
     const json_t *process = json_object_get(thread, "process");
     if (created != NULL) {
         page_line(page, 2 * INDENT, INDENT);
-        page_words(page, PLAIN, "created by %s at ", field_string(created, "by"));
+        page_words(page, PLAIN, "created by %s ", field_string(created, "by"));
         show_place(page, created, 2 * INDENT);
     }
     if (process != NULL) {
@@ -76,10 +95,18 @@ static void show_origin(struct page *page, const json_t *side) {
 static void (*const sections[])(struct page *, const json_t *side) = {
     show_action, show_excerpt, show_calls, show_holds, show_origin};
 
-static void show_side(struct page *page, const json_t *side) {
+/* A thread's origin is told once. */
+static void show_section(struct page *page, size_t section, const json_t *side,
+                         const json_t *previous) {
+    if (sections[section] != show_origin ||
+        !json_equal(json_object_get(side, "thread"), json_object_get(previous, "thread")))
+        sections[section](page, side);
+}
+
+static void show_side(struct page *page, const json_t *side, const json_t *previous) {
     page_gap(page);
     for (size_t i = 0; i < COUNT_OF(sections); i++)
-        sections[i](page, side);
+        show_section(page, i, side, previous);
 }
 
 static bool show_in_columns(struct page *page, const json_t *left_side, const json_t *right_side) {
@@ -90,8 +117,8 @@ static bool show_in_columns(struct page *page, const json_t *left_side, const js
     left.style.width = (width - COLUMN_GUTTER) / 2;
     struct page right = left;
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        sections[i](&left, left_side);
-        sections[i](&right, right_side);
+        show_section(&left, i, left_side, NULL);
+        show_section(&right, i, right_side, left_side);
         page_append_columns(&both, &left, &right);
     }
     bool fits = !left.overflows && !right.overflows;
@@ -106,26 +133,26 @@ static bool show_in_columns(struct page *page, const json_t *left_side, const js
 static void show_briefly(struct page *page, const json_t *side) {
     page_line(page, INDENT, INDENT);
     page_words(page, PLAIN, "%s ", label_in(side, "thread"));
-    if (field_count(side, "held") == 1)
-        page_words(page, PLAIN, "holds %s and ",
-                   label_in(json_array_get(json_object_get(side, "held"), 0), "lock"));
+    if (field_count(side, "held") == 1) {
+        add_hold(page, json_array_get(json_object_get(side, "held"), 0));
+        page_words(page, PLAIN, " and ");
+    }
     page_words(page, PLAIN, "%s at ", field_string(side, "action"));
     page_location(page, json_object_get(side, "site"));
 }
 
-/* Each line of source is shown once, with the first thread that waits on it. */
+/* Each call stack is shown once, with the first thread that waits in it. */
 static void show_long_cycle(struct page *page, const json_t *finding) {
     const json_t *shown[FULL_LIMIT];
     size_t full = 0, brief = 0, skipped = 0;
     bool after_full = false;
     field_each (side, finding, "sides") {
-        const json_t *site = json_object_get(side, "site");
         size_t known = 0;
-        while (known < full && !is_same_line(shown[known], site))
+        while (known < full && common_callers(shown[known], side) < field_count(side, "stack"))
             known++;
         if (known == full && full < FULL_LIMIT) {
-            shown[full++] = site;
-            show_side(page, side);
+            shown[full++] = side;
+            show_side(page, side, NULL);
             after_full = true;
         } else if (brief++ < BRIEF_LIMIT) {
             if (after_full)
@@ -150,5 +177,5 @@ void show_sides(struct page *page, const json_t *finding) {
     else if (json_array_size(sides) < 2 ||
              !show_in_columns(page, json_array_get(sides, 0), json_array_get(sides, 1)))
         field_each (side, finding, "sides")
-            show_side(page, side);
+            show_side(page, side, side_index > 0 ? json_array_get(sides, 0) : NULL);
 }

@@ -57,6 +57,11 @@ static size_t show_counts(struct page *page, const json_t *report) {
 static void show_set_aside(struct page *page, const json_t *report) {
     long long suppressed = field_number(json_object_get(report, "suppressed"), "count");
     long long known = field_number(json_object_get(report, "baseline"), "known");
+    size_t suspected = 0;
+    field_each (finding, report, "findings")
+        suspected += !is_counted(finding);
+    if (suspected > 0)
+        page_words(page, PLAIN, "; %zu suspected", suspected);
     if (suppressed > 0)
         page_words(page, PLAIN, "; %lld suppressed", suppressed);
     if (known > 0)

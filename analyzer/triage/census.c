@@ -91,6 +91,8 @@ static void count_guard(struct tally *tally, uint32_t lock, uint32_t site) {
 
 void census_count(struct census *census, const struct event *range, const struct hold *holds,
                   size_t hold_count) {
+    if (range->flags & (EVENT_FREES | EVENT_BY_CALL))
+        return;
     size_t index = first_near(census, range);
     for (struct subject *subject; (subject = next_within(census, range, &index)) != NULL;) {
         struct tally *tally = &subject->tally;

@@ -28,7 +28,7 @@ static json_t *new_thread_label(const struct program *program, uint32_t thread) 
                    program->processes.items[info->process].first_thread == thread;
     struct text label = {0};
     if (is_main)
-        text_add(&label, "main thread");
+        text_add(&label, MAIN_THREAD);
     else
         text_printf(&label, "%s %" PRIu32, noun, thread);
     if (*name != '\0')

@@ -21,11 +21,17 @@ struct thread_state {
     VECTOR(struct side_details *) awaiting; /* sides whose `after` has room */
 };
 
+/* The last two acquires of a lock for which a thread stalls. */
+struct stalled_lock {
+    struct event last, previous;
+};
+
 struct details {
     struct analysis *analysis;
     VECTOR(struct finding_details) findings;
     VECTOR(struct thread_state) threads;
     struct census census;
+    struct map stalled_locks; /* -> struct stalled_lock */
     size_t unmet;
     uint64_t position;
 };
@@ -70,6 +76,9 @@ static void watch_side(struct details *details, const struct finding *finding, s
         side_details->lock.address = lock->address;
         census_add(&details->census, &side_details->lock);
         add_watch(details, lock->made, (struct watch){.subject = &side_details->lock});
+        if (finding->kind == FINDING_STALL && map_get(&details->stalled_locks, side->object) == 0)
+            map_put(&details->stalled_locks, side->object,
+                    (uintptr_t)allocate(1, sizeof(struct stalled_lock)));
     }
 }
 
@@ -145,6 +154,10 @@ static int rank(const struct watch *watch, const struct event *event) {
 static void note_surroundings(struct thread_state *thread, const struct watch *watch) {
     struct side_details *side = watch->details;
     size_t count = thread->holds.count;
+    /* A wait is told after the acquire that ended it. */
+    if (count > 0 && watch->finding->kind == FINDING_STALL &&
+        vector_last(&thread->holds)->lock == watch->side->object)
+        count--;
     for (size_t i = 0; i < count; i++) {
         if (count <= HOLD_LIMIT || count - i < HOLD_LIMIT ||
             thread->holds.items[i].lock == side->contested)
@@ -159,6 +172,13 @@ static void note_surroundings(struct thread_state *thread, const struct watch *w
     vector_push(&thread->awaiting, side);
 }
 
+static void note_holder(const struct details *details, const struct watch *watch) {
+    const struct stalled_lock *lock = map_get_pointer(&details->stalled_locks, watch->side->object);
+    if (lock != NULL && watch->finding->kind == FINDING_STALL)
+        watch->details->holder =
+            lock->last.thread != watch->side->event.thread ? lock->last : lock->previous;
+}
+
 static void meet(struct details *details, struct thread_state *thread, struct watch *watch,
                  const struct event *event) {
     bool is_first = !watch->met;
@@ -168,8 +188,10 @@ static void meet(struct details *details, struct thread_state *thread, struct wa
         census_pin(&details->census, watch->subject);
     if (watch->sighting == NULL || watch->number != event->number)
         return;
-    if (is_first && watch->details != NULL)
+    if (is_first && watch->details != NULL) {
         note_surroundings(thread, watch);
+        note_holder(details, watch);
+    }
     if (!is_first && rank(watch, event) <= rank(watch, &watch->sighting->event))
         return;
     *watch->sighting = (struct sighting){.event = *event, .position = details->position};
@@ -221,6 +243,9 @@ static void follow_lock(struct details *details, struct thread_state *thread,
                                                   event->number, event->flags & EVENT_SHARED});
     else
         drop_hold(thread, event->id);
+    struct stalled_lock *stalled = map_get_pointer(&details->stalled_locks, event->id);
+    if (stalled != NULL && event->kind == EVENT_ACQUIRE)
+        *stalled = (struct stalled_lock){*event, stalled->last};
     if (thread->recent != NULL)
         note_nearby(thread, (struct sighting){.event = *event, .position = details->position});
 }
@@ -276,6 +301,9 @@ static void destroy(void *state) {
         vector_free(&thread->awaiting);
         deallocate(thread->recent);
     }
+    map_each (entry, &details->stalled_locks)
+        deallocate((void *)(uintptr_t)entry->value);
+    map_free(&details->stalled_locks);
     vector_free(&details->findings);
     vector_free(&details->threads);
     census_free(&details->census);

@@ -22,6 +22,7 @@ struct side_details {
     size_t more_holds;
     /* If there is a witness: the thread's nearest acquires and releases, in their order. */
     VECTOR(struct sighting) before, after;
+    struct event holder; /* of a stall: the acquire that it waited behind; or number 0 */
     struct subject lock; /* where the side's lock lies */
 };
 

@@ -8,6 +8,8 @@ enum { TITLE_LOCK_LIMIT = 3 };
 
 json_t *sentence(const char *untrusted) {
     struct text text = {0};
+    if (strncmp(untrusted, MAIN_THREAD, strlen(MAIN_THREAD)) == 0)
+        text_add(&text, "the ");
     text_add_printable(&text, untrusted);
     if (text.count > 0 && text.items[0] >= 'a' && text.items[0] <= 'z')
         text.items[0] += 'A' - 'a';
@@ -108,6 +110,29 @@ static void note_handover(const struct evidence *evidence, json_t *finding) {
     text_free(&note);
 }
 
+static void note_holder(const struct evidence *evidence, json_t *finding) {
+    const struct event *holder = &evidence->details->sides[0].holder;
+    if (holder->number == 0)
+        return;
+    struct text note = {0};
+    text_printf(&note, "%s held it last, from ", thread_label(evidence->describer, holder->thread));
+    text_add_site(&note, evidence->describer, holder->site);
+    text_add(&note, " on");
+    field_append(finding, "notes", sentence(text_string(&note)));
+    text_free(&note);
+}
+
+static void note_missing_lines(const struct evidence *evidence, json_t *finding) {
+    json_t *site = describe_site(evidence->describer, evidence->finding->sides[0].site);
+    if (*field_string(site, "file") == '\0' && *field_string(site, "module") != '\0')
+        field_append(
+            finding, "notes",
+            printable_format("To see source lines, build `%s` with -g or install its debug "
+                             "package, and record again.",
+                             basename(field_string(site, "module"))));
+    json_decref(site);
+}
+
 static size_t count_waiting_sides(const struct finding *finding) {
     size_t count = 0;
     for (size_t i = 0; i < finding->side_count; i++)
@@ -125,7 +150,7 @@ void explain_finding(const struct evidence *evidence, json_t *object) {
     bool reason_is_why = why.count == 0;
     if (reason_is_why && finding->reason != NULL) {
         text_add(&why, finding->reason);
-    } else if (reason_is_why && finding->side_count > 0) {
+    } else if (reason_is_why) {
         text_printf(&why, "%s ", thread_label(evidence->describer, finding->sides[0].event.thread));
         text_add_side_action(&why, evidence, 0);
     }
@@ -135,5 +160,7 @@ void explain_finding(const struct evidence *evidence, json_t *object) {
         field_append(object, "notes", sentence(finding->reason));
     if (finding->confidence == PREDICTED)
         note_handover(evidence, object);
+    note_holder(evidence, object);
+    note_missing_lines(evidence, object);
     text_free(&why);
 }

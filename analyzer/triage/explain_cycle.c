@@ -8,9 +8,23 @@ struct cycle {
     bool on_one_line;
 };
 
+/* The line that asks for the lock: outside any wrapper through which the held one was taken too. */
+static uint32_t asking_line(const struct evidence *evidence, size_t index) {
+    struct program *program = evidence->describer->program;
+    const struct side_details *side = &evidence->details->sides[index];
+    const struct hold *hold = side_hold(side, side->contested);
+    uint32_t site = evidence->finding->sides[index].site;
+    uint32_t asked = site, taken = hold != NULL ? hold->site : 0;
+    while (asked != 0 && taken != 0 &&
+           program_line(program, asked) == program_line(program, taken)) {
+        asked = user_caller(program, asked);
+        taken = user_caller(program, taken);
+    }
+    return program_line(program, asked != 0 ? asked : site);
+}
+
 static struct cycle measure(const struct evidence *evidence) {
     const struct finding *finding = evidence->finding;
-    struct program *program = evidence->describer->program;
     struct cycle cycle = {.on_one_line = true};
     for (size_t i = 0; i < finding->side_count; i++) {
         const struct side *side = &finding->sides[i];
@@ -19,7 +33,7 @@ static struct cycle measure(const struct evidence *evidence) {
         cycle.length++;
         cycle.joins += side->role == SIDE_JOIN;
         cycle.queued_writers += side->role == SIDE_QUEUED_WRITER;
-        if (program_line(program, side->site) != program_line(program, finding->sides[0].site))
+        if (asking_line(evidence, i) != asking_line(evidence, 0))
             cycle.on_one_line = false;
     }
     return cycle;
@@ -32,10 +46,12 @@ static void spell_out(struct text *why, const struct evidence *evidence, size_t 
         if (finding->sides[i].role == SIDE_CONTEXT)
             continue;
         if (said++ > 0)
-            text_add(why, said == length ? ", while " : ", ");
+            text_add(why, length == 2 ? ", while " : "; ");
         text_printf(why, "%s ", thread_label(evidence->describer, finding->sides[i].event.thread));
-        if (side_hold(side, side->contested) != NULL)
-            text_printf(why, "holds %s and ", lock_label(evidence->describer, side->contested));
+        const struct hold *hold = side_hold(side, side->contested);
+        if (hold != NULL)
+            text_printf(why, "holds %s%s and ", lock_label(evidence->describer, hold->lock),
+                        hold->shared ? " for reading" : "");
         text_add_side_action(why, evidence, i);
     }
 }
@@ -46,7 +62,7 @@ static const char *advice(const struct cycle *cycle) {
     if (cycle->joins > 0)
         return "Release the lock before the join";
     if (cycle->queued_writers > 0)
-        return "This lock prefers writers, so do not wait for it while holding a read lock";
+        return "A waiting writer blocks new readers here, so read locks need one order too";
     if (cycle->on_one_line)
         return "One line takes the locks in an order that depends on its data: sort them first, "
                "by address for instance";

@@ -48,13 +48,29 @@ json_t *describe_site(struct describer *describer, uint32_t site) {
     return describe_frame(describer, user_frame(describer, site));
 }
 
+uint32_t user_caller(const struct program *program, uint32_t site) {
+    const struct trace_symbols *symbols = program->symbols;
+    uint32_t caller = symbols->sites.items[program_user_site(program, site)].caller;
+    caller = program_user_site(program, caller);
+    return trace_site_frame(symbols, caller)->flags & TRACE_SYSTEM ? 0 : caller;
+}
+
+/* In a stripped program, the C library's start-up code would look like the user's. */
+static bool starts_program(const struct trace_symbols *symbols, uint32_t site) {
+    return strcmp(trace_string(symbols, trace_site_frame(symbols, site)->function),
+                  "__libc_start_main") == 0;
+}
+
 json_t *describe_stack(struct describer *describer, uint32_t site) {
     const struct trace_site *sites = describer->program->symbols->sites.items;
     json_t *known = map_get_pointer(&describer->stacks, site);
     if (known == NULL) {
         known = json_array();
-        for (uint32_t call = site; call != 0; call = sites[call].caller)
+        for (uint32_t call = site; call != 0; call = sites[call].caller) {
             json_array_append_new(known, describe_frame(describer, sites[call].frame));
+            if (starts_program(describer->program->symbols, call))
+                break;
+        }
         map_put(&describer->stacks, site, (uintptr_t)known);
     }
     return json_incref(known);

@@ -114,7 +114,7 @@ static void add_misuse(struct text *text, enum misuse_code code, const char *loc
         [MISUSE_DESTROY_HELD] = {"destroys", ""},
         [MISUSE_FREE_HELD] = {"frees the memory of", ""},
         [MISUSE_INIT_HELD] = {"initialises", " again"},
-        [MISUSE_LEAK] = {"takes", ", and never releases it"},
+        [MISUSE_LEAK] = {"takes", ""},
         [MISUSE_USE_DESTROYED] = {"uses what was destroyed", NULL},
         [MISUSE_WAIT_UNLOCKED] = {"waits on a condition without its mutex", NULL},
         [MISUSE_TWO_MUTEXES] = {"waits on the condition with another mutex", NULL},
@@ -129,7 +129,7 @@ static void add_misuse(struct text *text, enum misuse_code code, const char *loc
 
 static void add_long_wait(struct text *text, struct describer *describer,
                           const struct event *event) {
-    text_printf(text, "waits %.3g s", (double)event->microseconds / 1e6);
+    text_printf(text, "waits %.3f s", (double)event->microseconds / 1e6);
     if (event->flags == WAIT_LOCK)
         text_printf(text, " for %s", lock_label(describer, event->id));
     else if (event->flags == WAIT_JOIN)
@@ -144,7 +144,7 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
     if (side->role == SIDE_JOIN)
         text_printf(text, "waits for %s to end", thread_label(describer, side->object));
     else if (side->role == SIDE_QUEUED_WRITER)
-        text_printf(text, "%s %s for writing, which holds up later readers", verb,
+        text_printf(text, "%s %s for writing (which holds up later readers)", verb,
                     lock_label(describer, side->object));
     else if (side->role == SIDE_REQUEST && is_request(&at->event))
         add_lock_call(text, describer, verb, &at->event);
@@ -152,8 +152,6 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
         add_misuse(text, at->misuse, lock_label(describer, side->object));
     else if (at->event.kind == EVENT_WAITED)
         add_long_wait(text, describer, &at->event);
-    else if (evidence->finding->kind == FINDING_LOCK_LEAK && side->role == SIDE_CALL)
-        add_misuse(text, MISUSE_LEAK, lock_label(describer, side->object));
     else
         text_add_event_action(text, describer, &at->event);
 }

@@ -101,8 +101,8 @@ static void add_handover(struct story *story) {
     add_step(story, find_nearby(&sides[1], EVENT_RELEASE, lock, handover.acquire->position), NONE);
 }
 
-/* Whether the thread is held back here while others run, or is a third one that has to get here
- * meanwhile. What every schedule does alike goes without saying. */
+/* Whether a thread outside the finding has to get here while the steps are taken. What every
+ * schedule does alike goes without saying. */
 static bool stop_matters(const struct story *story, const struct sighting *stop) {
     const struct finding *finding = story->evidence->finding;
     const struct event *event = &stop->event;
@@ -158,8 +158,29 @@ static int compare_scheduled(const void *left, const void *right) {
     return order != 0 ? order : compare_recorded(left, right);
 }
 
-static json_t *describe_step(const struct evidence *evidence, const struct step *step,
-                             bool as_recorded) {
+static uint32_t function_at(const struct program *program, uint32_t site) {
+    return trace_site_frame(program->symbols, program_user_site(program, site))->function;
+}
+
+/* A line says too little if it lies in a helper, or if the thread passes it for two steps, as it
+ * does in a wrapper around the lock call. */
+static bool needs_caller(const struct story *story, const struct step *step) {
+    struct program *program = story->evidence->describer->program;
+    const struct event *event = &step->at.event;
+    vector_each (other, &story->steps) {
+        uint32_t site = other->at.event.site;
+        if (other == step || other->at.event.thread != event->thread)
+            continue;
+        if (program_line(program, site) == program_line(program, event->site) ||
+            (other->side != NONE &&
+             function_at(program, site) != function_at(program, event->site)))
+            return true;
+    }
+    return false;
+}
+
+static json_t *describe_step(const struct story *story, const struct step *step, bool as_recorded) {
+    const struct evidence *evidence = story->evidence;
     struct describer *describer = evidence->describer;
     const struct event *event = &step->at.event;
     struct text action = {0};
@@ -172,6 +193,9 @@ static json_t *describe_step(const struct evidence *evidence, const struct step 
     field_set(object, "label", json_string_nocheck(thread_label(describer, event->thread)));
     field_set(object, "action", printable(text_string(&action)));
     field_set(object, "site", describe_site(describer, event->site));
+    uint32_t caller = user_caller(describer->program, event->site);
+    if (caller != 0 && needs_caller(story, step))
+        field_set(object, "caller", describe_site(describer, caller));
     if (step->side != NONE)
         field_set_number(object, "side", step->side);
     text_free(&action);
@@ -193,11 +217,11 @@ json_t *describe_witness(const struct evidence *evidence) {
     json_t *scheduled = json_array(), *recorded = json_array(), *witness = json_object();
     vector_sort(&story.steps, compare_recorded);
     vector_each (step, &story.steps)
-        json_array_append_new(recorded, describe_step(evidence, step, true));
+        json_array_append_new(recorded, describe_step(&story, step, true));
     vector_sort(&story.steps, compare_scheduled);
     vector_each (step, &story.steps)
         if (step->phase != PHASE_NEVER)
-            json_array_append_new(scheduled, describe_step(evidence, step, false));
+            json_array_append_new(scheduled, describe_step(&story, step, false));
     field_set(witness, "checked", json_boolean(evidence->finding->flags & FINDING_WITNESS_CHECKED));
     field_set(witness, "steps", scheduled);
     field_set(witness, "recorded", recorded);

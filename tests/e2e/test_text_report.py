@@ -1,5 +1,6 @@
 """The text report, as a person sees it."""
 
+import json
 import os
 import pty
 import re
@@ -7,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from harness import PROGRAMS, SNARL, build, record, run
+from harness import PROGRAMS, SNARL, Json, analyze, build, record, run
 
 
 @pytest.fixture(name="trace", scope="module")
@@ -39,9 +40,32 @@ def test_a_race_is_told_in_full(trace: Path) -> None:
     assert "\033" not in text
 
 
-def test_recursion_is_folded(trace: Path) -> None:
-    text = text_of(trace)
-    assert "more times)" in text and len(text.splitlines()) < 60
+def test_huge_stacks_are_folded(trace: Path) -> None:
+    def frames(*lines: int) -> list[Json]:
+        return [{"file": "deep.c", "line": line, "function": f"f{line}"} for line in lines]
+
+    report = analyze(trace)
+    first, second = report["findings"][0]["sides"]
+    library = [{**frame, "system": True} for frame in frames(7, 8, 9)]
+    first["stack"] = library + frames(1, *[2, 3] * 500, 4)
+    second["stack"] = frames(*range(1, 1001))
+    text = run(SNARL, "merge", "-", stdin=json.dumps(report)).stdout
+    assert "(3 library frames in f9)" in text and "(the last calls 499 more times)" in text
+    assert "more frames" in text and "deep.c:1000" in text and len(text.splitlines()) < 80
+
+
+def test_a_lock_wrapper_does_not_hide_its_callers(tmp_path: Path) -> None:
+    program = build(PROGRAMS / "report" / "wrapped.c", tmp_path)
+    text = run(SNARL, "run", "--trace", tmp_path / "t.snarl", program).stderr
+    for caller in ("19:5 in evict", "27:5 in insert", "35:13 in main", "36:13 in main"):
+        assert re.search(rf"from \S*wrapped.c:{caller}", text)
+    assert "Take these locks in the same order" in text
+
+
+def test_a_program_without_debug_information_is_told_to_get_some(tmp_path: Path) -> None:
+    program = build(PROGRAMS / "report" / "wrapped.c", tmp_path, "-s", instrument=False)
+    text = run(SNARL, "run", "--trace", tmp_path / "t.snarl", program).stderr
+    assert text.count("build `wrapped` with -g") == 1 and "wrapped+0x" in text
 
 
 def test_sources_stand_side_by_side_only_if_they_fit(trace: Path) -> None:
@@ -92,7 +116,7 @@ def test_suspected_findings_are_brief_unless_asked_for() -> None:
     )
     brief = text_of("-", stdin=scenario)
     assert brief.startswith("suspected: potential deadlock on") and "taken at" not in brief
-    assert "snarl: no findings" in brief
+    assert "snarl: no findings; 1 suspected" in brief
     assert "taken at" in text_of("--suspected", "-", stdin=scenario)
 
 

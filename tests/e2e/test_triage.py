@@ -102,6 +102,15 @@ def test_the_witness_of_a_deadlock_takes_before_it_asks() -> None:
     assert "thread T1 releases A" in steps(cycle["witness"], "recorded")
 
 
+def test_a_stall_names_the_holder() -> None:
+    (stall,) = findings(
+        "- T1: lock M at a.c:1\n- T2: time 1, request M\n- T1: time 3000001, unlock M\n"
+        "- T2: lock M, unlock\n"
+    )
+    assert stall["notes"] == ["Thread `T1` held it last, from a.c:1 on."]
+    assert stall["sides"][0]["held"] == []
+
+
 def test_a_race_behind_a_racy_flag_is_marked_only_if_shb_ran() -> None:
     scenario = "- T1: write data\n- T1: write flag\n- T2: read flag\n- T2: read data\n"
     marks = {f["memory"]["name"]: "may_follow_earlier_race" in f for f in findings(scenario)}

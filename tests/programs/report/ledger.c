@@ -1,4 +1,4 @@
-/* An auditor reads the total without the lock, deep in a recursion. */
+/* An auditor reads the total without the lock. */
 #define _GNU_SOURCE
 #include <pthread.h>
 #include <stdlib.h>
@@ -9,15 +9,13 @@ struct ledger {
 
 static pthread_mutex_t ledger_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static long audit(const struct ledger *ledger, int depth) {
-    if (depth > 0)
-        return audit(ledger, depth - 1);
+static long audit(const struct ledger *ledger) {
     return ledger->total;
 }
 
 static void *auditor(void *ledger) {
     pthread_setname_np(pthread_self(), "auditor");
-    audit(ledger, 100);
+    audit(ledger);
     return NULL;
 }
 
