@@ -62,6 +62,14 @@ void text_add_count(struct text *text, uint64_t count, const char *noun) {
     text_printf(text, " %s%s", noun, plural(count));
 }
 
+const json_t *main_site(const json_t *finding) {
+    const json_t *sides = json_object_get(finding, "sides");
+    bool second = field_is(finding, "kind", "data-race") && field_count(finding, "sites") == 2 &&
+                  field_count(json_array_get(sides, 1), "held") <
+                      field_count(json_array_get(sides, 0), "held");
+    return json_array_get(json_object_get(finding, "sites"), second);
+}
+
 static const char *below_working_directory(const char *path) {
     static char directory[PATH_MAX];
     if (directory[0] == '\0' && getcwd(directory, sizeof directory) == NULL)

@@ -63,6 +63,9 @@ size_t count_characters(const char *bytes, size_t length);
 /* Adds "1 event" or "12,345 events". */
 void text_add_count(struct text *text, uint64_t count, const char *noun);
 
+/* The site that most likely needs the fix: of a race, the one that holds fewer locks. */
+const json_t *main_site(const json_t *finding);
+
 /* Adds a frame's "file:line:column", or what comes closest. A path below the working directory is
  * made relative to it. */
 void text_add_location(struct text *text, const json_t *frame);

@@ -18,8 +18,6 @@ void show_place(struct page *page, const json_t *place, unsigned indent);
 void show_source(struct page *page, const json_t *side, unsigned indent);
 
 void show_sides(struct page *page, const json_t *finding);
-/* One line that starts as a compiler's message does. */
-void show_headline(struct page *page, const json_t *finding);
 void show_finding(struct page *page, const json_t *finding, const json_t *report);
 
 void show_comparison(struct page *page, const json_t *report);

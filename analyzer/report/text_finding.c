@@ -1,8 +1,6 @@
 /* One finding in the text format. */
 #include "analyzer/report/text.h"
 
-#include <string.h>
-
 enum { SITES_NAMED = 4, LOCKS_SHOWN = 6, STEPS_SHOWN = 12, TRACES_NAMED = 3 };
 
 void show_sites(struct page *page, const json_t *finding) {
@@ -24,16 +22,8 @@ void show_sites(struct page *page, const json_t *finding) {
     }
 }
 
-/* The site that most likely needs the fix: of a race, the one that holds fewer locks. */
-static const json_t *main_site(const json_t *finding) {
-    const json_t *sides = json_object_get(finding, "sides");
-    bool second = field_is(finding, "kind", "data-race") && field_count(finding, "sites") == 2 &&
-                  field_count(json_array_get(sides, 1), "held") <
-                      field_count(json_array_get(sides, 0), "held");
-    return json_array_get(json_object_get(finding, "sites"), second);
-}
-
-void show_headline(struct page *page, const json_t *finding) {
+/* It starts as a compiler's message does, so editors can jump there. */
+static void show_headline(struct page *page, const json_t *finding) {
     page_line(page, 0, 2 * INDENT);
     page_location(page, main_site(finding));
     page_words(page, PLAIN, ": ");

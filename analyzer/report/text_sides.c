@@ -3,7 +3,13 @@
 #include "analyzer/report/text.h"
 
 enum { LEAST_FOR_COLUMNS = 100, MOST_FOR_COLUMNS = 200, STACK_ROWS = 32 };
-enum { FULL_LIMIT = 6, BRIEF_LIMIT = 8 };
+enum { FULL_LIMIT = 6, BRIEF_LIMIT = 8, HOLDS_SHOWN = 4 };
+
+/* A side in its finding. */
+struct view {
+    const json_t *finding, *side;
+    const json_t *previous; /* the side shown before it, or NULL */
+};
 
 static const char *label_in(const json_t *object, const char *key) {
     return field_string(json_object_get(object, key), "label");
@@ -13,7 +19,8 @@ static bool is_context(const json_t *side) {
     return field_is(side, "role", "context");
 }
 
-static void show_action(struct page *page, const json_t *side) {
+static void show_action(struct page *page, const struct view *view) {
+    const json_t *side = view->side;
     page_line(page, INDENT, INDENT);
     page_words(page, STRONG, "%s%s %s", is_context(side) ? "earlier, " : "",
                label_in(side, "thread"), field_string(side, "action"));
@@ -21,11 +28,12 @@ static void show_action(struct page *page, const json_t *side) {
     show_site(page, "at", json_object_get(side, "site"));
 }
 
-static void show_excerpt(struct page *page, const json_t *side) {
-    show_source(page, side, INDENT);
+static void show_excerpt(struct page *page, const struct view *view) {
+    show_source(page, view->side, INDENT);
 }
 
-static void show_calls(struct page *page, const json_t *side) {
+static void show_calls(struct page *page, const struct view *view) {
+    const json_t *side = view->side;
     size_t user_frames = 0;
     field_each (frame, side, "stack")
         user_frames += !field_flag(frame, "system");
@@ -60,23 +68,39 @@ static void show_hold(struct page *page, const json_t *hold, const json_t *side)
     show_callers(page, taken, common_callers(taken, side), 2 * INDENT);
 }
 
-static void show_holds(struct page *page, const json_t *side) {
+static bool is_waited_for(const json_t *hold, const json_t *finding) {
+    field_each (side, finding, "sides")
+        if (field_is(json_object_get(side, "lock"), "label", label_in(hold, "lock")))
+            return true;
+    return false;
+}
+
+/* Of many, the latest and those that the finding is about. */
+static void show_holds(struct page *page, const struct view *view) {
+    const json_t *side = view->side;
+    size_t count = field_count(side, "held"), more = (size_t)field_number(side, "more_held");
     if (is_context(side))
         return;
-    if (field_count(side, "held") == 0 && field_is(side, "role", "access")) {
+    if (count == 0 && field_is(side, "role", "access")) {
         page_line(page, 2 * INDENT, INDENT);
         page_words(page, PLAIN, "holds no lock");
     }
-    field_each (hold, side, "held")
-        show_hold(page, hold, side);
-    if (field_number(side, "more_held") > 0) {
+    field_each (hold, side, "held") {
+        if (count - hold_index <= HOLDS_SHOWN || is_waited_for(hold, view->finding))
+            show_hold(page, hold, side);
+        else
+            more++;
+    }
+    if (more > 0) {
         page_line(page, 2 * INDENT, INDENT);
-        page_words(page, FAINT, "and %lld more", field_number(side, "more_held"));
+        page_words(page, PLAIN, "holds %zu more lock%s", more, plural(more));
     }
 }
 
-static void show_origin(struct page *page, const json_t *side) {
-    const json_t *thread = json_object_get(side, "thread");
+static void show_origin(struct page *page, const struct view *view) {
+    const json_t *thread = json_object_get(view->side, "thread");
+    if (json_equal(thread, json_object_get(view->previous, "thread")))
+        return;
     const json_t *created = json_object_get(thread, "created");
     const json_t *process = json_object_get(thread, "process");
     if (created != NULL) {
@@ -92,24 +116,16 @@ static void show_origin(struct page *page, const json_t *side) {
 }
 
 /* In columns, these start on the same line in both. */
-static void (*const sections[])(struct page *, const json_t *side) = {
+static void (*const sections[])(struct page *, const struct view *) = {
     show_action, show_excerpt, show_calls, show_holds, show_origin};
 
-/* A thread's origin is told once. */
-static void show_section(struct page *page, size_t section, const json_t *side,
-                         const json_t *previous) {
-    if (sections[section] != show_origin ||
-        !json_equal(json_object_get(side, "thread"), json_object_get(previous, "thread")))
-        sections[section](page, side);
-}
-
-static void show_side(struct page *page, const json_t *side, const json_t *previous) {
+static void show_side(struct page *page, const struct view *view) {
     page_gap(page);
     for (size_t i = 0; i < COUNT_OF(sections); i++)
-        show_section(page, i, side, previous);
+        sections[i](page, view);
 }
 
-static bool show_in_columns(struct page *page, const json_t *left_side, const json_t *right_side) {
+static bool show_in_columns(struct page *page, const struct view views[2]) {
     if (page->style.width < LEAST_FOR_COLUMNS)
         return false;
     struct page both = {.style = page->style}, left = both;
@@ -117,8 +133,8 @@ static bool show_in_columns(struct page *page, const json_t *left_side, const js
     left.style.width = (width - COLUMN_GUTTER) / 2;
     struct page right = left;
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        show_section(&left, i, left_side, NULL);
-        show_section(&right, i, right_side, left_side);
+        sections[i](&left, &views[0]);
+        sections[i](&right, &views[1]);
         page_append_columns(&both, &left, &right);
     }
     bool fits = !left.overflows && !right.overflows;
@@ -152,7 +168,7 @@ static void show_long_cycle(struct page *page, const json_t *finding) {
             known++;
         if (known == full && full < FULL_LIMIT) {
             shown[full++] = side;
-            show_side(page, side, NULL);
+            show_side(page, &(struct view){finding, side, NULL});
             after_full = true;
         } else if (brief++ < BRIEF_LIMIT) {
             if (after_full)
@@ -172,10 +188,12 @@ static void show_long_cycle(struct page *page, const json_t *finding) {
 
 void show_sides(struct page *page, const json_t *finding) {
     const json_t *sides = json_object_get(finding, "sides");
-    if (json_array_size(sides) > 2)
+    size_t count = json_array_size(sides);
+    const json_t *first = json_array_get(sides, 0), *second = json_array_get(sides, 1);
+    const struct view views[] = {{finding, first, NULL}, {finding, second, first}};
+    if (count > 2)
         show_long_cycle(page, finding);
-    else if (json_array_size(sides) < 2 ||
-             !show_in_columns(page, json_array_get(sides, 0), json_array_get(sides, 1)))
-        field_each (side, finding, "sides")
-            show_side(page, side, side_index > 0 ? json_array_get(sides, 0) : NULL);
+    else if (count < 2 || !show_in_columns(page, views))
+        for (size_t i = 0; i < count; i++)
+            show_side(page, &views[i]);
 }

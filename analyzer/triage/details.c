@@ -11,14 +11,19 @@ struct watch {
     struct subject *subject; /* to pin */
 };
 
+/* A thread's events of one sort, for the `before` and `after` of its sides. */
+struct trail {
+    struct sighting recent[NEARBY_LIMIT]; /* a ring */
+    uint64_t count;
+    VECTOR(struct side_details *) awaiting; /* sides whose `after` has room */
+};
+
 struct thread_state {
     uint32_t next_number; /* of the next watch */
     size_t next_watch;
     VECTOR(struct watch) watches; /* by number */
     VECTOR(struct hold) holds;
-    struct sighting *recent; /* a ring of NEARBY_LIMIT, if a side of the thread wants `before` */
-    uint64_t recent_count;
-    VECTOR(struct side_details *) awaiting; /* sides whose `after` has room */
+    struct trail *locking, *atomics; /* NULL unless a side of the thread wants them */
 };
 
 /* The last two acquires of a lock for which a thread stalls. */
@@ -35,6 +40,14 @@ struct details {
     size_t unmet;
     uint64_t position;
 };
+
+/* Where the thread keeps the trail that helps to explain this finding; or NULL. */
+static struct trail **trail_for(struct thread_state *thread, const struct finding *finding) {
+    if (finding->confidence == PREDICTED)
+        return &thread->locking;
+    return finding->confidence == OBSERVED && finding->kind == FINDING_DATA_RACE ? &thread->atomics
+                                                                                 : NULL;
+}
 
 static struct thread_state *add_watch(struct details *details, struct event_ref event,
                                       struct watch watch) {
@@ -69,8 +82,9 @@ static void watch_side(struct details *details, const struct finding *finding, s
                                  .details = side_details,
                                  .sighting = &side_details->at,
                                  .subject = found->memory.address != 0 ? &found->memory : NULL});
-    if (thread != NULL && finding->confidence == PREDICTED && thread->recent == NULL)
-        thread->recent = allocate(NEARBY_LIMIT, sizeof *thread->recent);
+    struct trail **trail = thread != NULL ? trail_for(thread, finding) : NULL;
+    if (trail != NULL && *trail == NULL)
+        *trail = allocate(1, sizeof **trail);
     if (side_lock(side) < program->locks.count) {
         const struct lock_info *lock = &program->locks.items[side_lock(side)];
         side_details->lock.address = lock->address;
@@ -164,12 +178,13 @@ static void note_surroundings(struct thread_state *thread, const struct watch *w
             vector_push(&side->holds, thread->holds.items[i]);
     }
     side->more_holds = count - side->holds.count;
-    if (watch->finding->confidence != PREDICTED)
+    if (trail_for(thread, watch->finding) == NULL)
         return;
-    uint64_t first = thread->recent_count > NEARBY_LIMIT ? thread->recent_count - NEARBY_LIMIT : 0;
-    for (uint64_t i = first; i < thread->recent_count; i++)
-        vector_push(&side->before, thread->recent[i % NEARBY_LIMIT]);
-    vector_push(&thread->awaiting, side);
+    struct trail *trail = *trail_for(thread, watch->finding);
+    uint64_t first = trail->count > NEARBY_LIMIT ? trail->count - NEARBY_LIMIT : 0;
+    for (uint64_t i = first; i < trail->count; i++)
+        vector_push(&side->before, trail->recent[i % NEARBY_LIMIT]);
+    vector_push(&trail->awaiting, side);
 }
 
 static void note_holder(const struct details *details, const struct watch *watch) {
@@ -213,15 +228,22 @@ static void meet_watches(struct details *details, struct thread_state *thread,
     aim(thread);
 }
 
-static void note_nearby(struct thread_state *thread, struct sighting sighting) {
-    thread->recent[thread->recent_count++ % NEARBY_LIMIT] = sighting;
+static void extend_trail(struct trail *trail, const struct event *event, uint64_t position) {
+    struct sighting sighting = {.event = *event, .position = position};
+    trail->recent[trail->count++ % NEARBY_LIMIT] = sighting;
     size_t kept = 0;
-    vector_each (side, &thread->awaiting) {
+    vector_each (side, &trail->awaiting) {
         vector_push(&(*side)->after, sighting);
         if ((*side)->after.count < NEARBY_LIMIT)
-            thread->awaiting.items[kept++] = *side;
+            trail->awaiting.items[kept++] = *side;
     }
-    thread->awaiting.count = kept;
+    trail->awaiting.count = kept;
+}
+
+static void free_trail(struct trail *trail) {
+    if (trail != NULL)
+        vector_free(&trail->awaiting);
+    deallocate(trail);
 }
 
 static void drop_hold(struct thread_state *thread, uint32_t lock) {
@@ -246,8 +268,16 @@ static void follow_lock(struct details *details, struct thread_state *thread,
     struct stalled_lock *stalled = map_get_pointer(&details->stalled_locks, event->id);
     if (stalled != NULL && event->kind == EVENT_ACQUIRE)
         *stalled = (struct stalled_lock){*event, stalled->last};
-    if (thread->recent != NULL)
-        note_nearby(thread, (struct sighting){.event = *event, .position = details->position});
+    if (thread->locking != NULL)
+        extend_trail(thread->locking, event, details->position);
+}
+
+static void follow_access(struct details *details, struct thread_state *thread,
+                          const struct event *event) {
+    if (census_concerns(&details->census, event))
+        census_count(&details->census, event, thread->holds.items, thread->holds.count);
+    if (event->flags & EVENT_ATOMIC && !(event->flags & EVENT_BY_CALL) && thread->atomics != NULL)
+        extend_trail(thread->atomics, event, details->position);
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {
@@ -260,16 +290,14 @@ static bool consume(void *state, const struct event *events, size_t count) {
         details->position++;
         if (unlikely(event->number >= thread->next_number))
             meet_watches(details, thread, event);
-        if (event->kind <= EVENT_WRITE_RANGE) {
-            if (census_concerns(&details->census, event))
-                census_count(&details->census, event, thread->holds.items, thread->holds.count);
-        } else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE) {
+        if (event->kind <= EVENT_WRITE_RANGE)
+            follow_access(details, thread, event);
+        else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
             follow_lock(details, thread, event);
-        } else if (event->kind == EVENT_ALLOCATE) {
+        else if (event->kind == EVENT_ALLOCATE)
             census_allocate(&details->census, event);
-        } else if (event->kind == EVENT_FORGET) {
+        else if (event->kind == EVENT_FORGET)
             census_forget(&details->census, event);
-        }
     }
     /* One more batch, for the events that share the last watch's number. */
     return !was_done || !census_is_done(&details->census);
@@ -298,8 +326,8 @@ static void destroy(void *state) {
     vector_each (thread, &details->threads) {
         vector_free(&thread->watches);
         vector_free(&thread->holds);
-        vector_free(&thread->awaiting);
-        deallocate(thread->recent);
+        free_trail(thread->locking);
+        free_trail(thread->atomics);
     }
     map_each (entry, &details->stalled_locks)
         deallocate((void *)(uintptr_t)entry->value);

@@ -20,7 +20,8 @@ struct side_details {
     uint32_t contested;        /* the lock that the side before it in a cycle waits for, or NONE */
     VECTOR(struct hold) holds; /* in the order taken: the contested one, and the latest */
     size_t more_holds;
-    /* If there is a witness: the thread's nearest acquires and releases, in their order. */
+    /* In their order, the thread's nearest acquires and releases if the finding is predicted, and
+     * its nearest atomic accesses if it is an observed race. */
     VECTOR(struct sighting) before, after;
     struct event holder; /* of a stall: the acquire that it waited behind; or number 0 */
     struct subject lock; /* where the side's lock lies */

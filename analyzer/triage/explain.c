@@ -160,6 +160,8 @@ void explain_finding(const struct evidence *evidence, json_t *object) {
         field_append(object, "notes", sentence(finding->reason));
     if (finding->confidence == PREDICTED)
         note_handover(evidence, object);
+    if (finding->confidence == OBSERVED && finding->kind == FINDING_DATA_RACE)
+        note_weak_atomic(evidence, object);
     note_holder(evidence, object);
     note_missing_lines(evidence, object);
     text_free(&why);

@@ -4,7 +4,7 @@
 enum { SPELT_OUT_LIMIT = 3 };
 
 struct cycle {
-    size_t length, joins, queued_writers;
+    size_t length, joins, queued_writers, condition_waits;
     bool on_one_line;
 };
 
@@ -33,6 +33,8 @@ static struct cycle measure(const struct evidence *evidence) {
         cycle.length++;
         cycle.joins += side->role == SIDE_JOIN;
         cycle.queued_writers += side->role == SIDE_QUEUED_WRITER;
+        if (side->role == SIDE_REQUEST && evidence->details->sides[i].at.event.flags & EVENT_RELOCK)
+            cycle.condition_waits++;
         if (asking_line(evidence, i) != asking_line(evidence, 0))
             cycle.on_one_line = false;
     }
@@ -63,6 +65,8 @@ static const char *advice(const struct cycle *cycle) {
         return "Release the lock before the join";
     if (cycle->queued_writers > 0)
         return "A waiting writer blocks new readers here, so read locks need one order too";
+    if (cycle->condition_waits > 0)
+        return "A condition wait takes its mutex again, so release the other lock before it";
     if (cycle->on_one_line)
         return "One line takes the locks in an order that depends on its data: sort them first, "
                "by address for instance";

@@ -145,3 +145,30 @@ void explain_race(struct text *why, const struct evidence *evidence) {
         !explain_different_locks(why, &race) && !explain_guard(why, &race))
         explain_missing_lock(why, &race);
 }
+
+static bool hands_over(const struct sighting *write, const struct sighting *read) {
+    return write->event.kind == EVENT_WRITE_RANGE && write->event.address == read->event.address &&
+           (read->event.kind == EVENT_READ_RANGE || read->event.flags & EVENT_UPDATE) &&
+           write->position < read->position;
+}
+
+void note_weak_atomic(const struct evidence *evidence, json_t *finding) {
+    const struct side_details *sides = evidence->details->sides;
+    if (evidence->details->side_count != 2)
+        return;
+    vector_each (write, &sides[0].after) {
+        vector_each (read, &sides[1].before) {
+            if (!hands_over(write, read) || write->event.address == evidence->finding->address)
+                continue;
+            struct text note = {0};
+            text_add(&note, "If the atomic variable written at ");
+            text_add_site(&note, evidence->describer, write->event.site);
+            text_add(&note, " and read at ");
+            text_add_site(&note, evidence->describer, read->event.site);
+            text_add(&note, " is meant to order them, the write must release and the read acquire");
+            field_append(finding, "notes", sentence(text_string(&note)));
+            text_free(&note);
+            return;
+        }
+    }
+}

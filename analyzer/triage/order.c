@@ -21,7 +21,7 @@ int confidence_of(const json_t *finding) {
 }
 
 static struct sort_key key_of(json_t *finding) {
-    const json_t *site = json_array_get(json_object_get(finding, "sites"), 0);
+    const json_t *site = main_site(finding);
     struct sort_key key = {.confidence = confidence_of(finding),
                            .file = field_string(site, "file"),
                            .id = field_string(finding, "id"),

@@ -1,6 +1,6 @@
 #include "analyzer/triage/witness.h"
 
-enum { BYSTANDER_LIMIT = 3, SIDE_LIMIT = 64 };
+enum { STOPS_SHOWN = 3, SIDE_LIMIT = 64 };
 
 /* Phases beside those of the witness. */
 #define PHASE_FINAL (UINT64_C(1) << 32)
@@ -36,11 +36,11 @@ bool find_handover(const struct evidence *evidence, struct handover *handover) {
     return false;
 }
 
-static uint64_t phase_of(const struct finding *finding, const struct event *event) {
+static uint64_t phase_of(const struct finding *finding, struct event_ref event) {
     uint64_t phase = PHASE_NEVER;
     for (size_t i = 0; i < finding->witness_length; i++) {
         const struct witness_step *step = &finding->witness[i];
-        if (step->thread == event->thread && step->through >= event->number && step->phase < phase)
+        if (step->thread == event.thread && step->through >= event.number && step->phase < phase)
             phase = step->phase;
     }
     return phase;
@@ -52,7 +52,8 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
     vector_each (step, &story->steps)
         if (step->at.event.thread == at->event.thread && step->at.event.number == at->event.number)
             return;
-    uint64_t phase = side != NONE ? PHASE_FINAL : phase_of(story->evidence->finding, &at->event);
+    uint64_t phase =
+        side != NONE ? PHASE_FINAL : phase_of(story->evidence->finding, event_ref_of(&at->event));
     vector_push(&story->steps, (struct step){*at, phase, side});
     if (at->position < story->start)
         story->start = at->position;
@@ -101,17 +102,20 @@ static void add_handover(struct story *story) {
     add_step(story, find_nearby(&sides[1], EVENT_RELEASE, lock, handover.acquire->position), NONE);
 }
 
-/* Whether a thread outside the finding has to get here while the steps are taken. What every
- * schedule does alike goes without saying. */
+/* Whether, while the steps are taken, a thread of the finding has to pause here or another one has
+ * to get here. What every schedule does alike goes without saying. */
 static bool stop_matters(const struct story *story, const struct sighting *stop) {
     const struct finding *finding = story->evidence->finding;
     const struct event *event = &stop->event;
     if (event->number == 0 || event->site == 0 || stop->position < story->start ||
         event->kind == EVENT_FORK || event->kind == EVENT_END || event->kind == EVENT_JOIN)
         return false;
-    for (size_t i = 0; i < finding->side_count; i++)
-        if (finding->sides[i].event.thread == event->thread)
-            return false;
+    for (size_t i = 0; i < finding->side_count; i++) {
+        struct event_ref side = finding->sides[i].event;
+        if (side.thread == event->thread)
+            return phase_of(finding, event_ref_of(event)) <
+                   phase_of(finding, (struct event_ref){side.thread, side.number - 1});
+    }
     return true;
 }
 
@@ -121,7 +125,7 @@ static void add_stops(struct story *story) {
     for (size_t i = details->stops.count; i > 0; i--) {
         if (!stop_matters(story, &details->stops.items[i - 1]))
             continue;
-        if (added++ < BYSTANDER_LIMIT)
+        if (added++ < STOPS_SHOWN)
             add_step(story, &details->stops.items[i - 1], NONE);
         else
             story->omitted++;
@@ -140,9 +144,12 @@ static void gather(struct story *story) {
         if (sides[i].at.position > story->end)
             story->end = sides[i].at.position;
     }
-    for (size_t i = 0; i < count; i++)
-        if (finding->sides[i].role != SIDE_CONTEXT)
+    for (size_t i = 0; i < count; i++) {
+        if (finding->sides[i].role == SIDE_ACCESS && sides[i].holds.count > 0)
+            add_held_section(story, &sides[i], vector_last(&sides[i].holds)->lock);
+        else if (finding->sides[i].role != SIDE_CONTEXT)
             add_held_section(story, &sides[i], sides[i].contested);
+    }
     add_handover(story);
     add_stops(story);
 }

@@ -102,6 +102,15 @@ def test_the_witness_of_a_deadlock_takes_before_it_asks() -> None:
     assert "thread T1 releases A" in steps(cycle["witness"], "recorded")
 
 
+@pytest.mark.parametrize(("loaded", "notes"), [("ready", 1), ("other", 0)])
+def test_a_flag_that_is_too_relaxed_is_pointed_out(loaded: str, notes: int) -> None:
+    (race,) = findings(
+        f"- T1: write x\n- T1: store ready relaxed\n- T2: load {loaded} relaxed\n- T2: read x\n",
+        *("-a", "vclock"),
+    )
+    assert sum("must release" in note for note in race["notes"]) == notes
+
+
 def test_a_stall_names_the_holder() -> None:
     (stall,) = findings(
         "- T1: lock M at a.c:1\n- T2: time 1, request M\n- T1: time 3000001, unlock M\n"
