@@ -102,6 +102,20 @@ static void add_handover(struct story *story) {
     add_step(story, find_nearby(&sides[1], EVENT_RELEASE, lock, handover.acquire->position), NONE);
 }
 
+/* The side's last section on the lock that it asks for, if that has to overtake the holder's. */
+static void add_overtaking_section(struct story *story, const struct side_details *side,
+                                   uint32_t lock) {
+    const struct sighting *acquire = NULL;
+    vector_each (near, &side->before)
+        if (near->event.kind == EVENT_ACQUIRE && near->event.id == lock &&
+            near->position > story->start)
+            acquire = near;
+    if (acquire == NULL)
+        return;
+    add_step(story, acquire, NONE);
+    add_step(story, find_nearby(side, EVENT_RELEASE, lock, acquire->position), NONE);
+}
+
 /* Whether, while the steps are taken, a thread of the finding has to pause here or another one has
  * to get here. What every schedule does alike goes without saying. */
 static bool stop_matters(const struct story *story, const struct sighting *stop) {
@@ -150,6 +164,9 @@ static void gather(struct story *story) {
         else if (finding->sides[i].role != SIDE_CONTEXT)
             add_held_section(story, &sides[i], sides[i].contested);
     }
+    for (size_t i = 0; i < count; i++)
+        if (finding->sides[i].role == SIDE_REQUEST)
+            add_overtaking_section(story, &sides[i], finding->sides[i].object);
     add_handover(story);
     add_stops(story);
 }

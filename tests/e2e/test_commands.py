@@ -39,7 +39,7 @@ def test_every_command_has_help_with_examples() -> None:
 
 
 def test_the_manual_has_every_command_and_option() -> None:
-    manual = "".join(page.read_text() for page in (ROOT / "man").glob("*.1"))
+    manual = (ROOT / "man" / "snarl.1").read_text()
     for command in commands():
         assert f".Ss snarl {command}\n" in manual
         listed = re.findall(r"^ +(?:-\w, )?-(-[a-z-]+)", run(SNARL, "help", command).stdout, re.M)

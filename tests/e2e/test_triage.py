@@ -102,6 +102,15 @@ def test_the_witness_of_a_deadlock_takes_before_it_asks() -> None:
     assert "thread T1 releases A" in steps(cycle["witness"], "recorded")
 
 
+def test_the_witness_shows_a_section_that_must_overtake() -> None:
+    (cycle,) = findings(
+        "- T1: lock A\n- T1: lock B, unlock, unlock\n"
+        "- T2: lock A, unlock\n- T2: lock B\n- T2: lock A, unlock, unlock\n"
+    )
+    order = steps(cycle["witness"], "steps")
+    assert order.index("thread T2 releases A") < order.index("thread T1 takes A")
+
+
 @pytest.mark.parametrize(("loaded", "notes"), [("ready", 1), ("other", 0)])
 def test_a_flag_that_is_too_relaxed_is_pointed_out(loaded: str, notes: int) -> None:
     (race,) = findings(
