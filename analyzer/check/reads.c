@@ -7,7 +7,7 @@ struct record {
     struct event_ref access;
     uint32_t began, ended; /* turns; `ended` is OPEN until then */
     bool writes;
-    bool lasts; /* it may have happened again until the end of its segment */
+    uint8_t lateness; /* EVENT_REPEATED and EVENT_MERGED */
 };
 
 #define OPEN UINT32_MAX
@@ -75,7 +75,8 @@ static void end_records(const struct reads *reads, struct line *line) {
 static bool are_alike(const struct reads *reads, const struct record *old,
                       const struct record *added) {
     if (old->ended != OPEN || old->access.thread != added->access.thread ||
-        old->writes != added->writes || old->lasts != added->lasts || old->began != added->began)
+        old->writes != added->writes || old->lateness != added->lateness ||
+        old->began != added->began)
         return false;
     const struct checked_thread *thread = &reads->schedules->threads.items[old->access.thread];
     return thread->passed == 0 ||
@@ -100,13 +101,18 @@ static void add_record(struct reads *reads, struct line **cell, struct record re
     }
 }
 
+/* A merged write may have come after any read of its segment. */
+static bool is_own_and_done(const struct record *write, uint32_t thread) {
+    return write->ended == OPEN && write->writes && write->access.thread == thread &&
+           !(write->lateness & EVENT_MERGED);
+}
+
 /* The bytes of a write that the thread itself has surely overwritten in its open segment. */
 static uint64_t overwritten_by(const struct line *line, const struct record *write,
                                uint32_t thread) {
     uint64_t bytes = 0;
     for (const struct record *own = line->items; own < line->items + line->count; own++)
-        if (own->ended == OPEN && own->writes && own->access.thread == thread &&
-            write->ended <= own->began)
+        if (is_own_and_done(own, thread) && write->ended <= own->began)
             bytes |= own->bytes;
     return bytes;
 }
@@ -124,9 +130,10 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
             seen &= ~overwritten_by(line, write, event->thread);
         if (seen == 0)
             continue;
-        if (write->ended != OPEN || write->access.thread == event->thread)
+        if (write->ended != OPEN || is_own_and_done(write, event->thread))
             unwritten &= ~seen;
-        segments_require_writer(&reads->segments, write->access, write->lasts, event_ref_of(event));
+        segments_require_writer(&reads->segments, write->access, write->lateness != 0,
+                                event_ref_of(event));
         if (reader->late.count > 0)
             watches_read(&reads->watches, reader, (struct piece){piece.line, seen}, write->access);
     }
@@ -141,8 +148,8 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
 static void check_write(struct reads *reads, const struct event *event, struct piece piece) {
     struct line **cell = line_cell(reads, piece.line), *line = *cell;
     struct record write = {.bytes = piece.bytes, .access = event_ref_of(event), .writes = true};
-    write.lasts = (event->flags & (EVENT_REPEATED | EVENT_MERGED)) &&
-                  segment_is_open(&reads->segments, write.access);
+    if (segment_is_open(&reads->segments, write.access))
+        write.lateness = event->flags & (EVENT_REPEATED | EVENT_MERGED);
     if (line != NULL)
         end_records(reads, line);
     for (size_t i = 0; line != NULL && !reads->is_total_order && i < line->count; i++) {
@@ -150,8 +157,10 @@ static void check_write(struct reads *reads, const struct event *event, struct p
         if (!(other->bytes & piece.bytes))
             continue;
         if (!other->writes)
-            segments_require_writer(&reads->segments, write.access, write.lasts, other->access);
-        else if (other->access.thread == event->thread && other->ended == OPEN && !other->lasts)
+            segments_require_writer(&reads->segments, write.access, write.lateness != 0,
+                                    other->access);
+        else if (is_own_and_done(other, event->thread) && other->lateness == 0 &&
+                 !(write.lateness & EVENT_MERGED))
             other->bytes &= ~piece.bytes;
     }
     add_record(reads, cell, write);

@@ -114,7 +114,7 @@ void schedules_cross_marks(struct schedules *schedules, struct checked_thread *t
     thread->next_mark = thread_matters(thread) ? marks[thread->passed].number : UINT32_MAX;
 }
 
-size_t marks_below(const struct checked_thread *thread, uint32_t number) {
+static size_t marks_below(const struct checked_thread *thread, uint32_t number) {
     size_t low = 0, high = thread->marks.count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
@@ -126,8 +126,7 @@ size_t marks_below(const struct checked_thread *thread, uint32_t number) {
     return low;
 }
 
-/* The step that runs the event, or NULL. */
-static const struct witness_step *step_of(const struct witness *witness, struct event_ref event) {
+uint32_t witness_phase(const struct witness *witness, struct event_ref event) {
     size_t low = 0, high = witness->steps.count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
@@ -138,43 +137,48 @@ static const struct witness_step *step_of(const struct witness *witness, struct 
             high = middle;
     }
     bool found = low < witness->steps.count && witness->steps.items[low].thread == event.thread;
-    return found ? &witness->steps.items[low] : NULL;
+    return found ? witness->steps.items[low].phase : NEVER;
 }
 
-uint32_t witness_phase(const struct witness *witness, struct event_ref event) {
-    const struct witness_step *step = step_of(witness, event);
-    return step != NULL ? step->phase : NEVER;
+static void check_edge(struct schedules *schedules, const struct mark *first,
+                       const struct mark *end, struct event_ref cause, struct event_ref effect,
+                       enum fault fault) {
+    for (const struct mark *mark = first; mark < end; mark++) {
+        struct witness *witness = &schedules->witnesses.items[mark->witness];
+        if (mark->phase != NEVER && (fault != FAULT_OPAQUE || witness->is_race) &&
+            witness_phase(witness, cause) > witness_phase(witness, effect))
+            witness_fail(witness, fault);
+    }
 }
 
 /* For each pair of threads an allowance is kept: every witness is content with the first's events
- * up to one number as causes of the second's from another number on. It is only worked out again
- * when a cause passes the end of a step. */
+ * up to one number as causes of the second's from another number on. A later cause only concerns
+ * the witnesses that have a step which ends in between. */
 void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,
                        enum fault fault) {
-    const struct checked_thread *thread = &schedules->threads.items[effect.thread];
-    if (cause.thread == effect.thread || cause.number == 0 || thread->marks.count == 0 ||
-        vector_last(&thread->marks)->number < effect.number)
+    const struct checked_thread *from = &schedules->threads.items[cause.thread];
+    const struct checked_thread *to = &schedules->threads.items[effect.thread];
+    if (from == to || cause.number == 0 || to->marks.count == 0 ||
+        vector_last(&to->marks)->number < effect.number)
         return;
-    bool races_only = fault == FAULT_OPAQUE;
-    struct map *allowances = &schedules->allowances[races_only];
+    struct map *allowances = &schedules->allowances[fault == FAULT_OPAQUE];
     uint64_t threads = pair_key(cause.thread, effect.thread);
     uint64_t allowance = map_get(allowances, threads);
-    if (cause.number <= allowance >> 32 && effect.number >= (uint32_t)allowance)
+    uint32_t last_cause = (uint32_t)(allowance >> 32);
+    bool applies = allowance != 0 && effect.number >= (uint32_t)allowance;
+    if (applies && cause.number <= last_cause)
         return;
-    size_t first = marks_below(thread, effect.number);
-    uint32_t last_cause = UINT32_MAX;
-    for (size_t i = first; i < thread->marks.count; i++) {
-        const struct mark *mark = &thread->marks.items[i];
-        struct witness *witness = &schedules->witnesses.items[mark->witness];
-        if (mark->phase == NEVER || witness->fault != FAULT_NONE ||
-            (races_only && !witness->is_race))
-            continue;
-        const struct witness_step *step = step_of(witness, cause);
-        if (step == NULL || step->phase > mark->phase)
-            witness_fail(witness, fault);
-        else if (step->through < last_cause)
-            last_cause = step->through;
-    }
-    uint32_t first_effect = first > 0 ? thread->marks.items[first - 1].number + 1 : 0;
+
+    size_t before_cause = marks_below(from, cause.number);
+    size_t before_effect = marks_below(to, effect.number);
+    if (!applies)
+        check_edge(schedules, to->marks.items + before_effect, to->marks.items + to->marks.count,
+                   cause, effect, fault);
+    else if (before_cause > 0)
+        check_edge(schedules, from->marks.items + marks_below(from, last_cause),
+                   from->marks.items + before_cause, cause, effect, fault);
+    last_cause =
+        before_cause < from->marks.count ? from->marks.items[before_cause].number : UINT32_MAX;
+    uint32_t first_effect = before_effect > 0 ? to->marks.items[before_effect - 1].number + 1 : 0;
     map_put(allowances, threads, pair_key(last_cause, first_effect));
 }

@@ -100,10 +100,6 @@ static inline bool thread_matters(const struct checked_thread *thread) {
     return thread->passed < thread->marks.count;
 }
 
-/* How many of the thread's marks lie below this number. Events with the same count have the same
- * phase in every witness. */
-size_t marks_below(const struct checked_thread *thread, uint32_t number);
-
 uint32_t witness_phase(const struct witness *witness, struct event_ref event);
 
 static inline void witness_fail(struct witness *witness, enum fault fault) {

@@ -153,6 +153,14 @@ static void a_merged_side_needs_the_later_reads_of_its_segment(void **state) {
                "0:1 1:1", NULL);
 }
 
+static void a_merged_write_may_come_after_a_read_of_its_segment(void **state) {
+    (void)state;
+    check_race(RECORDING "- A: write x, write f, post S\n- B: write f, read f, write x\n", "1:2",
+               "0:1 1:3", NULL);
+    check_race(RECORDING "- A: write x, write f, post S\n- B: write f merged, read f, write x\n",
+               "1:2", "0:1 1:3", "without the write");
+}
+
 static void each_side_of_a_cycle_waits_for_the_next(void **state) {
     (void)state;
     static const char ring[] = "- A: lock X, lock Y, unlock, unlock\n"
@@ -188,6 +196,7 @@ int main(void) {
         cmocka_unit_test(a_recorded_read_needs_an_earlier_write_unless_it_is_surely_overwritten),
         cmocka_unit_test(a_repeated_write_lasts_until_its_segment_ends),
         cmocka_unit_test(a_merged_side_needs_the_later_reads_of_its_segment),
+        cmocka_unit_test(a_merged_write_may_come_after_a_read_of_its_segment),
         cmocka_unit_test(each_side_of_a_cycle_waits_for_the_next),
         cmocka_unit_test(a_queued_writer_blocks_readers_if_the_lock_prefers_it),
     };

@@ -97,10 +97,12 @@ bool schedule_blocks(const struct schedule *schedule, const struct oracle *oracl
         return event->object == other->thread;
     if (!is_request(event) || index == other_index)
         return false;
-    each_event (acquire, open_sections(schedule, oracle, oracle->facts[index].excludes))
+    uint64_t holds = open_sections(schedule, oracle, oracle->facts[index].excludes);
+    each_event (acquire, holds)
         if (oracle->events[acquire].thread == other->thread)
             return true;
-    return event->value == TRACE_WRITER_RWLOCK && (event->flags & TRACE_SHARED) &&
+    /* While the lock is held for writing, a waiting writer only makes the same cycle longer. */
+    return holds == 0 && event->value == TRACE_WRITER_RWLOCK && (event->flags & TRACE_SHARED) &&
            is_request(other) && other->object == event->object && !(other->flags & TRACE_SHARED);
 }
 
