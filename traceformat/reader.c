@@ -83,10 +83,14 @@ static struct trace_reader *open_descriptor(int descriptor, const char *name, un
     struct trace_reader *reader = allocate(1, sizeof *reader);
     trace_symbols_init(&reader->symbols);
     reader->input = input_open(descriptor, name, error);
-    if (reader->input != NULL && open_source(reader, jobs, error))
-        return reader;
-    trace_reader_close(reader);
-    return NULL;
+    if (reader->input == NULL || !open_source(reader, jobs, error)) {
+        trace_reader_close(reader);
+        return NULL;
+    }
+    /* Not for pipes: a thread that waits on one could not be stopped. */
+    bool ahead =
+        jobs > 1 && reader->input->size > INPUT_WINDOW && strcmp(reader->form, "snarl") != 0;
+    return ahead ? prefetch_open(reader) : reader;
 }
 
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error) {

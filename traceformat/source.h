@@ -37,4 +37,7 @@ bool rapidbin_recognizes(const struct input *input);
 /* Takes over a source that cannot rewind, and keeps its events in a temporary file. */
 struct source *spool_open(struct source *inner, const struct input *input);
 
+/* Takes over a reader of a form other than .snarl, and runs it ahead in a thread. */
+struct trace_reader *prefetch_open(struct trace_reader *inner);
+
 #endif

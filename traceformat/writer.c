@@ -15,6 +15,7 @@ enum {
     SHORTEST_MATCH = 7,
     /* Each zstd block has its own code table, which a shorter run of bytes does not repay. */
     SHORTEST_BLOCK = 512,
+    SYMBOL_CHUNK_TARGET = 1 << 20,
 };
 
 struct trace_writer {
@@ -138,7 +139,7 @@ bool trace_writer_add(struct trace_writer *writer, const struct trace_event *eve
 
 bool trace_writer_flush(struct trace_writer *writer, struct error *error) {
     while (writer->failure == NULL &&
-           pack_symbols(&writer->plain, writer->symbols, &writer->progress))
+           pack_symbols(&writer->plain, writer->symbols, &writer->progress, SYMBOL_CHUNK_TARGET))
         write_chunk(writer, CHUNK_SYMBOLS);
     packer_clear(&writer->plain);
     if (writer->failure == NULL && !encoder_is_empty(writer->encoder)) {

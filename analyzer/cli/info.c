@@ -1,3 +1,4 @@
+#include "analyzer/cli/lock_table.h"
 #include "analyzer/cli/trace_input.h"
 #include "analyzer/report/fields.h"
 #include "traceformat/kinds.h"
@@ -152,6 +153,8 @@ static void print_summary(const json_t *summary) {
     print_list(summary, "limits", "Not seen");
     if (field_flag(summary, "addresses") && field_number(summary, "accesses") == 0)
         puts("\nThe trace has no memory accesses. To check for races, build with snarl-cc.");
+    if (json_object_get(summary, "lock_usage") != NULL)
+        print_lock_table(json_object_get(summary, "lock_usage"));
 }
 
 static int run_info(const struct arguments *arguments, struct error *error) {
@@ -167,6 +170,8 @@ static int run_info(const struct arguments *arguments, struct error *error) {
         return EXIT_ERROR;
     json_t *summary = json_object();
     bool good = summarize(summary, reader, path, error);
+    if (good && option_given(arguments, "locks"))
+        good = json_object_set_new(summary, "lock_usage", read_lock_usage(reader, error)) == 0;
     if (good && as_json) {
         json_dumpf(summary, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(9));
         putchar('\n');
@@ -179,6 +184,7 @@ static int run_info(const struct arguments *arguments, struct error *error) {
 
 static const struct option options[] = {
     {"format", 0, "FORMAT", "text (the default) or json."},
+    {"locks", 0, NULL, "Add each lock's acquisitions, contention, and wait and hold times."},
     {0},
 };
 
@@ -190,6 +196,7 @@ const struct command info_command = {
                    "modules that were recorded. It reads all of the trace, and the exit status is "
                    "2 if that is cut or damaged.",
     .examples = "snarl info\n"
+                "snarl info --locks server.snarl\n"
                 "snarl info --format json trace.snarl\n",
     .options = {options},
     .run = run_info,

@@ -69,7 +69,7 @@ static void exercise(const uint8_t *data, size_t size) {
 static void exercise_edited(struct trace_reader *reader, struct encoder *encoder,
                             const uint8_t *edits, const uint8_t *end) {
     struct packer symbols = {0}, events = {0};
-    pack_symbols(&symbols, trace_reader_symbols(reader), &(struct symbol_progress){0});
+    pack_symbols(&symbols, trace_reader_symbols(reader), &(struct symbol_progress){0}, SIZE_MAX);
     encoder_pack(encoder, trace_reader_symbols(reader), &events);
     for (; end - edits >= EDIT_SIZE; edits += EDIT_SIZE) {
         struct packer *plain = edits[0] >= 0xc0 && symbols.bytes.count > 0 ? &symbols : &events;

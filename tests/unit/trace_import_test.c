@@ -89,6 +89,25 @@ static void locations_become_frames(void **state) {
     trace_reader_close(reader);
 }
 
+static void assert_rewinds(const struct sample *sample, const struct text *text, unsigned jobs) {
+    struct error error;
+    struct trace_batch batch;
+    struct trace_reader *reader = open_with_jobs(text, jobs);
+    for (int batches = 1; batches < 100; batches *= 3) {
+        for (int i = 0; i < batches; i++)
+            assert_true(trace_reader_next(reader, &batch, &error));
+        assert_true(trace_reader_rewind(reader, &error));
+    }
+    for (int pass = 0; pass < 2; pass++) {
+        assert_int_equal(sample_read_prefix(sample, reader), sample->events.count);
+        assert_true(trace_reader_rewind(reader, &error));
+    }
+    const struct trace_symbols *symbols = trace_reader_symbols(reader);
+    assert_string_equal(trace_string(symbols, *vector_last(&symbols->names[TRACE_NAME_VARIABLE])),
+                        "V19999");
+    trace_reader_close(reader);
+}
+
 /* Long enough for the window, the field caches and the temporary file to turn over. */
 static void long_text_reads_the_same_after_any_rewind(void **state) {
     (void)state;
@@ -101,21 +120,27 @@ static void long_text_reads_the_same_after_any_rewind(void **state) {
                     variable, i % 5, i % 4 ? "" : "\r");
         vector_push(&sample.events, (struct trace_event){variable, i % 3, 1 + i % 5, 1, 0, 0});
     }
-    struct error error;
-    struct trace_batch batch;
-    struct trace_reader *reader = trace_reader_from_text("t", text.items, &error);
-    for (int batches = 1; batches < 100; batches *= 3) {
-        for (int i = 0; i < batches; i++)
-            assert_true(trace_reader_next(reader, &batch, &error));
-        assert_true(trace_reader_rewind(reader, &error));
-    }
-    for (int pass = 0; pass < 2; pass++) {
-        assert_int_equal(sample_read_prefix(&sample, reader), LINES);
-        assert_true(trace_reader_rewind(reader, &error));
-    }
-    trace_reader_close(reader);
+    assert_rewinds(&sample, &text, 1);
+    assert_rewinds(&sample, &text, 2);
     text_free(&text);
     sample_free(&sample);
+}
+
+static void a_thread_that_parses_ahead_passes_on_flaws(void **state) {
+    (void)state;
+    struct text text = {0};
+    for (int i = 0; i < 40000; i++)
+        text_add(&text, "A|fork(B)|1\n");
+    text_add(&text, "A|rel(L)|1\n");
+    struct error error;
+    struct trace_batch batch;
+    struct trace_reader *reader = open_with_jobs(&text, 2);
+    while (trace_reader_next(reader, &batch, &error))
+        assert_true(batch.count > 0);
+    assert_non_null(strstr(error.message, "line 40001: A releases L"));
+    assert_non_null(strstr(trace_reader_warning(reader, 0), "line 2: B is forked a second time"));
+    trace_reader_close(reader);
+    text_free(&text);
 }
 
 static void rapidbin(void **state) {
@@ -186,6 +211,7 @@ int main(void) {
         cmocka_unit_test(other_flaws_name_their_line),
         cmocka_unit_test(locations_become_frames),
         cmocka_unit_test(long_text_reads_the_same_after_any_rewind),
+        cmocka_unit_test(a_thread_that_parses_ahead_passes_on_flaws),
         cmocka_unit_test(rapidbin),
         cmocka_unit_test(zstd_around_any_form),
         cmocka_unit_test(std_export_keeps_what_it_can),

@@ -1,7 +1,6 @@
 /* The .snarl form: round trips, and that no cut, change or forgery passes as whole. */
 #include "tests/unit/trace_forge.h"
 #include "tests/unit/trace_sample.h"
-#include "traceformat/files.h"
 #include "traceformat/native/encoder.h"
 #include "traceformat/native/model.h"
 #include "traceformat/writer.h"
@@ -13,18 +12,6 @@
 #include <unistd.h>
 
 #include <cmocka.h>
-
-static struct trace_reader *open_with_jobs(const struct text *file, unsigned jobs) {
-    struct error error;
-    int descriptor = memfd_create("trace", 0);
-    assert_true(write_fully(descriptor, file->items, file->count));
-    char *path = format_string("/proc/self/fd/%d", descriptor);
-    struct trace_reader *reader = trace_reader_open(path, jobs, &error);
-    assert_non_null(reader);
-    deallocate(path);
-    close(descriptor);
-    return reader;
-}
 
 static void assert_round_trip(const struct sample *sample, size_t step, unsigned jobs) {
     struct error error;

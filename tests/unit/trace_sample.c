@@ -2,12 +2,15 @@
 
 #include "support/hash.h"
 #include "traceformat/event_text.h"
+#include "traceformat/files.h"
 #include "traceformat/kinds.h"
 #include "traceformat/writer.h"
 
 #include <fnmatch.h>
 #include <setjmp.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
@@ -177,6 +180,18 @@ struct text export_to_text(struct trace_reader *reader,
     vector_free(&export.losses);
     trace_reader_close(reader);
     return close_and_read(export.stream);
+}
+
+struct trace_reader *open_with_jobs(const struct text *file, unsigned jobs) {
+    struct error error;
+    int descriptor = memfd_create("trace", 0);
+    assert_true(write_fully(descriptor, file->items, file->count));
+    char *path = format_string("/proc/self/fd/%d", descriptor);
+    struct trace_reader *reader = trace_reader_open(path, jobs, &error);
+    assert_non_null(reader);
+    deallocate(path);
+    close(descriptor);
+    return reader;
 }
 
 static bool same_value(const struct sample *sample, const struct trace_symbols *symbols,

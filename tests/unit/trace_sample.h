@@ -24,6 +24,8 @@ struct text export_to_text(struct trace_reader *reader,
                            bool (*exporter)(struct trace_export *, struct error *),
                            struct text *losses);
 
+struct trace_reader *open_with_jobs(const struct text *file, unsigned jobs);
+
 /* Reads to the end, asserts that the events are the first of the sample's, and counts them. */
 size_t sample_read_prefix(const struct sample *sample, struct trace_reader *reader);
 

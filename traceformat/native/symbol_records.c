@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { CHUNK_TARGET = 1 << 20 };
-
 #define pack_fields(packer, ...)                                                                   \
     pack_numbers(packer, (uint64_t[]){__VA_ARGS__}, COUNT_OF(((uint64_t[]){__VA_ARGS__})))
 
@@ -43,7 +41,7 @@ static void pack_record(struct packer *packer, const struct trace_symbols *symbo
 }
 
 bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
-                  struct symbol_progress *progress) {
+                  struct symbol_progress *progress, size_t enough) {
     /* Entry 0 of these is never stored. */
     static const size_t implied[TABLE_COUNT] = {
         [TABLE_STRINGS] = 1, [TABLE_MODULES] = 1, [TABLE_FRAMES] = 1, [TABLE_SITES] = 1};
@@ -60,7 +58,7 @@ bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
 
     for (size_t table = 0; table < TABLE_COUNT; table++) {
         size_t *packed = &progress->packed[table];
-        while (implied[table] + *packed < counts[table] && packer->bytes.count < CHUNK_TARGET)
+        while (implied[table] + *packed < counts[table] && packer->bytes.count < enough)
             pack_record(packer, symbols, table, implied[table] + (*packed)++);
         pack_break(packer);
     }

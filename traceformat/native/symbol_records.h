@@ -21,9 +21,10 @@ struct symbol_progress {
     size_t packed[TABLE_COUNT];
 };
 
-/* Packs records that are new, up to a chunk's worth. Returns false if there were none. */
+/* Packs records that are new, until the packer has `enough` bytes. Returns false if there were
+ * none. */
 bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
-                  struct symbol_progress *progress);
+                  struct symbol_progress *progress, size_t enough);
 
 /* Returns false at a malformed record, having added those before it. */
 bool unpack_symbols(const uint8_t *bytes, size_t length, struct trace_symbols *symbols);

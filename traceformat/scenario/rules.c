@@ -86,6 +86,15 @@ static bool is_possible(struct scenario *scenario, const struct trace_event *eve
     return true;
 }
 
+/* A recording's threads have no names, and must not gain any on a trip through a scenario. */
+static void drop_default_name(struct scenario *scenario, uint32_t thread) {
+    char *name = format_string("T%" PRIu32, thread);
+    if (!scenario_is_named(scenario) &&
+        strcmp(name_of(scenario, TRACE_NAME_THREAD, thread), name) == 0)
+        scenario->reader->symbols.names[TRACE_NAME_THREAD].items[thread] = 0;
+    deallocate(name);
+}
+
 bool scenario_add(struct scenario *scenario, struct trace_event event) {
     struct trace_reader *reader = scenario->reader;
     struct trace_bounds bounds =
@@ -93,7 +102,8 @@ bool scenario_add(struct scenario *scenario, struct trace_event event) {
     const char *flaw = trace_check_event(&bounds, &event);
     if (flaw != NULL)
         return document_fail(&scenario->document, "%s", flaw);
-    scenario->thread_count = bounds.threads;
+    for (; scenario->thread_count < bounds.threads; scenario->thread_count++)
+        drop_default_name(scenario, scenario->thread_count);
     (void)vector_slot(&scenario->threads, bounds.threads - 1);
     if (scenario_is_named(scenario) && !is_possible(scenario, &event))
         return false;
