@@ -43,10 +43,10 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
 static void plan_partners(struct reorder *reorder, struct cut *cut, struct access_pair *pair,
                           size_t end, uint32_t known) {
     const struct suspects *suspects = &reorder->proofs->suspects;
-    const uint32_t *earlier = lane_accesses(suspects, pair->lanes[0]);
+    struct access_list earlier = lane_accesses(suspects, pair->lanes[0]);
     bool is_cut_current = false;
     for (size_t i = 1; i <= end && i <= PARTNERS_MAX; i++) {
-        pair->accesses[0] = suspects_get(suspects, earlier[end - i]);
+        pair->accesses[0] = suspects_get(suspects, earlier.items[end - i]);
         if (pair->accesses[0]->number <= known || cut_covers(cut, pair_event(pair, 0)))
             return;
         if (!is_worth_planning(reorder, pair))
@@ -70,18 +70,18 @@ static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct la
     const struct suspects *suspects = &reorder->proofs->suspects;
     struct access_pair pair = {
         .lanes = {suspects_lane(suspects, lanes->earlier), suspects_lane(suspects, lanes->later)}};
-    const uint32_t *earlier = lane_accesses(suspects, pair.lanes[0]);
-    const uint32_t *later = lane_accesses(suspects, pair.lanes[1]);
+    struct access_list earlier = lane_accesses(suspects, pair.lanes[0]);
+    struct access_list later = lane_accesses(suspects, pair.lanes[1]);
     cut_clear(cut);
-    size_t end = first_index(i, 0, pair.lanes[0]->count, earlier[i] > lanes->first);
-    for (size_t i = first_index(j, 0, pair.lanes[1]->count, later[j] >= lanes->first);
-         i < pair.lanes[1]->count && later[i] <= lanes->last; i++) {
-        pair.accesses[1] = suspects_get(suspects, later[i]);
+    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > lanes->first);
+    for (size_t i = first_index(j, 0, later.count, later.items[j] >= lanes->first);
+         i < later.count && later.items[i] <= lanes->last; i++) {
+        pair.accesses[1] = suspects_get(suspects, later.items[i]);
         if (!pair.accesses[1]->is_suspect)
             continue;
         if (!searches_have_budget(&reorder->searches))
             return;
-        while (end < pair.lanes[0]->count && earlier[end] < later[i])
+        while (end < earlier.count && earlier.items[end] < later.items[i])
             end++;
         plan_partners(reorder, cut, &pair, end, lanes->known);
     }

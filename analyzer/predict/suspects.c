@@ -9,6 +9,8 @@ enum { FREE_STEPS = 1 << 24, STEPS_PER_ACCESS = 64, PAIRS_MAX = 1 << 20, FEW_LAN
 /* So many accesses of a lane are searched for one without a common lock; then one is assumed. */
 enum { FEW_ACCESSES = 8 };
 
+enum { LANE_CACHE_SIZE = 1 << 15, CACHED_PER_VARIABLE = 16 };
+
 static uint32_t variable_of(struct suspects *suspects, const struct event *event) {
     uint32_t *current = vector_slot(&suspects->current_variables, event->id);
     if (*current == 0 || (event->flags & EVENT_FRESH)) {
@@ -32,12 +34,8 @@ static bool holds_guard(struct suspects *suspects, struct suspect_variable *vari
     return true;
 }
 
-static uint32_t lane_of(struct suspects *suspects, const struct event *event) {
-    uint32_t variable = variable_of(suspects, event);
-    uint32_t kind = (event->kind == EVENT_WRITE ? LANE_WRITES : 0) |
-                    (event->flags & EVENT_ATOMIC ? LANE_ATOMIC : 0);
-    if (!holds_guard(suspects, &suspects->variables.items[variable], event))
-        kind |= LANE_STRAYS;
+static uint32_t find_lane(struct suspects *suspects, uint32_t variable, uint32_t kind,
+                          const struct event *event) {
     uint64_t key = pair_key(variable, event->thread);
     uint32_t lane = (uint32_t)map_get(&suspects->lane_index[kind], key);
     if (lane != 0)
@@ -48,6 +46,24 @@ static uint32_t lane_of(struct suspects *suspects, const struct event *event) {
                                                 .common_locks = event->held});
     map_put(&suspects->lane_index[kind], key, suspects->lanes.count);
     return (uint32_t)suspects->lanes.count;
+}
+
+static uint32_t lane_of(struct suspects *suspects, const struct event *event) {
+    uint32_t variable = variable_of(suspects, event);
+    uint32_t kind = (event->kind == EVENT_WRITE ? LANE_WRITES : 0) |
+                    (event->flags & EVENT_ATOMIC ? LANE_ATOMIC : 0);
+    if (!holds_guard(suspects, &suspects->variables.items[variable], event))
+        kind |= LANE_STRAYS;
+    if (suspects->lane_cache == NULL)
+        suspects->lane_cache = allocate(LANE_CACHE_SIZE, sizeof *suspects->lane_cache);
+    uint32_t *cached = &suspects->lane_cache[(variable * CACHED_PER_VARIABLE + 2 * event->thread +
+                                              (kind & LANE_WRITES)) %
+                                             LANE_CACHE_SIZE];
+    const struct lane *lane = *cached != 0 ? suspects_lane(suspects, *cached) : NULL;
+    if (lane == NULL || lane->variable != variable || lane->thread != event->thread ||
+        lane->kind != kind)
+        *cached = find_lane(suspects, variable, kind, event);
+    return *cached;
 }
 
 static void move_to_front(struct suspects *suspects, uint32_t index) {
@@ -68,7 +84,9 @@ static void move_to_front(struct suspects *suspects, uint32_t index) {
 
 static bool lacks_common_lock(const struct suspects *suspects, const struct lane *lane,
                               uint32_t held, uint32_t known) {
-    if (lockset_gate(suspects->locksets, lane->common_locks, held) != NONE)
+    uint32_t common = lane->kind & LANE_STRAYS ? lane->common_locks
+                                               : suspects->variables.items[lane->variable].guard;
+    if (lockset_gate(suspects->locksets, common, held) != NONE)
         return false;
     uint32_t index = lane->newest;
     for (size_t i = 0; i < FEW_ACCESSES; i++) {
@@ -81,9 +99,23 @@ static bool lacks_common_lock(const struct suspects *suspects, const struct lane
     return true;
 }
 
+static void stretch_lane(struct suspects *suspects, struct lane *lane, uint32_t after) {
+    if (lane->paired == 0) {
+        vector_push(&suspects->stretches, (struct stretch){.after = after});
+        lane->paired = (uint32_t)suspects->stretches.count;
+    }
+    struct stretch *stretch = &suspects->stretches.items[lane->paired - 1];
+    stretch->newest = lane->newest;
+    if (after < stretch->after)
+        stretch->after = after;
+}
+
 static void suspect(struct suspects *suspects, uint32_t earlier, uint32_t later, uint32_t known) {
     uint32_t access = suspects_lane(suspects, later)->newest;
     suspects_get(suspects, access)->is_suspect = true;
+    stretch_lane(suspects, suspects_lane(suspects, earlier), known);
+    stretch_lane(suspects, suspects_lane(suspects, later),
+                 suspects_get(suspects, access)->number - 1);
     uint64_t pair = map_get(&suspects->pair_index, pair_key(earlier, later));
     if (pair != 0) {
         suspects->pairs.items[pair - 1].last = access;
@@ -162,12 +194,17 @@ void suspects_access(struct suspects *suspects, const struct event *event, struc
                                  suspects->last_event.number == event->number,
                 });
     suspects->last_event = event_ref_of(event);
+    struct suspect_variable *variable = &suspects->variables.items[lane->variable];
+    uint32_t previous = lane->newest;
     lane->newest = (uint32_t)suspects->accesses.count;
-    lane->count++;
-    if (lane->common_locks != event->held && lane->common_locks != LOCKSET_EMPTY)
+    if (lane->kind & LANE_STRAYS) {
+        variable->last_stray = lane->newest;
         lane->common_locks = lockset_intersect(suspects->locksets, lane->common_locks, event->held);
-    move_to_front(suspects, index);
-    compare_with_earlier(suspects, index, known);
+    }
+    if (previous <= variable->last_stray)
+        move_to_front(suspects, index);
+    if (lane->ordered_below <= variable->last_stray)
+        compare_with_earlier(suspects, index, known);
 }
 
 static void drop_indexes(struct suspects *suspects) {
@@ -175,24 +212,29 @@ static void drop_indexes(struct suspects *suspects) {
         map_free(&suspects->lane_index[i]);
     map_free(&suspects->pair_index);
     vector_free(&suspects->current_variables);
+    deallocate(suspects->lane_cache);
+    suspects->lane_cache = NULL;
 }
 
-static void list_lane(struct suspects *suspects, struct lane *lane) {
-    if (lane->listed != 0)
-        return;
-    lane->listed = (uint32_t)suspects->listing.count;
-    uint32_t *place = vector_slot(&suspects->listing, (size_t)lane->listed + lane->count - 1);
-    for (uint32_t index = lane->newest; index != 0; index = suspects_get(suspects, index)->previous)
-        *place-- = index;
+static void list_stretch(struct suspects *suspects, struct stretch *stretch) {
+    stretch->listed = (uint32_t)suspects->listing.count;
+    for (uint32_t index = stretch->newest;
+         index != 0 && suspects_get(suspects, index)->number > stretch->after;
+         index = suspects_get(suspects, index)->previous)
+        vector_push(&suspects->listing, index);
+    stretch->count = (uint32_t)suspects->listing.count - stretch->listed;
+    uint32_t *items = suspects->listing.items + stretch->listed;
+    for (size_t i = 0; i < stretch->count / 2; i++) {
+        uint32_t newer = items[i];
+        items[i] = items[stretch->count - 1 - i];
+        items[stretch->count - 1 - i] = newer;
+    }
 }
 
 void suspects_list(struct suspects *suspects) {
     drop_indexes(suspects);
-    vector_push(&suspects->listing, 0); /* so that no lane is listed at 0 */
-    vector_each (pair, &suspects->pairs) {
-        list_lane(suspects, suspects_lane(suspects, pair->earlier));
-        list_lane(suspects, suspects_lane(suspects, pair->later));
-    }
+    vector_each (stretch, &suspects->stretches)
+        list_stretch(suspects, stretch);
 }
 
 uint64_t suspects_count_racy(const struct suspects *suspects) {
@@ -214,5 +256,6 @@ void suspects_free(struct suspects *suspects) {
     vector_free(&suspects->lanes);
     vector_free(&suspects->variables);
     vector_free(&suspects->pairs);
+    vector_free(&suspects->stretches);
     vector_free(&suspects->listing);
 }

@@ -25,11 +25,23 @@ enum lane_kind {
 /* The accesses of one kind by one thread to one variable. */
 struct lane {
     uint32_t thread, variable, kind;
-    uint32_t newest;       /* an access */
-    uint32_t older, newer; /* lanes, by their newest access */
-    uint32_t common_locks;
+    uint32_t newest;        /* an access */
+    uint32_t older, newer;  /* lanes, by the last stray before their newest access */
+    uint32_t common_locks;  /* of strays; the others have the guard */
     uint32_t ordered_below; /* the thread needs every conflicting access below this one */
-    uint32_t listed, count; /* after suspects_list(): where it is in `listing` */
+    uint32_t paired;        /* 1 + an index of `stretches`, or 0 */
+};
+
+/* The accesses of a lane that pairs may ask for. */
+struct stretch {
+    uint32_t after;         /* a number */
+    uint32_t newest;        /* an access */
+    uint32_t listed, count; /* where suspects_list() put them */
+};
+
+struct access_list {
+    const uint32_t *items;
+    size_t count;
 };
 
 struct suspect_variable {
@@ -38,6 +50,7 @@ struct suspect_variable {
      * other accesses are not compared with each other. */
     uint32_t guard;
     uint32_t lanes[LANE_LISTS];
+    uint32_t last_stray;
     uint32_t dominant; /* a write that needs every access before it */
     uint32_t dominant_thread;
     bool is_cut_short; /* some access was not compared with all lanes */
@@ -58,10 +71,12 @@ struct suspects {
     VECTOR(struct lane) lanes;
     VECTOR(struct suspect_variable) variables; /* one for each life */
     VECTOR(struct lane_pair) pairs;
+    VECTOR(struct stretch) stretches;
     VECTOR(uint32_t) listing;
 
     VECTOR(uint32_t) current_variables; /* 1 + an index */
     struct map lane_index[2 * LANE_LISTS], pair_index;
+    uint32_t *lane_cache; /* denser than the index */
     struct event_ref last_event;
     uint64_t steps;
 };
@@ -74,7 +89,7 @@ const struct history *history_require_suspects(struct analysis *analysis,
 /* `known` holds events that the access is sure to need. */
 void suspects_access(struct suspects *suspects, const struct event *event, struct clock known);
 
-/* Once all have come: lists the accesses of each lane that is in a pair. */
+/* Once all have come: lists the stretches. */
 void suspects_list(struct suspects *suspects);
 
 static inline struct access *suspects_get(const struct suspects *suspects, uint32_t access) {
@@ -85,10 +100,11 @@ static inline struct lane *suspects_lane(const struct suspects *suspects, uint32
     return &suspects->lanes.items[lane - 1];
 }
 
-/* Its accesses, in order. */
-static inline const uint32_t *lane_accesses(const struct suspects *suspects,
-                                            const struct lane *lane) {
-    return &suspects->listing.items[lane->listed];
+/* Of a lane that is in a pair: its stretch, in order. */
+static inline struct access_list lane_accesses(const struct suspects *suspects,
+                                               const struct lane *lane) {
+    const struct stretch *stretch = &suspects->stretches.items[lane->paired - 1];
+    return (struct access_list){suspects->listing.items + stretch->listed, stretch->count};
 }
 
 /* The number of events among the accesses that are marked as racy. */

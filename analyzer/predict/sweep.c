@@ -25,13 +25,13 @@ struct sweep {
     uint64_t steps, budget;
 
     struct access_pair pair;
-    const uint32_t *earlier;
+    struct access_list earlier;
     size_t end;             /* of the earlier accesses that have been taken in */
     VECTOR(size_t) classes; /* the first of each, as an index into `earlier` */
 };
 
 static struct access *earlier_access(const struct sweep *sweep, size_t index) {
-    return suspects_get(&sweep->proofs->suspects, sweep->earlier[index]);
+    return suspects_get(&sweep->proofs->suspects, sweep->earlier.items[index]);
 }
 
 static bool are_alike(struct sweep *sweep, size_t left, size_t right) {
@@ -49,7 +49,7 @@ static bool has_class(struct sweep *sweep, size_t index) {
 }
 
 static void take_in_before(struct sweep *sweep, uint32_t later) {
-    for (; sweep->end < sweep->pair.lanes[0]->count && sweep->earlier[sweep->end] < later;
+    for (; sweep->end < sweep->earlier.count && sweep->earlier.items[sweep->end] < later;
          sweep->end++)
         if (!has_class(sweep, sweep->end))
             vector_push(&sweep->classes, sweep->end);
@@ -151,23 +151,24 @@ static void sweep_lanes(struct sweep *sweep, const struct lane_pair *lanes) {
     const struct lane *later = suspects_lane(suspects, lanes->later);
     sweep->pair = (struct access_pair){.lanes = {earlier, later}};
     sweep->earlier = lane_accesses(suspects, earlier);
-    sweep->end = first_index(i, 0, earlier->count, earlier_access(sweep, i)->number > lanes->known);
+    sweep->end =
+        first_index(i, 0, sweep->earlier.count, earlier_access(sweep, i)->number > lanes->known);
     sweep->classes.count = 0;
     sweep->cut_access = NULL;
     cut_clear(sweep->cut);
 
-    const uint32_t *accesses = lane_accesses(suspects, later);
-    for (size_t i = first_index(j, 0, later->count, accesses[j] >= lanes->first);
-         i < later->count && accesses[i] <= lanes->last; i++) {
+    struct access_list accesses = lane_accesses(suspects, later);
+    for (size_t i = first_index(j, 0, accesses.count, accesses.items[j] >= lanes->first);
+         i < accesses.count && accesses.items[i] <= lanes->last; i++) {
         sweep->steps++;
-        sweep->pair.accesses[1] = suspects_get(suspects, accesses[i]);
+        sweep->pair.accesses[1] = suspects_get(suspects, accesses.items[i]);
         if (!sweep->pair.accesses[1]->is_suspect)
             continue;
         if (!has_budget(sweep)) {
             suspects->variables.items[later->variable].is_cut_short = true;
             return;
         }
-        take_in_before(sweep, accesses[i]);
+        take_in_before(sweep, accesses.items[i]);
         try_classes(sweep);
     }
 }
