@@ -15,7 +15,7 @@ static void *worker(void *arg) {
         if (cell[(me + 1) % THREADS] != round)
             abort();
         cell[me] = round;
-        if (pthread_barrier_wait(&phase) == PTHREAD_BARRIER_SERIAL_THREAD && round == 2)
+        if (pthread_barrier_wait(&phase) != 0 && round == 2)
             pthread_barrier_destroy(&phase);
     }
     return NULL;

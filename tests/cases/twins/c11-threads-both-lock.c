@@ -9,6 +9,7 @@ static mtx_t guard;
 static volatile int balance;
 
 static int careful(void *arg) {
+    (void)arg;
     mtx_lock(&guard);
     balance += 10;
     mtx_unlock(&guard);
@@ -16,6 +17,7 @@ static int careful(void *arg) {
 }
 
 static int later(void *arg) {
+    (void)arg;
     wait_steps(1);
     mtx_lock(&guard);
     balance -= 3;

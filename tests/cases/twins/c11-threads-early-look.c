@@ -11,6 +11,7 @@ static volatile int value;
 static volatile int ready;
 
 static int doubler(void *arg) {
+    (void)arg;
     value *= 2;
     mtx_lock(&guard);
     while (!ready)

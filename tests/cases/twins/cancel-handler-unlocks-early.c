@@ -8,6 +8,7 @@ static pthread_cond_t never = PTHREAD_COND_INITIALIZER;
 static volatile int updates;
 
 static void leave(void *arg) {
+    (void)arg;
     unlock(m);
     updates++;
 }

@@ -1,7 +1,9 @@
 /* expect: data-race */
 /* The rwlock is taken for reading only.
  * The twin of posix/clock-variants.c. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include "../case.h"
 
 #include <time.h>

@@ -8,8 +8,12 @@
 MUTEX(m);
 static volatile int role;
 
-static void take(void) { lock(m); }
-static void give(void) { unlock(m); }
+static void take(void) {
+    lock(m);
+}
+static void give(void) {
+    unlock(m);
+}
 
 static void *reader(void *arg) {
     for (int i = 0; i < 4; i++) {

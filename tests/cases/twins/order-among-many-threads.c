@@ -20,7 +20,7 @@ int main(void) {
     pthread_t threads[THREADS];
     pthread_attr_t small;
     pthread_attr_init(&small);
-    pthread_attr_setstacksize(&small, 256 * 1024);
+    pthread_attr_setstacksize(&small, 1 << 18);
     pthread_barrier_init(&all_alive, NULL, THREADS);
     for (long i = 0; i < THREADS; i++)
         if (pthread_create(&threads[i], &small, worker, (void *)i) != 0)

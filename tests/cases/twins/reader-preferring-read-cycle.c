@@ -1,12 +1,14 @@
 /* expect: none */
 /* Waiting writers do not block the readers of these locks.
  * The twin of posix/writer-preferring-read-cycle.c. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include "../case.h"
 
 static pthread_rwlock_t x, y;
 
-static void read_both(int steps, pthread_rwlock_t *outer, pthread_rwlock_t *inner) {
+static void read_both(unsigned steps, pthread_rwlock_t *outer, pthread_rwlock_t *inner) {
     wait_steps(steps);
     rdlock(*outer);
     rdlock(*inner);
@@ -14,16 +16,28 @@ static void read_both(int steps, pthread_rwlock_t *outer, pthread_rwlock_t *inne
     rwunlock(*outer);
 }
 
-static void write_one(int steps, pthread_rwlock_t *only) {
+static void write_one(unsigned steps, pthread_rwlock_t *only) {
     wait_steps(steps);
     wrlock(*only);
     rwunlock(*only);
 }
 
-static void *forwards(void *arg) { read_both(0, &x, &y); return arg; }
-static void *backwards(void *arg) { read_both(1, &y, &x); return arg; }
-static void *write_x(void *arg) { write_one(2, &x); return arg; }
-static void *write_y(void *arg) { write_one(3, &y); return arg; }
+static void *forwards(void *arg) {
+    read_both(0, &x, &y);
+    return arg;
+}
+static void *backwards(void *arg) {
+    read_both(1, &y, &x);
+    return arg;
+}
+static void *write_x(void *arg) {
+    write_one(2, &x);
+    return arg;
+}
+static void *write_y(void *arg) {
+    write_one(3, &y);
+    return arg;
+}
 
 int main(void) {
     pthread_rwlockattr_t readers_first;

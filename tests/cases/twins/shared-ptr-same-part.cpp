@@ -16,7 +16,8 @@ struct Tally {
 
 static void own(std::shared_ptr<Tally> tally, int index) {
     wait_steps(1 + index);
-    tally->part[0] = tally->part[1] = 1;
+    tally->part[0] = 1;
+    tally->part[1] = 1;
     wait_steps(6);
 }
 

@@ -10,6 +10,7 @@ MUTEX(m);
 static volatile int fired;
 
 static void on_timer(union sigval value) {
+    (void)value;
     fired = 1;
 }
 
@@ -17,7 +18,8 @@ int main(void) {
     timer_t timer;
     struct sigevent event = {.sigev_notify = SIGEV_THREAD, .sigev_notify_function = on_timer};
     struct itimerspec soon = {.it_value.tv_nsec = 10000000};
-    if (timer_create(CLOCK_MONOTONIC, &event, &timer) != 0 || timer_settime(timer, 0, &soon, NULL) != 0)
+    if (timer_create(CLOCK_MONOTONIC, &event, &timer) != 0 ||
+        timer_settime(timer, 0, &soon, NULL) != 0)
         abort();
     for (int seen = 0; !seen;) {
         wait_steps(1);
