@@ -9,11 +9,16 @@ struct start {
     uint32_t next_length; /* no shorter cycle is left to find from here; NONE for none at all */
 };
 
+/* The components of a part of the graph. */
+struct part {
+    uint32_t *components;
+    uint64_t found_at; /* in steps of the search */
+};
+
 struct sweep {
     struct territory territory;
     VECTOR(struct start) starts; /* by rank */
     uint32_t *components;        /* of the whole graph */
-    uint32_t *narrowed;          /* of what is left for the line at hand, or NULL */
 };
 
 /* The odd one out comes first: it is the quickest to finish, and tends to be in every cycle. */
@@ -64,50 +69,64 @@ static void sweep_free(struct sweep *sweep) {
     vector_free(&territory->measured);
     vector_free(&sweep->starts);
     deallocate(sweep->components);
-    deallocate(sweep->narrowed);
 }
 
-static uint64_t cost_of_narrowing(const struct sweep *sweep) {
+/* Once it is due, takes out of `part` the starts below `from`, and the lines that can be in no new
+ * cycle with `line`, unless that is NONE. */
+static void narrow(struct search *search, struct sweep *sweep, struct part *part,
+                   const struct start *from, uint32_t line) {
     const struct graph *graph = &sweep->territory.graph.graph;
-    return (uint64_t)graph->node_count + graph->starts[graph->node_count];
-}
-
-static void narrow(struct search *search, struct sweep *sweep, const struct start *from) {
-    const struct graph *graph = &sweep->territory.graph.graph;
+    uint64_t cost = (uint64_t)graph->node_count + graph->starts[graph->node_count];
+    if (search_steps(search) - part->found_at <= cost)
+        return;
     bool *left_out = allocate(graph->node_count, sizeof *left_out);
     for (uint32_t node = 0; node < graph->node_count; node++)
         left_out[node] = sweep->territory.components[node] == NONE;
     vector_each (other, &sweep->starts)
-        if (other < from || !lines_may_be_new(search, from->line, other->line))
+        if (other < from || (line != NONE && !left_out[other->dependency] &&
+                             !lines_may_be_new(search, line, other->line)))
             left_out[other->dependency] = true;
-    deallocate(sweep->narrowed);
-    sweep->territory.components = sweep->narrowed = graph_components(graph, left_out);
+    deallocate(part->components);
+    sweep->territory.components = part->components = graph_components(graph, left_out);
     deallocate(left_out);
-    search->steps += cost_of_narrowing(sweep);
+    search->steps += cost;
+    part->found_at = search_steps(search);
+}
+
+/* Searches from the starts at the line of `start`. */
+static void search_line(struct search *search, struct sweep *sweep, struct start *start) {
+    const uint32_t *whole = sweep->territory.components;
+    struct part part = {.found_at = search_steps(search)};
+    uint32_t line = start->line;
+    for (const struct start *end = start + start->line_size; start < end; start++) {
+        if (sweep->territory.components[start->dependency] == NONE ||
+            (search->length > 2 && !lines_may_be_new(search, line, line)))
+            start->next_length = NONE;
+        if (start->next_length > search->length)
+            continue;
+        start->next_length = search_paths(search, &sweep->territory, start->dependency);
+        if (start + 1 < end)
+            narrow(search, sweep, &part, start + 1, line);
+    }
+    sweep->territory.components = whole;
+    deallocate(part.components);
 }
 
 /* Searches for cycles of one length. Returns the next length worth trying, or NONE. */
 static uint32_t search_round(struct search *search, struct sweep *sweep) {
-    uint32_t next_length = NONE, line = NONE;
-    uint64_t narrowed_at = 0;
-    vector_each (start, &sweep->starts) {
-        if (start->line != line) {
-            line = start->line;
-            sweep->territory.components = sweep->components;
-            narrowed_at = search_steps(search);
-        }
-        if (search_steps(search) - narrowed_at > cost_of_narrowing(sweep)) {
-            narrow(search, sweep, start);
-            narrowed_at = search_steps(search);
-        }
-        if (sweep->territory.components[start->dependency] == NONE ||
-            (search->length > 2 && !lines_may_be_new(search, line, line)))
-            start->next_length = NONE;
-        if (start->next_length <= search->length)
-            start->next_length = search_paths(search, &sweep->territory, start->dependency);
+    struct part rest = {.found_at = search_steps(search)};
+    sweep->territory.components = sweep->components;
+    for (size_t rank = 0; rank < sweep->starts.count;) {
+        struct start *first = &sweep->starts.items[rank];
+        narrow(search, sweep, &rest, first, NONE);
+        search_line(search, sweep, first);
+        rank += first->line_size;
+    }
+    deallocate(rest.components);
+    uint32_t next_length = NONE;
+    vector_each (start, &sweep->starts)
         if (start->next_length < next_length)
             next_length = start->next_length;
-    }
     return next_length;
 }
 

@@ -19,18 +19,22 @@ struct dependency {
     struct event_ref event;
 };
 
+/* Whether it is of a kind that waits for a lock or a thread. */
+static inline bool event_waits(const struct event *event) {
+    const unsigned kinds = 1U << EVENT_ACQUIRE | 1U << EVENT_REREAD | 1U << EVENT_BLOCKED_ACQUIRE |
+                           1U << EVENT_JOIN | 1U << EVENT_BLOCKED_JOIN;
+    return kinds >> event->kind & 1;
+}
+
 /* Whether the thread could have waited here for ever. A try never waits and a timed call gives up,
  * but even a timed condition wait takes its mutex back without a limit. */
 static inline bool event_can_block(const struct event *event) {
-    const unsigned waits = 1U << EVENT_ACQUIRE | 1U << EVENT_REREAD | 1U << EVENT_BLOCKED_ACQUIRE |
-                           1U << EVENT_JOIN | 1U << EVENT_BLOCKED_JOIN;
-    return (waits >> event->kind & 1) &&
-           (!(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED)) ||
-            (event->flags & EVENT_RELOCK));
+    return event_waits(event) && (!(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED)) ||
+                                  (event->flags & EVENT_RELOCK));
 }
 
 static inline bool event_joins(const struct event *event) {
-    return event->kind == EVENT_JOIN || event->kind == EVENT_BLOCKED_JOIN;
+    return (1U << EVENT_JOIN | 1U << EVENT_BLOCKED_JOIN) >> event->kind & 1;
 }
 
 /* For an event that can block. */
@@ -69,6 +73,13 @@ static inline uint64_t dependency_hash(const struct dependency *dependency) {
     return hash_number(pair_key(dependency->held, dependency->target)) +
            pair_key(dependency->line << 2 | dependency->kind, dependency->thread) *
                UINT64_C(0xd6e8feb86659fd93);
+}
+
+static inline void dependency_prefetch(const struct dependency_table *table,
+                                       const struct dependency *dependency) {
+    if (table->index.entries != NULL)
+        __builtin_prefetch(
+            &table->index.entries[map_home(&table->index, dependency_hash(dependency))]);
 }
 
 /* Its index, or NONE. */

@@ -2,6 +2,8 @@
 
 #include "analyzer/deadlock/dependency_graph.h"
 
+enum { STRETCH = 256 }; /* events */
+
 struct nesting {
     struct program *program;
     struct dependency_table table;
@@ -19,18 +21,35 @@ static void *start(struct analysis *analysis) {
     return nesting;
 }
 
-static bool consume(void *state, const struct event *events, size_t count) {
-    struct nesting *nesting = state;
+/* Which kind of event comes next is hard to predict, and a large table is far from the processor.
+ * So the nested waits are first picked out without a branch, and their places fetched ahead. */
+static void add_nested(struct nesting *nesting, const struct event *events, size_t count) {
+    const struct event *picked[STRETCH];
+    size_t picked_count = 0;
     for (const struct event *event = events; event < events + count; event++) {
-        if (!event_can_block(event))
+        picked[picked_count] = event;
+        picked_count += event_waits(event) & ((event->held != LOCKSET_EMPTY) | event_joins(event));
+    }
+    struct dependency nested[STRETCH];
+    size_t nested_count = 0;
+    for (size_t i = 0; i < picked_count; i++) {
+        const struct event *event = picked[i];
+        if (unlikely(!event_can_block(event)))
             continue;
         if (unlikely(event_joins(event)))
             vector_push(&nesting->joins, (struct graph_edge){event->thread, event->id});
-        if (event->held != LOCKSET_EMPTY) {
-            struct dependency dependency = dependency_of(nesting->program, event);
-            dependency_add(&nesting->table, &dependency);
+        if (likely(event->held != LOCKSET_EMPTY)) {
+            nested[nested_count] = dependency_of(nesting->program, event);
+            dependency_prefetch(&nesting->table, &nested[nested_count++]);
         }
     }
+    for (size_t i = 0; i < nested_count; i++)
+        dependency_add(&nesting->table, &nested[i]);
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    for (size_t first = 0; first < count; first += STRETCH)
+        add_nested(state, events + first, count - first < STRETCH ? count - first : STRETCH);
     return true;
 }
 

@@ -2,6 +2,8 @@
 
 #include "analyzer/deadlock/dependency_graph.h"
 
+#include <string.h>
+
 void request_log_add(struct request_log *log, uint32_t dependency, const struct event *event,
                      struct clock past) {
     vector_push(&log->requests,
@@ -68,42 +70,76 @@ static void sort_by_component(struct request_groups *groups, const struct reques
     deallocate(starts);
 }
 
-static int by_strand(const void *left_item, const void *right_item) {
-    const struct request *left = left_item, *right = right_item;
-    if (left->dependency != right->dependency)
-        return compare_numbers(left->dependency, right->dependency);
-    return compare_numbers(pair_key(left->event.thread, left->event.number),
-                           pair_key(right->event.thread, right->event.number));
+struct tally {
+    uint64_t key; /* a strand's dependency and thread */
+    uint32_t index, count;
+};
+
+static int by_key(const void *left, const void *right) {
+    return compare_numbers(((const struct tally *)left)->key, ((const struct tally *)right)->key);
 }
 
-static uint32_t count_threads(const struct request *requests, size_t count) {
-    struct map threads = {0};
+/* Brings the requests of each strand together, by dependency and thread. Strands are far fewer than
+ * requests, so only they are compared. */
+static void sort_into_strands(struct request_group *group, struct request *requests, size_t count) {
+    struct map indexes = {0};
+    uint32_t *strand_of = allocate(count, sizeof *strand_of);
+    VECTOR(struct tally) tallies = {0};
+    for (size_t i = 0; i < count; i++) {
+        uint64_t key = pair_key(requests[i].dependency, requests[i].event.thread);
+        strand_of[i] = (uint32_t)map_get(&indexes, key) - 1;
+        if (strand_of[i] == NONE) {
+            strand_of[i] = (uint32_t)tallies.count;
+            vector_push(&tallies, (struct tally){key, strand_of[i], 0});
+            map_put(&indexes, key, tallies.count);
+        }
+        tallies.items[strand_of[i]].count++;
+    }
+    vector_sort(&tallies, by_key);
+    uint32_t *places = allocate(tallies.count, sizeof *places), place = 0;
+    vector_each (tally, &tallies) {
+        vector_push(&group->strands, (struct strand){requests + place, tally->count});
+        places[tally->index] = place;
+        place += tally->count;
+    }
+    struct request *unsorted = reallocate(NULL, count, sizeof *unsorted);
+    memcpy(unsorted, requests, count * sizeof *unsorted);
     for (size_t i = 0; i < count; i++)
-        if (i == 0 || requests[i].event.thread != requests[i - 1].event.thread)
-            map_put(&threads, requests[i].event.thread, true);
-    uint32_t thread_count = (uint32_t)threads.count;
-    map_free(&threads);
-    return thread_count;
+        requests[places[strand_of[i]]++] = unsorted[i];
+    deallocate(unsorted);
+    deallocate(places);
+    deallocate(strand_of);
+    vector_free(&tallies);
+    map_free(&indexes);
+}
+
+static bool has_two_threads(const struct request *requests, size_t count) {
+    for (size_t i = 1; i < count; i++)
+        if (requests[i].event.thread != requests[0].event.thread)
+            return true;
+    return false;
 }
 
 static void add_group(struct request_groups *groups, const struct request_log *log,
                       struct request *requests, size_t count) {
-    struct request_group group = {.thread_count = count > 1 ? count_threads(requests, count) : 1};
-    if (group.thread_count < 2)
+    if (!has_two_threads(requests, count))
         return;
-    vector_sort_items(requests, count, sizeof *requests, by_strand);
-    for (size_t i = 0; i < count; i++) {
-        bool new_dependency = i == 0 || requests[i].dependency != requests[i - 1].dependency;
-        if (new_dependency) {
-            vector_push(&group.dependencies, log->table.all.items[requests[i].dependency]);
-            vector_push(&group.ranges, (struct strand_range){(uint32_t)group.strands.count, 0});
+    struct request_group group = {0};
+    struct map threads = {0};
+    sort_into_strands(&group, requests, count);
+    uint32_t dependency = NONE;
+    for (uint32_t i = 0; i < group.strands.count; i++) {
+        const struct request *first = group.strands.items[i].requests;
+        if (first->dependency != dependency) {
+            dependency = first->dependency;
+            vector_push(&group.dependencies, log->table.all.items[dependency]);
+            vector_push(&group.ranges, (struct strand_range){i, 0});
         }
-        if (new_dependency || requests[i].event.thread != requests[i - 1].event.thread) {
-            vector_push(&group.strands, (struct strand){&requests[i], 0});
-            vector_last(&group.ranges)->count++;
-        }
-        vector_last(&group.strands)->count++;
+        vector_last(&group.ranges)->count++;
+        map_put(&threads, first->event.thread, true);
     }
+    group.thread_count = (uint32_t)threads.count;
+    map_free(&threads);
     vector_push(&groups->all, group);
 }
 
