@@ -25,4 +25,9 @@ $(COLLECTOR): $(call objects,$(COLLECTOR_MAIN)) $(COLLECTOR_OBJECTS) $(SYMBOLIZE
 	@mkdir -p $(@D)
 	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) -o $@
 
+$(BUILD)/tests/collector_%: $(BUILD)/obj/tests/unit/collector_%.o $(COLLECTOR_OBJECTS) \
+		$(SYMBOLIZER) $(COMMON)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) $(call package_libs,cmocka) -o $@
+
 all: $(SHIM) $(COLLECTOR)

@@ -69,15 +69,15 @@ static void forward_signal(int number, siginfo_t *info, void *context) {
     (void)context;
     int saved_errno = errno;
     bool from_terminal = info->si_code == SI_KERNEL && number != SIGALRM &&
+                         getpgid(program_pid) == getpgrp() &&
                          !(number == SIGHUP && getsid(0) == getpid());
-    if (program_pid == 0 && (number == SIGINT || number == SIGTERM || number == SIGHUP))
-        was_interrupted = true;
-    else if (program_pid == 0 || from_terminal || info->si_pid == program_pid)
-        ;
-    else if (info->si_code == SI_QUEUE)
+    if (program_pid == 0) {
+        was_interrupted |= number == SIGINT || number == SIGTERM || number == SIGHUP;
+    } else if (info->si_code == SI_QUEUE && info->si_pid != program_pid) {
         sigqueue(program_pid, number, info->si_value);
-    else
+    } else if (!from_terminal && info->si_pid != program_pid) {
         kill(program_pid, number);
+    }
     wake_up(number);
     errno = saved_errno;
 }

@@ -257,9 +257,10 @@ static void note_losses(struct merger *merger) {
 }
 
 void merger_mark_time(struct merger *merger, uint64_t now) {
+    if (now == merger->marked_time || merger->translator->census.threads.count == 0)
+        return;
     merger->marked_time = now;
-    if (merger->translator->census.threads.count > 0)
-        stream_add(merger->stream, (struct trace_event){.kind = TRACE_TIME, .object = now});
+    stream_add(merger->stream, (struct trace_event){.kind = TRACE_TIME, .object = now});
 }
 
 size_t merger_run_round(struct merger *merger, uint64_t now) {

@@ -27,10 +27,26 @@ static inline void log_block(struct thread *thread, enum trace_kind kind, void *
         shim_memory_event(kind, TRACE_HEAP, block, size, caller);
 }
 
+static inline size_t usable_size(void *block, size_t fallback) {
+    return sizes_are_unknown ? fallback : REAL(malloc_usable_size)(block);
+}
+
+/* What the allocator gave beyond the wish is a block of its own: it needs a fresh history too,
+ * since free() covers it, while reports should name the size that the program asked for. */
+static __attribute__((noinline)) void log_allocation(void *block, size_t size, uintptr_t caller) {
+    struct thread *thread = thread_self();
+    if (thread == NULL)
+        return;
+    size_t usable = usable_size(block, size);
+    if (usable > size)
+        log_block(thread, TRACE_ALLOCATE, (char *)block + size, usable - size,
+                  caller | MARK_SHALLOW);
+    log_block(thread, TRACE_ALLOCATE, block, size, caller);
+}
+
 static inline void *allocated(void *block, size_t size, uintptr_t caller) {
-    struct thread *thread = instrumented_module_count > 0 ? thread_self() : NULL;
-    if (thread != NULL && block != NULL)
-        log_block(thread, TRACE_ALLOCATE, block, size, caller);
+    if (instrumented_module_count > 0 && block != NULL)
+        log_allocation(block, size, caller);
     return block;
 }
 
@@ -48,7 +64,7 @@ static inline size_t before_free(void *block, uintptr_t caller) {
     struct thread *thread = block != NULL ? thread_self() : NULL;
     if (thread == NULL)
         return 0;
-    size_t size = sizes_are_unknown ? 1 : REAL(malloc_usable_size)(block);
+    size_t size = usable_size(block, 1);
     /* A site without instrumentation makes the event end the block's life and write nothing. */
     if (unlikely(thread->ignored & SHIM_IGNORE_WRITES))
         caller = (uintptr_t)REAL(free) + 1;

@@ -179,10 +179,12 @@ static struct log *nested_log(struct log *outer) {
     return outer->nested;
 }
 
-/* A handler runs deeper in the stack than the call that it interrupts. If this call does not, a
- * handler has jumped out of that one. */
+/* A handler runs deeper in the stack than the call that it interrupts, or on a stack of its own. If
+ * this call does neither, a handler has jumped out of that one. */
 static bool was_abandoned(const struct log *log, uintptr_t stack) {
-    return stack >= log->busy && thread_owns_stack(log->thread, stack);
+    stack_t alternate = {0};
+    return stack >= log->busy && KERNEL(sigaltstack, NULL, &alternate) == 0 &&
+           !(alternate.ss_flags & SS_ONSTACK);
 }
 
 struct log *thread_enter_slowly(struct thread *thread, uintptr_t stack) {
@@ -197,6 +199,8 @@ struct log *thread_enter_slowly(struct thread *thread, uintptr_t stack) {
         if ((log = nested_log(log)) == NULL)
             return NULL;
     }
+    if (log->busy != 0)
+        log_demand_stamp(log);
     log_occupy(log, stack);
     uint32_t generation = __atomic_load_n(&modules_generation, __ATOMIC_ACQUIRE);
     if (log->modules_generation != generation) {
