@@ -20,6 +20,8 @@ struct branch {
     uint32_t low, high;
     uint32_t size;
     uint32_t exclusive; /* lockset_exclusive() of it, or NONE until asked for */
+    /* The single lock that was last added to it, and the result: deep nests tend to be repeated. */
+    uint32_t last_added, last_result;
 };
 
 struct memo {
@@ -82,7 +84,7 @@ static inline struct branch branch_of(const struct locksets *sets, uint32_t set)
         return sets->branches.items[set >> 2];
     uint32_t low = half_of_pair(set, 1), high = half_of_pair(set, 0);
     uint32_t bit = parting_bit(lock_of(low), lock_of(high));
-    return (struct branch){above(lock_of(low), bit), bit, low, high, 2, NONE};
+    return (struct branch){above(lock_of(low), bit), bit, low, high, 2, NONE, 0, 0};
 }
 
 static inline uint32_t prefix_of(const struct locksets *sets, uint32_t set) {
@@ -114,7 +116,8 @@ static uint32_t unite_in_node(struct locksets *sets, uint32_t one, uint32_t othe
     uint32_t bit = parting_bit(prefix, other_prefix);
     uint32_t size = lockset_size(sets, low) + lockset_size(sets, high);
     set = (uint32_t)sets->branches.count << 2;
-    vector_push(&sets->branches, (struct branch){above(prefix, bit), bit, low, high, size, NONE});
+    vector_push(&sets->branches,
+                (struct branch){above(prefix, bit), bit, low, high, size, NONE, 0, 0});
     map_put(&sets->by_halves, pair_key(low, high), set);
     return set;
 }
@@ -128,7 +131,7 @@ static inline uint32_t unite(struct locksets *sets, uint32_t one, uint32_t other
     return unite_in_node(sets, one, other);
 }
 
-uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode) {
+static uint32_t change(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode) {
     if (set == LOCKSET_EMPTY || (is_single(set) && lock_of(set) == lock))
         return single(lock, mode);
     if (is_single(set))
@@ -137,8 +140,19 @@ uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum h
     if (above(lock, branch.bit) != branch.prefix)
         return unite(sets, set, single(lock, mode));
     if (lock & branch.bit)
-        return unite(sets, branch.low, lockset_with(sets, branch.high, lock, mode));
-    return unite(sets, lockset_with(sets, branch.low, lock, mode), branch.high);
+        return unite(sets, branch.low, change(sets, branch.high, lock, mode));
+    return unite(sets, change(sets, branch.low, lock, mode), branch.high);
+}
+
+uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode) {
+    if (!has_node(set) || mode == HOLD_NONE)
+        return change(sets, set, lock, mode);
+    if (sets->branches.items[set >> 2].last_added != single(lock, mode)) {
+        uint32_t result = change(sets, set, lock, mode);
+        sets->branches.items[set >> 2].last_added = single(lock, mode);
+        sets->branches.items[set >> 2].last_result = result;
+    }
+    return sets->branches.items[set >> 2].last_result;
 }
 
 static inline unsigned mode_in_single(uint32_t set, uint32_t lock) {
