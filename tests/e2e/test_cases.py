@@ -11,7 +11,7 @@ import pytest
 from harness import ROOT, SNARL, build, proven, run
 
 CASES = ROOT / "tests" / "cases"
-WITH_CLANG = {"posix", "runtime"}
+WITH_CLANG = {"posix", "runtime", "openmp"}
 UNMODIFIED = {"locks"}
 # The cases mostly sleep, but many more at once would upset the schedules that they sleep for.
 AT_ONCE = 3
@@ -57,7 +57,7 @@ def check_run(case: Case, program: Path, verdict: str, env: dict[str, str]) -> N
 
 
 def check(case: Case, folder: Path) -> None:
-    flags = ["-fopenmp"] if case.source.parent.name == "openmp" else []
+    flags = ["-fopenmp", "-latomic"] if case.source.parent.name == "openmp" else []
     program = build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
     verdicts = dict(re.findall(r"^/\* (expect|twin): (.*) \*/$", case.source.read_text(), re.M))
     check_run(case, program, verdicts["expect"], {})

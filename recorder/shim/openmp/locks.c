@@ -27,48 +27,68 @@ static void enter(struct inner_lock *lock, void (*real)(void), uintptr_t caller)
 }
 
 EXPORT void GOMP_critical_start(void) {
-    enter(&critical, GOMP(GOMP_critical_start), CALLER);
+    enter(&critical, RUNTIME(GOMP_critical_start), CALLER);
 }
 
 EXPORT void GOMP_critical_end(void) {
     log_release(&critical, CALLER);
-    GOMP(GOMP_critical_end)();
+    RUNTIME(GOMP_critical_end)();
 }
 
 EXPORT void GOMP_atomic_start(void) {
-    enter(&atomic, GOMP(GOMP_atomic_start), CALLER);
+    enter(&atomic, RUNTIME(GOMP_atomic_start), CALLER);
 }
 
 EXPORT void GOMP_atomic_end(void) {
     log_release(&atomic, CALLER);
-    GOMP(GOMP_atomic_end)();
+    RUNTIME(GOMP_atomic_end)();
 }
 
 #define LOCKING(set, unset, type)                                                                  \
     EXPORT void set(void *lock) {                                                                  \
         log_lock(TRACE_REQUEST, lock, type, CALLER);                                               \
-        GOMP(set)(lock);                                                                           \
+        RUNTIME(set)(lock);                                                                        \
         log_lock(TRACE_ACQUIRE, lock, type, CALLER);                                               \
     }                                                                                              \
     EXPORT void unset(void *lock) {                                                                \
         log_release(lock, CALLER);                                                                 \
-        GOMP(unset)(lock);                                                                         \
+        RUNTIME(unset)(lock);                                                                      \
     }
 
 LOCKING(GOMP_critical_name_start, GOMP_critical_name_end, TRACE_MUTEX)
 
+EXPORT void __kmpc_critical(void *place, int thread, void *lock) {
+    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, CALLER);
+    /* The runtime calls the next function itself. */
+    shim_ignore_begin(SHIM_IGNORE_SYNC);
+    RUNTIME(__kmpc_critical)(place, thread, lock);
+    shim_ignore_end(SHIM_IGNORE_SYNC);
+    log_lock(TRACE_ACQUIRE, lock, TRACE_MUTEX, CALLER);
+}
+
+EXPORT void __kmpc_critical_with_hint(void *place, int thread, void *lock, uint32_t hint) {
+    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, CALLER);
+    RUNTIME(__kmpc_critical_with_hint)(place, thread, lock, hint);
+    log_lock(TRACE_ACQUIRE, lock, TRACE_MUTEX, CALLER);
+}
+
+EXPORT void __kmpc_end_critical(void *place, int thread, void *lock) {
+    log_release(lock, CALLER);
+    RUNTIME(__kmpc_end_critical)(place, thread, lock);
+}
+
 #define LOCK_ROUTINES(kind, type)                                                                  \
     LOCKING(omp_set_##kind, omp_unset_##kind, type)                                                \
     EXPORT void omp_init_##kind(void *lock) {                                                      \
-        GOMP(omp_init_##kind)(lock);                                                               \
+        RUNTIME(omp_init_##kind)(lock);                                                            \
         log_lock(TRACE_LOCK_INIT, lock, type, CALLER);                                             \
     }                                                                                              \
     EXPORT void omp_destroy_##kind(void *lock) {                                                   \
         shim_event(TRACE_LOCK_DESTROY, 0, (uintptr_t)lock, 0, CALLER);                             \
-        GOMP(omp_destroy_##kind)(lock);                                                            \
+        RUNTIME(omp_destroy_##kind)(lock);                                                         \
     }                                                                                              \
     EXPORT int omp_test_##kind(void *lock) {                                                       \
-        int depth = GOMP(omp_test_##kind)(lock);                                                   \
+        int depth = RUNTIME(omp_test_##kind)(lock);                                                \
         shim_event(depth > 0 ? TRACE_ACQUIRE : TRACE_LOCK_FAILED, TRACE_TRY, (uintptr_t)lock,      \
                    type, CALLER);                                                                  \
         return depth;                                                                              \

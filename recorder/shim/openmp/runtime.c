@@ -3,23 +3,24 @@
 #include "recorder/shim/openmp/runtime.h"
 
 #include "recorder/shim/interpose/providers.h"
-#include "recorder/shim/openmp/team.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
 /* Made once for each library, and never freed. */
 struct known_runtime {
-    struct gomp_runtime runtime;
+    struct omp_runtime runtime;
     void *handle;
     struct known_runtime *next;
 };
 
 static struct known_runtime *_Atomic known_runtimes;
 
-static const struct gomp_runtime *runtime_from(const struct provider *provider) {
+__thread const struct omp_runtime *region_runtime;
+
+static const struct omp_runtime *runtime_from(const struct provider *provider) {
     static const char *const names[] = {
-#define GOMP_FUNCTION(name) #name,
+#define RUNTIME_FUNCTION(name) #name,
 #include "recorder/shim/openmp/functions.def"
     };
     struct known_runtime *known = known_runtimes;
@@ -28,8 +29,8 @@ static const struct gomp_runtime *runtime_from(const struct provider *provider) 
             return &known->runtime;
     known = malloc(sizeof *known);
     if (known == NULL)
-        abort(); /* as libgomp would */
-    for (size_t i = 0; i < GOMP_FUNCTION_COUNT; i++)
+        abort(); /* as the runtime would */
+    for (size_t i = 0; i < RUNTIME_FUNCTION_COUNT; i++)
         known->runtime.functions[i] = provider_function(provider, names[i]);
     known->handle = provider->handle;
     known->next = known_runtimes;
@@ -38,11 +39,11 @@ static const struct gomp_runtime *runtime_from(const struct provider *provider) 
     return &known->runtime;
 }
 
-const struct gomp_runtime *gomp_linked_runtime(uintptr_t user) {
-    static const struct gomp_runtime *_Atomic for_all_code;
+const struct omp_runtime *linked_runtime(uintptr_t user) {
+    static const struct omp_runtime *_Atomic for_all_code;
     static __thread struct {
         uintptr_t start, end;
-        const struct gomp_runtime *runtime;
+        const struct omp_runtime *runtime;
     } last;
     if (for_all_code != NULL)
         return for_all_code;
@@ -53,8 +54,4 @@ const struct gomp_runtime *gomp_linked_runtime(uintptr_t user) {
             for_all_code = last.runtime;
     }
     return last.runtime;
-}
-
-const struct gomp_runtime *gomp_runtime_of(uintptr_t user) {
-    return gomp_current_task != NULL ? gomp_current_task->team->runtime : gomp_linked_runtime(user);
 }
