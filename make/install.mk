@@ -2,7 +2,12 @@
 # the programs find each other relative to themselves; so there is a PREFIX, but no LIBDIR.
 
 PREFIX ?= /usr/local
+PACKAGES_TO ?= $(BUILD)
 destination = '$(DESTDIR)$(PREFIX)'
+
+# What git tracks; in an unpacked archive, all that was not built.
+PROJECT_FILES = $(sort $(if $(wildcard .git),$(shell git ls-files),$(shell find . -type d \
+	\( -name 'build*' -o -name '*_cache' -o -name __pycache__ \) -prune -o -type f -printf '%P\n')))
 
 BUILT := bin/snarl bin/snarl-cc bin/snarl-c++ lib/libsnarl.so lib/snarl libexec/snarl \
 	include/snarl.h
@@ -34,12 +39,13 @@ uninstall:
 	$(RM) -r $(addprefix $(destination)/,$(BUILT) $(COMPLETION) $(PKG_CONFIG_FILE) $(DOCUMENTS) \
 		$(foreach page,$(MANUALS),$(call manual_path,$(page))))
 
-# The last commit, without what is not committed.
 dist:
-	@mkdir -p $(BUILD)
-	git archive --prefix=snarl-$(VERSION)/ --output=$(BUILD)/snarl-$(VERSION).tar.gz HEAD
+	@mkdir -p $(PACKAGES_TO)
+	@tar --create --gzip --file=$(PACKAGES_TO)/snarl-$(VERSION).tar.gz \
+		--transform='s,^,snarl-$(VERSION)/,S' --owner=0 --group=0 --numeric-owner $(PROJECT_FILES)
+	@echo wrote $(PACKAGES_TO)/snarl-$(VERSION).tar.gz
 
 deb: all
-	$(RM) -r $(BUILD)/deb
-	$(MAKE) install PREFIX=/usr DESTDIR=$(BUILD)/deb/debian/snarl
-	packaging/build-deb $(BUILD)/deb $(VERSION) $(BUILD)
+	$(RM) -r $(PACKAGES_TO)/deb
+	$(MAKE) install PREFIX=/usr DESTDIR=$(PACKAGES_TO)/deb/debian/snarl
+	packaging/build-deb $(PACKAGES_TO)/deb $(VERSION) $(PACKAGES_TO)

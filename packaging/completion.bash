@@ -5,8 +5,8 @@
 # The terms listed under a heading of the help: _snarl_terms HEADING SNARL [COMMAND]
 _snarl_terms() {
     "$2" help "${@:3}" 2>/dev/null |
-        awk -v heading="$1" '/^[^ ]/ { inside = index($0, heading) == 1 } inside && /^  [^ ]/' |
-        sed -E 's/^  //; s/  .*//'
+        awk -v heading="$1" '/^[^ ]/ { inside = index($0, heading) == 1 } inside && /^(  [^ ]|      --)/' |
+        sed -E 's/^ +//; s/  .*//'
 }
 
 # The error for an unknown format lists the others.

@@ -1,0 +1,204 @@
+"""SARIF, JUnit, YAML and DOT, each read by a parser that is not ours.
+
+With SNARL_SARIF_SCHEMA set to the path of sarif-schema-2.1.0.json, and python3-jsonschema installed,
+every SARIF log is also validated against that schema.
+"""
+
+import json
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+from urllib.parse import unquote_to_bytes
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+from ci_inputs import (
+    COUNTERS,
+    GOLDEN,
+    HOSTILE_FOLDER,
+    HOSTILE_LOCKS,
+    HOSTILE_THREAD,
+    SHOP,
+    record_hostile_names,
+)
+from harness import SNARL, Json, build, record, run
+
+EXTENSIONS = ["txt", "json", "yaml", "sarif", "xml", "dot", "html", "csv"]
+
+
+def write_reports(folder: Path, *arguments: object, command: str = "analyze") -> Json:
+    """Write report.EXTENSION in every format from one analysis, and return the JSON one."""
+    outputs = [word for extension in EXTENSIONS for word in ("-o", f"report.{extension}")]
+    result = run(SNARL, command, *outputs, *arguments, cwd=folder)
+    report: Json = json.loads((folder / "report.json").read_text())
+    assert result.returncode in (0, 1) or not report["complete"], result.stderr
+    return report
+
+
+def read_sarif(folder: Path) -> Json:
+    """The log's one run, after checking for all that GitHub requires."""
+    path = folder / "report.sarif"
+    if schema := os.environ.get("SNARL_SARIF_SCHEMA"):
+        verdict = run(sys.executable, "-m", "jsonschema", "--instance", path, schema)
+        assert verdict.returncode == 0, verdict.stderr
+    log = json.loads(path.read_text())
+    assert log["version"] == "2.1.0" and log["$schema"]
+    only_run: Json
+    (only_run,) = log["runs"]
+    rules = only_run["tool"]["driver"]["rules"]
+    for rule in rules:
+        for part in ("shortDescription", "fullDescription", "help"):
+            assert 0 < len(rule[part]["text"]) <= 1024
+    for result in only_run["results"]:
+        assert rules[result["ruleIndex"]]["id"] == result["ruleId"]
+        assert result["partialFingerprints"]["primaryLocationLineHash"]
+        links = re.findall(r"(?<!\\)\]\((\d+)\)", result["message"]["text"])
+        assert links == [str(related["id"]) for related in result["relatedLocations"]]
+        place = result["locations"][0]["physicalLocation"]
+        assert re.fullmatch(r"[\w/.:%+~-]+", place["artifactLocation"]["uri"])
+        region = place["region"]
+        assert 0 < region["startLine"] <= region["endLine"]
+        assert 0 < region["startColumn"] < region["endColumn"]
+    return only_run
+
+
+def uri_of(location: Json) -> str:
+    return str(location["physicalLocation"]["artifactLocation"]["uri"])
+
+
+def junit_outcomes(folder: Path) -> list[str]:
+    suite = ElementTree.parse(folder / "report.xml").getroot()[0]
+    outcomes = [case[0].tag for case in suite]
+    assert len({case.get("name") for case in suite}) == len(suite) == int(suite.attrib["tests"])
+    for total, tag in [("failures", "failure"), ("errors", "error"), ("skipped", "skipped")]:
+        assert int(suite.attrib[total]) == outcomes.count(tag)
+    return outcomes
+
+
+def drawn(folder: Path, kind: str) -> dict[str, bool]:
+    """The text of each node or edge that Graphviz draws, and whether it is marked in red."""
+    result = run("dot", "-Tsvg", folder / "report.dot")
+    assert (result.returncode, result.stderr) == (0, "")
+    return {
+        group.findtext("{*}text", ""): any(part.get("stroke") == "#bf2436" for part in group)
+        for group in ElementTree.fromstring(result.stdout).findall(f".//*[@class='{kind}']")
+    }
+
+
+def test_yaml_says_what_json_says(tmp_path: Path) -> None:
+    words = tmp_path / "words.yaml"
+    names = ["no", "null", "1e3", "0x1f", "2001-01-01", "~"]
+    words.write_text("".join(f'- T{i}: write "{name}"\n' for name in names for i in (1, 2)))
+    for trace in (SHOP, words):
+        report = write_reports(tmp_path, trace, command="compare")
+        same = yaml.safe_load((tmp_path / "report.yaml").read_text())
+        assert same == report and report["findings"]
+
+
+def test_sarif_has_each_finding_with_its_witness(tmp_path: Path) -> None:
+    report = write_reports(tmp_path, SHOP, "--source-map", "/build/shop=src")
+    results = read_sarif(tmp_path)["results"]
+    assert [result["properties"]["id"] for result in results] == [
+        finding["id"] for finding in report["findings"]
+    ]
+    deadlock = results[-1]
+    assert [uri_of(place) for place in deadlock["relatedLocations"]] == [
+        "src/till.c",
+        "src/store.c",
+    ]
+    stacks, witness = (flow["threadFlows"] for flow in deadlock["codeFlows"])
+    assert len(stacks) == len(witness) == 2
+    steps = {
+        step["executionOrder"]: step["location"]["physicalLocation"]["region"]["startLine"]
+        for flow in witness
+        for step in flow["locations"]
+    }
+    assert [steps[order] for order in sorted(steps)] == [
+        step["site"]["line"] for step in report["findings"][-1]["witness"]["steps"]
+    ]
+
+
+def test_sarif_paths_start_at_the_repository_whatever_the_links(tmp_path: Path) -> None:
+    repository = tmp_path / "repository"
+    for folder in (".git", "src", "build"):
+        (repository / folder).mkdir(parents=True)
+    shutil.copy(COUNTERS, repository / "src")
+    (tmp_path / "link").symlink_to(repository)
+    trace = record(build(tmp_path / "link" / "src" / COUNTERS.name, repository / "build"))
+    for folder in (repository / "build", repository):
+        write_reports(folder, trace)
+        (result,) = read_sarif(folder)["results"]
+        assert uri_of(result["locations"][0]) == "src/counters.c"
+    calls = result["codeFlows"][0]["threadFlows"][0]["locations"]
+    functions = [call["location"]["logicalLocations"][0]["fullyQualifiedName"] for call in calls]
+    assert functions[-2:] == ["work", "count_hit"]
+
+
+def test_a_trace_without_files_still_gives_locations(tmp_path: Path) -> None:
+    (tmp_path / "bare.std").write_text("T0|w(x)|0\nT1|w(x)|7\n")
+    write_reports(tmp_path, "bare.std")
+    (result,) = read_sarif(tmp_path)["results"]
+    assert uri_of(result["locations"][0]) == "bare.std"
+
+
+@pytest.mark.parametrize(
+    "options, results, outcomes",
+    [
+        ([], 4, ["failure"] * 4),
+        (["--fail-on", "observed"], 4, ["failure"] * 2 + ["skipped"] * 2),
+        (["--baseline", GOLDEN / "baseline-1.txt"], 0, ["system-out"]),
+        (["--suppressions", GOLDEN / "tsan.supp"], 3, ["failure"] * 3),
+    ],
+)
+def test_the_policy_shows_in_sarif_and_junit(
+    options: list[object], results: int, outcomes: list[str], tmp_path: Path
+) -> None:
+    write_reports(tmp_path, SHOP, *options)
+    assert len(read_sarif(tmp_path)["results"]) == results
+    assert junit_outcomes(tmp_path) == outcomes
+
+
+def test_an_incomplete_analysis_never_looks_clean(tmp_path: Path) -> None:
+    (tmp_path / "lossy.yaml").write_text('- T1: write x, lost 5 "no room"\n')
+    write_reports(tmp_path, "lossy.yaml")
+    assert not read_sarif(tmp_path)["invocations"][0]["executionSuccessful"]
+    assert junit_outcomes(tmp_path) == ["error"]
+    assert "incomplete" in (tmp_path / "report.dot").read_text()
+
+
+def test_dot_marks_the_cycle_and_nothing_else(tmp_path: Path) -> None:
+    trace = tmp_path / "locks.yaml"
+    trace.write_text(
+        "- T1: lock a, lock b, unlock, unlock\n- T2: lock b, lock a, unlock, unlock\n"
+        "- T2: lock b, lock c, unlock, unlock\n"
+    )
+    write_reports(tmp_path, trace)
+    assert drawn(tmp_path, "node") == {"a": True, "b": True, "c": False}
+    assert drawn(tmp_path, "edge") == {f"locks.yaml:{line}": line < 3 for line in (1, 2, 3)}
+
+    run(SNARL, "analyze", trace, "-o", tmp_path / "plain.json")
+    write_reports(tmp_path, "plain.json", command="merge")
+    assert drawn(tmp_path, "node") == {"a": True, "b": True}
+
+
+def test_hostile_names_stay_text(tmp_path: Path) -> None:
+    report = write_reports(tmp_path, record_hostile_names(tmp_path), "--fail-on", "suspected")
+    race, cycle = report["findings"]
+    assert HOSTILE_THREAD in [side["thread"]["name"] for side in race["sides"]]
+    assert sorted(side["lock"]["name"] for side in cycle["sides"]) == HOSTILE_LOCKS
+    for extension in EXTENSIONS:
+        text = (tmp_path / f"report.{extension}").read_text(encoding="utf-8")
+        assert not re.search("[\x00-\x08\x0e-\x1f\u202e]", text), extension
+
+    assert yaml.safe_load((tmp_path / "report.yaml").read_text()) == report
+    assert sorted(drawn(tmp_path, "node")) == HOSTILE_LOCKS
+    assert junit_outcomes(tmp_path) == ["failure"] * 2
+    failures = "".join(ElementTree.parse(tmp_path / "report.xml").getroot().itertext())
+    assert all(name in failures for name in [HOSTILE_THREAD, *HOSTILE_LOCKS])
+    result = read_sarif(tmp_path)["results"][0]
+    path = os.fsdecode(unquote_to_bytes(uri_of(result["locations"][0])))
+    assert path == f"{HOSTILE_FOLDER}/hostile_names.c"
+    assert "\\[link\\](1) {{0}}" in result["message"]["text"]
