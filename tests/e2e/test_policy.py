@@ -1,6 +1,7 @@
 """Configuration, suppressions and baselines, as a team would use them."""
 
 import json
+import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -129,7 +130,7 @@ def check_golden_files(folder: Path) -> None:
     assert (status, report["findings"]) == (0, [])
     assert report["analysis"]["algorithms"] == ["misuse", "spd", "syncp"]
     assert bugs(report["suppressed"]["findings"]) == {"visits", "door"}
-    assert "(Only an estimate.)" in report["suppressed"]["findings"][0]["suppressed_by"]
+    assert "estimate.)" in json.dumps(report["suppressed"]["findings"])
     assert len(report["suppressed"]["unused"]) == 3
     assert bugs(report["baseline"]["findings"]) == {"price", "stock"}
     assert report["baseline"]["findings"][0]["sites"][0]["file"] == "/home/shop/till.c"
@@ -144,7 +145,7 @@ SAVED_AS: dict[str, Callable[[str], bytes]] = {
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n \t\n")).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
-    "wide": lambda text: text.replace("  ", "     ").replace("\n", " \t\n").encode(),
+    "tabs": lambda text: re.sub(r"(?<=\w)  ?(?=\S)", " \t ", text).replace("\n", " \t\n").encode(),
     "indented": lambda text: ("  " + text.replace("\n", "\n  ")).encode(),
     "around colons": lambda text: text.replace("mutex:", "Mutex : ").replace(": ", " :  ").encode(),
     "other case": lambda text: text.replace("fail-on", "Fail_On").replace("e29f", "E29F").encode(),

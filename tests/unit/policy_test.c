@@ -1,0 +1,225 @@
+/* Damaged reports and policy files, under the sanitizers; and patterns against an oracle. */
+#include "analyzer/merge/merge.h"
+#include "analyzer/merge/report_file.h"
+#include "analyzer/merge/shards.h"
+#include "analyzer/policy/baseline.h"
+#include "analyzer/policy/config.h"
+#include "analyzer/policy/text_file.h"
+#include "analyzer/report/fields.h"
+#include "analyzer/report/format.h"
+#include "tests/unit/testing.h"
+
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define GOLDEN "tests/golden/policy/"
+
+static int scratch;
+static char *scratch_path;
+
+static int open_scratch(void **state) {
+    (void)state;
+    scratch = memfd_create("scratch", MFD_CLOEXEC);
+    scratch_path = format_string("/proc/self/fd/%d", scratch);
+    return scratch < 0;
+}
+
+static int close_scratch(void **state) {
+    (void)state;
+    deallocate(scratch_path);
+    return close(scratch);
+}
+
+static void fill_scratch(const char *bytes, size_t length) {
+    assert_int_equal(ftruncate(scratch, 0), 0);
+    assert_int_equal(pwrite(scratch, bytes, length, 0), length);
+}
+
+static bool tsan_line_matches(const char *line, const char *function) {
+    fill_scratch(line, strlen(line));
+    suppressions all = {0};
+    struct error error;
+    assert_true(tsan_suppressions_read(scratch_path, &all, &error));
+    json_t *finding =
+        json_pack("{ss s[{s[{ss}]}]}", "kind", "data-race", "sides", "stack", "function", function);
+    bool matches = all.items[0].matches(all.items[0].rule, finding);
+    json_decref(finding);
+    suppressions_free(&all);
+    return matches;
+}
+
+static void random_word(char *word, const char *letters, uint64_t *seed) {
+    size_t length = 1 + random_below(seed, 5);
+    for (size_t i = 0; i < length; i++)
+        word[i] = letters[random_below(seed, (uint32_t)strlen(letters))];
+    word[length] = '\0';
+}
+
+static void tsan_patterns_are_globs_with_optional_anchors(void **state) {
+    (void)state;
+    uint64_t seed = 1;
+    for (int round = 0; round < 3000; round++) {
+        char pattern[8], name[8];
+        random_word(pattern, "ab*", &seed);
+        random_word(name, "ab", &seed);
+        bool at_start = random_below(&seed, 2), at_end = random_below(&seed, 2);
+        char *line = format_string("race:%s%s%s", at_start ? "^" : "", pattern, at_end ? "$" : "");
+        char *glob = format_string("%s%s%s", at_start ? "" : "*", pattern, at_end ? "" : "*");
+        if (tsan_line_matches(line, name) != (fnmatch(glob, name, 0) == 0))
+            fail_msg("%s on %s", line, name);
+        deallocate(line);
+        deallocate(glob);
+    }
+}
+
+static void tsan_patterns_may_have_parameter_lists(void **state) {
+    (void)state;
+    assert_true(tsan_line_matches("race:(anonymous namespace)::Cache::~Cache()",
+                                  "(anonymous namespace)::Cache::~Cache"));
+    assert_true(tsan_line_matches("race:Task::operator()(int) const", "Task::operator()"));
+    assert_true(tsan_line_matches("race:Log::operator<<(int)", "Log::operator<<"));
+    assert_true(tsan_line_matches("race:Slot<void (int)>::emit(int)", "Slot<void (int)>::emit"));
+    assert_false(tsan_line_matches("race:Slot<void (int)>::emit(int)", "Slot<void (int)>::clear"));
+    assert_false(tsan_line_matches("race:Queue::push(int)", "Queue::push_all"));
+    assert_false(tsan_line_matches("race:*(int)", "anything"));
+}
+
+static void damage_text(struct text *text, uint64_t *seed) {
+    static const char bytes[] = "\n\r\t :-[]{}*&\"'#,\xff";
+    text->items[random_below(seed, (uint32_t)text->count)] =
+        bytes[random_below(seed, sizeof bytes)];
+    if (random_below(seed, 2) == 0)
+        text->count = 1 + random_below(seed, (uint32_t)text->count);
+}
+
+static bool read_config(const char *path, struct error *error) {
+    struct policy policy = {0};
+    struct config config = {.path = copy_string(path)};
+    bool good = config_read(&config, &policy, error);
+    config_free(&config);
+    policy_free(&policy);
+    return good;
+}
+
+static bool read_baseline(const char *path, struct error *error) {
+    json_t *baseline = baseline_read(path, error);
+    bool good = baseline != NULL;
+    json_decref(baseline);
+    return good;
+}
+
+static void check_damaged(const char *golden, bool (*read)(const char *, struct error *)) {
+    enum { ROUNDS = 1000 };
+    uint64_t seed = 2;
+    int refused = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        struct text text;
+        struct error error;
+        assert_true(text_file_read(golden, 1, &text, &error));
+        damage_text(&text, &seed);
+        fill_scratch(text.items, text.count);
+        text_free(&text);
+        if (read(scratch_path, &error))
+            continue;
+        assert_memory_equal(error.message, scratch_path, strlen(scratch_path));
+        refused++;
+    }
+    assert_in_range(refused, 1, ROUNDS - 1);
+}
+
+static void damaged_files_are_read_or_refused_by_name(void **state) {
+    (void)state;
+    check_damaged(GOLDEN "config-1.yaml", read_config);
+    check_damaged(GOLDEN "baseline-1.txt", read_baseline);
+}
+
+static json_t *odd_value(uint64_t *seed) {
+    static const char *const values[] = {"null",
+                                         "true",
+                                         "-1",
+                                         "0",
+                                         "9223372036854775807",
+                                         "-9223372036854775808",
+                                         "1e300",
+                                         "\"\"",
+                                         "\"\\u001b`%n\"",
+                                         "[]",
+                                         "{}",
+                                         "[null, 1, []]"};
+    return json_loads(values[random_below(seed, COUNT_OF(values))], JSON_DECODE_ANY, NULL);
+}
+
+static void damage_json(json_t *value, uint32_t one_in, uint64_t *seed) {
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        if (random_below(seed, one_in) == 0)
+            json_array_set_new(value, i, odd_value(seed));
+        damage_json(json_array_get(value, i), one_in, seed);
+    }
+    for (void *at = json_object_iter(value); at != NULL; at = json_object_iter_next(value, at)) {
+        if (random_below(seed, one_in) == 0)
+            json_object_iter_set_new(value, at, odd_value(seed));
+        damage_json(json_object_iter_value(at), one_in, seed);
+    }
+}
+
+static json_t *damaged_report(const json_t *golden, uint64_t *seed) {
+    json_t *copy = json_deep_copy(golden);
+    damage_json(copy, 15 + random_below(seed, 60), seed);
+    char *text = json_dumps(copy, JSON_COMPACT);
+    fill_scratch(text, strlen(text));
+    free(text);
+    json_decref(copy);
+    struct error error;
+    return report_file_read(scratch_path, &error);
+}
+
+static void check_every_format(const json_t *report) {
+    for (size_t i = 0; report_formats[i] != NULL; i++) {
+        char *text;
+        size_t length;
+        FILE *stream = open_memstream(&text, &length);
+        report_formats[i]->write(stream, report, &(struct report_style){.suspected = true});
+        fclose(stream);
+        assert_true(length > 0);
+        assert_null(memchr(text, '\033', length));
+        free(text);
+    }
+}
+
+static void damaged_reports_are_refused_or_written_in_every_format(void **state) {
+    (void)state;
+    struct error error;
+    struct policy policy = {.baseline = json_pack("{s{}}", "01234567")};
+    struct config config = {.path = copy_string(GOLDEN "config-1.yaml")};
+    assert_true(config_read(&config, &policy, &error));
+    json_t *golden = report_file_read(GOLDEN "report-1.json", &error);
+    uint64_t seed = 3;
+    for (int round = 0; round < 60; round++) {
+        json_t *reports = json_array();
+        while (json_array_size(reports) < 2)
+            json_array_append_new(reports, damaged_report(golden, &seed));
+        json_t *wholes = shards_join(reports, (const char *[]){"one", "two"}, &error);
+        json_t *merged = merge_reports(wholes);
+        check_every_format(merged);
+        assert_true(policy_apply(&policy, merged, &error));
+        json_decref(merged);
+        json_decref(wholes);
+        json_decref(reports);
+    }
+    json_decref(golden);
+    config_free(&config);
+    policy_free(&policy);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(tsan_patterns_are_globs_with_optional_anchors),
+        cmocka_unit_test(tsan_patterns_may_have_parameter_lists),
+        cmocka_unit_test(damaged_files_are_read_or_refused_by_name),
+        cmocka_unit_test(damaged_reports_are_refused_or_written_in_every_format),
+    };
+    return cmocka_run_group_tests(tests, open_scratch, close_scratch);
+}
