@@ -43,7 +43,7 @@ static void add_memory_title(struct text *title, const struct evidence *evidence
 static void add_locks_title(struct text *title, const struct evidence *evidence,
                             const char *preposition) {
     const struct finding *finding = evidence->finding;
-    uint32_t first[TITLE_LOCK_LIMIT];
+    uint32_t first[TITLE_LOCK_LIMIT] = {0};
     struct map locks = {0};
     for (size_t i = 0; i < finding->side_count; i++) {
         uint32_t lock = side_lock(&finding->sides[i]);

@@ -14,7 +14,7 @@ from harness import PROGRAMS, SNARL, Json, analyze, build, record, run
 @pytest.fixture(name="trace", scope="module")
 def trace_fixture(tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("ledger")
-    return record(build(PROGRAMS / "report" / "ledger.c", folder, "-O0"))
+    return record(build(PROGRAMS / "report" / "ledger.c", folder, "-O0", "-D_GNU_SOURCE"))
 
 
 def text_of(*arguments: object, stdin: str = "") -> str:
@@ -79,7 +79,7 @@ def test_sources_stand_side_by_side_only_if_they_fit(trace: Path) -> None:
 
 def on_terminal(trace: Path, **environment: str) -> bytes:
     master, terminal = pty.openpty()
-    command = [SNARL, "analyze", trace]
+    command = [str(SNARL), "analyze", str(trace)]
     with subprocess.Popen(command, stdout=terminal, env={"TERM": "xterm", **environment}):
         os.close(terminal)
         shown = b""

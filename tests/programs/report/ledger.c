@@ -1,5 +1,4 @@
 /* An auditor reads the total without the lock. */
-#define _GNU_SOURCE
 #include <pthread.h>
 #include <stdlib.h>
 
