@@ -174,6 +174,8 @@ static bool has_blocker(struct dependency_graph *graph, const uint32_t *componen
 
 uint32_t *dependency_graph_components(struct dependency_graph *graph) {
     uint32_t *components = graph_components(&graph->graph, NULL);
+    if (graph->rules == RULES_PLAIN)
+        return components;
     bool *left_out = allocate(graph->graph.node_count, sizeof *left_out);
     bool any_left_out = false;
     number_list scratch = {0};

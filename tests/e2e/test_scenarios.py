@@ -20,6 +20,7 @@ EXPECTED = {
     "handed-over-by-join": ["suspected data-race: eraser"],
     "handed-over-by-semaphore": ["suspected data-race: eraser", "suspected data-race: racetrack"],
     "hidden-by-lock": ["predicted data-race: eraser hybrid wcp syncp reorder"],
+    "join-under-lock": ["predicted potential-deadlock: locktree spd reorder"],
     "lock-inversion": ["predicted potential-deadlock: lockgraph locktree spd reorder"],
     "owner-gone": ["observed deadlock: waitfor", "observed lock-leak: misuse"],
     "published-under-lock": ["suspected data-race: eraser hybrid"],
@@ -32,6 +33,7 @@ EXPECTED = {
         "suspected data-race: hybrid wcp",
     ],
     "swapped-sections": ["predicted data-race: eraser hybrid wcp reorder"],
+    "writer-in-between": ["predicted potential-deadlock: locktree spd reorder"],
 }
 
 

@@ -1,11 +1,10 @@
 /* Shapes on which a naive search for cycles explodes. Each must end within the budget of steps. */
+#include "analyzer/deadlock/cycles.h"
+#include "analyzer/deadlock/nesting.h"
 #include "tests/unit/analyzed.h"
 #include "tests/unit/lock_run.h"
 #include "tests/unit/testing.h"
 
-#ifndef SCALE
-#define SCALE 1
-#endif
 enum { ACCOUNTS = 256 };
 
 static void assert_complete(const struct small_trace *run, const char *name, size_t findings) {
@@ -50,8 +49,8 @@ static void deep_nesting_with_an_inverted_pair(void **state) {
     start_grid(&run, 100, 100);
     run_nest(&run, 0, 70, 30, 2);
     assert_counts(&run, 1, 1, 1);
-    start_grid(&run, 2, 10000 * SCALE);
-    run_nest(&run, 0, 10000 * SCALE - 1, 0, 2);
+    start_grid(&run, 2, 10000);
+    run_nest(&run, 0, 10000 - 1, 0, 2);
     assert_counts(&run, 1, 1, 1);
 }
 
@@ -85,12 +84,12 @@ static struct bank open_bank(uint32_t tellers) {
 static void a_bank_that_locks_in_any_order_is_one_finding(void **state) {
     (void)state;
     struct bank bank = open_bank(16);
-    for (uint32_t i = 0; i < 20000 * SCALE; i++)
+    for (uint32_t i = 0; i < 20000; i++)
         transfer(&bank, 1 + i % 16, ANY_ORDER);
     assert_counts(&bank.run, 1, 1, 1);
 
     bank = open_bank(16);
-    for (uint32_t i = 0; i < 20000 * SCALE; i++)
+    for (uint32_t i = 0; i < 20000; i++)
         transfer(&bank, 1 + i % 16, i % 3 == 0 ? UPWARDS : DOWNWARDS);
     assert_counts(&bank.run, 1, 1, 1);
 }
@@ -98,7 +97,7 @@ static void a_bank_that_locks_in_any_order_is_one_finding(void **state) {
 static void a_gate_makes_any_order_safe(void **state) {
     (void)state;
     struct bank bank = open_bank(16);
-    for (uint32_t i = 0; i < 5000 * SCALE; i++) {
+    for (uint32_t i = 0; i < 5000; i++) {
         run_lock(&bank.run, 1 + i % 16, ACCOUNTS, 9);
         transfer(&bank, 1 + i % 16, ANY_ORDER);
         run_unlock(&bank.run, 1 + i % 16, ACCOUNTS);
@@ -112,7 +111,7 @@ static void phases_that_joins_keep_apart(void **state) {
     for (uint32_t phase = 0; phase < 4; phase++) {
         for (uint32_t i = 1; i <= 16; i++)
             run_thread_call(&bank.run, 0, TRACE_FORK, phase * 16 + i, 1);
-        for (uint32_t i = 0; i < 2000 * SCALE; i++)
+        for (uint32_t i = 0; i < 2000; i++)
             transfer(&bank, phase * 16 + 1 + i % 16, phase % 2 == 0 ? UPWARDS : DOWNWARDS);
         for (uint32_t i = 1; i <= 16; i++)
             run_thread_call(&bank.run, 0, TRACE_JOIN, phase * 16 + i, 1);
@@ -124,7 +123,7 @@ static void phases_that_only_data_keeps_apart(void **state) {
     (void)state;
     struct bank bank = open_bank(16);
     for (uint32_t phase = 0; phase < 2; phase++) {
-        for (uint32_t i = 0; i < 4000 * SCALE; i++)
+        for (uint32_t i = 0; i < 4000; i++)
             transfer(&bank, 1 + i % 16, phase == 0 ? UPWARDS : DOWNWARDS);
         /* A barrier made of a counter: all count, then all look. */
         for (uint32_t i = 0; i < 2 * 16; i++) {
@@ -139,8 +138,8 @@ static void phases_that_only_data_keeps_apart(void **state) {
 static void tellers_that_run_one_after_another(void **state) {
     (void)state;
     struct bank bank = open_bank(8);
-    for (uint32_t i = 0; i < 8 * 2000 * SCALE; i++)
-        transfer(&bank, 1 + i / (2000 * SCALE), ANY_ORDER);
+    for (uint32_t i = 0; i < 8 * 2000; i++)
+        transfer(&bank, 1 + i / 2000, ANY_ORDER);
     struct analyzed analyzed = analyze_small_trace(&bank.run, "locktree,spd");
     assert_null(analysis_gap(analyzed.analysis, 0));
     assert_int_equal(analyzed.findings->all.count, 1);
@@ -152,7 +151,7 @@ static void many_threads_one_at_a_time(void **state) {
     (void)state;
     struct small_trace run;
     run_start(&run);
-    for (uint32_t thread = 1; thread <= 10000 * SCALE; thread++) {
+    for (uint32_t thread = 1; thread <= 10000; thread++) {
         run_thread_call(&run, 0, TRACE_FORK, thread, 1);
         run_nest(&run, thread, thread % 2, 1 - thread % 2, 1 + thread % 2);
         run_thread_call(&run, 0, TRACE_JOIN, thread, 1);
@@ -162,7 +161,7 @@ static void many_threads_one_at_a_time(void **state) {
 
 static void a_long_ring_needs_all_its_threads(void **state) {
     (void)state;
-    enum { SEATS = 500 * SCALE };
+    enum { SEATS = 500 };
     for (uint32_t threads = SEATS - 1; threads <= SEATS; threads++) {
         struct small_trace run;
         start_with_threads(&run, threads);
@@ -170,6 +169,27 @@ static void a_long_ring_needs_all_its_threads(void **state) {
             run_nest(&run, 1 + seat % threads, seat, (seat + 1) % SEATS, 1);
         assert_counts(&run, 1, threads == SEATS, threads == SEATS);
     }
+}
+
+static bool reject(void *offers, struct cycle *cycle) {
+    (void)cycle;
+    ++*(size_t *)offers;
+    return false;
+}
+
+static void a_search_that_nothing_settles_ends_with_its_budget(void **state) {
+    (void)state;
+    struct bank bank = open_bank(1);
+    for (uint32_t i = 0; i < 3000; i++)
+        transfer(&bank, 1, ANY_ORDER);
+    struct analyzed analyzed = analyze_small_trace(&bank.run, "lockgraph");
+    const struct nesting *nesting = analysis_require(analyzed.analysis, &nesting_engine);
+    size_t offers = 0;
+    assert_false(cycles_of_locks(analysis_program(analyzed.analysis), nesting_dependencies(nesting),
+                                 (struct cycle_judge){reject, &offers, 1000000}));
+    assert_true(offers > 0);
+    analyzed_free(&analyzed);
+    small_trace_free(&bank.run);
 }
 
 int main(void) {
@@ -182,6 +202,7 @@ int main(void) {
         cmocka_unit_test(tellers_that_run_one_after_another),
         cmocka_unit_test(many_threads_one_at_a_time),
         cmocka_unit_test(a_long_ring_needs_all_its_threads),
+        cmocka_unit_test(a_search_that_nothing_settles_ends_with_its_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
