@@ -78,14 +78,16 @@ def download_zstd(folder: Path) -> None:
         "State::lists": "lists",
         "Cache": "cache",
     }
-    apt = [
-        "timeout",
-        120,
-        "apt-get",
-        *(f"-oDir::{key}={folder / to}" for key, to in places.items()),
-    ]
-    check(*apt, "update", cwd=folder)
-    check(*apt, "source", "libzstd", cwd=folder)
+    options = [f"-oDir::{key}={folder / place}" for key, place in places.items()]
+    apt_get = ["timeout", 120, "apt-get", *options]
+    check(*apt_get, "update", cwd=folder)
+    try:
+        check(*apt_get, "source", "libzstd", cwd=folder)
+    except subprocess.CalledProcessError:
+        # A mirror may list an update whose files it lacks.
+        listing = check("apt-cache", *options, "showsrc", "libzstd").stdout
+        oldest = min(re.findall(r"(?m)^Version: (.*)$", listing), default="")
+        check(*apt_get, "source", f"libzstd={oldest}", cwd=folder)
 
 
 def zstd_source(rig: Rig) -> Path | None:

@@ -155,6 +155,8 @@ def bench_recording(rig: Rig, names: Sequence[str]) -> None:
     ways = variants(rig)
     programs = (find_program(rig, name) for name in names)
     outcomes = [study(rig, program, ways) for program in programs if program is not None]
+    if not outcomes:
+        return
     print("Helgrind runs at a tenth of the size. `snarl run` records and analyzes, with gcc.\n")
     print_costs(outcomes, "wall", "Wall time")
     print_costs(outcomes, "cpu", "CPU time, the collector's included")

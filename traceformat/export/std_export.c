@@ -19,8 +19,8 @@ enum loss {
 };
 
 static const char *const losses[LOSS_COUNT] = {
-    [LOSS_ORDERS] = "atomics, semaphores, barriers and other signals became short critical "
-                    "sections, which order more than they did and so may hide bugs",
+    [LOSS_ORDERS] =
+        "atomics and signals became critical sections, which order more and may hide bugs",
     [LOSS_CONDITIONS] = "condition variables were left out, but for what they do to their mutexes",
     [LOSS_ATTEMPTS] = "try and timed locks became plain ones, which may show false deadlocks",
     [LOSS_MISUSE] = "unlocks of locks that the thread did not hold were left out",
