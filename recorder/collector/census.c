@@ -126,13 +126,14 @@ void census_reaped(struct census *census, pid_t pid, int status) {
 }
 
 void census_end_gone(struct census *census) {
+    /* Children first, as is likeliest to have happened. */
+    for (size_t i = census->running.count; i-- > 0;)
+        if (census->running.items[i]->is_gone && !census->running.items[i]->has_ended)
+            end_process(census, census->running.items[i], TRACE_EXITED);
     size_t kept = 0;
-    vector_each (process, &census->running) {
-        if ((*process)->is_gone && !(*process)->has_ended)
-            end_process(census, *process, TRACE_EXITED);
+    vector_each (process, &census->running)
         if (!(*process)->has_ended)
             census->running.items[kept++] = *process;
-    }
     census->running.count = kept;
 }
 

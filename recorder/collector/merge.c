@@ -69,7 +69,7 @@ static void find_new_rings(struct merger *merger) {
     const struct channel *channel = merger->segments->channel;
     size_t used = __atomic_load_n(&channel->rings_used, __ATOMIC_SEQ_CST);
     for (size_t i = 0; i < used && i < merger->segments->ring_count; i++) {
-        if (__atomic_load_n(&channel->claimed[i], __ATOMIC_SEQ_CST) == 0)
+        if (__atomic_load_n(&channel->claimed[i], __ATOMIC_SEQ_CST) != 1)
             continue;
         struct reader **place = vector_slot(&merger->readers, i);
         if (*place == NULL) {

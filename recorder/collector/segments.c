@@ -119,6 +119,6 @@ void segments_stop(struct segments *segments) {
     struct channel *channel = segments->channel;
     __atomic_store_n(&channel->stopped, CHANNEL_STOPPED, __ATOMIC_SEQ_CST);
     for (size_t i = 0; i < segments->ring_count; i++)
-        if (channel->claimed[i] != 0)
+        if (channel->claimed[i] == 1)
             wake_all(&segments_ring(segments, i)->tail);
 }

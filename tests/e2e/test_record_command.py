@@ -1,0 +1,206 @@
+"""`snarl record` stands in for the program, and fails in ways that lose nothing."""
+
+import os
+import shutil
+import signal
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from harness import BUILD, SNARL, analyze, build, proven, run
+from recordings import SOURCES, events, having, program, record_in
+
+
+@contextmanager
+def started(folder: Path, *arguments: object) -> Iterator["subprocess.Popen[str]"]:
+    """A recording in a process group of its own, which is ended afterwards."""
+    pipe = subprocess.PIPE
+    command = [str(word) for word in (SNARL, "record", *arguments)]
+    with subprocess.Popen(
+        command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True, process_group=0
+    ) as recorder:
+        try:
+            yield recorder
+        finally:
+            if recorder.poll() is None:
+                os.killpg(recorder.pid, signal.SIGKILL)
+
+
+def next_line(stream: object) -> str:
+    assert isinstance(stream, Iterator)
+    return str(next(stream))
+
+
+def test_streams_and_status_are_the_programs(tmp_path: Path) -> None:
+    result = record_in(tmp_path, "sh", "-c", "cat; echo oops >&2; exit 42", stdin="text")
+    assert (result.returncode, result.stdout, result.stderr) == (42, "text", "oops\n")
+    assert having(events(tmp_path), "process-end")[-1].words == [str(42 << 8), "exited"]
+    assert [path.name for path in tmp_path.iterdir()] == ["trace.snarl"]
+    assert (tmp_path / "trace.snarl").stat().st_mode & 0o777 == 0o600
+
+
+def test_the_program_inherits_no_descriptor_and_the_same_signals(tmp_path: Path) -> None:
+    script = "ls /proc/self/fd; grep '^Sig[BI]' /proc/self/status"
+    setup = 'trap "" HUP CHLD; exec "$@" <&-'
+    plain = run("bash", "-c", setup, "-", "sh", "-c", script)
+    recorded = run("bash", "-c", setup, "-", SNARL, "record", "sh", "-c", script, cwd=tmp_path)
+    assert (recorded.returncode, recorded.stdout) == (0, plain.stdout)
+
+
+def test_no_shared_memory_is_left(tmp_path: Path) -> None:
+    result = record_in(tmp_path, "sh", "-c", "echo $PPID; cat /proc/sysvipc/shm")
+    recorder, *table = result.stdout.splitlines()
+
+    def segments(rows: list[str]) -> list[str]:
+        return [row.split()[2] for row in rows if row.split()[4] == recorder]
+
+    assert {mode[-3:] for mode in segments(table)} == {"600"}
+    assert segments(Path("/proc/sysvipc/shm").read_text().splitlines()) == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGUSR1])
+def test_a_signal_reaches_the_program_and_leaves_a_whole_trace(tmp_path: Path, number: int) -> None:
+    command = ("env", "--default-signal", program("behaviour"), "contend_on_cue", 100)
+    with started(tmp_path, *command) as recorder:
+        assert next_line(recorder.stdout) == "ready\n"
+        recorder.send_signal(number)
+        assert recorder.wait(60) == 128 + number
+    assert len(having(events(tmp_path), "lock")) == 100
+
+
+@pytest.mark.parametrize(
+    "arguments, status, cause",
+    [
+        (["./missing"], 127, "No such file"),
+        (["./notes"], 126, "Permission denied"),
+        (["--max-size", "lots", "true"], 125, "not a size"),
+        (["--frobnicate", "true"], 125, "unknown option '--frobnicate'"),
+        (["-o", "no/such/folder", "true"], 125, "cannot write"),
+        (["-o", "-", "true"], 125, "standard output"),
+        (["-o"], 125, "needs a value"),
+        ([], 125, "name a program"),
+    ],
+)
+def test_a_failure_to_start_keeps_the_old_trace(
+    tmp_path: Path, arguments: list[str], status: int, cause: str
+) -> None:
+    (tmp_path / "notes").write_text("not a program")
+    assert record_in(tmp_path, *arguments).returncode == status
+    assert not (tmp_path / "trace.snarl").exists()
+    (tmp_path / "trace.snarl").write_text("precious")
+    result = record_in(tmp_path, *arguments)
+    assert result.returncode == status and cause in result.stderr
+    assert (tmp_path / "trace.snarl").read_text() == "precious"
+
+
+def test_the_trace_never_overwrites_the_program(tmp_path: Path) -> None:
+    shutil.copy("/bin/true", tmp_path / "prog")
+    result = record_in(tmp_path, "-o", "prog", "./prog")
+    assert result.returncode == 125 and "overwrite the program" in result.stderr
+
+
+def test_a_static_program_is_refused_and_a_static_child_is_a_limit(tmp_path: Path) -> None:
+    static = build(SOURCES / "waits.c", tmp_path, "-static", instrument=False)
+    result = record_in(tmp_path, static)
+    assert result.returncode == 125 and "statically linked" in result.stderr
+    record_in(tmp_path, "sh", "-c", "./waits; true")
+    assert "statically" in having(events(tmp_path), "limit")[0].words
+
+
+@pytest.mark.skipif(os.getuid() != 0, reason="only root can give a file away")
+def test_a_setuid_program_is_refused(tmp_path: Path) -> None:
+    shutil.copy("/bin/true", tmp_path / "prog")
+    os.chown(tmp_path / "prog", 1, 1)
+    (tmp_path / "prog").chmod(0o4755)
+    result = record_in(tmp_path, "./prog")
+    if not os.statvfs(tmp_path).f_flag & os.ST_NOSUID:
+        assert result.returncode == 125 and "setuid" in result.stderr
+
+
+def test_two_recordings_do_not_share_a_file(tmp_path: Path) -> None:
+    with started(tmp_path, program("behaviour"), "contend_on_cue") as recorder:
+        next_line(recorder.stdout)
+        result = record_in(tmp_path, "true")
+        assert result.returncode == 125 and "another recording" in result.stderr
+        assert recorder.communicate("\n", 60)[0] == "done\n"
+
+
+def test_a_full_disk_lets_the_program_finish(tmp_path: Path) -> None:
+    command = (SNARL, "record", program("behaviour"), "contend", 100000)
+    result = run("sh", "-c", 'ulimit -f 1; exec "$@"', "-", *command, cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (125, "done\n")
+    assert "cannot write" in result.stderr
+    assert run(SNARL, "analyze", cwd=tmp_path).returncode == 2
+
+
+def test_a_killed_recorder_lets_the_program_finish(tmp_path: Path) -> None:
+    with started(tmp_path, program("behaviour"), "contend_on_cue", 100000) as recorder:
+        next_line(recorder.stdout)
+        recorder.kill()
+        recorder.wait(60)
+        output, errors = recorder.communicate("\n", 60)
+    assert output == "done\n" and errors.count("goes on unrecorded") == 1
+    assert run(SNARL, "analyze", cwd=tmp_path).returncode == 2
+
+
+def test_max_size_ends_the_recording_but_not_the_program(tmp_path: Path) -> None:
+    result = record_in(tmp_path, "--max-size", "16K", program("accesses"), "random_runs")
+    assert result.returncode == 0 and "--max-size" in result.stderr
+    assert 8 << 10 < (tmp_path / "trace.snarl").stat().st_size <= 16 << 10
+    trace = events(tmp_path)
+    assert having(trace, "limit") and having(trace, "process-end", "abandoned")[0].words[0] == "0"
+
+
+def test_no_source_keeps_the_lines_out(tmp_path: Path) -> None:
+    for options, shown in ([], True), (["--no-source"], False):
+        record_in(tmp_path, *options, program("callers"))
+        assert ("lock(*inner)" in run(SNARL, "analyze", cwd=tmp_path).stdout) == shown
+
+
+def test_a_child_that_hangs_is_ended_and_the_rest_goes_on(tmp_path: Path) -> None:
+    script = f"{program('waits', False)} some_threads_hang; echo went on"
+    result = record_in(tmp_path, "sh", "-c", script)
+    assert (result.returncode, result.stdout) == (124, "went on\n")
+    assert result.stderr.count("waits.c:") == 2
+    assert len(having(events(tmp_path), "process-end", "hung")) == 1
+    assert [each["kind"] for each in proven(analyze(tmp_path / "trace.snarl"))] == ["deadlock"]
+
+
+def test_no_kill_only_tells(tmp_path: Path) -> None:
+    with started(tmp_path, "--no-kill", program("waits", False), "some_threads_hang") as recorder:
+        message = next_line(recorder.stderr)
+        assert "deadlock" in message and "ending" not in message
+        recorder.terminate()
+        assert recorder.wait(60) == 128 + signal.SIGTERM
+
+
+def test_a_cycle_with_a_time_out_is_left_alone(tmp_path: Path) -> None:
+    result = record_in(tmp_path, program("waits", False), "timed_cycle")
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_daemon_is_left_after_a_while(tmp_path: Path) -> None:
+    with started(tmp_path, "sh", "-c", "exec 3<&0; cat <&3 & exit 5") as recorder:
+        assert recorder.wait(60) == 5
+        output, errors = recorder.communicate("still alive", 60)
+    assert output == "still alive" and "--wait-children" in errors
+    assert having(events(tmp_path), "process-end", "abandoned")
+
+
+def test_wait_children_records_a_daemon_to_its_end(tmp_path: Path) -> None:
+    script = f"(sleep 2.3; {program('behaviour')} contend 5) & exit 5"
+    result = record_in(tmp_path, "--wait-children", "sh", "-c", script)
+    assert (result.returncode, result.stderr) == (5, "")
+    assert len(having(events(tmp_path), "lock")) == 15
+
+
+def test_it_works_from_a_path_that_the_loader_would_split(tmp_path: Path) -> None:
+    prefix = tmp_path / "my tools: snarl"
+    for name in "libexec/snarl/snarl-record", "lib/libsnarl.so":
+        (prefix / name).parent.mkdir(parents=True)
+        shutil.copy(BUILD / name, prefix / name)
+    command = (program("behaviour", False), "contend", 5)
+    assert run(prefix / "libexec/snarl/snarl-record", *command, cwd=tmp_path).stderr == ""
+    assert len(having(events(tmp_path), "lock")) == 15
