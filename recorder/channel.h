@@ -110,7 +110,7 @@ struct channel {
     uint32_t ends_logged, ends_read;     /* of threads, whose rings will then be free */
     uint32_t rings_used;                 /* no ring from here on was ever claimed */
     uint64_t fork_notices[FORK_NOTICES]; /* by id: pair_key(id, pid, or 0 if the fork failed) */
-    uint8_t claimed[RING_LIMIT]; /* 1 if so */
+    uint8_t claimed[RING_LIMIT];         /* 1 if so */
 };
 
 static inline size_t bank_rings(unsigned bank) {

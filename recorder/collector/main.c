@@ -39,6 +39,7 @@ static int run_program(const struct options *options, const char *shim_path,
         translator_create(stream, segments.channel, shim_path, !options->no_source);
     int status = collect(program, options, &segments, translator);
     translator_destroy(translator);
+    segments_destroy(&segments);
     return status;
 }
 

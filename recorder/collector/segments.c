@@ -70,6 +70,15 @@ bool segments_create(struct segments *segments, bool unfiltered, struct error *e
     return true;
 }
 
+void segments_destroy(struct segments *segments) {
+    for (unsigned bank = 0; bank < BANK_COUNT && segments->banks[bank] != NULL; bank++)
+        shmdt(segments->banks[bank]);
+    if (segments->channel != NULL) {
+        pthread_mutex_unlock(&segments->channel->life);
+        shmdt(segments->channel);
+    }
+}
+
 char *segments_address(const struct segments *segments) {
     return format_string("%d:%" PRIu64, segments->channel_id, segments->token);
 }

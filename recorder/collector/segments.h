@@ -15,6 +15,7 @@ struct segments {
 };
 
 bool segments_create(struct segments *segments, bool unfiltered, struct error *error);
+void segments_destroy(struct segments *segments);
 
 /* The value of CHANNEL_VARIABLE, for deallocate(). */
 char *segments_address(const struct segments *segments);
