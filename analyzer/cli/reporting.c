@@ -173,7 +173,15 @@ static bool write_to(const struct reporting *reporting, struct destination *dest
         return false;
     FILE *stream = destination->path != NULL ? output->stream : reporting->stream;
     struct report_style style = style_for(reporting, stream);
+    /* Standard error has no buffer, and formats write a few bytes at a time. */
+    static char buffer[BUFSIZ];
+    if (stream == stderr)
+        setvbuf(stderr, buffer, _IOFBF, sizeof buffer);
     destination->format->write(stream, report, &style);
+    if (stream == stderr) {
+        fflush(stderr);
+        setvbuf(stderr, NULL, _IONBF, 0);
+    }
     return destination->path == NULL || output_commit(output, error);
 }
 

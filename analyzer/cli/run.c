@@ -35,7 +35,8 @@ struct session {
     json_t *shown; /* "id confidence" -> the first run that showed it */
     VECTOR(struct candidate) candidates;
     size_t failed_runs;
-    int failed_status; /* of the first run that failed */
+    char *first_failure; /* what became of the program */
+    bool only_hung;      /* in every run that failed */
 };
 
 /* With --trace, the file itself until a trace is worth keeping, and then FILE-RUN. */
@@ -78,6 +79,29 @@ static bool shows_something_new(struct session *session, const json_t *report, s
     return is_new;
 }
 
+/* The recorder's status alone cannot tell the program's failures from its own. */
+static char *describe_failure(const json_t *ending, int status) {
+    const char *signal_name = sigabbrev_np((int)field_number(ending, "signal"));
+    if (field_is(ending, "how", "killed") && signal_name != NULL)
+        return format_string("was killed by SIG%s", signal_name);
+    if (field_is(ending, "how", "killed"))
+        return format_string("was killed by signal %lld", field_number(ending, "signal"));
+    if (field_number(ending, "code") != 0)
+        return format_string("exited with status %lld", field_number(ending, "code"));
+    if (status == RECORDER_ENDED_HANG)
+        return copy_string("had threads that hung");
+    return format_string("was not recorded to its end: the recorder exited with status %d", status);
+}
+
+static void note_failure(struct session *session, const json_t *report, int status) {
+    const json_t *trace = json_array_get(json_object_get(report, "traces"), 0);
+    const json_t *ending = json_object_get(trace, "ending");
+    bool hung = status == RECORDER_ENDED_HANG && field_number(ending, "code") != status;
+    session->only_hung = hung && (session->failed_runs == 0 || session->only_hung);
+    if (session->failed_runs++ == 0)
+        session->first_failure = describe_failure(ending, status);
+}
+
 static bool run_once(struct session *session, size_t run, struct error *error) {
     char *path = choose_trace(session, run);
     int status = 0;
@@ -85,8 +109,8 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
     if (reporting_spares(&session->reporting, path, error) &&
         record_program(session->arguments, NULL, path, &status, error))
         report = report_of_trace(&session->pipeline, path, error);
-    if (status != 0 && session->failed_runs++ == 0)
-        session->failed_status = status;
+    if (report != NULL && status != 0)
+        note_failure(session, report, status);
     if (report != NULL)
         json_array_append_new(session->reports, report);
     bool is_named = session->named_trace != NULL && session->candidates.count == 0;
@@ -154,25 +178,15 @@ static void settle_traces(const struct session *session, json_t *report) {
     scratch_remove();
 }
 
-static void tell_of_failure(const struct session *session) {
-    struct text message = {0};
-    int status = session->failed_status;
-    if (status > 128 && sigabbrev_np(status - 128) != NULL)
-        text_printf(&message, "ended with status %d (SIG%s)", status, sigabbrev_np(status - 128));
-    else
-        text_printf(&message, "ended with status %d", status);
-    if (session->repeat > 1)
-        text_printf(&message, "; %zu of %zu runs failed", session->failed_runs,
-                    json_array_size(session->reports));
-    complain("%s %s", session->arguments->program[0], text_string(&message));
-    text_free(&message);
-}
-
 /* On standard error, wherever the report went. */
 static void tell_of_runs(const struct session *session, const json_t *report, int status) {
-    bool ended_hang = session->failed_status == RECORDER_ENDED_HANG && status == EXIT_FINDINGS;
-    if (session->failed_runs > 0 && !ended_hang)
-        tell_of_failure(session);
+    const char *program = session->arguments->program[0];
+    bool is_told = session->failed_runs == 0 || (session->only_hung && status == EXIT_FINDINGS);
+    if (!is_told && session->repeat == 1)
+        complain("%s %s", program, session->first_failure);
+    else if (!is_told)
+        complain("%s failed in %zu of %zu runs; the first time, it %s", program,
+                 session->failed_runs, json_array_size(session->reports), session->first_failure);
     if (json_array_size(session->reports) < session->repeat)
         complain("stopped after %zu of %zu runs", json_array_size(session->reports),
                  (size_t)session->repeat);
@@ -221,6 +235,7 @@ static int run_and_analyze(const struct arguments *arguments, struct error *erro
     vector_free(&session.candidates);
     json_decref(session.reports);
     json_decref(session.shown);
+    deallocate(session.first_failure);
     reporting_close(&session.reporting);
     return status;
 }

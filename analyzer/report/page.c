@@ -143,15 +143,10 @@ void page_append_columns(struct page *page, struct page *left, struct page *righ
 }
 
 void page_flush(struct page *page, FILE *stream) {
-    /* In one piece, because standard error has no buffer. */
-    struct text all = {0};
     vector_each (line, &page->lines) {
         trim_line(line);
-        text_add(&all, text_string(&line->text));
-        text_add(&all, "\n");
+        fprintf(stream, "%s\n", text_string(&line->text));
     }
-    fputs(text_string(&all), stream);
-    text_free(&all);
     page_free(page);
 }
 

@@ -1,7 +1,7 @@
 #include "analyzer/triage/census.h"
 
 /* A sample tells the guard as well as a full count does, and lets the pass end early. */
-enum { ENOUGH_LOCKED = 500, ENOUGH_ACCESSES = 100000, LOOK_AHEAD = 100000 };
+enum { ENOUGH_LOCKED = 500, ENOUGH_ACCESSES = 10000, LOOK_AHEAD = 100000 };
 
 static void set_counting(struct census *census, struct subject *subject, bool counting) {
     uint32_t *near = &census->counting_near[subject->address / 8 % CENSUS_FILTER_SIZE];

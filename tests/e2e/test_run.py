@@ -53,7 +53,12 @@ def test_the_program_keeps_its_input_and_its_options(tmp_path: Path) -> None:
 
 @pytest.mark.parametrize(
     ("script", "message"),
-    [("exit 3", "status 3"), ("exit 127", "status 127"), ("kill -SEGV $$", "SIGSEGV")],
+    [
+        ("exit 3", "status 3"),
+        ("exit 124", "exited with status 124"),
+        ("exit 127", "status 127"),
+        ("kill -SEGV $$", "SIGSEGV"),
+    ],
 )
 def test_a_failing_program_is_an_error(tmp_path: Path, script: str, message: str) -> None:
     result = run_in(tmp_path, "sh", "-c", f"ulimit -c 0; {script}")
