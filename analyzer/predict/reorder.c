@@ -22,6 +22,10 @@ struct reorder {
     bool has_planned;
 };
 
+static bool has_quota(const struct line_pair *lines) {
+    return lines->plans < PLANS_MAX && lines->searches < SEARCHES_MAX;
+}
+
 static bool is_worth_planning(struct reorder *reorder, const struct access_pair *pair) {
     if (lockset_gate(reorder->proofs->suspects.locksets, pair->accesses[0]->held,
                      pair->accesses[1]->held) != NONE)
@@ -29,13 +33,8 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
     const struct line_pair *lines = proofs_lines(reorder->proofs, pair);
     if (!proofs_would_gain(reorder->proofs, lines, pair))
         return false;
-    if (analysis_options(reorder->analysis)->exhaustive)
-        return true;
-    if (lines->is_reported)
-        return false;
-    bool has_quota = lines->plans < PLANS_MAX && lines->searches < SEARCHES_MAX;
-    reorder->searches.gave_up |= !has_quota;
-    return has_quota;
+    return analysis_options(reorder->analysis)->exhaustive ||
+           (!lines->is_reported && has_quota(lines));
 }
 
 /* Pairs the later access with those of the earlier lane before `end`. The cut holds what some
@@ -114,16 +113,23 @@ static void *start(struct analysis *analysis) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct reorder *reorder = state;
-    return windows_consume(&reorder->searches.windows, events, count);
+    return searches_consume(&reorder->searches, events, count);
 }
 
-static unsigned plan(struct reorder *reorder) {
+static void plan(struct reorder *reorder) {
     reorder->has_planned = true;
     searches_init(&reorder->searches, reorder->analysis, reorder->proofs);
     if (reorder->cycles != NULL)
         plan_cycles(reorder);
     plan_races(reorder);
-    return searches_begin(&reorder->searches);
+}
+
+static bool has_reached_bound(const struct reorder *reorder) {
+    if (!analysis_options(reorder->analysis)->exhaustive)
+        vector_each (lines, &reorder->proofs->lines)
+            if (lines->count == 0 && !has_quota(lines))
+                return true;
+    return reorder->searches.gave_up;
 }
 
 static unsigned finish(void *state) {
@@ -132,15 +138,14 @@ static unsigned finish(void *state) {
     if (!analysis_is_done(analysis, &sweep_engine) ||
         (reorder->cycles != NULL && !analysis_is_done(analysis, &cycle_proofs_engine)))
         return WANT_TO_WAIT;
-    if (!reorder->has_planned) {
-        unsigned wants = plan(reorder);
-        if (wants != WANT_NO_MORE)
-            return wants;
-    }
-    windows_end(&reorder->searches.windows);
+    if (!reorder->has_planned)
+        plan(reorder);
+    unsigned wants = searches_advance(&reorder->searches);
+    if (wants != WANT_NO_MORE)
+        return wants;
     proofs_report(reorder->proofs);
     analysis_count_racy_events(analysis, suspects_count_racy(&reorder->proofs->suspects));
-    if (reorder->searches.gave_up)
+    if (has_reached_bound(reorder))
         analysis_limit(analysis, "reorder reached its bound: it may have missed a race or deadlock "
                                  "that needs critical sections to swap.");
     searches_free(&reorder->searches);

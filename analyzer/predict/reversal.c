@@ -7,6 +7,14 @@ enum {
     FEW_PINNED = 16,
 };
 
+uint32_t goal_reads_through(const struct goal *goal, const struct history *history, uint32_t thread,
+                            uint32_t through) {
+    for (size_t i = 0; goal->race != NULL && i < goal->side_count; i++)
+        if (goal->sides[i].event.thread == thread && goal->race->accesses[i]->is_merged)
+            return timeline_blur(&history->threads.items[thread], goal->sides[i].event.number);
+    return through;
+}
+
 void reversal_init(struct reversal *reversal, const struct history *history) {
     *reversal = (struct reversal){.cut = cut_new(history), .scratch = cut_new(history)};
 }
@@ -80,15 +88,18 @@ static bool can_run_last(struct reversal *reversal, struct section_ref ref) {
 }
 
 static bool visit_cut(struct reversal *reversal) {
-    reversal->first_swapped = NONE;
+    uint32_t first_order = NONE;
+    reversal->first_swapped.index = NONE;
     vector_each (pinned, &reversal->pinned) {
         uint32_t order = history_section(reversal->cut->history, *pinned)->order;
         if (!cut_has_rival_from(reversal->cut, *pinned, order))
             continue;
         if (!can_run_last(reversal, *pinned))
             return false;
-        if (order < reversal->first_swapped)
-            reversal->first_swapped = order;
+        if (order < first_order) {
+            first_order = order;
+            reversal->first_swapped = *pinned;
+        }
     }
     reversal->visits++;
     return reversal->visit(reversal->context, reversal);

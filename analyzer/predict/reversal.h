@@ -16,12 +16,17 @@ struct goal {
     const struct access_pair *race; /* NULL for a cycle */
 };
 
+/* The number through which the thread's reads must see their writes if it runs through `through`:
+ * a later one before a MERGED side. */
+uint32_t goal_reads_through(const struct goal *goal, const struct history *history, uint32_t thread,
+                            uint32_t through);
+
 struct reversal {
     struct cut *cut, *scratch;
     VECTOR(struct section_ref) pinned;
     VECTOR(struct event_ref) releases; /* those that were chosen to be in the cut */
-    /* The order of the first section that must come after a later one, or NONE. */
-    uint32_t first_swapped;
+    /* The first section that must come after a later one; its index is NONE if there is none. */
+    struct section_ref first_swapped;
     bool gave_up; /* some cuts were not listed */
 
     const struct goal *goal;

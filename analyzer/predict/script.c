@@ -17,24 +17,14 @@ static struct actor *find_actor(const struct writer *writer, uint32_t thread) {
     return found != 0 ? &writer->script->actors.items[found - 1] : NULL;
 }
 
-static struct actor *add_actor(struct writer *writer, uint32_t thread, uint32_t through) {
-    if (find_actor(writer, thread) == NULL) {
-        vector_push(&writer->script->actors,
-                    (struct actor){.thread = thread, .through = through, .reads_through = through});
-        map_put(&writer->actors, thread, writer->script->actors.count);
-    }
-    return find_actor(writer, thread);
-}
-
-static void add_actors(struct writer *writer, const struct cut *cut, const struct goal *goal) {
-    vector_each (thread, &cut->threads)
-        add_actor(writer, *thread, cut_through(cut, *thread));
-    for (size_t i = 0; goal->race != NULL && i < goal->side_count; i++) {
-        struct event_ref side = goal->sides[i].event;
-        if (goal->race->accesses[i]->is_merged)
-            add_actor(writer, side.thread, side.number - 1)->reads_through =
-                timeline_blur(&writer->history->threads.items[side.thread], side.number);
-    }
+static void add_actor(struct writer *writer, const struct cut *cut, const struct goal *goal,
+                      uint32_t thread) {
+    if (find_actor(writer, thread) != NULL)
+        return;
+    struct actor actor = {.thread = thread, .through = cut_through(cut, thread)};
+    actor.reads_through = goal_reads_through(goal, cut->history, thread, actor.through);
+    vector_push(&writer->script->actors, actor);
+    map_put(&writer->actors, thread, writer->script->actors.count);
 }
 
 /* `before` is the number through which the thread ran before the window. */
@@ -42,10 +32,7 @@ static void enter_window(struct writer *writer, struct actor *actor, uint32_t be
     const struct timeline *timeline = &writer->history->threads.items[actor->thread];
     actor->has_entered = true;
     actor->next_need = timeline_needs_through(timeline, before);
-    const struct span *spans = timeline->doubtful.items;
-    size_t found = first_index(i, 0, timeline->doubtful.count, spans[i].last >= before);
-    if (found < timeline->doubtful.count && spans[found].first <= actor->reads_through)
-        writer->is_in_doubt = true;
+    writer->is_in_doubt |= timeline_has_doubt(timeline, before, actor->reads_through);
 }
 
 static void add_move(struct writer *writer, struct actor *actor, struct move move) {
@@ -180,7 +167,10 @@ bool script_write(struct script *script, const struct cut *cut, const struct goa
                   const struct window *window) {
     *script = (struct script){0};
     struct writer writer = {.script = script, .history = cut->history};
-    add_actors(&writer, cut, goal);
+    vector_each (thread, &cut->threads)
+        add_actor(&writer, cut, goal, *thread);
+    for (size_t i = 0; i < goal->side_count; i++)
+        add_actor(&writer, cut, goal, goal->sides[i].event.thread);
     for (; writer.position < window->count && !writer.is_in_doubt; writer.position++)
         add_event(&writer, &window->events[writer.position]);
     vector_each (actor, &script->actors) {

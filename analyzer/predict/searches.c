@@ -14,15 +14,15 @@ enum {
 
 struct attempt {
     struct searches *searches;
-    const struct search_plan *plan;
+    struct search_plan *plan;
     struct side race_sides[2];
     struct goal goal;
     uint32_t first_swapped;      /* while planning: of all its cuts */
-    const struct window *window; /* while searching */
+    const struct window *window; /* while searching; NULL if it would be too long */
 };
 
 static void begin_attempt(struct attempt *attempt, struct searches *searches,
-                          const struct search_plan *plan) {
+                          struct search_plan *plan) {
     *attempt = (struct attempt){.searches = searches, .plan = plan, .first_swapped = NONE};
     if (plan->cycle != NULL) {
         attempt->goal = (struct goal){plan->cycle, plan->cycle_length, NULL};
@@ -40,7 +40,7 @@ static bool list_cuts(struct attempt *attempt, bool (*visit)(void *, const struc
     uint64_t before = reversal_steps(reversal);
     bool found = reversal_list(reversal, &attempt->goal, visit, attempt);
     searches->steps += reversal_steps(reversal) - before;
-    searches->gave_up |= !found && reversal->gave_up;
+    attempt->plan->gave_up |= reversal->gave_up;
     return found;
 }
 
@@ -54,40 +54,46 @@ static bool is_wanted(struct searches *searches, const struct search_plan *plan)
     return known == NULL || known->confidence < PREDICTED;
 }
 
-/* Takes over the witness. */
-static void conclude(const struct attempt *attempt, const struct cut *cut, struct witness witness,
-                     bool swaps_opaque) {
-    const struct search_plan *plan = attempt->plan;
+/* Takes over the witness's steps. */
+static void conclude(struct searches *searches, const struct search_plan *plan,
+                     struct witness *witness, bool assumes_no_unseen_order) {
+    struct witness *kept = NULL;
     if (plan->cycle != NULL) {
-        bool assumes = swaps_opaque || cut_skips_opaque_section(cut);
         struct finding cycle = {.kind = FINDING_POTENTIAL_DEADLOCK,
                                 .confidence = PREDICTED,
-                                .flags = assumes ? FINDING_ASSUMES_NO_UNSEEN_ORDER : 0,
+                                .flags =
+                                    assumes_no_unseen_order ? FINDING_ASSUMES_NO_UNSEEN_ORDER : 0,
                                 .sides = plan->cycle,
                                 .side_count = plan->cycle_length,
-                                .witness = witness.steps.items,
-                                .witness_length = witness.steps.count};
-        analysis_report(attempt->searches->analysis, &cycle);
+                                .witness = witness->steps.items,
+                                .witness_length = witness->steps.count};
+        analysis_report(searches->analysis, &cycle);
     } else {
-        struct witness *kept = proofs_add(attempt->searches->proofs, &plan->race);
-        if (kept != NULL) {
-            *kept = witness;
-            return;
-        }
+        kept = proofs_add(searches->proofs, &plan->race);
     }
-    vector_free(&witness.steps);
+    if (kept != NULL)
+        *kept = *witness;
+    else
+        vector_free(&witness->steps);
+    *witness = (struct witness){0};
+}
+
+static bool skips_opaque_section(const struct attempt *attempt, const struct cut *cut) {
+    return attempt->plan->cycle != NULL && cut_skips_opaque_section(cut);
 }
 
 static bool plan_cut(void *context, const struct reversal *reversal) {
     struct attempt *attempt = context;
-    if (reversal->first_swapped == NONE) {
+    if (reversal->first_swapped.index == NONE) {
         struct witness witness = {0};
         cut_witness(reversal->cut, &witness);
-        conclude(attempt, reversal->cut, witness, false);
+        conclude(attempt->searches, attempt->plan, &witness,
+                 skips_opaque_section(attempt, reversal->cut));
         return true;
     }
-    if (reversal->first_swapped < attempt->first_swapped)
-        attempt->first_swapped = reversal->first_swapped;
+    uint32_t order = history_section(reversal->cut->history, reversal->first_swapped)->order;
+    if (order < attempt->first_swapped)
+        attempt->first_swapped = order;
     vector_each (release, &reversal->releases)
         windows_await(&attempt->searches->windows, *release);
     return false;
@@ -97,14 +103,13 @@ static bool plan_cut(void *context, const struct reversal *reversal) {
 static void await_sides(const struct attempt *attempt) {
     for (size_t i = 0; i < attempt->goal.side_count; i++) {
         struct event_ref side = attempt->goal.sides[i].event;
-        if (attempt->goal.race != NULL && attempt->goal.race->accesses[i]->is_merged)
-            side.number = timeline_blur(
-                &attempt->searches->proofs->history->threads.items[side.thread], side.number);
+        side.number = goal_reads_through(&attempt->goal, attempt->searches->proofs->history,
+                                         side.thread, side.number);
         windows_await(&attempt->searches->windows, side);
     }
 }
 
-static bool add_plan(struct searches *searches, const struct search_plan *plan) {
+static bool add_plan(struct searches *searches, struct search_plan *plan) {
     if (!is_wanted(searches, plan) || !searches_have_budget(searches))
         return false;
     struct attempt attempt;
@@ -112,6 +117,7 @@ static bool add_plan(struct searches *searches, const struct search_plan *plan) 
     size_t awaited = searches->windows.awaited.count;
     if (list_cuts(&attempt, plan_cut) || attempt.first_swapped == NONE) {
         searches->windows.awaited.count = awaited;
+        searches->gave_up |= plan->gave_up && is_wanted(searches, plan);
         return false;
     }
     await_sides(&attempt);
@@ -135,37 +141,47 @@ bool searches_plan_cycle(struct searches *searches, const struct side *sides, si
     return add_plan(searches, &(struct search_plan){.cycle = sides, .cycle_length = side_count});
 }
 
+enum outcome { FOUND, NOT_FOUND, UNSEARCHABLE };
+
+static enum outcome search_script(struct attempt *attempt, const struct cut *cut) {
+    struct script script;
+    struct schedule schedule = {0};
+    enum outcome outcome = NOT_FOUND;
+    if (!script_write(&script, cut, &attempt->goal, attempt->window)) {
+        outcome = UNSEARCHABLE;
+    } else if (schedule_find(&schedule, &script)) {
+        struct witness witness = {0};
+        schedule_witness(&schedule, &script, &witness);
+        conclude(attempt->searches, attempt->plan, &witness,
+                 script.has_opaque_section || skips_opaque_section(attempt, cut));
+        outcome = FOUND;
+    }
+    attempt->searches->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count +
+                                script.actors.count + script.move_count + schedule.steps;
+    attempt->plan->gave_up |= schedule.gave_up;
+    vector_free(&schedule.turns);
+    script_free(&script);
+    return outcome;
+}
+
 static bool search_cut(void *context, const struct reversal *reversal) {
     struct attempt *attempt = context;
     struct searches *searches = attempt->searches;
-    if (!searches_have_budget(searches))
-        return false;
-    struct script script;
-    struct schedule schedule = {0};
-    bool is_written = script_write(&script, reversal->cut, &attempt->goal, attempt->window);
-    bool found = is_written && schedule_find(&schedule, &script);
-    if (found) {
-        struct witness witness = {0};
-        schedule_witness(&schedule, &script, &witness);
-        conclude(attempt, reversal->cut, witness, script.has_opaque_section);
-    }
-    searches->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count + script.actors.count +
-                       script.move_count + schedule.steps;
-    searches->gave_up |= schedule.gave_up;
-    vector_free(&schedule.turns);
-    script_free(&script);
-    return found;
+    enum outcome outcome = attempt->window != NULL && searches_have_budget(searches)
+                               ? search_script(attempt, reversal->cut)
+                               : UNSEARCHABLE;
+    if (outcome != UNSEARCHABLE)
+        return outcome == FOUND;
+    attempt->plan->gave_up = true;
+    return postponements_add(&searches->postponements, reversal,
+                             (size_t)(attempt->plan - searches->plans.items));
 }
 
 static bool search_window(void *context, size_t index, const struct window *window) {
     struct searches *searches = context;
-    const struct search_plan *plan = &searches->plans.items[index];
+    struct search_plan *plan = &searches->plans.items[index];
     if (!is_wanted(searches, plan))
         return true;
-    if (window == NULL) {
-        searches->gave_up = true;
-        return true;
-    }
     if (!searches_have_budget(searches))
         return false;
     struct attempt attempt;
@@ -190,11 +206,46 @@ bool searches_have_budget(struct searches *searches) {
     return searches->steps < searches->budget;
 }
 
-unsigned searches_begin(struct searches *searches) {
-    if (searches->plans.count == 0)
-        return WANT_NO_MORE;
-    searches->steps = 0; /* planning and searching each have the budget */
-    return windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
+static bool wants_a_postponement(struct searches *searches) {
+    vector_each (postponement, &searches->postponements.all)
+        if (is_wanted(searches, &searches->plans.items[postponement->search]))
+            return true;
+    return false;
+}
+
+static void conclude_postponements(struct searches *searches) {
+    vector_each (postponement, &searches->postponements.all) {
+        const struct search_plan *plan = &searches->plans.items[postponement->search];
+        if (!postponement->has_failed && is_wanted(searches, plan))
+            conclude(searches, plan, &postponement->witness,
+                     analysis_program(searches->analysis)->has_opaque_sections);
+    }
+}
+
+unsigned searches_advance(struct searches *searches) {
+    const unsigned wants = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS;
+    if (searches->stage == PLANNING && searches->plans.count > 0) {
+        searches->stage = SEARCHING_WINDOWS;
+        searches->steps = 0; /* planning and searching each have the budget */
+        windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
+        return wants;
+    }
+    if (searches->stage == SEARCHING_WINDOWS) {
+        windows_end(&searches->windows);
+        searches->stage = POSTPONING;
+        if (wants_a_postponement(searches))
+            return wants;
+    }
+    conclude_postponements(searches);
+    vector_each (plan, &searches->plans)
+        searches->gave_up |= plan->gave_up && is_wanted(searches, plan);
+    return WANT_NO_MORE;
+}
+
+bool searches_consume(struct searches *searches, const struct event *events, size_t count) {
+    return searches->stage == SEARCHING_WINDOWS
+               ? windows_consume(&searches->windows, events, count)
+               : postponements_consume(&searches->postponements, events, count);
 }
 
 void searches_free(struct searches *searches) {
@@ -202,4 +253,5 @@ void searches_free(struct searches *searches) {
         reversal_free(&searches->reversals[i]);
     vector_free(&searches->plans);
     windows_free(&searches->windows);
+    postponements_free(&searches->postponements);
 }

@@ -1,15 +1,17 @@
 /* Searches for schedules that swap sections. Each is planned from the history alone, which refutes
- * most, and then runs in a further pass, on the window of the trace that it reorders. */
+ * most, and then runs in a further pass, on the window of the trace that it reorders.
+ * Where no window will do, one more pass tries a postponement. */
 #ifndef SNARL_PREDICT_SEARCHES_H
 #define SNARL_PREDICT_SEARCHES_H
 
-#include "analyzer/predict/reversal.h"
+#include "analyzer/predict/postponement.h"
 #include "analyzer/predict/window.h"
 
 struct search_plan {
     struct access_pair race; /* unless there is a cycle */
     const struct side *cycle;
     size_t cycle_length;
+    bool gave_up;
 };
 
 struct searches {
@@ -18,6 +20,8 @@ struct searches {
     struct reversal reversals[2]; /* by history_purpose */
     VECTOR(struct search_plan) plans;
     struct windows windows;
+    struct postponements postponements;
+    enum { PLANNING, SEARCHING_WINDOWS, POSTPONING } stage;
     uint64_t steps, budget;
     bool gave_up; /* a bound has left something undecided */
 };
@@ -31,9 +35,10 @@ bool searches_have_budget(struct searches *searches);
 bool searches_plan_race(struct searches *searches, const struct access_pair *pair);
 bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count);
 
-/* The pass is windows_consume() and windows_end(). Proved cycles are reported as they are found,
- * and races are added to the proofs. Returns WANT_NO_MORE if nothing is planned. */
-unsigned searches_begin(struct searches *searches);
+/* As an engine's finish(), once all are planned, and consume(). Proved cycles are reported as they
+ * are found, and races are added to the proofs. */
+unsigned searches_advance(struct searches *searches);
+bool searches_consume(struct searches *searches, const struct event *events, size_t count);
 
 void searches_free(struct searches *searches);
 

@@ -16,6 +16,12 @@ uint32_t timeline_blur(const struct timeline *timeline, uint32_t number) {
                                                                            : number;
 }
 
+bool timeline_has_doubt(const struct timeline *timeline, uint32_t number, uint32_t through) {
+    const struct span *spans = timeline->doubtful.items;
+    size_t found = first_index(i, 0, timeline->doubtful.count, spans[i].last >= number);
+    return found < timeline->doubtful.count && spans[found].first <= through;
+}
+
 struct section_ref history_last_use(const struct history *history, const struct lock_user *user,
                                     uint32_t number) {
     const struct section *sections = history->threads.items[user->thread].sections.items;

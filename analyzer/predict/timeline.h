@@ -125,6 +125,9 @@ size_t timeline_sections_through(const struct timeline *timeline, uint32_t numbe
 /* The end of the blurred span that holds `number`, else `number`. */
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number);
 
+/* Whether a read up to `through`, in a segment that has not ended by `number`, is in doubt. */
+bool timeline_has_doubt(const struct timeline *timeline, uint32_t number, uint32_t through);
+
 /* The user's last section that has begun once it has run `number`; its index is NONE if none has.
  */
 struct section_ref history_last_use(const struct history *history, const struct lock_user *user,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { WINDOW_EVENTS_MAX = 1 << 21, EVENTS_PER_CHECK = 64 };
+enum { WINDOW_EVENTS_MAX = 1 << 20, EVENTS_PER_CHECK = 64 };
 
 void windows_await(struct windows *windows, struct event_ref event) {
     vector_push(&windows->awaited, event);
@@ -30,12 +30,11 @@ static void open_windows(struct windows *windows) {
     }
 }
 
-unsigned windows_begin(struct windows *windows, size_t thread_count) {
+void windows_begin(struct windows *windows, size_t thread_count) {
     vector_slot(&windows->last_seen, thread_count);
     vector_reserve(&windows->log, EVENTS_PER_CHECK);
     vector_sort(&windows->requests, compare_requests);
     open_windows(windows);
-    return WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS;
 }
 
 static bool is_whole(const struct windows *windows, struct window_request *request) {

@@ -44,8 +44,8 @@ struct windows {
 void windows_request(struct windows *windows, size_t search, uint32_t start);
 void windows_await(struct windows *windows, struct event_ref event);
 
-/* Returns what the pass must deliver. */
-unsigned windows_begin(struct windows *windows, size_t thread_count);
+/* The pass must deliver the shared variables of all shards. */
+void windows_begin(struct windows *windows, size_t thread_count);
 /* As an engine's consume(). */
 bool windows_consume(struct windows *windows, const struct event *events, size_t count);
 /* Delivers those that reach the end of the trace. */
