@@ -81,9 +81,11 @@ static bool follows_last_write(const struct life *life, struct clock past, uint3
 
 static void add_write(struct doubts *doubts, struct life *life, const struct event *event) {
     struct clock past = *order_clock(&doubts->happens_before, event->thread);
+    /* A MERGED write may yet come after its thread's next read, so it clears up nothing. */
     life->is_overwritten =
         follows_last_write(life, past, event->thread) &&
-        (life->is_overwritten || follows_all(past, event->thread, life->other_writes));
+        (life->is_overwritten ||
+         (!(event->flags & EVENT_MERGED) && follows_all(past, event->thread, life->other_writes)));
     if (life->last_write.thread != event->thread)
         clock_raise(&life->other_writes, life->last_write.thread, life->last_write.number);
     life->last_write = event_ref_of(event);

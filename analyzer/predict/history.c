@@ -9,6 +9,8 @@
 
 struct running_thread {
     VECTOR(uint32_t) open_sections;
+    /* A later read of its segment may have come first, so they overwrite nothing before its end. */
+    VECTOR(struct event) merged_writes;
     size_t first_unsettled; /* an index of its needs */
     bool is_unsettled;      /* its segment has left something to do at its end */
 };
@@ -30,13 +32,6 @@ struct builder {
     struct event range_of_last_batch;
 };
 
-static inline void meet_thread(struct builder *builder, uint32_t thread) {
-    if (unlikely(thread >= builder->threads.count)) {
-        vector_slot(&builder->threads, thread);
-        needs_meet_thread(&builder->needs, thread);
-    }
-}
-
 static void unsettle(struct builder *builder, uint32_t thread) {
     struct running_thread *running = &builder->threads.items[thread];
     if (!running->is_unsettled)
@@ -44,8 +39,16 @@ static void unsettle(struct builder *builder, uint32_t thread) {
     running->is_unsettled = true;
 }
 
+static void apply_merged_writes(struct builder *builder, uint32_t thread) {
+    struct running_thread *running = &builder->threads.items[thread];
+    vector_each (write, &running->merged_writes)
+        writers_step(&builder->writers, &builder->needs, write);
+    running->merged_writes.count = 0;
+}
+
 /* `last` is NONE at the end of the trace. */
 static void settle(struct builder *builder, uint32_t thread, uint32_t last) {
+    apply_merged_writes(builder, thread);
     struct timeline *timeline = &builder->history.threads.items[thread];
     if (timeline->blurred.count > 0 && vector_last(&timeline->blurred)->last == NONE)
         vector_last(&timeline->blurred)->last = last != NONE ? last : timeline->last;
@@ -77,9 +80,15 @@ static inline void begin_range(struct builder *builder, const struct event *even
 }
 
 static inline void finish_range(struct builder *builder) {
-    if (builder->waiting_range != NULL)
-        writers_step(&builder->writers, &builder->needs, builder->waiting_range);
+    const struct event *range = builder->waiting_range;
+    if (range == NULL)
+        return;
     builder->waiting_range = NULL;
+    if (range->kind == EVENT_WRITE_RANGE && (range->flags & EVENT_MERGED) &&
+        !(builder->history.program->properties & TRACE_TOTAL_ORDER))
+        vector_push(&builder->threads.items[range->thread].merged_writes, *range);
+    else
+        writers_step(&builder->writers, &builder->needs, range);
 }
 
 static void access_candidate(struct builder *builder, const struct event *event) {
@@ -132,7 +141,6 @@ static void synchronize(struct builder *builder, const struct event *event) {
         break;
     case EVENT_FORK:
     case EVENT_JOIN:
-        meet_thread(builder, event->id);
         end_segment(builder, event->id, builder->history.threads.items[event->id].last);
         makes_needs = true;
         break;
@@ -160,17 +168,15 @@ static inline void step(struct builder *builder, const struct event *event) {
     switch (event->kind) {
     case EVENT_READ_RANGE:
     case EVENT_WRITE_RANGE:
-        meet_thread(builder, event->thread);
         begin_range(builder, event);
         break;
     case EVENT_FORGET:
+        apply_merged_writes(builder, event->thread);
         writers_step(&builder->writers, &builder->needs, event);
         break;
     default:
-        if (!event_ends_segment(event))
-            break;
-        meet_thread(builder, event->thread);
-        synchronize(builder, event);
+        if (event_ends_segment(event))
+            synchronize(builder, event);
     }
 }
 
@@ -192,8 +198,8 @@ static unsigned begin_pass(struct builder *builder) {
     if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
         builder->needs.known.edges |= ORDER_OPAQUE;
     writers_init(&builder->writers, program);
-    if (program->threads.count > 0)
-        meet_thread(builder, (uint32_t)program->threads.count - 1);
+    vector_slot(&builder->threads, program->threads.count);
+    needs_init(&builder->needs, &builder->history, builder->threads.count);
     if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis)) {
         builder->doubts = doubts_new(&builder->needs);
         return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
@@ -202,8 +208,10 @@ static unsigned begin_pass(struct builder *builder) {
 }
 
 static void drop_pass_state(struct builder *builder) {
-    vector_each (running, &builder->threads)
+    vector_each (running, &builder->threads) {
         vector_free(&running->open_sections);
+        vector_free(&running->merged_writes);
+    }
     vector_free(&builder->threads);
     doubts_free(builder->doubts);
     builder->doubts = NULL;
@@ -230,7 +238,7 @@ static void *start(struct analysis *analysis, enum history_purpose purpose) {
     builder->analysis = analysis;
     builder->purpose = purpose;
     builder->history.program = analysis_program(analysis);
-    builder->needs.history = &builder->history;
+
     return builder;
 }
 

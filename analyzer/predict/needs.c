@@ -3,10 +3,11 @@
 /* More sources than this share one need, which keeps their clock. */
 enum { FEW_SOURCES = 4 };
 
-void needs_meet_thread(struct needs *needs, uint32_t thread) {
-    vector_slot(&needs->history->threads, thread);
-    vector_slot(&needs->threads, thread);
-    order_clock(&needs->known, thread);
+void needs_init(struct needs *needs, struct history *history, size_t thread_count) {
+    needs->history = history;
+    vector_slot(&history->threads, thread_count - 1);
+    vector_slot(&needs->threads, thread_count - 1);
+    vector_slot(&needs->known.threads, thread_count - 1);
 }
 
 static void push(struct needs *needs, uint32_t thread, struct need need) {

@@ -23,8 +23,8 @@ static inline struct clock needs_known(const struct needs *needs, uint32_t threa
     return needs->known.threads.items[thread];
 }
 
-/* Must come before anything else is said of a thread. */
-void needs_meet_thread(struct needs *needs, uint32_t thread);
+/* Leaves the edges of `known` to the caller. */
+void needs_init(struct needs *needs, struct history *history, size_t thread_count);
 
 /* For a fork, a join, an event on a channel, and an event on a lock if `known` follows those. */
 void needs_synchronize(struct needs *needs, const struct event *event);

@@ -104,7 +104,8 @@ static void see_access(struct postponements *postponements, const struct event *
                  tails & ~map_get(&postponements->written, event->id));
     if (event->kind == EVENT_WRITE) {
         check_write(postponements, event);
-        add_bits(&postponements->written, event->id, tails);
+        if (!(event->flags & EVENT_MERGED))
+            add_bits(&postponements->written, event->id, tails);
     }
 }
 

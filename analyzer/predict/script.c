@@ -95,7 +95,8 @@ static void add_access(struct writer *writer, struct actor *actor,
     struct script *script = writer->script;
     struct move move = {.number = event->number, .object = cell_of(writer, false, event->id)};
     struct cell_state *cell = &script->cells.items[move.object];
-    if (event->kind == EVENT_READ || (event->flags & EVENT_UPDATE)) {
+    /* A later read of its segment may have seen what a MERGED write replaced. */
+    if (event->kind == EVENT_READ || (event->flags & (EVENT_UPDATE | EVENT_MERGED))) {
         move.kind = MOVE_READ;
         move.value = cell->version;
         script->versions.items[cell->version].reads_left++;
