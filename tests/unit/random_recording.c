@@ -26,6 +26,9 @@ static bool filter(struct recorder *recorder, struct trace_event *access, size_t
     bool may_merge = !(recording->properties & TRACE_NAMED) && random_below(&recorder->random, 4);
     for (size_t i = recording->events.count; i-- > 0;) {
         struct trace_event *record = &recording->events.items[i];
+        /* A segment that uses two lives of one block has a use after free, and cannot be placed. */
+        if (record->kind == TRACE_ALLOCATE)
+            break;
         if (record->thread != access->thread)
             continue;
         if (!is_plain(record))
