@@ -22,7 +22,7 @@ static const char *const awkward[] = {
 };
 
 static uint32_t below(uint64_t *seed, uint64_t end) {
-    return (uint32_t)(hash_number(++*seed) % end);
+    return (uint32_t)((hash_number(++*seed) >> 32) * end >> 32);
 }
 
 static uint32_t some_string(struct trace_symbols *symbols, uint64_t *seed) {
