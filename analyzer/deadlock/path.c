@@ -160,11 +160,9 @@ static void enter_frame(struct walk *walk, struct frame *frame) {
 uint32_t search_paths(struct search *search, struct territory *territory, uint32_t start) {
     struct walk walk = {search, territory, start, .next_length = NONE};
     push(&walk, start);
-    while (search->path.count > 0) {
+    while (search->path.count > 0 && search_may_go_on(search)) {
         struct frame *frame = vector_last(&search->path);
-        if (!search_may_go_on(search))
-            pop(&walk);
-        else if (!frame->is_seated)
+        if (!frame->is_seated)
             enter_frame(&walk, frame);
         else if (frame->next_blocker < search->blockers.count)
             try_blocker(&walk, search->blockers.items[frame->next_blocker++]);
@@ -173,6 +171,8 @@ uint32_t search_paths(struct search *search, struct territory *territory, uint32
         else
             pop(&walk);
     }
+    while (search->path.count > 0)
+        pop(&walk);
     forget_distances(territory);
     return walk.next_length;
 }

@@ -93,7 +93,7 @@ static void sort_into_strands(struct request_group *group, struct request *reque
             vector_push(&tallies, (struct tally){key, strand_of[i], 0});
             map_put(&indexes, key, tallies.count);
         }
-        tallies.items[strand_of[i]].count++;
+        vector_slot(&tallies, strand_of[i])->count++;
     }
     vector_sort(&tallies, by_key);
     uint32_t *places = allocate(tallies.count, sizeof *places), place = 0;
@@ -130,7 +130,7 @@ static void add_group(struct request_groups *groups, const struct request_log *l
     uint32_t dependency = NONE;
     for (uint32_t i = 0; i < group.strands.count; i++) {
         const struct request *first = group.strands.items[i].requests;
-        if (first->dependency != dependency) {
+        if (i == 0 || first->dependency != dependency) {
             dependency = first->dependency;
             vector_push(&group.dependencies, log->table.all.items[dependency]);
             vector_push(&group.ranges, (struct strand_range){i, 0});
