@@ -24,7 +24,7 @@ static const char header_extensions[] = ".h .hh .hp .hpp .hxx .h++ .H .HPP .tcc"
 struct scan {
     const char *language; /* of the last -x */
     const char *static_option;
-    bool has_input, has_link_input, stops_before_link, changed;
+    bool has_input, has_link_input, stops_before_link, has_other_sanitizer, changed;
 };
 
 static bool is_listed(const char *word, size_t length, const char *list) {
@@ -58,10 +58,12 @@ static bool keep_other_sanitizers(const char *option, struct scan *scan, words *
                              SANITIZE "%.*s cannot be combined with recording; "
                                       "use a separate build for it",
                              (int)length, name);
-        if (is_listed(name, length, "thread"))
+        if (is_listed(name, length, "thread")) {
             scan->changed = true;
-        else
+        } else {
+            scan->has_other_sanitizer = true;
             vector_push(kept, format_string(SANITIZE "%.*s", (int)length, name));
+        }
     }
     return true;
 }
@@ -107,6 +109,7 @@ bool read_request(int count, char **arguments, struct request *request, struct e
     if (!scan_arguments(expanded + 1, &scan, &request->arguments, error))
         return false;
     request->has_input = scan.has_input;
+    request->has_other_sanitizer = scan.has_other_sanitizer;
     request->links = scan.has_link_input && !scan.stops_before_link;
     if (request->links && scan.static_option != NULL)
         return error_set(error, "a program linked with %s cannot be recorded; link it dynamically",

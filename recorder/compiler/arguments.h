@@ -9,7 +9,7 @@ typedef VECTOR(const char *) words;
 
 struct request {
     words arguments; /* to pass on: the user's, without -fsanitize=thread */
-    bool has_input;
+    bool has_input, has_other_sanitizer;
     bool links; /* a program or a shared library */
 };
 

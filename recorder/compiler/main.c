@@ -27,9 +27,8 @@ static const char gcc_options[] =
     "-fno-builtin-strcat -fno-builtin-strncat -fno-builtin-strcmp -fno-builtin-strncmp "
     "-fno-builtin-sprintf -fno-builtin-snprintf";
 
-/* Without the last, x++ is only a write. */
-static const char clang_options[] =
-    "-fsanitize=thread -fno-sanitize-link-runtime -mllvm -tsan-instrument-read-before-write";
+/* Without this, x++ is only a write. */
+static const char clang_options[] = "-mllvm -tsan-instrument-read-before-write";
 
 static void add_words(words *command, const char *line) {
     char *rest = copy_string(line);
@@ -95,34 +94,40 @@ static bool is_clang(words *compiler) {
 }
 
 /* These come first, so that the user's options override them. */
-static void add_leading_options(words *command, const char *prefix, bool clang, bool links) {
+static void add_leading_options(words *command, const char *prefix, bool clang,
+                                const struct request *request) {
     add_words(command, clang ? clang_options : gcc_options);
     if (!clang)
         vector_push(command, format_string("-specs=%s/lib/snarl/gcc.specs", prefix));
+    else if (request->has_other_sanitizer) /* whose runtime the driver must still link */
+        add_words(command, "-Xclang -fsanitize=thread");
+    else
+        add_words(command, "-fsanitize=thread -fno-sanitize-link-runtime");
     add_words(command, "-g -fno-plt -idirafter");
     vector_push(command, format_string("%s/include", prefix));
-    if (links) {
+    if (request->links) {
         vector_push(command, "-Wl,--push-state,--no-as-needed");
         add_linker_option(command, format_string("%s/lib/snarl/hooks.so", prefix));
         vector_push(command, "-Wl,--pop-state");
     }
 }
 
-static void add_trailing_options(words *command, const char *prefix, bool clang, bool links) {
+static void add_trailing_options(words *command, const char *prefix, bool clang,
+                                 const struct request *request) {
     /* Fortified headers bring gcc's built-in functions back. */
     if (!clang)
         add_words(command, "-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE");
-    if (links) {
+    if (request->links) {
         add_linker_option(command, "-rpath");
         add_linker_option(command, format_string("%s/lib", prefix));
     }
 }
 
-static void add_options(words *command, const char *prefix, bool clang, bool links,
-                        typeof(add_leading_options) *add) {
+static void add_options(words *command, const char *prefix, bool clang,
+                        const struct request *request, typeof(add_leading_options) *add) {
     if (clang)
         vector_push(command, "--start-no-unused-arguments");
-    add(command, prefix, clang, links);
+    add(command, prefix, clang, request);
     if (clang)
         vector_push(command, "--end-no-unused-arguments");
 }
@@ -152,11 +157,11 @@ static bool make_command(int count, char **arguments, words *command, struct err
 
     bool clang = request.has_input && is_clang(command);
     if (request.has_input)
-        add_options(command, prefix, clang, request.links, add_leading_options);
+        add_options(command, prefix, clang, &request, add_leading_options);
     vector_each (argument, &request.arguments)
         vector_push(command, *argument);
     if (request.has_input)
-        add_options(command, prefix, clang, request.links, add_trailing_options);
+        add_options(command, prefix, clang, &request, add_trailing_options);
     vector_push(command, NULL);
     return true;
 }

@@ -52,8 +52,8 @@ def test_build_system(project: Path, script: str, program: str, compiler: str) -
     [
         "$CC -Werror -c counter.c; $CC -r counter.o -o part.o; $CXX main.cpp part.o -o main",
         "$CC -shared -fPIC -Wl,-z,defs counter.c -o c.so; $SNARL_CXX main.cpp $PWD/c.so -o main",
-        "echo '\"-fsanitize=thread,null\" counter.c' >options; $CC -c @options\n"
-        "$CXX -fsanitize=thread,null main.cpp counter.o -o main",
+        "echo '\"-fsanitize=thread,undefined\" counter.c' >options; $CC -c @options\n"
+        "$CXX -fsanitize=thread,undefined main.cpp counter.o -o main",
         "$CC -O2 -flto -c counter.c; $CXX -O2 -flto -static-libstdc++ main.cpp counter.o -o main",
         'ln -s "$CXX" cxx; SNARL_CXX="env $SNARL_CXX" ./cxx main.cpp -x c counter.c -o main',
     ],

@@ -139,8 +139,6 @@ void channel_create(int descriptor, int peer) {
 
 void channel_duplicate(int descriptor, int copy) {
     struct remembered *entry = entry_of(descriptor);
-    /* What the child of a vfork duplicates stays as it was in the parent, whose table this is. So
-     * an entry that says more than the kernel does is only ever replaced by another such. */
     if (entry == NULL || copy == descriptor || !shim_recording())
         return;
     mode_t mode = 0;

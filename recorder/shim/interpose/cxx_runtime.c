@@ -1,6 +1,7 @@
 /* The ordering that happens inside libstdc++, where no hook sees it. The rest of its threading is
  * inline, or rests on the POSIX calls. */
 #include "recorder/shim/interpose/providers.h"
+#include "recorder/shim/modules.h"
 #include "recorder/shim/shim.h"
 
 #include <errno.h>
@@ -35,12 +36,16 @@ EXPORT int __cxa_guard_acquire(uint32_t *guard) {
         state = 0;
     }
     /* Also for the thread that initialises: it comes after an attempt that threw. */
-    __tsan_atomic32_fetch_or(guard, 0, __ATOMIC_ACQUIRE);
+    if (instrumented_module_count > 0)
+        __tsan_atomic32_fetch_or(guard, 0, __ATOMIC_ACQUIRE);
     return (state & GUARD_DONE) == 0;
 }
 
 static void end_initialisation(uint32_t *guard, uint32_t state) {
-    if (__tsan_atomic32_exchange(guard, state, __ATOMIC_RELEASE) & GUARD_AWAITED)
+    uint32_t old = instrumented_module_count > 0
+                       ? __tsan_atomic32_exchange(guard, state, __ATOMIC_RELEASE)
+                       : __atomic_exchange_n(guard, state, __ATOMIC_RELEASE);
+    if (old & GUARD_AWAITED)
         futex(guard, FUTEX_WAKE, INT_MAX);
 }
 

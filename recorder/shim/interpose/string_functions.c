@@ -19,7 +19,7 @@ static void log_padded_copy(const char *to, const char *from, size_t limit, uint
     shim_write(to, limit, caller);
 }
 
-static void log_append(const char *to, const char *from, size_t limit, uintptr_t caller) {
+static void log_concatenation(const char *to, const char *from, size_t limit, uintptr_t caller) {
     size_t total = REAL(strlen)(to), added = smaller(REAL(strnlen)(from, limit), total);
     shim_read(to, total - added + 1, caller);
     shim_read(from, smaller(added + 1, limit), caller);
@@ -69,13 +69,13 @@ COPYING(stpcpy)
 
 COPYING_UP_TO(strncpy, log_padded_copy)
 COPYING_UP_TO(stpncpy, log_padded_copy)
-COPYING_UP_TO(strncat, log_append)
+COPYING_UP_TO(strncat, log_concatenation)
 
 TOUCHING(char *, strcat, (char *to, const char *from), (to, from),
-         log_append(to, from, PTRDIFF_MAX, caller))
+         log_concatenation(to, from, PTRDIFF_MAX, caller))
 
 TOUCHING(char *, __strcat_chk, (char *to, const char *from, size_t room), (to, from, room),
-         log_append(to, from, PTRDIFF_MAX, caller))
+         log_concatenation(to, from, PTRDIFF_MAX, caller))
 
 TOUCHING(char *, strdup, (const char *from), (from), log_duplicate(result, from, SIZE_MAX, caller))
 

@@ -2,20 +2,25 @@
 #ifndef SNARL_RECORDER_SHIM_INTERPOSE_TOUCHING_H
 #define SNARL_RECORDER_SHIM_INTERPOSE_TOUCHING_H
 
+#include "recorder/shim/modules.h"
 #include "recorder/shim/shim.h"
 
 #include <string.h>
 
 /* Defines `name`, which runs `log` after the real function if its caller is instrumented. `log` can
- * use the parameters, `result` and `caller`. */
+ * use the parameters, `result` and `caller`. Without instrumented code it is a test and a jump. */
 #define TOUCHING(type, name, parameters, arguments, log)                                           \
-    EXPORT type name parameters {                                                                  \
-        uintptr_t caller = CALLER;                                                                 \
-        if (!shim_instrumented(caller))                                                            \
-            return REAL(name)(UNWRAP arguments);                                                   \
+    EXPORT type name parameters;                                                                   \
+    __attribute__((noinline)) static type logged_##name(UNWRAP parameters, uintptr_t caller) {     \
         type result = REAL(name)(UNWRAP arguments);                                                \
-        log;                                                                                       \
+        if (shim_instrumented(caller))                                                             \
+            log;                                                                                   \
         return result;                                                                             \
+    }                                                                                              \
+    type name parameters {                                                                         \
+        if (instrumented_module_count > 0)                                                         \
+            return logged_##name(UNWRAP arguments, CALLER);                                        \
+        return REAL(name)(UNWRAP arguments);                                                       \
     }
 
 /* The bytes of a string with its NUL, but at most `limit`. */
