@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <string.h>
 
 /* The linker gathers the entries of all uses of REAL() between these. */
 extern struct shim_real __start_shim_reals[] __attribute__((visibility("hidden")));
@@ -22,7 +23,19 @@ void *shim_find_real(const char *name, const char *version) {
     return function;
 }
 
+/* dlerror() uses the heap, and a lookup from within it would free the message that it works on. An
+ * earlier library's constructor can get there before the shim's has run. */
+static void resolve_heap_once(void) {
+    static bool begun;
+    if (__atomic_exchange_n(&begun, true, __ATOMIC_RELAXED))
+        return;
+    for (struct shim_real *real = __start_shim_reals; real < __stop_shim_reals; real++)
+        if (strcmp(real->name, "free") == 0 || strstr(real->name, "alloc") != NULL)
+            shim_resolve(real);
+}
+
 void *shim_resolve(struct shim_real *real) {
+    resolve_heap_once();
     void *function = shim_find_real(real->name, real->version);
     __atomic_store_n(&real->function, function, __ATOMIC_RELAXED);
     return function;

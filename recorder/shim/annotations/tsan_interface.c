@@ -74,6 +74,14 @@ EXPORT void __tsan_mutex_post_divert(void) {
     shim_ignore_begin(IGNORE_EVERYTHING);
 }
 
+EXPORT void __tsan_ignore_thread_begin(void) {
+    shim_ignore_begin(IGNORE_ACCESSES);
+}
+
+EXPORT void __tsan_ignore_thread_end(void) {
+    shim_ignore_end(IGNORE_ACCESSES);
+}
+
 /* A fiber is a task. Its handle is never NULL, even when not recording. */
 
 static uintptr_t fiber_of(shim_thread_id task) {
