@@ -40,16 +40,31 @@ struct goal {
     size_t real, found;
 };
 
+/* A cycle that only takes a detour through more threads than another one is the same bug. */
+static struct bugs without_detours(const struct bugs *bugs) {
+    struct bugs shortest = {0};
+    vector_each (bug, bugs) {
+        bool has_shortcut = false;
+        vector_each (other, bugs)
+            has_shortcut |= other != bug && (*other & ~*bug) == 0;
+        if (!has_shortcut)
+            bugs_add(&shortest, *bug);
+    }
+    return shortest;
+}
+
 static bool finds_exactly_the_sync_preserving_bugs(const struct sample *sample) {
     struct goal *goal = sample->context;
     struct bugs expected = real_bugs(&sample->oracle, goal->kind, true);
+    struct bugs required = without_detours(&expected);
     struct analyzed analyzed = analyze_small_trace(&sample->trace, goal->names);
     struct bugs found = proven_bugs(&analyzed, goal->kind);
-    bool holds = all_witnesses_passed(&analyzed) && bugs_within(&expected, &found, "missed") &&
+    bool holds = all_witnesses_passed(&analyzed) && bugs_within(&required, &found, "missed") &&
                  bugs_within(&found, &expected, "false");
     goal->found += found.count;
     analyzed_free(&analyzed);
     vector_free(&expected);
+    vector_free(&required);
     vector_free(&found);
     return holds;
 }
