@@ -2,6 +2,7 @@
 #include "analyzer/deadlock/cycle_proofs.h"
 
 #include "analyzer/deadlock/nesting.h"
+#include "analyzer/deadlock/notices.h"
 #include "analyzer/deadlock/prover.h"
 #include "analyzer/deadlock/suspect_cycles.h"
 #include "analyzer/replay/order.h"
@@ -14,6 +15,7 @@ struct collector {
     const struct history *history; /* once there is something to prove */
 
     struct order order;
+    struct notices notices;
     struct request_log log;
 };
 
@@ -30,6 +32,7 @@ static void *start(struct analysis *analysis) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct collector *collector = state;
+    const struct program *program = analysis_program(collector->analysis);
     struct request_log *log = &collector->log;
     for (const struct event *event = events; event < events + count; event++) {
         struct dependency dependency;
@@ -38,6 +41,8 @@ static bool consume(void *state, const struct event *events, size_t count) {
                             *order_clock(&collector->order, event->thread));
         if (event->kind >= EVENT_FORK)
             order_step(&collector->order, event);
+        if (program->has_opaque_sections)
+            notices_step(&collector->notices, &collector->order, program->locksets, event);
     }
     return true;
 }
@@ -75,6 +80,7 @@ static void destroy(void *state) {
     struct collector *collector = state;
     cycle_proofs_clear(&collector->found);
     order_free(&collector->order);
+    notices_free(&collector->notices);
     request_log_free(&collector->log);
     deallocate(collector);
 }

@@ -44,7 +44,13 @@ static struct finding finding_of(const side_list *sides, enum confidence confide
                             .side_count = sides->count};
 }
 
-static bool are_unordered(struct cut *cut, const side_list *sides) {
+static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
+    const side_list *sides = &cycle->sides;
+    vector_each (seat, &cycle->meeting.seats)
+        vector_each (side, sides)
+            if (side->event.thread != seat->request->event.thread &&
+                clock_covers(seat->request->past, side->event))
+                return false;
     cut_clear(cut);
     vector_each (side, sides)
         cut_add_before(cut, side->event);
@@ -73,7 +79,7 @@ static void keep_unproven(struct prover *prover, struct cycle *cycle, const stru
     memcpy(cycle->meeting.seats.items, firsts, size);
     for (size_t tried = 0; kept < UNPROVEN_PER_LINES && tried < COMBINATIONS_PER_CYCLE; tried++) {
         cycle_update_sides(cycle);
-        if (are_unordered(prover->cut, &cycle->sides)) {
+        if (are_unordered(prover->cut, cycle)) {
             vector_push(&prover->proofs->unproven, copy_sides(&cycle->sides));
             map_put(&prover->unproven_counts, lines, ++kept);
         }
@@ -157,6 +163,7 @@ static void sharpen_thread(struct cut *cut, struct request_log *log, const struc
         vector_each (other, threads)
             if (*other != thread && cut_through(cut, *other) > clock_get(past, *other))
                 clock_raise(&past, *other, cut_through(cut, *other));
+        clock_join(&past, request->past);
         clock_assign(&request->past, past);
     }
     clock_clear(&past);

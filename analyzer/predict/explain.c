@@ -91,7 +91,7 @@ static char *describe(const struct program *program, const struct side *earlier,
     add_place(&text, program, link->site);
     text_add(&text, " puts the request");
     add_place(&text, program, later->site);
-    text_add(&text, " after the one");
+    text_add(&text, " after the other one");
     add_place(&text, program, earlier->site);
     text_add(&text, ".");
     return text.items;

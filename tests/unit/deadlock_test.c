@@ -169,6 +169,18 @@ static void opaque_sections_mark_the_prediction(void **state) {
                      FINDING_WITNESS_CHECKED | FINDING_ASSUMES_NO_UNSEEN_ORDER);
 }
 
+#define REAPS(place) "- T1: lock x, join T2, unlock at a.c:2 " place "\n"
+
+static void an_opaque_section_may_have_seen_what_was_signalled(void **state) {
+    (void)state;
+    assert_findings("- T2: lock x, notify c, unlock at a.c:1 opaque\n" REAPS("opaque"), NULL,
+                    SUSPECT("1,2"));
+    assert_findings("- T2: lock x, unlock, notify c at a.c:1 opaque\n" REAPS("opaque"), NULL,
+                    SUSPECT("1,2"));
+    assert_findings("- T2: lock x, unlock at a.c:1 opaque\n" REAPS("opaque"), NULL, PREDICT("1,2"));
+    assert_findings("- T2: lock x, notify c, unlock at a.c:1\n" REAPS(""), NULL, PREDICT("1,2"));
+}
+
 static void a_longer_cycle_must_say_something_new(void **state) {
     (void)state;
     assert_deadlock(X_THEN_Y
@@ -195,6 +207,7 @@ int main(void) {
         cmocka_unit_test(a_cycle_without_a_schedule_says_why),
         cmocka_unit_test(a_later_occurrence_can_be_the_proof),
         cmocka_unit_test(opaque_sections_mark_the_prediction),
+        cmocka_unit_test(an_opaque_section_may_have_seen_what_was_signalled),
         cmocka_unit_test(a_longer_cycle_must_say_something_new),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
