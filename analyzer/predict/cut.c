@@ -1,6 +1,6 @@
 #include "analyzer/predict/cut_search.h"
 
-/* What a binary search counts for. */
+/* What a search of a list or a clock counts for. */
 enum { SEARCH_STEPS = 8 };
 
 struct cut *cut_new(const struct history *history) {
@@ -82,8 +82,10 @@ static inline void demand(struct cut *cut, struct event_ref event, bool blurred)
 static void demand_all(struct cut *cut, struct clock events, bool blurred) {
     struct clock *taken = &cut->taken[blurred];
     for (uint32_t thread = clock_next_later(events, *taken, 0); thread != NONE;
-         thread = clock_next_later(events, *taken, thread + 1))
+         thread = clock_next_later(events, *taken, thread + 1)) {
+        cut->steps += SEARCH_STEPS;
         demand(cut, (struct event_ref){thread, clock_get(events, thread)}, blurred);
+    }
     clock_join(taken, events);
 }
 

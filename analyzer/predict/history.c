@@ -138,6 +138,7 @@ static void synchronize(struct builder *builder, const struct event *event) {
         break;
     case EVENT_RELEASE:
         close_section(builder, event);
+        needs_note_release(&builder->needs, event->thread);
         break;
     case EVENT_FORK:
     case EVENT_JOIN:

@@ -1,5 +1,7 @@
 #include "analyzer/predict/needs.h"
 
+#include <string.h>
+
 /* More sources than this share one need, which keeps their clock. */
 enum { FEW_SOURCES = 4 };
 
@@ -16,11 +18,31 @@ static void push(struct needs *needs, uint32_t thread, struct need need) {
         needs->threads.items[thread].learnt = need.number;
 }
 
+void needs_note_release(struct needs *needs, uint32_t thread) {
+    struct needing_thread *releaser = &needs->threads.items[thread];
+    struct snapshot *snapshots = releaser->snapshots;
+    if (snapshots[0].from == releaser->learnt)
+        return;
+    clock_clear(&snapshots[SNAPSHOTS - 1].known);
+    memmove(snapshots + 1, snapshots, (SNAPSHOTS - 1) * sizeof *snapshots);
+    snapshots[0] = (struct snapshot){clock_copy(needs_known(needs, thread)), releaser->learnt};
+}
+
+/* As much as is still kept of what the event needs. */
+static struct clock known_at(const struct needs *needs, struct event_ref event) {
+    const struct needing_thread *thread = &needs->threads.items[event.thread];
+    if (thread->learnt <= event.number)
+        return needs_known(needs, event.thread);
+    for (size_t i = 0; i < SNAPSHOTS; i++)
+        if (thread->snapshots[i].from <= event.number)
+            return thread->snapshots[i].known;
+    return (struct clock){0};
+}
+
 static void learn(struct needs *needs, uint32_t thread, struct event_ref source) {
     struct clock *known = &needs->known.threads.items[thread];
-    if (clock_raise(known, source.thread, source.number) &&
-        needs->threads.items[source.thread].learnt <= source.number)
-        clock_join(known, needs_known(needs, source.thread));
+    if (clock_raise(known, source.thread, source.number))
+        clock_join(known, known_at(needs, source));
 }
 
 /* A blurred event whose segment has not ended is taken as it stands. */
@@ -186,5 +208,8 @@ void needs_synchronize(struct needs *needs, const struct event *event) {
 
 void needs_free(struct needs *needs) {
     order_free(&needs->known);
+    vector_each (thread, &needs->threads)
+        for (size_t i = 0; i < SNAPSHOTS; i++)
+            clock_clear(&thread->snapshots[i].known);
     vector_free(&needs->threads);
 }

@@ -5,7 +5,17 @@
 #include "analyzer/predict/timeline.h"
 #include "analyzer/replay/order.h"
 
+/* What a thread was known to need from the event `from` on. */
+struct snapshot {
+    struct clock known;
+    uint32_t from;
+};
+
+enum { SNAPSHOTS = 4 };
+
 struct needing_thread {
+    /* At its last releases, the newest first: a reader often comes when the writer has moved on. */
+    struct snapshot snapshots[SNAPSHOTS];
     uint32_t learnt;  /* the highest number that has a need */
     uint32_t reader;  /* the thread that last needed a write of this one */
     size_t read_need; /* and 1 + the index of that need */
@@ -28,6 +38,8 @@ void needs_init(struct needs *needs, struct history *history, size_t thread_coun
 
 /* For a fork, a join, an event on a channel, and an event on a lock if `known` follows those. */
 void needs_synchronize(struct needs *needs, const struct event *event);
+
+void needs_note_release(struct needs *needs, uint32_t thread);
 
 /* The read has seen `write`, of another thread. */
 void needs_add_write(struct needs *needs, const struct event *read, struct event_ref write,
