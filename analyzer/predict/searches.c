@@ -9,7 +9,7 @@ enum {
     /* What writing one event of a window into a script counts for. */
     STEPS_PER_WINDOW_EVENT = 4,
     /* A window starts this many sections before the first that must move, for room to make way. */
-    WINDOW_MARGIN = 24,
+    WINDOW_MARGIN = 8,
 };
 
 struct attempt {
