@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <sys/wait.h>
 
 void census_free(struct census *census) {
     vector_each (thread, &census->threads) {
@@ -39,7 +40,18 @@ static struct process *running_process(const struct census *census, pid_t pid) {
     return process != NULL && !process->has_ended ? process : NULL;
 }
 
+static void note_unrecorded_program(struct census *census, const struct process *process) {
+    char *notice =
+        format_string("%s was not recorded: it could not load the recorder or reach it, as "
+                      "after a change of user",
+                      trace_string(&census->stream->symbols, process->awaited));
+    stream_add_notice(census->stream, TRACE_LIMIT, 0, notice);
+    deallocate(notice);
+}
+
 static void end_process(struct census *census, struct process *process, enum trace_ending ending) {
+    if (process->awaited != 0 && ending == TRACE_EXITED && WIFEXITED(process->status))
+        note_unrecorded_program(census, process);
     process->has_ended = true;
     vector_free(&process->modules);
     stream_add(census->stream, (struct trace_event){
@@ -90,6 +102,8 @@ struct thread *census_add_executed(struct census *census, uint64_t id, pid_t pid
         parent = census->threads.items[replaced->first_thread];
     if (parent == NULL)
         parent = map_get_pointer(&census->launcher_by_pid, (uint32_t)parent_pid);
+    if (parent != NULL)
+        parent->process->awaited = 0;
     struct thread *thread = add_process(census, id, pid, parent, TRACE_EXECUTED, command);
     if (thread != NULL && replaced != NULL) {
         thread->process->is_gone = replaced->is_gone;

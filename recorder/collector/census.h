@@ -16,6 +16,7 @@ struct process {
     pid_t pid;
     uint32_t first_thread;
     uint32_t command; /* a string */
+    uint32_t awaited; /* a string: the program that it executes, until that announces itself */
     VECTOR(struct placed_module) modules;
     size_t ring_count; /* of its threads that are not known to be gone */
     int status;        /* as far as it is known */

@@ -9,7 +9,7 @@
 
 /* In microseconds. */
 enum {
-    SHORTEST_SLEEP = 1000,
+    SHORTEST_SLEEP = 2000,
     LONGEST_SLEEP = 8000,
     PROBE_INTERVAL = 10000,
     WATCH_INTERVAL = 200000,
@@ -152,7 +152,7 @@ static void follow(struct collection *collection) {
         if (backlog > 0)
             sleep = SHORTEST_SLEEP;
         else if (sleep < LONGEST_SLEEP)
-            sleep += sleep / 8;
+            sleep += sleep / 4;
         segments_sleep(collection->segments, collection->is_recording ? sleep : WATCH_INTERVAL);
     }
 }

@@ -99,7 +99,8 @@ static uint32_t read_head(struct merger *merger, struct reader *reader) {
 static void take_growth(struct merger *merger, struct reader *reader) {
     vector_each (range, &reader->ranges) {
         uint32_t size = __atomic_load_n(range->shared_size, __ATOMIC_RELAXED);
-        if (size < range->event.value || size > TRACE_SIZE_LIMIT) {
+        if (size < range->event.value || size > TRACE_SIZE_LIMIT ||
+            range->event.object + size > TRACE_ADDRESS_LIMIT) {
             translator_note_damage(merger->translator);
         } else if (size > range->event.value) {
             struct trace_event gain = range->event;
@@ -146,7 +147,7 @@ static inline bool take_plain_records(struct merger *merger, struct reader *read
 
     size_t taken = 0;
     for (; taken < count; taken++) {
-        __builtin_prefetch(&shared[taken + PREFETCH_RECORDS]);
+        __builtin_prefetch(&shared[taken + PREFETCH_RECORDS], 0, 0);
         const struct record record = copy_record(&shared[taken]);
         struct trace_event *event = &events[taken];
         if (record.kind <= TRACE_WRITE) {

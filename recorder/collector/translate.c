@@ -154,19 +154,29 @@ static bool start_thread(struct translator *translator, struct source *source,
     return true;
 }
 
-static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
-    map_put(&translator->census.launcher_by_pid, pid, (uintptr_t)source->thread);
-    const char *name = text_string(&source->text);
+/* Says so once for each program that cannot be recorded. */
+static bool can_be_recorded(struct translator *translator, const char *name) {
+    enum { RECORDABLE = 1, UNRECORDABLE };
     uint64_t key = hash_bytes(name, strlen(name));
-    if (name[0] == '\0' || map_get(&translator->checked_programs, key) != 0)
-        return;
-    map_put(&translator->checked_programs, key, 1);
-    const char *obstacle = program_obstacle(name);
-    if (obstacle != NULL) {
-        char *notice = format_string("%s was not recorded: %s", name, obstacle);
-        stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
-        deallocate(notice);
+    if (map_get(&translator->checked_programs, key) == 0) {
+        const char *obstacle = program_obstacle(name);
+        map_put(&translator->checked_programs, key, obstacle == NULL ? RECORDABLE : UNRECORDABLE);
+        if (obstacle != NULL) {
+            char *notice = format_string("%s was not recorded: %s", name, obstacle);
+            stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
+            deallocate(notice);
+        }
     }
+    return map_get(&translator->checked_programs, key) == RECORDABLE;
+}
+
+static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
+    struct process *process = source->thread->process;
+    map_put(&translator->census.launcher_by_pid, pid, (uintptr_t)source->thread);
+    bool is_awaited = source->text.count > 0 &&
+                      can_be_recorded(translator, text_string(&source->text)) &&
+                      (pid_t)pid == process->pid;
+    process->awaited = is_awaited ? text_as_string(translator, source) : 0;
 }
 
 static void load_module(struct translator *translator, const struct source *source,
@@ -255,6 +265,7 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         return true;
     case RECORD_EXITING:
         source->thread->process->status = (uint16_t)record->object;
+        source->thread->process->awaited = 0;
         return true;
     default:
         return translate_event(translator, source, record);

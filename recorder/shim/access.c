@@ -164,51 +164,63 @@ ALWAYS_INLINE void access_again(enum trace_kind kind, uintptr_t address, uint64_
     }
 }
 
-typedef void again_function(uintptr_t address, uint64_t size, uintptr_t caller,
-                            struct thread *thread, struct slot *slot);
+/* The paths for one kind and size of access call each other last, and so save no registers. */
+typedef void access_path(uintptr_t address, uint64_t size, uintptr_t caller, struct thread *thread,
+                         struct slot *slot);
 
-/* The three cases that are nearly all accesses: the next element of an array, a repeat, and a lone
- * access in a critical section. The others are tail calls, so that these save no registers.
- * `size` is from 1 to TRACE_SIZE_LIMIT. */
+/* A repeat, or a lone access in a critical section. */
+ALWAYS_INLINE void access_apart(enum trace_kind kind, uintptr_t address, uint64_t size,
+                                uintptr_t caller, struct thread *thread, struct slot *slot,
+                                access_path *again) {
+    struct log *log = &thread->log;
+    uint64_t start = address + log->tag;
+    bool is_lone = is_short_segment(log) && !touches_last(slot, start);
+    if (!is_lone && is_filtered(log, kind, start, size))
+        return;
+    if (!is_lone || !occupy_for_access(thread, address))
+        return again(address, size, caller, thread, slot);
+    append(log, slot, kind, 0, address, size);
+    log_leave(log);
+}
+
+/* The next element of an array needs no more than this. `size` is from 1 to TRACE_SIZE_LIMIT. */
 ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64_t size,
-                                 uintptr_t caller, again_function *again) {
+                                 uintptr_t caller, access_path *apart) {
     struct thread *thread = current_thread;
     if (unlikely(thread == NULL)) {
         if (session_state != SESSION_OFF)
             access_slowly(address, size, caller, kind);
         return;
     }
-    struct log *log = &thread->log;
-    uint64_t key = thread->context ^ caller, start = address + log->tag;
-    struct slot *slot = home_slot(log, key);
+    uint64_t key = thread->context ^ caller, start = address + thread->log.tag;
+    struct slot *slot = home_slot(&thread->log, key);
     if (unlikely(slot->key != key))
         return access_slowly(address, size, caller, kind);
     uint32_t *open_size = range_size(slot);
-    if (likely(slot->end == start && grow_range(slot, open_size, start, size)))
-        return;
-    bool is_short = is_short_segment(log), touches = touches_last(slot, start);
-    if ((!is_short || touches) && is_filtered(log, kind, start, size))
-        return;
-    if (!is_short || touches || !occupy_for_access(thread, address))
-        return again(address, size, caller, thread, slot);
-    append(log, slot, kind, 0, address, size);
-    log_leave(log);
+    if (unlikely(slot->end != start || !grow_range(slot, open_size, start, size)))
+        apart(address, size, caller, thread, slot);
 }
 
-#define AGAIN_FUNCTION(name, kind, known_size)                                                     \
-    static __attribute__((noinline)) void name(uintptr_t address, uint64_t size, uintptr_t caller, \
-                                               struct thread *thread, struct slot *slot) {         \
-        (void)size;                                                                                \
+#define ACCESS_PATH(name)                                                                          \
+    static __attribute__((noinline)) void name(                                                    \
+        uintptr_t address, __attribute__((unused)) uint64_t size, uintptr_t caller,                \
+        struct thread *thread, struct slot *slot)
+
+#define ACCESS_PATHS(name, kind, known_size)                                                       \
+    ACCESS_PATH(name##_again) {                                                                    \
         access_again(kind, address, known_size, caller, thread, slot);                             \
+    }                                                                                              \
+    ACCESS_PATH(name##_apart) {                                                                    \
+        access_apart(kind, address, known_size, caller, thread, slot, name##_again);               \
     }
 
-AGAIN_FUNCTION(read_again, TRACE_READ, size)
-AGAIN_FUNCTION(write_again, TRACE_WRITE, size)
+ACCESS_PATHS(read, TRACE_READ, size)
+ACCESS_PATHS(write, TRACE_WRITE, size)
 
 ALWAYS_INLINE void access_range(enum trace_kind kind, uintptr_t address, size_t size,
                                 uintptr_t caller) {
     if (likely(size - 1 < TRACE_SIZE_LIMIT)) {
-        access_memory(kind, address, size, caller, kind == TRACE_READ ? read_again : write_again);
+        access_memory(kind, address, size, caller, kind == TRACE_READ ? read_apart : write_apart);
         return;
     }
     for (size_t done = 0; done < size && size < TRACE_ADDRESS_LIMIT; done += TRACE_SIZE_LIMIT)
@@ -228,9 +240,9 @@ void shim_write(const volatile void *address, size_t size, uintptr_t caller) {
 #define ALIAS(name, target) EXPORT void name(void *address) __attribute__((alias(#target)));
 
 #define ACCESS_HOOK(verb, kind, size)                                                              \
-    AGAIN_FUNCTION(verb##size##_again, kind, size)                                                 \
+    ACCESS_PATHS(verb##size, kind, size)                                                           \
     EXPORT __attribute__((aligned(64))) void __tsan_##verb##size(void *address) {                  \
-        access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_again);                 \
+        access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_apart);                 \
     }                                                                                              \
     ALIAS(__tsan_volatile_##verb##size, __tsan_##verb##size)                                       \
     ALIAS(__tsan_unaligned_##verb##size, __tsan_##verb##size)                                      \
@@ -264,5 +276,5 @@ ALIAS(__tsan_vptr_read, __tsan_read8)
 /* A destructor first stores the pointer that is there already, which disturbs nobody. */
 EXPORT void __tsan_vptr_update(void **pointer, void *table) {
     if (__atomic_load_n(pointer, __ATOMIC_RELAXED) != table)
-        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER, write8_again);
+        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER, write8_apart);
 }

@@ -119,6 +119,13 @@ def test_a_setuid_program_is_refused(tmp_path: Path) -> None:
         assert result.returncode == 125 and "setuid" in result.stderr
 
 
+@pytest.mark.skipif(os.getuid() != 0, reason="only root can change its user")
+def test_a_program_under_another_user_is_a_limit(tmp_path: Path) -> None:
+    for user, limits in (0, 0), (1, 1):
+        assert record_in(tmp_path, "setpriv", f"--reuid={user}", "true").returncode == 0
+        assert len(having(events(tmp_path), "limit")) == limits
+
+
 def test_two_recordings_do_not_share_a_file(tmp_path: Path) -> None:
     with started(tmp_path, program("behaviour"), "contend_on_cue") as recorder:
         next_line(recorder.stdout)

@@ -12,7 +12,7 @@
 enum { THREADS = 4, STEPS = 200000, GARBAGE_STEPS = 3000, GARBAGE_RUNS = 40 };
 
 /* Each thread writes the bytes from here on, one by one. Signals are on objects 0, 1, 2... */
-#define RANGE_OF(thread) ((uint64_t)((thread) + 1) << 32)
+#define RANGE_OF(thread) (TRACE_ADDRESS_LIMIT - STEPS - ((uint64_t)(thread) << 32))
 
 struct rig {
     char path[32];
