@@ -57,7 +57,7 @@ bool segments_create(struct segments *segments, bool unfiltered, struct error *e
     segments->channel = channel;
     if (channel != NULL)
         create_banks(segments);
-    if (segments->ring_count == 0)
+    if (channel == NULL || segments->ring_count == 0)
         return error_set(error, "cannot create System V shared memory: %s", strerror(errno));
     if (getrandom(&segments->token, sizeof segments->token, 0) < 0)
         return error_set(error, "cannot get random bytes: %s", strerror(errno));

@@ -24,6 +24,7 @@ struct frame {
     uint32_t repeats; /* how many of the calls that lead here are recursive */
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the log needs pages of its own. */
 struct thread {
     struct log log;
 

@@ -161,7 +161,7 @@ def test_max_size_ends_the_recording_but_not_the_program(tmp_path: Path) -> None
 
 
 def test_no_source_keeps_the_lines_out(tmp_path: Path) -> None:
-    for options, shown in ([], True), (["--no-source"], False):
+    for options, shown in (["--"], True), (["--no-source"], False):
         record_in(tmp_path, *options, program("callers"))
         assert ("lock(*inner)" in run(SNARL, "analyze", cwd=tmp_path).stdout) == shown
 

@@ -140,7 +140,7 @@ def segments(trace: list[Event], base: int) -> list[Segment]:
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_filter_keeps_what_the_format_promises(tmp_path: Path, seed: int) -> None:
     runs = []
-    for options in [], ["--no-filter"]:
+    for options in ["--"], ["--no-filter"]:
         result = record_in(tmp_path, *options, program("accesses"), "random_runs", seed)
         trace = events(tmp_path)
         runs.append((len(trace), segments(trace, int(result.stdout, 16))))

@@ -12,16 +12,15 @@ typedef uint64_t __attribute__((aligned(1))) loose64;
 MUTEX(fence);
 static _Alignas(64) uint8_t memory[BYTES];
 
-#define ACCESS(type, place, writes)                                                                \
-    ((writes) ? (void)(*(volatile type *)(place) = 1) : (void)*(volatile type *)(place))
+#define ACCESS(place, writes) ((writes) ? (void)(*(place) = 1) : (void)*(place))
 
 static void access_one(uint8_t *place, unsigned width, unsigned writes) {
     if (width == 1)
-        ACCESS(uint8_t, place, writes);
+        ACCESS((volatile uint8_t *)place, writes);
     else if (width == 2)
-        ACCESS(loose16, place, writes);
+        ACCESS((volatile loose16 *)place, writes);
     else if (width == 8)
-        ACCESS(loose64, place, writes);
+        ACCESS((volatile loose64 *)place, writes);
     else if (writes)
         memset(place, 1, width);
     else

@@ -1,6 +1,6 @@
 /* Correct programs that are hard on a recorder. Each checks its own result.
  * Usage: behaviour SCENE [COUNT] */
-#define _GNU_SOURCE
+#define _GNU_SOURCE 1
 #include "scenes.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* Threads that hang, and threads that only wait for longer than the recorder's patience.
  * Usage: waits SCENE */
-#define _GNU_SOURCE
+#define _GNU_SOURCE 1
 #include "scenes.h"
 
 #include <time.h>
