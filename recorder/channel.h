@@ -9,6 +9,7 @@
 #define SNARL_RECORDER_CHANNEL_H
 
 #include "traceformat/event.h"
+#include "traceformat/steering.h"
 
 #include <linux/futex.h>
 #include <pthread.h>
@@ -95,6 +96,8 @@ struct ring {
     _Alignas(128) struct record records[RING_RECORDS];
 };
 
+enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
+
 struct channel {
     uint64_t magic, token;
     int banks[BANK_COUNT]; /* segment ids, or -1 */
@@ -111,6 +114,10 @@ struct channel {
     uint32_t rings_used;                 /* no ring from here on was ever claimed */
     uint64_t fork_notices[FORK_NOTICES]; /* by id: pair_key(id, pid, or 0 if the fork failed) */
     uint8_t claimed[RING_LIMIT];         /* 1 if so */
+
+    uint32_t steering;
+    uint64_t shake_seed;
+    struct plan plan;
 };
 
 static inline size_t bank_rings(unsigned bank) {

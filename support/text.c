@@ -111,3 +111,22 @@ bool parse_size(const char *string, uint64_t *bytes) {
     *bytes = (uint64_t)size;
     return true;
 }
+
+bool parse_duration(const char *string, uint64_t *microseconds) {
+    static const struct {
+        const char *name;
+        double microseconds;
+    } units[] = {{"", 1e6}, {"s", 1e6}, {"ms", 1e3}, {"us", 1}};
+    char *unit;
+    double amount = strtod(string, &unit);
+    if (unit == string || unit != string + strspn(string, "0123456789.") || amount >= 1e9)
+        return false;
+    unit += strspn(unit, " ");
+    for (size_t i = 0; i < COUNT_OF(units); i++) {
+        if (strcasecmp(unit, units[i].name) == 0) {
+            *microseconds = (uint64_t)(amount * units[i].microseconds);
+            return true;
+        }
+    }
+    return false;
+}

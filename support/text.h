@@ -34,4 +34,7 @@ char *format_string(const char *format, ...) __attribute__((format(printf, 1, 2)
 /* Reads a byte count such as 4096, 512K, 1.5G or 20MiB; units are powers of 1024. */
 bool parse_size(const char *string, uint64_t *bytes);
 
+/* Reads a time such as 2, 0.5s, 250ms or 10us; a bare number is seconds. */
+bool parse_duration(const char *string, uint64_t *microseconds);
+
 #endif

@@ -2,7 +2,9 @@
 
 #include "recorder/collector/launch.h"
 #include "recorder/collector/merge.h"
+#include "recorder/collector/steering.h"
 
+#include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -73,10 +75,10 @@ static void reap_children(struct collection *collection) {
  * program itself, though, its children would be left to wait for it. */
 static void end_hung_process(struct collection *collection, struct process *process) {
     process->is_hung = collection->killed_a_process = true;
-    launch_kill(process->pid);
+    launch_signal(process->pid, SIGKILL);
     if (process->pid == collection->program)
         vector_each (other, &collection->census->running)
-            launch_kill((*other)->pid);
+            launch_signal((*other)->pid, SIGKILL);
 }
 
 static void watch_for_deadlocks(struct collection *collection) {
@@ -85,7 +87,7 @@ static void watch_for_deadlocks(struct collection *collection) {
     struct process *process;
     while ((process = watch_find_deadlock(&collection->translator->watch,
                                           collection->census->threads.items, symbols, &story))) {
-        bool ends = !collection->options->no_kill;
+        bool ends = !collection->options->no_kill && !collection->options->pauses;
         complain("deadlock in process %d (%s)%s", (int)process->pid,
                  trace_string(symbols, process->command), ends ? "; ending it" : "");
         for (char *rest = story.items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
@@ -93,6 +95,8 @@ static void watch_for_deadlocks(struct collection *collection) {
         story.count = 0;
         if (ends)
             end_hung_process(collection, process);
+        else if (collection->options->pauses)
+            steering_pause(collection->segments->channel, process->pid);
     }
     text_free(&story);
 }
@@ -131,7 +135,13 @@ static size_t run_round(struct collection *collection) {
     return backlog;
 }
 
+static bool has_paused(const struct collection *collection) {
+    return steering_has_paused(collection->options, collection->segments->channel);
+}
+
 static bool is_over(const struct collection *collection) {
+    if (has_paused(collection))
+        return true;
     if (!collection->program_has_ended)
         return false;
     if (!collection->has_children || !collection->is_recording || launch_was_interrupted())
@@ -170,7 +180,7 @@ static void close_processes(struct collection *collection) {
             (*process)->is_gone |= (*process)->ring_count == 0;
     census_end_gone(collection->census);
     size_t count = census_abandon(collection->census);
-    if (count > 0) {
+    if (count > 0 && !has_paused(collection)) {
         char *notice = format_string("%zu %s outlived the program and went on unrecorded; "
                                      "--wait-children records to the end",
                                      count, count == 1 ? "process" : "processes");

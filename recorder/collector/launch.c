@@ -111,8 +111,9 @@ static int wait_for_exec(pid_t pid, int report) {
     return cause;
 }
 
-pid_t launch_program(char **command, const char *shim_path, struct segments *segments,
-                     struct error *error) {
+pid_t launch_program(const struct options *options, const char *shim_path,
+                     struct segments *segments, struct error *error) {
+    char **command = options->command;
     asleep = &segments->channel->asleep;
     prepare_environment(shim_path, segments);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
@@ -132,6 +133,9 @@ pid_t launch_program(char **command, const char *shim_path, struct segments *seg
     if (pid == 0) {
         sigaction(SIGCHLD, &original_on_child, NULL);
         sigprocmask(SIG_SETMASK, &original_mask, NULL);
+        /* The kernel hangs up on a stopped process whose job has ended. */
+        if (options->pauses)
+            setsid();
         execvp(command[0], command);
         int cause = errno;
         _exit(write(report[1], &cause, sizeof cause) < 0 ? EXIT_RECORDER_FAILED : EXIT_CANNOT_RUN);
@@ -174,12 +178,12 @@ static pid_t parent_of(pid_t pid) {
 }
 
 /* The pid comes from memory that the program can overwrite. */
-void launch_kill(pid_t pid) {
+void launch_signal(pid_t pid, int number) {
     pid_t ancestor = pid;
     for (int steps = 0; steps < ANCESTOR_LIMIT && ancestor > 1; steps++) {
         ancestor = parent_of(ancestor);
         if (ancestor == getpid()) {
-            kill(pid, SIGKILL);
+            kill(pid, number);
             return;
         }
     }

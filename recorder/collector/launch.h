@@ -2,6 +2,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_LAUNCH_H
 #define SNARL_RECORDER_COLLECTOR_LAUNCH_H
 
+#include "recorder/collector/options.h"
 #include "recorder/collector/segments.h"
 
 #include <sys/types.h>
@@ -19,8 +20,8 @@ char *launch_find_shim(struct error *error);
 /* Returns the program's pid, or the negative of an exit status. From here on, signals that are sent
  * to the collector go to the program, orphans become the collector's children, and the standard
  * input and output are the program's alone. */
-pid_t launch_program(char **command, const char *shim_path, struct segments *segments,
-                     struct error *error);
+pid_t launch_program(const struct options *options, const char *shim_path,
+                     struct segments *segments, struct error *error);
 
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);
@@ -28,7 +29,7 @@ pid_t launch_reap(int *status);
 /* Whether the collector was asked to end after the program had. */
 bool launch_was_interrupted(void);
 
-/* Kills a process, if it descends from the collector. */
-void launch_kill(pid_t pid);
+/* Signals a process, if it descends from the collector. */
+void launch_signal(pid_t pid, int number);
 
 #endif

@@ -2,6 +2,7 @@
 #include "recorder/collector/collect.h"
 #include "recorder/collector/launch.h"
 #include "recorder/collector/program.h"
+#include "recorder/collector/steering.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -23,12 +24,12 @@ static bool check_command(const struct options *options, struct error *error) {
     return true;
 }
 
-static int run_program(const struct options *options, const char *shim_path,
-                       struct stream *stream) {
+static int run_program(struct options *options, const char *shim_path, struct stream *stream) {
     struct error error;
     struct segments segments;
-    pid_t program = segments_create(&segments, options->no_filter, &error)
-                        ? launch_program(options->command, shim_path, &segments, &error)
+    pid_t program = segments_create(&segments, options->no_filter, &error) &&
+                            steering_begin(options, segments.channel, &error)
+                        ? launch_program(options, shim_path, &segments, &error)
                         : -EXIT_RECORDER_FAILED;
     if (program < 0) {
         complain("%s", error.message);
@@ -39,11 +40,15 @@ static int run_program(const struct options *options, const char *shim_path,
         translator_create(stream, segments.channel, shim_path, !options->no_source);
     int status = collect(program, options, &segments, translator);
     translator_destroy(translator);
+    if (!steering_end(options, segments.channel, &error)) {
+        complain("%s", error.message);
+        status = EXIT_RECORDER_FAILED;
+    }
     segments_destroy(&segments);
     return status;
 }
 
-static int record(const struct options *options) {
+static int record(struct options *options) {
     static struct stream stream;
     struct error error;
     char *shim_path = launch_find_shim(&error);

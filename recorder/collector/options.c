@@ -3,9 +3,10 @@
 #include "support/text.h"
 
 #include <getopt.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SIZE = 256, NO_KILL, NO_SOURCE, NO_FILTER, WAIT_CHILDREN };
+enum { MAX_SIZE = 256, NO_KILL, NO_SOURCE, NO_FILTER, WAIT_CHILDREN, SHAKE, PLAN };
 
 const char options_help[] =
     "Usage: snarl record [OPTION...] [--] PROGRAM [ARGUMENT...]\n"
@@ -22,6 +23,7 @@ const char options_help[] =
     "      --no-source      keep source lines out of the trace\n"
     "      --no-filter      keep repeated and neighbouring accesses apart (slow)\n"
     "      --wait-children  record until the last child has ended, as for a daemon\n"
+    "      --shake SEED     delay threads at random, to try another schedule\n"
     "  -h, --help           show this help\n"
     "\n"
     "Exit status: the program's; 128+N if signal N ended it; 124 after a deadlock;\n"
@@ -39,9 +41,17 @@ static const struct option long_options[] = {
     {"no-source", no_argument, NULL, NO_SOURCE},
     {"no-filter", no_argument, NULL, NO_FILTER},
     {"wait-children", no_argument, NULL, WAIT_CHILDREN},
+    {"shake", required_argument, NULL, SHAKE},
+    {"plan", required_argument, NULL, PLAN}, /* for `snarl confirm` only */
     {"help", no_argument, NULL, 'h'},
     {0},
 };
+
+static bool parse_seed(const char *word, uint64_t *seed) {
+    size_t digits = strspn(word, "0123456789");
+    *seed = strtoull(word, NULL, 10);
+    return digits > 0 && word[digits] == '\0' && *seed < UINT64_MAX;
+}
 
 static bool take_option(struct options *options, int option, const char *word,
                         struct error *error) {
@@ -61,6 +71,13 @@ static bool take_option(struct options *options, int option, const char *word,
         return options->no_filter = true;
     case WAIT_CHILDREN:
         return options->wait_children = true;
+    case SHAKE:
+        options->shakes = true;
+        return parse_seed(optarg, &options->shake_seed) ||
+               error_set(error, "--shake: '%s' is not a whole number", optarg);
+    case PLAN:
+        options->plan = optarg;
+        return true;
     case 'h':
         return options->help = true;
     case ':':

@@ -14,7 +14,11 @@ struct options {
     bool no_source;
     bool no_filter;
     bool wait_children;
-    char **command; /* ends with NULL */
+    bool shakes;
+    uint64_t shake_seed;
+    const char *plan; /* a file from `snarl confirm`, or NULL */
+    bool pauses;      /* the plan asks for that */
+    char **command;   /* ends with NULL */
 };
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error);

@@ -124,6 +124,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     if (thread == NULL || (thread->ignored & ignore_bit(kind)) ||
         address > TRACE_ADDRESS_LIMIT - size)
         return;
+    bool is_steered = is_steering() && steer_access(thread, kind, address, size, caller);
     struct log *log = thread_enter(thread, CALLERS_STACK);
     if (log == NULL)
         return;
@@ -134,6 +135,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
         append_any(log, slot, kind, address, size);
     if (thread->ignored & UNFILTERED)
         log_forget_accesses(log);
+    if (is_steered) /* so that the short cuts miss this site */
+        slot->key = 0;
     log_leave(log);
 }
 

@@ -69,8 +69,10 @@ static __attribute__((noinline)) uint32_t lock_contended(uint32_t *stripe) {
 }
 
 static inline __attribute__((always_inline)) struct step begin_step(const volatile void *address,
-                                                                    uintptr_t caller) {
+                                                                    size_t size, uintptr_t caller) {
     struct thread *thread = thread_for_sync();
+    if (is_steering() && thread != NULL)
+        steer_atomic(thread, address, size, caller);
     struct step step = {.log = thread != NULL ? thread_enter(thread, CALLERS_STACK) : NULL};
     if (step.log == NULL)
         return step;
@@ -176,7 +178,7 @@ static void store128(volatile word128 *address, word128 value, int order) {
 #define UPDATE_HOOK(bits, name, result)                                                            \
     EXPORT word##bits __tsan_atomic##bits##_##name(volatile word##bits *address, word##bits value, \
                                                    int order) {                                    \
-        struct step step = begin_step(address, CALLER);                                            \
+        struct step step = begin_step(address, sizeof *address, CALLER);                           \
         word##bits old = load##bits(address), seen;                                                \
         while ((seen = swap_if##bits(address, old, (word##bits)(result))) != old)                  \
             old = seen;                                                                            \
@@ -189,14 +191,14 @@ static void store128(volatile word128 *address, word128 value, int order) {
         word##bits value = load##bits(address);                                                    \
         if (is_repeated_load(address, sizeof value, order, (uint64_t)value))                       \
             return value;                                                                          \
-        struct step step = begin_step(address, CALLER);                                            \
+        struct step step = begin_step(address, sizeof *address, CALLER);                           \
         value = load##bits(address);                                                               \
         end_step(&step, TRACE_ATOMIC_LOAD, order, address, sizeof value, (uint64_t)value);         \
         return value;                                                                              \
     }                                                                                              \
     EXPORT void __tsan_atomic##bits##_store(volatile word##bits *address, word##bits value,        \
                                             int order) {                                           \
-        struct step step = begin_step(address, CALLER);                                            \
+        struct step step = begin_step(address, sizeof *address, CALLER);                           \
         store##bits(address, value, order);                                                        \
         end_step(&step, TRACE_ATOMIC_STORE, order, address, sizeof value, 0);                      \
     }                                                                                              \
@@ -214,7 +216,7 @@ static void store128(volatile word128 *address, word128 value, int order) {
         if (seen != expected &&                                                                    \
             is_repeated_load(address, sizeof seen, failure_order, (uint64_t)seen))                 \
             return seen;                                                                           \
-        struct step step = begin_step(address, caller);                                            \
+        struct step step = begin_step(address, sizeof *address, caller);                           \
         seen = swap_if##bits(address, expected, value);                                            \
         end_step(&step, seen == expected ? TRACE_ATOMIC_UPDATE : TRACE_ATOMIC_LOAD,                \
                  seen == expected ? order : failure_order, address, sizeof seen, (uint64_t)seen);  \

@@ -43,11 +43,29 @@ static void end_wait(const struct wait *wait) {
         attempt_end(&wait->relock, holds ? 0 : wait->result);
 }
 
+/* The re-lock inside the real wait cannot be held back, so a steered run does it again. */
+static int relock_in_the_open(struct wait *wait) {
+    pthread_mutex_t *mutex = (pthread_mutex_t *)wait->relock.lock;
+    if (!wait->unlocked || (wait->result != 0 && wait->result != ETIMEDOUT) ||
+        !steer_wants_relock(wait->relock.thread, wait->relock.caller))
+        return wait->result;
+    REAL(pthread_mutex_unlock)(mutex);
+    wait->unlocked = false;
+    end_wait(wait);
+    wait->relock.thread = NULL;
+    struct attempt relock =
+        attempt_begin(mutex, wait->relock.type, TRACE_CONDITION, wait->relock.caller);
+    int result =
+        ATTEMPT(&relock, REAL(pthread_mutex_trylock)(mutex), REAL(pthread_mutex_lock)(mutex));
+    return result != 0 ? result : wait->result;
+}
+
 #define WAIT(condition, mutex, caller, call)                                                       \
     ({                                                                                             \
         struct wait wait_ __attribute__((cleanup(end_wait))) =                                     \
             begin_wait(condition, mutex, caller);                                                  \
         wait_.result = (call);                                                                     \
+        is_steering() ? relock_in_the_open(&wait_) : wait_.result;                                 \
     })
 
 int shim_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes,

@@ -15,8 +15,17 @@ static __attribute__((noinline)) void event_slowly(struct thread *thread, unsign
     log_leave(log);
 }
 
+static __attribute__((noinline)) void steered_event(struct thread *thread, unsigned kind,
+                                                    unsigned flags, uint64_t object, uint32_t value,
+                                                    uintptr_t caller) {
+    steer_event(thread, kind, flags, object, value, caller);
+    event_slowly(thread, kind, flags, object, value, caller);
+}
+
 void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
                   uint32_t value, uintptr_t caller) {
+    if (is_steering())
+        return steered_event(thread, kind, flags, object, value, caller);
     struct log *log = &thread->log;
     uint64_t key = thread->context ^ caller;
     const struct slot *slot = home_slot(log, key);

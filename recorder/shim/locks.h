@@ -16,6 +16,14 @@ struct attempt {
     uintptr_t caller;
 };
 
+static inline struct attempt attempt_begin(const volatile void *lock, uint32_t type, unsigned flags,
+                                           uintptr_t caller) {
+    struct thread *thread = thread_for_sync();
+    if (is_steering() && thread != NULL)
+        steer_request(thread, lock, flags, caller);
+    return (struct attempt){thread, lock, type, flags, caller};
+}
+
 static inline bool is_acquired(int result) {
     return result == 0 || result == EOWNERDEAD;
 }

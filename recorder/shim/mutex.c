@@ -37,7 +37,7 @@ bool special_mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thr
 
 static inline struct attempt mutex_attempt(pthread_mutex_t *mutex, unsigned flags,
                                            uintptr_t caller) {
-    return (struct attempt){thread_for_sync(), mutex, mutex_type(mutex), flags, caller};
+    return attempt_begin(mutex, mutex_type(mutex), flags, caller);
 }
 
 int shim_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes,
@@ -124,12 +124,12 @@ EXPORT int pthread_spin_destroy(pthread_spinlock_t *lock) {
 }
 
 EXPORT int pthread_spin_lock(pthread_spinlock_t *lock) {
-    struct attempt attempt = {thread_for_sync(), lock, TRACE_SPINLOCK, 0, CALLER};
+    struct attempt attempt = attempt_begin(lock, TRACE_SPINLOCK, 0, CALLER);
     return ATTEMPT(&attempt, REAL(pthread_spin_trylock)(lock), REAL(pthread_spin_lock)(lock));
 }
 
 EXPORT int pthread_spin_trylock(pthread_spinlock_t *lock) {
-    struct attempt attempt = {thread_for_sync(), lock, TRACE_SPINLOCK, TRACE_TRY, CALLER};
+    struct attempt attempt = attempt_begin(lock, TRACE_SPINLOCK, TRACE_TRY, CALLER);
     return attempt_end(&attempt, REAL(pthread_spin_trylock)(lock));
 }
 

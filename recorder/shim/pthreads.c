@@ -17,6 +17,7 @@ struct launch {
     void *(*start)(void *);
     void *argument;
     shim_thread_id id;
+    uint64_t ancestry; /* for steering */
     sigset_t signals;
 };
 
@@ -62,11 +63,14 @@ static void *launch_thread(void *argument) {
     void *(*start)(void *) = launch->start;
     void *start_argument = launch->argument;
     sigset_t signals = launch->signals;
+    uint64_t ancestry = launch->ancestry;
     struct thread *thread = thread_attach(launch->id);
     __atomic_fetch_sub(&process.starting_threads, 1, __ATOMIC_RELEASE);
     REAL(free)(argument);
     if (thread != NULL)
         thread_learn_stack(thread);
+    if (is_steering() && thread != NULL)
+        steer_thread_start(thread, ancestry);
     set_signal_mask(&signals, NULL);
     return start(start_argument);
 }
@@ -88,6 +92,8 @@ int shim_thread_create(pthread_t *handle, const pthread_attr_t *attributes, void
         return EAGAIN;
     shim_thread_id id = session_new_thread_id();
     *launch = (struct launch){.start = start, .argument = argument, .id = id};
+    if (is_steering())
+        launch->ancestry = steer_name_child(thread);
     thread_event(thread, TRACE_FORK, thread_flags(attributes), id, 0, caller);
 
     /* The new thread must take no signal before it knows who it is. */

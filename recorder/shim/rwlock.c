@@ -9,7 +9,7 @@ static uint32_t rwlock_type(const pthread_rwlock_t *lock) {
 
 static inline struct attempt rwlock_attempt(pthread_rwlock_t *lock, unsigned flags,
                                             uintptr_t caller) {
-    return (struct attempt){thread_for_sync(), lock, rwlock_type(lock), flags, caller};
+    return attempt_begin(lock, rwlock_type(lock), flags, caller);
 }
 
 static inline int try_lock(pthread_rwlock_t *lock, unsigned flags) {

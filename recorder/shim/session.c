@@ -2,6 +2,7 @@
 
 #include "recorder/shim/modules.h"
 #include "recorder/shim/process.h"
+#include "recorder/shim/steering/hooks.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -69,6 +70,7 @@ static bool connect_to_collector(void) {
         return false;
     }
     memcpy(bank_segments, channel->banks, sizeof bank_segments);
+    steer_open();
     KERNEL(fstat, STDERR_FILENO, &first_stderr);
     if (KERNEL(madvise, &process, sizeof process, MADV_WIPEONFORK) == 0)
         return true;

@@ -4,6 +4,8 @@
 
 #include "recorder/shim/log.h"
 #include "recorder/shim/modules.h"
+#include "recorder/shim/steering/hooks.h"
+#include "recorder/shim/steering/steered.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -42,6 +44,7 @@ struct thread {
     uintptr_t stack_start, stack_end; /* both 0 until they are known */
     uint16_t recent_calls[RECENT_CALLS];
     struct frame frames[FRAME_LIMIT];
+    struct steered steered;
 };
 
 /* NULL before a thread's first event and whenever it is not recording. */

@@ -1,0 +1,22 @@
+/* The collector's part in steering: it carries a plan to the shim, and the outcome back. */
+#ifndef SNARL_RECORDER_COLLECTOR_STEERING_H
+#define SNARL_RECORDER_COLLECTOR_STEERING_H
+
+#include "recorder/channel.h"
+#include "recorder/collector/options.h"
+
+#include <sys/types.h>
+
+/* Before the program starts. Sets `options->pauses` from the plan. */
+bool steering_begin(struct options *options, struct channel *channel, struct error *error);
+
+/* Whether the plan has a process wait for a debugger now. */
+bool steering_has_paused(const struct options *options, const struct channel *channel);
+
+/* Leaves a deadlocked process stopped for a debugger. */
+void steering_pause(struct channel *channel, pid_t pid);
+
+bool steering_end(const struct options *options, const struct channel *channel,
+                  struct error *error);
+
+#endif

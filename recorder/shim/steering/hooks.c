@@ -1,0 +1,213 @@
+/* Follows what each thread does, and turns its calls into arrivals at the plan's places. */
+#include "recorder/shim/steering/hooks.h"
+
+#include "recorder/shim/sites.h"
+#include "recorder/shim/steering/internal.h"
+
+#include <string.h>
+
+enum { READS = 1 << SEAT_READ, WRITES = 1 << SEAT_WRITE };
+
+bool steering_is_on;
+struct plan plan;
+static bool shakes;
+
+void steer_open(void) {
+    shakes = channel->steering == STEERING_SHAKE;
+    steering_is_on = shakes || channel->steering == STEERING_PLAN;
+    if (channel->steering == STEERING_PLAN)
+        plan = channel->plan;
+}
+
+static void reset(struct thread *thread, uint64_t ancestry) {
+    struct steered *steered = &thread->steered;
+    memset(steered, 0, offsetof(struct steered, holds));
+    steered->owner = thread->own_id;
+    steered->ancestry = ancestry;
+    steered->step = PLAN_NONE;
+    steered->random =
+        hash_combine(channel->shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
+}
+
+static struct steered *steered_of(struct thread *thread) {
+    if (thread->steered.owner != thread->own_id)
+        reset(thread, thread->system_id == (int)process.pid ? ANCESTRY_MAIN : ANCESTRY_UNKNOWN);
+    return &thread->steered;
+}
+
+/* NULL if the thread is not to be steered now. */
+static struct steered *enter(struct thread *thread) {
+    struct steered *steered = steered_of(thread);
+    if (steered->is_busy || thread->log.busy != 0 || (!shakes && holds_are_over()))
+        return NULL;
+    steered->is_busy = true;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    return steered;
+}
+
+static void leave(struct steered *steered) {
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    steered->is_busy = false;
+}
+
+/* Returns whether the place is one of the plan's. */
+static bool touch(struct steered *steered, unsigned roles, uintptr_t address, uint64_t size,
+                  uintptr_t caller) {
+    uint16_t place = plan_is_race(&plan) ? place_of(WITHOUT_MARKS(caller)) : PLAN_NONE;
+    if (place == PLAN_NONE)
+        return false;
+    hold_at_seat(&(struct arrival){steered, place, roles, address, size});
+    steered->bytes[place] += (uint32_t)size;
+    return true;
+}
+
+static void request(struct steered *steered, uintptr_t lock, unsigned flags, uintptr_t caller) {
+    uint16_t place = place_of(caller);
+    steered->step = PLAN_NONE;
+    if (place == PLAN_NONE)
+        return;
+    unsigned roles = READS;
+    if (!(flags & (TRACE_TRY | TRACE_TIMED)))
+        roles |= 1U << SEAT_REQUEST | (flags & TRACE_SHARED ? 0 : 1U << SEAT_QUEUED_WRITER);
+    hold_at_seat(&(struct arrival){steered, place, roles, lock, 1});
+    if (!steered_holds(steered, lock))
+        hold_before_acquire(steered, place);
+}
+
+void steer_request(struct thread *thread, const volatile void *lock, unsigned flags,
+                   uintptr_t caller) {
+    struct steered *steered = enter(thread);
+    if (steered == NULL)
+        return;
+    if (shakes)
+        shake(steered, caller);
+    else
+        request(steered, (uintptr_t)lock, flags, caller);
+    leave(steered);
+}
+
+static void note_acquire(struct steered *steered, uintptr_t lock, uintptr_t caller) {
+    if (!steered_holds(steered, lock)) {
+        uint16_t place = place_of(caller);
+        if (place != PLAN_NONE)
+            steered->calls[place]++;
+        if (steered->step != PLAN_NONE)
+            note_step_done(steered->step);
+        steered->step = PLAN_NONE;
+        memset(steered->bytes, 0, plan.place_count * sizeof *steered->bytes);
+    }
+    if (steered->hold_count < STEERED_HOLDS)
+        steered->holds[steered->hold_count++] = lock;
+}
+
+static void note_release(struct steered *steered, uintptr_t lock) {
+    for (uint32_t i = steered->hold_count; i-- > 0;) {
+        if (steered->holds[i] == lock) {
+            steered->holds[i] = steered->holds[--steered->hold_count];
+            return;
+        }
+    }
+}
+
+static void request_join(struct steered *steered, uintptr_t caller) {
+    uint16_t place = place_of(caller);
+    if (place == PLAN_NONE)
+        return;
+    hold_at_seat(&(struct arrival){steered, place, 1U << SEAT_JOIN, 0, 0});
+    steered->calls[place]++;
+}
+
+static void follow_event(struct steered *steered, unsigned kind, unsigned flags, uint64_t object,
+                         uint32_t value, uintptr_t caller) {
+    switch (kind) {
+    case TRACE_ACQUIRE:
+        note_acquire(steered, object, caller);
+        break;
+    case TRACE_REQUEST: /* all other locks come to steer_request() */
+        if ((value & TRACE_LOCK_TYPE_MASK) == TRACE_CUSTOM_LOCK)
+            request(steered, object, flags, caller);
+        break;
+    case TRACE_RELEASE:
+        touch(steered, READS, object, 1, caller);
+        note_release(steered, object);
+        break;
+    case TRACE_SIGNAL:
+    case TRACE_WAIT_BEGIN:
+        touch(steered, READS, object, 1, caller);
+        break;
+    case TRACE_LOCK_INIT:
+    case TRACE_LOCK_DESTROY:
+    case TRACE_OBJECT_INIT:
+    case TRACE_OBJECT_DESTROY:
+    case TRACE_FREE:
+        touch(steered, WRITES, object, kind == TRACE_FREE ? value : 1, caller);
+        break;
+    case TRACE_JOIN_REQUEST:
+        request_join(steered, caller);
+        break;
+    default:
+        break;
+    }
+}
+
+static bool is_worth_shaking(unsigned kind) {
+    return kind == TRACE_RELEASE || kind == TRACE_SIGNAL || kind == TRACE_WAIT ||
+           kind == TRACE_FORK;
+}
+
+void steer_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
+                 uint32_t value, uintptr_t caller) {
+    if (kind == RECORD_EXITING && !shakes && !steered_of(thread)->is_busy)
+        hold_at_exit();
+    struct steered *steered = kind < TRACE_KIND_COUNT ? enter(thread) : NULL;
+    if (steered == NULL)
+        return;
+    if (!shakes)
+        follow_event(steered, kind, flags, object, value, caller);
+    else if (is_worth_shaking(kind))
+        shake(steered, caller);
+    leave(steered);
+}
+
+bool steer_access(struct thread *thread, enum trace_kind kind, uintptr_t address, uint64_t size,
+                  uintptr_t caller) {
+    struct steered *steered = shakes ? NULL : enter(thread);
+    if (steered == NULL)
+        return false;
+    bool is_planned = touch(steered, kind == TRACE_READ ? READS : WRITES, address, size, caller);
+    leave(steered);
+    return is_planned;
+}
+
+void steer_atomic(struct thread *thread, const volatile void *address, size_t size,
+                  uintptr_t caller) {
+    struct steered *steered = enter(thread);
+    if (steered == NULL)
+        return;
+    if (shakes)
+        shake(steered, caller);
+    else
+        touch(steered, READS | WRITES, (uintptr_t)address, size, caller);
+    leave(steered);
+}
+
+bool steer_wants_relock(struct thread *thread, uintptr_t caller) {
+    struct steered *steered = enter(thread);
+    if (steered == NULL)
+        return false;
+    bool wants = shakes || place_of(caller) != PLAN_NONE;
+    leave(steered);
+    return wants;
+}
+
+uint64_t steer_name_child(struct thread *thread) {
+    struct steered *steered = steered_of(thread);
+    bool runs_task = thread->id != thread->own_id;
+    return runs_task ? ANCESTRY_UNKNOWN : ancestry_of_child(steered->ancestry, steered->children++);
+}
+
+void steer_thread_start(struct thread *thread, uint64_t ancestry) {
+    reset(thread, ancestry);
+    if (shakes)
+        shake(&thread->steered, 0);
+}

@@ -1,0 +1,61 @@
+/* What the parts of steering share. */
+#ifndef SNARL_RECORDER_SHIM_STEERING_INTERNAL_H
+#define SNARL_RECORDER_SHIM_STEERING_INTERNAL_H
+
+#include "recorder/shim/session.h"
+#include "recorder/shim/steering/steered.h"
+
+#pragma GCC visibility push(hidden)
+
+/* This process's copy, which the program is less likely to overwrite than the channel's. */
+extern struct plan plan;
+
+static inline uint64_t steering_now(void) {
+    struct timespec time = {0};
+    KERNEL(clock_gettime, CLOCK_MONOTONIC, &time);
+    return (uint64_t)time.tv_sec * 1000000 + (uint64_t)time.tv_nsec / 1000;
+}
+
+/* For less than a second. */
+static inline void steering_sleep(uint64_t microseconds) {
+    uint32_t never_woken = 0;
+    futex_wait(&never_woken, 0, (long)microseconds);
+}
+
+static inline uint32_t steered_random(struct steered *steered) {
+    steered->random += UINT64_C(0x9e3779b97f4a7c15);
+    return (uint32_t)hash_number(steered->random);
+}
+
+static inline bool steered_holds(const struct steered *steered, uintptr_t lock) {
+    for (uint32_t i = steered->hold_count; i-- > 0;)
+        if (steered->holds[i] == lock)
+            return true;
+    return false;
+}
+
+/* places.c: the plan's place at this return address, or PLAN_NONE. */
+uint16_t place_of(uintptr_t caller);
+
+/* A thread that has come to a place of the plan. */
+struct arrival {
+    struct steered *steered;
+    uint16_t place;
+    unsigned roles; /* a bit for each seat_role that it could have */
+    uintptr_t object;
+    uint64_t size;
+};
+
+/* holds.c: these hold the thread back as the plan says. */
+void hold_at_seat(const struct arrival *arrival);
+void hold_before_acquire(struct steered *steered, uint16_t place);
+void note_step_done(uint16_t step);
+void hold_at_exit(void);
+bool holds_are_over(void);
+
+/* shake.c */
+void shake(struct steered *steered, uintptr_t caller);
+
+#pragma GCC visibility pop
+
+#endif

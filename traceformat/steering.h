@@ -1,0 +1,79 @@
+/* What `snarl confirm` tells the recorder of a finding, and what comes of it. This header needs no
+ * library, so the shim can use it. Both sides come from one build; it is not a stored format.
+ *
+ * A plan names code by module and offset, threads by ancestry and calls by how many came before
+ * them. It never names an address. */
+#ifndef SNARL_TRACEFORMAT_STEERING_H
+#define SNARL_TRACEFORMAT_STEERING_H
+
+#include "support/hash.h"
+
+#include <stdbool.h>
+
+enum { PLAN_PLACES = 256, PLAN_STEPS = 512, PLAN_SEATS = 64, PLAN_NONE = UINT16_MAX };
+
+/* An ancestry says that a thread is, for instance, the second that main's first thread created. */
+enum { ANCESTRY_UNKNOWN = 0, ANCESTRY_MAIN = 1 };
+
+static inline uint64_t ancestry_of_child(uint64_t parent, uint32_t older_siblings) {
+    return parent == ANCESTRY_UNKNOWN ? parent : hash_combine(parent, older_siblings) | 2;
+}
+
+/* A return address. */
+struct plan_place {
+    uint64_t module; /* hash_bytes() of its build id in hexadecimal, else of its file's name */
+    uint64_t offset;
+};
+
+/* An acquire that waits for its turn. */
+struct plan_step {
+    uint64_t thread;
+    uint32_t earlier; /* the thread's acquires at this place before it */
+    uint16_t place;
+    uint16_t after; /* the step that takes the same lock before it, or PLAN_NONE */
+    bool is_stop;   /* it lies beyond the witness, and waits until steering is over */
+};
+
+enum seat_role { SEAT_READ, SEAT_WRITE, SEAT_REQUEST, SEAT_QUEUED_WRITER, SEAT_JOIN };
+
+/* One side of the finding: a thread stands here until all seats are taken. */
+struct plan_seat {
+    uint64_t thread;
+    /* What the thread did at this place before: for a race, the bytes since its last acquire, and
+     * else the calls. */
+    uint32_t earlier;
+    uint16_t place;
+    uint16_t last_step; /* of its thread, or PLAN_NONE */
+    uint16_t approach;  /* the place where it took the first lock that it holds, or PLAN_NONE */
+    uint8_t role;
+};
+
+struct plan_outcome {
+    bool found_code;     /* some process has the modules of all seats */
+    bool left_witness;   /* a hold timed out; what follows is not counted as done or seated */
+    bool met;            /* all seats were taken, by threads that race or block each other */
+    uint32_t paused_pid; /* of the process that was left stopped, or 0 */
+    bool done[PLAN_STEPS];
+    bool seated[PLAN_SEATS];
+};
+
+struct plan {
+    uint32_t place_count, step_count, seat_count;
+    struct plan_place places[PLAN_PLACES];
+    struct plan_step steps[PLAN_STEPS];
+    struct plan_seat seats[PLAN_SEATS];
+
+    /* Otherwise, and once it has left the witness, any thread may take a seat at any time. */
+    bool follows_witness;
+    uint16_t lead; /* the seat that must be taken before the others are approached, or PLAN_NONE */
+    bool pauses;
+    uint64_t hold_microseconds;
+
+    struct plan_outcome outcome;
+};
+
+static inline bool plan_is_race(const struct plan *plan) {
+    return plan->seats[0].role <= SEAT_WRITE;
+}
+
+#endif
