@@ -36,7 +36,7 @@ enum command_syntax {
     TAKES_ANYTHING,             /* all arguments, --help too, arrive unread as `program` */
 };
 
-enum { OPTION_LIST_LIMIT = 6 };
+enum { OPTION_LIST_LIMIT = 8 };
 
 struct command {
     const char *name;

@@ -68,22 +68,8 @@ static bool add_algorithms(void *options, const char *list, struct error *error)
 }
 
 static bool parse_stall(void *options, const char *value, struct error *error) {
-    uint64_t *microseconds = &((struct analysis_options *)options)->stall_microseconds;
-    static const struct {
-        const char *name;
-        double microseconds;
-    } units[] = {{"", 1e6}, {"s", 1e6}, {"ms", 1e3}, {"us", 1}};
-    char *unit;
-    double amount = strtod(value, &unit);
-    bool is_decimal = unit > value && unit == value + strspn(value, "0123456789.") && amount < 1e9;
-    unit += strspn(unit, " ");
-    for (size_t i = 0; is_decimal && i < COUNT_OF(units); i++) {
-        if (strcasecmp(unit, units[i].name) == 0) {
-            *microseconds = (uint64_t)(amount * units[i].microseconds);
-            return true;
-        }
-    }
-    return error_set(error, "--stall takes a time such as 2, 0.5s or 250ms, not '%s'", value);
+    return parse_duration(value, &((struct analysis_options *)options)->stall_microseconds) ||
+           error_set(error, "--stall takes a time such as 2, 0.5s or 250ms, not '%s'", value);
 }
 
 static bool parse_shard(const char *value, struct analysis_options *options, struct error *error) {
@@ -155,6 +141,8 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
     }
     struct analysis *analysis = analysis_new(reader, &options);
     json_t *report = analysis_run(analysis, error) ? triage(analysis, reader, path, error) : NULL;
+    if (report != NULL && pipeline->targets != NULL)
+        targets_add(pipeline->targets, analysis_findings(analysis), path);
     if (report != NULL && pipeline->compares)
         triage_add_comparison(report, analysis);
     if (report != NULL && !add_locks(pipeline, analysis, report, error)) {

@@ -4,6 +4,7 @@
 
 #include "analyzer/analysis.h"
 #include "analyzer/cli/reporting.h"
+#include "analyzer/confirm/target.h"
 
 #include <jansson.h>
 
@@ -15,6 +16,7 @@ struct pipeline {
     struct analysis_options options;
     bool compares;                /* adds each algorithm's figures */
     bool lock_usage, lock_orders; /* adds these to the trace's entry */
+    struct targets *targets;      /* collects those of each trace; or NULL */
 };
 
 /* Also reads --shard and --locks, if the command has them. */

@@ -134,12 +134,19 @@ static bool is_unchanged(const struct stat *before, const struct stat *after) {
            memcmp(&before->st_ctim, &after->st_ctim, sizeof before->st_ctim) == 0;
 }
 
+/* If standard input is a file, each run reads the same from it. */
+static void rewind_input(void) {
+    static off_t start = -1;
+    start = start < 0 ? lseek(STDIN_FILENO, 0, SEEK_CUR) : lseek(STDIN_FILENO, start, SEEK_SET);
+}
+
 bool record_program(const struct arguments *arguments, const char *const *more_options,
                     const char *trace, int *status, struct error *error) {
     struct stat before = {0}, after = {0};
     if (stat(trace, &before) == 0 && !S_ISREG(before.st_mode))
         return error_set(error, "%s: not a regular file, so the trace could not be read back",
                          trace);
+    rewind_input();
     /* Were it ignored, the exit status would be lost. */
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_child_action);
     pid_t child = start_recorder(arguments, more_options, trace);

@@ -1,8 +1,9 @@
-#include "analyzer/cli/pipeline.h"
+#include "analyzer/cli/confirming.h"
 #include "analyzer/cli/recorder.h"
 #include "analyzer/cli/recording.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/scratch.h"
+#include "analyzer/cli/shaking.h"
 #include "analyzer/merge/merge.h"
 #include "analyzer/report/fields.h"
 
@@ -15,6 +16,8 @@ static const struct option run_options[] = {
     {"trace", 0, "FILE", "Keep the trace there, with or without findings."},
     {"repeat", 0, "N",
      "Run N times, and report each bug once. Only traces that show something new are kept."},
+    {"confirm", 0, NULL,
+     "Then run it again for each predicted or suspected finding, steered into that."},
     {0},
 };
 
@@ -28,6 +31,9 @@ struct session {
     const struct arguments *arguments;
     struct reporting reporting;
     struct pipeline pipeline;
+    struct shaking shaking;
+    struct confirming confirming;
+    bool confirms;
     uint64_t repeat;
     const char *named_trace; /* of --trace, or NULL */
 
@@ -57,8 +63,19 @@ static char *choose_trace(const struct session *session, size_t run) {
     return path;
 }
 
-static char *sighting_key(const json_t *finding) {
-    return format_string("%s %s", field_string(finding, "id"), field_string(finding, "confidence"));
+static char *sighting_key(const json_t *finding, const char *confidence) {
+    return format_string("%s %s", field_string(finding, "id"), confidence);
+}
+
+/* The first run that showed it as surely as any did. Steering may have made it surer since. */
+static size_t first_run_of(const struct session *session, const json_t *finding) {
+    const json_t *run = NULL;
+    for (int confidence = OBSERVED; run == NULL && confidence >= SUSPECTED; confidence--) {
+        char *key = sighting_key(finding, confidence_name(confidence));
+        run = json_object_get(session->shown, key);
+        deallocate(key);
+    }
+    return (size_t)json_integer_value(run);
 }
 
 static bool is_of_interest(const struct session *session, const json_t *finding) {
@@ -69,7 +86,7 @@ static bool is_of_interest(const struct session *session, const json_t *finding)
 static bool shows_something_new(struct session *session, const json_t *report, size_t run) {
     bool is_new = false;
     field_each (finding, report, "findings") {
-        char *key = sighting_key(finding);
+        char *key = sighting_key(finding, field_string(finding, "confidence"));
         if (json_object_get(session->shown, key) == NULL) {
             field_set_number(session->shown, key, run);
             is_new = true;
@@ -107,8 +124,10 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
     int status = 0;
     json_t *report = NULL;
     if (reporting_spares(&session->reporting, path, error) &&
-        record_program(session->arguments, NULL, path, &status, error))
+        record_program(session->arguments, shaking_for_run(&session->shaking, run), path, &status,
+                       error))
         report = report_of_trace(&session->pipeline, path, error);
+    shaking_label(&session->shaking, run, report);
     if (report != NULL && status != 0)
         note_failure(session, report, status);
     if (report != NULL)
@@ -119,6 +138,7 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
         vector_push(&session->candidates, (struct candidate){path, run});
         return true;
     }
+    targets_drop(&session->confirming.targets, path);
     if (report != NULL && !is_named)
         unlink(path);
     deallocate(path);
@@ -149,14 +169,10 @@ static json_t *join_reports(const struct session *session) {
 
 /* Whether the run was the first to show a finding that the policy has left in the report. */
 static bool is_worth_keeping(const struct session *session, const json_t *report, size_t run) {
-    bool worth = false;
-    field_each (finding, report, "findings") {
-        char *key = sighting_key(finding);
-        worth = worth || (is_of_interest(session, finding) &&
-                          (size_t)field_number(session->shown, key) == run);
-        deallocate(key);
-    }
-    return worth;
+    field_each (finding, report, "findings")
+        if (is_of_interest(session, finding) && first_run_of(session, finding) == run)
+            return true;
+    return false;
 }
 
 static void settle_traces(const struct session *session, json_t *report) {
@@ -197,10 +213,14 @@ static void tell_of_runs(const struct session *session, const json_t *report, in
 
 static int conclude(struct session *session, struct error *error) {
     json_t *report = join_reports(session);
-    bool applied = policy_apply(&session->reporting.policy, report, error);
+    bool applied =
+        policy_apply(&session->reporting.policy, report, error) &&
+        (!session->confirms ||
+         confirm_findings(&session->confirming, &session->reporting.policy, report, error));
     settle_traces(session, report);
     int status = reporting_write(&session->reporting, report, error);
     tell_of_runs(session, report, status);
+    confirming_tell_of_pause(&session->confirming);
     json_decref(report);
     bool all_ran =
         session->failed_runs == 0 && json_array_size(session->reports) == session->repeat;
@@ -211,7 +231,14 @@ static bool prepare(struct session *session, struct error *error) {
     const struct arguments *arguments = session->arguments;
     if (!reporting_open(&session->reporting, arguments, stderr, error) ||
         !pipeline_configure(&session->pipeline, arguments, &session->reporting, error) ||
-        !option_number(arguments, "repeat", 1, REPEAT_LIMIT, &session->repeat, error))
+        !option_number(arguments, "repeat", 1, REPEAT_LIMIT, &session->repeat, error) ||
+        !shaking_open(&session->shaking, arguments, error))
+        return false;
+    session->confirms = option_given(arguments, "confirm");
+    if (!session->confirms && (option_given(arguments, "pause") || option_given(arguments, "hold")))
+        return error_set(error, "--pause and --hold go with --confirm");
+    if (session->confirms &&
+        !confirming_open(&session->confirming, arguments, &session->pipeline, error))
         return false;
     if (arguments->program == NULL)
         return error_set(error, "run needs a program: snarl run -- PROGRAM [ARGUMENT...]");
@@ -219,7 +246,8 @@ static bool prepare(struct session *session, struct error *error) {
     if (session->named_trace != NULL && strcmp(session->named_trace, "-") == 0)
         return error_set(error, "--trace takes a file, since the trace is read back");
     recording_catch_signals(scratch_remove);
-    return session->named_trace != NULL || scratch_open(session->repeat, error);
+    return (session->named_trace != NULL && !session->confirms) ||
+           scratch_open(session->repeat + CONFIRMING_FILES, error);
 }
 
 static int run_and_analyze(const struct arguments *arguments, struct error *error) {
@@ -236,6 +264,7 @@ static int run_and_analyze(const struct arguments *arguments, struct error *erro
     json_decref(session.reports);
     json_decref(session.shown);
     deallocate(session.first_failure);
+    confirming_close(&session.confirming);
     reporting_close(&session.reporting);
     return status;
 }
@@ -254,10 +283,10 @@ const struct command run_command = {
         "analysis "
         "or a program that failed.",
     .examples = "snarl run -- ./server --port 8080\n"
-                "snarl run --repeat 20 -- ./queue_test\n"
+                "snarl run --repeat 20 --shake --confirm -- ./queue_test\n"
                 "snarl run --trace check.snarl -o report.html -- make check\n",
-    .options = {run_options, recording_options, reporting_options, policy_options,
-                pipeline_options},
+    .options = {run_options, shaking_options, confirming_options, recording_options,
+                reporting_options, policy_options, pipeline_options},
     .syntax = TAKES_PROGRAM,
     .print_more_help = pipeline_print_algorithms,
     .run = run_and_analyze,

@@ -1,0 +1,35 @@
+/* Runs the program again for each finding of a report that has not happened yet. */
+#ifndef SNARL_CLI_CONFIRMING_H
+#define SNARL_CLI_CONFIRMING_H
+
+#include "analyzer/cli/pipeline.h"
+
+/* --pause and --hold. */
+extern const struct option confirming_options[];
+
+/* The scratch folder must have room for this many more files. */
+enum { CONFIRMING_FILES = 2 };
+
+struct confirming {
+    const struct arguments *arguments;
+    struct pipeline *pipeline;
+    struct targets targets;
+    uint64_t hold_microseconds; /* 0 to go by the trace */
+    const char *plan_path, *trace_path;
+    uint32_t paused_pid;
+};
+
+/* From here on the pipeline keeps what steering needs of each trace. */
+bool confirming_open(struct confirming *confirming, const struct arguments *arguments,
+                     struct pipeline *pipeline, struct error *error);
+void confirming_close(struct confirming *confirming);
+
+/* Takes a report to which the policy was applied. A finding that happens becomes observed, and
+ * fails as `policy` says. */
+bool confirm_findings(struct confirming *confirming, const struct policy *policy, json_t *report,
+                      struct error *error);
+
+/* On standard error: how to attach to a program that was left stopped. */
+void confirming_tell_of_pause(const struct confirming *confirming);
+
+#endif

@@ -1,0 +1,192 @@
+/* A witness may have millions of acquires, and a new run never repeats them all. What decides
+ * whether the finding happens is the end: who holds each lock then, and who had it before. So the
+ * plan orders only each thread's last acquire of a lock, for the locks that stay held and for the
+ * latest of the rest. */
+#include "analyzer/confirm/planner.h"
+
+#include "analyzer/analysis.h"
+#include "analyzer/confirm/survey.h"
+#include "analyzer/triage/describe.h"
+#include "support/text.h"
+
+#include <string.h>
+
+enum { STOP_LIMIT = 64, RECENT_STEPS = 128 };
+
+/* A thread may have to wait for a whole run of another, slowed by steering. */
+enum { SHORTEST_HOLD = 1000000, LONGEST_HOLD = 30000000, RUNS_PER_HOLD = 2 };
+
+struct planner {
+    struct route *route;
+    struct survey *survey;
+    struct describer describer;
+};
+
+static uint64_t module_key(const struct trace_symbols *symbols, uint32_t index) {
+    const struct trace_module *module = &symbols->modules.items[index];
+    const char *name = module->build_id != 0 ? trace_string(symbols, module->build_id)
+                                             : basename(trace_string(symbols, module->path));
+    return hash_bytes(name, strlen(name));
+}
+
+/* PLAN_NONE if the site is in no module, or the plan is full. */
+static uint16_t place_of(struct planner *planner, uint32_t site) {
+    const struct trace_symbols *symbols = planner->survey->program->symbols;
+    const struct trace_frame *frame = trace_site_frame(symbols, site);
+    struct plan *plan = &planner->route->plan;
+    if (frame->module == 0)
+        return PLAN_NONE;
+    struct plan_place place = {module_key(symbols, frame->module), frame->offset};
+    uint32_t index = 0;
+    while (index < plan->place_count && memcmp(&plan->places[index], &place, sizeof place) != 0)
+        index++;
+    if (index == PLAN_PLACES)
+        return PLAN_NONE;
+    plan->places[index] = place;
+    plan->place_count += index == plan->place_count;
+    return (uint16_t)index;
+}
+
+static char *name_of(struct planner *planner, uint32_t thread, uint32_t site) {
+    struct text name = {0};
+    text_printf(&name, "%s at ", thread_label(&planner->describer, thread));
+    text_add_site(&name, &planner->describer, site);
+    return name.items;
+}
+
+static enum seat_role role_of(const struct side *side, const struct surveyed_side *found) {
+    switch (side->role) {
+    case SIDE_ACCESS:
+        return found->writes ? SEAT_WRITE : SEAT_READ;
+    case SIDE_JOIN:
+        return SEAT_JOIN;
+    case SIDE_QUEUED_WRITER:
+        return SEAT_QUEUED_WRITER;
+    default:
+        return SEAT_REQUEST;
+    }
+}
+
+static bool add_seats(struct planner *planner) {
+    const struct survey *survey = planner->survey;
+    struct plan *plan = &planner->route->plan;
+    for (size_t i = 0; i < survey->sides.count; i++) {
+        const struct side *side = &survey->target->sides.items[i];
+        const struct surveyed_side *found = &survey->sides.items[i];
+        plan->seats[plan->seat_count++] = (struct plan_seat){
+            .thread = survey->threads.items[side->event.thread].ancestry,
+            .earlier = found->earlier,
+            .place = place_of(planner, side->site),
+            .last_step = PLAN_NONE,
+            .approach = found->approach != NONE ? place_of(planner, found->approach) : PLAN_NONE,
+            .role = (uint8_t)role_of(side, found)};
+        planner->route->seat_names[i] = name_of(planner, side->event.thread, side->site);
+        if (plan->seats[i].place == PLAN_NONE)
+            return false;
+    }
+    return true;
+}
+
+/* Its index, or PLAN_NONE if its thread or place cannot be told in another run. */
+static uint16_t add_step(struct planner *planner, const struct surveyed_acquire *acquire) {
+    struct plan *plan = &planner->route->plan;
+    uint64_t thread = planner->survey->threads.items[acquire->event.thread].ancestry;
+    uint16_t place = thread != ANCESTRY_UNKNOWN ? place_of(planner, acquire->site) : PLAN_NONE;
+    if (place == PLAN_NONE)
+        return PLAN_NONE;
+    plan->steps[plan->step_count] =
+        (struct plan_step){thread, acquire->earlier, place, PLAN_NONE, acquire->phase == NONE};
+    return (uint16_t)plan->step_count++;
+}
+
+static int compare_in_witness(const void *left, const void *right) {
+    const struct surveyed_acquire *a = left, *b = right;
+    return a->phase != b->phase ? compare_numbers(a->phase, b->phase)
+                                : compare_numbers(a->position, b->position);
+}
+
+/* Leaves in `last_acquires` those that become steps, in the order of the witness. */
+static void choose_acquires(struct survey *survey) {
+    struct map open_locks = {0}, threads_seen = {0};
+    vector_sort(&survey->last_acquires, compare_in_witness);
+    vector_each (acquire, &survey->last_acquires)
+        if (acquire->stays_open)
+            map_put(&open_locks, acquire->lock, 1);
+    struct surveyed_acquire *all = survey->last_acquires.items;
+    size_t count = survey->last_acquires.count, kept = 0;
+    for (size_t i = count; i-- > 0 && kept < PLAN_STEPS - STOP_LIMIT;) {
+        uint32_t thread = all[i].event.thread;
+        bool leads_to_seat =
+            survey->threads.items[thread].side != 0 && map_get(&threads_seen, thread) == 0;
+        map_put(&threads_seen, thread, 1);
+        if (kept < RECENT_STEPS || leads_to_seat || map_get(&open_locks, all[i].lock) != 0)
+            all[count - ++kept] = all[i];
+    }
+    if (kept > 0)
+        memmove(all, all + count - kept, kept * sizeof *all);
+    survey->last_acquires.count = kept;
+    map_free(&open_locks);
+    map_free(&threads_seen);
+}
+
+static void add_steps(struct planner *planner) {
+    struct survey *survey = planner->survey;
+    struct plan *plan = &planner->route->plan;
+    struct map last_of_lock = {0};
+    choose_acquires(survey);
+    vector_each (acquire, &survey->last_acquires) {
+        uint16_t step = add_step(planner, acquire);
+        if (step == PLAN_NONE)
+            continue;
+        uint64_t before = map_get(&last_of_lock, acquire->lock);
+        plan->steps[step].after = before != 0 ? (uint16_t)(before - 1) : PLAN_NONE;
+        map_put(&last_of_lock, acquire->lock, step + 1U);
+        uint32_t side = survey->threads.items[acquire->event.thread].side;
+        if (side != 0)
+            plan->seats[side - 1].last_step = step;
+        planner->route->step_names[step] = name_of(planner, acquire->event.thread, acquire->site);
+    }
+    map_free(&last_of_lock);
+    for (size_t i = 0; i < survey->stops.count && i < STOP_LIMIT; i++)
+        add_step(planner, &survey->stops.items[i]);
+}
+
+static const char *fill_plan(struct planner *planner) {
+    const struct survey *survey = planner->survey;
+    if (survey->program->loads.count == 0)
+        return "The trace is no recording, so it does not say where to hold the threads.";
+    if (survey->sides.count < 2 || survey->sides.count > PLAN_SEATS)
+        return "It takes more threads than can be steered, which is 64.";
+    if (!add_seats(planner))
+        return "One of its sites lies in no executable or library.";
+    add_steps(planner);
+    uint64_t hold = SHORTEST_HOLD + RUNS_PER_HOLD * survey->program->microseconds;
+    planner->route->plan.hold_microseconds = hold < LONGEST_HOLD ? hold : LONGEST_HOLD;
+    return NULL;
+}
+
+struct route *route_to(const struct target *target, unsigned jobs, struct error *error) {
+    struct trace_reader *reader = trace_reader_open(target->trace, jobs, error);
+    if (reader == NULL)
+        return NULL;
+    struct analysis *analysis =
+        analysis_new_empty(reader, &(struct analysis_options){.jobs = jobs});
+    struct planner planner = {.survey = survey_require(analysis, target),
+                              .describer.program = analysis_program(analysis)};
+    if (analysis_run(analysis, error)) {
+        planner.route = allocate(1, sizeof *planner.route);
+        planner.route->obstacle = fill_plan(&planner);
+    }
+    describer_free(&planner.describer);
+    analysis_free(analysis);
+    trace_reader_close(reader);
+    return planner.route;
+}
+
+void route_free(struct route *route) {
+    for (size_t i = 0; i < PLAN_STEPS; i++)
+        deallocate(route->step_names[i]);
+    for (size_t i = 0; i < PLAN_SEATS; i++)
+        deallocate(route->seat_names[i]);
+    deallocate(route);
+}

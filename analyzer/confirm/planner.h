@@ -1,0 +1,21 @@
+/* Turns a finding and its witness into a plan for the recorder. */
+#ifndef SNARL_CONFIRM_PLANNER_H
+#define SNARL_CONFIRM_PLANNER_H
+
+#include "analyzer/confirm/target.h"
+#include "support/error.h"
+#include "traceformat/steering.h"
+
+struct route {
+    const char *obstacle; /* why there is no plan, as a sentence; or NULL */
+    struct plan plan;
+    /* What each stands for, such as "thread 2 at queue.c:40". NULL for a stop. */
+    char *step_names[PLAN_STEPS];
+    char *seat_names[PLAN_SEATS];
+};
+
+/* Reads the target's trace once. NULL on failure. */
+struct route *route_to(const struct target *target, unsigned jobs, struct error *error);
+void route_free(struct route *route);
+
+#endif

@@ -1,0 +1,158 @@
+#include "analyzer/confirm/survey.h"
+
+#include "traceformat/steering.h"
+
+static void *start(struct analysis *analysis) {
+    struct survey *survey = allocate(1, sizeof *survey);
+    survey->program = analysis_program(analysis);
+    return survey;
+}
+
+/* The shim counts by return address, whatever the stack. */
+static uint64_t code_of(const struct survey *survey, uint32_t site) {
+    const struct trace_frame *frame = trace_site_frame(survey->program->symbols, site);
+    return hash_combine(frame->module, frame->offset);
+}
+
+static uint64_t call_key(const struct survey *survey, const struct event *event) {
+    return hash_combine(code_of(survey, event->site), event->thread);
+}
+
+/* NONE if the witness ends before it. */
+static uint32_t phase_of(const struct surveyed_thread *thread, uint32_t number) {
+    uint32_t phase = NONE;
+    vector_each (step, &thread->steps)
+        if (step->through >= number && step->phase < phase)
+            phase = step->phase;
+    return phase;
+}
+
+static uint32_t count_call(struct survey *survey, const struct event *event) {
+    uint64_t earlier = map_get(&survey->calls, call_key(survey, event));
+    map_put(&survey->calls, call_key(survey, event), earlier + 1);
+    return (uint32_t)earlier;
+}
+
+static void note_acquire(struct survey *survey, struct surveyed_thread *thread,
+                         const struct event *event) {
+    if (event->held == LOCKSET_EMPTY)
+        thread->first_lock_site = event->site;
+    struct surveyed_acquire acquire = {event_ref_of(event),
+                                       event->id,
+                                       event->site,
+                                       count_call(survey, event),
+                                       phase_of(thread, event->number),
+                                       survey->position,
+                                       true};
+    uint64_t key = pair_key(event->thread, event->id);
+    if (acquire.phase != NONE) {
+        if (map_get(&survey->last_index, key) == 0)
+            map_put(&survey->last_index, key, survey->last_acquires.count + 1);
+        size_t index = map_get(&survey->last_index, key) - 1;
+        *vector_slot(&survey->last_acquires, index) = acquire;
+    } else if (survey->target->has_witness && thread->side == 0 && !thread->is_stopped) {
+        thread->is_stopped = true;
+        vector_push(&survey->stops, acquire);
+    }
+}
+
+static void note_release(struct survey *survey, const struct surveyed_thread *thread,
+                         const struct event *event) {
+    uint64_t found = map_get(&survey->last_index, pair_key(event->thread, event->id));
+    if (found != 0 && phase_of(thread, event->number) != NONE)
+        survey->last_acquires.items[found - 1].stays_open = false;
+}
+
+static void note_fork(struct survey *survey, const struct event *event) {
+    uint64_t ancestry = ANCESTRY_MAIN; /* each process is steered by itself */
+    struct surveyed_thread *parent = &survey->threads.items[event->thread];
+    if (survey->program->threads.items[event->id].flags & TRACE_TASK)
+        ancestry = ANCESTRY_UNKNOWN;
+    else if (!(event->flags & EVENT_IMPLIED))
+        ancestry = ancestry_of_child(parent->ancestry, parent->children++);
+    vector_slot(&survey->threads, event->id)->ancestry = ancestry;
+}
+
+static void follow_side(struct survey *survey, const struct surveyed_thread *thread,
+                        const struct event *event) {
+    const struct side *side = &survey->target->sides.items[thread->side - 1];
+    struct surveyed_side *found = &survey->sides.items[thread->side - 1];
+    bool is_access = event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
+    if (event->number < side->event.number) {
+        if (event->kind == EVENT_ACQUIRE)
+            found->earlier = 0;
+        else if (is_access && code_of(survey, event->site) == code_of(survey, side->site))
+            found->earlier += event->id;
+    } else if (event->number == side->event.number && is_access == (side->role == SIDE_ACCESS)) {
+        found->writes = event->kind == EVENT_WRITE_RANGE;
+        found->approach = event->held != LOCKSET_EMPTY ? thread->first_lock_site : NONE;
+        found->earlier = is_access
+                             ? found->earlier + (uint32_t)(survey->target->address - event->address)
+                             : (uint32_t)map_get(&survey->calls, call_key(survey, event));
+    }
+}
+
+static struct surveyed_thread *thread_of(struct survey *survey, uint32_t id) {
+    struct surveyed_thread *thread = vector_slot(&survey->threads, id);
+    const struct program *program = survey->program;
+    uint32_t process = program->threads.items[id].process;
+    if (process < program->processes.count && program->processes.items[process].first_thread == id)
+        thread->ancestry = ANCESTRY_MAIN;
+    return thread;
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct survey *survey = state;
+    for (const struct event *event = events; event < events + count; event++) {
+        if (event->kind == EVENT_TIME)
+            continue;
+        struct surveyed_thread *thread = thread_of(survey, event->thread);
+        survey->position++;
+        if (thread->side != 0)
+            follow_side(survey, thread, event);
+        if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_IMPLIED))
+            note_acquire(survey, thread, event);
+        else if (event->kind == EVENT_RELEASE)
+            note_release(survey, thread, event);
+        else if (event->kind == EVENT_JOIN)
+            count_call(survey, event);
+        else if (event->kind == EVENT_FORK)
+            note_fork(survey, event);
+    }
+    return true;
+}
+
+static void destroy(void *state) {
+    struct survey *survey = state;
+    vector_each (thread, &survey->threads)
+        vector_free(&thread->steps);
+    vector_free(&survey->threads);
+    vector_free(&survey->sides);
+    vector_free(&survey->last_acquires);
+    vector_free(&survey->stops);
+    map_free(&survey->last_index);
+    map_free(&survey->calls);
+    deallocate(survey);
+}
+
+static const struct engine survey_engine = {
+    .name = "survey",
+    .wants = WANT_RANGES,
+    .start = start,
+    .consume = consume,
+    .destroy = destroy,
+};
+
+struct survey *survey_require(struct analysis *analysis, const struct target *target) {
+    struct survey *survey = analysis_require(analysis, &survey_engine);
+    survey->target = target;
+    vector_each (step, &target->witness) {
+        struct surveyed_thread *thread = vector_slot(&survey->threads, step->thread);
+        vector_push(&thread->steps, *step);
+    }
+    vector_each (side, &target->sides) {
+        vector_push(&survey->sides, (struct surveyed_side){.approach = NONE});
+        vector_slot(&survey->threads, side->event.thread)->side = (uint32_t)survey->sides.count;
+    }
+    return survey;
+}

@@ -1,0 +1,50 @@
+/* One pass that finds what a plan needs: how each thread came to be, which acquires the witness
+ * ends with, and how far each side's thread has come. */
+#ifndef SNARL_CONFIRM_SURVEY_H
+#define SNARL_CONFIRM_SURVEY_H
+
+#include "analyzer/confirm/target.h"
+#include "analyzer/engine.h"
+
+struct surveyed_acquire {
+    struct event_ref event;
+    uint32_t lock, site;
+    uint32_t earlier; /* the thread's acquires from this return address before it */
+    uint32_t phase;
+    uint64_t position; /* in the trace */
+    bool stays_open;   /* to the end of the witness */
+};
+
+struct surveyed_side {
+    bool writes;
+    uint32_t earlier;  /* as in struct plan_seat */
+    uint32_t approach; /* the site of the first lock that it holds, or NONE */
+};
+
+struct surveyed_thread {
+    uint64_t ancestry;
+    uint32_t children;
+    uint32_t side;            /* 1 + an index, or 0 */
+    uint32_t first_lock_site; /* of its current nest of sections */
+    bool is_stopped;
+    VECTOR(struct witness_step) steps;
+};
+
+struct survey {
+    const struct target *target;
+    const struct program *program;
+    VECTOR(struct surveyed_thread) threads;
+    VECTOR(struct surveyed_side) sides;
+    /* For each thread and lock, the last acquire within the witness. */
+    VECTOR(struct surveyed_acquire) last_acquires;
+    /* For each thread that is no side, its first acquire beyond the witness. */
+    VECTOR(struct surveyed_acquire) stops;
+
+    struct map last_index, calls;
+    uint64_t position;
+};
+
+/* The survey belongs to the analysis, and is whole once that has run. */
+struct survey *survey_require(struct analysis *analysis, const struct target *target);
+
+#endif

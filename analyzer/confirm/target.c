@@ -1,0 +1,64 @@
+#include "analyzer/confirm/target.h"
+
+#include "analyzer/triage/ids.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static void add_target(struct targets *targets, const struct finding *finding, uint32_t id,
+                       const char *trace) {
+    struct target target = {.trace = copy_string(trace),
+                            .address = finding->address,
+                            .has_witness = finding->confidence == PREDICTED};
+    snprintf(target.id, sizeof target.id, "%08" PRIx32, id);
+    for (size_t i = 0; i < finding->side_count; i++)
+        if (finding->sides[i].role != SIDE_CONTEXT)
+            vector_push(&target.sides, finding->sides[i]);
+    for (size_t i = 0; i < finding->witness_length; i++)
+        vector_push(&target.witness, finding->witness[i]);
+    vector_push(targets, target);
+}
+
+void targets_add(struct targets *targets, const struct findings *findings, const char *trace) {
+    uint32_t *ids = ids_of_findings(findings);
+    for (size_t i = 0; i < findings->all.count; i++) {
+        const struct finding *finding = &findings->all.items[i];
+        if (finding->confidence != OBSERVED &&
+            (finding->kind == FINDING_DATA_RACE || finding->kind == FINDING_POTENTIAL_DEADLOCK))
+            add_target(targets, finding, ids[i], trace);
+    }
+    deallocate(ids);
+}
+
+const struct target *targets_find(const struct targets *targets, const char *id) {
+    const struct target *found = NULL;
+    vector_each (target, targets)
+        if (strcmp(target->id, id) == 0 &&
+            (found == NULL || (target->has_witness && !found->has_witness)))
+            found = target;
+    return found;
+}
+
+static void target_free(struct target *target) {
+    deallocate(target->trace);
+    vector_free(&target->sides);
+    vector_free(&target->witness);
+}
+
+void targets_drop(struct targets *targets, const char *trace) {
+    size_t kept = 0;
+    vector_each (target, targets) {
+        if (strcmp(target->trace, trace) == 0)
+            target_free(target);
+        else
+            targets->items[kept++] = *target;
+    }
+    targets->count = kept;
+}
+
+void targets_free(struct targets *targets) {
+    vector_each (target, targets)
+        target_free(target);
+    vector_free(targets);
+}
