@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from programs import WORKLOADS, Program, Variant, find_program, variants
-from rig import MEBIBYTE, Command, Cost, Rig, check, geometric_mean, print_table
+from rig import BENCH, MEBIBYTE, Command, Cost, Rig, check, geometric_mean, print_table
 from rig import ratio, read_cost, say, verdict
 
 TRACE = "trace.snarl"
@@ -180,6 +180,26 @@ def bench_unmodified(rig: Rig) -> None:
         f"Recording unmodified programs on {data.stat().st_size / MEBIBYTE:.0f} MiB, "
         "as a multiple of native:",
         ["program", "native, s", "wall", "CPU"],
+        rows,
+    )
+
+
+def bench_steering(rig: Rig, names: Sequence[str]) -> None:
+    """An ordinary recording, beside one by a shim from which steering is compiled out."""
+    bare = rig.cache / "without-steering"
+    targets = (bare / "lib" / "libsnarl.so", bare / "libexec" / "snarl" / "snarl-record")
+    check("make", f"BUILD={bare}", "CPPFLAGS=-DSNARL_WITHOUT_STEERING", *targets, cwd=BENCH.parent)
+    way = variants(rig)["snarl, gcc"]
+    rows: list[list[str | float]] = []
+    for program in filter(None, (find_program(rig, name) for name in names)):
+        say(f"{program.name}: with and without steering")
+        record = ["-o", TRACE, "--", program.build(way), *program.arguments(0.5)]
+        usual = rig.measure([rig.snarl, "record", *record])
+        rows.append([program.name, ratio(usual.cpu, rig.measure([targets[1], *record]).cpu)])
+    rows.append(["mean", geometric_mean([float(row[1]) for row in rows])])
+    print_table(
+        "Recording with steering off, as a multiple of a shim built without steering:",
+        ["program", "CPU"],
         rows,
     )
 

@@ -26,7 +26,7 @@ def marked_line(source: Path) -> int:
 def test_every_sample_is_covered() -> None:
     assert {source.stem for source in SAMPLES.glob("*.c")} >= set(EXPECTED)
     marked = {source.stem for source in SAMPLES.glob("*.c") if "/* BUG */" in source.read_text()}
-    assert marked == set(EXPECTED)
+    assert marked == {*EXPECTED, "sessions_test"}  # that one is in test_confirm.py
 
 
 @pytest.mark.parametrize(

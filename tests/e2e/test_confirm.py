@@ -1,0 +1,145 @@
+"""Steering makes predicted bugs happen, and never invents one or hangs a correct program."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import PROGRAMS, ROOT, SNARL, Json, analyze, build, proven, record, run
+
+CASES = ROOT / "tests" / "cases"
+STEERING = PROGRAMS / "steering"
+SESSIONS = ROOT / "samples" / "sessions_test.c"
+
+
+def confirm(trace: Path, *arguments: object, status: int) -> Json:
+    result = run(SNARL, "confirm", "--format", "json", trace, *arguments)
+    assert result.returncode == status, result.stderr
+    report: Json = json.loads(result.stdout)
+    return report
+
+
+def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
+    path = folder / "report.json"
+    result = run(SNARL, "run", "-o", path, *arguments, env={"TMPDIR": str(folder)})
+    assert result.returncode == status, result.stderr
+    report: Json = json.loads(path.read_text())
+    return report
+
+
+@pytest.mark.parametrize(
+    "case, kind, instrument",
+    [
+        ("locks/02-three-lock-cycle.c", "deadlock", False),
+        ("locks/04-lock-held-across-join.c", "deadlock", True),
+        ("posix/writer-preferring-read-cycle.c", "deadlock", True),
+        ("predict/condvar-wait-retakes-outer-lock.c", "deadlock", False),
+        ("predict/race-after-unlock.c", "data-race", True),
+        ("posix/race-hidden-by-log-lock.cpp", "data-race", True),
+    ],
+)
+def test_a_prediction_happens(case: str, kind: str, instrument: bool, tmp_path: Path) -> None:
+    program = build(CASES / case, tmp_path, instrument=instrument)
+    trace = record(program)
+    ids = {finding["id"] for finding in proven(analyze(trace))}
+    findings = proven(confirm(trace, "--", program, status=1))
+    assert ids and {finding["id"] for finding in findings} == ids
+    assert {(finding["kind"], finding["confidence"]) for finding in findings} == {
+        (kind, "observed")
+    }
+
+
+@pytest.mark.parametrize("sample", ["bank", "philosophers"])
+def test_threads_need_no_staggering(sample: str, tmp_path: Path) -> None:
+    program = build(ROOT / "samples" / f"{sample}.c", tmp_path)
+    (finding,) = run_and_report(tmp_path, "--confirm", "--", program, status=1)["findings"]
+    assert (finding["kind"], finding["confidence"]) == ("deadlock", "observed")
+
+
+def test_other_threads_may_do_the_work_this_time(tmp_path: Path) -> None:
+    program = build(STEERING / "other_workers.c", tmp_path)
+    trace = record(program, "first")
+    (finding,) = confirm(trace, "--hold", "0.5", "--", program, "second", status=1)["findings"]
+    assert finding["kind"] == "deadlock"
+
+
+def test_a_race_deep_in_an_array_is_met(tmp_path: Path) -> None:
+    program = build(STEERING / "last_element.c", tmp_path)
+    (finding,) = proven(confirm(record(program), "--", program, status=1))
+    assert finding["confirmation"] == {"happened": True, "runs": 1}
+
+
+def test_an_impossible_cycle_says_how_far_it_came(tmp_path: Path) -> None:
+    program = build(CASES / "predict" / "inversion-ordered-by-semaphore.c", tmp_path)
+    report = confirm(record(program), "--hold", "100ms", "--", program, status=0)
+    (finding,) = report["findings"]
+    assert (finding["confidence"], finding["fails"]) == ("suspected", False)
+    assert finding["confirmation"]["steps_followed"] < finding["confirmation"]["steps"]
+    assert "waited in vain for thread" in finding["notes"][-1]
+
+
+@pytest.mark.parametrize("case", ["locks/01.1-two-lock-cycle.c", "predict/race-after-unlock.c"])
+def test_pause_leaves_the_program_stopped(case: str, tmp_path: Path) -> None:
+    program = build(CASES / case, tmp_path)
+    command = [str(SNARL), "confirm", "--pause", str(record(program)), "--", str(program)]
+    # The stopped program would keep a pipe open.
+    with open(tmp_path / "log", "w", encoding="utf-8") as log:
+        status = subprocess.run(command, stdout=log, stderr=log, timeout=60, check=False).returncode
+    match = re.search(r"gdb -p (\d+)", (tmp_path / "log").read_text())
+    assert match
+    try:
+        assert status == 1
+        assert "T (stopped)" in Path(f"/proc/{match[1]}/status").read_text()
+    finally:
+        os.kill(int(match[1]), signal.SIGKILL)
+
+
+def test_ids_choose_and_mistakes_are_named(tmp_path: Path) -> None:
+    program = build(CASES / "predict" / "race-after-unlock.c", tmp_path)
+    trace = record(program)
+    (predicted,) = analyze(trace)["findings"]
+    (finding,) = confirm(trace, "--id", predicted["id"], "--", program, status=1)["findings"]
+    assert finding["id"] == predicted["id"]
+    for arguments, message in [
+        (["--id", "00000000", "--", program], "no finding with the id '00000000'"),
+        (["--", "true"], "the very build"),
+        (["--hold", "soon", "--", program], "--hold takes a time"),
+        ([], "needs one trace and a program"),
+    ]:
+        result = run(SNARL, "confirm", trace, *arguments)
+        assert result.returncode == 2 and message in result.stderr
+
+
+def test_a_scenario_cannot_be_steered() -> None:
+    scenario = ROOT / "samples" / "scenarios" / "lock-inversion.yaml"
+    (finding,) = confirm(scenario, "--", "true", status=0)["findings"]
+    assert finding["confirmation"] == {"happened": False, "runs": 0}
+
+
+def test_shaking_reaches_the_rare_branch(tmp_path: Path) -> None:
+    program = build(SESSIONS, tmp_path, "-lcmocka")
+    shake = ("--shake", "--seed", 1, "--repeat", 60)
+    report = run_and_report(tmp_path, *shake, "--confirm", "--", program, status=1)
+    (finding,) = proven(report)
+    lines = SESSIONS.read_text().splitlines()
+    assert any("/* BUG */" in lines[site["line"] - 1] for site in finding["sites"])
+    kept = {trace["seed"]: trace["path"] for trace in report["traces"] if trace["kept"]}
+    assert finding["id"] in {found["id"] for found in analyze(kept[finding["seed"]])["findings"]}
+    assert sorted(map(str, tmp_path.glob("snarl-*/*"))) == sorted(kept.values())
+
+
+@pytest.mark.parametrize(
+    "source, flags",
+    [(SESSIONS, ["-DFIXED", "-lcmocka"]), (CASES / "races" / "pointer-through-queue.c", [])],
+    ids=["sessions", "queue"],
+)
+def test_shaking_leaves_a_correct_program_clean(
+    source: Path, flags: list[str], tmp_path: Path
+) -> None:
+    program = build(source, tmp_path, *flags)
+    report = run_and_report(tmp_path, "--shake", "--repeat", 8, "--", program, status=0)
+    assert proven(report) == []
+    assert list(tmp_path.glob("snarl-*")) == []
