@@ -14,10 +14,10 @@ from pathlib import Path
 
 from analysis import bench_analysis, bench_scaling
 from programs import WORKLOADS
-from recording import bench_long_run, bench_recording, bench_unmodified
+from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
 from rig import Rig, check, say
 
-USUAL_PARTS = ["recording", "unmodified", "analysis", "scaling"]
+USUAL_PARTS = ["recording", "unmodified", "steering", "analysis", "scaling"]
 PROGRAMS = [*WORKLOADS, "zstd"]
 
 
@@ -50,6 +50,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
     parts: dict[str, Callable[[], None]] = {
         "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
         "unmodified": lambda: bench_unmodified(rig),
+        "steering": lambda: bench_steering(rig, ["locks", "atomics"]),
         "analysis": lambda: bench_analysis(rig),
         "scaling": lambda: bench_scaling(rig),
         "long": lambda: bench_long_run(rig, arguments.programs or ["hashmap"]),
