@@ -107,14 +107,33 @@ static bool is_own_and_done(const struct record *write, uint32_t thread) {
            !(write->lateness & EVENT_MERGED);
 }
 
-/* The bytes of a write that the thread itself has surely overwritten in its open segment. */
-static uint64_t overwritten_by(const struct line *line, const struct record *write,
-                               uint32_t thread) {
+/* The bytes of a write that the thread's open segment writes after it, in merged writes or in the
+ * others. */
+static uint64_t overwritten_by(const struct line *line, const struct record *write, uint32_t thread,
+                               bool merged) {
     uint64_t bytes = 0;
     for (const struct record *own = line->items; own < line->items + line->count; own++)
-        if (is_own_and_done(own, thread) && write->ended <= own->began)
+        if (own->ended == OPEN && own->writes && own->access.thread == thread &&
+            write->ended <= own->began && merged == !!(own->lateness & EVENT_MERGED))
             bytes |= own->bytes;
     return bytes;
+}
+
+static struct event_ref segment_start(const struct reads *reads, uint32_t thread) {
+    return (struct event_ref){thread, reads->segments.threads.items[thread].open.first};
+}
+
+/* Whether or not the reader's own merged write came before the read, it does so in any witness. */
+static void watch_read(struct reads *reads, const struct line *line, const struct record *write,
+                       uint32_t thread, struct piece seen) {
+    const struct checked_thread *reader = &reads->schedules->threads.items[thread];
+    uint64_t merged = seen.bytes & overwritten_by(line, write, thread, true);
+    if (merged != 0)
+        watches_read(&reads->watches, reader, (struct piece){seen.line, merged}, write->access,
+                     segment_start(reads, thread));
+    if (merged != seen.bytes)
+        watches_read(&reads->watches, reader, (struct piece){seen.line, seen.bytes & ~merged},
+                     write->access, (struct event_ref){0});
 }
 
 static void check_read(struct reads *reads, const struct event *event, struct piece piece) {
@@ -127,7 +146,7 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
         const struct record *write = &line->items[i];
         uint64_t seen = write->writes ? write->bytes & piece.bytes : 0;
         if (seen != 0 && !reads->is_total_order)
-            seen &= ~overwritten_by(line, write, event->thread);
+            seen &= ~overwritten_by(line, write, event->thread, false);
         if (seen == 0)
             continue;
         if (write->ended != OPEN || is_own_and_done(write, event->thread))
@@ -135,11 +154,11 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
         segments_require_writer(&reads->segments, write->access, write->lateness != 0,
                                 event_ref_of(event));
         if (reader->late.count > 0)
-            watches_read(&reads->watches, reader, (struct piece){piece.line, seen}, write->access);
+            watch_read(reads, line, write, event->thread, (struct piece){piece.line, seen});
     }
     if (unwritten != 0 && reader->late.count > 0)
         watches_read(&reads->watches, reader, (struct piece){piece.line, unwritten},
-                     (struct event_ref){0});
+                     (struct event_ref){0}, (struct event_ref){0});
     if (segment_is_open(&reads->segments, event_ref_of(event)))
         add_record(reads, cell,
                    (struct record){.bytes = piece.bytes, .access = event_ref_of(event)});
@@ -165,7 +184,9 @@ static void check_write(struct reads *reads, const struct event *event, struct p
     }
     add_record(reads, cell, write);
     if (thread_matters(&reads->schedules->threads.items[event->thread]))
-        watches_write(&reads->watches, event, piece);
+        watches_write(&reads->watches, event, piece,
+                      write.lateness & EVENT_MERGED ? segment_start(reads, event->thread)
+                                                    : (struct event_ref){0});
 }
 
 /* A merged side makes the rest of its segment matter. */

@@ -7,6 +7,7 @@ struct watch {
     uint32_t witness;
     enum watch_kind kind;
     uint32_t phase, writer_phase; /* of a read or write; the second of a read only */
+    struct event_ref segment;     /* of a merged write only */
     uint32_t thread;              /* this and the rest of a side only */
     bool writes, is_atomic;
 };
@@ -33,9 +34,14 @@ static struct watch_list watches_on(struct watches *watches, uint64_t line) {
     return *list;
 }
 
+static bool same_event(struct event_ref one, struct event_ref other) {
+    return one.thread == other.thread && one.number == other.number;
+}
+
 static bool differ_in_bytes_only(const struct watch *one, const struct watch *other) {
     return one->witness == other->witness && one->kind == other->kind && one->kind != WATCH_SIDE &&
-           one->phase == other->phase && one->writer_phase == other->writer_phase;
+           one->phase == other->phase && one->writer_phase == other->writer_phase &&
+           same_event(one->segment, other->segment);
 }
 
 static void add_watch(struct watches *watches, uint64_t line, struct watch watch) {
@@ -55,7 +61,7 @@ static void add_watch(struct watches *watches, uint64_t line, struct watch watch
 /* A write from earlier in the trace intervenes if its phase is after the writer's, and not after
  * the read's. */
 void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
-                  struct event_ref writer) {
+                  struct event_ref writer, struct event_ref spared) {
     vector_each (run, &reader->late) {
         struct witness *witness = &watches->schedules->witnesses.items[run->witness];
         uint32_t writer_phase = writer.number != 0 ? witness_phase(witness, writer) : 0;
@@ -65,7 +71,8 @@ void watches_read(struct watches *watches, const struct checked_thread *reader, 
         vector_each (watch, &list)
             if (watch->kind == WATCH_WRITE && watch->witness == run->witness &&
                 (watch->bytes & piece.bytes) && writer_phase < watch->phase &&
-                watch->phase <= run->phase)
+                watch->phase <= run->phase && writer.number != 0 &&
+                (spared.number == 0 || !same_event(watch->segment, spared)))
                 witness_fail(witness, FAULT_OVERWRITTEN);
         add_watch(watches, piece.line,
                   (struct watch){.bytes = piece.bytes,
@@ -78,7 +85,8 @@ void watches_read(struct watches *watches, const struct checked_thread *reader, 
 
 /* One from later in the trace does if its phase is before the read's, and not before the writer's.
  */
-void watches_write(struct watches *watches, const struct event *event, struct piece piece) {
+void watches_write(struct watches *watches, const struct event *event, struct piece piece,
+                   struct event_ref segment) {
     const struct checked_thread *writer = &watches->schedules->threads.items[event->thread];
     struct watch_list list = watches_on(watches, piece.line);
     vector_each (watch, &list) {
@@ -93,7 +101,8 @@ void watches_write(struct watches *watches, const struct event *event, struct pi
                   (struct watch){.bytes = piece.bytes,
                                  .witness = run->witness,
                                  .kind = WATCH_WRITE,
-                                 .phase = run->phase});
+                                 .phase = run->phase,
+                                 .segment = segment});
 }
 
 static bool sides_conflict(const struct watch *one, const struct watch *other) {

@@ -13,11 +13,14 @@ struct watches {
 };
 
 /* The current event of `reader` may have read this piece from `writer`, or with no event there,
- * from nothing in the trace. */
+ * from nothing in the trace. A merged write of the segment that starts at `spared` does
+ * not count as intervening. */
 void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
-                  struct event_ref writer);
+                  struct event_ref writer, struct event_ref spared);
 
-void watches_write(struct watches *watches, const struct event *event, struct piece piece);
+/* `segment` is the first access of its segment if the write is merged, or else no event. */
+void watches_write(struct watches *watches, const struct event *event, struct piece piece,
+                   struct event_ref segment);
 
 /* The access is a side of this witness. Sets `sides_conflict` if it conflicts with the other. */
 void watches_side(struct watches *watches, uint32_t witness, const struct event *event);

@@ -161,6 +161,14 @@ static void a_merged_write_may_come_after_a_read_of_its_segment(void **state) {
                "1:2", "0:1 1:3", "without the write");
 }
 
+static void a_merged_write_does_not_come_between_its_own_reads_and_their_writers(void **state) {
+    (void)state;
+    check_race(RECORDING "- A: write f, post S, write x\n- B: write f merged, read f, write x\n",
+               "0:2 | 1:2", "0:3 1:3", NULL);
+    check_race(RECORDING "- A: write f, write x\n- B: write f merged, read f, write x\n",
+               "0:1 | 1:2", "0:2 1:3", "another write");
+}
+
 static void each_side_of_a_cycle_waits_for_the_next(void **state) {
     (void)state;
     static const char ring[] = "- A: lock X, lock Y, unlock, unlock\n"
@@ -197,6 +205,7 @@ int main(void) {
         cmocka_unit_test(a_repeated_write_lasts_until_its_segment_ends),
         cmocka_unit_test(a_merged_side_needs_the_later_reads_of_its_segment),
         cmocka_unit_test(a_merged_write_may_come_after_a_read_of_its_segment),
+        cmocka_unit_test(a_merged_write_does_not_come_between_its_own_reads_and_their_writers),
         cmocka_unit_test(each_side_of_a_cycle_waits_for_the_next),
         cmocka_unit_test(a_queued_writer_blocks_readers_if_the_lock_prefers_it),
     };
