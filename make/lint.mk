@@ -33,8 +33,10 @@ lint-python:
 	$(PYTHON) -m flake8 $(call linted,%.py)
 	$(PYTHON) -m mypy --strict $(call linted,%.py)
 
+# The pages refer to each other, and mandoc looks for them only among those installed.
 lint-man:
-	$(if $(call linted,man/%),mandoc -Tlint -Wwarning $(call linted,man/%))
+	mandoc -Tlint $(call linted,man/%) 2>&1 | \
+		awk '!/referenced manual not found|outdated mandoc.db/ { print; bad = 1 } END { exit bad }'
 
 # Debian keeps eslint's modules where only its own Node.js looks for them.
 lint-javascript:

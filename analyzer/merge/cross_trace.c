@@ -69,7 +69,8 @@ static void add_order(struct search *search, const json_t *details, uint32_t tra
         vector_push(&search->orders, order);
         map_put(&search->order_numbers, key, search->orders.count);
     }
-    vector_push(&search->orders.items[map_get(&search->order_numbers, key) - 1].traces, trace);
+    struct order *known = vector_slot(&search->orders, map_get(&search->order_numbers, key) - 1);
+    vector_push(&known->traces, trace);
 }
 
 static void keep_orders_on_cycles(struct search *search) {
@@ -170,14 +171,14 @@ static void add_requested_lock(struct text *text, const struct order *order) {
 
 /* Over the set of lines, so that it does not matter where the cycle was entered. */
 static uint32_t id_of(const struct cycle *cycle) {
+    struct map lines = {0};
     uint64_t sum = 0;
     for (size_t i = 0; i < cycle->length; i++) {
         uint64_t hash = hash_side(side_of(cycle->orders[i]));
-        size_t first = 0;
-        while (hash_side(side_of(cycle->orders[first])) != hash)
-            first++;
-        sum += first == i ? hash : 0;
+        sum += map_get(&lines, hash) == 0 ? hash : 0;
+        map_put(&lines, hash, true);
     }
+    map_free(&lines);
     return (uint32_t)hash_combine(hash_string("across traces"), sum);
 }
 

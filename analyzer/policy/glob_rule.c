@@ -28,15 +28,6 @@ static bool path_matches(const char *glob, const char *path) {
     return matches;
 }
 
-/* A lock inside a variable, `forks+40`, also goes by the variable's name. */
-static bool lock_matches(const char *glob, const char *name) {
-    char *variable = copy_string(name);
-    variable[strcspn(variable, "+")] = '\0';
-    bool matches = name_matches(glob, name) || name_matches(glob, variable);
-    deallocate(variable);
-    return matches;
-}
-
 /* True also if the rule does not have the key. */
 static bool allows(const json_t *rule, const char *key, bool (*matches)(const char *, const char *),
                    const char *name) {
@@ -63,9 +54,18 @@ static bool allows_some_frame(const json_t *rule, const json_t *finding) {
     return allows_frame(rule, NULL);
 }
 
+/* `forks+40` also goes by the name of its variable, `forks`. */
+static bool allows_lock(const json_t *rule, const json_t *lock) {
+    char *label = bare_label(lock);
+    bool allowed = allows(rule, "lock", name_matches, label) ||
+                   allows(rule, "lock", name_matches, field_string(lock, "name"));
+    deallocate(label);
+    return allowed;
+}
+
 static bool allows_some_lock(const json_t *rule, const json_t *finding) {
     field_each (side, finding, "sides")
-        if (allows(rule, "lock", lock_matches, field_string(json_object_get(side, "lock"), "name")))
+        if (allows_lock(rule, json_object_get(side, "lock")))
             return true;
     return json_object_get(rule, "lock") == NULL;
 }

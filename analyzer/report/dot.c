@@ -10,8 +10,9 @@
 
 #define RED "\"#bf2436\""
 
-/* Graphviz refuses a very long string, and could not draw it anyway. */
-enum { LABEL_LIMIT = 400 };
+/* Graphviz refuses a very long string, and takes minutes to place hundreds of labels. Edges on
+ * cycles come first. */
+enum { LABEL_LIMIT = 400, LABELLED_EDGE_LIMIT = 40 };
 
 /* Graphviz reads entities and backslashes even in a quoted label. */
 static void print_label(FILE *stream, const char *label) {
@@ -36,26 +37,28 @@ static void open_cluster(FILE *stream, size_t cluster, const char *title) {
     fputs(";\n", stream);
 }
 
-static void print_node(FILE *stream, size_t cluster, long long id, const char *name,
+static void print_node(FILE *stream, size_t cluster, long long id, const json_t *lock,
                        bool on_cycle) {
+    char *name = bare_label(lock);
     fprintf(stream, "    \"%zu.%lld\" [", cluster, id);
     print_label(stream, name);
     fputs(on_cycle ? ", color=" RED ", penwidth=2];\n" : "];\n", stream);
+    deallocate(name);
 }
 
+/* `site` may be NULL, for no label. */
 static void print_edge(FILE *stream, size_t cluster, long long from, long long to,
                        const json_t *site, bool on_cycle) {
-    struct text place = {0};
-    text_add_location(&place, site);
     fprintf(stream, "    \"%zu.%lld\" -> \"%zu.%lld\" [", cluster, from, cluster, to);
-    print_label(stream, basename(text_string(&place)));
-    fputs(on_cycle ? ", color=" RED ", fontcolor=" RED ", penwidth=2];\n" : "];\n", stream);
-    text_free(&place);
-}
-
-static const char *name_of(const json_t *named) {
-    const char *name = field_string(named, "name");
-    return *name != '\0' ? name : field_string(named, "label");
+    if (on_cycle)
+        fputs("color=" RED ", fontcolor=" RED ", penwidth=2, ", stream);
+    if (site != NULL) {
+        struct text place = {0};
+        text_add_location(&place, site);
+        print_label(stream, basename(text_string(&place)));
+        text_free(&place);
+    }
+    fputs("];\n", stream);
 }
 
 static void print_trace(FILE *stream, size_t cluster, const json_t *trace) {
@@ -76,11 +79,13 @@ static void print_trace(FILE *stream, size_t cluster, const json_t *trace) {
     field_each (lock, usage, "locks") {
         uint64_t state = map_get(&states, (uint64_t)field_number(lock, "id"));
         if (state != 0)
-            print_node(stream, cluster, field_number(lock, "id"), name_of(lock), state == ON_CYCLE);
+            print_node(stream, cluster, field_number(lock, "id"), lock, state == ON_CYCLE);
     }
+    size_t labelled = 0;
     field_each (edge, usage, "edges")
         print_edge(stream, cluster, field_number(edge, "from"), field_number(edge, "to"),
-                   json_object_get(edge, "site"), field_flag(edge, "cycle"));
+                   labelled++ < LABELLED_EDGE_LIMIT ? json_object_get(edge, "site") : NULL,
+                   field_flag(edge, "cycle"));
     fputs("  }\n", stream);
     map_free(&states);
 }
@@ -99,7 +104,7 @@ static void print_finding(FILE *stream, size_t cluster, const json_t *finding) {
             continue;
         const json_t *awaited =
             json_object_get(side, field_is(side, "role", "join") ? "joins" : "lock");
-        print_node(stream, cluster, number, name_of(awaited), true);
+        print_node(stream, cluster, number, awaited, true);
         print_edge(stream, cluster, (number > 0 ? number : count) - 1, number,
                    json_object_get(side, "site"), true);
         number++;
@@ -123,7 +128,8 @@ static bool needs_own_drawing(const json_t *finding, const json_t *drawn_traces)
 static void write_dot(FILE *stream, const json_t *report, const struct report_style *style) {
     (void)style;
     fputs("digraph locks {\n"
-          "  graph [fontname=\"sans-serif\", color=\"#c4c9d2\", labeljust=l];\n"
+          "  graph [fontname=\"sans-serif\", color=\"#c4c9d2\", labeljust=l, nslimit=4, "
+          "mclimit=0.5];\n"
           "  node [fontname=\"monospace\", shape=box, style=rounded];\n"
           "  edge [fontname=\"monospace\", fontsize=10, color=\"#5a6475\"];\n",
           stream);

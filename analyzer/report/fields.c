@@ -70,6 +70,13 @@ const json_t *main_site(const json_t *finding) {
     return json_array_get(json_object_get(finding, "sites"), second);
 }
 
+char *bare_label(const json_t *lock) {
+    const char *label = field_string(lock, "label");
+    int length = (int)strlen(label);
+    bool is_quoted = length >= 2 && label[0] == '`' && label[length - 1] == '`';
+    return format_string("%.*s", length - 2 * is_quoted, label + is_quoted);
+}
+
 static const char *below_working_directory(const char *path) {
     static char directory[PATH_MAX];
     if (directory[0] == '\0' && getcwd(directory, sizeof directory) == NULL)

@@ -66,6 +66,9 @@ void text_add_count(struct text *text, uint64_t count, const char *noun);
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks. */
 const json_t *main_site(const json_t *finding);
 
+/* A lock's label without its backquotes, such as forks+40 or mutex 3; for deallocate(). */
+char *bare_label(const json_t *lock);
+
 /* Adds a frame's "file:line:column", or what comes closest. A path below the working directory is
  * made relative to it. */
 void text_add_location(struct text *text, const json_t *frame);

@@ -13,7 +13,7 @@
 #define EMBED(symbol, files)                                                                       \
     __asm__(".pushsection .rodata\n.globl " #symbol "\n.hidden " #symbol "\n" #symbol ":\n" files  \
             ".byte 0\n.popsection");                                                               \
-    extern const char symbol[]
+    extern const char(symbol)[]
 
 // clang-format off
 EMBED(html_styles, FILE_BYTES("page.css") FILE_BYTES("findings.css") FILE_BYTES("locks.css"));

@@ -1,7 +1,7 @@
 """SARIF, JUnit, YAML and DOT, each read by a parser that is not ours.
 
-With SNARL_SARIF_SCHEMA set to the path of sarif-schema-2.1.0.json, and python3-jsonschema installed,
-every SARIF log is also validated against that schema.
+With SNARL_SARIF_SCHEMA set to the path of sarif-schema-2.1.0.json, and python3-jsonschema
+installed, every SARIF log is also validated against that schema.
 """
 
 import json

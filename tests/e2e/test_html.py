@@ -181,3 +181,9 @@ def test_a_thousand_findings_build_only_what_is_shown(page: Page, tmp_path: Path
     assert page.texts("article h2")[0].startswith("Potential deadlock")
     page.press("/v999")
     assert page.rows() == ["Data race on v999"]
+    page.press(Keys.ESCAPE + "6")
+    assert len(page.texts("tbody tr")) == 100
+    page.browser.find_element("css selector", ".more").click()
+    assert len(page.texts("tbody tr")) == 200
+    page.browser.find_element("xpath", "//button[text()='spd (1)']").click()
+    assert page.texts("tbody a")[0].startswith("Potential deadlock")

@@ -1,5 +1,9 @@
 // Which algorithm found what, and what each cost.
 
+const COMPARED = 'What each algorithm found in the same trace, and what it cost.';
+const NOT_COMPARED = 'An algorithm may pass over what another has already proved. ' +
+    '`snarl compare -o report.html` lets each judge everything, and adds its time and memory.';
+
 /** @param {AlgorithmResult[]} results */
 function algorithmCosts(results) {
     return table(
@@ -38,7 +42,7 @@ function algorithmColumn(name) {
     const found = finding => list(finding.algorithms).includes(name);
     return {
         title: `${name} (${list(report.findings).filter(found).length})`,
-        cell: finding => found(finding) && html('span', {role: 'img', 'aria-label': 'found'}, '●'),
+        cell: finding => found(finding) && html('span', {title: 'found'}, '●'),
         rank: finding => Number(found(finding)),
         style: 'mark',
     };
@@ -60,12 +64,8 @@ function algorithmsView() {
         {title: 'Confidence', cell: confidenceBadge},
         ...[...names].map(algorithmColumn),
     ];
-    const explanation = results.length > 0 ?
-        'What each algorithm found in the same trace, and what it cost.' :
-        'An algorithm may pass over what another has already proved. `snarl compare -o report.html` ' +
-            'lets each judge everything, and adds its time and memory.';
-    return page(
-        'Algorithms', explanation, results.length > 0 && algorithmCosts(results),
-        findings.length > 0 ? table(columns, findings) :
-                              nothing(`Nothing was found by ${[...names].join(', ')}.`));
+    const explanation = results.length > 0 ? COMPARED : NOT_COMPARED;
+    return page('Algorithms', explanation, results.length > 0 && algorithmCosts(results),
+                findings.length > 0 ? table(columns, findings) :
+                                      nothing(`Nothing was found by ${[...names].join(', ')}.`));
 }

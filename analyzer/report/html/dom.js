@@ -95,7 +95,8 @@ function counted(number, noun) {
 function duration(seconds) {
     if (seconds === undefined) return '–';
     if (seconds >= 1) return `${seconds.toFixed(2)} s`;
-    return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(1)} ms` : `${Math.round(seconds * 1e6)} µs`;
+    if (seconds >= 1e-3) return `${(seconds * 1e3).toFixed(1)} ms`;
+    return `${Math.round(seconds * 1e6)} µs`;
 }
 
 /**
@@ -137,8 +138,8 @@ function foldable(summary, build, open = false) {
  * @param {...(Child|Child[])} content
  */
 function page(title, explanation, ...content) {
-    return html(
-        'div', 'page', html('h2', '', title), html('p', 'lead', prose(explanation)), ...content);
+    return html('div', 'page', html('h2', '', title), html('p', 'lead', prose(explanation)),
+                ...content);
 }
 
 /** @param {string} sentence */

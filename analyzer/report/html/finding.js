@@ -1,6 +1,6 @@
 // One finding in full.
 
-const SIDES_SHOWN = 8;
+const SIDES_SHOWN = 4;
 
 /** @param {Side} side */
 function sourceLines(side) {
@@ -10,13 +10,11 @@ function sourceLines(side) {
     const indent = Math.min(...texts.map(text => text.search(/\S/)).filter(at => at >= 0));
     return html(
         'div', 'source scrolls',
-        html(
-            'div', '',
-            lines.map(
-                ({line}, index) => html(
-                    'div', side.site && line === side.site.line ? 'line here' : 'line',
-                    html('span', 'line-number', String(line)),
-                    html('code', '', texts[index].slice(indent))))));
+        html('div', '',
+             lines.map(({line}, index) =>
+                           html('div', side.site && line === side.site.line ? 'line here' : 'line',
+                                html('span', 'line-number', String(line)),
+                                html('code', '', texts[index].slice(indent))))));
 }
 
 /** @param {Side} side */
@@ -40,21 +38,18 @@ function sideCard(side, colours) {
     const made = side.lock && side.lock.made;
     return html(
         'section', {class: 'card side', 'data-thread': colours.get(thread.label)},
-        html(
-            'header', '',
-            html(
-                'h4', '', html('span', 'thread', prose(capitalised(thread.label))), ' ',
-                prose(side.action)),
-            place(side.site)),
+        html('header', '',
+             html('h4', '', html('span', 'thread', prose(capitalised(thread.label))), ' ',
+                  prose(side.action)),
+             place(side.site)),
         sourceLines(side), callStack(side.stack),
-        html(
-            'div', 'facts', heldLocks(side),
-            side.lock && made &&
-                placeWithStack(`${capitalised(side.lock.label)} was ${made.how}`, made),
-            created && placeWithStack(`Created by ${created.by}`, created),
-            process &&
-                html('p', '', `In process ${process.pid}, `, html('code', '', process.command)),
-            side.trace && html('p', '', 'In ', html('code', '', side.trace))));
+        html('div', 'facts', heldLocks(side),
+             side.lock && made &&
+                 placeWithStack(`${capitalised(side.lock.label)} was ${made.how}`, made),
+             created && placeWithStack(`Created by ${created.by}`, created),
+             process &&
+                 html('p', '', `In process ${process.pid}, `, html('code', '', process.command)),
+             side.trace && html('p', '', 'In ', html('code', '', side.trace))));
 }
 
 /** @param {Memory|undefined} memory */
@@ -71,17 +66,15 @@ function findingFooter(finding) {
     return html(
         'dl', 'properties', html('dt', '', 'Found by'),
         html('dd', '', list(finding.algorithms).join(', ')), html('dt', '', 'Seen'),
-        html(
-            'dd', '', `${counted(finding.count, 'time')}, in `,
-            traces.slice(0, 20).map(shortPath).join(', '),
-            traces.length > 20 && ` and ${traces.length - 20} more`),
+        html('dd', '', `${counted(finding.count, 'time')}, in `,
+             traces.slice(0, 20).map(shortPath).join(', '),
+             traces.length > 20 && ` and ${traces.length - 20} more`),
         finding.suppressed_by ?
             [html('dt', '', 'Suppressed by'), html('dd', '', finding.suppressed_by)] :
             [
                 html('dt', '', 'To suppress'),
-                html(
-                    'dd', '', html('code', 'paste', `- id: "${finding.id}"`), ' under ',
-                    html('code', '', 'suppressions:'), ' in ', html('code', '', '.snarl.yaml'))
+                html('dd', '', html('code', 'paste', `- id: "${finding.id}"`), ' under ',
+                     html('code', '', 'suppressions:'), ' in ', html('code', '', '.snarl.yaml'))
             ]);
 }
 
@@ -92,21 +85,19 @@ function findingFooter(finding) {
 function findingDetails(finding, status) {
     const colours = threadColours(finding);
     const sides = list(finding.sides);
+    const shown = sides.length > SIDES_SHOWN ? 2 : SIDES_SHOWN;
     /** @param {Side[]} some */
     const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
     return html(
         'article', '',
-        html(
-            'p', 'tags', confidenceBadge(finding),
-            status !== 'new' && html('span', 'badge', status), html('span', '', finding.kind),
-            html('code', '', finding.id)),
+        html('p', 'tags', confidenceBadge(finding),
+             status !== 'new' && html('span', 'badge', status), html('span', '', finding.kind),
+             html('code', '', finding.id)),
         html('h2', '', prose(capitalised(finding.title || finding.kind))),
         html('p', 'why', prose(finding.why)),
         list(finding.notes).map(note => html('p', 'lead', prose(note))),
-        memoryFacts(finding.memory), cards(sides.slice(0, SIDES_SHOWN)),
-        sides.length > SIDES_SHOWN &&
-            foldable(
-                counted(sides.length - SIDES_SHOWN, 'more side'),
-                () => cards(sides.slice(SIDES_SHOWN))),
+        memoryFacts(finding.memory), cards(sides.slice(0, shown)),
+        sides.length > shown &&
+            foldable(counted(sides.length - shown, 'more side'), () => cards(sides.slice(shown))),
         timelines(finding, colours), findingFooter(finding));
 }

@@ -73,26 +73,25 @@ class FindingsView {
         this.kind = filterMenu('Kind', 'Any kind', findings.map(finding => finding.kind));
         this.confidence =
             filterMenu('Confidence', 'Any confidence', findings.map(finding => finding.confidence));
-        this.status = filterMenu(
-            'Status', 'New, known and suppressed', this.entries.map(entry => entry.status));
+        this.status = filterMenu('Status', 'New, known and suppressed',
+                                 this.entries.map(entry => entry.status));
         this.status.hidden = this.entries.every(entry => entry.status === 'new');
         if (list(report.findings).length === 0)
             this.status.append(html('option', {value: 'new'}, 'new (0)'));
         this.status.value = 'new';
 
         this.count = html('p', {class: 'count', role: 'status'});
-        this.rows = html(
-            'ul', {role: 'listbox', tabindex: 0, 'aria-label': 'Findings'},
-            this.entries.map(entry => entry.row));
+        this.rows = html('ul', {role: 'listbox', tabindex: 0, 'aria-label': 'Findings'},
+                         this.entries.map(entry => entry.row));
         this.details = html(
             'div',
             {class: 'details', tabindex: 0, role: 'region', 'aria-label': 'The selected finding'});
         const filters =
             html('div', 'filters', this.search, this.kind, this.confidence, this.status);
-        this.element = html(
-            'div', 'findings',
-            this.entries.length > 0 && html('aside', '', filters, this.rows, this.count),
-            this.details);
+        this.element =
+            html('div', 'findings',
+                 this.entries.length > 0 && html('aside', '', filters, this.rows, this.count),
+                 this.details);
 
         filters.addEventListener('input', () => this.filter());
         filters.addEventListener('change', () => this.filter());
@@ -131,9 +130,9 @@ class FindingsView {
         this.rows.setAttribute('aria-activedescendant', entry ? entry.row.id : '');
         this.details.scrollTop = 0;
         if (!entry) {
-            this.details.replaceChildren(
-                list(report.findings).length > 0 ? nothing('No finding fits the filter.') :
-                                                   runView());
+            this.details.replaceChildren(list(report.findings).length > 0 ?
+                                             nothing('No finding fits the filter.') :
+                                             runView());
             return;
         }
         entry.row.setAttribute('aria-selected', 'true');

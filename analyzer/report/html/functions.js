@@ -34,24 +34,22 @@ function callerTree(calls, depth) {
     }
     return byCaller.size > 0 && html('ul', 'tree', [...byCaller.values()].map(group => {
                const caller = group[0].callers[depth];
-               return html(
-                   'li', '', html('code', '', functionName(caller)), ' ', place(caller, true), ' ',
-                   html('span', 'muted', `(${findingsOf(group).length})`),
-                   callerTree(group, depth + 1));
+               return html('li', '', html('code', '', functionName(caller)), ' ',
+                           place(caller, true), ' ',
+                           html('span', 'muted', `(${findingsOf(group).length})`),
+                           callerTree(group, depth + 1));
            }));
 }
 
 /** @param {Call[]} calls */
 function functionDetails(calls) {
-    const links = findingsOf(calls).map(
-        finding => html(
-            'li', '', confidenceBadge(finding), ' ', findingLink(finding), ' ',
-            html('span', 'place', sitesOf(finding))));
+    const links = findingsOf(calls).map(finding => html('li', '', confidenceBadge(finding), ' ',
+                                                        findingLink(finding), ' ',
+                                                        html('span', 'place', sitesOf(finding))));
     return html(
         'div', 'pair', html('div', '', html('h3', '', 'Findings'), html('ul', 'links', links)),
-        html(
-            'div', '', html('h3', '', 'Called from'),
-            callerTree(calls, 0) || html('p', 'muted', 'No caller in the program\'s own code.')));
+        html('div', '', html('h3', '', 'Called from'),
+             callerTree(calls, 0) || html('p', 'muted', 'No caller in the program\'s own code.')));
 }
 
 function functionsView() {
@@ -61,23 +59,21 @@ function functionsView() {
         for (const side of list(finding.sides)) {
             const site = side.site;
             if (!site || side.role === 'context') continue;
-            addTo(
-                byFunction, `${functionName(site)} ${site.file}`,
-                {finding, site, callers: callersOf(side)});
+            addTo(byFunction, `${functionName(site)} ${site.file}`,
+                  {finding, site, callers: callersOf(side)});
         }
     }
     const functions =
         [...byFunction.values()].map(calls => ({calls, count: findingsOf(calls).length}));
     functions.sort((left, right) => right.count - left.count);
-    const rows = functions.map(
-        ({calls, count}, index) => foldable(
-            [
-                html('code', '', functionName(calls[0].site)),
-                ' ',
-                html('span', 'place', shortPath(calls[0].site.file || '')),
-                html('span', 'tally', counted(count, 'finding')),
-            ],
-            () => functionDetails(calls), index < 3 && count <= 20));
+    const rows = functions.map(({calls, count}, index) => foldable(
+                                   [
+                                       html('code', '', functionName(calls[0].site)),
+                                       ' ',
+                                       html('span', 'place', shortPath(calls[0].site.file || '')),
+                                       html('span', 'tally', counted(count, 'finding')),
+                                   ],
+                                   () => functionDetails(calls), index < 3 && count <= 20));
     return page(
         'Findings by function',
         'The functions with the most findings come first: one fix there may end several.',

@@ -5,18 +5,17 @@ const CHARACTER_WIDTH = 7.6;
 
 /** @param {string} id */
 function arrowhead(id) {
-    return svg(
-        'marker', {
-            id,
-            viewBox: '0 0 10 10',
-            refX: 9,
-            refY: 5,
-            markerWidth: 10,
-            markerHeight: 10,
-            markerUnits: 'userSpaceOnUse',
-            orient: 'auto'
-        },
-        svg('path', {d: 'M0,1 L10,5 L0,9 z'}));
+    return svg('marker', {
+        id,
+        viewBox: '0 0 10 10',
+        refX: 9,
+        refY: 5,
+        markerWidth: 10,
+        markerHeight: 10,
+        markerUnits: 'userSpaceOnUse',
+        orient: 'auto'
+    },
+               svg('path', {d: 'M0,1 L10,5 L0,9 z'}));
 }
 
 /**
@@ -65,16 +64,15 @@ function drawGraph(edges, nameOf) {
             },
                 svg('title', {},
                     `${nameOf(edge.from)}, then ${nameOf(edge.to)} at ${placeName(edge.site)}`)));
-    const drawing =
-        svg('svg', {
-            class: 'graph',
-            width,
-            height,
-            viewBox: `0 0 ${width} ${height}`,
-            role: 'group',
-            'aria-label': 'Lock graph'
-        },
-            svg('defs', {}, arrowhead('arrow'), arrowhead('cycle-arrow')), paths);
+    const drawing = svg('svg', {
+        class: 'graph',
+        width,
+        height,
+        viewBox: `0 0 ${width} ${height}`,
+        role: 'group',
+        'aria-label': 'Lock graph'
+    },
+                        svg('defs', {}, arrowhead('arrow'), arrowhead('cycle-arrow')), paths);
 
     for (const [lock, box] of boxes) {
         /** @param {LockEdge} edge */
@@ -82,15 +80,42 @@ function drawGraph(edges, nameOf) {
         /** @param {boolean} on */
         const bringOut = on => {
             drawing.classList.toggle('dimmed', on);
-            edges.forEach(
-                (edge, index) => paths[index].classList.toggle('near', on && touches(edge)));
+            edges.forEach((edge, index) =>
+                              paths[index].classList.toggle('near', on && touches(edge)));
         };
         const node = drawNode(box, nameOf(lock), edges.some(edge => edge.cycle && touches(edge)));
-        ['pointerenter', 'focus'].forEach(
-            type => node.addEventListener(type, () => bringOut(true)));
-        ['pointerleave', 'blur'].forEach(
-            type => node.addEventListener(type, () => bringOut(false)));
+        ['pointerenter', 'focus'].forEach(type =>
+                                              node.addEventListener(type, () => bringOut(true)));
+        ['pointerleave', 'blur'].forEach(type =>
+                                             node.addEventListener(type, () => bringOut(false)));
         drawing.append(node);
     }
-    return html('div', 'card scrolls', drawing);
+    return drawing;
+}
+
+/**
+ * Splits the edges into groups that share no lock.
+ * @param {LockEdge[]} edges
+ */
+function connectedParts(edges) {
+    /** @type {Map<number, number>} */
+    const leaders = new Map();
+    /** @type {(lock: number) => number} */
+    const leaderOf = lock => leaders.has(lock) ? leaderOf(Number(leaders.get(lock))) : lock;
+    for (const {from, to} of edges) {
+        if (leaderOf(from) !== leaderOf(to)) leaders.set(leaderOf(to), leaderOf(from));
+    }
+    /** @type {Map<number, LockEdge[]>} */
+    const parts = new Map();
+    edges.forEach(edge => addTo(parts, leaderOf(edge.from), edge));
+    return [...parts.values()];
+}
+
+/**
+ * @param {LockEdge[]} edges
+ * @param {(lock: number) => string} nameOf
+ */
+function drawGraphs(edges, nameOf) {
+    return html('div', 'card scrolls graphs',
+                connectedParts(edges).map(part => drawGraph(part, nameOf)));
 }

@@ -63,7 +63,9 @@ function layOut(boxes) {
     layers.forEach((row, layer) => {
         for (const box of row) {
             const above = box.previous.filter(other => other.layer < layer);
-            box.x = above.reduce((sum, other) => sum + other.x, 0) / (above.length || 1);
+            const total = above.reduce((sum, other) => sum + other.x, 0);
+            const middle = GRAPH_MARGIN + (width - rowWidth(row) + box.width) / 2;
+            box.x = above.length > 0 ? total / above.length : middle;
         }
         row.sort((left, right) => left.x - right.x);
         let free = 0;

@@ -6,7 +6,7 @@ const EDGES_DRAWN = 300;
 
 /** @param {LockInfo} lock */
 function lockName(lock) {
-    return String(lock.name || plain(lock.label));
+    return String(lock.label).replace(/^`(.*)`$/, '$1');
 }
 
 /**
@@ -22,18 +22,17 @@ function lockPage(title, explanation, draw) {
             title, explanation,
             nothing('This report was made without it. Analyze with `--locks` before merging.'));
     }
-    const menu = html(
-        'select', {'aria-label': 'Trace', class: 'quiet', hidden: traces.length === 1},
-        traces.map(trace => html('option', '', shortPath(trace.path))));
+    const menu =
+        html('select', {'aria-label': 'Trace', class: 'quiet', hidden: traces.length === 1},
+             traces.map(trace => html('option', '', shortPath(trace.path))));
     const content = html('div', 'parts');
     const show = () => {
         const trace = traces[menu.selectedIndex];
         const usage = /** @type {LockUsage} */ (trace.lock_usage);
         const locks = new Map(list(usage.locks).map(lock => [lock.id, lock]));
         content.replaceChildren();
-        fill(
-            content, {},
-            draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace));
+        fill(content, {},
+             draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace));
     };
     menu.addEventListener('change', show);
     show();
@@ -46,9 +45,8 @@ function lockPage(title, explanation, draw) {
 function deadlocksIn(trace) {
     const links =
         list(report.findings)
-            .filter(
-                finding =>
-                    finding.kind.endsWith('deadlock') && list(finding.traces).includes(trace.path))
+            .filter(finding => finding.kind.endsWith('deadlock') &&
+                        list(finding.traces).includes(trace.path))
             .map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding)));
     return links.length > 0 && html('ul', 'links', links);
 }
@@ -80,10 +78,9 @@ function lockGraphView() {
         return [
             deadlocksIn(trace),
             (usage.edges_cut || edges.length < all.length) &&
-                html(
-                    'p', 'lead',
-                    `Only ${counted(edges.length, 'edge')} are drawn, those on cycles first.`),
-            html('div', 'split', drawGraph(edges, nameOf), table(columns, edges)),
+                html('p', 'lead',
+                     `Only ${counted(edges.length, 'edge')} are drawn, those on cycles first.`),
+            html('div', 'split', drawGraphs(edges, nameOf), table(columns, edges)),
         ];
     });
 }
@@ -99,16 +96,14 @@ function lockTree(nodes, lockOf, closesCycle, cycleEdges) {
     return list(nodes).length > 0 &&
         html('ul', 'tree',
              list(nodes).map(
-                 node => html(
-                     'li', '',
-                     html(
-                         'code', closesCycle(node.lock) ? 'lock on-cycle' : 'lock',
-                         lockName(lockOf(node.lock))),
-                     ' ', place(node.site, true), ' ',
-                     html('span', 'muted', `×${digits(node.count)}`),
-                     lockTree(
-                         node.children, lockOf, child => cycleEdges.has(`${node.lock} ${child}`),
-                         cycleEdges))));
+                 node =>
+                     html('li', '',
+                          html('code', closesCycle(node.lock) ? 'lock on-cycle' : 'lock',
+                               lockName(lockOf(node.lock))),
+                          ' ', place(node.site, true), ' ',
+                          html('span', 'muted', `×${digits(node.count)}`),
+                          lockTree(node.children, lockOf,
+                                   child => cycleEdges.has(`${node.lock} ${child}`), cycleEdges))));
 }
 
 function lockTreesView() {
@@ -120,13 +115,11 @@ function lockTreesView() {
             list(usage.edges).filter(edge => edge.cycle).map(({from, to}) => `${from} ${to}`));
         const trees =
             list(usage.trees)
-                .map(
-                    ({thread, roots, cut}, index) => html(
-                        'section', {class: 'card side', 'data-thread': index % THREAD_COLOURS},
-                        html('header', '', html('h4', 'thread', prose(capitalised(thread.label)))),
-                        html(
-                            'div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
-                            cut && html('p', 'muted', 'and more'))));
+                .map(({thread, roots, cut}, index) => html(
+                         'section', {class: 'card side', 'data-thread': index % THREAD_COLOURS},
+                         html('header', '', html('h4', 'thread', prose(capitalised(thread.label)))),
+                         html('div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
+                              cut && html('p', 'muted', 'and more'))));
         return [
             trees.length > 0 ? html('div', 'forest', trees) : nothing('No thread took a lock.'),
             usage.trees_omitted > 0 &&
@@ -148,9 +141,9 @@ function barColumn(title, rows, key, format) {
     return {
         title,
         rank: row => row[key],
-        cell: row => html(
-            'div', {class: 'bar', style: `--share: ${Math.round(100 * row[key] / largest)}%`},
-            format(row[key])),
+        cell: row =>
+            html('div', {class: 'bar', style: `--share: ${Math.round(100 * row[key] / largest)}%`},
+                 format(row[key])),
     };
 }
 
@@ -179,11 +172,10 @@ function lockProfileView() {
             barColumn('Contended', rows, 'contended', digits),
         ];
         if (usage.timed) {
-            columns.push(
-                barColumn('Waited', rows, 'wait', time),
-                barColumn('Longest wait', rows, 'longest_wait', time),
-                barColumn('Held', rows, 'hold', time),
-                barColumn('Longest hold', rows, 'longest_hold', time));
+            columns.push(barColumn('Waited', rows, 'wait', time),
+                         barColumn('Longest wait', rows, 'longest_wait', time),
+                         barColumn('Held', rows, 'hold', time),
+                         barColumn('Longest hold', rows, 'longest_hold', time));
         }
         return [
             rows.length > 0 ? table(columns, rows) : nothing('No thread took a lock.'),

@@ -24,14 +24,11 @@ function keysDialog() {
         ['t', 'light or dark'],
         ['?', 'this help'],
     ];
-    return html(
-        'dialog', 'card', html('h2', '', 'Keys'),
-        html(
-            'dl', 'properties',
-            keys.flatMap(
-                ([key,
-                  meaning]) => [html('dt', '', html('kbd', '', key)), html('dd', '', meaning)])),
-        html('form', {method: 'dialog'}, html('button', 'quiet', 'Close')));
+    return html('dialog', 'card', html('h2', '', 'Keys'),
+                html('dl', 'properties',
+                     keys.flatMap(([key, meaning]) => [html('dt', '', html('kbd', '', key)),
+                                                       html('dd', '', meaning)])),
+                html('form', {method: 'dialog'}, html('button', 'quiet', 'Close')));
 }
 
 function subject() {
@@ -76,10 +73,9 @@ class ReportPage {
         document.title = `${words} · ${subject()} · snarl`;
         document.body.replaceChildren();
         fill(document.body, {}, [
-            html(
-                'header', 'top', html('h1', '', 'snarl'), html('code', 'subject', subject()),
-                html('span', `verdict ${tone}`, words), html('nav', '', this.tabs), this.theme,
-                helpButton),
+            html('header', 'top', html('h1', '', 'snarl'), html('code', 'subject', subject()),
+                 html('span', `verdict ${tone}`, words), html('nav', '', this.tabs), this.theme,
+                 helpButton),
             banner(),
             this.main,
             this.help,
@@ -95,9 +91,8 @@ class ReportPage {
         const view = this.views.find(other => other.name === name) || this.views[0];
         view.element = view.element || view.build();
         if (view.element.parentNode !== this.main) this.main.replaceChildren(view.element);
-        this.tabs.forEach(
-            (tab, index) =>
-                tab.setAttribute('aria-current', this.views[index] === view ? 'page' : 'false'));
+        this.tabs.forEach((tab, index) => tab.setAttribute(
+                              'aria-current', this.views[index] === view ? 'page' : 'false'));
         this.findings.reveal(id);
         // The arrow keys then move in the list, or scroll the view.
         if (view !== this.views[0]) view.element.tabIndex = -1;

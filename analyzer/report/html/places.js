@@ -37,8 +37,8 @@ function placeName(frame, brief = false) {
  * @param {boolean} brief
  */
 function place(frame, brief = false) {
-    return html(
-        'span', {class: 'place', title: brief && placeName(frame)}, placeName(frame, brief));
+    return html('span', {class: 'place', title: brief && placeName(frame)},
+                placeName(frame, brief));
 }
 
 /**
@@ -67,8 +67,8 @@ function placeWithStack(words, where) {
 
 /** @param {Finding} finding */
 function confidenceBadge(finding) {
-    return html(
-        'span', {class: 'badge', 'data-confidence': finding.confidence}, finding.confidence);
+    return html('span', {class: 'badge', 'data-confidence': finding.confidence},
+                finding.confidence);
 }
 
 /** @param {Finding} finding */
@@ -79,6 +79,6 @@ function sitesOf(finding) {
 
 /** @param {Finding} finding */
 function findingLink(finding) {
-    return html(
-        'a', {href: `#findings/${finding.id}`}, prose(capitalised(finding.title || finding.kind)));
+    return html('a', {href: `#findings/${finding.id}`},
+                prose(capitalised(finding.title || finding.kind)));
 }

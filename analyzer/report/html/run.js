@@ -51,16 +51,14 @@ function runView() {
     ];
     const fixed = list(report.baseline && report.baseline.fixed);
     const ran = list(report.analysis && report.analysis.algorithms).join(', ');
-    return page(
-        verdict().words, `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.`,
-        table(columns, list(report.traces)),
-        remarks('Why the analysis is incomplete', list(report.incomplete)),
-        remarks('What could not be seen', list(report.limits)),
-        remarks('Flaws in the input', list(report.warnings)),
-        remarks(
-            'Fixed since the baseline',
-            fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
-        remarks(
-            'Suppressions that matched nothing',
-            list(report.suppressed && report.suppressed.unused)));
+    return page(verdict().words,
+                `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.`,
+                table(columns, list(report.traces)),
+                remarks('Why the analysis is incomplete', list(report.incomplete)),
+                remarks('What could not be seen', list(report.limits)),
+                remarks('Flaws in the input', list(report.warnings)),
+                remarks('Fixed since the baseline',
+                        fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
+                remarks('Suppressions that matched nothing',
+                        list(report.suppressed && report.suppressed.unused)));
 }

@@ -1,3 +1,7 @@
+// Tables that sort, and that build only as many rows as are asked for.
+
+const ROWS_AT_ONCE = 100;
+
 /**
  * @template Row
  * @typedef {object} Column
@@ -16,13 +20,19 @@
 function table(columns, rows) {
     /** @param {Column<Row>} column */
     const styleOf = column => column.style || (column.rank ? 'number' : '');
-    const built = rows.map(
-        row => ({
-            row,
-            element: html(
-                'tr', '', columns.map(column => html('td', styleOf(column), column.cell(row)))),
-        }));
-    const body = html('tbody', '', built.map(({element}) => element));
+    const sorted = [...rows];
+    const body = html('tbody', '');
+    const more = html('button', 'more');
+    const showMore = () => {
+        for (const row of sorted.slice(body.rows.length, body.rows.length + ROWS_AT_ONCE)) {
+            const cells = columns.map(column => html('td', styleOf(column), column.cell(row)));
+            body.append(html('tr', '', cells));
+        }
+        more.hidden = body.rows.length === sorted.length;
+        more.textContent = `Show more (${digits(sorted.length - body.rows.length)} left)`;
+    };
+    more.addEventListener('click', showMore);
+    showMore();
 
     const headings = columns.map(column => {
         const rank = column.rank;
@@ -32,12 +42,12 @@ function table(columns, rows) {
         button.addEventListener('click', () => {
             headings.forEach(other => other.removeAttribute('aria-sort'));
             heading.setAttribute('aria-sort', 'descending');
-            built.sort((left, right) => rank(right.row) - rank(left.row));
-            built.forEach(({element}) => body.append(element));
+            sorted.sort((left, right) => rank(right) - rank(left));
+            body.replaceChildren();
+            showMore();
         });
         return fill(heading, {}, [button]);
     });
-    return html(
-        'div', 'card scrolls',
-        html('table', '', html('thead', '', html('tr', '', headings)), body));
+    const head = html('thead', '', html('tr', '', headings));
+    return html('div', 'card scrolls', html('table', '', head, body), more);
 }

@@ -23,29 +23,26 @@ function threadColours(finding) {
  */
 function timeline(title, steps, colours, outcome) {
     const lanes = [...colours.keys()].filter(label => steps.some(step => step.label === label));
-    const heads = lanes.map(
-        (label, lane) => html(
-            'div', {
-                class: 'lane',
-                'data-thread': colours.get(label),
-                style: `grid-column: ${lane + 1}; grid-row: 1 / ${steps.length + 2}`,
-                'aria-hidden': 'true',
-            },
-            html('span', '', prose(label))));
+    const heads =
+        lanes.map((label, lane) => html('div', {
+                      class: 'lane',
+                      'data-thread': colours.get(label),
+                      style: `grid-column: ${lane + 1}; grid-row: 1 / ${steps.length + 2}`,
+                      'aria-hidden': 'true',
+                  },
+                                        html('span', '', prose(label))));
     const boxes = steps.map(
-        (step, row) => html(
-            'div', {
-                class: step.side === undefined ? 'step' : 'step key',
-                role: 'listitem',
-                'data-thread': colours.get(step.label),
-                style: `grid-column: ${lanes.indexOf(step.label) + 1}; grid-row: ${row + 2}`,
-            },
-            html('span', 'unseen', `${plain(step.label)} `), html('span', '', prose(step.action)),
-            ' ', place(step.site, true)));
-    return html(
-        'figure', 'card timeline', html('figcaption', '', title),
-        html('div', 'scrolls', html('div', {class: 'lanes', role: 'list'}, heads, boxes)),
-        outcome && html('p', 'outcome', outcome));
+        (step, row) => html('div', {
+            class: step.side === undefined ? 'step' : 'step key',
+            role: 'listitem',
+            'data-thread': colours.get(step.label),
+            style: `grid-column: ${lanes.indexOf(step.label) + 1}; grid-row: ${row + 2}`,
+        },
+                            html('span', 'unseen', `${plain(step.label)} `),
+                            html('span', '', prose(step.action)), ' ', place(step.site, true)));
+    return html('figure', 'card timeline', html('figcaption', '', title),
+                html('div', 'scrolls', html('div', {class: 'lanes', role: 'list'}, heads, boxes)),
+                outcome && html('p', 'outcome', outcome));
 }
 
 /**
@@ -75,14 +72,14 @@ function stepsOfSides(finding) {
 function timelines(finding, colours) {
     const outcome =
         finding.kind === 'data-race' ? 'Nothing orders the two accesses.' : 'No thread can go on.';
+    const layout = colours.size > 3 ? 'pair stacked' : 'pair';
     const witness = finding.witness;
     if (witness) {
         return [
             html('h3', '', 'How it can happen'),
-            html(
-                'div', 'pair', timeline('The recorded run', list(witness.recorded), colours, ''),
-                timeline(
-                    'A schedule that runs into the bug', list(witness.steps), colours, outcome)),
+            html('div', layout, timeline('The recorded run', list(witness.recorded), colours, ''),
+                 timeline('A schedule that runs into the bug', list(witness.steps), colours,
+                          outcome)),
             Boolean(witness.omitted) &&
                 html('p', 'lead', `${counted(Number(witness.omitted), 'step')} left out.`),
         ];
@@ -91,6 +88,6 @@ function timelines(finding, colours) {
         return [];
     return [
         html('h3', '', 'How it happened'),
-        html('div', 'pair', timeline('The recorded run', stepsOfSides(finding), colours, outcome)),
+        html('div', layout, timeline('The recorded run', stepsOfSides(finding), colours, outcome)),
     ];
 }
