@@ -115,7 +115,7 @@ static void stop_recording(struct collection *collection) {
 
 /* A process that is seen to be gone before a round has all its records in that round. */
 static size_t run_round(struct collection *collection) {
-    if (is_due(collection, &collection->next_probe, PROBE_INTERVAL) || !collection->has_children)
+    if (is_due(collection, &collection->next_probe, PROBE_INTERVAL))
         census_find_gone(collection->census);
     size_t backlog = merger_run_round(collection->merger, collection->now);
     if (!stream_wants_more(collection->stream)) {
@@ -127,6 +127,9 @@ static size_t run_round(struct collection *collection) {
     vector_each (child, &collection->reaped)
         census_reaped(collection->census, child->pid, child->status);
     collection->reaped.count = 0;
+    if (!collection->has_children)
+        vector_each (process, &collection->census->running)
+            (*process)->is_gone |= (*process)->ring_count == 0;
     census_end_gone(collection->census);
     if (is_due(collection, &collection->next_watch, WATCH_INTERVAL))
         watch_for_deadlocks(collection);
@@ -175,10 +178,6 @@ static void close_processes(struct collection *collection) {
     }
     segments_stop(collection->segments);
     merger_mark_time(collection->merger, collection->now);
-    if (!collection->has_children)
-        vector_each (process, &collection->census->running)
-            (*process)->is_gone |= (*process)->ring_count == 0;
-    census_end_gone(collection->census);
     size_t count = census_abandon(collection->census);
     if (count > 0 && !has_paused(collection)) {
         char *notice = format_string("%zu %s outlived the program and went on unrecorded; "
