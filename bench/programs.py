@@ -26,6 +26,8 @@ ZSTD_SOURCES = (
     *(f"programs/{name}.c" for name in ("zstdcli", "util", "timefn", "fileio*")),
 )
 ZSTD_MACROS = ("MULTITHREAD", "NOBENCH", "NODICT", "NODECOMPRESS", "NOTRACE", "LEGACY_SUPPORT=0")
+# These take most of the time to compile, and zstd's default level never runs them.
+ZSTD_IDLE = {"zstd_lazy.c", "zstd_opt.c"}
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,8 @@ class Program:
             inputs.append(self.rig.bin / "snarl-cc")
         if not target.exists() or any(p.stat().st_mtime > target.stat().st_mtime for p in inputs):
             target.parent.mkdir(parents=True, exist_ok=True)
-            check(*variant.compile, *self.flags, "-c", source, "-o", target)
+            hurry = ["-O0", "-DZSTD_NO_INLINE"] if source.name in ZSTD_IDLE else []
+            check(*variant.compile, *self.flags, *hurry, "-c", source, "-o", target)
         return target
 
     def build(self, variant: Variant) -> Path:

@@ -22,7 +22,7 @@ static const char *first_line(const struct input *input) {
 
 static bool looks_like_scenario(const char *line) {
     if (*line != '\0' && strchr("[{%", *line) != NULL)
-        return true;
+        return line[strcspn(line, ":|\r\n")] != '|';
     if (*line == '-')
         return isspace((unsigned char)line[1]) || strncmp(line, "---", 3) == 0;
     const char *colon = line + strcspn(line, ":|\r\n");

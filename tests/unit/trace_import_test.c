@@ -15,6 +15,7 @@ static const char clean_events[] = "T0: fork T1\nT1: request L recursive\nT1: lo
 static void std_as_people_save_it(void **state) {
     (void)state;
     assert_text_reads_as(clean, clean_events);
+    assert_text_reads_as("%41|r(x)|a.c:1", "%41: read x\n");
     assert_text_reads_as("\xef\xbb\xbf\r\n# note\r\nT9|begin|0\r\nT0 | FORK( T1 ) | 1\r\n\r\n"
                          "\tT1|req(L)|2\rT1|Acq (L)|2\nT1|w(x(0))|3  \nT1|branch()|\nT1|rel(L)|4\n"
                          "T0|join(T1)|5\nT1|end|5\nT0|r(L)|6",
