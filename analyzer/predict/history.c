@@ -5,6 +5,7 @@
 #include "analyzer/predict/suspects.h"
 #include "analyzer/predict/writers.h"
 
+#include <assert.h>
 #include <string.h>
 
 struct running_thread {
@@ -287,6 +288,7 @@ const struct history *history_require(struct analysis *analysis, enum history_pu
 const struct history *history_require_suspects(struct analysis *analysis,
                                                struct suspects *suspects) {
     struct builder *builder = analysis_require(analysis, &race_history_engine);
+    assert(!builder->has_begun);
     builder->suspects = suspects;
     return &builder->history;
 }
