@@ -197,8 +197,11 @@ ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64
     }
     uint64_t key = thread->context ^ caller, start = address + thread->log.tag;
     struct slot *slot = home_slot(&thread->log, key);
-    if (unlikely(slot->key != key))
-        return access_slowly(address, size, caller, kind);
+    if (unlikely(slot->key != key)) {
+        slot = other_slot(&thread->log, slot);
+        if (slot->key != key)
+            return access_slowly(address, size, caller, kind);
+    }
     uint32_t *open_size = range_size(slot);
     if (unlikely(slot->end != start || !grow_range(slot, open_size, start, size)))
         apart(address, size, caller, thread, slot);

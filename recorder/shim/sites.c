@@ -3,10 +3,6 @@
 /* Of a deeper stack, only this many of the innermost frames are defined at once. */
 enum { DEFINITION_LIMIT = 256 };
 
-static struct slot *other_slot(struct log *log, const struct slot *slot) {
-    return &log->slots[(slot - log->slots) ^ 1];
-}
-
 static struct slot *look_up(struct log *log, uint64_t key) {
     struct slot *home = home_slot(log, key), *other = other_slot(log, home);
     return home->key == key ? home : other->key == key ? other : NULL;

@@ -28,6 +28,11 @@ static inline struct slot *home_slot(struct log *log, uint64_t key) {
     return &log->slots[key / 4 % RING_SITES];
 }
 
+/* Where it is looked for next. */
+static inline struct slot *other_slot(struct log *log, const struct slot *home) {
+    return &log->slots[(home - log->slots) ^ 1];
+}
+
 static inline uint32_t slot_site(const struct log *log, const struct slot *slot) {
     return (uint32_t)(slot - log->slots) + 1;
 }
