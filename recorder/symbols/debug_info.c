@@ -1,6 +1,7 @@
 #include "recorder/symbols/debug_info.h"
 
 #include "recorder/symbols/names.h"
+#include "support/map.h"
 #include "support/text.h"
 
 #include <dwarf.h>
@@ -31,7 +32,8 @@ struct unit {
 struct debug_info {
     Dwarf *dwarf;
     VECTOR(struct unit) units;
-    spans unit_spans; /* made here, because clang writes no .debug_aranges */
+    spans unit_spans;    /* made here, because clang writes no .debug_aranges */
+    struct map children; /* of scopes, by their address */
 };
 
 static void add_spans(spans *list, Dwarf_Die *entry, size_t unit) {
@@ -84,6 +86,12 @@ void debug_info_close(struct debug_info *info) {
         vector_free(&unit->functions);
     vector_free(&info->units);
     vector_free(&info->unit_spans);
+    map_each (entry, &info->children) {
+        spans *children = (spans *)(uintptr_t)entry->value;
+        vector_free(children);
+        deallocate(children);
+    }
+    map_free(&info->children);
     dwarf_end(info->dwarf);
     deallocate(info);
 }
@@ -132,23 +140,34 @@ static Dwarf_Die declaration_of(Dwarf_Die entry) {
     return entry;
 }
 
-/* Moves from `scope` to that child of it which is `entry` or contains it. */
-static bool step_towards(Dwarf_Die *scope, Dwarf_Die *entry) {
-    Dwarf_Die next;
-    if (dwarf_child(scope, &next) != 0)
-        return false;
-    do
-        *scope = next;
-    while (dwarf_siblingof(scope, &next) == 0 && dwarf_dieoffset(&next) <= dwarf_dieoffset(entry));
-    return true;
+/* By their offsets. Kept, since a namespace such as std has tens of thousands. */
+static const spans *children_of(struct debug_info *info, Dwarf_Die *scope) {
+    spans *children = map_get_pointer(&info->children, (uintptr_t)scope->addr);
+    if (children != NULL)
+        return children;
+    children = allocate(1, sizeof *children);
+    map_put(&info->children, (uintptr_t)scope->addr, (uintptr_t)children);
+    Dwarf_Die child;
+    for (int end = dwarf_child(scope, &child); end == 0; end = dwarf_siblingof(&child, &child))
+        vector_push(children, (struct span){dwarf_dieoffset(&child), UINT64_MAX, child, 0});
+    return children;
 }
 
-static char *function_name(Dwarf_Die *function, int depth);
+/* Moves from `scope` to that child of it which is `entry` or contains it. */
+static bool step_towards(struct debug_info *info, Dwarf_Die *scope, Dwarf_Die *entry) {
+    const struct span *child = span_at(children_of(info, scope), dwarf_dieoffset(entry));
+    if (child != NULL)
+        *scope = child->entry;
+    return child != NULL;
+}
 
-static void add_scope_name(struct text *name, Dwarf_Die *scope, int depth) {
+static char *function_name(struct debug_info *info, Dwarf_Die *function, int depth);
+
+static void add_scope_name(struct debug_info *info, struct text *name, Dwarf_Die *scope,
+                           int depth) {
     const char *own = dwarf_diename(scope);
     if (dwarf_tag(scope) == DW_TAG_subprogram) {
-        char *outer = function_name(scope, depth + 1);
+        char *outer = function_name(info, scope, depth + 1);
         name->count = 0;
         if (outer != NULL)
             text_printf(name, "%s::", outer);
@@ -161,7 +180,7 @@ static void add_scope_name(struct text *name, Dwarf_Die *scope, int depth) {
 }
 
 /* gcc gives C++ functions without external linkage no mangled name, only their scopes. */
-static char *function_name(Dwarf_Die *function, int depth) {
+static char *function_name(struct debug_info *info, Dwarf_Die *function, int depth) {
     const char *symbol = string_of(function, DW_AT_linkage_name);
     if (symbol == NULL)
         symbol = string_of(function, DW_AT_MIPS_linkage_name);
@@ -173,16 +192,17 @@ static char *function_name(Dwarf_Die *function, int depth) {
     struct text name = {0};
     Dwarf_Die entry = declaration_of(*function), scope;
     if (depth < NESTING_LIMIT && dwarf_diecu(&entry, &scope, NULL, NULL) != NULL)
-        while (step_towards(&scope, &entry) && scope.addr != entry.addr)
-            add_scope_name(&name, &scope, depth);
+        while (step_towards(info, &scope, &entry) && scope.addr != entry.addr)
+            add_scope_name(info, &name, &scope, depth);
     text_add(&name, own);
     return name.items;
 }
 
-static struct place place_in(Dwarf_Die *function) {
+static struct place place_in(struct debug_info *info, Dwarf_Die *function) {
     int line = 0;
     dwarf_decl_line(function, &line);
-    return (struct place){.function = function_name(function, 0), .function_line = (uint32_t)line};
+    return (struct place){.function = function_name(info, function, 0),
+                          .function_line = (uint32_t)line};
 }
 
 static char *file_path(struct unit *unit, const char *file) {
@@ -255,11 +275,11 @@ places debug_info_places(struct debug_info *info, uint64_t address) {
     vector_push(&found, (struct place){0});
     if (function != NULL) {
         Dwarf_Die scope = function->entry;
-        found.items[0] = place_in(&scope);
+        found.items[0] = place_in(info, &scope);
         while (step_inwards(&scope, address))
             if (dwarf_tag(&scope) == DW_TAG_inlined_subroutine) {
                 locate_call(vector_last(&found), unit, &scope);
-                vector_push(&found, place_in(&scope));
+                vector_push(&found, place_in(info, &scope));
             }
     }
     if (row != NULL)

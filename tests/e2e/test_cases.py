@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import pytest
 from harness import ROOT, SNARL, build, proven, run
@@ -71,7 +72,7 @@ def checks(
 ) -> Iterator[dict[Case, Future[None]]]:
     """The checks of the selected cases, running in the background."""
     selected = [
-        item.callspec.params["case"]
+        cast(Case, item.callspec.params["case"])
         for item in request.session.items
         if isinstance(item, pytest.Function) and item.function is test_case
     ]

@@ -63,11 +63,11 @@ TOUCHING(void *, memrchr, (const void *bytes, int wanted, size_t size), (bytes, 
          log_backward_search(bytes, size, result, caller))
 
 TOUCHING(void *, memmem, (const void *bytes, size_t size, const void *part, size_t part_size),
-         (bytes, size, part, part_size), {
+         (bytes, size, part, part_size), ({
              shim_read(bytes, result != NULL ? span_through(bytes, result) - 1 + part_size : size,
                        caller);
              shim_read(part, part_size, caller);
-         })
+         }))
 
 EXPORT void bcopy(const void *from, void *to, size_t size) {
     if (shim_instrumented(CALLER))

@@ -106,10 +106,10 @@ TOUCHING(char *, strrchr, (const char *string, int wanted), (string, wanted),
          read_string(string, caller))
 
 #define SEARCHING(type, name, found, size)                                                         \
-    TOUCHING(type, name, (const char *string, const char *wanted), (string, wanted), {             \
-        log_search(string, found, size, caller);                                                   \
-        read_string(wanted, caller);                                                               \
-    })
+    TOUCHING(type, name, (const char *string, const char *wanted), (string, wanted), ({            \
+                 log_search(string, found, size, caller);                                          \
+                 read_string(wanted, caller);                                                      \
+             }))
 
 SEARCHING(char *, strstr, result, REAL(strlen)(wanted))
 SEARCHING(char *, strcasestr, result, REAL(strlen)(wanted))

@@ -14,7 +14,7 @@
     __attribute__((noinline)) static type logged_##name(UNWRAP parameters, uintptr_t caller) {     \
         type result = REAL(name)(UNWRAP arguments);                                                \
         if (shim_instrumented(caller))                                                             \
-            log;                                                                                   \
+            (log);                                                                                 \
         return result;                                                                             \
     }                                                                                              \
     type name parameters {                                                                         \
