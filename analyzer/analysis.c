@@ -2,6 +2,7 @@
 
 #include "analyzer/check/checker.h"
 #include "analyzer/coverage.h"
+#include "analyzer/relay.h"
 #include "analyzer/replay/clock.h"
 #include "analyzer/replay/replay.h"
 #include "analyzer/screen/screen.h"
@@ -16,7 +17,9 @@ enum { WANT_VARIABLES = WANT_SHARED | WANT_CANDIDATES };
 
 /* An engine that has been started. */
 struct runner {
+    struct analysis *analysis;
     const struct engine *engine;
+    struct relay *relay; /* during a pass in which it runs apart */
     void *state;
     unsigned wants;
     uint32_t algorithm; /* its index in the table; a service has that of its first user, or NONE */
@@ -85,7 +88,8 @@ static struct runner *add_runner(struct analysis *analysis, const struct engine 
                                  uint32_t algorithm) {
     assert(analysis->runner_count < RUNNER_LIMIT);
     struct runner *runner = &analysis->runners[analysis->runner_count++];
-    *runner = (struct runner){.engine = engine, .wants = engine->wants, .algorithm = algorithm};
+    *runner = (struct runner){
+        .analysis = analysis, .engine = engine, .wants = engine->wants, .algorithm = algorithm};
     return runner;
 }
 
@@ -231,16 +235,48 @@ static unsigned choose_runners(struct analysis *analysis) {
     return wants;
 }
 
+static void consume_apart(void *context, const struct event *events, size_t count) {
+    struct runner *runner = context;
+    double began = now(runner->analysis);
+    memory_charge_to(&runner->memory);
+    runner->engine->consume(runner->state, events, count);
+    runner->seconds += now(runner->analysis) - began;
+}
+
+static void start_relays(struct analysis *analysis) {
+    unsigned threads = 1;
+    for (size_t i = 0; i < analysis->runner_count; i++) {
+        struct runner *runner = &analysis->runners[i];
+        if (runner->in_pass && runner->engine->runs_apart && threads++ < analysis->options.jobs)
+            runner->relay = relay_start(consume_apart, runner);
+    }
+}
+
+static void finish_relays(struct analysis *analysis) {
+    for (size_t i = 0; i < analysis->runner_count; i++) {
+        if (analysis->runners[i].relay != NULL)
+            relay_finish(analysis->runners[i].relay);
+        analysis->runners[i].relay = NULL;
+    }
+}
+
+static void deliver_to(struct analysis *analysis, struct runner *runner, struct event_batch batch) {
+    if (runner->relay != NULL) {
+        relay_send(runner->relay, batch.events, batch.count);
+        return;
+    }
+    struct call call = enter(analysis, runner);
+    runner->satisfied = !runner->engine->consume(runner->state, batch.events, batch.count);
+    leave(analysis, call);
+}
+
 /* Whether any engine wants more. */
 static bool deliver(struct analysis *analysis, struct event_batch batch) {
     bool wanted = false;
     for (size_t i = 0; i < analysis->runner_count; i++) {
         struct runner *runner = &analysis->runners[i];
-        if (runner->satisfied)
-            continue;
-        struct call call = enter(analysis, runner);
-        runner->satisfied = !runner->engine->consume(runner->state, batch.events, batch.count);
-        leave(analysis, call);
+        if (!runner->satisfied)
+            deliver_to(analysis, runner, batch);
         wanted |= !runner->satisfied;
     }
     return wanted;
@@ -271,7 +307,9 @@ static bool run_pass(struct analysis *analysis, unsigned wants, struct error *er
     if (!plan.first && !trace_reader_rewind(analysis->reader, error))
         return false;
     analysis->replay = replay_new(analysis->reader, &analysis->program, &plan);
+    start_relays(analysis);
     bool replayed = replay_all(analysis, error);
+    finish_relays(analysis);
     replay_free(analysis->replay);
     analysis->replay = NULL;
     if (replayed && plan.first)

@@ -22,6 +22,9 @@ struct engine {
     const char *name;
     const char *summary; /* one line, for --help */
     unsigned wants;      /* for its first pass, or WANT_TO_WAIT */
+    /* Its consume() uses nothing but the events and its own state, and wants the whole pass. It may
+     * then be called in another thread. */
+    bool runs_apart;
 
     void *(*start)(struct analysis *analysis);
     /* Returns false when it needs no more of this pass. */

@@ -20,7 +20,8 @@
 /* Beside each: what `id` holds, and which member of the union. */
 enum event_kind {
     /* With WANT_SHARED or WANT_CANDIDATES. A variable is a run of bytes, in one life, that every
-     * access touches whole or not at all. Its number is used again later, with EVENT_FRESH. */
+     * access touches whole or not at all; it may stand for more such runs after it. Its number is
+     * used again later, with EVENT_FRESH. */
     EVENT_READ,  /* variable, address */
     EVENT_WRITE, /* variable, address */
 

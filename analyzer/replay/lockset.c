@@ -8,6 +8,8 @@
 #include "support/map.h"
 #include "support/vector.h"
 
+#include <pthread.h>
+
 enum { MEMO_BITS = 12 };
 
 /* The low two bits of a set's number. The other two values are the mode of a single lock. */
@@ -31,6 +33,8 @@ struct memo {
 
 struct locksets {
     VECTOR(struct branch) branches;
+    pthread_mutex_t moving;    /* held while `branches` moves, and while another thread reads it */
+    VECTOR(uint32_t) imported; /* by the branch in the other table */
     struct map by_halves;
     struct memo intersections[1 << MEMO_BITS];
 };
@@ -93,12 +97,15 @@ static inline uint32_t prefix_of(const struct locksets *sets, uint32_t set) {
 
 struct locksets *locksets_new(void) {
     struct locksets *sets = allocate(1, sizeof *sets);
+    pthread_mutex_init(&sets->moving, NULL);
     vector_push(&sets->branches, (struct branch){0});
     return sets;
 }
 
 void locksets_free(struct locksets *sets) {
     vector_free(&sets->branches);
+    vector_free(&sets->imported);
+    pthread_mutex_destroy(&sets->moving);
     map_free(&sets->by_halves);
     deallocate(sets);
 }
@@ -116,6 +123,11 @@ static uint32_t unite_in_node(struct locksets *sets, uint32_t one, uint32_t othe
     uint32_t bit = parting_bit(prefix, other_prefix);
     uint32_t size = lockset_size(sets, low) + lockset_size(sets, high);
     set = (uint32_t)sets->branches.count << 2;
+    if (sets->branches.count == sets->branches.capacity) {
+        pthread_mutex_lock(&sets->moving);
+        vector_reserve(&sets->branches, sets->branches.count + 1);
+        pthread_mutex_unlock(&sets->moving);
+    }
     vector_push(&sets->branches,
                 (struct branch){above(prefix, bit), bit, low, high, size, NONE, 0, 0});
     map_put(&sets->by_halves, pair_key(low, high), set);
@@ -129,6 +141,19 @@ static inline uint32_t unite(struct locksets *sets, uint32_t one, uint32_t other
     if (is_single(one) && is_single(other) && lock_of(one | other) < PAIR_LOCK_LIMIT)
         return pair(one < other ? one : other, one < other ? other : one);
     return unite_in_node(sets, one, other);
+}
+
+uint32_t lockset_import_branch(struct locksets *into, struct locksets *from, uint32_t set) {
+    if (*vector_slot(&into->imported, set >> 2) == 0) {
+        pthread_mutex_lock(&from->moving);
+        uint32_t low = from->branches.items[set >> 2].low;
+        uint32_t high = from->branches.items[set >> 2].high;
+        pthread_mutex_unlock(&from->moving);
+        low = lockset_import(into, from, low);
+        uint32_t copy = unite(into, low, lockset_import(into, from, high));
+        into->imported.items[set >> 2] = copy;
+    }
+    return into->imported.items[set >> 2];
 }
 
 static uint32_t change(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode) {

@@ -22,6 +22,14 @@ void locksets_free(struct locksets *sets);
 /* The set with `lock` in this mode; HOLD_NONE removes it. */
 uint32_t lockset_with(struct locksets *sets, uint32_t set, uint32_t lock, enum hold_mode mode);
 
+uint32_t lockset_import_branch(struct locksets *into, struct locksets *from, uint32_t set);
+
+/* The number in `into` of a set of `from`, which another thread may be using. A table is for one
+ * thread otherwise, and imports from one other only. Small sets have one number in all tables. */
+static inline uint32_t lockset_import(struct locksets *into, struct locksets *from, uint32_t set) {
+    return set % 4 != 0 || set == LOCKSET_EMPTY ? set : lockset_import_branch(into, from, set);
+}
+
 enum hold_mode lockset_mode(const struct locksets *sets, uint32_t set, uint32_t lock);
 uint32_t lockset_size(const struct locksets *sets, uint32_t set);
 

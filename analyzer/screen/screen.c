@@ -21,6 +21,8 @@ enum { CACHED_LINES = 1024 };
 struct line {
     struct cell *words; /* NULL while `all` stands for each */
     struct line_marks marks;
+    bool is_uneven;            /* some access or life covered only a part of it */
+    bool starts_run, ends_run; /* one began or ended with it */
     struct cell all;
 };
 
@@ -32,7 +34,7 @@ struct section {
 };
 
 struct screen {
-    struct locksets *locksets;
+    struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
     VECTOR(struct section) sections;
@@ -45,7 +47,8 @@ struct screen {
 
 static void *start(struct analysis *analysis) {
     struct screen *screen = allocate(1, sizeof *screen);
-    screen->locksets = analysis_program(analysis)->locksets;
+    screen->locksets = locksets_new();
+    screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
     screen->lines.cell_size = sizeof(struct line);
     screen->marks.lines.cell_size = sizeof(struct line_marks);
@@ -64,6 +67,7 @@ static struct line *line_at(struct screen *screen, uint64_t address) {
 
 static void split_line(struct screen *screen, struct line *line) {
     screen->split_lines++;
+    line->is_uneven = true;
     line->words = screen->spare_words.count > 0
                       ? screen->spare_words.items[--screen->spare_words.count]
                       : reallocate(NULL, LINE_WORDS, sizeof *line->words);
@@ -138,13 +142,15 @@ static unsigned visit_words(struct visit *visit, struct line *line, uint64_t add
     return verdicts;
 }
 
-static unsigned visit_range(struct screen *screen, struct visit *visit, uint64_t address,
+static unsigned visit_range(struct screen *screen, struct visit *visit, uint64_t begin,
                             uint64_t end) {
     unsigned verdicts = 0;
-    for (uint64_t part_end; address < end; address = part_end) {
+    for (uint64_t address = begin, part_end; address < end; address = part_end) {
         part_end = line_end(address, end);
         struct line *line = line_at(screen, address);
         bool whole = part_end - address == LINE_SIZE;
+        line->starts_run |= address == begin;
+        line->ends_run |= part_end == end;
         if (whole && line->words == NULL) {
             unsigned verdict = cell_visit(visit, &line->all, UINT8_MAX);
             mark(line, UINT16_MAX, verdict);
@@ -168,12 +174,13 @@ static void cut_range(struct screen *screen, uint64_t address, uint64_t end) {
 }
 
 static inline void access_memory(struct screen *screen, const struct event *event) {
-    struct visit visit = {.locksets = screen->locksets,
-                          .clock = *order_clock(&screen->order, event->thread),
-                          .thread = event->thread,
-                          .time = time_of(screen, event->thread),
-                          .held = event->held,
-                          .writes = event->kind == EVENT_WRITE_RANGE};
+    struct visit visit = {
+        .locksets = screen->locksets,
+        .clock = *order_clock(&screen->order, event->thread),
+        .thread = event->thread,
+        .time = time_of(screen, event->thread),
+        .held = lockset_import(screen->locksets, screen->replayed_locksets, event->held),
+        .writes = event->kind == EVENT_WRITE_RANGE};
     if (event->flags & EVENT_ATOMIC)
         visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
     uint64_t address = event->address, end = address + event->id;
@@ -203,6 +210,7 @@ static void forget_in_line(struct screen *screen, struct line *line, uint64_t ad
         cell_clear(&line->all);
         return;
     }
+    line->is_uneven = true;
     if (line->words == NULL && cells_equal(&line->all, &(struct cell){0}))
         return;
     if (line->words == NULL)
@@ -216,18 +224,36 @@ static void forget_in_line(struct screen *screen, struct line *line, uint64_t ad
     }
 }
 
-static void forget(struct screen *screen, uint64_t address, uint64_t end) {
-    cut_range(screen, address, end);
-    for (; (address = lines_next_present(&screen->lines, address, end)) < end;
-         address = line_end(address, end))
-        forget_in_line(screen, line_at(screen, address), address, line_end(address, end));
+static void forget(struct screen *screen, uint64_t begin, uint64_t end) {
+    cut_range(screen, begin, end);
+    for (uint64_t address = begin;
+         (address = lines_next_present(&screen->lines, address, end)) < end;
+         address = line_end(address, end)) {
+        struct line *line = line_at(screen, address);
+        line->starts_run |= address == begin;
+        line->ends_run |= line_end(address, end) == end;
+        forget_in_line(screen, line, address, line_end(address, end));
+    }
+}
+
+/* Words that have had the very same accesses need only one variable, that of the first. So two
+ * threads that race on a whole buffer give the engines a few variables, not millions. */
+static struct line_marks marks_to_keep(const struct line *line, const struct line *previous) {
+    struct line_marks marks = line->marks;
+    if (line->is_uneven)
+        return marks;
+    bool continues =
+        previous != NULL && !previous->is_uneven && !previous->ends_run && !line->starts_run;
+    marks.shared &= !continues;
+    marks.candidates &= !continues;
+    return marks;
 }
 
 static void keep_marks(void *state, uint64_t key, void *cells) {
     struct screen *screen = state;
     struct line *lines = cells;
     for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++) {
-        struct line_marks marks = lines[i].marks;
+        struct line_marks marks = marks_to_keep(&lines[i], i > 0 ? &lines[i - 1] : NULL);
         drop_words(screen, &lines[i]);
         cell_clear(&lines[i].all);
         if ((marks.shared | marks.candidates) == 0)
@@ -347,6 +373,7 @@ static unsigned finish(void *state) {
 static void destroy(void *state) {
     struct screen *screen = state;
     finish(screen);
+    locksets_free(screen->locksets);
     shadow_free(&screen->marks.lines);
     deallocate(screen);
 }
@@ -358,6 +385,7 @@ const struct marks *screen_marks(const void *state) {
 const struct engine screen_engine = {
     .name = "screen",
     .wants = WANT_RANGES,
+    .runs_apart = true,
     .start = start,
     .consume = consume,
     .finish = finish,

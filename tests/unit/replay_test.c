@@ -170,6 +170,9 @@ static void variables_are_split_where_accesses_differ(void **state) {
     assert_string_equal(text_string(&seen.variables), "100! 105! 106! 105 100! ");
     observe(ADDRESSED "- A: write 0x10000 100000\n- B: read 0x20000 8");
     assert_string_equal(text_string(&seen.variables), "20000! 20000 ");
+    observe(ADDRESSED "- A: write 0x10000 0x8000\n- B: write 0x10000 0x8000, read 0x12000 0x1000");
+    assert_string_equal(text_string(&seen.variables),
+                        "10000! 12000! 13000! 10000 12000 13000 12000 ");
 }
 
 static bool has_candidates(const char *scenario) {
