@@ -123,8 +123,8 @@ def test_sarif_has_each_finding_with_its_witness(tmp_path: Path) -> None:
 
 def test_sarif_paths_start_at_the_repository_whatever_the_links(tmp_path: Path) -> None:
     repository = tmp_path / "repository"
-    for folder in (".git", "src", "build"):
-        (repository / folder).mkdir(parents=True)
+    for name in (".git", "src", "build"):
+        (repository / name).mkdir(parents=True)
     shutil.copy(COUNTERS, repository / "src")
     (tmp_path / "link").symlink_to(repository)
     trace = record(build(tmp_path / "link" / "src" / COUNTERS.name, repository / "build"))

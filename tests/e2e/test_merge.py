@@ -92,8 +92,8 @@ def test_lock_orders_across_traces(scenarios: list[str], cycles: list[int], tmp_
 def test_nameless_locks_are_matched_by_where_they_were_made(tmp_path: Path) -> None:
     program = build(PROGRAMS / "ci" / "one_order.c", tmp_path, "-D_GNU_SOURCE", instrument=False)
     forth, again, back = (tmp_path / f"{name}.snarl" for name in ("forth", "again", "back"))
-    for trace, arguments in [(forth, []), (again, []), (back, ["back"])]:
-        assert run(SNARL, "record", "-o", trace, "--", program, *arguments).returncode == 0
+    for trace, arguments in [(forth, ""), (again, ""), (back, "back")]:
+        assert run(SNARL, "record", "-o", trace, "--", program, *arguments.split()).returncode == 0
     assert analyze(forth, again)["findings"] == []
     assert analyze(forth, back, "-a", "vclock")["findings"] == []
     (finding,) = analyze(forth, back)["findings"]
@@ -177,7 +177,7 @@ def test_a_report_cannot_drive_the_terminal_or_talk_its_way_out(tmp_path: Path) 
         ('{"schema": 1, "complete": true, "findings": [], "shard": {"index": 3}}', '"shard"'),
         ("[" * 100000, "depth"),
     ],
-    ids=lambda value: value[-20:],
+    ids=lambda value: str(value)[-20:],
 )
 def test_a_bad_report_is_refused(content: str, message: str, tmp_path: Path) -> None:
     (tmp_path / "report.json").write_text(content)

@@ -185,7 +185,7 @@ def test_files_of_version_1_work_however_they_are_saved(form: str, tmp_path: Pat
         ("--baseline", "snarl-baseline 1\n<<<<<<< HEAD", ":2: a merge conflict"),
         ("--baseline", "snarl-baseline 1\ne29fe5 data-race", ":2: expected an id"),
     ],
-    ids=lambda value: value[:30],
+    ids=lambda value: str(value)[:30],
 )
 def test_a_bad_file_is_refused(option: str, content: str, message: str, tmp_path: Path) -> None:
     (tmp_path / "file").write_text(content)

@@ -88,6 +88,7 @@ function timelines(finding, colours) {
         return [];
     return [
         html('h3', '', 'How it happened'),
-        html('div', layout, timeline('The recorded run', stepsOfSides(finding), colours, outcome)),
+        html('div', layout,
+             timeline('What each thread did', stepsOfSides(finding), colours, outcome)),
     ];
 }
