@@ -178,7 +178,8 @@ ALWAYS_INLINE void access_apart(enum trace_kind kind, uintptr_t address, uint64_
     struct log *log = &thread->log;
     uint64_t start = address + log->tag;
     bool is_lone = is_short_segment(log) && !touches_last(slot, start);
-    if (!is_lone && is_filtered(log, kind, start, size))
+    bool continues = start + CLOSED == slot->end && is_short_segment(log);
+    if (!is_lone && !continues && is_filtered(log, kind, start, size))
         return;
     if (!is_lone || !occupy_for_access(thread, address))
         return again(address, size, caller, thread, slot);

@@ -70,6 +70,21 @@ def test_a_signal_reaches_the_program_and_leaves_a_whole_trace(tmp_path: Path, n
     assert len(having(events(tmp_path), "lock")) == 100
 
 
+def test_ctrl_c_on_a_terminal_arrives_once(tmp_path: Path) -> None:
+    keyboard, terminal = os.openpty()
+    script = 'trap "echo caught; seen=1" INT; echo ready; until [ $seen ]; do :; done; sleep 0.2'
+    command = ["setsid", "--ctty", "env", "--default-signal", str(SNARL), "record"]
+    with subprocess.Popen(
+        [*command, "sh", "-c", script], cwd=tmp_path, stdin=terminal, stdout=subprocess.PIPE
+    ) as recorder:
+        next_line(recorder.stdout)
+        os.write(keyboard, b"\x03")
+        assert recorder.communicate(timeout=60)[0] == b"caught\n"
+    os.close(keyboard)
+    os.close(terminal)
+    assert recorder.returncode == 0 and events(tmp_path)
+
+
 @pytest.mark.parametrize(
     "arguments, status, cause",
     [
