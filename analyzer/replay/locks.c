@@ -22,8 +22,10 @@ static struct misuse misuse_after_last(enum misuse_code code, const struct objec
     return (struct misuse){code, lock->lock, lock->last, lock->last_site, false};
 }
 
-static struct object *new_lock(struct replay *replay, const struct thread *thread, uint64_t address,
-                               const struct trace_event *call) {
+static __attribute__((noinline)) struct object *new_lock(struct replay *replay,
+                                                         const struct thread *thread,
+                                                         uint64_t address,
+                                                         const struct trace_event *call) {
     struct object *lock = objects_add(&replay->objects, address, OBJECT_LOCK);
     lock->lock = replay->lock_count++;
     lock->type = (uint8_t)call->value;
@@ -37,8 +39,10 @@ static struct object *new_lock(struct replay *replay, const struct thread *threa
     return lock;
 }
 
-static struct object *revive_lock(struct replay *replay, struct thread *thread, struct object *lock,
-                                  const struct trace_event *call) {
+static __attribute__((noinline)) struct object *revive_lock(struct replay *replay,
+                                                            struct thread *thread,
+                                                            struct object *lock,
+                                                            const struct trace_event *call) {
     uint64_t address = lock->address;
     /* Only instrumented code shows the write that makes a new lock without a call. */
     if (!is_opaque(replay, call->site) && type_of(lock->type) != TRACE_CUSTOM_LOCK)
@@ -48,8 +52,8 @@ static struct object *revive_lock(struct replay *replay, struct thread *thread, 
     return new_lock(replay, thread, address, call);
 }
 
-static inline struct object *need_lock(struct replay *replay, struct thread *thread,
-                                       const struct trace_event *call) {
+static inline __attribute__((always_inline)) struct object *
+need_lock(struct replay *replay, struct thread *thread, const struct trace_event *call) {
     uint64_t address = address_of(replay, thread, TRACE_NAME_LOCK, call);
     struct object *lock = objects_find(&replay->objects, address, OBJECT_LOCK);
     if (unlikely(lock == NULL))
@@ -105,8 +109,10 @@ static inline void drop_hold(struct replay *replay, struct thread *thread, struc
         close_gaps(replay, thread);
 }
 
-static inline void open_section(struct replay *replay, struct thread *thread, struct object *lock,
-                                unsigned flags, uint32_t site) {
+static inline __attribute__((always_inline)) void open_section(struct replay *replay,
+                                                               struct thread *thread,
+                                                               struct object *lock, unsigned flags,
+                                                               uint32_t site) {
     emit(replay, thread, EVENT_ACQUIRE, flags, lock->lock, lock->address, site);
     uint32_t before = thread->held;
     thread->held = lockset_with(replay->program->locksets, before, lock->lock,
@@ -118,8 +124,9 @@ static inline void open_section(struct replay *replay, struct thread *thread, st
                                               thread->held, thread->number, site, (uint8_t)flags});
 }
 
-static inline void close_section(struct replay *replay, struct thread *thread, struct object *lock,
-                                 struct hold *hold, unsigned flags, uint32_t site) {
+static inline __attribute__((always_inline)) void
+close_section(struct replay *replay, struct thread *thread, struct object *lock, struct hold *hold,
+              unsigned flags, uint32_t site) {
     flags |= hold->flags & (EVENT_SHARED | EVENT_OPAQUE);
     emit(replay, thread, EVENT_RELEASE, flags, lock->lock, lock->address, site);
     thread->held = thread->held == hold->after ? hold->before

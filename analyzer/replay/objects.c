@@ -21,7 +21,7 @@ struct object *objects_add(struct objects *objects, uint64_t address, enum objec
     uint32_t *word = word_of(objects, address);
     *object = (struct object){.address = address, .next = *word, .class = (uint8_t) class};
     *word = index;
-    objects->page_filter[address / SHADOW_PAGE_SIZE % OBJECT_FILTER_SIZE] = true;
+    objects->page_filter[object_filter_index(address)] = true;
     return object;
 }
 

@@ -65,8 +65,12 @@ static inline uint32_t objects_index(const struct objects *objects, const struct
     return (uint32_t)(object - objects->all.items);
 }
 
+static inline size_t object_filter_index(uint64_t address) {
+    return (address / SHADOW_PAGE_SIZE ^ address >> 28) % OBJECT_FILTER_SIZE;
+}
+
 static inline bool objects_may_be_in_page(const struct objects *objects, uint64_t address) {
-    return objects->page_filter[address / SHADOW_PAGE_SIZE % OBJECT_FILTER_SIZE];
+    return objects->page_filter[object_filter_index(address)];
 }
 
 static inline uint32_t objects_first_in_word(const struct objects *objects, uint64_t address) {
@@ -95,11 +99,5 @@ static inline struct object *objects_need(struct objects *objects, uint64_t addr
 
 /* The first word of [address, end) that has an object, or `end`. */
 uint64_t objects_next_word(const struct objects *objects, uint64_t address, uint64_t end);
-
-/* False means no; true means that a closer look is needed. */
-static inline bool objects_may_be_in(const struct objects *objects, uint64_t address,
-                                     uint64_t end) {
-    return next_word(address) < end || objects_first_in_word(objects, address) != 0;
-}
 
 #endif

@@ -1,13 +1,10 @@
-#include "analyzer/replay/state.h"
+#include "analyzer/replay/accesses.h"
 
 /* Few enough that a batch is still in the cache when the last engine gets it. */
 enum { BATCH_INPUT = 512 };
 
 enum { THREAD_LIMIT = (1 << 24) - 1, LOCK_LIMIT = 1 << 29 };
 #define THREAD_EVENT_LIMIT UINT32_C(4000000000)
-
-_Static_assert((int)TRACE_REPEATED == (int)EVENT_REPEATED && (int)TRACE_MERGED == (int)EVENT_MERGED,
-               "these flags are passed on as they are");
 
 struct replay *replay_new(struct trace_reader *reader, struct program *program,
                           const struct replay_plan *plan) {
@@ -94,7 +91,7 @@ static void replay_rare_call(struct replay *replay, struct thread *thread,
         replay_lock_destroy(replay, thread, call);
         break;
     case TRACE_ATOMIC_LOAD ... TRACE_ATOMIC_UPDATE:
-        replay->program->accesses += replay->plan.first;
+        replay->accesses_read++;
         replay_atomic(replay, thread, call);
         break;
     case TRACE_FENCE:
@@ -127,47 +124,38 @@ static void replay_rare_call(struct replay *replay, struct thread *thread,
     }
 }
 
-static inline void replay_access(struct replay *replay, struct thread *thread,
-                                 const struct trace_event *call) {
-    uint64_t address = address_of(replay, thread, TRACE_NAME_VARIABLE, call);
-    uint64_t end = address + call->value;
-    bool writes = call->kind == TRACE_WRITE;
-    if (unlikely(call->value == 0))
+static void replay_lone_call(struct replay *replay, const struct trace_event *call) {
+    if (unlikely(call->kind >= TRACE_TIME)) {
+        if (call->kind == TRACE_TIME)
+            replay_time(replay, call->object);
+        else
+            replay_remark(replay, call);
         return;
-    if (writes && unlikely(objects_may_be_in(&replay->objects, address, end)))
-        write_over_objects(replay, thread, address, end, call->site);
-    emit_access(replay, thread, writes, call->flags & (EVENT_REPEATED | EVENT_MERGED), address,
-                call->value, call->site);
+    }
+    if (unlikely(call->thread >= replay->threads.count))
+        add_threads(replay, call->thread);
+    struct thread *thread = &replay->threads.items[call->thread];
+    if (call->kind == TRACE_ACQUIRE)
+        replay_acquire(replay, thread, call);
+    else if (call->kind == TRACE_RELEASE)
+        replay_release(replay, thread, call);
+    else if (call->kind <= TRACE_WRITE)
+        replay_access(replay, thread, call);
+    else
+        replay_rare_call(replay, thread, call);
 }
 
 static void replay_calls(struct replay *replay, const struct trace_event *calls, size_t count) {
-    uint64_t accesses = 0;
-    for (const struct trace_event *call = calls; call < calls + count; call++) {
-        if (unlikely(call->kind >= TRACE_TIME)) {
-            if (call->kind == TRACE_TIME)
-                replay_time(replay, call->object);
-            else
-                replay_remark(replay, call);
-            continue;
-        }
-        if (unlikely(call->thread >= replay->threads.count))
-            add_threads(replay, call->thread);
-        struct thread *thread = &replay->threads.items[call->thread];
-        if (call->kind <= TRACE_WRITE) {
-            accesses++;
-            replay_access(replay, thread, call);
-        } else if (call->kind == TRACE_ACQUIRE) {
-            replay_acquire(replay, thread, call);
-        } else if (call->kind == TRACE_RELEASE) {
-            replay_release(replay, thread, call);
-        } else {
-            replay_rare_call(replay, thread, call);
-        }
+    for (const struct trace_event *call = calls, *end = calls + count; call < end;) {
+        if (call->kind <= TRACE_WRITE)
+            call = replay_plain_accesses(replay, call, end);
+        if (call < end)
+            replay_lone_call(replay, call++);
     }
     replay->events_read += count;
     if (replay->plan.first) {
         replay->program->events = replay->events_read;
-        replay->program->accesses += accesses;
+        replay->program->accesses = replay->accesses_read;
     }
 }
 

@@ -13,8 +13,8 @@ void *shadow_load_page(struct shadow *shadow, uint64_t page) {
         map_put(&shadow->regions, page / REGION_PAGES,
                 present | UINT64_C(1) << page % REGION_PAGES);
     }
-    shadow->cache[page % SHADOW_CACHE_SIZE].tag = page + 1;
-    shadow->cache[page % SHADOW_CACHE_SIZE].cells = cells;
+    shadow->cache[shadow_cache_index(page)].tag = page + 1;
+    shadow->cache[shadow_cache_index(page)].cells = cells;
     return cells;
 }
 
@@ -42,7 +42,7 @@ void shadow_drop(struct shadow *shadow, uint64_t begin, uint64_t end,
         if (last_look != NULL)
             last_look(context, *page * SHADOW_PAGE_SIZE, cells);
         deallocate(cells);
-        shadow->cache[*page % SHADOW_CACHE_SIZE].tag = 0;
+        shadow->cache[shadow_cache_index(*page)].tag = 0;
         uint64_t present = map_remove(&shadow->regions, *page / REGION_PAGES) &
                            ~(UINT64_C(1) << *page % REGION_PAGES);
         if (present != 0)

@@ -20,21 +20,25 @@ struct shadow {
     } cache[SHADOW_CACHE_SIZE];
 };
 
+static inline size_t shadow_cache_index(uint64_t page) {
+    return (page ^ page >> 20) % SHADOW_CACHE_SIZE;
+}
+
 void *shadow_load_page(struct shadow *shadow, uint64_t page) __attribute__((returns_nonnull));
 
 /* The cells of the page that `address` is in. They never move. */
 static inline void *shadow_page(struct shadow *shadow, uint64_t address) {
     uint64_t page = address / SHADOW_PAGE_SIZE;
-    if (likely(shadow->cache[page % SHADOW_CACHE_SIZE].tag == page + 1))
-        return shadow->cache[page % SHADOW_CACHE_SIZE].cells;
+    if (likely(shadow->cache[shadow_cache_index(page)].tag == page + 1))
+        return shadow->cache[shadow_cache_index(page)].cells;
     return shadow_load_page(shadow, page);
 }
 
 /* Likewise, but NULL if the page does not exist. */
 static inline void *shadow_find_page(const struct shadow *shadow, uint64_t address) {
     uint64_t page = address / SHADOW_PAGE_SIZE;
-    if (shadow->cache[page % SHADOW_CACHE_SIZE].tag == page + 1)
-        return shadow->cache[page % SHADOW_CACHE_SIZE].cells;
+    if (shadow->cache[shadow_cache_index(page)].tag == page + 1)
+        return shadow->cache[shadow_cache_index(page)].cells;
     return map_get_pointer(&shadow->pages, page);
 }
 

@@ -66,7 +66,7 @@ struct replay {
     struct trace_batch input;
     struct event_buffer output;
     VECTOR(struct misuse) misuses;
-    uint64_t now, events_read;
+    uint64_t now, events_read, accesses_read;
 
     VECTOR(struct thread) threads;
     VECTOR(struct process) processes;
@@ -104,12 +104,15 @@ static inline struct event *emit(struct replay *replay, struct thread *thread, e
 static inline void emit_access(struct replay *replay, struct thread *thread, bool writes,
                                unsigned flags, uint64_t address, uint32_t size, uint32_t site) {
     thread->number++;
-    if (!(replay->plan.wants & WANT_RANGES) && replay->variables == NULL)
+    bool keeps_range = replay->plan.wants & WANT_RANGES;
+    bool splits = replay->variables != NULL && (address + size > next_word(address) ||
+                                                variables_may_be_at(replay->variables, address));
+    if (!keeps_range && !splits)
         return;
     enum event_kind kind = writes ? EVENT_WRITE_RANGE : EVENT_READ_RANGE;
     emit_numbered(replay, thread, kind, flags, size, address, site);
-    if (replay->variables != NULL)
-        variables_split(replay->variables, &replay->output, replay->plan.wants & WANT_RANGES);
+    if (splits)
+        variables_split(replay->variables, &replay->output, keeps_range);
 }
 
 static inline bool is_opaque(const struct replay *replay, uint32_t site) {

@@ -86,7 +86,7 @@ static void add_line(struct variables *variables, struct event_buffer *events,
     }
 }
 
-void variables_split_range(struct variables *variables, struct event_buffer *events, bool keep) {
+void variables_split(struct variables *variables, struct event_buffer *events, bool keep) {
     struct event access = *vector_last(events);
     events->count -= !keep;
     access.kind -= EVENT_READ_RANGE - EVENT_READ;

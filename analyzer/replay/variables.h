@@ -30,19 +30,20 @@ struct variables {
 struct variables *variables_new(const struct variable_choice *choice, bool named);
 void variables_free(struct variables *variables);
 
-void variables_split_range(struct variables *variables, struct event_buffer *events, bool keep);
-
 /* Follows the range that `events` ends in with its variables, or replaces it unless `keep`. */
-static inline void variables_split(struct variables *variables, struct event_buffer *events,
-                                   bool keep) {
-    if (!variables->as_named || keep) {
-        variables_split_range(variables, events, keep);
-        return;
-    }
-    struct event *access = vector_last(events);
-    access->kind -= EVENT_READ_RANGE - EVENT_READ;
-    access->flags |= EVENT_CANDIDATE;
-    access->id = (uint32_t)(access->address / WORD_SIZE);
+void variables_split(struct variables *variables, struct event_buffer *events, bool keep);
+
+/* False if a range that lies in one word surely has no variable. */
+static inline bool variables_may_be_at(const struct variables *variables, uint64_t address) {
+    const struct marks *marks = variables->choice.marks;
+    if (marks == NULL)
+        return true;
+    const struct line_marks *line = shadow_find_page(&marks->lines, line_key(address));
+    if (line == NULL)
+        return false;
+    line += shadow_index(line_key(address));
+    unsigned words = line->candidates | (variables->choice.shared ? line->shared : 0U);
+    return words >> word_in_line(address) & 1;
 }
 
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);

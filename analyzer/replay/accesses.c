@@ -1,0 +1,83 @@
+#include "analyzer/replay/accesses.h"
+
+_Static_assert((int)TRACE_REPEATED == (int)EVENT_REPEATED && (int)TRACE_MERGED == (int)EVENT_MERGED,
+               "these flags are passed on as they are");
+_Static_assert(TRACE_READ == 0 && TRACE_WRITE == 1 && EVENT_WRITE == EVENT_READ + 1 &&
+                   EVENT_WRITE_RANGE == EVENT_READ_RANGE + 1,
+               "a kind is found by adding");
+
+enum { PASSED_FLAGS = EVENT_REPEATED | EVENT_MERGED };
+
+void replay_access(struct replay *replay, struct thread *thread, const struct trace_event *call) {
+    uint64_t address = address_of(replay, thread, TRACE_NAME_VARIABLE, call);
+    bool writes = call->kind == TRACE_WRITE;
+    replay->accesses_read++;
+    if (call->value == 0)
+        return;
+    if (writes)
+        write_over_objects(replay, thread, address, address + call->value, call->site);
+    emit_access(replay, thread, writes, call->flags & PASSED_FLAGS, address, call->value,
+                call->site);
+}
+
+/* Reads and writes follow each other at random, so this asks which it is only when it must. */
+static inline bool may_write_over_object(const struct objects *objects,
+                                         const struct trace_event *call, uint64_t address) {
+    bool is_long = address + call->value > next_word(address);
+    if (!((objects_may_be_in_page(objects, address) | is_long) & call->kind))
+        return false;
+    return is_long || objects_first_in_word(objects, address) != 0;
+}
+
+enum output { NO_EVENT, RANGE, NAMED_VARIABLE };
+
+/* `screened`, if not NULL, stops it at an access that may have variables. */
+static inline __attribute__((always_inline)) const struct trace_event *
+replay_run(struct replay *replay, const struct trace_event *call, const struct trace_event *end,
+           enum output output, const struct variables *screened) {
+    vector_reserve(&replay->output, replay->output.count + (size_t)(end - call));
+    struct event *event = replay->output.items + replay->output.count;
+    struct thread *threads = replay->threads.items;
+    size_t thread_count = replay->threads.count;
+    uint64_t named_base = replay->named ? named_address(TRACE_NAME_VARIABLE, 0) : 0;
+    uint64_t spacing = replay->named ? named_address(0, 1) : 1;
+    const struct trace_event *first = call;
+    for (; call < end && call->kind <= TRACE_WRITE; call++) {
+        if (unlikely(call->thread >= thread_count || call->value == 0))
+            break;
+        struct thread *thread = &threads[call->thread];
+        uint64_t address = thread->base | named_base | call->object * spacing;
+        if (unlikely(may_write_over_object(&replay->objects, call, address)) ||
+            (screened != NULL && (address + call->value > next_word(address) ||
+                                  variables_may_be_at(screened, address))))
+            break;
+        uint32_t number = ++thread->number;
+        if (output == NO_EVENT)
+            continue;
+        bool is_range = output == RANGE;
+        *event++ = (struct event){
+            .address = address,
+            .thread = call->thread,
+            .number = number,
+            .id = is_range ? call->value : (uint32_t)call->object,
+            .site = call->site,
+            .held = thread->held,
+            .kind = (uint8_t)((is_range ? EVENT_READ_RANGE : EVENT_READ) + call->kind),
+            .flags = (call->flags & PASSED_FLAGS) | (is_range ? 0 : EVENT_CANDIDATE)};
+    }
+    replay->output.count = (size_t)(event - replay->output.items);
+    replay->accesses_read += (size_t)(call - first);
+    return call;
+}
+
+const struct trace_event *replay_plain_accesses(struct replay *replay,
+                                                const struct trace_event *call,
+                                                const struct trace_event *end) {
+    const struct variables *variables = replay->variables;
+    if (replay->plan.wants & WANT_RANGES)
+        return variables != NULL ? replay_run(replay, call, end, RANGE, variables)
+                                 : replay_run(replay, call, end, RANGE, NULL);
+    if (variables != NULL && variables->as_named)
+        return replay_run(replay, call, end, NAMED_VARIABLE, NULL);
+    return replay_run(replay, call, end, NO_EVENT, variables);
+}
