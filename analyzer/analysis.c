@@ -9,6 +9,7 @@
 #include "support/text.h"
 
 #include <assert.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <time.h>
 
@@ -17,17 +18,23 @@ enum { WANT_VARIABLES = WANT_SHARED | WANT_CANDIDATES };
 
 /* An engine that has been started. */
 struct runner {
-    struct analysis *analysis;
     const struct engine *engine;
-    struct relay *relay; /* during a pass in which it runs apart */
     void *state;
     unsigned wants;
     uint32_t algorithm; /* its index in the table; a service has that of its first user, or NONE */
     uint64_t services;  /* a bit for each runner that it required */
-    bool in_pass, satisfied;
+    bool in_pass, is_apart;
+    atomic_bool satisfied;
     uint64_t racy_events;
     double seconds;
     struct memory_account memory;
+};
+
+/* The runners that share one more thread during a pass. */
+struct crew {
+    const struct analysis *analysis;
+    struct relay *relay;
+    VECTOR(struct runner *) runners;
 };
 
 struct sentences {
@@ -46,6 +53,7 @@ struct analysis {
     size_t runner_count;
     struct runner *current;
     struct replay *replay; /* during a pass */
+    VECTOR(struct crew) crews;
     unsigned passes;
 
     struct sentences gaps, limits;
@@ -88,8 +96,7 @@ static struct runner *add_runner(struct analysis *analysis, const struct engine 
                                  uint32_t algorithm) {
     assert(analysis->runner_count < RUNNER_LIMIT);
     struct runner *runner = &analysis->runners[analysis->runner_count++];
-    *runner = (struct runner){
-        .analysis = analysis, .engine = engine, .wants = engine->wants, .algorithm = algorithm};
+    *runner = (struct runner){.engine = engine, .wants = engine->wants, .algorithm = algorithm};
     return runner;
 }
 
@@ -235,49 +242,71 @@ static unsigned choose_runners(struct analysis *analysis) {
     return wants;
 }
 
-static void consume_apart(void *context, const struct event *events, size_t count) {
-    struct runner *runner = context;
-    double began = now(runner->analysis);
-    memory_charge_to(&runner->memory);
-    runner->engine->consume(runner->state, events, count);
-    runner->seconds += now(runner->analysis) - began;
+static bool is_satisfied(const struct runner *runner) {
+    return atomic_load_explicit(&runner->satisfied, memory_order_relaxed);
 }
 
-static void start_relays(struct analysis *analysis) {
-    unsigned threads = 1;
-    for (size_t i = 0; i < analysis->runner_count; i++) {
-        struct runner *runner = &analysis->runners[i];
-        if (runner->in_pass && runner->engine->runs_apart && threads++ < analysis->options.jobs)
-            runner->relay = relay_start(consume_apart, runner);
+static void feed(struct runner *runner, const struct event *events, size_t count) {
+    if (!is_satisfied(runner) && !runner->engine->consume(runner->state, events, count))
+        atomic_store_explicit(&runner->satisfied, true, memory_order_relaxed);
+}
+
+static void feed_crew(void *context, const struct event *events, size_t count) {
+    const struct crew *crew = context;
+    vector_each (runner, &crew->runners) {
+        double began = now(crew->analysis);
+        memory_charge_to(&(*runner)->memory);
+        feed(*runner, events, count);
+        (*runner)->seconds += now(crew->analysis) - began;
     }
 }
 
-static void finish_relays(struct analysis *analysis) {
-    for (size_t i = 0; i < analysis->runner_count; i++) {
-        if (analysis->runners[i].relay != NULL)
-            relay_finish(analysis->runners[i].relay);
-        analysis->runners[i].relay = NULL;
+static bool can_run_apart(const struct analysis *analysis, const struct runner *runner) {
+    enum independence needed = analysis->passes > 1 ? RUNS_APART_AFTER_FIRST_PASS : RUNS_APART;
+    return runner->in_pass && runner->engine->independence >= needed;
+}
+
+static void start_crews(struct analysis *analysis) {
+    size_t dealt = 0;
+    for (size_t i = 0; analysis->options.jobs > 1 && i < analysis->runner_count; i++) {
+        if (!can_run_apart(analysis, &analysis->runners[i]))
+            continue;
+        struct crew *crew = vector_slot(&analysis->crews, dealt++ % (analysis->options.jobs - 1));
+        vector_push(&crew->runners, &analysis->runners[i]);
+    }
+    vector_each (crew, &analysis->crews) {
+        crew->analysis = analysis;
+        crew->relay = relay_start(feed_crew, crew);
+        vector_each (runner, &crew->runners)
+            (*runner)->is_apart = crew->relay != NULL;
     }
 }
 
-static void deliver_to(struct analysis *analysis, struct runner *runner, struct event_batch batch) {
-    if (runner->relay != NULL) {
-        relay_send(runner->relay, batch.events, batch.count);
-        return;
+static void finish_crews(struct analysis *analysis) {
+    vector_each (crew, &analysis->crews) {
+        if (crew->relay != NULL)
+            relay_finish(crew->relay);
+        vector_each (runner, &crew->runners)
+            (*runner)->is_apart = false;
+        vector_free(&crew->runners);
     }
-    struct call call = enter(analysis, runner);
-    runner->satisfied = !runner->engine->consume(runner->state, batch.events, batch.count);
-    leave(analysis, call);
+    vector_free(&analysis->crews);
 }
 
 /* Whether any engine wants more. */
 static bool deliver(struct analysis *analysis, struct event_batch batch) {
+    vector_each (crew, &analysis->crews)
+        if (crew->relay != NULL)
+            relay_send(crew->relay, batch.events, batch.count);
     bool wanted = false;
     for (size_t i = 0; i < analysis->runner_count; i++) {
         struct runner *runner = &analysis->runners[i];
-        if (!runner->satisfied)
-            deliver_to(analysis, runner, batch);
-        wanted |= !runner->satisfied;
+        if (!runner->is_apart && !is_satisfied(runner)) {
+            struct call call = enter(analysis, runner);
+            feed(runner, batch.events, batch.count);
+            leave(analysis, call);
+        }
+        wanted |= !is_satisfied(runner);
     }
     return wanted;
 }
@@ -307,15 +336,16 @@ static bool run_pass(struct analysis *analysis, unsigned wants, struct error *er
     if (!plan.first && !trace_reader_rewind(analysis->reader, error))
         return false;
     analysis->replay = replay_new(analysis->reader, &analysis->program, &plan);
-    start_relays(analysis);
+    start_crews(analysis);
     bool replayed = replay_all(analysis, error);
-    finish_relays(analysis);
+    finish_crews(analysis);
     replay_free(analysis->replay);
     analysis->replay = NULL;
-    if (replayed && plan.first)
-        describe_coverage(analysis, analysis->reader,
-                          analysis->chosen & algorithms_with(FINDS_RACES));
-    return replayed;
+    if (!replayed || !plan.first)
+        return replayed;
+    program_number_lines(&analysis->program);
+    describe_coverage(analysis, analysis->reader, analysis->chosen & algorithms_with(FINDS_RACES));
+    return true;
 }
 
 bool analysis_run(struct analysis *analysis, struct error *error) {

@@ -18,13 +18,20 @@ enum {
     WANT_TO_WAIT = 1 << 8,
 };
 
+/* When an engine's consume() may be called in another thread than replay. */
+enum independence {
+    RUNS_WITH_REPLAY,
+    /* Beside the events and its own state, it only reads the program, which the first pass fills
+     * in, and calls program_line() and analysis_checks(). It does not use the locksets. */
+    RUNS_APART_AFTER_FIRST_PASS,
+    RUNS_APART, /* it uses nothing but the events and its own state */
+};
+
 struct engine {
     const char *name;
     const char *summary; /* one line, for --help */
     unsigned wants;      /* for its first pass, or WANT_TO_WAIT */
-    /* Its consume() uses nothing but the events and its own state, and wants the whole pass. It may
-     * then be called in another thread. */
-    bool runs_apart;
+    enum independence independence;
 
     void *(*start)(struct analysis *analysis);
     /* Returns false when it needs no more of this pass. */

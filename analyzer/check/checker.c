@@ -207,6 +207,7 @@ const struct engine checker_engine = {
     .name = "checker",
     .summary = "replays the witnesses of predicted findings",
     .wants = WANT_RANGES | WANT_BLOCKS,
+    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -65,6 +65,7 @@ const struct engine fasttrack_engine = {
     .name = "fasttrack",
     .summary = "happens-before with epochs: the first race on each variable, fastest",
     .wants = WANT_CANDIDATES,
+    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,
     .finish = finish,

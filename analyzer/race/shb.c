@@ -106,6 +106,7 @@ const struct engine shb_engine = {
     .name = "shb",
     .summary = "schedulable happens-before: races that do not follow from an earlier one",
     .wants = WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -50,6 +50,7 @@ const struct engine vclock_engine = {
     .name = "vclock",
     .summary = "happens-before: every pair of lines with accesses that nothing orders",
     .wants = WANT_CANDIDATES,
+    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,
     .finish = finish,

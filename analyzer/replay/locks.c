@@ -237,7 +237,7 @@ void replay_acquire(struct replay *replay, struct thread *thread, const struct t
             channel_drop(replay, &lock->channel);
         }
         unsigned flags = section_flags(replay, thread, call);
-        if (flags & EVENT_OPAQUE)
+        if ((flags & EVENT_OPAQUE) && replay->plan.first)
             replay->program->has_opaque_sections = true;
         lock->abandoned = false;
         open_section(replay, thread, lock, flags, call->site);

@@ -57,6 +57,11 @@ uint32_t program_line(struct program *program, uint32_t site) {
     return *line - 1;
 }
 
+void program_number_lines(struct program *program) {
+    for (uint32_t site = 0; site < program->symbols->sites.count; site++)
+        program_line(program, site);
+}
+
 static int compare_place(const struct trace_global *global, uint32_t module, uint64_t offset) {
     return global->module != module ? compare_numbers(global->module, module)
                                     : compare_numbers(global->offset, offset);

@@ -80,6 +80,9 @@ uint32_t program_user_site(const struct program *program, uint32_t site);
 /* A dense number for the source line of program_user_site(). Findings are grouped by it. */
 uint32_t program_line(struct program *program, uint32_t site);
 
+/* Does that for every site, so that program_line() changes nothing from then on. */
+void program_number_lines(struct program *program);
+
 struct memory_name {
     const char *name;
     uint64_t offset, size; /* of the address within the thing named; size 0 if unknown */

@@ -385,7 +385,7 @@ const struct marks *screen_marks(const void *state) {
 const struct engine screen_engine = {
     .name = "screen",
     .wants = WANT_RANGES,
-    .runs_apart = true,
+    .independence = RUNS_APART,
     .start = start,
     .consume = consume,
     .finish = finish,
