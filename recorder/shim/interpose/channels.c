@@ -3,6 +3,7 @@
  * apart they share a key, which may hide a race but never invents one. */
 #include "recorder/shim/interpose/channels.h"
 
+#include "recorder/shim/interpose/edges.h"
 #include "support/hash.h"
 
 #include <errno.h>
@@ -121,10 +122,30 @@ void channel_receive(int descriptor, uintptr_t caller) {
     log_event(TRACE_WAIT, channel_of(descriptor).key, caller);
 }
 
-void channel_hang_up(int descriptor, uintptr_t caller) {
+static mode_t hang_up(int descriptor, uintptr_t caller) {
     struct channel channel = channel_of(descriptor);
     if (S_ISFIFO(channel.mode) || S_ISSOCK(channel.mode))
         log_event(TRACE_SIGNAL, channel.key, caller);
+    return channel.mode;
+}
+
+void channel_shut_down(int descriptor, uintptr_t caller) {
+    hang_up(descriptor, caller);
+}
+
+/* Every number has an entry, or shares one, whose address names it within the process. */
+static uint64_t number_key(int descriptor) {
+    return (uintptr_t)entry_of(descriptor % REMEMBERED_DESCRIPTORS);
+}
+
+void channel_close(int descriptor, uintptr_t caller) {
+    if (S_ISSOCK(hang_up(descriptor, caller)))
+        edge_signal(number_key(descriptor), caller);
+}
+
+void channel_new_socket(int descriptor, uintptr_t caller) {
+    if (descriptor >= 0)
+        edge_wait(number_key(descriptor), caller);
 }
 
 void channel_create(int descriptor, int peer) {

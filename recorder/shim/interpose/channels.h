@@ -10,8 +10,13 @@
 void channel_send(int descriptor, uintptr_t caller);
 void channel_receive(int descriptor, uintptr_t caller);
 
-/* Before close or shutdown, which a reader sees as the end of its input. */
-void channel_hang_up(int descriptor, uintptr_t caller);
+/* Before the call. A reader sees either as the end of its input. */
+void channel_shut_down(int descriptor, uintptr_t caller);
+void channel_close(int descriptor, uintptr_t caller);
+
+/* A socket comes after the close of those that had its number. Servers rely on this when they keep
+ * their connections in a table by descriptor. */
+void channel_new_socket(int descriptor, uintptr_t caller);
 
 /* For the channels that the kernel does not tell apart: a new one with these two ends. */
 void channel_create(int descriptor, int peer);

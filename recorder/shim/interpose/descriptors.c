@@ -27,6 +27,12 @@ EXPORT int epoll_create1(int flags) {
     return created(REAL(epoll_create1)(flags));
 }
 
+EXPORT int socket(int family, int type, int protocol) {
+    int descriptor = REAL(socket)(family, type, protocol);
+    channel_new_socket(descriptor, CALLER);
+    return descriptor;
+}
+
 EXPORT int socketpair(int family, int type, int protocol, int ends[2]) {
     int result = REAL(socketpair)(family, type, protocol, ends);
     if (result == 0)
@@ -66,12 +72,12 @@ CONTROLLING(fcntl)
 CONTROLLING(fcntl64)
 
 EXPORT int close(int descriptor) {
-    channel_hang_up(descriptor, CALLER);
+    channel_close(descriptor, CALLER);
     return REAL(close)(descriptor);
 }
 
 EXPORT int shutdown(int descriptor, int how) {
-    channel_hang_up(descriptor, CALLER);
+    channel_shut_down(descriptor, CALLER);
     return REAL(shutdown)(descriptor, how);
 }
 
@@ -81,6 +87,7 @@ EXPORT int connect(int descriptor, __CONST_SOCKADDR_ARG address, socklen_t size)
 }
 
 static int accepted(int connection, uintptr_t caller) {
+    channel_new_socket(connection, caller);
     if (connection >= 0)
         channel_accept(connection, caller);
     return connection;

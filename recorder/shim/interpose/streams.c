@@ -116,7 +116,7 @@ EXPORT int fclose(FILE *stream) {
     if (has_output(stream))
         channel_send(stream->_fileno, CALLER);
     else
-        channel_hang_up(stream->_fileno, CALLER);
+        channel_close(stream->_fileno, CALLER);
     return REAL(fclose)(stream);
 }
 
