@@ -32,7 +32,7 @@ static inline bool may_write_over_object(const struct objects *objects,
 enum output { NO_EVENT, RANGE, NAMED_VARIABLE };
 
 /* `screened`, if not NULL, stops it at an access that may have variables. */
-static inline __attribute__((always_inline)) const struct trace_event *
+ALWAYS_INLINE const struct trace_event *
 replay_run(struct replay *replay, const struct trace_event *call, const struct trace_event *end,
            enum output output, const struct variables *screened) {
     vector_reserve(&replay->output, replay->output.count + (size_t)(end - call));

@@ -52,8 +52,8 @@ static __attribute__((noinline)) struct object *revive_lock(struct replay *repla
     return new_lock(replay, thread, address, call);
 }
 
-static inline __attribute__((always_inline)) struct object *
-need_lock(struct replay *replay, struct thread *thread, const struct trace_event *call) {
+ALWAYS_INLINE struct object *need_lock(struct replay *replay, struct thread *thread,
+                                       const struct trace_event *call) {
     uint64_t address = address_of(replay, thread, TRACE_NAME_LOCK, call);
     struct object *lock = objects_find(&replay->objects, address, OBJECT_LOCK);
     if (unlikely(lock == NULL))
@@ -109,10 +109,8 @@ static inline void drop_hold(struct replay *replay, struct thread *thread, struc
         close_gaps(replay, thread);
 }
 
-static inline __attribute__((always_inline)) void open_section(struct replay *replay,
-                                                               struct thread *thread,
-                                                               struct object *lock, unsigned flags,
-                                                               uint32_t site) {
+ALWAYS_INLINE void open_section(struct replay *replay, struct thread *thread, struct object *lock,
+                                unsigned flags, uint32_t site) {
     emit(replay, thread, EVENT_ACQUIRE, flags, lock->lock, lock->address, site);
     uint32_t before = thread->held;
     thread->held = lockset_with(replay->program->locksets, before, lock->lock,
@@ -124,9 +122,8 @@ static inline __attribute__((always_inline)) void open_section(struct replay *re
                                               thread->held, thread->number, site, (uint8_t)flags});
 }
 
-static inline __attribute__((always_inline)) void
-close_section(struct replay *replay, struct thread *thread, struct object *lock, struct hold *hold,
-              unsigned flags, uint32_t site) {
+ALWAYS_INLINE void close_section(struct replay *replay, struct thread *thread, struct object *lock,
+                                 struct hold *hold, unsigned flags, uint32_t site) {
     flags |= hold->flags & (EVENT_SHARED | EVENT_OPAQUE);
     emit(replay, thread, EVENT_RELEASE, flags, lock->lock, lock->address, site);
     thread->held = thread->held == hold->after ? hold->before

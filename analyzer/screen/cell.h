@@ -44,6 +44,8 @@ struct cell {
 struct visit {
     struct locksets *locksets;
     struct clock clock;
+    const uint32_t *flat_times; /* of the first threads, where they can be read directly */
+    uint32_t flat_threads;
     uint32_t thread, time, held;
     bool writes;
     /* Set by a read that saw a write which is not ordered before it, but held the same lock. */
@@ -70,8 +72,17 @@ static inline void cell_copy(struct cell *into, const struct cell *from) {
         clock_copy(from->others.many);
 }
 
+static inline void visit_set_clock(struct visit *visit, struct clock clock) {
+    static const uint32_t zeros[CLOCK_LEAF_SIZE];
+    visit->clock = clock;
+    visit->flat_times = clock.root != NULL ? clock.root->times : zeros;
+    visit->flat_threads = clock.root == NULL || clock.root->height == 0 ? CLOCK_LEAF_SIZE : 0;
+}
+
 static inline bool visit_follows(const struct visit *visit, uint32_t thread, uint32_t time) {
-    return thread == visit->thread || time <= clock_get(visit->clock, thread);
+    uint32_t known = likely(thread < visit->flat_threads) ? visit->flat_times[thread]
+                                                          : clock_get(visit->clock, thread);
+    return (thread == visit->thread) | (time <= known);
 }
 
 static inline bool visit_follows_others(const struct visit *visit, const struct cell *cell) {
@@ -111,7 +122,7 @@ static inline void cell_add_other(struct cell *cell, struct event_ref access) {
     clock_raise(&cell->others.many, access.thread, access.number);
 }
 
-static inline unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes) {
+ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes) {
     unsigned verdict = 0;
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
     if (!after_write || ((cell->flags & CELL_OTHERS_WRITE) && !visit_follows_others(visit, cell))) {
@@ -129,10 +140,10 @@ static inline unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t
         cell->others.one = read;
     else
         cell_add_other(cell, read);
-    cell->read_locks =
-        cell->flags & CELL_WAS_READ ? common_locks(visit, cell->read_locks) : visit->held;
-    cell_unset(cell, CELL_READ_LAST);
-    cell->flags |= CELL_WAS_READ | (after_write ? CELL_READ_LAST : 0U);
+    unsigned flags = cell->flags;
+    cell->read_locks = flags & CELL_WAS_READ ? common_locks(visit, cell->read_locks) : visit->held;
+    flags = (flags & ~(unsigned)CELL_READ_LAST) | CELL_WAS_READ | after_write * CELL_READ_LAST;
+    cell->flags = flags & UINT8_MAX;
     return verdict;
 }
 
@@ -143,7 +154,7 @@ static inline void cell_set_base(struct cell *cell, struct event_ref base) {
 
 /* When a write brings a lock that the earlier accesses lacked, those that are ordered before it
  * become the base, and the locks are counted afresh. */
-static inline void cell_narrow_locks(const struct visit *visit, struct cell *cell, bool after_write,
+ALWAYS_INLINE void cell_narrow_locks(const struct visit *visit, struct cell *cell, bool after_write,
                                      bool after_others) {
     struct event_ref write = {cell->writer, cell->write_time};
     uint32_t locks = write.number != 0 ? common_locks(visit, cell->write_locks) : visit->held;
@@ -168,7 +179,7 @@ static inline void cell_narrow_locks(const struct visit *visit, struct cell *cel
     }
 }
 
-static inline unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
+ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
     bool after_others = visit_follows_others(visit, cell);
     bool meets_writes = !after_write || (!after_others && (cell->flags & CELL_OTHERS_WRITE));
@@ -202,8 +213,7 @@ static inline bool cell_has_stranger(const struct visit *visit, const struct cel
            (cell->others.one.number != 0 && cell->others.one.thread != visit->thread);
 }
 
-static inline __attribute__((always_inline)) unsigned cell_visit(struct visit *visit,
-                                                                 struct cell *cell, uint8_t bytes) {
+ALWAYS_INLINE unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes) {
     unsigned verdict =
         visit_follows(visit, cell->base_thread, cell->base_time) ? 0 : VERDICT_CANDIDATE;
     if (!(cell->flags & CELL_SHARED) && cell_has_stranger(visit, cell))

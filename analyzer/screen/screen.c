@@ -120,49 +120,68 @@ static inline void cut_at(struct line *line, uint64_t address) {
 }
 
 /* Neighbours mostly have one history, and then get one result. */
-static unsigned visit_words(struct visit *visit, struct line *line, uint64_t address,
-                            uint64_t end) {
-    unsigned verdicts = 0, verdict = 0;
-    struct cell before = {0};
-    const struct cell *after = NULL;
-    for (; address < end; address = next_word(address)) {
-        struct cell *cell = &line->words[word_in_line(address)];
-        uint8_t bytes = word_bytes(address, end);
-        if (after != NULL && bytes == UINT8_MAX && cells_equal(cell, &before)) {
-            cell_clear(cell);
-            cell_copy(cell, after);
-        } else {
-            before = *cell;
-            verdict = cell_visit(visit, cell, bytes);
-            after = bytes == UINT8_MAX ? cell : NULL;
-        }
-        mark(line, 1U << word_in_line(address), verdict);
+struct precedent {
+    struct cell before;       /* only compared: it does not own its clock */
+    const struct cell *after; /* NULL if there is none */
+    unsigned verdict;
+};
+
+static __attribute__((noinline)) void
+set_precedent(struct precedent *precedent, struct visit *visit, struct cell *cell, uint8_t bytes) {
+    precedent->before = *cell;
+    precedent->verdict = cell_visit(visit, cell, bytes);
+    precedent->after = bytes == UINT8_MAX ? cell : NULL;
+}
+
+static inline unsigned visit_neighbour(struct precedent *precedent, struct visit *visit,
+                                       struct cell *cell, uint8_t bytes) {
+    if (precedent->after != NULL && bytes == UINT8_MAX && cells_equal(cell, &precedent->before)) {
+        cell_clear(cell);
+        cell_copy(cell, precedent->after);
+    } else {
+        set_precedent(precedent, visit, cell, bytes);
+    }
+    return precedent->verdict;
+}
+
+static unsigned visit_words(struct screen *screen, struct visit *visit, struct line *line,
+                            uint64_t address, uint64_t end) {
+    if (line->words == NULL)
+        split_line(screen, line);
+    struct precedent precedent = {0};
+    unsigned verdicts = 0;
+    for (uint64_t word = address; word < end; word = next_word(word)) {
+        unsigned index = word_in_line(word);
+        unsigned verdict =
+            visit_neighbour(&precedent, visit, &line->words[index], word_bytes(word, end));
+        mark(line, 1U << index, verdict);
         verdicts |= verdict;
     }
+    if (end - address == LINE_SIZE)
+        unite_line_if_equal(screen, line);
     return verdicts;
 }
 
-static unsigned visit_range(struct screen *screen, struct visit *visit, uint64_t begin,
-                            uint64_t end) {
+static __attribute__((noinline)) unsigned visit_range(struct screen *screen, struct visit *visit,
+                                                      uint64_t begin, uint64_t end) {
+    struct precedent precedent = {0};
     unsigned verdicts = 0;
-    for (uint64_t address = begin, part_end; address < end; address = part_end) {
-        part_end = line_end(address, end);
-        struct line *line = line_at(screen, address);
-        bool whole = part_end - address == LINE_SIZE;
-        line->starts_run |= address == begin;
-        line->ends_run |= part_end == end;
-        if (whole && line->words == NULL) {
-            unsigned verdict = cell_visit(visit, &line->all, UINT8_MAX);
+    struct line *line = line_at(screen, begin);
+    line->starts_run = true;
+    for (uint64_t address = begin;;) {
+        uint64_t part_end = line_end(address, end);
+        if (part_end - address == LINE_SIZE && line->words == NULL) {
+            unsigned verdict = visit_neighbour(&precedent, visit, &line->all, UINT8_MAX);
             mark(line, UINT16_MAX, verdict);
             verdicts |= verdict;
-            continue;
+        } else {
+            verdicts |= visit_words(screen, visit, line, address, part_end);
         }
-        if (line->words == NULL)
-            split_line(screen, line);
-        verdicts |= visit_words(visit, line, address, part_end);
-        if (whole)
-            unite_line_if_equal(screen, line);
+        if ((address = part_end) == end)
+            break;
+        line = shadow_index(line_key(address)) != 0 ? line + 1 : line_at(screen, address);
     }
+    line->ends_run = true;
     return verdicts;
 }
 
@@ -176,11 +195,11 @@ static void cut_range(struct screen *screen, uint64_t address, uint64_t end) {
 static inline void access_memory(struct screen *screen, const struct event *event) {
     struct visit visit = {
         .locksets = screen->locksets,
-        .clock = *order_clock(&screen->order, event->thread),
         .thread = event->thread,
         .time = time_of(screen, event->thread),
         .held = lockset_import(screen->locksets, screen->replayed_locksets, event->held),
         .writes = event->kind == EVENT_WRITE_RANGE};
+    visit_set_clock(&visit, *order_clock(&screen->order, event->thread));
     if (event->flags & EVENT_ATOMIC)
         visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
     uint64_t address = event->address, end = address + event->id;
