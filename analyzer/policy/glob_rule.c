@@ -49,7 +49,7 @@ static bool allows_some_frame(const json_t *rule, const json_t *finding) {
             return true;
     field_each (side, finding, "sides")
         field_each (frame, side, "stack")
-            if (allows_frame(rule, frame) && !is_recorder_frame(frame))
+            if (allows_frame(rule, frame))
                 return true;
     return allows_frame(rule, NULL);
 }

@@ -2,12 +2,6 @@
 
 #include "analyzer/report/fields.h"
 
-#include <string.h>
-
-bool is_recorder_frame(const json_t *frame) {
-    return strcmp(basename(field_string(frame, "module")), "libsnarl.so") == 0;
-}
-
 /* The first that matches, or NULL. Every one that matches counts as used. */
 static const struct suppression *find_match(suppressions *all, const json_t *finding) {
     const struct suppression *first = NULL;

@@ -20,9 +20,6 @@ typedef VECTOR(struct suppression) suppressions;
 void suppressions_apply(suppressions *all, json_t *report);
 void suppressions_free(suppressions *all);
 
-/* The recorder starts every thread, so a pattern that matched its frames would match any bug. */
-bool is_recorder_frame(const json_t *frame);
-
 /* For a rule of .snarl.yaml: an object that gives a list of globs for some of "id", "kind",
  * "function", "file", "module", "variable" and "lock". */
 bool glob_rule_matches(const json_t *rule, const json_t *finding);

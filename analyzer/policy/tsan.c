@@ -63,7 +63,7 @@ static bool matches_frame(const json_t *rule, const json_t *frame) {
 
 static bool matches_stack(const json_t *rule, const json_t *place) {
     field_each (frame, place, "stack")
-        if (matches_frame(rule, frame) && !is_recorder_frame(frame))
+        if (matches_frame(rule, frame))
             return true;
     return false;
 }

@@ -61,14 +61,23 @@ static bool starts_program(const struct trace_symbols *symbols, uint32_t site) {
                   "__libc_start_main") == 0;
 }
 
+/* The recorder starts every thread. Its frames are not in a plain run, and a suppression that
+ * matched them would match any bug. */
+static bool is_in_recorder(const struct trace_symbols *symbols, uint32_t site) {
+    uint32_t path = symbols->modules.items[trace_site_frame(symbols, site)->module].path;
+    return strcmp(basename(trace_string(symbols, path)), "libsnarl.so") == 0;
+}
+
 json_t *describe_stack(struct describer *describer, uint32_t site) {
-    const struct trace_site *sites = describer->program->symbols->sites.items;
+    const struct trace_symbols *symbols = describer->program->symbols;
+    const struct trace_site *sites = symbols->sites.items;
     json_t *known = map_get_pointer(&describer->stacks, site);
     if (known == NULL) {
         known = json_array();
         for (uint32_t call = site; call != 0; call = sites[call].caller) {
-            json_array_append_new(known, describe_frame(describer, sites[call].frame));
-            if (starts_program(describer->program->symbols, call))
+            if (!is_in_recorder(symbols, call))
+                json_array_append_new(known, describe_frame(describer, sites[call].frame));
+            if (starts_program(symbols, call))
                 break;
         }
         map_put(&describer->stacks, site, (uintptr_t)known);

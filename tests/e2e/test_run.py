@@ -37,7 +37,8 @@ def test_findings_keep_a_private_trace_and_name_it(serve: Path, tmp_path: Path) 
     assert "data race on `requests`" in result.stderr
     trace = Path(result.stderr.split("the trace is in ")[1].strip())
     assert trace.parent.stat().st_mode & 0o077 == 0
-    assert len(analyze(trace)["findings"]) == 1
+    (finding,) = analyze(trace)["findings"]
+    assert "libsnarl" not in json.dumps(finding)
 
 
 def test_a_named_trace_is_kept_and_gets_the_recorders_options(serve: Path, tmp_path: Path) -> None:
