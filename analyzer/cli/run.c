@@ -119,6 +119,17 @@ static void note_failure(struct session *session, const json_t *report, int stat
         session->first_failure = describe_failure(ending, status);
 }
 
+/* The run may be hard to repeat, so its trace outlives an analysis that fails. */
+static json_t *analyze_run(const struct session *session, const char *path, struct error *error) {
+    scratch_protect(path);
+    json_t *report = report_of_trace(&session->pipeline, path, error);
+    if (report == NULL) {
+        scratch_keep(path);
+        complain("the trace is in %s", path);
+    }
+    return report;
+}
+
 static bool run_once(struct session *session, size_t run, struct error *error) {
     char *path = choose_trace(session, run);
     int status = 0;
@@ -126,7 +137,7 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
     if (reporting_spares(&session->reporting, path, error) &&
         record_program(session->arguments, shaking_for_run(&session->shaking, run), path, &status,
                        error))
-        report = report_of_trace(&session->pipeline, path, error);
+        report = analyze_run(session, path, error);
     shaking_label(&session->shaking, run, report);
     if (report != NULL && status != 0)
         note_failure(session, report, status);

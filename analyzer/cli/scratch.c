@@ -12,10 +12,21 @@
 /* The table never moves, since a signal handler may be reading it. */
 static struct scratch_file {
     char *path;
-    bool kept;
+    bool kept, protected;
 } * files;
 static atomic_size_t used;
 static char *directory;
+
+static void leave(void) {
+    memory_set_limit(0);
+    for (size_t i = 0; i < used; i++) {
+        if (files[i].kept || !files[i].protected || access(files[i].path, F_OK) != 0)
+            continue;
+        files[i].kept = true;
+        complain("the trace is in %s", files[i].path);
+    }
+    scratch_remove();
+}
 
 bool scratch_open(size_t file_count, struct error *error) {
     const char *parent = getenv("TMPDIR");
@@ -30,7 +41,7 @@ bool scratch_open(size_t file_count, struct error *error) {
         return false;
     }
     directory = path;
-    atexit(scratch_remove);
+    atexit(leave);
     files = allocate(file_count, sizeof *files);
     return true;
 }
@@ -40,10 +51,24 @@ const char *scratch_file(const char *name) {
     return files[used++].path;
 }
 
-void scratch_keep(const char *path) {
-    for (size_t i = 0; i < used; i++)
+/* NULL for a path that lies elsewhere. */
+static struct scratch_file *find_file(const char *path) {
+    for (size_t i = used; i-- > 0;)
         if (strcmp(files[i].path, path) == 0)
-            files[i].kept = true;
+            return &files[i];
+    return NULL;
+}
+
+void scratch_keep(const char *path) {
+    struct scratch_file *file = find_file(path);
+    if (file != NULL)
+        file->kept = true;
+}
+
+void scratch_protect(const char *path) {
+    struct scratch_file *file = find_file(path);
+    if (file != NULL)
+        file->protected = true;
 }
 
 void scratch_remove(void) {

@@ -1,5 +1,4 @@
-/* A private directory for traces that may not be worth keeping. What has not been kept is removed
- * when the process exits, also for want of memory. */
+/* A private directory for traces that may not be worth keeping. */
 #ifndef SNARL_CLI_SCRATCH_H
 #define SNARL_CLI_SCRATCH_H
 
@@ -13,6 +12,10 @@ bool scratch_open(size_t file_count, struct error *error);
 /* The path for a new file; valid until the process exits. */
 const char *scratch_file(const char *name);
 void scratch_keep(const char *path);
+
+/* If the process exits before scratch_remove(), as for want of memory, this trace is kept and
+ * named. Other files are removed then. */
+void scratch_protect(const char *path);
 
 /* Removes what has not been kept. A signal handler may call it. */
 void scratch_remove(void);

@@ -41,6 +41,13 @@ def test_findings_keep_a_private_trace_and_name_it(serve: Path, tmp_path: Path) 
     assert "libsnarl" not in json.dumps(finding)
 
 
+def test_the_trace_outlives_an_analysis_without_memory(serve: Path, tmp_path: Path) -> None:
+    result = run_in(tmp_path, "--max-memory", "64K", serve, "race")
+    assert result.returncode == 2 and "--max-memory" in result.stderr
+    trace = Path(result.stderr.split("the trace is in ")[1].strip())
+    assert len(analyze(trace)["findings"]) == 1
+
+
 def test_a_named_trace_is_kept_and_gets_the_recorders_options(serve: Path, tmp_path: Path) -> None:
     assert run_in(tmp_path, "--trace", "t.snarl", "--", serve).returncode == 0
     assert os.listdir(tmp_path) == ["t.snarl"]
