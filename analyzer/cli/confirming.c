@@ -4,6 +4,7 @@
 #include "analyzer/cli/scratch.h"
 #include "analyzer/confirm/verdict.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/triage/ids.h"
 #include "analyzer/triage/order.h"
 #include "support/output.h"
 
@@ -73,9 +74,9 @@ static bool run_steered(struct confirming *confirming, struct plan *plan, struct
     return true;
 }
 
-static json_t *finding_with_id(const json_t *report, const char *id) {
+static json_t *finding_with_hash(const json_t *report, uint64_t hash) {
     field_each (finding, report, "findings")
-        if (field_is(finding, "id", id))
+        if (finding_hash(finding) == hash)
             return finding;
     return NULL;
 }
@@ -88,7 +89,7 @@ static bool take_hangs(const struct confirming *confirming, json_t *report, unsi
                                          .jobs = confirming->pipeline->options.jobs}};
     json_t *steered = report_of_trace(&hangs, confirming->trace_path, error);
     field_each (hang, steered, "findings") {
-        json_t *finding = finding_with_id(report, field_string(hang, "id"));
+        json_t *finding = finding_with_hash(report, finding_hash(hang));
         if (field_is(finding, "kind", "potential-deadlock"))
             verdict_happened(finding, runs, hang);
     }
@@ -157,7 +158,7 @@ static bool steer_into(struct confirming *confirming, struct route *route, json_
 
 static bool confirm_finding(struct confirming *confirming, json_t *report, json_t *finding,
                             struct error *error) {
-    const struct target *target = targets_find(&confirming->targets, field_string(finding, "id"));
+    const struct target *target = targets_find(&confirming->targets, finding_hash(finding));
     if (target == NULL || has_happened(finding))
         return true;
     if (must_stop(confirming)) {
@@ -173,7 +174,8 @@ static bool confirm_finding(struct confirming *confirming, json_t *report, json_
     if (route->obstacle != NULL) {
         verdict_not_tried(finding, route->obstacle);
     } else {
-        complain("steering into %s, %s", target->id, field_string(finding, "title"));
+        complain("steering into %s, %s", field_string(finding, "id"),
+                 field_string(finding, "title"));
         ran = steer_into(confirming, route, report, finding, error);
     }
     route_free(route);

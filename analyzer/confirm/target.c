@@ -2,16 +2,14 @@
 
 #include "analyzer/triage/ids.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
-static void add_target(struct targets *targets, const struct finding *finding, uint32_t id,
+static void add_target(struct targets *targets, const struct finding *finding, uint64_t hash,
                        const char *trace) {
-    struct target target = {.trace = copy_string(trace),
+    struct target target = {.hash = hash,
+                            .trace = copy_string(trace),
                             .address = finding->address,
                             .has_witness = finding->confidence == PREDICTED};
-    snprintf(target.id, sizeof target.id, "%08" PRIx32, id);
     for (size_t i = 0; i < finding->side_count; i++)
         if (finding->sides[i].role != SIDE_CONTEXT)
             vector_push(&target.sides, finding->sides[i]);
@@ -21,21 +19,20 @@ static void add_target(struct targets *targets, const struct finding *finding, u
 }
 
 void targets_add(struct targets *targets, const struct findings *findings, const char *trace) {
-    uint32_t *ids = ids_of_findings(findings);
+    uint64_t *hashes = hashes_of_findings(findings);
     for (size_t i = 0; i < findings->all.count; i++) {
         const struct finding *finding = &findings->all.items[i];
         if (finding->confidence != OBSERVED &&
             (finding->kind == FINDING_DATA_RACE || finding->kind == FINDING_POTENTIAL_DEADLOCK))
-            add_target(targets, finding, ids[i], trace);
+            add_target(targets, finding, hashes[i], trace);
     }
-    deallocate(ids);
+    deallocate(hashes);
 }
 
-const struct target *targets_find(const struct targets *targets, const char *id) {
+const struct target *targets_find(const struct targets *targets, uint64_t hash) {
     const struct target *found = NULL;
     vector_each (target, targets)
-        if (strcmp(target->id, id) == 0 &&
-            (found == NULL || (target->has_witness && !found->has_witness)))
+        if (target->hash == hash && (found == NULL || (target->has_witness && !found->has_witness)))
             found = target;
     return found;
 }

@@ -5,7 +5,7 @@
 #include "analyzer/finding.h"
 
 struct target {
-    char id[9];
+    uint64_t hash; /* of its finding */
     char *trace;
     uint64_t address;
     bool has_witness;
@@ -22,7 +22,7 @@ struct targets {
 void targets_add(struct targets *targets, const struct findings *findings, const char *trace);
 
 /* The first with a witness, else the first, else NULL. */
-const struct target *targets_find(const struct targets *targets, const char *id);
+const struct target *targets_find(const struct targets *targets, uint64_t hash);
 
 /* For a trace that is gone. */
 void targets_drop(struct targets *targets, const char *trace);

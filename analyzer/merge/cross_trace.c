@@ -2,11 +2,11 @@
 
 #include "analyzer/deadlock/graph.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/triage/ids.h"
 #include "support/hash.h"
 #include "support/map.h"
 #include "traceformat/symbols.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 enum { STEP_BUDGET = 50 * 1000 * 1000, CYCLE_LENGTH_LIMIT = 8 };
@@ -27,7 +27,8 @@ struct search {
     VECTOR(number_list) leaving; /* by node: its orders that stay within its component */
     VECTOR(uint32_t) reached_by; /* by order: 1 + the order before it on the path, or 0 */
     uint64_t steps;
-    json_t *findings; /* by id */
+    json_t *findings;
+    struct map reported; /* their hashes */
 };
 
 static uint64_t hash_string(const char *string) {
@@ -170,7 +171,7 @@ static void add_requested_lock(struct text *text, const struct order *order) {
 }
 
 /* Over the set of lines, so that it does not matter where the cycle was entered. */
-static uint32_t id_of(const struct cycle *cycle) {
+static uint64_t hash_cycle(const struct cycle *cycle) {
     struct map lines = {0};
     uint64_t sum = 0;
     for (size_t i = 0; i < cycle->length; i++) {
@@ -179,14 +180,16 @@ static uint32_t id_of(const struct cycle *cycle) {
         map_put(&lines, hash, true);
     }
     map_free(&lines);
-    return (uint32_t)hash_combine(hash_string("across traces"), sum);
+    return hash_combine(hash_string("across traces"), sum);
 }
 
 static json_t *describe_cycle(const struct search *search, const struct cycle *cycle,
-                              const char *id) {
-    json_t *finding =
-        json_pack("{ss ss ss sb s[s] si}", "id", id, "kind", "potential-deadlock", "confidence",
-                  "suspected", "fails", false, "algorithms", search->algorithm, "count", 1);
+                              uint64_t hash) {
+    json_t *finding = json_object();
+    finding_set_hash(finding, hash);
+    json_object_update_new(finding, json_pack("{ss ss sb s[s] si}", "kind", "potential-deadlock",
+                                              "confidence", "suspected", "fails", false,
+                                              "algorithms", search->algorithm, "count", 1));
     const json_t *traces = json_object_get(search->report, "traces");
     struct text title = {0}, why = {0};
     for (size_t i = cycle->length; i-- > 0;) {
@@ -218,10 +221,10 @@ static json_t *describe_cycle(const struct search *search, const struct cycle *c
 }
 
 static void report_cycle(struct search *search, const struct cycle *cycle) {
-    char id[sizeof "ffffffff"];
-    snprintf(id, sizeof id, "%08" PRIx32, id_of(cycle));
-    if (json_object_get(search->findings, id) == NULL)
-        field_set(search->findings, id, describe_cycle(search, cycle, id));
+    uint64_t hash = hash_cycle(cycle);
+    if (map_get(&search->reported, hash) == 0)
+        json_array_append_new(search->findings, describe_cycle(search, cycle, hash));
+    map_put(&search->reported, hash, true);
 }
 
 /* Breadth first, for one of the shortest such cycles through this order. */
@@ -278,17 +281,13 @@ json_t *cross_trace_cycles(json_t *report) {
         .report = report,
         .algorithm = field_contains(analysis, "algorithms", "locktree") ? "locktree" : "lockgraph",
         .lock_numbers = json_object(),
-        .findings = json_object(),
+        .findings = json_array(),
     };
     if (field_count(report, "traces") > 1 &&
         (!field_flag(analysis, "chosen") ||
          field_contains(analysis, "algorithms", search.algorithm)))
         search_all(&search);
 
-    json_t *found = json_array();
-    for (void *at = json_object_iter(search.findings); at != NULL;
-         at = json_object_iter_next(search.findings, at))
-        json_array_append(found, json_object_iter_value(at));
     vector_each (order, &search.orders)
         vector_free(&order->traces);
     vector_each (leaving, &search.leaving)
@@ -298,6 +297,6 @@ json_t *cross_trace_cycles(json_t *report) {
     vector_free(&search.reached_by);
     map_free(&search.order_numbers);
     json_decref(search.lock_numbers);
-    json_decref(search.findings);
-    return found;
+    map_free(&search.reported);
+    return search.findings;
 }

@@ -2,7 +2,10 @@
 
 #include "analyzer/merge/cross_trace.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/triage/ids.h"
 #include "analyzer/triage/order.h"
+
+#include <inttypes.h>
 
 /* The places of a report in which a finding can stand. The first that has it keeps it. */
 enum shelf { ACTIVE, KNOWN, SUPPRESSED, SHELF_COUNT };
@@ -16,7 +19,7 @@ struct merger {
     json_t *merged;
     json_t *algorithms;
     json_t *remarks[REMARK_FIELD_COUNT]; /* sentence -> the set of traces that it is about */
-    json_t *shelves[SHELF_COUNT];        /* id -> {"finding", "count", "algorithms", "traces"} */
+    json_t *shelves[SHELF_COUNT];        /* hash -> {"finding", "count", "algorithms", "traces"} */
     bool has_shelf[SHELF_COUNT];
 };
 
@@ -54,8 +57,15 @@ static bool is_stronger(const json_t *finding, const json_t *kept) {
     return false;
 }
 
+/* For deallocate(). */
+static char *key_of(const json_t *finding) {
+    return format_string("%" PRIx64, finding_hash(finding));
+}
+
 static void add_finding(json_t *shelf, json_t *finding) {
-    json_t *group = object_in(shelf, field_string(finding, "id"));
+    char *key = key_of(finding);
+    json_t *group = object_in(shelf, key);
+    deallocate(key);
     if (is_stronger(finding, json_object_get(group, "finding")))
         field_set(group, "finding", json_incref(finding));
     field_set_number(group, "count", count_of(group) + count_of(finding));
@@ -110,9 +120,9 @@ static json_t *list_remarks(json_t *remarks, size_t trace_count) {
     return sentences;
 }
 
-static bool is_on_earlier_shelf(const struct merger *merger, size_t shelf, const char *id) {
+static bool is_on_earlier_shelf(const struct merger *merger, size_t shelf, const char *key) {
     while (shelf-- > 0)
-        if (json_object_get(merger->shelves[shelf], id) != NULL)
+        if (json_object_get(merger->shelves[shelf], key) != NULL)
             return true;
     return false;
 }
@@ -165,6 +175,19 @@ static size_t count_distinct_traces(const json_t *report) {
     return count;
 }
 
+/* Findings of different reports may have had the same id. */
+static void tell_ids_apart(const struct merger *merger) {
+    json_t *findings = json_array();
+    for (size_t shelf = 0; shelf < SHELF_COUNT; shelf++) {
+        json_t *groups = merger->shelves[shelf];
+        for (void *at = json_object_iter(groups); at; at = json_object_iter_next(groups, at))
+            if (!is_on_earlier_shelf(merger, shelf, json_object_iter_key(at)))
+                json_array_append(findings, json_object_get(json_object_iter_value(at), "finding"));
+    }
+    assign_ids(findings);
+    json_decref(findings);
+}
+
 static void finish(struct merger *merger) {
     json_t *merged = merger->merged;
     field_set(json_object_get(merged, "analysis"), "algorithms", members(merger->algorithms));
@@ -175,10 +198,13 @@ static void finish(struct merger *merger) {
     json_t *across = cross_trace_cycles(merged);
     for (size_t i = 0; i < json_array_size(across); i++) {
         json_t *finding = json_array_get(across, i);
-        if (!is_on_earlier_shelf(merger, SHELF_COUNT, field_string(finding, "id")))
+        char *key = key_of(finding);
+        if (!is_on_earlier_shelf(merger, SHELF_COUNT, key))
             add_finding(merger->shelves[ACTIVE], finding);
+        deallocate(key);
     }
     json_decref(across);
+    tell_ids_apart(merger);
 
     list_findings(merger, ACTIVE, merged);
     list_set_aside(merger, KNOWN, "known", "fixed");

@@ -1,7 +1,10 @@
 #include "analyzer/triage/ids.h"
 
+#include "analyzer/report/fields.h"
 #include "support/hash.h"
 
+#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* A frame, and what the id sees of it. Frames with one key but at different places are twins:
@@ -92,39 +95,62 @@ static uint64_t hash_finding(struct program *program, const struct finding *find
     return hash_combine(hash_string(finding_kind_name(kind)), sum);
 }
 
-struct hashed_finding {
-    uint64_t hash;
-    size_t index;
-};
-
-static int compare_hashed_findings(const void *left_item, const void *right_item) {
-    const struct hashed_finding *left = left_item, *right = right_item;
-    int order = compare_numbers(left->hash, right->hash);
-    return order != 0 ? order : compare_numbers(left->index, right->index);
+/* The first of a hash's successors, from itself on, whose bits in `mask` nobody has taken. */
+static uint64_t take_free_hash(struct map *taken, uint64_t hash, uint64_t mask) {
+    while (map_get(taken, hash & mask) != 0)
+        hash = hash_combine(hash, 1);
+    map_put(taken, hash & mask, true);
+    return hash;
 }
 
-uint32_t *ids_of_findings(const struct findings *findings) {
+uint64_t *hashes_of_findings(const struct findings *findings) {
     struct map frame_hashes = {0}, taken = {0};
     hash_frames(findings, &frame_hashes);
-    VECTOR(struct hashed_finding) hashed = {0};
-    for (size_t i = 0; i < findings->all.count; i++)
-        vector_push(
-            &hashed,
-            (struct hashed_finding){
-                hash_finding(findings->program, &findings->all.items[i], &frame_hashes), i});
-
-    /* Where 32 bits collide, the lower hash keeps them, whichever was found first. */
-    vector_sort(&hashed, compare_hashed_findings);
-    uint32_t *ids = allocate(hashed.count, sizeof *ids);
-    vector_each (finding, &hashed) {
-        uint64_t hash = finding->hash;
-        while (map_get(&taken, (uint32_t)hash) != 0)
-            hash = hash_combine(hash, 1);
-        map_put(&taken, (uint32_t)hash, 1);
-        ids[finding->index] = (uint32_t)hash;
+    uint64_t *hashes = allocate(findings->all.count, sizeof *hashes);
+    for (size_t i = 0; i < findings->all.count; i++) {
+        uint64_t hash = hash_finding(findings->program, &findings->all.items[i], &frame_hashes);
+        hashes[i] = take_free_hash(&taken, hash, UINT64_MAX);
     }
-    vector_free(&hashed);
     map_free(&taken);
     map_free(&frame_hashes);
-    return ids;
+    return hashes;
+}
+
+static void set_id(json_t *finding, uint64_t hash) {
+    field_set(finding, "id", printable_format("%08" PRIx32, (uint32_t)hash));
+}
+
+void finding_set_hash(json_t *finding, uint64_t hash) {
+    set_id(finding, hash);
+    field_set(finding, "hash", printable_format("%016" PRIx64, hash));
+}
+
+uint64_t finding_hash(const json_t *finding) {
+    const char *hash = field_string(finding, "hash");
+    return strtoull(*hash != '\0' ? hash : field_string(finding, "id"), NULL, 16);
+}
+
+struct hashed_finding {
+    uint64_t hash;
+    json_t *finding;
+};
+
+static int compare_hashes(const void *left, const void *right) {
+    return compare_numbers(((const struct hashed_finding *)left)->hash,
+                           ((const struct hashed_finding *)right)->hash);
+}
+
+/* Where 32 bits collide, the lower hash keeps them, whichever was found first. */
+void assign_ids(const json_t *findings) {
+    VECTOR(struct hashed_finding) all = {0};
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        json_t *finding = json_array_get(findings, i);
+        vector_push(&all, (struct hashed_finding){finding_hash(finding), finding});
+    }
+    vector_sort(&all, compare_hashes);
+    struct map taken = {0};
+    vector_each (hashed, &all)
+        set_id(hashed->finding, take_free_hash(&taken, hashed->hash, UINT32_MAX));
+    map_free(&taken);
+    vector_free(&all);
 }

@@ -53,7 +53,7 @@ static void add_sides(json_t *object, const struct evidence *evidence) {
 }
 
 static json_t *describe_finding(const struct analysis *analysis, const struct evidence *evidence,
-                                uint32_t id) {
+                                uint64_t hash) {
     const struct finding *finding = evidence->finding;
     bool chosen = analysis_options(analysis)->algorithms != 0;
     bool has_memory = finding->address != 0 &&
@@ -61,7 +61,7 @@ static json_t *describe_finding(const struct analysis *analysis, const struct ev
     json_t *memory =
         has_memory ? describe_memory(evidence->describer, &evidence->details->memory) : NULL;
     json_t *object = json_object();
-    field_set(object, "id", printable_format("%08" PRIx32, id));
+    finding_set_hash(object, hash);
     field_set(object, "kind", json_string_nocheck(finding_kind_name(finding->kind)));
     field_set(object, "confidence", json_string_nocheck(confidence_name(finding->confidence)));
     field_set(object, "fails", json_boolean(chosen || finding->confidence != SUSPECTED));
@@ -81,15 +81,16 @@ static void add_findings(json_t *report, struct analysis *analysis, const struct
                          const char *path) {
     const struct findings *findings = analysis_findings(analysis);
     struct describer describer = {.program = analysis_program(analysis)};
-    uint32_t *ids = ids_of_findings(findings);
+    uint64_t *hashes = hashes_of_findings(findings);
     for (size_t i = 0; i < findings->all.count; i++) {
         struct evidence evidence = {&describer, &findings->all.items[i], details_of(details, i)};
-        json_t *finding = describe_finding(analysis, &evidence, ids[i]);
+        json_t *finding = describe_finding(analysis, &evidence, hashes[i]);
         field_append(finding, "traces", printable(path));
         field_append(report, "findings", finding);
     }
-    deallocate(ids);
+    deallocate(hashes);
     describer_free(&describer);
+    assign_ids(json_object_get(report, "findings"));
     report_sort_findings(report);
 }
 

@@ -61,6 +61,19 @@ def test_a_bug_stands_once_with_its_traces_and_its_best_evidence(tmp_path: Path)
     assert merge(*(save(path.with_suffix(".json"), analyze(path)) for path in traces)) == report
 
 
+def test_two_bugs_whose_ids_collide_stay_two(tmp_path: Path) -> None:
+    races = [
+        f"- A: write x{line} at c.c:{line} in f\n- B: write x{line} at c.c:{line} in f\n"
+        for line in (27666, 120857)
+    ]
+    write_traces(tmp_path, *races)
+    assert len({analyze(trace)["findings"][0]["id"] for trace in tmp_path.iterdir()}) == 1
+    merged = [finding["id"] for finding in analyze(tmp_path)["findings"]]
+    write_traces(tmp_path, "".join(races))
+    assert merged == [finding["id"] for finding in analyze(tmp_path / "0.yaml")["findings"]]
+    assert len(set(merged)) == 2
+
+
 def test_one_incomplete_trace_is_named_and_makes_all_incomplete(tmp_path: Path) -> None:
     write_traces(tmp_path, "- T1: write x\n", '- T1: write x, lost 5 "no room"\n')
     result = run(SNARL, "analyze", "--format", "json", tmp_path)
