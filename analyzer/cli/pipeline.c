@@ -118,15 +118,19 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
            configured_option(arguments, config, "max-memory", limit_memory, NULL, error);
 }
 
-static bool add_locks(const struct pipeline *pipeline, struct analysis *analysis, json_t *report,
-                      struct error *error) {
-    json_t *trace = json_array_get(json_object_get(report, "traces"), 0);
-    bool has_locks = pipeline->options.shard == 0;
-    if (has_locks && pipeline->lock_usage &&
-        json_object_set_new(trace, "lock_usage", lock_report(analysis, error)) != 0)
-        return false;
-    return !has_locks || !pipeline->lock_orders ||
-           json_object_set_new(trace, "lock_orders", lock_orders(analysis, error)) == 0;
+/* The fields that the trace's entry gains, or NULL on failure. */
+static json_t *describe_locks(const struct pipeline *pipeline, struct analysis *analysis,
+                              struct error *error) {
+    json_t *fields = json_object();
+    if (pipeline->options.shard != 0)
+        return fields;
+    if ((!pipeline->lock_usage ||
+         json_object_set_new(fields, "lock_usage", lock_report(analysis, error)) == 0) &&
+        (!pipeline->lock_orders ||
+         json_object_set_new(fields, "lock_orders", lock_orders(analysis, error)) == 0))
+        return fields;
+    json_decref(fields);
+    return NULL;
 }
 
 json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {
@@ -140,15 +144,15 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
         options.progress_context = &progress;
     }
     struct analysis *analysis = analysis_new(reader, &options);
-    json_t *report = analysis_run(analysis, error) ? triage(analysis, reader, path, error) : NULL;
+    /* The locks come first, since they may add to the limits that the report lists. */
+    json_t *locks =
+        analysis_run(analysis, error) ? describe_locks(pipeline, analysis, error) : NULL;
+    json_t *report = locks != NULL ? triage(analysis, reader, path, error) : NULL;
+    json_object_update_new(json_array_get(json_object_get(report, "traces"), 0), locks);
     if (report != NULL && pipeline->targets != NULL)
         targets_add(pipeline->targets, analysis_findings(analysis), path);
     if (report != NULL && pipeline->compares)
         triage_add_comparison(report, analysis);
-    if (report != NULL && !add_locks(pipeline, analysis, report, error)) {
-        json_decref(report);
-        report = NULL;
-    }
     progress_end(&progress);
     analysis_free(analysis);
     trace_reader_close(reader);

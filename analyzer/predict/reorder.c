@@ -129,7 +129,7 @@ static bool has_reached_bound(const struct reorder *reorder) {
         vector_each (lines, &reorder->proofs->lines)
             if (lines->count == 0 && !has_quota(lines))
                 return true;
-    return reorder->searches.gave_up;
+    return reorder->searches.gave_up || (reorder->cycles != NULL && reorder->cycles->stopped_early);
 }
 
 static unsigned finish(void *state) {

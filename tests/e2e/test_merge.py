@@ -102,6 +102,12 @@ def test_lock_orders_across_traces(scenarios: list[str], cycles: list[int], tmp_
     assert all(finding["confidence"] == "suspected" and not finding["fails"] for finding in across)
 
 
+@pytest.mark.parametrize("locks, is_cut", [("abcdefghi", False), ("abcdefghij", True)])
+def test_orders_that_were_not_compared_are_a_limit(locks: str, is_cut: bool, tmp_path: Path) -> None:
+    write_traces(tmp_path, nest(1, *locks), nest(2, "a"))
+    assert any("Between traces" in limit for limit in analyze(tmp_path)["limits"]) == is_cut
+
+
 def test_nameless_locks_are_matched_by_where_they_were_made(tmp_path: Path) -> None:
     program = build(PROGRAMS / "ci" / "one_order.c", tmp_path, "-D_GNU_SOURCE", instrument=False)
     forth, again, back = (tmp_path / f"{name}.snarl" for name in ("forth", "again", "back"))
