@@ -16,32 +16,39 @@ static bool has_id(const json_t *finding, const char *id) {
     return strcasecmp(field_string(finding, "id"), id) == 0;
 }
 
-static bool keep_named_findings(const struct arguments *arguments, json_t *report,
-                                const char *trace, struct error *error) {
-    if (!option_given(arguments, "id"))
-        return true;
-    json_t *kept = json_array();
+static bool has_finding(const json_t *report, const char *id) {
+    field_each (finding, report, "findings")
+        if (has_id(finding, id))
+            return true;
+    return false;
+}
+
+static bool check_ids(const struct arguments *arguments, const json_t *report, const char *trace,
+                      struct error *error) {
     const char *id;
-    bool is_known = true;
-    for (size_t i = 0; is_known && (id = option_value_at(arguments, "id", i)) != NULL; i++) {
-        is_known = false;
-        field_each (finding, report, "findings")
-            is_known |= has_id(finding, id);
-    }
-    field_each (finding, report, "findings") {
-        const char *wanted;
-        size_t i = 0;
-        while ((wanted = option_value_at(arguments, "id", i)) != NULL && !has_id(finding, wanted))
-            i++;
-        if (wanted != NULL)
+    for (size_t i = 0; (id = option_value_at(arguments, "id", i)) != NULL; i++)
+        if (!has_finding(report, id))
+            return error_set(error,
+                             "%s has no finding with the id '%s'; 'snarl analyze --suspected' "
+                             "lists them",
+                             trace, id);
+    return true;
+}
+
+static bool is_chosen(const struct arguments *arguments, const json_t *finding) {
+    const char *id;
+    for (size_t i = 0; (id = option_value_at(arguments, "id", i)) != NULL; i++)
+        if (has_id(finding, id))
+            return true;
+    return !option_given(arguments, "id");
+}
+
+static void keep_chosen_findings(const struct arguments *arguments, json_t *report) {
+    json_t *kept = json_array();
+    field_each (finding, report, "findings")
+        if (is_chosen(arguments, finding))
             json_array_append(kept, finding);
-    }
     field_set(report, "findings", kept);
-    return is_known ||
-           error_set(error,
-                     "%s has no finding with the id '%s'; 'snarl analyze --suspected' lists "
-                     "them",
-                     trace, id);
 }
 
 static bool check_arguments(const struct arguments *arguments, const char *trace,
@@ -61,8 +68,11 @@ static bool check_arguments(const struct arguments *arguments, const char *trace
 /* Here only what happened fails. */
 static int conclude(struct confirming *confirming, struct reporting *reporting, json_t *report,
                     struct error *error) {
-    if (!policy_apply(&reporting->policy, report, error) ||
-        !confirm_findings(confirming, &reporting->policy, report, error))
+    /* The policy sees all findings, or a baseline would take the others for fixed. */
+    if (!policy_apply(&reporting->policy, report, error))
+        return EXIT_ERROR;
+    keep_chosen_findings(confirming->arguments, report);
+    if (!confirm_findings(confirming, report, error))
         return EXIT_ERROR;
     field_each (finding, report, "findings")
         if (!field_is(finding, "confidence", "observed"))
@@ -82,10 +92,10 @@ static int run_confirm(const struct arguments *arguments, struct error *error) {
                  check_arguments(arguments, trace, error) &&
                  pipeline_configure(&pipeline, arguments, &reporting, error) &&
                  reporting_spares(&reporting, trace, error) &&
-                 confirming_open(&confirming, arguments, &pipeline, error);
+                 confirming_open(&confirming, arguments, &pipeline, &reporting.policy, error);
     json_t *report = ready ? report_of_trace(&pipeline, trace, error) : NULL;
     int status = EXIT_ERROR;
-    if (report != NULL && keep_named_findings(arguments, report, trace, error) &&
+    if (report != NULL && check_ids(arguments, report, trace, error) &&
         scratch_open(CONFIRMING_FILES, error)) {
         recording_catch_signals(scratch_remove);
         status = conclude(&confirming, &reporting, report, error);

@@ -23,8 +23,9 @@ const struct option confirming_options[] = {
 };
 
 bool confirming_open(struct confirming *confirming, const struct arguments *arguments,
-                     struct pipeline *pipeline, struct error *error) {
-    *confirming = (struct confirming){.arguments = arguments, .pipeline = pipeline};
+                     struct pipeline *pipeline, const struct policy *policy, struct error *error) {
+    *confirming =
+        (struct confirming){.arguments = arguments, .pipeline = pipeline, .policy = policy};
     pipeline->targets = &confirming->targets;
     const char *hold = option_value(arguments, "hold");
     if (hold != NULL && (!parse_duration(hold, &confirming->hold_microseconds) ||
@@ -88,6 +89,7 @@ static bool take_hangs(const struct confirming *confirming, json_t *report, unsi
     struct pipeline hangs = {.options = {.algorithms = UINT32_C(1) << algorithm_find("waitfor"),
                                          .jobs = confirming->pipeline->options.jobs}};
     json_t *steered = report_of_trace(&hangs, confirming->trace_path, error);
+    source_map_apply(&confirming->policy->source_map, steered);
     field_each (hang, steered, "findings") {
         json_t *finding = finding_with_hash(report, finding_hash(hang));
         if (field_is(finding, "kind", "potential-deadlock"))
@@ -182,13 +184,12 @@ static bool confirm_finding(struct confirming *confirming, json_t *report, json_
     return ran;
 }
 
-bool confirm_findings(struct confirming *confirming, const struct policy *policy, json_t *report,
-                      struct error *error) {
+bool confirm_findings(struct confirming *confirming, json_t *report, struct error *error) {
     bool ran = true;
     field_each (finding, report, "findings")
         ran = ran && confirm_finding(confirming, report, finding, error);
-    if (policy->new_baseline == NULL)
-        fail_on_apply(&policy->fail_on, report);
+    if (confirming->policy->new_baseline == NULL)
+        fail_on_apply(&confirming->policy->fail_on, report);
     report_sort_findings(report);
     return ran;
 }

@@ -13,6 +13,7 @@ enum { CONFIRMING_FILES = 2 };
 struct confirming {
     const struct arguments *arguments;
     struct pipeline *pipeline;
+    const struct policy *policy;
     struct targets targets;
     uint64_t hold_microseconds; /* 0 to go by the trace */
     const char *plan_path, *trace_path;
@@ -21,13 +22,12 @@ struct confirming {
 
 /* From here on the pipeline keeps what steering needs of each trace. */
 bool confirming_open(struct confirming *confirming, const struct arguments *arguments,
-                     struct pipeline *pipeline, struct error *error);
+                     struct pipeline *pipeline, const struct policy *policy, struct error *error);
 void confirming_close(struct confirming *confirming);
 
 /* Takes a report to which the policy was applied. A finding that happens becomes observed, and
- * fails as `policy` says. */
-bool confirm_findings(struct confirming *confirming, const struct policy *policy, json_t *report,
-                      struct error *error);
+ * fails as that says. */
+bool confirm_findings(struct confirming *confirming, json_t *report, struct error *error);
 
 /* On standard error: how to attach to a program that was left stopped. */
 void confirming_tell_of_pause(const struct confirming *confirming);

@@ -224,10 +224,8 @@ static void tell_of_runs(const struct session *session, const json_t *report, in
 
 static int conclude(struct session *session, struct error *error) {
     json_t *report = join_reports(session);
-    bool applied =
-        policy_apply(&session->reporting.policy, report, error) &&
-        (!session->confirms ||
-         confirm_findings(&session->confirming, &session->reporting.policy, report, error));
+    bool applied = policy_apply(&session->reporting.policy, report, error) &&
+                   (!session->confirms || confirm_findings(&session->confirming, report, error));
     settle_traces(session, report);
     int status = reporting_write(&session->reporting, report, error);
     tell_of_runs(session, report, status);
@@ -248,8 +246,8 @@ static bool prepare(struct session *session, struct error *error) {
     session->confirms = option_given(arguments, "confirm");
     if (!session->confirms && (option_given(arguments, "pause") || option_given(arguments, "hold")))
         return error_set(error, "--pause and --hold go with --confirm");
-    if (session->confirms &&
-        !confirming_open(&session->confirming, arguments, &session->pipeline, error))
+    if (session->confirms && !confirming_open(&session->confirming, arguments, &session->pipeline,
+                                              &session->reporting.policy, error))
         return false;
     if (arguments->program == NULL)
         return error_set(error, "run needs a program: snarl run -- PROGRAM [ARGUMENT...]");

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from ci_inputs import SHOP
 from harness import PROGRAMS, ROOT, SNARL, Json, analyze, build, proven, record, run
 
 CASES = ROOT / "tests" / "cases"
@@ -111,6 +112,20 @@ def test_ids_choose_and_mistakes_are_named(tmp_path: Path) -> None:
     ]:
         result = run(SNARL, "confirm", trace, *arguments)
         assert result.returncode == 2 and message in result.stderr
+
+
+def test_findings_that_were_not_chosen_are_not_fixed(tmp_path: Path) -> None:
+    run(SNARL, "analyze", "--write-baseline", tmp_path / "known", SHOP)
+    chosen = analyze(SHOP)["findings"][0]["id"]
+    report = confirm(SHOP, "--baseline", tmp_path / "known", "--id", chosen, "--", "true", status=0)
+    assert report["baseline"]["fixed"] == []
+
+
+def test_the_sources_of_a_confirmed_hang_are_mapped(tmp_path: Path) -> None:
+    program = build(CASES / "locks" / "01.1-two-lock-cycle.c", tmp_path)
+    mapped = ("--source-map", f"{CASES}=/moved")
+    (finding,) = confirm(record(program), *mapped, "--", program, status=1)["findings"]
+    assert finding["kind"] == "deadlock" and finding["sites"][0]["file"].startswith("/moved/locks/")
 
 
 def test_a_scenario_cannot_be_steered() -> None:
