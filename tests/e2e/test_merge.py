@@ -103,7 +103,9 @@ def test_lock_orders_across_traces(scenarios: list[str], cycles: list[int], tmp_
 
 
 @pytest.mark.parametrize("locks, is_cut", [("abcdefghi", False), ("abcdefghij", True)])
-def test_orders_that_were_not_compared_are_a_limit(locks: str, is_cut: bool, tmp_path: Path) -> None:
+def test_orders_that_were_not_compared_are_a_limit(
+    locks: str, is_cut: bool, tmp_path: Path
+) -> None:
     write_traces(tmp_path, nest(1, *locks), nest(2, "a"))
     assert any("Between traces" in limit for limit in analyze(tmp_path)["limits"]) == is_cut
 
