@@ -73,6 +73,13 @@ def test_a_race_deep_in_an_array_is_met(tmp_path: Path) -> None:
     assert finding["confirmation"] == {"happened": True, "runs": 1}
 
 
+def test_a_thread_that_keeps_missing_does_not_prolong_the_hold(tmp_path: Path) -> None:
+    program = build(STEERING / "other_element.c", tmp_path)
+    report = confirm(record(program), "--hold", "0.4", "--", program, "second", status=0)
+    (finding,) = proven(report)
+    assert not finding["confirmation"]["happened"]
+
+
 def test_an_impossible_cycle_says_how_far_it_came(tmp_path: Path) -> None:
     program = build(CASES / "predict" / "inversion-ordered-by-semaphore.c", tmp_path)
     report = confirm(record(program), "--hold", "100ms", "--", program, status=0)

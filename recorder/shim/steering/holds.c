@@ -18,7 +18,7 @@ static struct state {
     uint32_t lock;
     bool left_witness, met, is_over;
     uint64_t last_progress;
-    bool done[PLAN_STEPS];
+    bool done[PLAN_STEPS], was_seated[PLAN_SEATS];
     const struct arrival *seats[PLAN_SEATS];
 
     /* Off the witness. */
@@ -212,9 +212,10 @@ static bool must_let_writers_queue(uint16_t seat) {
 
 static void sit(uint16_t seat, const struct arrival *arrival) {
     state.seats[seat] = arrival;
-    if (is_on_witness()) {
+    /* A thread that comes back in a loop must not keep the others held. */
+    if (is_on_witness() && !state.was_seated[seat]) {
         state.last_progress = steering_now();
-        channel->plan.outcome.seated[seat] = true;
+        state.was_seated[seat] = channel->plan.outcome.seated[seat] = true;
     }
     if (seats_taken() < plan.seat_count) {
         for (struct hold hold = begin_hold(); keep_holding(&hold, arrival->steered);)

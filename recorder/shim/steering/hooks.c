@@ -35,13 +35,17 @@ static struct steered *steered_of(struct thread *thread) {
     return &thread->steered;
 }
 
+static void occupy(struct steered *steered) {
+    steered->is_busy = true;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
 /* NULL if the thread is not to be steered now. */
 static struct steered *enter(struct thread *thread) {
     struct steered *steered = steered_of(thread);
     if (steered->is_busy || thread->log.busy != 0 || (!shakes && holds_are_over()))
         return NULL;
-    steered->is_busy = true;
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    occupy(steered);
     return steered;
 }
 
@@ -155,10 +159,19 @@ static bool is_worth_shaking(unsigned kind) {
            kind == TRACE_FORK;
 }
 
+/* Also once the holds are over, when enter() would refuse. */
+static void before_exit(struct steered *steered) {
+    if (steered->is_busy)
+        return;
+    occupy(steered);
+    hold_at_exit();
+    leave(steered);
+}
+
 void steer_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
                  uint32_t value, uintptr_t caller) {
-    if (kind == RECORD_EXITING && !shakes && !steered_of(thread)->is_busy)
-        hold_at_exit();
+    if (kind == RECORD_EXITING && !shakes)
+        before_exit(steered_of(thread));
     struct steered *steered = kind < TRACE_KIND_COUNT ? enter(thread) : NULL;
     if (steered == NULL)
         return;

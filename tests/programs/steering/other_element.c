@@ -1,0 +1,38 @@
+/* A thread polls one element of an array until another has written the first. They race unless
+ * there is an argument, which makes it poll the second. */
+#include "../../cases/case.h"
+
+MUTEX(m);
+static volatile int numbers[2];
+static int polled;
+static sem_t written;
+
+static void *write_first(void *unused) {
+    numbers[0] = 1;
+    lock(m);
+    unlock(m);
+    wait_steps(10);
+    sem_post(&written);
+    return unused;
+}
+
+static void *poll_element(void *unused) {
+    wait_steps(5);
+    do {
+        lock(m);
+        unlock(m);
+        (void)numbers[polled];
+        wait_steps(1);
+    } while (sem_trywait(&written) != 0);
+    return unused;
+}
+
+int main(int count, char **arguments) {
+    (void)arguments;
+    polled = count > 1;
+    sem_init(&written, 0, 0);
+    pthread_t writer = spawn(write_first), poller = spawn(poll_element);
+    join(writer);
+    join(poller);
+    return 0;
+}
