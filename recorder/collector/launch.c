@@ -71,11 +71,13 @@ static void forward_signal(int number, siginfo_t *info, void *context) {
     bool from_terminal = info->si_code == SI_KERNEL && number != SIGALRM &&
                          getpgid(program_pid) == getpgrp() &&
                          !(number == SIGHUP && getsid(0) == getpid());
+    /* The collector's own abort() is no reason to end the program. */
+    bool from_inside = info->si_pid == program_pid || info->si_pid == getpid();
     if (program_pid == 0) {
         was_interrupted |= number == SIGINT || number == SIGTERM || number == SIGHUP;
-    } else if (info->si_code == SI_QUEUE && info->si_pid != program_pid) {
+    } else if (info->si_code == SI_QUEUE && !from_inside) {
         sigqueue(program_pid, number, info->si_value);
-    } else if (!from_terminal && info->si_pid != program_pid) {
+    } else if (!from_terminal && !from_inside) {
         kill(program_pid, number);
     }
     wake_up(number);

@@ -70,13 +70,11 @@ bool segments_create(struct segments *segments, bool unfiltered, struct error *e
     return true;
 }
 
+/* The channel stays until the collector ends, and the kernel lets go of `life`: unlocking it would
+ * follow pointers that the program can overwrite. */
 void segments_destroy(struct segments *segments) {
     for (unsigned bank = 0; bank < BANK_COUNT && segments->banks[bank] != NULL; bank++)
         shmdt(segments->banks[bank]);
-    if (segments->channel != NULL) {
-        pthread_mutex_unlock(&segments->channel->life);
-        shmdt(segments->channel);
-    }
 }
 
 char *segments_address(const struct segments *segments) {

@@ -55,8 +55,7 @@ static int relock_in_the_open(struct wait *wait) {
     wait->relock.thread = NULL;
     struct attempt relock =
         attempt_begin(mutex, wait->relock.type, TRACE_CONDITION, wait->relock.caller);
-    int result =
-        ATTEMPT(&relock, REAL(pthread_mutex_trylock)(mutex), REAL(pthread_mutex_lock)(mutex));
+    int result = ATTEMPT(&relock, mutex_try_first(mutex, &relock), REAL(pthread_mutex_lock)(mutex));
     return result != 0 ? result : wait->result;
 }
 

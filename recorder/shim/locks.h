@@ -67,6 +67,14 @@ static inline uint32_t mutex_type(const pthread_mutex_t *mutex) {
     return likely(mutex_is_plain(mutex)) ? TRACE_MUTEX : special_mutex_type(mutex);
 }
 
+/* glibc's trylock leaves a robust mutex locked when it finds it unrecoverable, so that the blocking
+ * call would hang. A lock whose deadline has passed does not. */
+static inline int mutex_try_first(pthread_mutex_t *mutex, const struct attempt *attempt) {
+    static const struct timespec past;
+    return unlikely(attempt->type & TRACE_ROBUST) ? REAL(pthread_mutex_timedlock)(mutex, &past)
+                                                  : REAL(pthread_mutex_trylock)(mutex);
+}
+
 /* Whether unlocking the mutex will fail because it is not this thread's. */
 static inline bool mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread) {
     return unlikely(!mutex_is_plain(mutex)) && special_mutex_refuses_unlock(mutex, thread);

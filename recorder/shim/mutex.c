@@ -59,7 +59,7 @@ int shim_mutex_destroy(pthread_mutex_t *mutex, uintptr_t caller) {
 
 int shim_mutex_lock(pthread_mutex_t *mutex, uintptr_t caller) {
     struct attempt attempt = mutex_attempt(mutex, 0, caller);
-    return ATTEMPT(&attempt, REAL(pthread_mutex_trylock)(mutex), REAL(pthread_mutex_lock)(mutex));
+    return ATTEMPT(&attempt, mutex_try_first(mutex, &attempt), REAL(pthread_mutex_lock)(mutex));
 }
 
 int shim_mutex_trylock(pthread_mutex_t *mutex, uintptr_t caller) {
@@ -69,7 +69,7 @@ int shim_mutex_trylock(pthread_mutex_t *mutex, uintptr_t caller) {
 
 int shim_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *until, uintptr_t caller) {
     struct attempt attempt = mutex_attempt(mutex, TRACE_TIMED, caller);
-    return ATTEMPT(&attempt, REAL(pthread_mutex_trylock)(mutex),
+    return ATTEMPT(&attempt, mutex_try_first(mutex, &attempt),
                    REAL(pthread_mutex_timedlock)(mutex, until));
 }
 
@@ -104,7 +104,7 @@ EXPORT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec
 EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
                                    const struct timespec *until) {
     struct attempt attempt = mutex_attempt(mutex, TRACE_TIMED, CALLER);
-    return ATTEMPT(&attempt, is_wait_clock(clock) ? REAL(pthread_mutex_trylock)(mutex) : EINVAL,
+    return ATTEMPT(&attempt, is_wait_clock(clock) ? mutex_try_first(mutex, &attempt) : EINVAL,
                    REAL(pthread_mutex_clocklock)(mutex, clock, until));
 }
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from harness import PROGRAMS, SNARL, Result, build, run
+from harness import PROGRAMS, ROOT, SNARL, Result, build, run
 
 SOURCES = PROGRAMS / "recorder"
 BUILT = tempfile.TemporaryDirectory(prefix="snarl-programs-")
@@ -20,7 +20,7 @@ class Event(NamedTuple):
 @functools.cache
 def program(name: str, instrument: bool = True, compiler: str = "gcc") -> Path:
     folder = Path(tempfile.mkdtemp(dir=BUILT.name))
-    return build(SOURCES / f"{name}.c", folder, compiler=compiler, instrument=instrument)
+    return build(SOURCES / f"{name}.c", folder, "-I", ROOT, compiler=compiler, instrument=instrument)
 
 
 def record_in(folder: Path, *arguments: object, stdin: str = "") -> Result:

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from harness import SNARL, analyze, build, proven, run
+from harness import ROOT, SNARL, analyze, build, proven, run
 from recordings import SOURCES, Event, events, having, program, record_in
 
 
@@ -59,6 +59,11 @@ def test_children_end_with_their_status(tmp_path: Path) -> None:
     assert statuses == {str(7 << 8): 4, "0": 1}
 
 
+def test_an_unrecoverable_mutex_keeps_failing(tmp_path: Path) -> None:
+    assert record_in(tmp_path, program("behaviour"), "unrecoverable").returncode == 0
+    assert len(having(events(tmp_path), "lock-failed")) == 2
+
+
 def test_a_kill_loses_nothing_even_without_descriptors(tmp_path: Path) -> None:
     assert record_in(tmp_path, program("behaviour"), "contend_and_die", 10000).returncode == 137
     assert len(having(events(tmp_path), "unlock")) == 10000
@@ -101,6 +106,10 @@ def test_overwritten_buffers_are_a_reported_loss(tmp_path: Path) -> None:
     assert report.returncode != 0 and not json.loads(report.stdout)["complete"]
 
 
+def test_the_collector_follows_no_pointer_in_the_buffers(tmp_path: Path) -> None:
+    play(tmp_path, "scribble_on_links", instrument=False)
+
+
 @pytest.mark.parametrize("instrument", [True, False])
 def test_stacks_are_the_true_ones(tmp_path: Path, instrument: bool) -> None:
     built = build(SOURCES / "callers.c", tmp_path, "-O0", instrument=instrument)
@@ -112,7 +121,7 @@ def test_stacks_are_the_true_ones(tmp_path: Path, instrument: bool) -> None:
 
 def test_the_programs_own_allocator_stays_in_charge(tmp_path: Path) -> None:
     library = build(SOURCES / "allocator.c", tmp_path, "-shared", "-fPIC", instrument=False)
-    built = build(SOURCES / "behaviour.c", tmp_path, "-Wl,--no-as-needed", library)
+    built = build(SOURCES / "behaviour.c", tmp_path, "-I", ROOT, "-Wl,--no-as-needed", library)
     result = record_in(tmp_path, built, "live_threads", 4)
     assert (result.returncode, result.stdout) == (0, "own allocator\n")
     assert having(events(tmp_path), "allocate", "live_threads")

@@ -1,6 +1,7 @@
 /* Correct programs that are hard on a recorder. Each checks its own result.
  * Usage: behaviour SCENE [COUNT] */
 #define _GNU_SOURCE 1
+#include "recorder/channel.h"
 #include "scenes.h"
 
 #include <errno.h>
@@ -202,6 +203,24 @@ static void results(void) {
     require(sem_timedwait(&semaphore, &past) == -1 && errno == ETIMEDOUT);
 }
 
+static void *take_and_end(void *mutex) {
+    pthread_mutex_lock(mutex);
+    return NULL;
+}
+
+static void unrecoverable(void) {
+    pthread_mutexattr_t robust;
+    pthread_mutexattr_init(&robust);
+    pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+    pthread_mutex_t mutex;
+    pthread_mutex_init(&mutex, &robust);
+    pthread_t owner;
+    require(pthread_create(&owner, NULL, take_and_end, &mutex) == 0);
+    join(owner);
+    require(lock(mutex) == EOWNERDEAD && unlock(mutex) == 0);
+    require(lock(mutex) == ENOTRECOVERABLE && lock(mutex) == ENOTRECOVERABLE);
+}
+
 #define CHECK_ATOMICS(type)                                                                        \
     do {                                                                                           \
         static type word;                                                                          \
@@ -234,19 +253,30 @@ static void spin(void) {
         require(atomic_load_explicit(&ticks, memory_order_acquire) == 0);
 }
 
-/* Overwrites the start of each System V segment, which is what the recorder's buffers are. */
-static void scribble(void) {
+/* Overwrites part of each System V segment, which is what the recorder's buffers are. */
+static void overwrite_segments(size_t offset, size_t size) {
     FILE *maps = fopen("/proc/self/maps", "r");
     require(maps != NULL);
-    count_up(NULL);
     for (char line[512]; fgets(line, sizeof line, maps) != NULL;)
         if (strstr(line, "/SYSV") != NULL)
-            memset((void *)strtoul(line, NULL, 16), 0x5a, 65536);
+            memset((char *)strtoul(line, NULL, 16) + offset, 0x5a, size);
     fclose(maps);
+}
+
+static void scribble(void) {
+    count_up(NULL);
+    overwrite_segments(0, 65536);
     counter = 0;
     contend();
 }
 
+/* These are the list pointers in the collector's robust mutex. */
+static void scribble_on_links(void) {
+    count_up(NULL);
+    overwrite_segments(offsetof(struct channel, life.__data.__list), sizeof(__pthread_list_t));
+}
+
 SCENES(SCENE(contend), SCENE(contend_on_cue), SCENE(contend_and_die), SCENE(short_threads),
        SCENE(live_threads), SCENE(many_locks), SCENE(signals), SCENE(jumps), SCENE(recursion),
-       SCENE(forks), SCENE(results), SCENE(atomics), SCENE(spin), SCENE(scribble))
+       SCENE(forks), SCENE(results), SCENE(atomics), SCENE(spin), SCENE(scribble),
+       SCENE(scribble_on_links), SCENE(unrecoverable))
