@@ -1,86 +1,30 @@
 #include "analyzer/analysis.h"
 
-#include "analyzer/check/checker.h"
-#include "analyzer/coverage.h"
-#include "analyzer/relay.h"
 #include "analyzer/replay/clock.h"
-#include "analyzer/replay/replay.h"
+#include "analyzer/runners.h"
 #include "analyzer/screen/screen.h"
 #include "support/text.h"
 
 #include <assert.h>
-#include <stdatomic.h>
 #include <string.h>
 #include <time.h>
 
-enum { RUNNER_LIMIT = 64, BATCHES_PER_PROGRESS = 256 };
-enum { WANT_VARIABLES = WANT_SHARED | WANT_CANDIDATES };
-
-/* An engine that has been started. */
-struct runner {
-    const struct engine *engine;
-    void *state;
-    unsigned wants;
-    uint32_t algorithm; /* its index in the table; a service has that of its first user, or NONE */
-    uint64_t services;  /* a bit for each runner that it required */
-    bool in_pass, is_apart;
-    atomic_bool satisfied;
-    uint64_t racy_events;
-    double seconds;
-    struct memory_account memory;
-};
-
-/* The runners that share one more thread during a pass. */
-struct crew {
-    const struct analysis *analysis;
-    struct relay *relay;
-    VECTOR(struct runner *) runners;
-};
-
-struct sentences {
-    char **items;
-    size_t count, capacity;
-};
-
-struct analysis {
-    struct trace_reader *reader;
-    struct analysis_options options;
-    struct program program;
-    struct findings findings;
-    uint32_t chosen;
-
-    struct runner runners[RUNNER_LIMIT];
-    size_t runner_count;
-    struct runner *current;
-    struct replay *replay; /* during a pass */
-    VECTOR(struct crew) crews;
-    unsigned passes;
-
-    struct sentences gaps, limits;
-};
-
-/* Brackets a call of an engine, so that what it reports and costs is its own. */
-struct call {
-    struct runner *caller;
-    struct memory_account *account;
-    double began;
-};
-
-static double now(const struct analysis *analysis) {
+double runner_clock(const struct analysis *analysis) {
     struct timespec time = {0};
     if (analysis->options.exhaustive) /* only a comparison shows times */
         clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
-static struct call enter(struct analysis *analysis, struct runner *runner) {
-    struct call call = {analysis->current, memory_charge_to(&runner->memory), now(analysis)};
+struct call runner_enter(struct analysis *analysis, struct runner *runner) {
+    struct call call = {analysis->current, memory_charge_to(&runner->memory),
+                        runner_clock(analysis)};
     analysis->current = runner;
     return call;
 }
 
-static void leave(struct analysis *analysis, struct call call) {
-    analysis->current->seconds += now(analysis) - call.began;
+void runner_leave(struct analysis *analysis, struct call call) {
+    analysis->current->seconds += runner_clock(analysis) - call.began;
     analysis->current = call.caller;
     memory_charge_to(call.account);
 }
@@ -103,9 +47,9 @@ static struct runner *add_runner(struct analysis *analysis, const struct engine 
 static void start_runner(struct analysis *analysis, struct runner *runner) {
     if (runner->state != NULL)
         return;
-    struct call call = enter(analysis, runner);
+    struct call call = runner_enter(analysis, runner);
     runner->state = runner->engine->start(analysis);
-    leave(analysis, call);
+    runner_leave(analysis, call);
 }
 
 void *analysis_require(struct analysis *analysis, const struct engine *service) {
@@ -127,14 +71,14 @@ bool analysis_is_done(const struct analysis *analysis, const struct engine *engi
     return runner != NULL && runner->wants == WANT_NO_MORE;
 }
 
-static const struct marks *marks_of(const struct analysis *analysis) {
+const struct marks *analysis_marks(const struct analysis *analysis) {
     if (!analysis_is_done(analysis, &screen_engine))
         return NULL;
     return screen_marks(find_runner(analysis, &screen_engine)->state);
 }
 
 bool analysis_has_candidates(const struct analysis *analysis) {
-    return marks_of(analysis) == NULL || marks_of(analysis)->has_candidates;
+    return analysis_marks(analysis) == NULL || analysis_marks(analysis)->has_candidates;
 }
 
 struct analysis *analysis_new_empty(struct trace_reader *reader,
@@ -187,186 +131,6 @@ void analysis_free(struct analysis *analysis) {
     free_sentences(&analysis->gaps);
     free_sentences(&analysis->limits);
     deallocate(analysis);
-}
-
-static void finish_runner(struct analysis *analysis, struct runner *runner) {
-    struct call call = enter(analysis, runner);
-    runner->wants = runner->engine->finish ? runner->engine->finish(runner->state) : WANT_NO_MORE;
-    leave(analysis, call);
-}
-
-/* Variables need the screen's marks, except that a named trace has them already. */
-static bool awaits_screen(struct analysis *analysis, struct runner *runner) {
-    bool named = analysis->program.properties & TRACE_NAMED;
-    if (!(runner->wants & WANT_VARIABLES) || (named && !analysis_runs(analysis, &screen_engine)))
-        return false;
-    struct call call = enter(analysis, runner);
-    analysis_require(analysis, &screen_engine);
-    leave(analysis, call);
-    return marks_of(analysis) == NULL;
-}
-
-static bool wants_what_is_not_there(const struct analysis *analysis, unsigned wants) {
-    const struct marks *marks = marks_of(analysis);
-    if (marks == NULL || !(wants & WANT_VARIABLES) ||
-        (wants & (WANT_SYNC | WANT_RANGES | WANT_BLOCKS)))
-        return false;
-    return !(wants & WANT_SHARED ? marks->has_shared : marks->has_candidates);
-}
-
-/* Lets every engine get as far as it can without a pass. */
-static void settle(struct analysis *analysis) {
-    for (bool changed = true; changed;) {
-        size_t count = analysis->runner_count;
-        changed = false;
-        for (size_t i = 0; i < count; i++) {
-            struct runner *runner = &analysis->runners[i];
-            unsigned wants = runner->wants;
-            if (wants == WANT_TO_WAIT || wants_what_is_not_there(analysis, wants))
-                finish_runner(analysis, runner);
-            changed |= runner->wants != wants || analysis->runner_count != count;
-        }
-    }
-}
-
-/* Picks the engines for the next pass, and returns all that they want. */
-static unsigned choose_runners(struct analysis *analysis) {
-    unsigned wants = 0;
-    for (size_t i = 0; i < analysis->runner_count; i++) {
-        struct runner *runner = &analysis->runners[i];
-        runner->in_pass = runner->wants != WANT_NO_MORE && runner->wants != WANT_TO_WAIT &&
-                          !awaits_screen(analysis, runner);
-        runner->satisfied = !runner->in_pass;
-        wants |= runner->in_pass ? runner->wants : 0;
-    }
-    return wants;
-}
-
-static bool is_satisfied(const struct runner *runner) {
-    return atomic_load_explicit(&runner->satisfied, memory_order_relaxed);
-}
-
-static void feed(struct runner *runner, const struct event *events, size_t count) {
-    if (!is_satisfied(runner) && !runner->engine->consume(runner->state, events, count))
-        atomic_store_explicit(&runner->satisfied, true, memory_order_relaxed);
-}
-
-static void feed_crew(void *context, const struct event *events, size_t count) {
-    const struct crew *crew = context;
-    vector_each (runner, &crew->runners) {
-        double began = now(crew->analysis);
-        memory_charge_to(&(*runner)->memory);
-        feed(*runner, events, count);
-        (*runner)->seconds += now(crew->analysis) - began;
-    }
-}
-
-static bool can_run_apart(const struct analysis *analysis, const struct runner *runner) {
-    enum independence needed = analysis->passes > 1 ? RUNS_APART_AFTER_FIRST_PASS : RUNS_APART;
-    return runner->in_pass && runner->engine->independence >= needed;
-}
-
-static void start_crews(struct analysis *analysis) {
-    size_t dealt = 0;
-    for (size_t i = 0; analysis->options.jobs > 1 && i < analysis->runner_count; i++) {
-        if (!can_run_apart(analysis, &analysis->runners[i]))
-            continue;
-        struct crew *crew = vector_slot(&analysis->crews, dealt++ % (analysis->options.jobs - 1));
-        vector_push(&crew->runners, &analysis->runners[i]);
-    }
-    vector_each (crew, &analysis->crews) {
-        crew->analysis = analysis;
-        crew->relay = relay_start(feed_crew, crew);
-        vector_each (runner, &crew->runners)
-            (*runner)->is_apart = crew->relay != NULL;
-    }
-}
-
-static void finish_crews(struct analysis *analysis) {
-    vector_each (crew, &analysis->crews) {
-        if (crew->relay != NULL)
-            relay_finish(crew->relay);
-        vector_each (runner, &crew->runners)
-            (*runner)->is_apart = false;
-        vector_free(&crew->runners);
-    }
-    vector_free(&analysis->crews);
-}
-
-/* Whether any engine wants more. */
-static bool deliver(struct analysis *analysis, struct event_batch batch) {
-    vector_each (crew, &analysis->crews)
-        if (crew->relay != NULL)
-            relay_send(crew->relay, batch.events, batch.count);
-    bool wanted = false;
-    for (size_t i = 0; i < analysis->runner_count; i++) {
-        struct runner *runner = &analysis->runners[i];
-        if (!runner->is_apart && !is_satisfied(runner)) {
-            struct call call = enter(analysis, runner);
-            feed(runner, batch.events, batch.count);
-            leave(analysis, call);
-        }
-        wanted |= !is_satisfied(runner);
-    }
-    return wanted;
-}
-
-static bool replay_all(struct analysis *analysis, struct error *error) {
-    const struct analysis_options *options = &analysis->options;
-    for (unsigned batches = 0;; batches++) {
-        struct event_batch batch;
-        if (!replay_next(analysis->replay, &batch, error))
-            return false;
-        if (batch.count == 0 || (!deliver(analysis, batch) && analysis->passes > 1))
-            return true;
-        if (options->on_progress != NULL && batches % BATCHES_PER_PROGRESS == 0)
-            options->on_progress(options->progress_context, analysis->passes,
-                                 trace_reader_progress(analysis->reader));
-    }
-}
-
-static bool run_pass(struct analysis *analysis, unsigned wants, struct error *error) {
-    struct replay_plan plan = {.wants = wants,
-                               .first = analysis->passes++ == 0,
-                               .variables = {.marks = marks_of(analysis),
-                                             .shared = wants & WANT_SHARED,
-                                             .all_shards = wants & WANT_ALL_SHARDS,
-                                             .shard = analysis->options.shard,
-                                             .shard_count = analysis->options.shard_count}};
-    if (!plan.first && !trace_reader_rewind(analysis->reader, error))
-        return false;
-    analysis->replay = replay_new(analysis->reader, &analysis->program, &plan);
-    start_crews(analysis);
-    bool replayed = replay_all(analysis, error);
-    finish_crews(analysis);
-    replay_free(analysis->replay);
-    analysis->replay = NULL;
-    if (!replayed || !plan.first)
-        return replayed;
-    program_number_lines(&analysis->program);
-    describe_coverage(analysis, analysis->reader, analysis->chosen & algorithms_with(FINDS_RACES));
-    return true;
-}
-
-bool analysis_run(struct analysis *analysis, struct error *error) {
-    for (;;) {
-        settle(analysis);
-        unsigned wants = choose_runners(analysis);
-        if (wants == 0 && analysis->passes > 0)
-            return true;
-        if (!run_pass(analysis, wants, error))
-            return false;
-        for (size_t i = 0; i < analysis->runner_count; i++)
-            if (analysis->runners[i].in_pass)
-                finish_runner(analysis, &analysis->runners[i]);
-    }
-}
-
-bool analysis_conclude(struct analysis *analysis, struct error *error) {
-    vector_each (finding, &analysis->findings.all)
-        if (finding->confidence == PREDICTED)
-            analysis_require(analysis, &checker_engine);
-    return analysis_run(analysis, error);
 }
 
 const struct analysis_options *analysis_options(const struct analysis *analysis) {
