@@ -151,10 +151,17 @@ void replay_acquire(struct replay *replay, struct thread *thread, const struct t
 void replay_release(struct replay *replay, struct thread *thread, const struct trace_event *call);
 void replay_lock_failed(struct replay *replay, struct thread *thread,
                         const struct trace_event *call);
+void leave_blocked_on_lock(struct replay *replay, struct thread *thread);
+
+/* lock_lives.c */
+struct object *new_lock(struct replay *replay, const struct thread *thread, uint64_t address,
+                        const struct trace_event *call);
+/* Replaces a destroyed lock that is used again. */
+struct object *revive_lock(struct replay *replay, struct thread *thread, struct object *lock,
+                           const struct trace_event *call);
 void replay_lock_init(struct replay *replay, struct thread *thread, const struct trace_event *call);
 void replay_lock_destroy(struct replay *replay, struct thread *thread,
                          const struct trace_event *call);
-void leave_blocked_on_lock(struct replay *replay, struct thread *thread);
 /* Ends a lock's life; `misuse` is what that is if it is held, or MISUSE_CODE_COUNT for nothing. */
 void retire_lock(struct replay *replay, struct thread *thread, struct object *lock,
                  enum misuse_code misuse, uint32_t site);
