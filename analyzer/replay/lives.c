@@ -100,8 +100,9 @@ void replay_module_load(struct replay *replay, struct thread *thread,
     }
 }
 
+/* The processes of a named trace share their variables. */
 void forget_process(struct replay *replay, struct thread *thread) {
     thread->number++;
-    if (replay->plan.wants & WANT_RANGES)
+    if ((replay->plan.wants & WANT_RANGES) && !replay->named)
         emit_numbered(replay, thread, EVENT_FORGET, EVENT_WHOLE_PROCESS, 0, thread->base, 0);
 }

@@ -101,14 +101,29 @@ static const struct trace_global *global_at(const struct program *program, uint3
     return global->module == module && offset - global->offset < global->size ? global : NULL;
 }
 
+/* The process of which this one started as a copy, or NONE. */
+static uint32_t forked_from(const struct program *program, uint32_t process) {
+    if (process >= program->processes.count)
+        return NONE;
+    const struct process_info *info = &program->processes.items[process];
+    return info->origin == TRACE_FORKED && info->parent < process ? info->parent : NONE;
+}
+
+/* Moves an address into the process from which its own was forked, if there is one. */
+static bool move_to_parent(const struct program *program, uint64_t *address) {
+    uint32_t parent = forked_from(program, (uint32_t)(*address / TRACE_ADDRESS_LIMIT));
+    if (parent != NONE)
+        *address = process_base(parent) | address_in_process(*address);
+    return parent != NONE;
+}
+
 /* The latest load wins, and a forked process has those of its parent. */
 static bool name_global(struct program *program, uint64_t address, struct memory_name *name) {
     sort_globals(program);
     uint32_t process = (uint32_t)(address / TRACE_ADDRESS_LIMIT);
     for (size_t i = program->loads.count; process < program->processes.count;) {
         if (i == 0) {
-            const struct process_info *info = &program->processes.items[process];
-            process = info->origin == TRACE_FORKED && info->parent < process ? info->parent : NONE;
+            process = forked_from(program, process);
             i = program->loads.count;
             continue;
         }
@@ -134,8 +149,14 @@ static uint32_t imported_name(const struct program *program, uint64_t address) {
     return 0;
 }
 
+static uint32_t annotated_name(const struct program *program, uint64_t address) {
+    while (map_get(&program->names, address) == 0 && move_to_parent(program, &address))
+        continue;
+    return (uint32_t)map_get(&program->names, address);
+}
+
 bool program_name_address(struct program *program, uint64_t address, struct memory_name *name) {
-    uint32_t string = (uint32_t)map_get(&program->names, address);
+    uint32_t string = annotated_name(program, address);
     if (string == 0 && (program->properties & TRACE_NAMED))
         string = imported_name(program, address);
     if (string == 0)
@@ -156,9 +177,18 @@ void program_add_benign(struct program *program, uint64_t address, uint32_t size
     }
 }
 
-bool program_is_benign(const struct program *program, uint64_t address) {
+static bool is_marked_benign(const struct program *program, uint64_t address) {
     vector_each (range, &program->benign_ranges)
         if (address >= range->begin && address < range->end)
             return true;
     return map_get(&program->benign_words, address / WORD_SIZE) >> address % WORD_SIZE & 1;
+}
+
+bool program_is_benign(const struct program *program, uint64_t address) {
+    if (program->benign_ranges.count == 0 && program->benign_words.count == 0)
+        return false;
+    while (!is_marked_benign(program, address))
+        if (!move_to_parent(program, &address))
+            return false;
+    return true;
 }

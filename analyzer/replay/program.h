@@ -92,7 +92,8 @@ struct memory_name {
 /* Names an address by an annotation, a global, or the name in an imported trace. */
 bool program_name_address(struct program *program, uint64_t address, struct memory_name *name);
 
-/* Memory on which the program says that races do no harm. */
+/* Memory on which the program says that races do no harm. Like names, it holds in forked
+ * children too. */
 void program_add_benign(struct program *program, uint64_t address, uint32_t size);
 bool program_is_benign(const struct program *program, uint64_t address);
 

@@ -31,22 +31,28 @@ uint64_t shadow_skip_missing(const struct shadow *shadow, uint64_t address, uint
     return end;
 }
 
+static void drop_page(struct shadow *shadow, uint64_t page) {
+    deallocate((void *)(uintptr_t)map_remove(&shadow->pages, page));
+    shadow->cache[shadow_cache_index(page)].tag = 0;
+    uint64_t present =
+        map_remove(&shadow->regions, page / REGION_PAGES) & ~(UINT64_C(1) << page % REGION_PAGES);
+    if (present != 0)
+        map_put(&shadow->regions, page / REGION_PAGES, present);
+}
+
 void shadow_drop(struct shadow *shadow, uint64_t begin, uint64_t end,
                  void (*last_look)(void *context, uint64_t address, void *cells), void *context) {
     VECTOR(uint64_t) pages = {0};
-    map_each (entry, &shadow->pages)
-        if (entry->key * SHADOW_PAGE_SIZE >= begin && entry->key * SHADOW_PAGE_SIZE < end)
-            vector_push(&pages, entry->key);
+    map_each (region, &shadow->regions) {
+        uint64_t first = region->key * REGION_PAGES;
+        if (first * SHADOW_PAGE_SIZE < begin || first * SHADOW_PAGE_SIZE >= end)
+            continue;
+        for (uint64_t present = region->value; present != 0; present &= present - 1)
+            vector_push(&pages, first + (unsigned)__builtin_ctzll(present));
+    }
     vector_each (page, &pages) {
-        void *cells = (void *)(uintptr_t)map_remove(&shadow->pages, *page);
-        if (last_look != NULL)
-            last_look(context, *page * SHADOW_PAGE_SIZE, cells);
-        deallocate(cells);
-        shadow->cache[shadow_cache_index(*page)].tag = 0;
-        uint64_t present = map_remove(&shadow->regions, *page / REGION_PAGES) &
-                           ~(UINT64_C(1) << *page % REGION_PAGES);
-        if (present != 0)
-            map_put(&shadow->regions, *page / REGION_PAGES, present);
+        last_look(context, *page * SHADOW_PAGE_SIZE, map_get_pointer(&shadow->pages, *page));
+        drop_page(shadow, *page);
     }
     vector_free(&pages);
 }

@@ -2,6 +2,7 @@
 #include "analyzer/analysis.h"
 #include "analyzer/replay/order.h"
 #include "support/text.h"
+#include "tests/unit/analyzed.h"
 #include "tests/unit/testing.h"
 
 #include <inttypes.h>
@@ -208,6 +209,23 @@ static void the_screen_keeps_what_may_race(void **state) {
                                          "- B: lock 0x80, read 0x14 4, unlock 0x80, read 0x20 8"));
 }
 
+static void named_variables_outlive_a_process(void **state) {
+    (void)state;
+    assert_findings("- A: process 1 a, write x\n- C: process 2 parent A c forked, process-end 0\n"
+                    "- B: start 5 beside A, write x",
+                    NULL, "observed data-race 1,3");
+}
+
+#define CHILD_RACES(origin)                                                                        \
+    ADDRESSED "- A: process 1 a, benign 0x10 8\n- B: process 2 parent A b " origin ", fork C\n"    \
+              "- B: write 0x10 8\n- C: write 0x10 8"
+
+static void a_forked_child_inherits_benign_memory(void **state) {
+    (void)state;
+    assert_findings(CHILD_RACES("forked"), NULL, "");
+    assert_findings(CHILD_RACES("executed"), NULL, "observed data-race 5,6");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sections_are_well_formed),
@@ -219,6 +237,8 @@ int main(void) {
         cmocka_unit_test(variables_are_split_where_accesses_differ),
         cmocka_unit_test(the_screen_passes_correct_idioms),
         cmocka_unit_test(the_screen_keeps_what_may_race),
+        cmocka_unit_test(named_variables_outlive_a_process),
+        cmocka_unit_test(a_forked_child_inherits_benign_memory),
     };
     return cmocka_run_group_tests(tests, NULL, forget_seen);
 }
