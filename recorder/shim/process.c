@@ -114,8 +114,7 @@ EXPORT pid_t _Fork(void) {
 }
 #endif
 
-void shim_before_exec(const char *file, uintptr_t caller) {
-    (void)caller;
+void shim_before_exec(const char *file) {
     struct thread *thread = thread_self();
     struct log *log = thread != NULL ? thread_enter(thread, CALLERS_STACK) : NULL;
     if (log == NULL)

@@ -103,6 +103,6 @@ const char *shim_library_path(void);
 
 /* Call before exec, posix_spawn, system or popen, so that the new program comes after this
  * thread. `file` is the program as the caller named it, or NULL. A failure needs no notice. */
-void shim_before_exec(const char *file, uintptr_t caller);
+void shim_before_exec(const char *file);
 
 #endif

@@ -124,6 +124,18 @@ def test_a_static_program_is_refused_and_a_static_child_is_a_limit(tmp_path: Pat
     assert "statically" in having(events(tmp_path), "limit")[0].words
 
 
+@pytest.mark.parametrize("sanitizer", ["address", "thread"])
+def test_a_sanitized_child_runs_unrecorded(tmp_path: Path, sanitizer: str) -> None:
+    source = tmp_path / "sanitized.c"
+    source.write_text("int main(void) { return 7; }")
+    build(source, tmp_path, f"-fsanitize={sanitizer}", instrument=False)
+    script = 'export PATH="$PWD:$PATH"; ./sanitized; echo $?; env sanitized; echo $?'
+    # ThreadSanitizer may not start where the kernel randomises more bits than it expects.
+    fixed_layout = ["setarch", "-R"] if run("setarch", "-R", "true").returncode == 0 else []
+    assert record_in(tmp_path, *fixed_layout, "sh", "-c", script).stdout == "7\n7\n"
+    assert "sanitizer;" in having(events(tmp_path), "limit")[0].words
+
+
 @pytest.mark.skipif(os.getuid() != 0, reason="only root can give a file away")
 def test_a_setuid_program_is_refused(tmp_path: Path) -> None:
     shutil.copy("/bin/true", tmp_path / "prog")
