@@ -3,11 +3,13 @@
  * program is never shown the detour. */
 #include "recorder/shim/interpose/signals.h"
 
+#include "recorder/shim/interpose/channels.h"
 #include "recorder/shim/interpose/edges.h"
 
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/signalfd.h>
 #include <unistd.h>
 
 /* The kernel passes three arguments to every handler, whatever its type says. */
@@ -15,14 +17,18 @@ typedef void any_handler(void);
 typedef void full_handler(int number, siginfo_t *information, void *context);
 
 static any_handler *_Atomic handlers[NSIG];
+static atomic_int readers[NSIG]; /* 1 + the latest signalfd that takes the signal */
 
 static bool is_signal(int number) {
     return number > 0 && number < NSIG;
 }
 
 void signal_may_follow(int number, uintptr_t caller) {
-    if (is_signal(number))
-        edge_signal((uintptr_t)&handlers[number], caller);
+    if (!is_signal(number))
+        return;
+    edge_signal((uintptr_t)&handlers[number], caller);
+    if (readers[number] != 0)
+        channel_send(readers[number] - 1, caller);
 }
 
 static int arrived(int number, uintptr_t caller) {
@@ -121,4 +127,14 @@ EXPORT int sigwaitinfo(const sigset_t *restrict set, siginfo_t *restrict informa
 EXPORT int sigtimedwait(const sigset_t *restrict set, siginfo_t *restrict information,
                         const struct timespec *restrict patience) {
     return arrived(REAL(sigtimedwait)(set, information, patience), CALLER);
+}
+
+EXPORT int signalfd(int existing, const sigset_t *set, int flags) {
+    int descriptor = REAL(signalfd)(existing, set, flags);
+    if (descriptor != existing)
+        channel_create(descriptor, descriptor);
+    for (int number = 1; descriptor >= 0 && number < NSIG; number++)
+        if (sigismember(set, number) == 1)
+            readers[number] = descriptor + 1;
+    return descriptor;
 }
