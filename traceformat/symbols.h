@@ -12,6 +12,7 @@
 enum trace_code_flags {
     TRACE_INSTRUMENTED = 1, /* its accesses are recorded */
     TRACE_SYSTEM = 2,       /* of libc, the C++ library or a compiler's runtime, headers included */
+    TRACE_OPENS_OPAQUE = 4, /* a lock call whose section may run code without instrumentation */
 };
 
 struct trace_module {

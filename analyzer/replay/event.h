@@ -82,7 +82,7 @@ enum lock_flags {
     EVENT_TRY = 2,
     EVENT_TIMED = 4,    /* also on joins */
     EVENT_RELOCK = 8,   /* inside a condition wait; on the release too */
-    EVENT_OPAQUE = 16,  /* entered from code without instrumentation; on the release too */
+    EVENT_OPAQUE = 16,  /* may run code without instrumentation; on the release too */
     EVENT_IMPLIED = 32, /* no call of this thread: its end, an unlock by another, a fork */
 };
 

@@ -44,7 +44,7 @@ static bool report_relock(struct replay *replay, struct thread *thread, const st
 static unsigned section_flags(const struct replay *replay, const struct thread *thread,
                               const struct trace_event *call) {
     bool opaque =
-        call->flags & TRACE_CONDITION ? thread->waited_in_opaque : is_opaque(replay, call->site);
+        call->flags & TRACE_CONDITION ? thread->waited_in_opaque : opens_opaque(replay, call->site);
     unsigned flags = call->flags & CALL_FLAGS;
     if (call->flags & TRACE_CONDITION) /* the time-out is the wait's, not the re-lock's */
         flags &= ~(unsigned)EVENT_TIMED;

@@ -32,7 +32,7 @@ void replay_free(struct replay *replay) {
     vector_free(&replay->misuses);
     vector_free(&replay->channels);
     vector_free(&replay->free_channels);
-    vector_free(&replay->opaque_sites);
+    vector_free(&replay->site_flags);
     map_free(&replay->kernel_channels);
     objects_free(&replay->objects);
     variables_free(replay->variables);
@@ -176,9 +176,8 @@ static bool read_input(struct replay *replay, struct error *error) {
     if (!trace_reader_next(replay->reader, &replay->input, error))
         return false;
     const struct trace_symbols *symbols = replay->program->symbols;
-    for (uint32_t site = (uint32_t)replay->opaque_sites.count; site < symbols->sites.count; site++)
-        vector_push(&replay->opaque_sites,
-                    !(trace_site_frame(symbols, site)->flags & TRACE_INSTRUMENTED));
+    for (uint32_t site = (uint32_t)replay->site_flags.count; site < symbols->sites.count; site++)
+        vector_push(&replay->site_flags, (uint8_t)trace_site_frame(symbols, site)->flags);
     return true;
 }
 

@@ -76,7 +76,7 @@ struct replay {
     VECTOR(struct channel) channels; /* 0 is not used */
     VECTOR(uint32_t) free_channels;
     struct map kernel_channels;
-    VECTOR(bool) opaque_sites;
+    VECTOR(uint8_t) site_flags; /* of their innermost frames */
 };
 
 static inline struct event *emit_numbered(struct replay *replay, const struct thread *thread,
@@ -116,7 +116,11 @@ static inline void emit_access(struct replay *replay, struct thread *thread, boo
 }
 
 static inline bool is_opaque(const struct replay *replay, uint32_t site) {
-    return replay->opaque_sites.items[site];
+    return !(replay->site_flags.items[site] & TRACE_INSTRUMENTED);
+}
+
+static inline bool opens_opaque(const struct replay *replay, uint32_t site) {
+    return is_opaque(replay, site) || (replay->site_flags.items[site] & TRACE_OPENS_OPAQUE);
 }
 
 /* The access that a call on a synchronisation object makes to it. */

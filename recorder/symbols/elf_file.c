@@ -160,3 +160,69 @@ const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t addr
     const struct elf_symbol *symbol = low > 0 ? &symbols->items[low - 1] : NULL;
     return symbol != NULL && address - symbol->start < symbol->size ? symbol : NULL;
 }
+
+Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header) {
+    while ((section = elf_nextscn(elf, section)) != NULL)
+        if (gelf_getshdr(section, header) != NULL && header->sh_type == type)
+            break;
+    return section;
+}
+
+const unsigned char *elf_code_at(Elf *elf, uint64_t address, uint64_t size) {
+    size_t file_size = 0;
+    const char *bytes = elf_rawfile(elf, &file_size);
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++) {
+        uint64_t skip = address - segment.p_vaddr, start = segment.p_offset + skip;
+        if (segment.p_type == PT_LOAD && skip < segment.p_filesz && start <= file_size &&
+            size <= file_size - start)
+            return (const unsigned char *)bytes + start;
+    }
+    return NULL;
+}
+
+bool elf_is_writable(Elf *elf, uint64_t address) {
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++)
+        if (segment.p_type == PT_LOAD && address - segment.p_vaddr < segment.p_memsz)
+            return segment.p_flags & PF_W;
+    return false;
+}
+
+elf_symbols elf_exports(Elf *elf) {
+    elf_symbols exports = {0};
+    GElf_Shdr header;
+    Elf_Data *data = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &header), NULL);
+    GElf_Sym symbol;
+    for (int i = 1; gelf_getsym(data, i, &symbol) != NULL; i++) {
+        int type = GELF_ST_TYPE(symbol.st_info);
+        const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
+        if (name != NULL && symbol.st_shndx != SHN_UNDEF &&
+            (type == STT_FUNC || type == STT_GNU_IFUNC))
+            vector_push(&exports, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
+    }
+    return exports;
+}
+
+elf_symbols elf_import_slots(Elf *elf) {
+    elf_symbols slots = {0};
+    GElf_Shdr names, header;
+    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
+    for (Elf_Scn *table = NULL;
+         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
+        Elf_Data *data = elf_getdata(table, NULL);
+        GElf_Rela relocation;
+        GElf_Sym symbol;
+        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
+            uint64_t type = GELF_R_TYPE(relocation.r_info);
+            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
+                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
+                continue;
+            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
+            if (name != NULL)
+                vector_push(&slots,
+                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
+        }
+    }
+    return slots;
+}

@@ -29,6 +29,19 @@ Elf *elf_open_debug_file(Elf *elf, const char *path);
 elf_symbols elf_functions(Elf *elf);
 elf_symbols elf_writable_objects(Elf *elf);
 
+/* In no order: the functions that other modules can call, and the slots that the dynamic linker
+ * fills with the address of the symbol named. */
+elf_symbols elf_exports(Elf *elf);
+elf_symbols elf_import_slots(Elf *elf);
+
+/* The next section of a type after `section`, which may be NULL, or NULL. */
+Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header);
+
+/* The bytes that are loaded at `address`, or NULL. */
+const unsigned char *elf_code_at(Elf *elf, uint64_t address, uint64_t size);
+
+bool elf_is_writable(Elf *elf, uint64_t address);
+
 /* The symbol around `address`, or NULL. */
 const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address);
 

@@ -4,17 +4,10 @@
 
 enum { CALL_OPCODE = 0xe8, LONGEST_STUB = 11 };
 
-static Elf_Scn *next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header) {
-    while ((section = elf_nextscn(elf, section)) != NULL)
-        if (gelf_getshdr(section, header) != NULL && header->sh_type == type)
-            break;
-    return section;
-}
-
 /* The number of an undefined dynamic symbol, or 0. */
 static size_t find_import(Elf *elf, const char *name) {
     GElf_Shdr header;
-    Elf_Scn *table = next_section(elf, NULL, SHT_DYNSYM, &header);
+    Elf_Scn *table = elf_next_section(elf, NULL, SHT_DYNSYM, &header);
     if (table == NULL)
         return 0;
     Elf_Data *data = elf_getdata(table, NULL);
@@ -39,7 +32,8 @@ uint64_t find_entry_hook_slot(Elf *elf) {
         return 0;
     uint64_t slot = 0;
     GElf_Shdr header;
-    for (Elf_Scn *table = NULL; (table = next_section(elf, table, SHT_RELA, &header)) != NULL;) {
+    for (Elf_Scn *table = NULL;
+         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
         Elf_Data *data = elf_getdata(table, NULL);
         GElf_Rela relocation;
         for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
@@ -53,19 +47,6 @@ uint64_t find_entry_hook_slot(Elf *elf) {
     return slot;
 }
 
-static const unsigned char *code_at(Elf *elf, uint64_t address, uint64_t size) {
-    size_t file_size = 0;
-    const char *bytes = elf_rawfile(elf, &file_size);
-    GElf_Phdr segment;
-    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++) {
-        uint64_t skip = address - segment.p_vaddr, start = segment.p_offset + skip;
-        if (segment.p_type == PT_LOAD && skip < segment.p_filesz && start <= file_size &&
-            size <= file_size - start)
-            return (const unsigned char *)bytes + start;
-    }
-    return NULL;
-}
-
 /* Tries every four bytes as a displacement, which needs no knowledge of instructions. */
 static uint64_t displaced(const unsigned char *code, uint64_t address, uint64_t at) {
     int32_t displacement;
@@ -73,19 +54,19 @@ static uint64_t displaced(const unsigned char *code, uint64_t address, uint64_t 
     return address + at + sizeof displacement + (uint64_t)(int64_t)displacement;
 }
 
-static bool is_stub_of(Elf *elf, uint64_t address, uint64_t slot) {
-    const unsigned char *code = code_at(elf, address, LONGEST_STUB);
+uint64_t slot_of_stub(Elf *elf, uint64_t address) {
+    const unsigned char *code = elf_code_at(elf, address, LONGEST_STUB);
     for (uint64_t at = 2; code != NULL && at + 4 <= LONGEST_STUB; at++)
         if (code[at - 2] == 0xff && code[at - 1] == 0x25)
-            return displaced(code, address, at) == slot;
-    return false;
+            return displaced(code, address, at);
+    return 0;
 }
 
 bool function_calls_hook(Elf *elf, const struct elf_symbol *function, uint64_t slot) {
-    const unsigned char *code = code_at(elf, function->start, function->size);
+    const unsigned char *code = elf_code_at(elf, function->start, function->size);
     for (uint64_t at = 1; code != NULL && at + 4 <= function->size; at++) {
         uint64_t target = displaced(code, function->start, at);
-        if (target == slot || (code[at - 1] == CALL_OPCODE && is_stub_of(elf, target, slot)))
+        if (target == slot || (code[at - 1] == CALL_OPCODE && slot_of_stub(elf, target) == slot))
             return true;
     }
     return false;

@@ -3,6 +3,7 @@
 #include "recorder/symbols/debug_info.h"
 #include "recorder/symbols/hook_calls.h"
 #include "recorder/symbols/names.h"
+#include "recorder/symbols/sections.h"
 #include "recorder/symbols/sources.h"
 #include "support/hash.h"
 
@@ -11,29 +12,20 @@
 
 enum verdict { PLAIN = 1, INSTRUMENTED };
 
-struct module {
-    Elf *elf, *debug_file; /* either may be NULL */
-    struct stat status;
-    uint64_t hook_slot;
-    bool functions_read, debug_info_read;
-    elf_symbols functions;
-    struct debug_info *debug_info;
-    struct map verdicts;  /* by offset */
-    struct map frames[2]; /* by `instrumented` and offset: pair_key(outermost frame, count) */
-};
-
 struct symbolizer {
     struct trace_symbols *symbols;
     bool embed_source;
-    VECTOR(struct module) modules; /* numbered as in `symbols` */
-    struct map module_numbers;     /* by a hash of the path and the file's identity */
+    module_table modules;      /* numbered as in `symbols` */
+    struct map module_numbers; /* by a hash of the path and the file's identity */
     struct sources sources;
+    struct sections sections;
 };
 
 struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_source) {
     struct symbolizer *symbolizer = allocate(1, sizeof *symbolizer);
     symbolizer->symbols = symbols;
     symbolizer->embed_source = embed_source;
+    symbolizer->sections.flow.imports.modules = &symbolizer->modules;
     return symbolizer;
 }
 
@@ -44,11 +36,12 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
         elf_end(module->debug_file);
         vector_free(&module->functions);
         map_free(&module->verdicts);
-        map_free(&module->frames[false]);
-        map_free(&module->frames[true]);
+        for (size_t i = 0; i < FRAME_VARIANTS; i++)
+            map_free(&module->frames[i]);
     }
     vector_free(&symbolizer->modules);
     map_free(&symbolizer->module_numbers);
+    sections_free(&symbolizer->sections);
     sources_free(&symbolizer->sources);
     deallocate(symbolizer);
 }
@@ -58,18 +51,6 @@ static uint32_t take_string(struct trace_symbols *symbols, char *string) {
     uint32_t number = string != NULL ? trace_add_string(symbols, string, strlen(string)) : 0;
     deallocate(string);
     return number;
-}
-
-static uint64_t identity_of(const struct stat *status) {
-    uint64_t file = hash_combine(hash_combine(0, status->st_dev), status->st_ino);
-    uint64_t time = pair_key((uint32_t)status->st_mtim.tv_sec, (uint32_t)status->st_mtim.tv_nsec);
-    return hash_combine(hash_combine(file, (uint64_t)status->st_size), time);
-}
-
-static Elf *file_with(const struct module *module, const char *section) {
-    bool separate = module->debug_file != NULL && !elf_has_section(module->elf, section) &&
-                    elf_has_section(module->debug_file, section);
-    return separate ? module->debug_file : module->elf;
 }
 
 static void add_globals(struct trace_symbols *symbols, uint32_t module, Elf *elf) {
@@ -84,7 +65,7 @@ static void add_globals(struct trace_symbols *symbols, uint32_t module, Elf *elf
 uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path) {
     struct stat status = {0};
     stat(path, &status);
-    uint64_t key = hash_combine(hash_bytes(path, strlen(path)), identity_of(&status));
+    uint64_t key = hash_combine(hash_bytes(path, strlen(path)), file_identity(&status));
     uint32_t number = (uint32_t)map_get(&symbolizer->module_numbers, key);
     if (number != 0)
         return number;
@@ -96,7 +77,10 @@ uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path) 
     struct trace_module entry = {.path = trace_add_string(symbols, path, strlen(path)),
                                  .flags = system ? TRACE_SYSTEM : 0};
     struct module *module = vector_slot(&symbolizer->modules, number);
-    *module = (struct module){.elf = elf_open(path), .status = status};
+    *module = (struct module){.path = trace_string(symbols, entry.path),
+                              .is_system = system,
+                              .elf = elf_open(path),
+                              .status = status};
     if (module->elf != NULL) {
         entry.build_id = take_string(symbols, elf_build_id(module->elf));
         if (module_calls_hooks(module->elf)) {
@@ -105,41 +89,10 @@ uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path) 
         }
         if (!elf_has_section(module->elf, ".debug_info"))
             module->debug_file = elf_open_debug_file(module->elf, path);
-        add_globals(symbols, number, system ? module->elf : file_with(module, ".symtab"));
+        add_globals(symbols, number, system ? module->elf : module_file_with(module, ".symtab"));
     }
     vector_push(&symbols->modules, entry);
     return number;
-}
-
-/* A mapped file that was overwritten in place would give wrong answers, or SIGBUS. */
-static bool is_readable(struct symbolizer *symbolizer, uint32_t number) {
-    const struct trace_symbols *symbols = symbolizer->symbols;
-    const struct module *module = &symbolizer->modules.items[number];
-    struct stat now;
-    return module->elf != NULL &&
-           (stat(trace_string(symbols, symbols->modules.items[number].path), &now) != 0 ||
-            now.st_ino != module->status.st_ino ||
-            identity_of(&now) == identity_of(&module->status));
-}
-
-static const struct elf_symbol *function_at(struct module *module, uint64_t address) {
-    if (!module->functions_read)
-        module->functions = elf_functions(file_with(module, ".symtab"));
-    module->functions_read = true;
-    return elf_symbol_at(&module->functions, address);
-}
-
-/* gcc moves a function's unlikely paths to NAME.cold, which has no entry of its own. */
-static bool calls_hook(struct module *module, const struct elf_symbol *function) {
-    const char *cold = strstr(function->name, ".cold");
-    if (cold == NULL)
-        return function_calls_hook(module->elf, function, module->hook_slot);
-    size_t length = (size_t)(cold - function->name);
-    vector_each (hot, &module->functions)
-        if (strncmp(hot->name, function->name, length) == 0 && hot->name[length] == '\0' &&
-            function_calls_hook(module->elf, hot, module->hook_slot))
-            return true;
-    return false;
 }
 
 bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t number, uint64_t offset) {
@@ -149,9 +102,9 @@ bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t number, 
     uint64_t verdict = map_get(&module->verdicts, offset);
     if (verdict == 0) {
         const struct elf_symbol *function = NULL;
-        if (module->hook_slot != 0 && is_readable(symbolizer, number))
-            function = function_at(module, offset - 1);
-        verdict = function == NULL || calls_hook(module, function) ? INSTRUMENTED : PLAIN;
+        if (module->hook_slot != 0 && module_is_readable(module))
+            function = module_function_at(module, offset - 1);
+        verdict = function == NULL || module_instruments(module, function) ? INSTRUMENTED : PLAIN;
         map_put(&module->verdicts, offset, verdict);
     }
     return verdict == INSTRUMENTED;
@@ -160,18 +113,18 @@ bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t number, 
 /* Never empty. The debug information of system libraries is large, and of no help to users. */
 static places find_places(struct symbolizer *symbolizer, uint32_t number, uint64_t address) {
     struct module *module = &symbolizer->modules.items[number];
-    bool readable = is_readable(symbolizer, number);
+    bool readable = module_is_readable(module);
     places found = {0};
     if (readable && (symbolizer->symbols->modules.items[number].flags & TRACE_SYSTEM) == 0) {
         if (!module->debug_info_read)
-            module->debug_info = debug_info_open(file_with(module, ".debug_info"));
+            module->debug_info = debug_info_open(module_file_with(module, ".debug_info"));
         module->debug_info_read = true;
         if (module->debug_info != NULL)
             found = debug_info_places(module->debug_info, address);
     }
     struct place *outermost = vector_slot(&found, 0);
     if (readable && outermost->function == NULL) {
-        const struct elf_symbol *function = function_at(module, address);
+        const struct elf_symbol *function = module_function_at(module, address);
         outermost->function = function != NULL ? readable_name(function->name) : NULL;
     }
     return found;
@@ -184,7 +137,7 @@ static bool is_system_place(const struct place *place) {
 }
 
 static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t module, uint64_t offset,
-                           bool instrumented) {
+                           uint32_t flags) {
     struct trace_symbols *symbols = symbolizer->symbols;
     places found = find_places(symbolizer, module, offset - 1);
     uint64_t frames = pair_key((uint32_t)symbols->frames.count, (uint32_t)found.count);
@@ -194,7 +147,7 @@ static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t module, uint6
             .line = place->line,
             .column = place->column,
             .module = module,
-            .flags = (instrumented ? TRACE_INSTRUMENTED : 0U) | (system ? TRACE_SYSTEM : 0U),
+            .flags = flags | (system ? TRACE_SYSTEM : 0U),
             .offset = offset,
         };
         frame.function = take_string(symbols, place->function);
@@ -210,10 +163,17 @@ static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t module, uint6
 
 uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_t offset,
                          bool instrumented, uint32_t caller) {
-    struct map *known = &vector_slot(&symbolizer->modules, module)->frames[instrumented];
+    bool opens_opaque =
+        instrumented && module != 0 &&
+        sections_opens_opaque(&symbolizer->sections, (struct code_address){module, offset},
+                              symbolizer->symbols, caller);
+    uint32_t flags =
+        (instrumented ? TRACE_INSTRUMENTED : 0U) | (opens_opaque ? TRACE_OPENS_OPAQUE : 0U);
+    struct map *known =
+        &vector_slot(&symbolizer->modules, module)->frames[instrumented + opens_opaque];
     uint64_t frames = map_get(known, offset);
     if (frames == 0) {
-        frames = add_frames(symbolizer, module, offset, instrumented);
+        frames = add_frames(symbolizer, module, offset, flags);
         map_put(known, offset, frames);
     }
     for (uint32_t i = 0; i < (uint32_t)frames; i++)

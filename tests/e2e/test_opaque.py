@@ -1,0 +1,53 @@
+"""Sections of instrumented code that pass data through code without instrumentation."""
+
+from pathlib import Path
+
+import pytest
+from harness import PROGRAMS, SNARL, Json, analyze, build, proven, record, run
+
+FOLDER = PROGRAMS / "opaque"
+
+
+def findings_with_twin(program: Path) -> list[Json]:
+    trace = program.with_suffix(".snarl")
+    assert run(SNARL, "record", "-o", trace, "--", program, env={"TWIN": "1"}).returncode == 0
+    return proven(analyze(trace))
+
+
+def build_box(folder: Path, form: str) -> Path:
+    flags = ["-c"] if form == "object" else ["-shared", "-fPIC"]
+    return build(FOLDER / "box.c", folder, *flags, instrument=form == "instrumented")
+
+
+@pytest.mark.parametrize(
+    ("form", "compiler", "flags"),
+    [
+        ("shared", "gcc", "-O0"),
+        ("shared", "gcc", "-O2 -fplt -fcf-protection"),
+        ("shared", "clang", "-O2"),
+        ("object", "gcc", "-O2"),
+        ("object", "clang", "-O0 -fno-pie -no-pie"),
+        ("instrumented", "gcc", "-O2"),
+    ],
+)
+def test_only_sections_that_use_the_library_are_opaque(
+    tmp_path: Path, form: str, compiler: str, flags: str
+) -> None:
+    source = FOLDER / "hand_over.c"
+    program = build(source, tmp_path, build_box(tmp_path, form), *flags.split(), compiler=compiler)
+    findings = proven(analyze(record(program)))
+    assert [finding["memory"]["name"] for finding in findings] == ["racy"] * 3
+
+
+def test_cycle_behind_an_unseen_flag_says_what_it_assumes(tmp_path: Path) -> None:
+    program = build(FOLDER / "flag_between_orders.c", tmp_path, build_box(tmp_path, "shared"))
+    (doubtful,) = proven(analyze(record(program)))
+    (certain,) = findings_with_twin(program)
+    assert doubtful["assumes_no_unseen_order"] and "assumes_no_unseen_order" not in certain
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_guards_that_are_not_inlined(tmp_path: Path, compiler: str) -> None:
+    box = build_box(tmp_path, "shared")
+    program = build(FOLDER / "guards.cpp", tmp_path, box, "-O0", compiler=compiler)
+    assert [finding["memory"]["name"] for finding in proven(analyze(record(program)))] == ["racy"]
