@@ -2,6 +2,9 @@
 
 #include "support/hash.h"
 
+/* Thousands of threads that all wait for each other would need a move for each pair. */
+enum { MOVES_MAX = 1 << 22 };
+
 struct writer {
     struct script *script;
     const struct history *history;
@@ -11,6 +14,10 @@ struct writer {
     uint32_t position;
     bool is_in_doubt;
 };
+
+static bool is_too_long(const struct writer *writer) {
+    return writer->script->move_count >= MOVES_MAX;
+}
 
 static struct actor *find_actor(const struct writer *writer, uint32_t thread) {
     uint64_t found = map_get(&writer->actors, thread);
@@ -67,10 +74,13 @@ static void add_needs_through(struct writer *writer, struct actor *actor, uint32
             add_need(writer, actor, need, need->source);
             continue;
         }
-        struct clock sources = writer->history->clocks.items[need->source.number], none = {0};
-        for (uint32_t thread = clock_next_later(sources, none, 0); thread != NONE;
-             thread = clock_next_later(sources, none, thread + 1))
+        struct clock sources = writer->history->clocks.items[need->source.number];
+        struct clock *awaited = &actor->awaited[need->blurred];
+        for (uint32_t thread = clock_next_later(sources, *awaited, 0);
+             thread != NONE && !is_too_long(writer);
+             thread = clock_next_later(sources, *awaited, thread + 1))
             add_need(writer, actor, need, (struct event_ref){thread, clock_get(sources, thread)});
+        *awaited = sources;
     }
 }
 
@@ -187,7 +197,7 @@ bool script_write(struct script *script, const struct cut *cut, const struct goa
     map_free(&writer.actors);
     map_free(&writer.cells);
     vector_free(&writer.first_versions);
-    return !writer.is_in_doubt;
+    return !writer.is_in_doubt && !is_too_long(&writer);
 }
 
 void script_free(struct script *script) {

@@ -36,6 +36,7 @@ struct actor {
     /* While the script is written: */
     uint32_t reads_through; /* later than `through` before a MERGED side */
     size_t next_need;
+    struct clock awaited[2]; /* borrowed: its last need of several events, by whether blurred */
     bool has_entered, is_in_segment;
 };
 
@@ -59,8 +60,8 @@ struct script {
     bool has_opaque_section;
 };
 
-/* Fails if a recording does not tell which write one of the reads saw. Free the script either way.
- */
+/* Fails if a recording does not tell which write one of the reads saw, or if there would be too
+ * many moves. Free the script either way. */
 bool script_write(struct script *script, const struct cut *cut, const struct goal *goal,
                   const struct window *window);
 void script_free(struct script *script);

@@ -155,10 +155,11 @@ static enum outcome search_script(struct attempt *attempt, const struct cut *cut
         conclude(attempt->searches, attempt->plan, &witness,
                  script.has_opaque_section || skips_opaque_section(attempt, cut));
         outcome = FOUND;
+    } else if (schedule.gave_up) {
+        outcome = UNSEARCHABLE;
     }
     attempt->searches->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count +
                                 script.actors.count + script.move_count + schedule.steps;
-    attempt->plan->gave_up |= schedule.gave_up;
     vector_free(&schedule.turns);
     script_free(&script);
     return outcome;
