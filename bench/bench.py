@@ -13,11 +13,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analysis import bench_analysis, bench_scaling
+from extremes import bench_extremes
 from programs import WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
 from rig import Rig, check, say
 
-USUAL_PARTS = ["recording", "unmodified", "steering", "analysis", "scaling"]
+USUAL_PARTS = ["recording", "unmodified", "steering", "analysis", "scaling", "extremes"]
 PROGRAMS = [*WORKLOADS, "zstd"]
 
 
@@ -53,6 +54,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
         "steering": lambda: bench_steering(rig, ["locks", "atomics"]),
         "analysis": lambda: bench_analysis(rig),
         "scaling": lambda: bench_scaling(rig),
+        "extremes": lambda: bench_extremes(rig),
         "long": lambda: bench_long_run(rig, arguments.programs or ["hashmap"]),
     }
     print(f"{describe_machine()}; scale {rig.scale:g}.\n")

@@ -142,9 +142,13 @@ class Program:
         return program
 
 
+def find_workload(rig: Rig, name: str) -> Program:
+    return Program(rig, name, [BENCH / "workloads" / f"{name}.c"])
+
+
 def find_program(rig: Rig, name: str) -> Program | None:
     if name in WORKLOADS:
-        return Program(rig, name, [BENCH / "workloads" / f"{name}.c"])
+        return find_workload(rig, name)
     root = zstd_source(rig)
     if root is None:
         return None
