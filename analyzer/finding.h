@@ -53,6 +53,7 @@ enum finding_flags {
      * consequence of an earlier race. Kept if any engine sets it. */
     FINDING_INDEPENDENT = 2,
     FINDING_WITNESS_CHECKED = 4,
+    FINDING_STANDSTILL = 8, /* a deadlock whose sides form no cycle */
 };
 
 struct finding {

@@ -1,9 +1,12 @@
 /* A blocked writer waits for all that hold its lock, a reader for the writer that holds it or that
  * is queued ahead of it, and a join for its thread. Each needs all of these to move, so any cycle
- * is final. Threads that are tangled in one component are one hang, shown by a shortest cycle. */
+ * is final. Threads that are tangled in one component are one hang, shown by a shortest cycle.
+ * A process that the recorder ended without such a cycle had come to a standstill. */
 #include "analyzer/deadlock/hangs.h"
 
 #include "analyzer/deadlock/graph.h"
+
+enum { STANDSTILL_SIDE_LIMIT = 8 };
 
 struct blocked {
     struct event event; /* the unanswered request, or the misuse that a double lock is */
@@ -71,6 +74,8 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if ((event->kind == EVENT_BLOCKED_ACQUIRE || event->kind == EVENT_BLOCKED_JOIN) &&
                  !(event->flags & (EVENT_TIMED | EVENT_TRY)))
             add_blocked(hangs, event, false);
+        else if (event->kind == EVENT_BLOCKED_WAIT)
+            add_blocked(hangs, event, false);
     }
     return true;
 }
@@ -123,8 +128,10 @@ static struct graph build_graph(const struct hangs *hangs) {
 
 static struct side side_of(const struct blocked *blocked) {
     const struct event *event = &blocked->event;
-    return (struct side){event_ref_of(event), event->site, event->id,
-                         wants_lock(blocked) ? SIDE_REQUEST : SIDE_JOIN};
+    enum side_role role = wants_lock(blocked)                 ? SIDE_REQUEST
+                          : event->kind == EVENT_BLOCKED_JOIN ? SIDE_JOIN
+                                                              : SIDE_CALL;
+    return (struct side){event_ref_of(event), event->site, event->id, role};
 }
 
 static bool is_queued_behind(const struct event *reader, const struct event *writer) {
@@ -217,12 +224,54 @@ static void spread_stuck(struct hangs *hangs, const struct graph *reversed) {
     deallocate(seen);
 }
 
+static uint32_t process_of(const struct hangs *hangs, const struct blocked *blocked) {
+    return hangs->program->threads.items[blocked->event.thread].process;
+}
+
+static void add_distinct_side(struct hang *hang, struct side side) {
+    vector_each (known, &hang->sides)
+        if (known->site == side.site)
+            return;
+    if (hang->sides.count < STANDSTILL_SIDE_LIMIT)
+        vector_push(&hang->sides, side);
+}
+
+/* Joins only wait behind the rest, so they are shown when nothing else was seen. */
+static void add_standstill(struct hangs *hangs, uint32_t process) {
+    struct hang joins = {.is_standstill = true}, others = joins;
+    vector_each (blocked, &hangs->blocked) {
+        if (process_of(hangs, blocked) != process)
+            continue;
+        struct side side = side_of(blocked);
+        add_distinct_side(side.role == SIDE_JOIN ? &joins : &others, side);
+        blocked->stuck = true;
+    }
+    vector_push(&hangs->found, others.sides.count > 0 ? others : joins);
+    if (others.sides.count > 0)
+        vector_free(&joins.sides);
+}
+
+static void find_standstills(struct hangs *hangs) {
+    struct map explained = {0};
+    vector_each (blocked, &hangs->blocked)
+        if (blocked->stuck)
+            map_put(&explained, process_of(hangs, blocked), 1);
+    vector_each (blocked, &hangs->blocked) {
+        uint32_t process = process_of(hangs, blocked);
+        if (!blocked->stuck && map_get(&explained, process) == 0 &&
+            hangs->program->processes.items[process].ending == TRACE_HUNG)
+            add_standstill(hangs, process);
+    }
+    map_free(&explained);
+}
+
 static unsigned finish(void *state) {
     struct hangs *hangs = state;
     struct graph graph = build_graph(hangs), reversed = graph_reversed(&graph);
     find_cycles(hangs, &reversed);
     find_ended_owners(hangs);
     spread_stuck(hangs, &reversed);
+    find_standstills(hangs);
     graph_free(&graph);
     graph_free(&reversed);
     return WANT_NO_MORE;

@@ -10,9 +10,9 @@ struct hangs;
 
 struct hang {
     /* A cycle, in which each side waits for the next; or a request, and as context the acquire of
-     * the owner that has ended. */
+     * the owner that has ended; or at a standstill, one thread for each site that waits. */
     VECTOR(struct side) sides;
-    bool owner_ended;
+    bool owner_ended, is_standstill;
 };
 
 /* These two are for when the service is done. NULL after the last. */

@@ -1,6 +1,6 @@
 /* Deadlocks that happened: threads that wait for each other when the trace ends, or for a lock
- * whose owner has ended. A thread that only waits behind them is no further finding, and a wait
- * with a time-out is none at all. */
+ * whose owner has ended, or that all wait at once. A thread that only waits behind them is no
+ * further finding, and a wait with a time-out is none at all. */
 #include "analyzer/deadlock/hangs.h"
 
 struct waitfor {
@@ -26,6 +26,12 @@ static unsigned finish(void *state) {
                                   .side_count = hang->sides.count};
         if (hang->owner_ended)
             finding.reason = "The thread that holds the lock has ended, so the wait never will.";
+        if (hang->is_standstill) {
+            finding.flags = FINDING_STANDSTILL;
+            finding.reason = "Every thread of the process waits, so none is left to wake another. "
+                             "Look for a signal, post or unlock that is missing, came too early, "
+                             "or needs a lock that a waiting thread holds.";
+        }
         analysis_report(waitfor->analysis, &finding);
     }
     return WANT_NO_MORE;

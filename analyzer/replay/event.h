@@ -53,6 +53,7 @@ enum event_kind {
      * ends. A thread that blocked on its own lock is an EVENT_MISUSE instead. */
     EVENT_BLOCKED_ACQUIRE, /* lock, address */
     EVENT_BLOCKED_JOIN,    /* thread */
+    EVENT_BLOCKED_WAIT,    /* only in a process that hung. The flags are a wait_cause */
 
     /* The thread had to wait, whether or not it got what it waited for. It comes after the acquire
      * or join, or before the BLOCKED event. The flags are a wait_cause. */

@@ -51,9 +51,19 @@ static unsigned section_flags(const struct replay *replay, const struct thread *
     return flags | (opaque ? EVENT_OPAQUE : 0U);
 }
 
+/* A forked child that asks for a process-shared lock shows that it has no copy of its own. */
+static void disinherit(struct replay *replay, struct thread *thread, struct object *lock,
+                       uint32_t site) {
+    if (!lock->inherited || !(lock->type & TRACE_PROCESS_SHARED) || lock->holders == 0)
+        return;
+    lock->inherited = false;
+    take_from_holder(replay, thread, lock, site);
+}
+
 /* Deals with a lock that is held. True if a new section starts all the same. */
 static bool acquire_held(struct replay *replay, struct thread *thread, struct object *lock,
                          const struct trace_event *call) {
+    disinherit(replay, thread, lock, call->site);
     struct hold *hold = find_hold(replay, thread, lock);
     if (hold != NULL) {
         hold->depth++;
@@ -136,6 +146,7 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
     struct object *lock = need_lock(replay, thread, call);
     struct hold *hold = find_hold(replay, thread, lock);
     if (unlikely(call->flags & TRACE_CONDITION)) {
+        thread->waited_with = hold != NULL ? lock->address : 0;
         thread->waited_in_opaque =
             hold != NULL ? hold->flags & EVENT_OPAQUE : is_opaque(replay, call->site);
         check_condition_mutex(replay, thread, lock->address, call->site);
@@ -167,6 +178,7 @@ void replay_lock_failed(struct replay *replay, struct thread *thread,
 void leave_blocked_on_lock(struct replay *replay, struct thread *thread) {
     struct trace_event call = thread->request.call;
     struct object *lock = need_lock(replay, thread, &call);
+    disinherit(replay, thread, lock, call.site);
     if (!(call.flags & TRACE_TIMED) && report_relock(replay, thread, lock, &call)) {
         thread->request.pending = false;
         return;
@@ -178,4 +190,14 @@ void leave_blocked_on_lock(struct replay *replay, struct thread *thread) {
     if (hold == NULL || queues_behind_writer)
         emit(replay, thread, EVENT_BLOCKED_ACQUIRE, section_flags(replay, thread, &call),
              lock->lock, lock->address, call.site);
+}
+
+bool leave_blocked_on_relock(struct replay *replay, struct thread *thread, uint32_t site) {
+    const struct object *lock = objects_find(&replay->objects, thread->waited_with, OBJECT_LOCK);
+    if (lock == NULL || lock->holders == 0 || find_hold(replay, thread, lock) != NULL)
+        return false;
+    struct trace_event relock = {.flags = TRACE_CONDITION, .site = site};
+    emit(replay, thread, EVENT_BLOCKED_ACQUIRE, section_flags(replay, thread, &relock), lock->lock,
+         lock->address, site);
+    return true;
 }

@@ -38,5 +38,9 @@ void leave_blocked(struct replay *replay, struct thread *thread) {
         emit(replay, thread, EVENT_BLOCKED_JOIN, call.flags & TRACE_TIMED, child, 0, call.site);
     } else {
         end_request(replay, thread, cause, NONE, &call);
+        if (cause == WAIT_CONDITION && leave_blocked_on_relock(replay, thread, call.site))
+            return;
+        if (replay->processes.items[thread->process].hung)
+            emit(replay, thread, EVENT_BLOCKED_WAIT, cause, NONE, 0, call.site);
     }
 }

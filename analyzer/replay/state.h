@@ -35,6 +35,7 @@ struct thread {
     VECTOR(struct hold) holds;
     size_t released_holds;
     struct request request;
+    uint64_t waited_with;  /* the mutex of its condition wait, or 0 */
     bool waited_in_opaque; /* the section that its condition wait left */
     uint64_t forgiven;     /* a lock that was taken from it, whose unlock is no second bug */
 
@@ -49,7 +50,7 @@ struct thread {
 
 struct process {
     VECTOR(uint32_t) threads;
-    bool ended;
+    bool ended, hung;
 };
 
 struct channel {
@@ -156,6 +157,8 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
 void replay_lock_failed(struct replay *replay, struct thread *thread,
                         const struct trace_event *call);
 void leave_blocked_on_lock(struct replay *replay, struct thread *thread);
+/* For a thread in a condition wait: true if it is blocked because the mutex is held. */
+bool leave_blocked_on_relock(struct replay *replay, struct thread *thread, uint32_t site);
 
 /* lock_lives.c */
 struct object *new_lock(struct replay *replay, const struct thread *thread, uint64_t address,

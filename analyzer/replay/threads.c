@@ -134,6 +134,7 @@ static void end_process(struct replay *replay, struct thread *first,
     if (process->ended)
         return;
     process->ended = true;
+    process->hung = call->flags == TRACE_HUNG;
     if (replay->plan.first) {
         struct process_info *info = &replay->program->processes.items[first->process];
         info->ended = true;

@@ -145,7 +145,8 @@ void explain_finding(const struct evidence *evidence, json_t *object) {
     struct text why = {0};
     if (finding->kind == FINDING_DATA_RACE)
         explain_race(&why, evidence);
-    else if (finding->kind <= FINDING_DEADLOCK && count_waiting_sides(finding) > 1)
+    else if (finding->kind <= FINDING_DEADLOCK && count_waiting_sides(finding) > 1 &&
+             !(finding->flags & FINDING_STANDSTILL))
         explain_cycle(&why, evidence);
     bool reason_is_why = why.count == 0;
     if (reason_is_why && finding->reason != NULL) {

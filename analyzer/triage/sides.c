@@ -94,6 +94,12 @@ void text_add_event_action(struct text *text, struct describer *describer,
     case EVENT_WAIT:
         text_add(text, channel_action(event));
         break;
+    case EVENT_BLOCKED_WAIT:
+        text_add(text, event->flags == WAIT_BARRIER     ? "waits at a barrier"
+                       : event->flags == WAIT_SEMAPHORE ? "waits on a semaphore"
+                       : event->flags == WAIT_CONDITION ? "waits on a condition"
+                                                        : "waits");
+        break;
     case EVENT_END:
         text_add(text, "ends");
         break;

@@ -30,6 +30,8 @@ struct thread *census_add_thread(struct census *census, uint64_t id, struct proc
     struct thread *thread = allocate(1, sizeof *thread);
     thread->number = (uint32_t)census->threads.count;
     thread->process = process;
+    if (process != NULL)
+        process->is_threaded = true;
     vector_push(&census->threads, thread);
     map_put(&census->thread_by_id, id, (uintptr_t)thread);
     return thread;

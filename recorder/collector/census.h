@@ -21,6 +21,7 @@ struct process {
     size_t ring_count; /* of its threads that are not known to be gone */
     int status;        /* as far as it is known */
     bool is_gone;      /* its end follows the records that are published by now */
+    bool is_threaded;  /* it has had a second thread */
     bool is_hung;
     bool has_ended; /* in the trace */
 };

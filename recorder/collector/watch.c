@@ -1,8 +1,9 @@
 #include "recorder/collector/census.h"
 
+#include "recorder/collector/standstill.h"
 #include "support/hash.h"
 
-enum { PATIENCE_MICROSECONDS = 1000000, STORY_LINES = 8 };
+enum { PATIENCE_MICROSECONDS = 1000000, STANDSTILL_MICROSECONDS = 2000000, STORY_LINES = 8 };
 
 struct holder {
     struct thread *thread;
@@ -63,7 +64,8 @@ static void release(struct watch *watch, struct thread *thread, uint64_t lock) {
 
 static void begin_wait(struct watch *watch, struct watched *watched, enum wait_kind wait,
                        const struct trace_event *event) {
-    if (event->flags & (TRACE_TRY | TRACE_TIMED))
+    bool has_lock_flags = wait <= WAITS_FOR_THREAD;
+    if (has_lock_flags && (event->flags & (TRACE_TRY | TRACE_TIMED)))
         return;
     watched->wait = wait;
     watched->request = *event;
@@ -88,6 +90,10 @@ void watch_event(struct watch *watch, struct thread *thread, const struct trace_
         begin_wait(watch, watched, WAITS_FOR_LOCK, event);
     } else if (event->kind == TRACE_JOIN_REQUEST) {
         begin_wait(watch, watched, WAITS_FOR_THREAD, event);
+    } else if (event->kind == TRACE_WAIT_BEGIN && event->flags == TRACE_SEMAPHORE) {
+        begin_wait(watch, watched, WAITS_ON_SEMAPHORE, event);
+    } else if (event->kind == TRACE_SIGNAL && event->flags == TRACE_BARRIER) {
+        begin_wait(watch, watched, WAITS_AT_BARRIER, event);
     }
 }
 
@@ -113,9 +119,9 @@ static uint64_t lock_key(const struct thread *thread, uint64_t lock) {
 
 static void add_waiter(struct search *search, struct thread *thread) {
     struct watched *watched = &thread->watched;
-    watched->is_stuck = true;
+    watched->is_stuck = watched->wait <= WAITS_FOR_THREAD;
     vector_push(&search->waiters, thread);
-    if (watched->wait == WAITS_FOR_THREAD)
+    if (watched->wait >= WAITS_FOR_THREAD)
         return;
     uint64_t key = lock_key(thread, watched->request.object);
     struct contest *contest = map_get_pointer(&search->contests, key);
@@ -258,6 +264,60 @@ static struct process *tell_deadlock(const struct search *search,
     return process;
 }
 
+/* A process that never had a second thread may just be waiting to be killed, though not on a lock.
+ */
+static bool stands_still(const struct search *search, const struct process *process) {
+    size_t lock_waits = 0;
+    vector_each (waiter, &search->waiters) {
+        if ((*waiter)->process != process)
+            continue;
+        if ((*waiter)->watched.was_reported)
+            return false;
+        lock_waits += (*waiter)->watched.wait == WAITS_FOR_LOCK;
+    }
+    return (process->is_threaded || lock_waits > 0) && is_at_standstill(process->pid);
+}
+
+static void tell_standstill(const struct search *search, const struct process *process,
+                            const struct trace_symbols *symbols, struct text *story) {
+    static const char *const objects[] = {
+        [WAITS_FOR_LOCK] = "for a lock",
+        [WAITS_ON_CONDITION] = "on a condition",
+        [WAITS_FOR_THREAD] = "for a thread to end",
+        [WAITS_ON_SEMAPHORE] = "on a semaphore",
+        [WAITS_AT_BARRIER] = "at a barrier",
+    };
+    size_t lines = 0;
+    vector_each (waiter, &search->waiters) {
+        if ((*waiter)->process != process)
+            continue;
+        (*waiter)->watched.was_reported = true;
+        if (lines++ >= STORY_LINES)
+            continue;
+        text_printf(story, "  thread %u waits", (*waiter)->number);
+        add_place(story, symbols, (*waiter)->watched.request.site);
+        text_printf(story, " %s\n", objects[(*waiter)->watched.wait]);
+    }
+    text_add(story, "  and no thread is left to wake another\n");
+}
+
+static struct process *find_standstill(const struct search *search, uint64_t now) {
+    struct map to_skip = {0};
+    vector_each (waiter, &search->waiters)
+        if (now - (*waiter)->watched.since < STANDSTILL_MICROSECONDS)
+            map_put(&to_skip, (*waiter)->process->first_thread, 1);
+    struct process *found = NULL;
+    vector_each (waiter, &search->waiters) {
+        struct process *process = (*waiter)->process;
+        if (found == NULL && map_get(&to_skip, process->first_thread) == 0 &&
+            stands_still(search, process))
+            found = process;
+        map_put(&to_skip, process->first_thread, 1);
+    }
+    map_free(&to_skip);
+    return found;
+}
+
 static void search_free(struct search *search) {
     map_each (entry, &search->contests) {
         struct contest *contest = (struct contest *)entry->value;
@@ -281,6 +341,8 @@ struct process *watch_find_deadlock(struct watch *watch, struct thread *const *t
         find_holders(&search, watch);
     free_waiters(&search);
     struct process *process = tell_deadlock(&search, symbols, story);
+    if (process == NULL && (process = find_standstill(&search, watch->now)) != NULL)
+        tell_standstill(&search, process, symbols, story);
     search_free(&search);
     return process;
 }

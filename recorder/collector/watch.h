@@ -2,7 +2,8 @@
  *
  * It follows what each thread holds and waits for. A thread is stuck if it has waited for a while,
  * without a time-out, for a thread that is stuck itself or that ended holding the lock. A wait on
- * a condition counts as one for its mutex, since it cannot return without that. */
+ * a condition counts as one for its mutex, since it cannot return without that. Where there
+ * is no such cycle, a process may still have come to a standstill. */
 #ifndef SNARL_RECORDER_COLLECTOR_WATCH_H
 #define SNARL_RECORDER_COLLECTOR_WATCH_H
 
@@ -15,7 +16,14 @@ struct process;
 
 enum { RECENT_HOLDS = 8 };
 
-enum wait_kind { WAITS_FOR_NOTHING, WAITS_FOR_LOCK, WAITS_ON_CONDITION, WAITS_FOR_THREAD };
+enum wait_kind {
+    WAITS_FOR_NOTHING,
+    WAITS_FOR_LOCK,
+    WAITS_ON_CONDITION,
+    WAITS_FOR_THREAD,
+    WAITS_ON_SEMAPHORE,
+    WAITS_AT_BARRIER,
+};
 
 /* A thread's part of the watch. A hold is the lock's address times 2, plus 1 if it is shared. */
 struct watched {
@@ -40,6 +48,7 @@ void watched_free(struct watched *watched);
 
 static inline bool watch_needs(enum trace_kind kind) {
     return (kind >= TRACE_ACQUIRE && kind <= TRACE_LOCK_FAILED) ||
+           (kind >= TRACE_SIGNAL && kind <= TRACE_WAIT_FAILED) ||
            (kind >= TRACE_JOIN_REQUEST && kind <= TRACE_JOIN);
 }
 
