@@ -1,8 +1,9 @@
 WRAPPER_OBJECTS := $(call objects,$(call sources,recorder/compiler))
 $(WRAPPER_OBJECTS): | libiberty
+WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++config.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
-	$(BUILD)/lib/snarl/gcc.specs $(if $(SHIM_OBJECTS),$(BUILD)/lib/snarl/hooks.so)
+	$(WRAPPER_FILES) $(if $(SHIM_OBJECTS),$(BUILD)/lib/snarl/hooks.so)
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)
@@ -11,7 +12,7 @@ $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 $(BUILD)/include/snarl.h: recorder/include/snarl.h
 	install -D -m 644 $< $@
 
-$(BUILD)/lib/snarl/gcc.specs: recorder/compiler/gcc.specs
+$(WRAPPER_FILES): $(BUILD)/lib/snarl/%: recorder/compiler/%
 	install -D -m 644 $< $@
 
 # Programs link against this stand-in for libsnarl.so, which has its hooks but not its interposers.

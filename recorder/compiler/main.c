@@ -105,6 +105,7 @@ static void add_leading_options(words *command, const char *prefix, bool clang,
         add_words(command, "-fsanitize=thread -fno-sanitize-link-runtime");
     add_words(command, "-g -fno-plt -idirafter");
     vector_push(command, format_string("%s/include", prefix));
+    vector_push(command, format_string("-isystem%s/lib/snarl/headers", prefix));
     if (request->links) {
         vector_push(command, "-Wl,--push-state,--no-as-needed");
         add_linker_option(command, format_string("%s/lib/snarl/hooks.so", prefix));

@@ -3,6 +3,10 @@
 
 #include <stdarg.h>
 #include <sys/mman.h>
+#include <sys/shm.h>
+
+/* Unmapping counts as a write, but only of so much: a large mapping is mostly untouched. */
+enum { UNMAP_WRITE_LIMIT = 1 << 18 };
 
 static void log_pages(enum trace_kind kind, void *start, size_t size, uintptr_t caller) {
     /* An allocator may map memory while it starts, which is no moment to start the shim. */
@@ -24,8 +28,19 @@ EXPORT void *mmap(void *hint, size_t size, int protection, int flags, int file, 
 EXPORT typeof(mmap64) mmap64 __attribute__((alias("mmap")));
 
 EXPORT int munmap(void *start, size_t size) {
+    if (session_state == SESSION_ON && (uintptr_t)start % PAGE_BYTES == 0 &&
+        shim_instrumented(CALLER))
+        shim_write(start, size < UNMAP_WRITE_LIMIT ? size : UNMAP_WRITE_LIMIT, CALLER);
     log_pages(TRACE_FREE, start, size, CALLER | MARK_SHALLOW);
     return REAL(munmap)(start, size);
+}
+
+EXPORT void *shmat(int id, const void *hint, int flags) {
+    void *start = REAL(shmat)(id, hint, flags);
+    struct shmid_ds status;
+    if (start == MAP_FAILED || shmctl(id, IPC_STAT, &status) != 0)
+        return start;
+    return mapped(start, status.shm_segsz, CALLER);
 }
 
 EXPORT void *mremap(void *start, size_t size, size_t new_size, int flags, ...) {

@@ -63,6 +63,14 @@ EXPORT int sem_trywait(sem_t *semaphore) {
     return result;
 }
 
+/* A thread that sees a count comes after the posts that made it. */
+EXPORT int sem_getvalue(sem_t *restrict semaphore, int *restrict count) {
+    int result = REAL(sem_getvalue)(semaphore, count);
+    if (result == 0 && *count > 0)
+        semaphore_event(TRACE_WAIT, semaphore, 0, CALLER);
+    return result;
+}
+
 /* This and sem_timedwait() act on a cancellation even if they need not wait. */
 EXPORT int sem_wait(sem_t *semaphore) {
     pthread_testcancel();

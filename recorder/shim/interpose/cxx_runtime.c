@@ -59,14 +59,8 @@ EXPORT void __cxa_guard_abort(uint32_t *guard) {
 
 typedef void method(void *object);
 
-static void call_real(method **cached, const char *name, void *object, uintptr_t caller) {
-    method *real = __atomic_load_n(cached, __ATOMIC_RELAXED);
-    if (real == NULL) {
-        struct provider provider = find_provider(name, caller);
-        real = provider_function(&provider, name);
-        __atomic_store_n(cached, real, __ATOMIC_RELAXED);
-    }
-    real(object);
+static void call_real(void **cached, const char *name, void *object, uintptr_t caller) {
+    ((method *)provided_function(cached, name, caller))(object);
 }
 
 /* std::exception_ptr::_M_release. Only an unseen count orders an exception's destructor after the
@@ -75,7 +69,7 @@ static void call_real(method **cached, const char *name, void *object, uintptr_t
 EXPORT void release_exception(void *pointer) __asm__(RELEASE_EXCEPTION);
 
 void release_exception(void *pointer) {
-    static method *real;
+    static void *real;
     shim_ignore_begin(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
     call_real(&real, RELEASE_EXCEPTION, pointer, CALLER);
     shim_ignore_end(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
@@ -109,7 +103,7 @@ static void make_ready(void *object) {
 EXPORT void schedule_make_ready(struct make_ready *request) __asm__(SCHEDULE_MAKE_READY);
 
 void schedule_make_ready(struct make_ready *request) {
-    static method *real;
+    static void *real;
     call_real(&real, SCHEDULE_MAKE_READY, request, CALLER);
     if (shim_instrumented(CALLER)) {
         __atomic_store_n(&real_make_ready, request->at_exit, __ATOMIC_RELAXED);

@@ -1,12 +1,15 @@
 /* Calls that make, connect, copy and close descriptors, and that wait for them. */
 #include "recorder/shim/interpose/channels.h"
+#include "recorder/shim/interpose/descriptor_lives.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/file.h>
 #include <sys/select.h>
 #include <unistd.h>
 
@@ -72,8 +75,24 @@ CONTROLLING(fcntl)
 CONTROLLING(fcntl64)
 
 EXPORT int close(int descriptor) {
+    descriptor_close(descriptor, CALLER);
     channel_close(descriptor, CALLER);
     return REAL(close)(descriptor);
+}
+
+EXPORT int closedir(DIR *folder) {
+    DIR *volatile given = folder; /* glibc takes NULL, though it declares otherwise */
+    descriptor_close(given != NULL ? dirfd(folder) : -1, CALLER);
+    return REAL(closedir)(folder);
+}
+
+EXPORT int flock(int descriptor, int operation) {
+    if (operation & LOCK_UN)
+        channel_send(descriptor, CALLER);
+    int result = REAL(flock)(descriptor, operation);
+    if (result == 0 && !(operation & LOCK_UN))
+        channel_receive(descriptor, CALLER);
+    return result;
 }
 
 EXPORT int shutdown(int descriptor, int how) {

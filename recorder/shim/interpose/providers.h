@@ -3,6 +3,7 @@
 #ifndef SNARL_RECORDER_SHIM_INTERPOSE_PROVIDERS_H
 #define SNARL_RECORDER_SHIM_INTERPOSE_PROVIDERS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 struct provider {
@@ -16,5 +17,16 @@ struct provider find_provider(const char *name, uintptr_t user);
 
 /* NULL if it has none. */
 void *provider_function(const struct provider *provider, const char *name);
+
+/* For a function of which any copy will do. It is looked up once, into `cached`. */
+static inline void *provided_function(void **cached, const char *name, uintptr_t user) {
+    void *function = __atomic_load_n(cached, __ATOMIC_RELAXED);
+    if (function == NULL) {
+        struct provider provider = find_provider(name, user);
+        function = provider_function(&provider, name);
+        __atomic_store_n(cached, function, __ATOMIC_RELAXED);
+    }
+    return function;
+}
 
 #endif

@@ -2,6 +2,7 @@
  * unseen. The lock that each call takes inside glibc orders nothing here, so that logging with
  * printf hides no race. */
 #include "recorder/shim/interpose/channels.h"
+#include "recorder/shim/interpose/descriptor_lives.h"
 #include "recorder/shim/interpose/touching.h"
 
 #include <stdio.h>
@@ -112,7 +113,13 @@ EXPORT int fflush(FILE *stream) {
     return REAL(fflush)(stream);
 }
 
+EXPORT int pclose(FILE *stream) {
+    descriptor_close(stream->_fileno, CALLER);
+    return REAL(pclose)(stream);
+}
+
 EXPORT int fclose(FILE *stream) {
+    descriptor_close(stream->_fileno, CALLER);
     if (has_output(stream))
         channel_send(stream->_fileno, CALLER);
     else

@@ -1,5 +1,6 @@
 /* Calls that move data through descriptors: they order threads, and touch their buffers. */
 #include "recorder/shim/interpose/channels.h"
+#include "recorder/shim/interpose/descriptor_lives.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -13,6 +14,7 @@ static void sending(int descriptor, const void *bytes, size_t size, uintptr_t ca
     /* The read must come before the signal, when it is not yet known how much will be taken. */
     if (shim_instrumented(caller) && bytes != NULL && size <= INT_MAX)
         shim_read(bytes, size, caller);
+    descriptor_use(descriptor, caller);
     channel_send(descriptor, caller);
 }
 
@@ -22,6 +24,7 @@ static void sending_parts(int descriptor, const struct iovec *parts, size_t coun
         for (size_t i = 0; i < count; i++)
             shim_read(parts[i].iov_base, parts[i].iov_len <= INT_MAX ? parts[i].iov_len : 0,
                       caller);
+    descriptor_use(descriptor, caller);
     channel_send(descriptor, caller);
 }
 
@@ -53,6 +56,7 @@ static ssize_t received(int descriptor, void *bytes, size_t size, ssize_t result
 
 #define RECEIVING(name, more, passed)                                                              \
     EXPORT ssize_t name(int descriptor, void *bytes, size_t size UNWRAP more) {                    \
+        descriptor_use(descriptor, CALLER);                                                        \
         return received(descriptor, bytes, size,                                                   \
                         REAL(name)(descriptor, bytes, size UNWRAP passed), CALLER);                \
     }
@@ -64,6 +68,7 @@ static ssize_t received(int descriptor, void *bytes, size_t size, ssize_t result
     }                                                                                              \
     EXPORT ssize_t receive_name(int descriptor, const struct iovec *parts,                         \
                                 int count UNWRAP more) {                                           \
+        descriptor_use(descriptor, CALLER);                                                        \
         return received_parts(descriptor, parts, (size_t)count,                                    \
                               REAL(receive_name)(descriptor, parts, count UNWRAP passed), CALLER); \
     }
@@ -98,6 +103,7 @@ EXPORT ssize_t sendmsg(int descriptor, const struct msghdr *message, int flags) 
 }
 
 EXPORT ssize_t recvmsg(int descriptor, struct msghdr *message, int flags) {
+    descriptor_use(descriptor, CALLER);
     ssize_t result = REAL(recvmsg)(descriptor, message, flags);
     if (result >= 0)
         received_parts(descriptor, message->msg_iov, message->msg_iovlen, result, CALLER);
@@ -122,6 +128,11 @@ EXPORT int eventfd_write(int descriptor, eventfd_t value) {
 
 EXPORT int eventfd_read(int descriptor, eventfd_t *value) {
     return (int)received(descriptor, NULL, 0, REAL(eventfd_read)(descriptor, value), CALLER);
+}
+
+EXPORT int mq_close(mqd_t queue) {
+    descriptor_close(queue, CALLER);
+    return REAL(mq_close)(queue);
 }
 
 EXPORT int mq_send(mqd_t queue, const char *bytes, size_t size, unsigned priority) {

@@ -1,0 +1,62 @@
+/* Functions that read numbers from strings, and sscanf's writes of what it found. */
+#include "recorder/shim/interpose/touching.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* A number rests at least on the first byte, whatever else the buffer holds. */
+#define PARSING(type, name, more, passed)                                                          \
+    TOUCHING(type, name, (const char *string UNWRAP more), (string UNWRAP passed),                 \
+             shim_read(string, 1, caller))
+
+PARSING(long, strtol, (, char **end, int base), (, end, base))
+PARSING(long long, strtoll, (, char **end, int base), (, end, base))
+PARSING(unsigned long, strtoul, (, char **end, int base), (, end, base))
+PARSING(unsigned long long, strtoull, (, char **end, int base), (, end, base))
+PARSING(double, strtod, (, char **end), (, end))
+PARSING(int, atoi, (), ())
+PARSING(long, atol, (), ())
+PARSING(double, atof, (), ())
+
+/* Moves from behind a percent sign to the end of its conversion, and returns that letter. */
+static char skip_conversion(const char **format) {
+    *format += REAL(strspn)(*format, "*'0123456789mhlLqjzt");
+    char letter = **format;
+    if (letter == '[') {
+        *format += (*format)[1] == '^' ? 2 : 1;
+        *format = **format != '\0' ? REAL(strchrnul)(*format + 1, ']') : *format;
+    }
+    return letter;
+}
+
+/* Each result's first byte stands for all of it. Numbered arguments end the walk. */
+static void log_results(const char *format, int count, va_list arguments, uintptr_t caller) {
+    while (count > 0 && (format = REAL(strchr)(format, '%')) != NULL) {
+        bool assigns = *++format != '*';
+        char letter = skip_conversion(&format);
+        if (letter == '$' || *format++ == '\0')
+            return;
+        if (letter == '%' || !assigns)
+            continue;
+        shim_write(va_arg(arguments, void *), 1, caller);
+        count -= letter != 'n';
+    }
+}
+
+int __isoc99_vsscanf(const char *string, const char *format, va_list arguments);
+
+/* What sscanf has been called since C99. */
+EXPORT int __isoc99_sscanf(const char *string, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    int count = __isoc99_vsscanf(string, format, arguments);
+    va_end(arguments);
+    if (shim_instrumented(CALLER)) {
+        shim_read(string, 1, CALLER);
+        va_start(arguments, format);
+        log_results(format, count, arguments, CALLER);
+        va_end(arguments);
+    }
+    return count;
+}
