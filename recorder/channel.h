@@ -56,6 +56,7 @@ enum record_kind {
     RECORD_FORKING,   /* the id of the child's thread; its pid follows in `fork_notices` */
     RECORD_EXECUTING, /* the caller's pid; the text is the program, if known */
     RECORD_EXITING,   /* the process's wait status */
+    RECORD_KILLED,    /* the pid of a child that a signal has ended, its wait status */
 };
 
 /* A flag of RECORD_SITE: its accesses are those of a library call, and count only if the calling

@@ -24,8 +24,12 @@ void census_free(struct census *census) {
     map_free(&census->launcher_by_pid);
 }
 
+bool census_is_full(const struct census *census) {
+    return census->threads.count == TRACE_THREAD_LIMIT;
+}
+
 struct thread *census_add_thread(struct census *census, uint64_t id, struct process *process) {
-    if (census_thread(census, id) != NULL || census->threads.count == TRACE_THREAD_LIMIT)
+    if (census_thread(census, id) != NULL || census_is_full(census))
         return NULL;
     struct thread *thread = allocate(1, sizeof *thread);
     thread->number = (uint32_t)census->threads.count;
@@ -126,11 +130,15 @@ const struct placed_module *process_module_at(const struct process *process, uin
     return best;
 }
 
-/* A process without threads may be executing a program, or about to start its next thread. */
+/* A process without threads may be executing a program, or about to start its next thread. If it
+ * gave no status, its parent gets some time to do that. */
 void census_find_gone(struct census *census) {
-    vector_each (process, &census->running)
-        if ((*process)->ring_count == 0 && kill((*process)->pid, 0) != 0 && errno == ESRCH)
-            (*process)->is_gone = true;
+    enum { ABSENCE_LIMIT = 50 };
+    vector_each (place, &census->running) {
+        struct process *process = *place;
+        if (process->ring_count == 0 && kill(process->pid, 0) != 0 && errno == ESRCH)
+            process->is_gone |= process->has_status || ++process->absences >= ABSENCE_LIMIT;
+    }
 }
 
 void census_reaped(struct census *census, pid_t pid, int status) {

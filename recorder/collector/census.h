@@ -20,6 +20,8 @@ struct process {
     VECTOR(struct placed_module) modules;
     size_t ring_count; /* of its threads that are not known to be gone */
     int status;        /* as far as it is known */
+    bool has_status;
+    unsigned absences; /* how often it was looked for in vain */
     bool is_gone;      /* its end follows the records that are published by now */
     bool is_threaded;  /* it has had a second thread */
     bool is_hung;
@@ -49,6 +51,9 @@ static inline struct thread *census_thread(const struct census *census, uint64_t
     return map_get_pointer(&census->thread_by_id, id);
 }
 
+/* Whether the trace has no room for another thread. */
+bool census_is_full(const struct census *census);
+
 /* The next event must mention the thread. NULL if the id is taken or the trace has no room. */
 struct thread *census_add_thread(struct census *census, uint64_t id, struct process *process);
 
@@ -64,7 +69,7 @@ const struct placed_module *process_module_at(const struct process *process, uin
 /* Marks the processes that no longer exist. */
 void census_find_gone(struct census *census);
 
-/* Marks a child of the collector as gone, with its wait status. */
+/* Marks a process as gone, with the wait status that its parent got. */
 void census_reaped(struct census *census, pid_t pid, int status);
 
 /* Ends the processes that were marked as gone. */

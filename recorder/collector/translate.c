@@ -46,7 +46,9 @@ void translator_destroy(struct translator *translator) {
 }
 
 void translator_note_damage(struct translator *translator) {
-    static const char cause[] = "the program overwrote the recorder's buffers";
+    const char *cause = census_is_full(&translator->census)
+                            ? "there were more threads and tasks than a trace can hold"
+                            : "the program overwrote the recorder's buffers";
     if (translator->is_damaged)
         return;
     translator->is_damaged = true;
@@ -265,7 +267,11 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         return true;
     case RECORD_EXITING:
         source->thread->process->status = (uint16_t)record->object;
+        source->thread->process->has_status = true;
         source->thread->process->awaited = 0;
+        return true;
+    case RECORD_KILLED:
+        census_reaped(&translator->census, (pid_t)record->object, (int)record->value);
         return true;
     default:
         return translate_event(translator, source, record);

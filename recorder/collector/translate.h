@@ -43,7 +43,7 @@ void translate_record(struct translator *translator, struct source *source,
 /* Call when the ring's thread is gone. The sites stay, for the next thread of its process. */
 void source_detach(struct source *source);
 
-/* Says, once, that the shared memory was overwritten. */
+/* Says, once, that a record was impossible. */
 void translator_note_damage(struct translator *translator);
 
 /* Whether translate_plain_record() may be used on the source's next records. */

@@ -3,8 +3,11 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <link.h>
 #include <malloc.h>
 #include <stdlib.h>
+
+#define OPERATOR_NEW "_Znwm"
 
 /* A larger block is logged without looking for objects in it. */
 enum { SEARCH_LIMIT = 64 * LINE_BYTES };
@@ -12,11 +15,33 @@ enum { SEARCH_LIMIT = 64 * LINE_BYTES };
 /* An allocator that lacks malloc_usable_size() would get glibc's, which cannot read its blocks. */
 static bool sizes_are_unknown;
 
+static void *module_of(void *function) {
+    Dl_info found;
+    return dladdr(function, &found) != 0 ? found.dli_fbase : NULL;
+}
+
+/* An executable that only takes the address of malloc has a symbol for it too, but undefined. */
+static bool malloc_is_overridden(void) {
+    Dl_info found;
+    ElfW(Sym) *symbol = NULL;
+    return dladdr1(dlsym(RTLD_DEFAULT, "malloc"), &found, (void **)&symbol, RTLD_DL_SYMENT) != 0 &&
+           found.dli_fbase != module_of((void *)module_of) && symbol != NULL &&
+           symbol->st_shndx != SHN_UNDEF;
+}
+
+/* Memory that is reused unseen gives false races, which the report should explain. */
+static bool allocator_goes_unseen(void *allocator) {
+    return malloc_is_overridden() || module_of(shim_find_real(OPERATOR_NEW, NULL)) == allocator;
+}
+
 __attribute__((constructor)) static void check_allocator(void) {
-    Dl_info freeing, measuring;
-    sizes_are_unknown = dladdr((void *)REAL(free), &freeing) != 0 &&
-                        dladdr((void *)REAL(malloc_usable_size), &measuring) != 0 &&
-                        freeing.dli_fbase != measuring.dli_fbase;
+    void *allocator = module_of((void *)REAL(free));
+    sizes_are_unknown = allocator != module_of((void *)REAL(malloc_usable_size));
+    if (shim_recording() && instrumented_module_count > 0 && allocator_goes_unseen(allocator))
+        shim_text_event(TRACE_LIMIT, 0, 0,
+                        "the program has its own malloc or operator new, whose blocks are not "
+                        "seen; memory that it reuses may give false races",
+                        0);
 }
 
 static inline void log_block(struct thread *thread, enum trace_kind kind, void *block, size_t size,

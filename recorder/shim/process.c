@@ -134,6 +134,12 @@ static void log_exit(int status, void *unused) {
         thread_event(thread, RECORD_EXITING, 0, (uint64_t)W_EXITCODE(status & 0xff, 0), 0, 0);
 }
 
+void process_log_killed(pid_t child, int status) {
+    struct thread *thread = thread_self();
+    if (thread != NULL)
+        thread_event(thread, RECORD_KILLED, 0, (uint64_t)child, (uint16_t)status, 0);
+}
+
 void process_watch_exit(void) {
     REAL(on_exit)(log_exit, NULL);
 }

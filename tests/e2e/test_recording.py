@@ -59,6 +59,12 @@ def test_children_end_with_their_status(tmp_path: Path) -> None:
     assert statuses == {str(7 << 8): 4, "0": 1}
 
 
+def test_a_child_ends_with_the_signal_that_killed_it(tmp_path: Path) -> None:
+    record_in(tmp_path, "sh", "-c", "sh -c 'kill -TERM $$'; sleep 0.1")
+    statuses = Counter(end.words[0] for end in having(events(tmp_path), "process-end"))
+    assert statuses["15"] == 1
+
+
 def test_an_unrecoverable_mutex_keeps_failing(tmp_path: Path) -> None:
     assert record_in(tmp_path, program("behaviour"), "unrecoverable").returncode == 0
     assert len(having(events(tmp_path), "lock-failed")) == 2
@@ -124,7 +130,15 @@ def test_the_programs_own_allocator_stays_in_charge(tmp_path: Path) -> None:
     built = build(SOURCES / "behaviour.c", tmp_path, "-I", ROOT, "-Wl,--no-as-needed", library)
     result = record_in(tmp_path, built, "live_threads", 4)
     assert (result.returncode, result.stdout) == (0, "own allocator\n")
-    assert having(events(tmp_path), "allocate", "live_threads")
+    trace = events(tmp_path)
+    assert having(trace, "allocate", "live_threads") and not having(trace, "limit")
+
+
+def test_an_allocator_inside_the_program_is_a_limit(tmp_path: Path) -> None:
+    allocator = build(SOURCES / "allocator.c", tmp_path, "-c", instrument=False)
+    built = build(SOURCES / "behaviour.c", tmp_path, "-I", ROOT, allocator)
+    assert record_in(tmp_path, built, "live_threads", 4).returncode == 0
+    assert having(events(tmp_path), "limit", "malloc")
 
 
 Segment = tuple[set[int], set[int], set[int]]
