@@ -83,8 +83,8 @@ static bool run_pass(struct analysis *analysis, unsigned wants, struct error *er
                                              .all_shards = wants & WANT_ALL_SHARDS,
                                              .shard = analysis->options.shard,
                                              .shard_count = analysis->options.shard_count}};
-    if (!plan.first && !trace_reader_rewind(analysis->reader, error))
-        return false;
+    if (!plan.first)
+        trace_reader_rewind(analysis->reader);
     analysis->replay = replay_new(analysis->reader, &analysis->program, &plan);
     delivery_start(analysis);
     bool replayed = replay_all(analysis, error);

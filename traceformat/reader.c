@@ -137,11 +137,9 @@ bool trace_reader_next(struct trace_reader *reader, struct trace_batch *batch,
     return reader->source->next(reader->source, batch, error);
 }
 
-bool trace_reader_rewind(struct trace_reader *reader, struct error *error) {
-    (void)error;
+void trace_reader_rewind(struct trace_reader *reader) {
     reader->source->rewind(reader->source);
     reader->source->progress = 0;
-    return true;
 }
 
 const char *trace_reader_form(const struct trace_reader *reader) {

@@ -40,7 +40,7 @@ void trace_reader_close(struct trace_reader *reader);
 bool trace_reader_next(struct trace_reader *reader, struct trace_batch *batch, struct error *error);
 
 /* Starts again, at any point. The same events follow, and the symbols keep their numbers. */
-bool trace_reader_rewind(struct trace_reader *reader, struct error *error);
+void trace_reader_rewind(struct trace_reader *reader);
 
 /* "snarl", "std", "rapidbin", "scenario" or "memory". */
 const char *trace_reader_form(const struct trace_reader *reader);

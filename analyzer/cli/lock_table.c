@@ -18,8 +18,7 @@ static const struct {
 };
 
 json_t *read_lock_usage(struct trace_reader *reader, struct error *error) {
-    if (!trace_reader_rewind(reader, error))
-        return NULL;
+    trace_reader_rewind(reader);
     struct analysis *analysis = analysis_new_empty(reader, &(struct analysis_options){.jobs = 1});
     json_t *usage = analysis_run(analysis, error) ? lock_report(analysis, error) : NULL;
     analysis_free(analysis);

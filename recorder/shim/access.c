@@ -244,16 +244,14 @@ void shim_write(const volatile void *address, size_t size, uintptr_t caller) {
     access_range(TRACE_WRITE, (uintptr_t)address, size, caller | MARK_LIBRARY_WRITE);
 }
 
-#define ALIAS(name, target) EXPORT void name(void *address) __attribute__((alias(#target)));
-
 #define ACCESS_HOOK(verb, kind, size)                                                              \
     ACCESS_PATHS(verb##size, kind, size)                                                           \
     EXPORT __attribute__((aligned(64))) void __tsan_##verb##size(void *address) {                  \
         access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_apart);                 \
     }                                                                                              \
-    ALIAS(__tsan_volatile_##verb##size, __tsan_##verb##size)                                       \
-    ALIAS(__tsan_unaligned_##verb##size, __tsan_##verb##size)                                      \
-    ALIAS(__tsan_unaligned_volatile_##verb##size, __tsan_##verb##size)
+    ALIAS(__tsan_volatile_##verb##size, __tsan_##verb##size);                                      \
+    ALIAS(__tsan_unaligned_##verb##size, __tsan_##verb##size);                                     \
+    ALIAS(__tsan_unaligned_volatile_##verb##size, __tsan_##verb##size);
 
 #define ACCESS_HOOKS(size)                                                                         \
     ACCESS_HOOK(read, TRACE_READ, size)                                                            \
@@ -262,7 +260,7 @@ void shim_write(const volatile void *address, size_t size, uintptr_t caller) {
         shim_read(address, size, CALLER);                                                          \
         shim_write(address, size, CALLER);                                                         \
     }                                                                                              \
-    ALIAS(__tsan_unaligned_read_write##size, __tsan_read_write##size)
+    ALIAS(__tsan_unaligned_read_write##size, __tsan_read_write##size);
 
 ACCESS_HOOKS(1)
 ACCESS_HOOKS(2)
@@ -278,7 +276,7 @@ EXPORT void __tsan_write_range(void *address, size_t size) {
     access_range(TRACE_WRITE, (uintptr_t)address, size, CALLER);
 }
 
-ALIAS(__tsan_vptr_read, __tsan_read8)
+ALIAS(__tsan_vptr_read, __tsan_read8);
 
 /* A destructor first stores the pointer that is there already, which disturbs nobody. */
 EXPORT void __tsan_vptr_update(void **pointer, void *table) {

@@ -25,7 +25,7 @@ EXPORT void *mmap(void *hint, size_t size, int protection, int flags, int file, 
     return mapped(REAL(mmap)(hint, size, protection, flags, file, offset), size, CALLER);
 }
 
-EXPORT typeof(mmap64) mmap64 __attribute__((alias("mmap")));
+ALIAS(mmap64, mmap);
 
 EXPORT int munmap(void *start, size_t size) {
     if (session_state == SESSION_ON && (uintptr_t)start % PAGE_BYTES == 0 &&

@@ -22,6 +22,12 @@
 /* Where the program called from. Take it in the exported function itself, and pass it down. */
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 
+/* The stack pointer of the function that called this one. */
+#define CALLERS_STACK ((uintptr_t)__builtin_dwarf_cfa())
+
+/* Exports `target` under a second name. */
+#define ALIAS(name, target) EXPORT typeof(target)(name) __attribute__((alias(#target)))
+
 /* Takes the parentheses off a list that was passed to a macro. */
 #define UNWRAP(...) __VA_ARGS__
 

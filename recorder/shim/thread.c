@@ -122,12 +122,12 @@ struct thread *thread_attach(shim_thread_id id) {
 static void find_main_stack(struct thread *thread) {
     struct rlimit limit = {0};
     KERNEL(getrlimit, RLIMIT_STACK, &limit);
-    thread->stack_end = (getauxval(AT_EXECFN) | (PAGE_BYTES - 1)) + 1;
-    thread->stack_start =
-        thread->stack_end - (limit.rlim_cur < TRACE_SIZE_LIMIT ? limit.rlim_cur : TRACE_SIZE_LIMIT);
+    thread->stack.end = (getauxval(AT_EXECFN) | (PAGE_BYTES - 1)) + 1;
+    thread->stack.start =
+        thread->stack.end - (limit.rlim_cur < TRACE_SIZE_LIMIT ? limit.rlim_cur : TRACE_SIZE_LIMIT);
 }
 
-static void find_thread_stack(struct thread *thread) {
+struct stack thread_find_stack(void) {
     struct suspension suspension = thread_suspend();
     pthread_attr_t attributes;
     void *start = NULL;
@@ -136,18 +136,17 @@ static void find_thread_stack(struct thread *thread) {
         pthread_attr_getstack(&attributes, &start, &size);
         pthread_attr_destroy(&attributes);
     }
-    thread->stack_start = (uintptr_t)start;
-    thread->stack_end = (uintptr_t)start + size;
     thread_resume(&suspension);
+    return (struct stack){(uintptr_t)start, (uintptr_t)start + size};
 }
 
 void thread_learn_stack(struct thread *thread) {
     thread->frames[0].stack = UINTPTR_MAX;
     find_main_stack(thread);
     if (thread->system_id != (int)process.pid || !thread_owns_stack(thread, CALLERS_STACK))
-        find_thread_stack(thread);
-    shim_memory_event(TRACE_ALLOCATE, TRACE_STACK, (void *)thread->stack_start,
-                      thread->stack_end - thread->stack_start, 0);
+        thread->stack = thread_find_stack();
+    shim_memory_event(TRACE_ALLOCATE, TRACE_STACK, (void *)thread->stack.start,
+                      thread->stack.end - thread->stack.start, 0);
 }
 
 static bool reopen_after_fork(struct thread *thread) {

@@ -9,13 +9,14 @@
 
 #pragma GCC visibility push(hidden)
 
-/* The stack pointer of the function that called this one. */
-#define CALLERS_STACK ((uintptr_t)__builtin_dwarf_cfa())
-
 enum { FRAME_LIMIT = 16384, RECENT_CALLS = 256, IGNORED_KINDS = 3 };
 
 /* Beside the shim_ignored bits: log every access. */
 enum { UNFILTERED = 8 };
+
+struct stack {
+    uintptr_t start, end;
+};
 
 /* A call of an instrumented function. */
 struct frame {
@@ -41,7 +42,7 @@ struct thread {
     shim_thread_id child;  /* for the first thread of the process that it is forking */
     int system_id;
     unsigned destructor_rounds;
-    uintptr_t stack_start, stack_end; /* both 0 until they are known */
+    struct stack stack; /* zero until it is known */
     uint16_t recent_calls[RECENT_CALLS];
     struct frame frames[FRAME_LIMIT];
     struct steered steered;
@@ -56,7 +57,10 @@ struct thread *thread_attach(shim_thread_id id);
 /* Lets other threads find the id of the calling one by its pthread_t. */
 void thread_publish_id(shim_thread_id id);
 
-/* Finds the thread's stack and logs it as fresh memory. This may allocate. */
+/* The calling thread's, or an empty one. This may allocate. */
+struct stack thread_find_stack(void);
+
+/* Finds the thread's stack, likewise, and logs it as fresh memory. */
 void thread_learn_stack(struct thread *thread);
 
 /* Until it is resumed, a thread takes no signal, and the interposers that it reaches log nothing.
@@ -81,7 +85,7 @@ static inline struct thread *thread_self(void) {
 }
 
 static inline bool thread_owns_stack(const struct thread *thread, uintptr_t address) {
-    return address >= thread->stack_start && address < thread->stack_end;
+    return address >= thread->stack.start && address < thread->stack.end;
 }
 
 /* Whether the thread's own log can take a record without more ado. */

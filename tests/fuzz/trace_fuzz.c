@@ -48,8 +48,7 @@ static void export_all(struct trace_reader *reader) {
 static void analyze(struct trace_reader *reader, uint32_t chosen) {
     struct error error;
     struct analysis_options options = {.algorithms = chosen, .stall_microseconds = 1, .jobs = 1};
-    if (!trace_reader_rewind(reader, &error))
-        abort();
+    trace_reader_rewind(reader);
     struct analysis *analysis = analysis_new(reader, &options);
     if (analysis_run(analysis, &error))
         analysis_conclude(analysis, &error);

@@ -26,7 +26,7 @@ static void the_oracle_agrees_on_those(void **state) {
     struct analyzed analyzed = analyze_text(three_threads, "vclock");
     struct error error;
     struct trace_batch batch;
-    assert_true(trace_reader_rewind(analyzed.reader, &error));
+    trace_reader_rewind(analyzed.reader);
     assert_true(trace_reader_next(analyzed.reader, &batch, &error));
     assert_int_equal(batch.count, 21);
     const struct trace_symbols *symbols = trace_reader_symbols(analyzed.reader);

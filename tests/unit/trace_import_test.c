@@ -97,11 +97,11 @@ static void assert_rewinds(const struct sample *sample, const struct text *text,
     for (int batches = 1; batches < 100; batches *= 3) {
         for (int i = 0; i < batches; i++)
             assert_true(trace_reader_next(reader, &batch, &error));
-        assert_true(trace_reader_rewind(reader, &error));
+        trace_reader_rewind(reader);
     }
     for (int pass = 0; pass < 2; pass++) {
         assert_int_equal(sample_read_prefix(sample, reader), sample->events.count);
-        assert_true(trace_reader_rewind(reader, &error));
+        trace_reader_rewind(reader);
     }
     const struct trace_symbols *symbols = trace_reader_symbols(reader);
     assert_string_equal(trace_string(symbols, *vector_last(&symbols->names[TRACE_NAME_VARIABLE])),

@@ -21,7 +21,7 @@ static void assert_round_trip(const struct sample *sample, size_t step, unsigned
     assert_int_equal(trace_reader_properties(reader), sample->properties);
     assert_true(trace_reader_next(reader, &batch, &error));
     for (int pass = 0; pass < 2; pass++) {
-        assert_true(trace_reader_rewind(reader, &error));
+        trace_reader_rewind(reader);
         assert_int_equal(sample_read_prefix(sample, reader), sample->events.count);
         assert_null(trace_reader_damage(reader));
         assert_true(trace_reader_progress(reader) == 1);
@@ -77,7 +77,7 @@ static size_t assert_not_whole(const struct sample *sample, const char *bytes, s
     }
     size_t count = sample_read_prefix(sample, reader);
     assert_non_null(trace_reader_damage(reader));
-    assert_true(trace_reader_rewind(reader, &error));
+    trace_reader_rewind(reader);
     assert_int_equal(sample_read_prefix(sample, reader), count);
     trace_reader_close(reader);
     return count;

@@ -5,8 +5,7 @@
 bool export_pass(struct trace_export *export,
                  bool (*visit)(void *state, struct trace_batch batch, struct error *error),
                  void *state, struct error *error) {
-    if (!trace_reader_rewind(export->reader, error))
-        return false;
+    trace_reader_rewind(export->reader);
     struct trace_batch batch;
     do {
         if (!trace_reader_next(export->reader, &batch, error) ||

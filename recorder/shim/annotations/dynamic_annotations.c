@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define PLACE __attribute__((unused)) const char *file, __attribute__((unused)) int line
-#define ALIAS(name, target) EXPORT typeof(target)(name) __attribute__((alias(#target)))
 
 EXPORT void AnnotateHappensBefore(PLACE, uintptr_t key) {
     edge_signal(key, CALLER);

@@ -70,9 +70,9 @@ EXPORT uintptr_t snarl_request(unsigned code, uintptr_t first, uintptr_t second)
         return shim_task_create(0, caller);
     case SNARL_REQUEST_TASK_ENTER:
     case SNARL_REQUEST_TASK_LEAVE:
-        return worker_switch((shim_thread_id)first, CALLER_STACK, caller);
+        return worker_switch((shim_thread_id)first, CALLERS_STACK, caller);
     case SNARL_REQUEST_TASK_END:
-        end_task((shim_thread_id)first, CALLER_STACK, caller);
+        end_task((shim_thread_id)first, CALLERS_STACK, caller);
         break;
     case SNARL_REQUEST_TASK_JOIN:
         if (first != 0)

@@ -154,7 +154,7 @@ EXPORT void __tsan_destroy_fiber(uintptr_t fiber) {
 EXPORT void __tsan_switch_to_fiber(uintptr_t fiber, unsigned flags) {
     uint64_t edge = edge_key((uintptr_t)fiber_of, fiber);
     if (flags & SWITCH_WITHOUT_SYNC) {
-        worker_switch(task_of(fiber), CALLER_STACK, CALLER);
+        worker_switch(task_of(fiber), CALLERS_STACK, CALLER);
         return;
     }
     edge_signal(edge, CALLER);

@@ -1,15 +1,15 @@
 #include "recorder/shim/annotations/workers.h"
 
-#include <errno.h>
+#include "recorder/shim/thread.h"
+
 #include <link.h>
-#include <pthread.h>
 
 /* No stack is taken to be in use further down than this. */
 enum { DEEPEST_STACK = 64 << 20 };
 
 static __thread struct {
     bool known;
-    uintptr_t stack_start, stack_end;
+    struct stack stack;
 } worker;
 
 static int exempt_thread_locals(struct dl_phdr_info *module, size_t size, void *unused) {
@@ -22,19 +22,11 @@ static int exempt_thread_locals(struct dl_phdr_info *module, size_t size, void *
 }
 
 static void meet_worker(void) {
-    int saved = errno;
     worker.known = true;
     dl_iterate_phdr(exempt_thread_locals, NULL);
-    pthread_attr_t attributes;
-    void *start;
-    size_t size;
-    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        pthread_attr_getstack(&attributes, &start, &size);
-        pthread_attr_destroy(&attributes);
-        worker.stack_end = (uintptr_t)start + size;
-        worker.stack_start = worker.stack_end - (size < DEEPEST_STACK ? size : DEEPEST_STACK);
-    }
-    errno = saved;
+    worker.stack = thread_find_stack();
+    if (worker.stack.end - worker.stack.start > DEEPEST_STACK)
+        worker.stack.start = worker.stack.end - DEEPEST_STACK;
 }
 
 shim_thread_id worker_switch(shim_thread_id task, uintptr_t top, uintptr_t caller) {
@@ -44,8 +36,8 @@ shim_thread_id worker_switch(shim_thread_id task, uintptr_t top, uintptr_t calle
         meet_worker();
     shim_thread_id previous = shim_task_switch(task);
     /* Any other stack is a coroutine's own, and stays with its task. */
-    if (worker.stack_start < top && top < worker.stack_end)
-        shim_memory_event(TRACE_ALLOCATE, TRACE_STACK, (void *)worker.stack_start,
-                          top - worker.stack_start, caller);
+    if (worker.stack.start < top && top < worker.stack.end)
+        shim_memory_event(TRACE_ALLOCATE, TRACE_STACK, (void *)worker.stack.start,
+                          top - worker.stack.start, caller);
     return previous;
 }

@@ -4,9 +4,6 @@
 
 #include "recorder/shim/shim.h"
 
-/* The stack pointer of the program. Like CALLER, take it in the exported function. */
-#define CALLER_STACK ((uintptr_t)__builtin_dwarf_cfa())
-
 /* As shim_task_switch(), but what belongs to the worker does not make its tasks race: its stack
  * below `top` starts a new life, and its thread-local variables are exempt. */
 shim_thread_id worker_switch(shim_thread_id task, uintptr_t top, uintptr_t caller);
