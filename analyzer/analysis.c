@@ -3,17 +3,15 @@
 #include "analyzer/replay/clock.h"
 #include "analyzer/runners.h"
 #include "analyzer/screen/screen.h"
+#include "support/stopwatch.h"
 #include "support/text.h"
 
 #include <assert.h>
 #include <string.h>
-#include <time.h>
 
 double runner_clock(const struct analysis *analysis) {
-    struct timespec time = {0};
-    if (analysis->options.exhaustive) /* only a comparison shows times */
-        clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+    return analysis->options.exhaustive ? stopwatch_seconds()
+                                        : 0; /* only a comparison shows times */
 }
 
 struct call runner_enter(struct analysis *analysis, struct runner *runner) {

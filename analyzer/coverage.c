@@ -14,7 +14,7 @@ static void describe_remarks(struct analysis *analysis, const struct program *pr
             analysis_limit(analysis, "%s", text);
         else if (remark->count > 0)
             analysis_stopped_early(analysis, "The recorder lost %" PRIu64 " event%s: %s",
-                                   remark->count, remark->count == 1 ? "" : "s", text);
+                                   remark->count, plural(remark->count), text);
         else
             analysis_stopped_early(analysis, "The recorder lost events: %s", text);
     }

@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 static inline uint64_t hash_number(uint64_t number) {
     number = (number ^ number >> 32) * UINT64_C(0x9e3779b97f4a7c15);
@@ -23,9 +24,18 @@ static inline uint64_t hash_bytes(const void *bytes, size_t length) {
     return hash;
 }
 
+static inline uint64_t hash_string(const char *string) {
+    return hash_bytes(string, strlen(string));
+}
+
 /* Two 32-bit numbers as one key. */
 static inline uint64_t pair_key(uint32_t high, uint32_t low) {
     return (uint64_t)high << 32 | low;
+}
+
+/* Likewise, whichever comes first. */
+static inline uint64_t unordered_key(uint32_t one, uint32_t other) {
+    return one < other ? pair_key(one, other) : pair_key(other, one);
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "support/spelling.h"
 
+#include "support/text.h"
+
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -47,4 +49,20 @@ void spelling_consider(struct spelling *spelling, const char *name) {
         spelling->nearest = name;
         spelling->distance = distance;
     }
+}
+
+bool spelling_refuse(const char *noun, const char *word, const char *(*name_at)(size_t index),
+                     struct error *error) {
+    struct spelling spelling = {.word = word};
+    struct text all = {0};
+    for (size_t i = 0; name_at(i) != NULL; i++) {
+        spelling_consider(&spelling, name_at(i));
+        text_printf(&all, "%s%s", i > 0 ? ", " : "", name_at(i));
+    }
+    if (spelling.nearest != NULL)
+        error_format(error, "no %s '%s'; did you mean '%s'?", noun, word, spelling.nearest);
+    else
+        error_format(error, "no %s '%.80s'; there are %s", noun, word, text_string(&all));
+    text_free(&all);
+    return false;
 }

@@ -2,6 +2,8 @@
 #ifndef SNARL_SUPPORT_SPELLING_H
 #define SNARL_SUPPORT_SPELLING_H
 
+#include "support/error.h"
+
 #include <stddef.h>
 
 /* Set `word`; the rest starts zeroed. */
@@ -12,5 +14,10 @@ struct spelling {
 };
 
 void spelling_consider(struct spelling *spelling, const char *name);
+
+/* Fails with "no NOUN 'word'", and the nearest name or else all. `name_at` gives the names from
+ * index 0, then NULL. */
+bool spelling_refuse(const char *noun, const char *word, const char *(*name_at)(size_t index),
+                     struct error *error);
 
 #endif

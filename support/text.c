@@ -93,6 +93,11 @@ char *format_string(const char *format, ...) {
     return text.items;
 }
 
+const char *path_below(const char *directory, const char *path) {
+    size_t length = strlen(directory);
+    return strncmp(path, directory, length) == 0 && path[length] == '/' ? path + length + 1 : NULL;
+}
+
 bool parse_size(const char *string, uint64_t *bytes) {
     static const char units[] = "kmgt";
     size_t digits = strspn(string, "0123456789.");

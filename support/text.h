@@ -28,8 +28,15 @@ static inline const char *text_string(const struct text *text) {
 
 void text_free(struct text *text);
 
+static inline const char *plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
+
 /* A new string, for deallocate(). */
 char *format_string(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* What follows the directory and its slash in the path, or NULL. */
+const char *path_below(const char *directory, const char *path);
 
 /* Reads a byte count such as 4096, 512K, 1.5G or 20MiB; units are powers of 1024. */
 bool parse_size(const char *string, uint64_t *bytes);

@@ -66,4 +66,19 @@ void vector_sort_items(void *items, size_t count, size_t item_size,
 /* For comparison functions: negative, zero or positive. */
 #define compare_numbers(left, right) (((left) > (right)) - ((left) < (right)))
 
+/* Declares `index`, and gives the lowest one of [begin, end) for which `holds`, or `end`. Once it
+ * holds, it must hold for all higher ones. */
+#define first_index(index, begin, end, holds)                                                      \
+    ({                                                                                             \
+        size_t low_ = (begin), high_ = (end);                                                      \
+        while (low_ < high_) {                                                                     \
+            size_t(index) = low_ + (high_ - low_) / 2;                                             \
+            if (holds)                                                                             \
+                high_ = (index);                                                                   \
+            else                                                                                   \
+                low_ = (index) + 1;                                                                \
+        }                                                                                          \
+        low_;                                                                                      \
+    })
+
 #endif

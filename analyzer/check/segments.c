@@ -38,18 +38,10 @@ void segments_add_merged_side(struct segments *segments, uint32_t witness,
 
 /* In a segment without a mark, any access is as good as the last. */
 static uint32_t end_of_segment(const struct thread_segments *thread, uint32_t number) {
-    size_t low = 0, high = thread->marked.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        struct segment segment = thread->marked.items[middle];
-        if (number > segment.last)
-            low = middle + 1;
-        else if (number < segment.first)
-            high = middle;
-        else
-            return segment.last;
-    }
-    return number;
+    const struct segment *marked = thread->marked.items;
+    size_t found = first_index(i, 0, thread->marked.count, marked[i].last >= number);
+    return found < thread->marked.count && marked[found].first <= number ? marked[found].last
+                                                                         : number;
 }
 
 static void check_merged_sides(struct segments *segments, struct event_ref write,

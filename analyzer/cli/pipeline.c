@@ -34,26 +34,15 @@ void pipeline_print_algorithms(FILE *stream) {
     }
 }
 
-static bool refuse_algorithm(const char *name, struct error *error) {
-    struct spelling spelling = {.word = name};
-    struct text known = {0};
-    for (unsigned i = 0; i < algorithm_count; i++) {
-        spelling_consider(&spelling, algorithms[i].engine->name);
-        text_printf(&known, "%s%s", i > 0 ? ", " : "", algorithms[i].engine->name);
-    }
-    if (spelling.nearest != NULL)
-        error_format(error, "no algorithm '%s'; did you mean '%s'?", name, spelling.nearest);
-    else
-        error_format(error, "no algorithm '%s'; there are %s", name, text_string(&known));
-    text_free(&known);
-    return false;
+static const char *algorithm_name(size_t index) {
+    return index < algorithm_count ? algorithms[index].engine->name : NULL;
 }
 
 static bool add_algorithms(void *options, const char *list, struct error *error) {
     uint32_t *chosen = &((struct analysis_options *)options)->algorithms;
     char *names = copy_string(list), *rest;
     char *name = strtok_r(names, ", ", &rest);
-    bool known = name != NULL || refuse_algorithm(list, error);
+    bool known = name != NULL || spelling_refuse("algorithm", list, algorithm_name, error);
     for (; known && name != NULL; name = strtok_r(NULL, ", ", &rest)) {
         uint32_t index = algorithm_find(name);
         if (index != NONE)
@@ -61,7 +50,7 @@ static bool add_algorithms(void *options, const char *list, struct error *error)
         else if (strcasecmp(name, "all") == 0)
             *chosen |= algorithms_with(0);
         else
-            known = refuse_algorithm(name, error);
+            known = spelling_refuse("algorithm", name, algorithm_name, error);
     }
     deallocate(names);
     return known;

@@ -1,10 +1,10 @@
 #include "analyzer/cli/progress.h"
 
 #include "analyzer/cli/terminal.h"
+#include "support/stopwatch.h"
 #include "support/text.h"
 
 #include <string.h>
-#include <time.h>
 
 #define FIRST_DRAWING 0.5
 #define BETWEEN_DRAWINGS 0.1
@@ -12,14 +12,9 @@
 
 enum { BAR_WIDTH = 20 };
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
-
 bool progress_start(struct progress *progress, const char *path) {
-    *progress = (struct progress){.path = path, .next_drawing = now() + FIRST_DRAWING};
+    *progress =
+        (struct progress){.path = path, .next_drawing = stopwatch_seconds() + FIRST_DRAWING};
     return terminal_is_smart(stderr);
 }
 
@@ -37,7 +32,7 @@ static void add_estimate(struct text *line, double elapsed, double fraction) {
 
 void progress_update(void *context, unsigned pass, double fraction) {
     struct progress *progress = context;
-    double time = now();
+    double time = stopwatch_seconds();
     if (pass != progress->pass) {
         progress->pass = pass;
         progress->pass_start = time;

@@ -23,19 +23,8 @@ const struct option reporting_options[] = {
     {0},
 };
 
-static bool refuse_format(const char *name, struct error *error) {
-    struct spelling spelling = {.word = name};
-    struct text known = {0};
-    for (size_t i = 0; report_formats[i] != NULL; i++) {
-        spelling_consider(&spelling, report_formats[i]->name);
-        text_printf(&known, "%s%s", i > 0 ? ", " : "", report_formats[i]->name);
-    }
-    if (spelling.nearest != NULL)
-        error_format(error, "no format '%s'; did you mean '%s'?", name, spelling.nearest);
-    else
-        error_format(error, "no format '%s'; there are %s", name, text_string(&known));
-    text_free(&known);
-    return false;
+static const char *format_name(size_t index) {
+    return report_formats[index] != NULL ? report_formats[index]->name : NULL;
 }
 
 static bool stat_directory_of(const char *path, struct stat *directory) {
@@ -94,7 +83,7 @@ static bool add_destination(struct reporting *reporting, const char *format, con
     added.format =
         format != NULL ? report_format_named(format) : report_format_for(path != NULL ? path : "");
     if (added.format == NULL)
-        return refuse_format(format, error);
+        return spelling_refuse("format", format, format_name, error);
     vector_each (other, &reporting->destinations)
         if (is_same_file(path_of(reporting, other->path), path_of(reporting, path)))
             return error_set(error, "the %s and %s reports would go to one place; give each its -o",

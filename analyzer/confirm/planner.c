@@ -26,7 +26,7 @@ static uint64_t module_key(const struct trace_symbols *symbols, uint32_t index) 
     const struct trace_module *module = &symbols->modules.items[index];
     const char *name = module->build_id != 0 ? trace_string(symbols, module->build_id)
                                              : basename(trace_string(symbols, module->path));
-    return hash_bytes(name, strlen(name));
+    return hash_string(name);
 }
 
 /* PLAN_NONE if the site is in no module, or the plan is full. */

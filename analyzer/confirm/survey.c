@@ -20,11 +20,9 @@ static uint64_t call_key(const struct survey *survey, const struct event *event)
 
 /* NONE if the witness ends before it. */
 static uint32_t phase_of(const struct surveyed_thread *thread, uint32_t number) {
-    uint32_t phase = NONE;
-    vector_each (step, &thread->steps)
-        if (step->through >= number && step->phase < phase)
-            phase = step->phase;
-    return phase;
+    const struct witness_step *steps = thread->steps.items;
+    size_t found = first_index(i, 0, thread->steps.count, steps[i].through >= number);
+    return found < thread->steps.count ? steps[found].phase : NONE;
 }
 
 static uint32_t count_call(struct survey *survey, const struct event *event) {
@@ -148,7 +146,8 @@ struct survey *survey_require(struct analysis *analysis, const struct target *ta
     survey->target = target;
     vector_each (step, &target->witness) {
         struct surveyed_thread *thread = vector_slot(&survey->threads, step->thread);
-        vector_push(&thread->steps, *step);
+        if (thread->steps.count == 0 || step->through > vector_last(&thread->steps)->through)
+            vector_push(&thread->steps, *step);
     }
     vector_each (side, &target->sides) {
         vector_push(&survey->sides, (struct surveyed_side){.approach = NONE});

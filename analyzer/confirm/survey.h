@@ -27,7 +27,7 @@ struct surveyed_thread {
     uint32_t side;            /* 1 + an index, or 0 */
     uint32_t first_lock_site; /* of its current nest of sections */
     bool is_stopped;
-    VECTOR(struct witness_step) steps;
+    VECTOR(struct witness_step) steps; /* each runs further than the last */
 };
 
 struct survey {

@@ -76,8 +76,8 @@ static inline uint64_t dependency_hash(const struct dependency *dependency) {
 }
 
 /* Left as a call, gcc takes it for one without effect and drops it. */
-__attribute__((always_inline)) static inline void
-dependency_prefetch(const struct dependency_table *table, const struct dependency *dependency) {
+ALWAYS_INLINE void dependency_prefetch(const struct dependency_table *table,
+                                       const struct dependency *dependency) {
     if (table->index.entries != NULL)
         __builtin_prefetch(
             &table->index.entries[map_home(&table->index, dependency_hash(dependency))]);

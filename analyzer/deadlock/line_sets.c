@@ -21,21 +21,17 @@ void line_sets_pop(struct line_sets *sets, uint32_t line) {
         sets->whole_count -= sets->missing.items[*set]++ == 0;
 }
 
-static uint64_t key_of(uint32_t one, uint32_t other) {
-    return one < other ? pair_key(one, other) : pair_key(other, one);
-}
-
 void line_sets_add_path(struct line_sets *sets) {
     vector_each (line, &sets->path)
         vector_push(&sets->lines.items[*line].sets, (uint32_t)sets->missing.count);
     vector_push(&sets->missing, 0);
     sets->whole_count++;
     if (sets->path.count <= 2)
-        map_put(&sets->pairs, key_of(sets->path.items[0], *vector_last(&sets->path)), true);
+        map_put(&sets->pairs, unordered_key(sets->path.items[0], *vector_last(&sets->path)), true);
 }
 
 bool line_sets_have_pair(const struct line_sets *sets, uint32_t one, uint32_t other) {
-    return map_get(&sets->pairs, key_of(one, other)) != 0;
+    return map_get(&sets->pairs, unordered_key(one, other)) != 0;
 }
 
 void line_sets_free(struct line_sets *sets) {

@@ -1,17 +1,12 @@
 #include "analyzer/deadlock/meeting.h"
 
+/* It gallops, since the answer is mostly near. */
 static const struct request *first_after(const struct seat *seat, uint32_t last) {
     size_t low = 0, high = 1, count = (size_t)(seat->end - seat->request);
     for (; high < count && seat->request[high].event.number <= last; high *= 2)
         low = high;
-    for (high = high < count ? high : count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (seat->request[middle].event.number <= last)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return seat->request + low;
+    return seat->request +
+           first_index(i, low, high < count ? high : count, seat->request[i].event.number > last);
 }
 
 static bool pass_over(struct meeting *meeting, uint32_t index, uint32_t last) {

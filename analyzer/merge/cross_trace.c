@@ -31,10 +31,6 @@ struct search {
     struct map reported; /* their hashes */
 };
 
-static uint64_t hash_string(const char *string) {
-    return hash_bytes(string, strlen(string));
-}
-
 static uint32_t lock_number(struct search *search, const char *key) {
     if (json_object_get(search->lock_numbers, key) == NULL)
         field_set_number(search->lock_numbers, key, json_object_size(search->lock_numbers));
@@ -130,15 +126,8 @@ static bool can_extend(struct search *search, const struct cycle *path, const st
 }
 
 static bool is_in_trace(const struct order *order, uint32_t trace) {
-    size_t low = 0, high = order->traces.count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (order->traces.items[middle] < trace)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low < order->traces.count && order->traces.items[low] == trace;
+    size_t found = first_index(i, 0, order->traces.count, order->traces.items[i] >= trace);
+    return found < order->traces.count && order->traces.items[found] == trace;
 }
 
 /* If so, the analysis of that trace has judged it, and knew more. */

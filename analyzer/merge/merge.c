@@ -4,6 +4,7 @@
 #include "analyzer/report/fields.h"
 #include "analyzer/triage/ids.h"
 #include "analyzer/triage/order.h"
+#include "support/vector.h"
 
 #include <inttypes.h>
 
@@ -12,7 +13,7 @@ enum shelf { ACTIVE, KNOWN, SUPPRESSED, SHELF_COUNT };
 static const char *const shelf_fields[] = {[KNOWN] = "baseline", [SUPPRESSED] = "suppressed"};
 
 static const char *const remark_fields[] = {"incomplete", "limits", "warnings"};
-enum { REMARK_FIELD_COUNT = sizeof remark_fields / sizeof *remark_fields };
+enum { REMARK_FIELD_COUNT = COUNT_OF(remark_fields) };
 
 /* Objects serve as sets and tables, since they keep the order of their keys. */
 struct merger {
@@ -51,7 +52,7 @@ static bool is_stronger(const json_t *finding, const json_t *kept) {
     if (kept == NULL || confidence_of(finding) != confidence_of(kept))
         return kept == NULL || confidence_of(finding) > confidence_of(kept);
     static const char *const caveats[] = {"assumes_no_unseen_order", "may_follow_earlier_race"};
-    for (size_t i = 0; i < sizeof caveats / sizeof *caveats; i++)
+    for (size_t i = 0; i < COUNT_OF(caveats); i++)
         if (field_flag(finding, caveats[i]) != field_flag(kept, caveats[i]))
             return field_flag(kept, caveats[i]);
     return false;

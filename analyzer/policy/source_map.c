@@ -33,12 +33,10 @@ void source_map_add(source_map *map, const char *from, const char *to) {
     vector_push(map, (struct source_mapping){copy_directory(from), absolute_directory(to)});
 }
 
-/* What follows the directory and its slash, or NULL. "." holds every relative path. */
+/* As path_below(), but "." holds every relative path. */
 static const char *below(const char *directory, const char *path) {
-    size_t length = strlen(directory);
-    if (strncmp(path, directory, length) == 0 && path[length] == '/')
-        return path + length + 1;
-    return strcmp(directory, ".") == 0 && *path != '/' ? path : NULL;
+    const char *rest = path_below(directory, path);
+    return rest == NULL && strcmp(directory, ".") == 0 && *path != '/' ? path : rest;
 }
 
 static void map_file(const source_map *map, json_t *frame) {

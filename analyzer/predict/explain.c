@@ -47,9 +47,8 @@ static void add_place(struct text *text, const struct program *program, uint32_t
     const struct trace_frame *frame =
         trace_site_frame(program->symbols, program_user_site(program, site));
     if (frame->file != 0) {
-        const char *path = trace_string(program->symbols, frame->file);
-        const char *slash = strrchr(path, '/');
-        text_printf(text, " at %s:%u", slash != NULL ? slash + 1 : path, frame->line);
+        text_printf(text, " at %s:%u", basename(trace_string(program->symbols, frame->file)),
+                    frame->line);
     } else if (frame->function != 0) {
         text_printf(text, " in %s", trace_string(program->symbols, frame->function));
     } else if (frame->line != 0) {

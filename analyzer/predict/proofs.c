@@ -12,7 +12,7 @@ struct line_pair *proofs_lines(struct proofs *proofs, const struct access_pair *
     struct program *program = analysis_program(proofs->analysis);
     uint32_t first = program_line(program, pair->accesses[0]->site);
     uint32_t second = program_line(program, pair->accesses[1]->site);
-    uint64_t key = first < second ? pair_key(first, second) : pair_key(second, first);
+    uint64_t key = unordered_key(first, second);
     uint64_t found = map_get(&proofs->line_index, key);
     if (found != 0)
         return &proofs->lines.items[found - 1];

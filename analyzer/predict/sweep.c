@@ -7,6 +7,7 @@
  * every pair of lines gets its turn. */
 #include "analyzer/predict/cut_search.h"
 #include "analyzer/predict/proofs.h"
+#include "support/text.h"
 
 enum {
     FREE_STEPS = 1 << 30,
@@ -182,12 +183,12 @@ static void say_what_is_unchecked(const struct proofs *proofs) {
         analysis_limit(proofs->analysis,
                        "Not every pair of accesses was tried for %zu variable%s with a reported "
                        "race; more lines may race there.",
-                       racy, racy == 1 ? "" : "s");
+                       racy, plural(racy));
     if (others > 0)
         analysis_stopped_early(proofs->analysis,
                                "syncp ran out of steps: %zu variable%s may have races that only "
                                "another schedule would hit.",
-                               others, others == 1 ? "" : "s");
+                               others, plural(others));
 }
 
 static void sweep_all(struct proofs *proofs) {

@@ -8,21 +8,6 @@
 #include "analyzer/predict/history.h"
 #include "analyzer/replay/clock.h"
 
-/* Declares `index`, and gives the lowest one of [begin, end) for which `holds`, or `end`. Once it
- * holds, it must hold for all higher ones. */
-#define first_index(index, begin, end, holds)                                                      \
-    ({                                                                                             \
-        size_t low_ = (begin), high_ = (end);                                                      \
-        while (low_ < high_) {                                                                     \
-            size_t(index) = low_ + (high_ - low_) / 2;                                             \
-            if (holds)                                                                             \
-                high_ = (index);                                                                   \
-            else                                                                                   \
-                low_ = (index) + 1;                                                                \
-        }                                                                                          \
-        low_;                                                                                      \
-    })
-
 enum need_kind {
     NEED_FORK, /* alone among these, it must be met before its event is even the next */
     NEED_JOIN,

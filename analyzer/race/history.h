@@ -39,9 +39,8 @@ static inline size_t history_label_index(const struct event *event) {
 /* The tables by label outgrow the cache, so this starts to fetch what a later event of the batch
  * will need. For one that is no access it fetches something harmless, which beats a branch. Unless
  * it is inlined early, gcc takes it for a function without effect and drops the call. */
-__attribute__((always_inline)) static inline void history_look_ahead(const struct history *history,
-                                                                     const struct event *event,
-                                                                     const struct event *end) {
+ALWAYS_INLINE void history_look_ahead(const struct history *history, const struct event *event,
+                                      const struct event *end) {
     enum { DISTANCE = 12 };
     if (end - event <= DISTANCE)
         return;

@@ -17,7 +17,7 @@ void races_count(struct races *races, const struct event *event) {
 void races_add(struct races *races, const struct access *earlier, const struct event *event) {
     struct program *program = analysis_program(races->analysis);
     uint32_t one = program_line(program, earlier->site), other = program_line(program, event->site);
-    uint64_t key = one < other ? pair_key(one, other) : pair_key(other, one);
+    uint64_t key = unordered_key(one, other);
     /* A race that the analysis will not report must not stand for one that it would. */
     bool is_checked = analysis_checks(races->analysis, event->address);
     key = key << 1 | is_checked;

@@ -82,16 +82,10 @@ static void take_preceding(struct section_queue *queue, struct clock *preceding)
 
 /* Exclusive sections follow each other, so those that precede are the first few. */
 static void find_preceding(const struct section_queue *queue, struct clock *preceding) {
-    size_t low = queue->head, high = queue->sections.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (clock_covers(*preceding, queue->sections.items[middle].acquire))
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    if (low > queue->head)
-        precede(preceding, &queue->sections.items[low - 1].release);
+    size_t end = first_index(i, queue->head, queue->sections.count,
+                             !clock_covers(*preceding, queue->sections.items[i].acquire));
+    if (end > queue->head)
+        precede(preceding, &queue->sections.items[end - 1].release);
 }
 
 void wcp_lock_order_releases(struct wcp_lock *lock, struct clock *preceding, bool shared) {

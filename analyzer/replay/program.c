@@ -35,7 +35,7 @@ uint32_t program_user_site(const struct program *program, uint32_t site) {
 }
 
 /* Without a file, only the place in the module or the import's label tells frames apart. */
-static uint64_t line_key_of(const struct trace_frame *frame) {
+static uint64_t source_line_key(const struct trace_frame *frame) {
     if (frame->file != 0 && frame->line != 0)
         return pair_key(frame->file, frame->line);
     uint64_t hash = hash_combine(pair_key(frame->file, frame->line), frame->line_hash);
@@ -48,7 +48,7 @@ uint32_t program_line(struct program *program, uint32_t site) {
     if (likely(*line != 0))
         return *line - 1;
     uint64_t key =
-        line_key_of(trace_site_frame(program->symbols, program_user_site(program, site)));
+        source_line_key(trace_site_frame(program->symbols, program_user_site(program, site)));
     *line = (uint32_t)map_get(&program->line_index, key);
     if (*line == 0) {
         *line = (uint32_t)program->line_index.count + 1;
@@ -87,17 +87,12 @@ static void sort_globals(struct program *program) {
 static const struct trace_global *global_at(const struct program *program, uint32_t module,
                                             uint64_t offset) {
     const struct trace_global *globals = program->symbols->globals.items;
-    size_t low = 0, high = program->sorted_globals.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (compare_place(&globals[program->sorted_globals.items[middle]], module, offset) <= 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    if (low == 0)
+    const uint32_t *sorted = program->sorted_globals.items;
+    size_t end = first_index(i, 0, program->sorted_globals.count,
+                             compare_place(&globals[sorted[i]], module, offset) > 0);
+    if (end == 0)
         return NULL;
-    const struct trace_global *global = &globals[program->sorted_globals.items[low - 1]];
+    const struct trace_global *global = &globals[sorted[end - 1]];
     return global->module == module && offset - global->offset < global->size ? global : NULL;
 }
 

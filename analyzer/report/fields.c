@@ -81,8 +81,8 @@ static const char *below_working_directory(const char *path) {
     static char directory[PATH_MAX];
     if (directory[0] == '\0' && getcwd(directory, sizeof directory) == NULL)
         return path;
-    size_t length = strlen(directory);
-    return strncmp(path, directory, length) == 0 && path[length] == '/' ? path + length + 1 : path;
+    const char *relative = path_below(directory, path);
+    return relative != NULL ? relative : path;
 }
 
 void text_add_location(struct text *text, const json_t *frame) {

@@ -53,10 +53,6 @@ void field_set_number(json_t *object, const char *key, uint64_t number);
 /* Takes over `value`, and adds it to the array in that field, which it makes if need be. */
 void field_append(json_t *object, const char *key, json_t *value);
 
-static inline const char *plural(uint64_t count) {
-    return count == 1 ? "" : "s";
-}
-
 /* How many characters valid UTF-8 has. */
 size_t count_characters(const char *bytes, size_t length);
 

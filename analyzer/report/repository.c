@@ -27,11 +27,6 @@ char *directory_above_with(const char *start, const char *name) {
     return NULL;
 }
 
-static const char *below(const char *directory, const char *path) {
-    size_t length = strlen(directory);
-    return strncmp(path, directory, length) == 0 && path[length] == '/' ? path + length + 1 : NULL;
-}
-
 char *repository_root(void) {
     char here[PATH_MAX];
     if (getcwd(here, sizeof here) == NULL)
@@ -52,11 +47,11 @@ char *repository_path(const char *path) {
     if (realpath(path, resolved) != NULL)
         path = resolved;
     char *root = repository_root();
-    if (*path == '/' && below(root, path) == NULL && !is_repository(root)) {
+    if (*path == '/' && path_below(root, path) == NULL && !is_repository(root)) {
         deallocate(root);
         root = directory_above_with(path, ".git");
     }
-    const char *relative = root != NULL ? below(root, path) : NULL;
+    const char *relative = root != NULL ? path_below(root, path) : NULL;
     deallocate(root);
     return copy_string(relative != NULL ? relative : path);
 }

@@ -2,6 +2,7 @@
 #include "analyzer/report/format.h"
 
 #include "analyzer/report/fields.h"
+#include "support/vector.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,7 @@
 static bool is_plain_word(const char *string) {
     static const char *const reserved[] = {"y",   "n",    "yes",   "no",  "on",
                                            "off", "true", "false", "null"};
-    for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
+    for (size_t i = 0; i < COUNT_OF(reserved); i++)
         if (strcasecmp(string, reserved[i]) == 0)
             return false;
     return *string >= 'a' && *string <= 'z' &&

@@ -4,7 +4,7 @@
 enum { ENOUGH_LOCKED = 500, ENOUGH_ACCESSES = 10000, LOOK_AHEAD = 100000 };
 
 static void set_counting(struct census *census, struct subject *subject, bool counting) {
-    uint32_t *near = &census->counting_near[subject->address / 8 % CENSUS_FILTER_SIZE];
+    uint32_t *near = &census->counting_near[subject->address / WORD_SIZE % CENSUS_FILTER_SIZE];
     *near = *near - subject->counting + counting;
     subject->counting = counting;
 }
@@ -22,24 +22,16 @@ static int compare_subjects(const void *left, const void *right) {
 void census_start(struct census *census) {
     vector_sort(&census->subjects, compare_subjects);
     for (size_t i = census->subjects.count; i > 0; i--)
-        map_put(&census->first_in_word, census->subjects.items[i - 1]->address / 8, i);
+        map_put(&census->first_in_word, census->subjects.items[i - 1]->address / WORD_SIZE, i);
 }
 
 /* An index before which no subject lies in the range. */
 static size_t first_near(const struct census *census, const struct event *range) {
-    size_t low = 0, high = census->subjects.count;
-    if (range->address % 8 + range->id <= 8) {
-        size_t found = map_get(&census->first_in_word, range->address / 8);
-        return found != 0 ? found - 1 : high;
-    }
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (census->subjects.items[middle]->address < range->address)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    size_t count = census->subjects.count;
+    if (range->address % WORD_SIZE + range->id > WORD_SIZE)
+        return first_index(i, 0, count, census->subjects.items[i]->address >= range->address);
+    size_t found = map_get(&census->first_in_word, range->address / WORD_SIZE);
+    return found != 0 ? found - 1 : count;
 }
 
 /* The next subject in the range from `*index` on, or NULL. */

@@ -4,6 +4,7 @@
 #define SNARL_TRIAGE_CENSUS_H
 
 #include "analyzer/replay/event.h"
+#include "analyzer/replay/shadow.h"
 #include "support/map.h"
 #include "support/vector.h"
 
@@ -40,7 +41,7 @@ enum { CENSUS_FILTER_SIZE = 1 << 13 };
 /* A zeroed one is empty. */
 struct census {
     VECTOR(struct subject *) subjects; /* by address */
-    struct map first_in_word;          /* address / 8 -> 1 + the index of a subject */
+    struct map first_in_word;          /* address / WORD_SIZE -> 1 + the index of a subject */
     uint32_t counting_near[CENSUS_FILTER_SIZE];
     uint64_t accesses; /* of the trace, so far */
     uint64_t counts_until;
@@ -61,8 +62,8 @@ void census_count(struct census *census, const struct event *range, const struct
 /* Whether census_count() has anything to do for this access. Call it for each. */
 static inline bool census_concerns(struct census *census, const struct event *range) {
     census->accesses++;
-    return range->address % 8 + range->id > 8 ||
-           census->counting_near[range->address / 8 % CENSUS_FILTER_SIZE] != 0;
+    return range->address % WORD_SIZE + range->id > WORD_SIZE ||
+           census->counting_near[range->address / WORD_SIZE % CENSUS_FILTER_SIZE] != 0;
 }
 
 static inline bool census_is_done(const struct census *census) {

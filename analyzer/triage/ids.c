@@ -16,10 +16,6 @@ struct keyed_frame {
     uint32_t frame;
 };
 
-static uint64_t hash_string(const char *string) {
-    return hash_bytes(string, strlen(string));
-}
-
 static struct keyed_frame key_frame(const struct trace_symbols *symbols, uint32_t index) {
     const struct trace_frame *frame = &symbols->frames.items[index];
     bool by_module = frame->file == 0 && frame->module != 0;

@@ -42,7 +42,7 @@ static uint64_t hash_origin(struct program *program, uint32_t lock) {
     const struct lock_info *info = &program->locks.items[lock];
     struct memory_name name;
     return program_name_address(program, info->address, &name)
-               ? hash_combine(hash_bytes(name.name, strlen(name.name)), name.offset)
+               ? hash_combine(hash_string(name.name), name.offset)
                : hash_number(info->made_site + UINT64_C(1));
 }
 
