@@ -17,6 +17,27 @@ const char *confidence_name(enum confidence confidence) {
     return names[confidence];
 }
 
+int finding_kind_named(const char *name) {
+    for (int kind = 0; kind < FINDING_KIND_COUNT; kind++)
+        if (strcmp(finding_kind_name((enum finding_kind)kind), name) == 0)
+            return kind;
+    return -1;
+}
+
+int confidence_named(const char *name) {
+    for (int confidence = SUSPECTED; confidence <= OBSERVED; confidence++)
+        if (strcmp(confidence_name((enum confidence)confidence), name) == 0)
+            return confidence;
+    return -1;
+}
+
+const char *finding_kind_noun(enum finding_kind kind) {
+    static const char *const nouns[FINDING_KIND_COUNT] = {
+        "data race",  "potential deadlock", "deadlock", "double lock",
+        "bad unlock", "lock leak",          "stall",    "API misuse"};
+    return nouns[kind];
+}
+
 enum { FEW_LINES = 8 };
 
 /* What tells one bug from another. */

@@ -21,6 +21,12 @@ enum confidence { SUSPECTED, PREDICTED, OBSERVED };
 /* As reports spell them. */
 const char *finding_kind_name(enum finding_kind kind);
 const char *confidence_name(enum confidence confidence);
+/* These two give -1 for an unknown name. */
+int finding_kind_named(const char *name);
+int confidence_named(const char *name);
+
+/* For sentences: "data race". */
+const char *finding_kind_noun(enum finding_kind kind);
 
 enum side_role {
     SIDE_ACCESS,

@@ -42,10 +42,6 @@ static void *start(struct analysis *analysis) {
     return checker;
 }
 
-static bool is_range(const struct event *event) {
-    return event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
-}
-
 static void check_sides(struct checker *checker, const struct checked_thread *thread,
                         const struct event *event) {
     for (size_t i = thread->passed; i < thread->reached; i++) {
@@ -57,7 +53,7 @@ static void check_sides(struct checker *checker, const struct checked_thread *th
         struct event_ref previous = {event->thread, thread->previous_number};
         side->is_reached = witness_phase(witness, event_ref_of(event)) == NEVER &&
                            (previous.number == 0 || witness_phase(witness, previous) != NEVER);
-        if (witness->is_race && is_range(event))
+        if (witness->is_race && event_is_range(event))
             reads_add_side(&checker->reads, mark->witness, event);
         else if (can_block(event))
             side->event = *event;
@@ -112,8 +108,8 @@ static void check_synchronisation(struct checker *checker, const struct event *e
 
 /* Reports about a thread, and what other engines asked for, are no steps of its own. */
 static bool is_step(const struct event *event) {
-    return event->kind != EVENT_READ && event->kind != EVENT_WRITE && event->kind != EVENT_TIME &&
-           event->kind != EVENT_MISUSE && event->kind != EVENT_WAITED;
+    return !event_is_variable(event) && event->kind != EVENT_TIME && event->kind != EVENT_MISUSE &&
+           event->kind != EVENT_WAITED;
 }
 
 /* A read may still see a write that stands later, until its segment ends. */
@@ -152,7 +148,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
         if (unlikely(is_new && checker->patience-- == 0) && !retire_witnesses(checker))
             return false;
         const struct checked_thread *thread = schedules_advance(&checker->schedules, event);
-        if (is_range(event))
+        if (event_is_range(event))
             reads_access(&checker->reads, event);
         else
             check_synchronisation(checker, event);

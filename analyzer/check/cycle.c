@@ -4,17 +4,8 @@ static bool is_join(const struct event *event) {
     return event->kind == EVENT_JOIN || event->kind == EVENT_BLOCKED_JOIN;
 }
 
-static bool is_request(const struct event *event) {
-    return event->kind == EVENT_ACQUIRE || event->kind == EVENT_BLOCKED_ACQUIRE ||
-           event->kind == EVENT_REREAD;
-}
-
-static bool wants_to_read(const struct event *request) {
-    return (request->flags & EVENT_SHARED) || request->kind == EVENT_REREAD;
-}
-
 bool can_block(const struct event *event) {
-    return (is_join(event) || is_request(event)) &&
+    return (is_join(event) || event_is_request(event)) &&
            !(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED));
 }
 
@@ -24,12 +15,10 @@ static bool waits_for(const struct witness *witness, const struct program *progr
         return event->id == next->thread;
     vector_each (hold, &witness->holds)
         if (hold->lock == event->id && hold->thread == next->thread &&
-            !(hold->shared && wants_to_read(event)))
+            !(hold->shared && request_is_for_reading(event)))
             return true;
-    bool prefers_writers =
-        (program->locks.items[event->id].type & TRACE_LOCK_TYPE_MASK) == TRACE_WRITER_RWLOCK;
-    return prefers_writers && wants_to_read(event) && is_request(next) && next->id == event->id &&
-           !wants_to_read(next);
+    return program_prefers_writers(program, event->id) && request_is_for_reading(event) &&
+           event_is_request(next) && next->id == event->id && !request_is_for_reading(next);
 }
 
 bool cycle_blocks(const struct witness *witness, const struct program *program) {

@@ -156,7 +156,7 @@ static const char *fill_plan(struct planner *planner) {
     if (survey->program->loads.count == 0)
         return "The trace is no recording, so it does not say where to hold the threads.";
     if (survey->sides.count < 2 || survey->sides.count > PLAN_SEATS)
-        return "It takes more threads than can be steered, which is 64.";
+        return "Only from 2 to 64 threads can be steered.";
     if (!add_seats(planner))
         return "One of its sites lies in no executable or library.";
     add_steps(planner);

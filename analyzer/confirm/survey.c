@@ -75,7 +75,7 @@ static void follow_side(struct survey *survey, const struct surveyed_thread *thr
                         const struct event *event) {
     const struct side *side = &survey->target->sides.items[thread->side - 1];
     struct surveyed_side *found = &survey->sides.items[thread->side - 1];
-    bool is_access = event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
+    bool is_access = event_is_range(event);
     if (event->number < side->event.number) {
         if (event->kind == EVENT_ACQUIRE)
             found->earlier = 0;

@@ -39,7 +39,7 @@ static inline bool event_joins(const struct event *event) {
 
 /* For an event that can block. */
 static inline struct dependency dependency_of(struct program *program, const struct event *event) {
-    bool reads = (event->flags & EVENT_SHARED) || event->kind == EVENT_REREAD;
+    bool reads = request_is_for_reading(event);
     return (struct dependency){.target = event->id,
                                .held = event->held,
                                .line = program_line(program, event->site),
@@ -54,8 +54,8 @@ static inline struct dependency dependency_of(struct program *program, const str
 /* Whether a writer that only waits for the lock is enough to block this one. */
 static inline bool yields_to_writers(const struct program *program,
                                      const struct dependency *dependency) {
-    return dependency->kind == NEEDS_TO_READ && (program->locks.items[dependency->target].type &
-                                                 TRACE_LOCK_TYPE_MASK) == TRACE_WRITER_RWLOCK;
+    return dependency->kind == NEEDS_TO_READ &&
+           program_prefers_writers(program, dependency->target);
 }
 
 typedef VECTOR(struct dependency) dependency_list;

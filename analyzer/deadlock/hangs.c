@@ -95,8 +95,7 @@ static void add_wait(const struct hangs *hangs, struct wait_graph *waits, uint32
             map_put(&waits->lock_nodes, event->id, graph_add_nodes(&waits->graph, 2));
         uint32_t writers = (uint32_t)map_get(&waits->lock_nodes, event->id), readers = writers + 1;
         graph_add_edge(&waits->graph, node, event->flags & EVENT_SHARED ? readers : writers);
-        uint8_t type = hangs->program->locks.items[event->id].type & TRACE_LOCK_TYPE_MASK;
-        if (type == TRACE_WRITER_RWLOCK && !(event->flags & EVENT_SHARED))
+        if (program_prefers_writers(hangs->program, event->id) && !(event->flags & EVENT_SHARED))
             graph_add_edge(&waits->graph, readers, node);
     }
 }

@@ -140,9 +140,8 @@ static bool is_link(const struct nesting *nesting, const struct event *event) {
         return nesting->awaited[event->thread];
     if (!nesting->held_in_cycle[event->id])
         return false;
-    uint8_t type = nesting->program->locks.items[event->id].type & TRACE_LOCK_TYPE_MASK;
     return nesting->awaited[event->thread] ||
-           (type == TRACE_WRITER_RWLOCK && !(event->flags & EVENT_SHARED));
+           (program_prefers_writers(nesting->program, event->id) && !(event->flags & EVENT_SHARED));
 }
 
 bool nesting_selects(const struct nesting *nesting, const struct event *event,

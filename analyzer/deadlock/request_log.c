@@ -23,10 +23,7 @@ struct era {
 };
 
 static bool follows_era(const struct request *request, const struct era *era) {
-    uint32_t thread = clock_next_later(era->requests, request->past, 0);
-    if (thread == request->event.thread)
-        thread = clock_next_later(era->requests, request->past, thread + 1);
-    return thread == NONE;
+    return clock_covers_all(request->past, request->event.thread, era->requests);
 }
 
 /* Appends the first request of each era among [first, end). Each request starts an era of its own,

@@ -1,5 +1,6 @@
 #include "analyzer/merge/report_file.h"
 
+#include "analyzer/finding.h"
 #include "analyzer/policy/names.h"
 #include "analyzer/policy/text_file.h"
 #include "analyzer/report/fields.h"

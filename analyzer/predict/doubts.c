@@ -70,11 +70,6 @@ static struct clock all_writes(const struct life *life) {
     return writes;
 }
 
-static bool follows_all(struct clock past, uint32_t thread, struct clock events) {
-    uint32_t other = clock_next_later(events, past, 0);
-    return other == NONE || (other == thread && clock_next_later(events, past, other + 1) == NONE);
-}
-
 static bool follows_last_write(const struct life *life, struct clock past, uint32_t thread) {
     return life->last_write.thread == thread || clock_covers(past, life->last_write);
 }
@@ -84,8 +79,8 @@ static void add_write(struct doubts *doubts, struct life *life, const struct eve
     /* A MERGED write may yet come after its thread's next read, so it clears up nothing. */
     life->is_overwritten =
         follows_last_write(life, past, event->thread) &&
-        (life->is_overwritten ||
-         (!(event->flags & EVENT_MERGED) && follows_all(past, event->thread, life->other_writes)));
+        (life->is_overwritten || (!(event->flags & EVENT_MERGED) &&
+                                  clock_covers_all(past, event->thread, life->other_writes)));
     if (life->last_write.thread != event->thread)
         clock_raise(&life->other_writes, life->last_write.thread, life->last_write.number);
     life->last_write = event_ref_of(event);
@@ -93,7 +88,7 @@ static void add_write(struct doubts *doubts, struct life *life, const struct eve
         life->is_blurred = true;
 
     if (doubts->is_causal) {
-        if (follows_all(past, event->thread, life->readers))
+        if (clock_covers_all(past, event->thread, life->readers))
             return;
         clock_clear(&life->rivals);
         life->rivals = all_writes(life);

@@ -161,7 +161,7 @@ static void synchronize(struct builder *builder, const struct event *event) {
 }
 
 static inline void step(struct builder *builder, const struct event *event) {
-    if (event->kind == EVENT_READ || event->kind == EVENT_WRITE) {
+    if (event_is_variable(event)) {
         if (event->flags & EVENT_CANDIDATE)
             access_candidate(builder, event);
         return;

@@ -112,7 +112,7 @@ static void see_access(struct postponements *postponements, const struct event *
 bool postponements_consume(struct postponements *postponements, const struct event *events,
                            size_t count) {
     for (const struct event *event = events; event < events + count; event++) {
-        if (event->kind == EVENT_READ || event->kind == EVENT_WRITE)
+        if (event_is_variable(event))
             see_access(postponements, event, tails_at(postponements, event));
         else if (event_ends_segment(event))
             tails_at(postponements, event);

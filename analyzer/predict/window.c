@@ -97,7 +97,7 @@ static bool is_time_to_check(const struct windows *windows) {
 
 bool windows_consume(struct windows *windows, const struct event *events, size_t count) {
     for (const struct event *event = events; event < events + count; event++) {
-        if (event->kind != EVENT_READ && event->kind != EVENT_WRITE && !event_ends_segment(event))
+        if (!event_is_variable(event) && !event_ends_segment(event))
             continue;
         if (event->kind == EVENT_ACQUIRE) {
             open_windows(windows);

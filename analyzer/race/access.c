@@ -73,15 +73,8 @@ void access_set_make_room(struct access_set *set, struct past past) {
         older_accesses_free(older);
 }
 
-static bool bound_is_past(struct clock bound, struct past past) {
-    uint32_t thread = clock_next_later(bound, past.clock, 0);
-    if (thread == past.thread)
-        thread = clock_next_later(bound, past.clock, thread + 1);
-    return thread == NONE;
-}
-
 const struct access *older_accesses_find(struct older_accesses *older, struct past past) {
-    if (older->bound.root != NULL && bound_is_past(older->bound, past))
+    if (older->bound.root != NULL && clock_covers_all(past.clock, past.thread, older->bound))
         return NULL;
     uint32_t own_last = 0;
     for (size_t i = older->count; i-- > 0;) {

@@ -18,10 +18,6 @@ static inline unsigned kind_of(const struct access *access) {
     return access->label % ACCESS_KINDS;
 }
 
-static inline bool is_variable_event(const struct event *event) {
-    return event->kind == EVENT_READ || event->kind == EVENT_WRITE;
-}
-
 /* Where the variable events of one access end, given its first. */
 static inline const struct event *access_end(const struct event *first, const struct event *limit) {
     const struct event *end = first + 1;

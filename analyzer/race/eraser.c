@@ -86,7 +86,7 @@ static inline void check(struct eraser *eraser, const struct event *event) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     for (const struct event *event = events; event < events + count; event++)
-        if (is_variable_event(event))
+        if (event_is_variable(event))
             check(state, event);
     return true;
 }

@@ -38,7 +38,7 @@ static inline void check(struct fasttrack *fasttrack, const struct event *event)
 static bool consume(void *state, const struct event *events, size_t count) {
     struct fasttrack *fasttrack = state;
     for (const struct event *event = events; event < events + count; event++)
-        if (!is_variable_event(event))
+        if (!event_is_variable(event))
             order_step(&fasttrack->order, event);
         else if (event->flags & EVENT_CANDIDATE)
             check(fasttrack, event);

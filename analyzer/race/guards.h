@@ -5,13 +5,10 @@
 #include "analyzer/race/access.h"
 #include "analyzer/replay/lockset.h"
 
-/* Atomic accesses never race with each other, as if they all held one lock. */
-enum { ATOMICITY_LOCK = (1 << 30) - 1 };
-
 static inline uint32_t locks_of(struct locksets *sets, const struct event *event) {
     if (likely(!(event->flags & EVENT_ATOMIC)))
         return event->held;
-    return lockset_with(sets, event->held, ATOMICITY_LOCK, HOLD_EXCLUSIVE);
+    return lockset_with(sets, event->held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
 }
 
 /* A read lock protects reads only. */

@@ -105,7 +105,7 @@ static void check(struct hybrid *hybrid, const struct event *event) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct hybrid *hybrid = state;
     for (const struct event *event = events; event < events + count; event++)
-        if (is_variable_event(event))
+        if (event_is_variable(event))
             check(hybrid, event);
         else
             order_step(&hybrid->order, event);

@@ -120,7 +120,7 @@ static void check(struct racetrack *racetrack, const struct event *event) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct racetrack *racetrack = state;
     for (const struct event *event = events; event < events + count; event++)
-        if (is_variable_event(event))
+        if (event_is_variable(event))
             check(racetrack, event);
         else
             order_step(&racetrack->order, event);

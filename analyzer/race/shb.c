@@ -67,7 +67,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     for (const struct event *event = events, *next; event < events + count; event = next) {
         history_look_ahead(&shb->history, event, events + count);
         next = event + 1;
-        if (is_variable_event(event)) {
+        if (event_is_variable(event)) {
             next = access_end(event, events + count);
             check(shb, event, next);
         } else {

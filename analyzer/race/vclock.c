@@ -23,7 +23,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     struct vclock *vclock = state;
     for (const struct event *event = events; event < events + count; event++) {
         history_look_ahead(&vclock->history, event, events + count);
-        if (!is_variable_event(event))
+        if (!event_is_variable(event))
             order_step(&vclock->order, event);
         else if (event->flags & EVENT_CANDIDATE)
             history_add(&vclock->history, event, *order_clock(&vclock->order, event->thread));

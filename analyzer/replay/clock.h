@@ -81,6 +81,12 @@ bool clock_join(struct clock *into, struct clock from);
  * an empty bound, this lists a clock's threads. */
 uint32_t clock_next_later(struct clock clock, struct clock bound, uint32_t first);
 
+/* Whether `past` covers all of `events` but those of `thread`, whose clock it is. */
+static inline bool clock_covers_all(struct clock past, uint32_t thread, struct clock events) {
+    uint32_t later = clock_next_later(events, past, 0);
+    return later == NONE || (later == thread && clock_next_later(events, past, later + 1) == NONE);
+}
+
 /* Joins use the widest vector instructions that the processor has, unless this turns them off. */
 void clock_use_vectors(bool enabled);
 

@@ -118,6 +118,24 @@ static inline struct event_ref event_ref_of(const struct event *event) {
     return (struct event_ref){event->thread, event->number};
 }
 
+static inline bool event_is_variable(const struct event *event) {
+    return event->kind == EVENT_READ || event->kind == EVENT_WRITE;
+}
+
+static inline bool event_is_range(const struct event *event) {
+    return event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
+}
+
+/* Whether the thread asks for a lock here, with or without success. */
+static inline bool event_is_request(const struct event *event) {
+    return event->kind == EVENT_ACQUIRE || event->kind == EVENT_BLOCKED_ACQUIRE ||
+           event->kind == EVENT_REREAD;
+}
+
+static inline bool request_is_for_reading(const struct event *request) {
+    return (request->flags & EVENT_SHARED) || request->kind == EVENT_REREAD;
+}
+
 /* What a pass is to deliver. A batch may hold more than an engine asked for. */
 enum want {
     WANT_SYNC = 1, /* no more than what always comes */

@@ -12,6 +12,9 @@
 
 enum { LOCKSET_EMPTY = 0 };
 
+/* No real lock. Atomic accesses never race with each other, as if they all held this one. */
+enum { ATOMIC_LOCK = (1 << 30) - 1 };
+
 enum hold_mode { HOLD_NONE, HOLD_SHARED, HOLD_EXCLUSIVE };
 
 struct locksets;

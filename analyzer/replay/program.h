@@ -77,11 +77,20 @@ struct program {
 /* The innermost part of a call stack that starts in the user's code, else the whole stack. */
 uint32_t program_user_site(const struct program *program, uint32_t site);
 
+static inline uint32_t program_user_frame(const struct program *program, uint32_t site) {
+    return program->symbols->sites.items[program_user_site(program, site)].frame;
+}
+
 /* A dense number for the source line of program_user_site(). Findings are grouped by it. */
 uint32_t program_line(struct program *program, uint32_t site);
 
 /* Does that for every site, so that program_line() changes nothing from then on. */
 void program_number_lines(struct program *program);
+
+/* Whether a writer that waits for the lock blocks new readers. */
+static inline bool program_prefers_writers(const struct program *program, uint32_t lock) {
+    return (program->locks.items[lock].type & TRACE_LOCK_TYPE_MASK) == TRACE_WRITER_RWLOCK;
+}
 
 struct memory_name {
     const char *name;

@@ -59,6 +59,10 @@ size_t count_characters(const char *bytes, size_t length);
 /* Adds "1 event" or "12,345 events". */
 void text_add_count(struct text *text, uint64_t count, const char *noun);
 
+static inline bool is_suspected(const json_t *finding) {
+    return field_is(finding, "confidence", "suspected");
+}
+
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks. */
 const json_t *main_site(const json_t *finding);
 

@@ -153,7 +153,7 @@ static void add_witness(json_t *result, struct locator *locator, const json_t *w
 static const char *level_of(const json_t *finding) {
     if (field_flag(finding, "fails"))
         return "error";
-    return field_is(finding, "confidence", "suspected") ? "note" : "warning";
+    return is_suspected(finding) ? "note" : "warning";
 }
 
 static json_t *describe_result(struct locator *locator, const json_t *finding) {
@@ -201,8 +201,7 @@ static void write_sarif(FILE *stream, const json_t *report, const struct report_
     struct locator locator = {.artifacts = json_object()};
     size_t wanted = 0;
     field_each (finding, report, "findings") {
-        bool shown = style->suspected || field_flag(finding, "fails") ||
-                     !field_is(finding, "confidence", "suspected");
+        bool shown = style->suspected || field_flag(finding, "fails") || !is_suspected(finding);
         if (shown && ++wanted <= RESULT_LIMIT)
             json_array_append_new(results, describe_result(&locator, finding));
     }

@@ -24,10 +24,6 @@ void show_comparison(struct page *page, const json_t *report);
 /* What the analysis did not cover, and the totals. */
 void show_summary(struct page *page, const json_t *report);
 
-static inline bool is_suspected(const json_t *finding) {
-    return field_is(finding, "confidence", "suspected");
-}
-
 /* Continues the last line with the sites of the finding, each line once. */
 void show_sites(struct page *page, const json_t *finding);
 

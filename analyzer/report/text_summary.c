@@ -37,9 +37,6 @@ static bool is_counted(const json_t *finding) {
 
 /* "2 data races, 1 deadlock". Returns how many there are. */
 static size_t show_counts(struct page *page, const json_t *report) {
-    static const char *const nouns[FINDING_KIND_COUNT] = {
-        "data race",  "potential deadlock", "deadlock", "double lock",
-        "bad unlock", "lock leak",          "stall",    "API misuse"};
     size_t total = 0;
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++) {
         size_t count = 0;
@@ -47,8 +44,8 @@ static size_t show_counts(struct page *page, const json_t *report) {
             count += is_counted(finding) &&
                      field_is(finding, "kind", finding_kind_name((enum finding_kind)kind));
         if (count > 0)
-            page_words(page, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", count, nouns[kind],
-                       plural(count));
+            page_words(page, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", count,
+                       finding_kind_noun((enum finding_kind)kind), plural(count));
         total += count;
     }
     return total;

@@ -88,10 +88,7 @@ static inline bool visit_follows(const struct visit *visit, uint32_t thread, uin
 static inline bool visit_follows_others(const struct visit *visit, const struct cell *cell) {
     if (!(cell->flags & CELL_MANY_OTHERS))
         return visit_follows(visit, cell->others.one.thread, cell->others.one.number);
-    uint32_t later = clock_next_later(cell->others.many, visit->clock, 0);
-    if (later == visit->thread)
-        later = clock_next_later(cell->others.many, visit->clock, later + 1);
-    return later == NONE;
+    return clock_covers_all(visit->clock, visit->thread, cell->others.many);
 }
 
 static inline uint32_t common_locks(const struct visit *visit, uint32_t locks) {

@@ -12,9 +12,6 @@
 #include "analyzer/replay/order.h"
 #include "analyzer/screen/cell.h"
 
-/* Atomic accesses count as holding this lock, since they do not race with each other. */
-enum { ATOMIC_LOCK = (1 << 30) - 1 };
-
 /* Beyond so many split lines, cells no longer fit the processor's cache. */
 enum { CACHED_LINES = 1024 };
 
@@ -315,8 +312,8 @@ static void synchronise(struct screen *screen, const struct event *event) {
 
 static inline bool is_acquire_by_load(const struct event *event, const struct event *end) {
     return event->kind == EVENT_WAIT && (event->flags & EVENT_FROM_ATOMIC) && event + 1 < end &&
-           (event[1].kind == EVENT_READ_RANGE || event[1].kind == EVENT_WRITE_RANGE) &&
-           (event[1].flags & EVENT_ATOMIC) && event[1].address == event->address;
+           event_is_range(event + 1) && (event[1].flags & EVENT_ATOMIC) &&
+           event[1].address == event->address;
 }
 
 /* Another schedule may run the load earlier, so what it acquires does not order the load itself. */
@@ -333,7 +330,7 @@ static void warm_cache(struct screen *screen, const struct event *events, size_t
     size_t accesses = 0, cells = 0;
     for (size_t i = 0; i < count; i++) {
         coming[accesses] = &events[i];
-        accesses += events[i].kind == EVENT_READ_RANGE || events[i].kind == EVENT_WRITE_RANGE;
+        accesses += event_is_range(&events[i]);
     }
     for (size_t i = 0; i < accesses; i++) {
         uint64_t address = ((const struct event *)coming[i])->address;
@@ -356,7 +353,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     if (screen->split_lines > CACHED_LINES)
         warm_cache(screen, events, count);
     for (const struct event *event = events; event < events + count; event++) {
-        if (event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE)
+        if (event_is_range(event))
             access_memory(screen, event);
         else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
             step_section(screen, event);

@@ -68,25 +68,15 @@ static void add_locks_title(struct text *title, const struct evidence *evidence,
 }
 
 json_t *explain_title(const struct evidence *evidence, const json_t *memory) {
-    static const struct {
-        const char *noun, *preposition;
-    } titles[FINDING_KIND_COUNT] = {
-        [FINDING_DATA_RACE] = {"data race", NULL},
-        [FINDING_POTENTIAL_DEADLOCK] = {"potential deadlock", "on"},
-        [FINDING_DEADLOCK] = {"deadlock", "on"},
-        [FINDING_DOUBLE_LOCK] = {"double lock", "of"},
-        [FINDING_BAD_UNLOCK] = {"bad unlock", "of"},
-        [FINDING_LOCK_LEAK] = {"lock leak", "of"},
-        [FINDING_STALL] = {"stall", "on"},
-        [FINDING_API_MISUSE] = {"API misuse", NULL},
-    };
     enum finding_kind kind = evidence->finding->kind;
     struct text title = {0};
-    text_add(&title, titles[kind].noun);
-    if (titles[kind].preposition != NULL)
-        add_locks_title(&title, evidence, titles[kind].preposition);
-    else
+    text_add(&title, finding_kind_noun(kind));
+    if (kind == FINDING_DATA_RACE || kind == FINDING_API_MISUSE)
         add_memory_title(&title, evidence, memory);
+    else if (kind == FINDING_DOUBLE_LOCK || kind == FINDING_BAD_UNLOCK || kind == FINDING_LOCK_LEAK)
+        add_locks_title(&title, evidence, "of");
+    else
+        add_locks_title(&title, evidence, "on");
     json_t *string = printable(text_string(&title));
     text_free(&title);
     return string;

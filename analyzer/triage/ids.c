@@ -39,10 +39,6 @@ static int compare_keyed_frames(const void *left_item, const void *right_item) {
     return order != 0 ? order : compare_numbers(left->place, right->place);
 }
 
-static uint32_t user_frame(const struct program *program, const struct side *side) {
-    return program->symbols->sites.items[program_user_site(program, side->site)].frame;
-}
-
 /* Maps the frames of all sides to their hashes. Twins are numbered among all frames of the trace,
  * not among those with findings, so that every shard and algorithm numbers them alike. */
 static void hash_frames(const struct findings *findings, struct map *hashes) {
@@ -50,8 +46,11 @@ static void hash_frames(const struct findings *findings, struct map *hashes) {
     struct map wanted = {0};
     vector_each (finding, &findings->all)
         for (size_t i = 0; i < finding->side_count; i++)
-            map_put(&wanted,
-                    key_frame(symbols, user_frame(findings->program, &finding->sides[i])).key, 1);
+            map_put(
+                &wanted,
+                key_frame(symbols, program_user_frame(findings->program, finding->sides[i].site))
+                    .key,
+                1);
 
     VECTOR(struct keyed_frame) frames = {0};
     for (uint32_t i = 0; i < symbols->frames.count; i++) {
@@ -83,7 +82,7 @@ static uint64_t hash_finding(struct program *program, const struct finding *find
         if (side->role == SIDE_CONTEXT || map_get(&lines, line) != 0)
             continue;
         map_put(&lines, line, 1);
-        sum += map_get(frame_hashes, user_frame(program, side));
+        sum += map_get(frame_hashes, program_user_frame(program, side->site));
     }
     map_free(&lines);
     enum finding_kind kind =

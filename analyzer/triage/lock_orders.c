@@ -138,8 +138,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
             census_allocate(&orders->census, event);
         else if (event->kind == EVENT_RELEASE)
             map_remove(&orders->taken_at, pair_key(event->thread, event->id));
-        else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_BLOCKED_ACQUIRE ||
-                 event->kind == EVENT_REREAD)
+        else if (event_is_request(event))
             meet_request(orders, event);
     }
     return true;

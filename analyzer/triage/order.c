@@ -13,24 +13,17 @@ struct sort_key {
 };
 
 int confidence_of(const json_t *finding) {
-    int confidence = OBSERVED;
-    while (confidence >= 0 &&
-           !field_is(finding, "confidence", confidence_name((enum confidence)confidence)))
-        confidence--;
-    return confidence;
+    return confidence_named(field_string(finding, "confidence"));
 }
 
 static struct sort_key key_of(json_t *finding) {
     const json_t *site = main_site(finding);
-    struct sort_key key = {.confidence = confidence_of(finding),
-                           .file = field_string(site, "file"),
-                           .id = field_string(finding, "id"),
-                           .line = field_number(site, "line"),
-                           .finding = finding};
-    while (key.kind < FINDING_KIND_COUNT &&
-           !field_is(finding, "kind", finding_kind_name((enum finding_kind)key.kind)))
-        key.kind++;
-    return key;
+    return (struct sort_key){.confidence = confidence_of(finding),
+                             .kind = finding_kind_named(field_string(finding, "kind")),
+                             .file = field_string(site, "file"),
+                             .id = field_string(finding, "id"),
+                             .line = field_number(site, "line"),
+                             .finding = finding};
 }
 
 static int compare_keys(const void *left_item, const void *right_item) {

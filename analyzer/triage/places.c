@@ -39,13 +39,8 @@ static json_t *describe_frame(struct describer *describer, uint32_t frame) {
     return json_incref(known);
 }
 
-static uint32_t user_frame(const struct describer *describer, uint32_t site) {
-    const struct program *program = describer->program;
-    return program->symbols->sites.items[program_user_site(program, site)].frame;
-}
-
 json_t *describe_site(struct describer *describer, uint32_t site) {
-    return describe_frame(describer, user_frame(describer, site));
+    return describe_frame(describer, program_user_frame(describer->program, site));
 }
 
 uint32_t user_caller(const struct program *program, uint32_t site) {
@@ -129,7 +124,7 @@ static json_t *new_source(const struct trace_symbols *symbols, const struct trac
 
 json_t *describe_source(struct describer *describer, uint32_t site) {
     const struct trace_symbols *symbols = describer->program->symbols;
-    uint32_t frame = user_frame(describer, site);
+    uint32_t frame = program_user_frame(describer->program, site);
     json_t *known = map_get_pointer(&describer->sources, frame);
     if (known == NULL) {
         known = new_source(symbols, &symbols->frames.items[frame]);

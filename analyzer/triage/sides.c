@@ -2,19 +2,6 @@
 
 #include <inttypes.h>
 
-static bool is_access(const struct event *event) {
-    return event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
-}
-
-static bool is_request(const struct event *event) {
-    return event->kind == EVENT_ACQUIRE || event->kind == EVENT_BLOCKED_ACQUIRE ||
-           event->kind == EVENT_REREAD;
-}
-
-static bool is_for_reading(const struct event *event) {
-    return event->kind == EVENT_REREAD || (event->flags & EVENT_SHARED) != 0;
-}
-
 static const char *access_kind(const struct event *event) {
     if (event->flags & EVENT_FREES)
         return "free";
@@ -49,7 +36,7 @@ static void add_access(struct text *text, const struct program *program,
 static void add_lock_call(struct text *text, struct describer *describer, const char *verb,
                           const struct event *event) {
     text_printf(text, "%s %s%s%s", verb, lock_label(describer, event->id),
-                is_for_reading(event) ? " for reading" : "",
+                request_is_for_reading(event) ? " for reading" : "",
                 event->flags & EVENT_RELOCK ? " in a condition wait" : "");
 }
 
@@ -152,7 +139,7 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
     else if (side->role == SIDE_QUEUED_WRITER)
         text_printf(text, "%s %s for writing (which holds up later readers)", verb,
                     lock_label(describer, side->object));
-    else if (side->role == SIDE_REQUEST && is_request(&at->event))
+    else if (side->role == SIDE_REQUEST && event_is_request(&at->event))
         add_lock_call(text, describer, verb, &at->event);
     else if (at->event.kind == EVENT_MISUSE)
         add_misuse(text, at->misuse, lock_label(describer, side->object));
@@ -208,11 +195,12 @@ json_t *describe_side(const struct evidence *evidence, size_t index) {
     field_set(object, "site", describe_site(describer, side->site));
     field_set(object, "stack", describe_stack(describer, side->site));
     field_set(object, "source", describe_source(describer, side->site));
-    if (is_access(event))
+    if (event_is_range(event))
         field_set(object, "access", describe_access(describer->program, event));
     field_set(object, "lock", describe_lock(describer, side_lock(side), &details->lock));
-    if (is_request(event))
-        field_set(object, "mode", json_string_nocheck(is_for_reading(event) ? "read" : "write"));
+    if (event_is_request(event))
+        field_set(object, "mode",
+                  json_string_nocheck(request_is_for_reading(event) ? "read" : "write"));
     if (side->role == SIDE_JOIN)
         field_set(object, "joins", describe_thread(describer, side->object));
     field_set(object, "held", describe_holds(describer, details));
