@@ -62,7 +62,7 @@ def test_a_bug_stands_once_with_its_traces_and_its_best_evidence(tmp_path: Path)
 
 
 def test_two_bugs_whose_ids_collide_stay_two(tmp_path: Path) -> None:
-    races = [f"T1|w(x{at})|{at}\nT2|w(x{at})|{at}\n" for at in (70373, 98790)]
+    races = [f"T1|w(x{at})|{at}\nT2|w(x{at})|{at}\n" for at in (52054, 68505)]
     write_traces(tmp_path, *races)
     assert len({analyze(trace)["findings"][0]["id"] for trace in tmp_path.iterdir()}) == 1
     merged = [finding["id"] for finding in analyze(tmp_path)["findings"]]
