@@ -48,7 +48,7 @@ static void check_sides(struct checker *checker, const struct checked_thread *th
         const struct mark *mark = &thread->marks.items[i];
         if (mark->side == NONE || mark->number != event->number)
             continue;
-        struct witness *witness = &checker->schedules.witnesses.items[mark->witness];
+        struct checked_witness *witness = &checker->schedules.witnesses.items[mark->witness];
         struct checked_side *side = &witness->sides.items[mark->side];
         struct event_ref previous = {event->thread, thread->previous_number};
         side->is_reached = witness_phase(witness, event_ref_of(event)) == NEVER &&
@@ -66,7 +66,8 @@ static void check_fork(struct schedules *schedules, const struct event *fork) {
     schedules_require(schedules, event_ref_of(fork),
                       (struct event_ref){fork->id, child->number + 1}, FAULT_FORK);
     for (size_t i = child->reached; i < child->marks.count; i++) {
-        struct witness *witness = &schedules->witnesses.items[child->marks.items[i].witness];
+        struct checked_witness *witness =
+            &schedules->witnesses.items[child->marks.items[i].witness];
         if (child->marks.items[i].side != NONE &&
             witness_phase(witness, event_ref_of(fork)) == NEVER)
             witness_fail(witness, FAULT_FORK);
@@ -113,7 +114,7 @@ static bool is_step(const struct event *event) {
 }
 
 /* A read may still see a write that stands later, until its segment ends. */
-static bool may_still_fail(const struct checker *checker, const struct witness *witness) {
+static bool may_still_fail(const struct checker *checker, const struct checked_witness *witness) {
     const struct segments *segments = &checker->reads.segments;
     if (witness->fault != FAULT_NONE || witness->unreached > 0)
         return witness->fault == FAULT_NONE;
@@ -158,7 +159,8 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static enum fault final_fault(const struct witness *witness, const struct program *program) {
+static enum fault final_fault(const struct checked_witness *witness,
+                              const struct program *program) {
     if (witness->fault != FAULT_NONE)
         return witness->fault;
     vector_each (side, &witness->sides)

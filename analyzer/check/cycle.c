@@ -9,7 +9,7 @@ bool can_block(const struct event *event) {
            !(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED));
 }
 
-static bool waits_for(const struct witness *witness, const struct program *program,
+static bool waits_for(const struct checked_witness *witness, const struct program *program,
                       const struct event *event, const struct event *next) {
     if (is_join(event))
         return event->id == next->thread;
@@ -21,7 +21,7 @@ static bool waits_for(const struct witness *witness, const struct program *progr
            event_is_request(next) && next->id == event->id && !request_is_for_reading(next);
 }
 
-bool cycle_blocks(const struct witness *witness, const struct program *program) {
+bool cycle_blocks(const struct checked_witness *witness, const struct program *program) {
     struct map threads = {0};
     size_t count = witness->sides.count;
     bool blocks = count >= 2;

@@ -8,6 +8,6 @@
 bool can_block(const struct event *event);
 
 /* The witness's sides and holds must be complete. */
-bool cycle_blocks(const struct witness *witness, const struct program *program);
+bool cycle_blocks(const struct checked_witness *witness, const struct program *program);
 
 #endif

@@ -16,7 +16,7 @@ static int compare_marks(const void *left, const void *right) {
 }
 
 /* Leaves out the steps that run nothing. */
-static void copy_steps(struct witness *witness, const struct finding *finding) {
+static void copy_steps(struct checked_witness *witness, const struct finding *finding) {
     for (size_t i = 0; i < finding->witness_length; i++)
         vector_push(&witness->steps, finding->witness[i]);
     vector_sort(&witness->steps, compare_steps);
@@ -29,7 +29,7 @@ static void copy_steps(struct witness *witness, const struct finding *finding) {
 }
 
 static void add_mark(struct schedules *schedules, uint32_t thread, struct mark mark) {
-    struct witness *witness = &schedules->witnesses.items[mark.witness];
+    struct checked_witness *witness = &schedules->witnesses.items[mark.witness];
     if (thread >= schedules->threads.count) {
         witness_fail(witness, FAULT_MALFORMED);
         return;
@@ -48,7 +48,7 @@ static void add_witness(struct schedules *schedules, const struct findings *find
                         size_t found) {
     const struct finding *finding = &findings->all.items[found];
     uint32_t index = (uint32_t)schedules->witnesses.count;
-    struct witness *witness = vector_slot(&schedules->witnesses, index);
+    struct checked_witness *witness = vector_slot(&schedules->witnesses, index);
     witness->finding = found;
     witness->is_race = finding->kind == FINDING_DATA_RACE;
     copy_steps(witness, finding);
@@ -115,36 +115,22 @@ void schedules_cross_marks(struct schedules *schedules, struct checked_thread *t
 }
 
 static size_t marks_below(const struct checked_thread *thread, uint32_t number) {
-    size_t low = 0, high = thread->marks.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (thread->marks.items[middle].number < number)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return first_index(i, 0, thread->marks.count, thread->marks.items[i].number >= number);
 }
 
-uint32_t witness_phase(const struct witness *witness, struct event_ref event) {
-    size_t low = 0, high = witness->steps.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        const struct witness_step *step = &witness->steps.items[middle];
-        if (pair_key(step->thread, step->through) < pair_key(event.thread, event.number))
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    bool found = low < witness->steps.count && witness->steps.items[low].thread == event.thread;
-    return found ? witness->steps.items[low].phase : NEVER;
+uint32_t witness_phase(const struct checked_witness *witness, struct event_ref event) {
+    const struct witness_step *steps = witness->steps.items;
+    size_t count = witness->steps.count;
+    uint64_t key = pair_key(event.thread, event.number);
+    size_t found = first_index(i, 0, count, pair_key(steps[i].thread, steps[i].through) >= key);
+    return found < count && steps[found].thread == event.thread ? steps[found].phase : NEVER;
 }
 
 static void check_edge(struct schedules *schedules, const struct mark *first,
                        const struct mark *end, struct event_ref cause, struct event_ref effect,
                        enum fault fault) {
     for (const struct mark *mark = first; mark < end; mark++) {
-        struct witness *witness = &schedules->witnesses.items[mark->witness];
+        struct checked_witness *witness = &schedules->witnesses.items[mark->witness];
         if (mark->phase != NEVER && (fault != FAULT_OPAQUE || witness->is_race) &&
             witness_phase(witness, cause) > witness_phase(witness, effect))
             witness_fail(witness, fault);

@@ -26,7 +26,7 @@ enum fault {
     FAULT_NOT_BLOCKED,
 };
 
-struct hold {
+struct final_hold {
     uint32_t lock, thread;
     bool shared;
 };
@@ -37,12 +37,12 @@ struct checked_side {
     struct event event; /* the request or join, once reached; number 0 if it was neither */
 };
 
-struct witness {
+struct checked_witness {
     size_t finding; /* an index */
     bool is_race;
     VECTOR(struct witness_step) steps; /* by thread, then phase; each runs further than the last */
     VECTOR(struct checked_side) sides;
-    VECTOR(struct hold) holds; /* after its last phase */
+    VECTOR(struct final_hold) holds; /* after its last phase */
     bool sides_conflict;
     size_t unreached; /* steps and sides */
     bool is_over;     /* the rest of the trace cannot matter to it */
@@ -71,7 +71,7 @@ struct checked_thread {
 };
 
 struct schedules {
-    VECTOR(struct witness) witnesses;
+    VECTOR(struct checked_witness) witnesses;
     VECTOR(struct checked_thread) threads;
     struct map allowances[2]; /* for all witnesses, and for races */
 };
@@ -100,9 +100,9 @@ static inline bool thread_matters(const struct checked_thread *thread) {
     return thread->passed < thread->marks.count;
 }
 
-uint32_t witness_phase(const struct witness *witness, struct event_ref event);
+uint32_t witness_phase(const struct checked_witness *witness, struct event_ref event);
 
-static inline void witness_fail(struct witness *witness, enum fault fault) {
+static inline void witness_fail(struct checked_witness *witness, enum fault fault) {
     if (witness->fault == FAULT_NONE)
         witness->fault = fault;
 }

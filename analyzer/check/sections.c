@@ -6,16 +6,16 @@ void sections_acquire(struct sections *sections, const struct event *event) {
     const struct checked_thread *thread = &sections->schedules->threads.items[event->thread];
     if (!thread_matters(thread))
         return;
-    struct hold hold = {event->id, event->thread, event->flags & EVENT_SHARED};
+    struct final_hold hold = {event->id, event->thread, event->flags & EVENT_SHARED};
     vector_slot(&sections->open, event->thread);
     vector_push(&sections->open.items[event->thread],
-                (struct section){hold, event->number, thread->passed});
+                (struct checked_section){hold, event->number, thread->passed});
 }
 
 /* `release` is 0 for a section that stays open. */
 static struct claim claim_of(const struct sections *sections, uint32_t index,
-                             const struct section *section, uint32_t release) {
-    const struct witness *witness = &sections->schedules->witnesses.items[index];
+                             const struct checked_section *section, uint32_t release) {
+    const struct checked_witness *witness = &sections->schedules->witnesses.items[index];
     uint32_t thread = section->hold.thread;
     return (struct claim){
         index, thread, witness_phase(witness, (struct event_ref){thread, section->acquire}),
@@ -29,9 +29,9 @@ static bool overlap(struct claim earlier, struct claim later) {
            later.release_phase >= earlier.acquire_phase;
 }
 
-static void check_against_claims(struct sections *sections, const struct section *section,
+static void check_against_claims(struct sections *sections, const struct checked_section *section,
                                  uint32_t release) {
-    struct hold hold = section->hold;
+    struct final_hold hold = section->hold;
     if (hold.lock >= sections->claims.count || sections->claims.items[hold.lock].count == 0)
         return;
     const typeof(*sections->claims.items) *claims = &sections->claims.items[hold.lock];
@@ -48,8 +48,8 @@ static void check_against_claims(struct sections *sections, const struct section
     }
 }
 
-static void add_claim(struct sections *sections, uint32_t witness, const struct section *section,
-                      uint32_t release) {
+static void add_claim(struct sections *sections, uint32_t witness,
+                      const struct checked_section *section, uint32_t release) {
     struct claim claim = claim_of(sections, witness, section, release);
     if (claim.acquire_phase == NEVER || claim.release_phase == 0)
         return;
@@ -59,7 +59,7 @@ static void add_claim(struct sections *sections, uint32_t witness, const struct 
         vector_push(&sections->schedules->witnesses.items[witness].holds, section->hold);
 }
 
-static void close_section(struct sections *sections, const struct section *section,
+static void close_section(struct sections *sections, const struct checked_section *section,
                           uint32_t release) {
     check_against_claims(sections, section, release);
     const struct checked_thread *thread = &sections->schedules->threads.items[section->hold.thread];

@@ -8,8 +8,8 @@
 
 #include "analyzer/check/schedules.h"
 
-struct section {
-    struct hold hold;
+struct checked_section {
+    struct final_hold hold;
     uint32_t acquire;
     size_t marks_passed; /* by its thread at the acquire */
 };
@@ -22,8 +22,8 @@ struct claim {
 
 struct sections {
     struct schedules *schedules;
-    VECTOR(VECTOR(struct section)) open; /* by thread */
-    VECTOR(VECTOR(struct claim)) claims; /* by lock */
+    VECTOR(VECTOR(struct checked_section)) open; /* by thread */
+    VECTOR(VECTOR(struct claim)) claims;         /* by lock */
     struct map outlived; /* (lock, thread) -> how many claims are of witnesses that it has left */
 };
 

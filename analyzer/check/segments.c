@@ -51,7 +51,7 @@ static void check_merged_sides(struct segments *segments, struct event_ref write
         const struct merged_side *side = &reader->merged_sides.items[i];
         if (side->rest.last < read.number)
             return;
-        struct witness *witness = &segments->schedules->witnesses.items[side->witness];
+        struct checked_witness *witness = &segments->schedules->witnesses.items[side->witness];
         if (side->rest.first <= read.number && witness_phase(witness, write) == NEVER)
             witness_fail(witness, FAULT_WRITER);
     }

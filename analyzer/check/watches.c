@@ -17,7 +17,8 @@ struct watch_list {
     size_t count, capacity;
 };
 
-static struct witness *witness_of(const struct watches *watches, const struct watch *watch) {
+static struct checked_witness *witness_of(const struct watches *watches,
+                                          const struct watch *watch) {
     return &watches->schedules->witnesses.items[watch->witness];
 }
 
@@ -63,7 +64,7 @@ static void add_watch(struct watches *watches, uint64_t line, struct watch watch
 void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
                   struct event_ref writer, struct event_ref spared) {
     vector_each (run, &reader->late) {
-        struct witness *witness = &watches->schedules->witnesses.items[run->witness];
+        struct checked_witness *witness = &watches->schedules->witnesses.items[run->witness];
         uint32_t writer_phase = writer.number != 0 ? witness_phase(witness, writer) : 0;
         if (writer_phase >= run->phase)
             continue;

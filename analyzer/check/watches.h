@@ -4,7 +4,7 @@
 #ifndef SNARL_CHECK_WATCHES_H
 #define SNARL_CHECK_WATCHES_H
 
-#include "analyzer/check/lines.h"
+#include "analyzer/check/pieces.h"
 #include "analyzer/check/schedules.h"
 
 struct watches {

@@ -5,7 +5,7 @@
 #include "analyzer/confirm/verdict.h"
 #include "analyzer/report/fields.h"
 #include "analyzer/triage/ids.h"
-#include "analyzer/triage/order.h"
+#include "analyzer/triage/sorting.h"
 #include "support/output.h"
 
 #include <errno.h>

@@ -9,7 +9,7 @@
 /* The text shows this many of a list's entries; the JSON has all. */
 enum { LIST_LIMIT = 20 };
 
-struct census {
+struct inventory {
     const struct trace_symbols *symbols;
     json_t *summary;
     uint64_t kinds[TRACE_KIND_COUNT];
@@ -17,70 +17,71 @@ struct census {
     struct map locks;
 };
 
-static json_t *string_at(const struct census *census, uint32_t string) {
-    return printable(trace_string(census->symbols, string));
+static json_t *string_at(const struct inventory *inventory, uint32_t string) {
+    return printable(trace_string(inventory->symbols, string));
 }
 
-static void count_thread(struct census *census, uint64_t thread) {
-    if (thread >= census->threads)
-        census->threads = thread + 1;
+static void count_thread(struct inventory *inventory, uint64_t thread) {
+    if (thread >= inventory->threads)
+        inventory->threads = thread + 1;
 }
 
-static void count_event(struct census *census, const struct trace_event *event) {
-    census->kinds[event->kind]++;
-    count_thread(census, event->thread);
+static void count_event(struct inventory *inventory, const struct trace_event *event) {
+    inventory->kinds[event->kind]++;
+    count_thread(inventory, event->thread);
     enum trace_operand operand = trace_operand_of(event->kind, event->flags);
     if (operand == OPERAND_THREAD)
-        count_thread(census, event->object);
+        count_thread(inventory, event->object);
     else if (operand == OPERAND_LOCK)
-        map_put(&census->locks, event->object, 1);
+        map_put(&inventory->locks, event->object, 1);
     else if (event->kind == TRACE_TIME)
-        census->microseconds = event->object;
+        inventory->microseconds = event->object;
     else if (event->kind == TRACE_PROCESS)
-        field_append(census->summary, "processes",
+        field_append(inventory->summary, "processes",
                      json_pack("{sIso}", "pid", (json_int_t)(event->object >> 32), "command",
-                               string_at(census, event->value)));
+                               string_at(inventory, event->value)));
     else if (event->kind == TRACE_LOST || event->kind == TRACE_LIMIT)
-        field_append(census->summary, event->kind == TRACE_LOST ? "gaps" : "limits",
-                     string_at(census, event->value));
+        field_append(inventory->summary, event->kind == TRACE_LOST ? "gaps" : "limits",
+                     string_at(inventory, event->value));
 }
 
-static bool count_events(struct census *census, struct trace_reader *reader, struct error *error) {
+static bool count_events(struct inventory *inventory, struct trace_reader *reader,
+                         struct error *error) {
     struct trace_batch batch;
     do {
         if (!trace_reader_next(reader, &batch, error))
             return false;
         for (size_t i = 0; i < batch.count; i++)
-            count_event(census, &batch.events[i]);
+            count_event(inventory, &batch.events[i]);
     } while (batch.count > 0);
     return true;
 }
 
-static void add_counts(const struct census *census) {
+static void add_counts(const struct inventory *inventory) {
     json_t *kinds = json_object();
     uint64_t events = 0;
     for (size_t kind = 0; kind < TRACE_KIND_COUNT; kind++) {
-        events += census->kinds[kind];
-        if (census->kinds[kind] > 0)
-            field_set_number(kinds, trace_kinds[kind].verb, census->kinds[kind]);
+        events += inventory->kinds[kind];
+        if (inventory->kinds[kind] > 0)
+            field_set_number(kinds, trace_kinds[kind].verb, inventory->kinds[kind]);
     }
-    field_set_number(census->summary, "events", events);
-    field_set_number(census->summary, "accesses",
-                     census->kinds[TRACE_READ] + census->kinds[TRACE_WRITE]);
-    field_set_number(census->summary, "threads", census->threads);
-    field_set_number(census->summary, "locks", census->locks.count);
-    field_set_number(census->summary, "sites", census->symbols->sites.count - 1);
-    if (census->microseconds > 0)
-        field_set(census->summary, "seconds", json_real((double)census->microseconds / 1e6));
-    field_set(census->summary, "kinds", kinds);
+    field_set_number(inventory->summary, "events", events);
+    field_set_number(inventory->summary, "accesses",
+                     inventory->kinds[TRACE_READ] + inventory->kinds[TRACE_WRITE]);
+    field_set_number(inventory->summary, "threads", inventory->threads);
+    field_set_number(inventory->summary, "locks", inventory->locks.count);
+    field_set_number(inventory->summary, "sites", inventory->symbols->sites.count - 1);
+    if (inventory->microseconds > 0)
+        field_set(inventory->summary, "seconds", json_real((double)inventory->microseconds / 1e6));
+    field_set(inventory->summary, "kinds", kinds);
 }
 
-static void add_modules(const struct census *census) {
-    for (size_t i = 1; i < census->symbols->modules.count; i++) {
-        const struct trace_module *module = &census->symbols->modules.items[i];
-        field_append(census->summary, "modules",
-                     json_pack("{sososb}", "path", string_at(census, module->path), "build_id",
-                               string_at(census, module->build_id), "instrumented",
+static void add_modules(const struct inventory *inventory) {
+    for (size_t i = 1; i < inventory->symbols->modules.count; i++) {
+        const struct trace_module *module = &inventory->symbols->modules.items[i];
+        field_append(inventory->summary, "modules",
+                     json_pack("{sososb}", "path", string_at(inventory, module->path), "build_id",
+                               string_at(inventory, module->build_id), "instrumented",
                                (module->flags & TRACE_INSTRUMENTED) != 0));
     }
 }
@@ -99,11 +100,11 @@ static bool summarize(json_t *summary, struct trace_reader *reader, const char *
     if (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode))
         field_set_number(summary, "bytes", (uint64_t)status.st_size);
 
-    struct census census = {.symbols = trace_reader_symbols(reader), .summary = summary};
-    bool counted = count_events(&census, reader, error);
-    add_counts(&census);
-    add_modules(&census);
-    map_free(&census.locks);
+    struct inventory inventory = {.symbols = trace_reader_symbols(reader), .summary = summary};
+    bool counted = count_events(&inventory, reader, error);
+    add_counts(&inventory);
+    add_modules(&inventory);
+    map_free(&inventory.locks);
     if (trace_reader_damage(reader) != NULL)
         field_append(summary, "gaps", printable(trace_reader_damage(reader)));
     field_set(summary, "complete", json_boolean(field_count(summary, "gaps") == 0));

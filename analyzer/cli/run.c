@@ -22,7 +22,7 @@ static const struct option run_options[] = {
 };
 
 /* A trace that is still on disk. */
-struct candidate {
+struct saved_trace {
     char *path;
     size_t run; /* from 0 */
 };
@@ -39,7 +39,7 @@ struct session {
 
     json_t *reports;
     json_t *shown; /* "id confidence" -> the first run that showed it */
-    VECTOR(struct candidate) candidates;
+    VECTOR(struct saved_trace) saved;
     size_t failed_runs;
     char *first_failure; /* what became of the program */
     bool only_hung;      /* in every run that failed */
@@ -48,7 +48,7 @@ struct session {
 /* With --trace, the file itself until a trace is worth keeping, and then FILE-RUN. */
 static char *choose_trace(const struct session *session, size_t run) {
     const char *named = session->named_trace;
-    if (named != NULL && session->candidates.count == 0)
+    if (named != NULL && session->saved.count == 0)
         return copy_string(named);
     if (named != NULL) {
         const char *dot = strrchr(basename(named), '.');
@@ -142,10 +142,10 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
         note_failure(session, report, status);
     if (report != NULL)
         json_array_append_new(session->reports, report);
-    bool is_named = session->named_trace != NULL && session->candidates.count == 0;
+    bool is_named = session->named_trace != NULL && session->saved.count == 0;
     bool is_last = run + 1 == session->repeat || recording_was_interrupted();
     if (report != NULL && (shows_something_new(session, report, run) || (is_named && is_last))) {
-        vector_push(&session->candidates, (struct candidate){path, run});
+        vector_push(&session->saved, (struct saved_trace){path, run});
         return true;
     }
     targets_drop(&session->confirming.targets, path);
@@ -169,7 +169,7 @@ static json_t *join_reports(const struct session *session) {
     if (session->repeat == 1)
         return json_incref(json_array_get(session->reports, 0));
     for (size_t run = 0, next = 0; run < json_array_size(session->reports); run++) {
-        if (next < session->candidates.count && session->candidates.items[next].run == run)
+        if (next < session->saved.count && session->saved.items[next].run == run)
             next++;
         else
             label_run(json_array_get(session->reports, run), run);
@@ -187,14 +187,14 @@ static bool is_worth_keeping(const struct session *session, const json_t *report
 
 static void settle_traces(const struct session *session, json_t *report) {
     json_t *kept = json_object();
-    vector_each (candidate, &session->candidates) {
-        bool is_named = session->named_trace != NULL && candidate == session->candidates.items;
-        if (!is_named && !is_worth_keeping(session, report, candidate->run)) {
-            unlink(candidate->path);
+    vector_each (saved, &session->saved) {
+        bool is_named = session->named_trace != NULL && saved == session->saved.items;
+        if (!is_named && !is_worth_keeping(session, report, saved->run)) {
+            unlink(saved->path);
             continue;
         }
-        scratch_keep(candidate->path);
-        json_t *path = printable(candidate->path);
+        scratch_keep(saved->path);
+        json_t *path = printable(saved->path);
         json_object_set(kept, string_of(path), json_true());
         json_decref(path);
     }
@@ -266,9 +266,9 @@ static int run_and_analyze(const struct arguments *arguments, struct error *erro
         going = run_once(&session, run, error) && !recording_was_interrupted();
     /* What earlier runs found is reported even if a later one could not be made. */
     int status = json_array_size(session.reports) > 0 ? conclude(&session, error) : EXIT_ERROR;
-    vector_each (candidate, &session.candidates)
-        deallocate(candidate->path);
-    vector_free(&session.candidates);
+    vector_each (saved, &session.saved)
+        deallocate(saved->path);
+    vector_free(&session.saved);
     json_decref(session.reports);
     json_decref(session.shown);
     deallocate(session.first_failure);

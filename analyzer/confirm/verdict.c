@@ -38,37 +38,37 @@ void verdict_happened(json_t *finding, unsigned runs, const json_t *hang) {
                                             "these accesses to the same memory at once."));
 }
 
-struct progress {
+struct stages {
     unsigned reached, count;
     const char *first_missed;
 };
 
-static void count_stage(struct progress *progress, const char *name, bool reached) {
+static void count_stage(struct stages *stages, const char *name, bool reached) {
     if (name == NULL)
         return;
-    progress->count++;
-    progress->reached += reached;
-    if (!reached && progress->first_missed == NULL)
-        progress->first_missed = name;
+    stages->count++;
+    stages->reached += reached;
+    if (!reached && stages->first_missed == NULL)
+        stages->first_missed = name;
 }
 
 void verdict_did_not_happen(json_t *finding, unsigned runs, const struct route *route,
                             const struct plan_outcome *outcome) {
-    struct progress progress = {0};
+    struct stages stages = {0};
     for (size_t i = 0; i < route->plan.step_count; i++)
-        count_stage(&progress, route->step_names[i], outcome->done[i]);
+        count_stage(&stages, route->step_names[i], outcome->done[i]);
     for (size_t i = 0; i < route->plan.seat_count; i++)
-        count_stage(&progress, route->seat_names[i], outcome->seated[i]);
+        count_stage(&stages, route->seat_names[i], outcome->seated[i]);
     json_t *confirmation = add_confirmation(finding, false, runs);
-    field_set_number(confirmation, "steps", progress.count);
-    field_set_number(confirmation, "steps_followed", progress.reached);
+    field_set_number(confirmation, "steps", stages.count);
+    field_set_number(confirmation, "steps_followed", stages.reached);
 
     struct text note = {0};
     text_printf(&note, "It did not happen in %u steered run%s. The first followed %u of %u steps%s",
-                runs, plural(runs), progress.reached, progress.count,
+                runs, plural(runs), stages.reached, stages.count,
                 json_object_get(finding, "witness") != NULL ? " of the witness" : "");
-    if (progress.first_missed != NULL)
-        text_printf(&note, ", and waited in vain for %s.", progress.first_missed);
+    if (stages.first_missed != NULL)
+        text_printf(&note, ", and waited in vain for %s.", stages.first_missed);
     else if (plan_is_race(&route->plan))
         text_add(&note, ", but the threads stood at different memory.");
     else

@@ -23,7 +23,7 @@ struct graph graph_reversed(const struct graph *graph) {
     return reversed;
 }
 
-struct visit {
+struct node_visit {
     uint32_t node, next_edge;
     uint32_t lowest; /* the lowest rank reached from here */
 };
@@ -33,14 +33,14 @@ struct tarjan {
     const struct graph *graph;
     uint32_t *ranks; /* 0 until visited, then 1 + the place in `open`, and NONE once closed */
     number_list open;
-    VECTOR(struct visit) path;
+    VECTOR(struct node_visit) path;
     uint32_t *components, component_count;
 };
 
 static void enter(struct tarjan *search, uint32_t node) {
     vector_push(&search->open, node);
     uint32_t rank = search->ranks[node] = (uint32_t)search->open.count;
-    vector_push(&search->path, (struct visit){node, search->graph->starts[node], rank});
+    vector_push(&search->path, (struct node_visit){node, search->graph->starts[node], rank});
 }
 
 static void close_component(struct tarjan *search, uint32_t rank) {
@@ -52,13 +52,13 @@ static void close_component(struct tarjan *search, uint32_t rank) {
     }
 }
 
-static void reach(struct visit *visit, uint32_t rank) {
+static void reach(struct node_visit *visit, uint32_t rank) {
     if (rank < visit->lowest)
         visit->lowest = rank;
 }
 
 static void step(struct tarjan *search) {
-    struct visit *visit = vector_last(&search->path);
+    struct node_visit *visit = vector_last(&search->path);
     if (visit->next_edge < search->graph->starts[visit->node + 1]) {
         uint32_t target = search->graph->targets[visit->next_edge++];
         if (search->ranks[target] == 0)

@@ -13,7 +13,7 @@ static bool pass_over(struct meeting *meeting, uint32_t index, uint32_t last) {
     struct seat *seat = &meeting->seats.items[index];
     if (seat->request->event.number > last)
         return true;
-    vector_push(&meeting->moves, (struct move){index, seat->request});
+    vector_push(&meeting->moves, (struct seat_move){index, seat->request});
     vector_push(&meeting->unchecked, index);
     seat->request = first_after(seat, last);
     return seat->request < seat->end;
@@ -56,7 +56,7 @@ bool meeting_enter(struct meeting *meeting, const struct strand *strand) {
 
 void meeting_leave(struct meeting *meeting) {
     while (meeting->moves.count > vector_last(&meeting->seats)->moves_before) {
-        struct move move = meeting->moves.items[--meeting->moves.count];
+        struct seat_move move = meeting->moves.items[--meeting->moves.count];
         meeting->seats.items[move.seat].request = move.from;
     }
     meeting->seats.count--;

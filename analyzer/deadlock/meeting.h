@@ -15,15 +15,15 @@ struct seat {
     size_t moves_before;
 };
 
-struct move {
+struct seat_move {
     uint32_t seat;
     const struct request *from;
 };
 
 struct meeting {
     VECTOR(struct seat) seats;
-    VECTOR(struct move) moves; /* to undo */
-    number_list unchecked;     /* seats that have moved */
+    VECTOR(struct seat_move) moves; /* to undo */
+    number_list unchecked;          /* seats that have moved */
     uint64_t steps;
 };
 

@@ -5,10 +5,10 @@
 #include "analyzer/deadlock/hangs.h"
 #include "support/text.h"
 
-static const struct verdict {
+static const struct misuse_meaning {
     enum finding_kind kind;
     const char *reason;
-} verdicts[MISUSE_CODE_COUNT] = {
+} meanings[MISUSE_CODE_COUNT] = {
     [MISUSE_WRITE_AFTER_WRITE] = {FINDING_DOUBLE_LOCK,
                                   "The thread already holds this lock, which is not recursive."},
     [MISUSE_READ_AFTER_WRITE] = {FINDING_DOUBLE_LOCK,
@@ -54,7 +54,7 @@ static void *start(struct analysis *analysis) {
 
 static void report_misuse(struct analysis *analysis, const struct event *event) {
     const struct misuse *misuse = analysis_misuse(analysis, event);
-    const struct verdict *verdict = &verdicts[misuse->code];
+    const struct misuse_meaning *meaning = &meanings[misuse->code];
     struct side sides[] = {
         {event_ref_of(event), event->site, misuse->lock, SIDE_CALL},
         {misuse->related, misuse->related_site, misuse->lock, SIDE_CONTEXT},
@@ -64,12 +64,12 @@ static void report_misuse(struct analysis *analysis, const struct event *event) 
     bool has_related = misuse->related.number != 0;
     if (is_omission && has_related)
         sides[0].event = misuse->related;
-    char *reason = format_string("%s%s", verdict->reason,
+    char *reason = format_string("%s%s", meaning->reason,
                                  misuse->hung ? " It waits for itself for ever." : "");
     analysis_report(analysis,
                     &(struct finding){
-                        .kind = verdict->kind,
-                        .confidence = verdict->kind == FINDING_API_MISUSE ? SUSPECTED : OBSERVED,
+                        .kind = meaning->kind,
+                        .confidence = meaning->kind == FINDING_API_MISUSE ? SUSPECTED : OBSERVED,
                         .sides = sides,
                         .side_count = has_related && !is_omission ? 2 : 1,
                         .address = event->address,

@@ -67,13 +67,14 @@ static void sort_by_component(struct request_groups *groups, const struct reques
     deallocate(starts);
 }
 
-struct tally {
+struct strand_size {
     uint64_t key; /* a strand's dependency and thread */
     uint32_t index, count;
 };
 
 static int by_key(const void *left, const void *right) {
-    return compare_numbers(((const struct tally *)left)->key, ((const struct tally *)right)->key);
+    return compare_numbers(((const struct strand_size *)left)->key,
+                           ((const struct strand_size *)right)->key);
 }
 
 /* Brings the requests of each strand together, by dependency and thread. Strands are far fewer than
@@ -81,13 +82,13 @@ static int by_key(const void *left, const void *right) {
 static void sort_into_strands(struct request_group *group, struct request *requests, size_t count) {
     struct map indexes = {0};
     uint32_t *strand_of = allocate(count, sizeof *strand_of);
-    VECTOR(struct tally) tallies = {0};
+    VECTOR(struct strand_size) tallies = {0};
     for (size_t i = 0; i < count; i++) {
         uint64_t key = pair_key(requests[i].dependency, requests[i].event.thread);
         strand_of[i] = (uint32_t)map_get(&indexes, key) - 1;
         if (strand_of[i] == NONE) {
             strand_of[i] = (uint32_t)tallies.count;
-            vector_push(&tallies, (struct tally){key, strand_of[i], 0});
+            vector_push(&tallies, (struct strand_size){key, strand_of[i], 0});
             map_put(&indexes, key, tallies.count);
         }
         vector_slot(&tallies, strand_of[i])->count++;

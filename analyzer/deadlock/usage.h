@@ -5,7 +5,7 @@
 #define SNARL_DEADLOCK_USAGE_H
 
 #include "analyzer/deadlock/lock_edges.h"
-#include "analyzer/deadlock/lock_tree.h"
+#include "analyzer/deadlock/lock_forest.h"
 #include "analyzer/engine.h"
 
 extern const struct engine lock_usage_engine;

@@ -12,18 +12,18 @@
 enum { STEP_BUDGET = 50 * 1000 * 1000, CYCLE_LENGTH_LIMIT = 8 };
 
 /* One way in which two locks nest, and all the traces that have it. */
-struct order {
+struct lock_order {
     uint32_t from, to;
     const json_t *details;
     number_list traces; /* rising */
 };
 
-struct search {
+struct order_search {
     json_t *report;
     const char *algorithm;
     json_t *lock_numbers; /* key -> node */
     struct map order_numbers;
-    VECTOR(struct order) orders;
+    VECTOR(struct lock_order) orders;
     VECTOR(number_list) leaving; /* by node: its orders that stay within its component */
     VECTOR(uint32_t) reached_by; /* by order: 1 + the order before it on the path, or 0 */
     uint64_t steps;
@@ -31,7 +31,7 @@ struct search {
     struct map reported; /* their hashes */
 };
 
-static uint32_t lock_number(struct search *search, const char *key) {
+static uint32_t lock_number(struct order_search *search, const char *key) {
     if (json_object_get(search->lock_numbers, key) == NULL)
         field_set_number(search->lock_numbers, key, json_object_size(search->lock_numbers));
     return (uint32_t)field_number(search->lock_numbers, key);
@@ -50,10 +50,10 @@ static uint64_t hash_side(const json_t *side) {
     return hash_combine(hash, hash_string(field_string(site, "function")));
 }
 
-static void add_order(struct search *search, const json_t *details, uint32_t trace) {
-    struct order order = {.from = lock_number(search, field_string(details, "from")),
-                          .to = lock_number(search, field_string(details, "to")),
-                          .details = details};
+static void add_order(struct order_search *search, const json_t *details, uint32_t trace) {
+    struct lock_order order = {.from = lock_number(search, field_string(details, "from")),
+                               .to = lock_number(search, field_string(details, "to")),
+                               .details = details};
     if (order.from == order.to || !json_is_object(json_object_get(details, "side")))
         return;
     uint64_t key =
@@ -66,11 +66,12 @@ static void add_order(struct search *search, const json_t *details, uint32_t tra
         vector_push(&search->orders, order);
         map_put(&search->order_numbers, key, search->orders.count);
     }
-    struct order *known = vector_slot(&search->orders, map_get(&search->order_numbers, key) - 1);
+    struct lock_order *known =
+        vector_slot(&search->orders, map_get(&search->order_numbers, key) - 1);
     vector_push(&known->traces, trace);
 }
 
-static void keep_orders_on_cycles(struct search *search) {
+static void keep_orders_on_cycles(struct order_search *search) {
     struct graph graph = {0};
     graph_add_nodes(&graph, json_object_size(search->lock_numbers));
     vector_each (order, &search->orders)
@@ -78,7 +79,7 @@ static void keep_orders_on_cycles(struct search *search) {
     graph_seal(&graph);
     uint32_t *components = graph_components(&graph, NULL);
     for (uint32_t i = 0; i < search->orders.count; i++) {
-        const struct order *order = &search->orders.items[i];
+        const struct lock_order *order = &search->orders.items[i];
         number_list *leaving = vector_slot(&search->leaving, order->from);
         if (components[order->from] != NONE && components[order->from] == components[order->to])
             vector_push(leaving, i);
@@ -87,7 +88,8 @@ static void keep_orders_on_cycles(struct search *search) {
     graph_free(&graph);
 }
 
-static bool share_gate(struct search *search, const struct order *left, const struct order *right) {
+static bool share_gate(struct order_search *search, const struct lock_order *left,
+                       const struct lock_order *right) {
     search->steps += field_count(left->details, "gates") * field_count(right->details, "gates");
     if (search->steps > STEP_BUDGET)
         return true;
@@ -97,18 +99,19 @@ static bool share_gate(struct search *search, const struct order *left, const st
     return false;
 }
 
-static bool blocks(const struct order *holder, const struct order *waiter) {
+static bool blocks(const struct lock_order *holder, const struct lock_order *waiter) {
     return !field_flag(waiter->details, "to_shared") || !field_flag(holder->details, "from_shared");
 }
 
-struct cycle {
-    const struct order *orders[CYCLE_LENGTH_LIMIT];
+struct order_cycle {
+    const struct lock_order *orders[CYCLE_LENGTH_LIMIT];
     size_t length;
 };
 
 /* The path that the search took to `last`, from its end backwards. */
-static struct cycle path_to(const struct search *search, uint32_t first, uint32_t last) {
-    struct cycle path = {0};
+static struct order_cycle path_to(const struct order_search *search, uint32_t first,
+                                  uint32_t last) {
+    struct order_cycle path = {0};
     for (;; last = search->reached_by.items[last] - 1) {
         path.orders[path.length++] = &search->orders.items[last];
         if (last == first)
@@ -116,7 +119,8 @@ static struct cycle path_to(const struct search *search, uint32_t first, uint32_
     }
 }
 
-static bool can_extend(struct search *search, const struct cycle *path, const struct order *next) {
+static bool can_extend(struct order_search *search, const struct order_cycle *path,
+                       const struct lock_order *next) {
     if (path->length == CYCLE_LENGTH_LIMIT || !blocks(next, path->orders[0]))
         return false;
     for (size_t i = 0; i < path->length; i++)
@@ -125,13 +129,13 @@ static bool can_extend(struct search *search, const struct cycle *path, const st
     return true;
 }
 
-static bool is_in_trace(const struct order *order, uint32_t trace) {
+static bool is_in_trace(const struct lock_order *order, uint32_t trace) {
     size_t found = first_index(i, 0, order->traces.count, order->traces.items[i] >= trace);
     return found < order->traces.count && order->traces.items[found] == trace;
 }
 
 /* If so, the analysis of that trace has judged it, and knew more. */
-static bool is_within_one_trace(struct search *search, const struct cycle *cycle) {
+static bool is_within_one_trace(struct order_search *search, const struct order_cycle *cycle) {
     search->steps += cycle->orders[0]->traces.count;
     vector_each (trace, &cycle->orders[0]->traces) {
         size_t inside = 1;
@@ -143,12 +147,12 @@ static bool is_within_one_trace(struct search *search, const struct cycle *cycle
     return false;
 }
 
-static const json_t *side_of(const struct order *order) {
+static const json_t *side_of(const struct lock_order *order) {
     return json_object_get(order->details, "side");
 }
 
 /* The number of a lock without a name means nothing in another trace. */
-static void add_requested_lock(struct text *text, const struct order *order) {
+static void add_requested_lock(struct text *text, const struct lock_order *order) {
     const json_t *lock = json_object_get(side_of(order), "lock");
     if (*field_string(lock, "name") != '\0') {
         text_add(text, field_string(lock, "label"));
@@ -160,7 +164,7 @@ static void add_requested_lock(struct text *text, const struct order *order) {
 }
 
 /* Over the set of lines, so that it does not matter where the cycle was entered. */
-static uint64_t hash_cycle(const struct cycle *cycle) {
+static uint64_t hash_cycle(const struct order_cycle *cycle) {
     struct map lines = {0};
     uint64_t sum = 0;
     for (size_t i = 0; i < cycle->length; i++) {
@@ -172,7 +176,7 @@ static uint64_t hash_cycle(const struct cycle *cycle) {
     return hash_combine(hash_string("across traces"), sum);
 }
 
-static json_t *describe_cycle(const struct search *search, const struct cycle *cycle,
+static json_t *describe_cycle(const struct order_search *search, const struct order_cycle *cycle,
                               uint64_t hash) {
     json_t *finding = json_object();
     finding_set_hash(finding, hash);
@@ -182,9 +186,9 @@ static json_t *describe_cycle(const struct search *search, const struct cycle *c
     const json_t *traces = json_object_get(search->report, "traces");
     struct text title = {0}, why = {0};
     for (size_t i = cycle->length; i-- > 0;) {
-        const struct order *order = cycle->orders[i];
+        const struct lock_order *order = cycle->orders[i];
         const char *trace = field_string(json_array_get(traces, order->traces.items[0]), "path");
-        const struct order *before = cycle->orders[(i + 1) % cycle->length];
+        const struct lock_order *before = cycle->orders[(i + 1) % cycle->length];
         bool is_first = title.count == 0;
         text_add(&title, is_first ? "" : i == 0 ? " and " : ", ");
         add_requested_lock(&title, before);
@@ -209,7 +213,7 @@ static json_t *describe_cycle(const struct search *search, const struct cycle *c
     return finding;
 }
 
-static void report_cycle(struct search *search, const struct cycle *cycle) {
+static void report_cycle(struct order_search *search, const struct order_cycle *cycle) {
     uint64_t hash = hash_cycle(cycle);
     if (map_get(&search->reported, hash) == 0)
         json_array_append_new(search->findings, describe_cycle(search, cycle, hash));
@@ -217,13 +221,13 @@ static void report_cycle(struct search *search, const struct cycle *cycle) {
 }
 
 /* Breadth first, for one of the shortest such cycles through this order. */
-static void search_from(struct search *search, uint32_t first) {
-    const struct order *start = &search->orders.items[first];
+static void search_from(struct order_search *search, uint32_t first) {
+    const struct lock_order *start = &search->orders.items[first];
     number_list queue = {0};
     vector_push(&queue, first);
     search->reached_by.items[first] = first + 1;
     for (size_t head = 0; head < queue.count && search->steps <= STEP_BUDGET; head++) {
-        struct cycle path = path_to(search, first, queue.items[head]);
+        struct order_cycle path = path_to(search, first, queue.items[head]);
         if (path.orders[0]->to == start->from) {
             if (!blocks(start, path.orders[0]) || is_within_one_trace(search, &path))
                 continue;
@@ -244,7 +248,7 @@ static void search_from(struct search *search, uint32_t first) {
     vector_free(&queue);
 }
 
-static void search_all(struct search *search) {
+static void search_all(struct order_search *search) {
     uint32_t trace_number = 0;
     field_each (trace, search->report, "traces") {
         field_each (details, trace, "lock_orders")
@@ -266,7 +270,7 @@ static void search_all(struct search *search) {
 
 json_t *cross_trace_cycles(json_t *report) {
     const json_t *analysis = json_object_get(report, "analysis");
-    struct search search = {
+    struct order_search search = {
         .report = report,
         .algorithm = field_contains(analysis, "algorithms", "locktree") ? "locktree" : "lockgraph",
         .lock_numbers = json_object(),

@@ -3,7 +3,7 @@
 #include "analyzer/merge/cross_trace.h"
 #include "analyzer/report/fields.h"
 #include "analyzer/triage/ids.h"
-#include "analyzer/triage/order.h"
+#include "analyzer/triage/sorting.h"
 #include "support/vector.h"
 
 #include <inttypes.h>

@@ -2,7 +2,7 @@
 
 #include "analyzer/policy/baseline.h"
 #include "analyzer/report/fields.h"
-#include "analyzer/triage/order.h"
+#include "analyzer/triage/sorting.h"
 #include "support/output.h"
 
 /* The findings stay in the report, to show what was accepted, but no longer fail. */

@@ -8,7 +8,7 @@
 /* Two accesses that may race. */
 struct access_pair {
     const struct lane *lanes[2]; /* the earlier one first */
-    struct access *accesses[2];
+    struct lane_access *accesses[2];
 };
 
 static inline struct event_ref pair_event(const struct access_pair *pair, size_t side) {

@@ -7,7 +7,7 @@
 
 enum { FREE_STEPS = 1 << 16, STEPS_PER_MOVE = 64 };
 
-enum verdict {
+enum risk {
     HARMLESS,
     RISKY, /* it may keep another move from ever running */
     BLOCKED,
@@ -18,7 +18,7 @@ struct choice {
     uint64_t next; /* the lowest rank that has not been tried */
 };
 
-struct search {
+struct schedule_search {
     struct schedule *schedule;
     struct script *script;
     bool keeps_order;
@@ -29,7 +29,7 @@ struct search {
     struct map visited;
 };
 
-static enum verdict judge_write(const struct search *search, const struct move *move) {
+static enum risk judge_write(const struct schedule_search *search, const struct move *move) {
     const struct cell_state *cell = &search->script->cells.items[move->object];
     const struct version *versions = search->script->versions.items;
     if (versions[cell->version].reads_left > 0)
@@ -39,7 +39,7 @@ static enum verdict judge_write(const struct search *search, const struct move *
     return versions[move->value].reads_left == 0 || cell->writes_left == 1 ? HARMLESS : RISKY;
 }
 
-static enum verdict judge_acquire(const struct search *search, const struct move *move) {
+static enum risk judge_acquire(const struct schedule_search *search, const struct move *move) {
     const struct cell_state *cell = &search->script->cells.items[move->object];
     if (cell->holders[false] > 0 || (!move->shared && cell->holders[true] > 0))
         return BLOCKED;
@@ -52,7 +52,7 @@ static enum verdict judge_acquire(const struct search *search, const struct move
     return rivals == itself ? HARMLESS : RISKY;
 }
 
-static enum verdict judge(const struct search *search, const struct move *move) {
+static enum risk judge(const struct schedule_search *search, const struct move *move) {
     switch (move->kind) {
     case MOVE_NEED: {
         const struct actor *source = &search->script->actors.items[move->object];
@@ -91,7 +91,7 @@ static void apply(struct script *script, struct move *move, bool forwards) {
     }
 }
 
-static void rewind_actor(struct search *search, struct turn turn) {
+static void rewind_actor(struct schedule_search *search, struct turn turn) {
     struct actor *actor = &search->script->actors.items[turn.actor];
     for (; actor->next > turn.first; search->moves_left++)
         apply(search->script, &actor->moves.items[--actor->next], false);
@@ -101,7 +101,7 @@ static uint64_t hash_turn(struct turn turn) {
     return hash_combine(turn.actor, turn.first);
 }
 
-static void rewind_to(struct search *search, size_t turns) {
+static void rewind_to(struct schedule_search *search, size_t turns) {
     while (search->schedule->turns.count > turns) {
         struct turn turn = search->schedule->turns.items[--search->schedule->turns.count];
         rewind_actor(search, turn);
@@ -110,7 +110,7 @@ static void rewind_to(struct search *search, size_t turns) {
 }
 
 /* Takes the actor's next turn unless one of its moves is worse than `worst`. */
-static bool take_turn(struct search *search, uint32_t index, enum verdict worst) {
+static bool take_turn(struct schedule_search *search, uint32_t index, enum risk worst) {
     struct actor *actor = &search->script->actors.items[index];
     struct turn turn = {index, (uint32_t)actor->next};
     search->schedule->steps++;
@@ -130,11 +130,11 @@ static bool take_turn(struct search *search, uint32_t index, enum verdict worst)
     return true;
 }
 
-static bool has_budget(const struct search *search) {
+static bool has_budget(const struct schedule_search *search) {
     return search->schedule->steps < search->budget;
 }
 
-static void take_harmless_turns(struct search *search) {
+static void take_harmless_turns(struct schedule_search *search) {
     for (bool moved = true; moved && has_budget(search);) {
         moved = false;
         vector_each (actor, &search->actors)
@@ -144,7 +144,7 @@ static void take_harmless_turns(struct search *search) {
 }
 
 /* The lowest rank from `first` on, or UINT64_MAX. An actor's rank is where its next move stood. */
-static uint64_t next_rank(const struct search *search, uint64_t first) {
+static uint64_t next_rank(const struct schedule_search *search, uint64_t first) {
     uint64_t best = UINT64_MAX;
     search->schedule->steps += search->actors.count;
     vector_each (index, &search->actors) {
@@ -159,7 +159,7 @@ static uint64_t next_rank(const struct search *search, uint64_t first) {
 }
 
 /* Goes on to a state that has not been visited, if the choice has one left. */
-static bool choose(struct search *search, struct choice *choice) {
+static bool choose(struct schedule_search *search, struct choice *choice) {
     rewind_to(search, choice->turns);
     for (uint64_t rank; (rank = next_rank(search, choice->next)) != UINT64_MAX;) {
         choice->next = rank + 1;
@@ -175,7 +175,7 @@ static bool choose(struct search *search, struct choice *choice) {
     return false;
 }
 
-static void search_depth_first(struct search *search) {
+static void search_depth_first(struct schedule_search *search) {
     VECTOR(struct choice) choices = {0};
     take_harmless_turns(search);
     vector_push(&choices, (struct choice){search->schedule->turns.count, 0});
@@ -189,11 +189,12 @@ static void search_depth_first(struct search *search) {
 }
 
 bool schedule_find(struct schedule *schedule, struct script *script) {
-    struct search search = {.schedule = schedule,
-                            .script = script,
-                            .keeps_order = true,
-                            .moves_left = script->move_count,
-                            .budget = FREE_STEPS + (uint64_t)STEPS_PER_MOVE * script->move_count};
+    struct schedule_search search = {.schedule = schedule,
+                                     .script = script,
+                                     .keeps_order = true,
+                                     .moves_left = script->move_count,
+                                     .budget = FREE_STEPS +
+                                               (uint64_t)STEPS_PER_MOVE * script->move_count};
     for (uint32_t i = 0; i < script->actors.count; i++)
         if (script->actors.items[i].moves.count > 0)
             vector_push(&search.actors, i);

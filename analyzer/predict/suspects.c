@@ -184,7 +184,7 @@ void suspects_access(struct suspects *suspects, const struct event *event, struc
     uint32_t index = lane_of(suspects, event);
     struct lane *lane = suspects_lane(suspects, index);
     vector_push(&suspects->accesses,
-                (struct access){
+                (struct lane_access){
                     .number = event->number,
                     .site = event->site,
                     .held = event->held,

@@ -8,7 +8,7 @@
 #include "analyzer/predict/timeline.h"
 
 /* Accesses are known by 1 + their index, lanes likewise, so that 0 is none. */
-struct access {
+struct lane_access {
     uint32_t number, site, held;
     uint32_t previous; /* in its lane */
     bool is_merged, is_suspect, is_racy;
@@ -67,7 +67,7 @@ struct lane_pair {
 
 struct suspects {
     struct locksets *locksets;
-    VECTOR(struct access) accesses;
+    VECTOR(struct lane_access) accesses;
     VECTOR(struct lane) lanes;
     VECTOR(struct suspect_variable) variables; /* one for each life */
     VECTOR(struct lane_pair) pairs;
@@ -92,7 +92,7 @@ void suspects_access(struct suspects *suspects, const struct event *event, struc
 /* Once all have come: lists the stretches. */
 void suspects_list(struct suspects *suspects);
 
-static inline struct access *suspects_get(const struct suspects *suspects, uint32_t access) {
+static inline struct lane_access *suspects_get(const struct suspects *suspects, uint32_t access) {
     return &suspects->accesses.items[access - 1];
 }
 

@@ -22,7 +22,7 @@ enum {
 struct sweep {
     struct proofs *proofs;
     struct cut *cut; /* closed, of what precedes `cut_access` */
-    const struct access *cut_access;
+    const struct lane_access *cut_access;
     uint64_t steps, budget;
 
     struct access_pair pair;
@@ -31,12 +31,13 @@ struct sweep {
     VECTOR(size_t) classes; /* the first of each, as an index into `earlier` */
 };
 
-static struct access *earlier_access(const struct sweep *sweep, size_t index) {
+static struct lane_access *earlier_access(const struct sweep *sweep, size_t index) {
     return suspects_get(&sweep->proofs->suspects, sweep->earlier.items[index]);
 }
 
 static bool are_alike(struct sweep *sweep, size_t left, size_t right) {
-    const struct access *first = earlier_access(sweep, left), *next = earlier_access(sweep, right);
+    const struct lane_access *first = earlier_access(sweep, left),
+                             *next = earlier_access(sweep, right);
     sweep->steps++;
     return first->site == next->site && first->held == next->held;
 }

@@ -6,8 +6,8 @@
  *
  * Only a read that races with its writer adds anything to happens-before. A relaxed load of a
  * relaxed store is no race, and so is no excuse for the races after it. */
+#include "analyzer/race/access_history.h"
 #include "analyzer/race/early_reads.h"
-#include "analyzer/race/history.h"
 #include "analyzer/replay/order.h"
 
 struct last_write {
@@ -17,7 +17,7 @@ struct last_write {
 
 struct shb {
     struct order order;
-    struct history history;
+    struct access_history history;
     VECTOR(struct last_write) last_writes;
     bool is_recording;
     struct early_reads early_reads;
@@ -54,7 +54,7 @@ static inline void check(struct shb *shb, const struct event *first, const struc
     bool races = false;
     for (const struct event *event = first; event < end; event++)
         if (event->flags & EVENT_CANDIDATE)
-            races |= history_add(&shb->history, event, *clock);
+            races |= access_history_add(&shb->history, event, *clock);
     if (unlikely(races) && shb->is_recording)
         early_reads_note(&shb->early_reads, &shb->history.races, *clock);
     for (const struct event *event = first; event < end; event++)
@@ -65,7 +65,7 @@ static inline void check(struct shb *shb, const struct event *first, const struc
 static bool consume(void *state, const struct event *events, size_t count) {
     struct shb *shb = state;
     for (const struct event *event = events, *next; event < events + count; event = next) {
-        history_look_ahead(&shb->history, event, events + count);
+        access_history_look_ahead(&shb->history, event, events + count);
         next = event + 1;
         if (event_is_variable(event)) {
             next = access_end(event, events + count);
@@ -85,7 +85,7 @@ static void clear(struct shb *shb) {
     vector_free(&shb->last_writes);
     early_reads_free(&shb->early_reads);
     order_free(&shb->order);
-    history_free(&shb->history);
+    access_history_free(&shb->history);
 }
 
 static unsigned finish(void *state) {

@@ -4,12 +4,12 @@
  * atomics leads from one to the other. Every pair of source lines with such accesses is reported.
  *
  * A race that this run's order of critical sections happened to hide is not seen. */
-#include "analyzer/race/history.h"
+#include "analyzer/race/access_history.h"
 #include "analyzer/replay/order.h"
 
 struct vclock {
     struct order order;
-    struct history history;
+    struct access_history history;
 };
 
 static void *start(struct analysis *analysis) {
@@ -22,11 +22,12 @@ static void *start(struct analysis *analysis) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct vclock *vclock = state;
     for (const struct event *event = events; event < events + count; event++) {
-        history_look_ahead(&vclock->history, event, events + count);
+        access_history_look_ahead(&vclock->history, event, events + count);
         if (!event_is_variable(event))
             order_step(&vclock->order, event);
         else if (event->flags & EVENT_CANDIDATE)
-            history_add(&vclock->history, event, *order_clock(&vclock->order, event->thread));
+            access_history_add(&vclock->history, event,
+                               *order_clock(&vclock->order, event->thread));
     }
     return true;
 }
@@ -35,14 +36,14 @@ static unsigned finish(void *state) {
     struct vclock *vclock = state;
     races_report(&vclock->history.races, (struct finding){.confidence = OBSERVED});
     order_free(&vclock->order);
-    history_free(&vclock->history);
+    access_history_free(&vclock->history);
     return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
     struct vclock *vclock = state;
     order_free(&vclock->order);
-    history_free(&vclock->history);
+    access_history_free(&vclock->history);
     deallocate(vclock);
 }
 

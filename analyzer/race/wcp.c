@@ -9,7 +9,7 @@
  *
  * Forks, joins, channels and opaque sections always order. The first report means a race or a
  * deadlock in some schedule, but there is no witness. */
-#include "analyzer/race/history.h"
+#include "analyzer/race/access_history.h"
 #include "analyzer/race/wcp_lock.h"
 #include "analyzer/replay/order.h"
 #include "support/hash.h"
@@ -34,7 +34,7 @@ struct wcp_thread {
 
 struct wcp {
     struct order happens_before;
-    struct history history;
+    struct access_history history;
     VECTOR(struct wcp_thread) threads;
     VECTOR(struct wcp_lock) locks;
     VECTOR(uint32_t) lives; /* how often each variable's number has been used */
@@ -94,7 +94,7 @@ static void check(struct wcp *wcp, const struct event *first, const struct event
             touch(wcp, thread, &thread->sections.items[i], event, *life);
     }
     for (const struct event *event = first; event < end; event++)
-        history_add(&wcp->history, event, thread->preceding);
+        access_history_add(&wcp->history, event, thread->preceding);
 }
 
 static void acquire(struct wcp *wcp, const struct event *event) {
@@ -198,7 +198,7 @@ static void synchronise(struct wcp *wcp, const struct event *event) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct wcp *wcp = state;
     for (const struct event *event = events, *next; event < events + count; event = next) {
-        history_look_ahead(&wcp->history, event, events + count);
+        access_history_look_ahead(&wcp->history, event, events + count);
         next = event + 1;
         if (event_is_variable(event)) {
             next = access_end(event, events + count);
@@ -237,7 +237,7 @@ static void destroy(void *state) {
     vector_free(&wcp->locks);
     vector_free(&wcp->lives);
     order_free(&wcp->happens_before);
-    history_free(&wcp->history);
+    access_history_free(&wcp->history);
     deallocate(wcp);
 }
 

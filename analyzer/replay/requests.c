@@ -9,12 +9,12 @@ void emit_misuse(struct replay *replay, struct thread *thread, struct misuse mis
 
 void begin_request(struct replay *replay, struct thread *thread, enum wait_cause cause,
                    const struct trace_event *call) {
-    thread->request = (struct request){true, cause, *call, replay->now};
+    thread->request = (struct blocking_call){true, cause, *call, replay->now};
 }
 
 void end_request(struct replay *replay, struct thread *thread, enum wait_cause cause, uint32_t id,
                  const struct trace_event *call) {
-    struct request *request = &thread->request;
+    struct blocking_call *request = &thread->request;
     /* A signal handler's calls may fall between a request and its answer. */
     if (!request->pending || request->cause != cause || request->call.object != call->object)
         return;

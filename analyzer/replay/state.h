@@ -14,7 +14,7 @@ struct hold {
 };
 
 /* A call that may block and has not returned. */
-struct request {
+struct blocking_call {
     bool pending;
     enum wait_cause cause;
     struct trace_event call;
@@ -34,7 +34,7 @@ struct thread {
     uint64_t base; /* of its process's addresses */
     VECTOR(struct hold) holds;
     size_t released_holds;
-    struct request request;
+    struct blocking_call request;
     uint64_t waited_with;  /* the mutex of its condition wait, or 0 */
     bool waited_in_opaque; /* the section that its condition wait left */
     uint64_t forgiven;     /* a lock that was taken from it, whose unlock is no second bug */
@@ -187,7 +187,7 @@ void emit_wait(struct replay *replay, struct thread *thread, uint32_t channel, u
 void emit_forward(struct replay *replay, struct thread *thread, uint32_t *channel, uint32_t source,
                   uint32_t site);
 
-/* signals.c */
+/* object_calls.c */
 void replay_object_call(struct replay *replay, struct thread *thread,
                         const struct trace_event *call);
 void check_condition_mutex(struct replay *replay, struct thread *thread, uint64_t mutex,

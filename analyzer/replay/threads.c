@@ -83,7 +83,7 @@ static void end_thread(struct replay *replay, struct thread *thread, uint32_t si
 
 static void join_thread(struct replay *replay, struct thread *thread, struct thread *child,
                         const struct trace_event *call) {
-    const struct request *request = &thread->request;
+    const struct blocking_call *request = &thread->request;
     bool requested = request->pending && request->cause == WAIT_JOIN;
     unsigned flags =
         (call->flags | (requested ? request->call.flags : 0U)) & (TRACE_TIMED | TRACE_TRY);

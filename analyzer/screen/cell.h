@@ -53,7 +53,7 @@ struct visit {
     uint32_t source_lock;
 };
 
-enum verdict { VERDICT_SHARED = 1, VERDICT_CANDIDATE = 2, VERDICT_HAS_SOURCE = 4 };
+enum cell_verdict { VERDICT_SHARED = 1, VERDICT_CANDIDATE = 2, VERDICT_HAS_SOURCE = 4 };
 
 static inline bool cells_equal(const struct cell *left, const struct cell *right) {
     return memcmp(left, right, sizeof *left) == 0;

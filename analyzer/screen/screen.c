@@ -23,7 +23,7 @@ struct line {
     struct cell all;
 };
 
-struct section {
+struct last_section {
     uint32_t entered; /* its thread's time at the latest acquire for writing */
     uint32_t began;   /* the same, of the section that `release` ended */
     bool was_opaque;
@@ -34,7 +34,7 @@ struct screen {
     struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
-    VECTOR(struct section) sections;
+    VECTOR(struct last_section) sections;
     struct shadow lines;
     VECTOR(struct cell *) spare_words;
     size_t split_lines;
@@ -98,7 +98,7 @@ static void follow_source(struct screen *screen, const struct visit *visit) {
     if (visit->source_lock == ATOMIC_LOCK)
         return;
     struct clock *clock = order_clock(&screen->order, visit->thread);
-    const struct section *section = vector_slot(&screen->sections, visit->source_lock);
+    const struct last_section *section = vector_slot(&screen->sections, visit->source_lock);
     struct event_ref release = section->release.event;
     if (release.thread == visit->source.thread && section->began <= visit->source.number &&
         visit->source.number <= release.number)
@@ -281,7 +281,7 @@ static void keep_marks(void *state, uint64_t key, void *cells) {
 }
 
 static inline void step_section(struct screen *screen, const struct event *event) {
-    struct section *section = vector_slot(&screen->sections, event->id);
+    struct last_section *section = vector_slot(&screen->sections, event->id);
     uint32_t *published = vector_slot(&screen->published, event->thread);
     if (event->kind == EVENT_RELEASE)
         *published = event->number;

@@ -81,7 +81,7 @@ static void count_guard(struct tally *tally, uint32_t lock, uint32_t site) {
     tally->guards[i].accesses++;
 }
 
-void census_count(struct census *census, const struct event *range, const struct hold *holds,
+void census_count(struct census *census, const struct event *range, const struct held_lock *holds,
                   size_t hold_count) {
     if (range->flags & (EVENT_FREES | EVENT_BY_CALL))
         return;

@@ -8,7 +8,7 @@
 #include "support/map.h"
 #include "support/vector.h"
 
-struct hold {
+struct held_lock {
     uint64_t position; /* of the acquire, in the recorded order */
     uint32_t lock, site, number;
     bool shared;
@@ -56,7 +56,7 @@ void census_pin(struct census *census, struct subject *subject);
 
 void census_allocate(struct census *census, const struct event *allocation);
 void census_forget(struct census *census, const struct event *range);
-void census_count(struct census *census, const struct event *range, const struct hold *holds,
+void census_count(struct census *census, const struct event *range, const struct held_lock *holds,
                   size_t hold_count);
 
 /* Whether census_count() has anything to do for this access. Call it for each. */

@@ -1,7 +1,7 @@
 #include "analyzer/triage/details.h"
 
 /* An event to look out for. All but `number` may be NULL. */
-struct watch {
+struct event_watch {
     uint32_t number;
     bool met;
     const struct finding *finding;
@@ -21,8 +21,8 @@ struct trail {
 struct thread_state {
     uint32_t next_number; /* of the next watch */
     size_t next_watch;
-    VECTOR(struct watch) watches; /* by number */
-    VECTOR(struct hold) holds;
+    VECTOR(struct event_watch) watches; /* by number */
+    VECTOR(struct held_lock) holds;
     struct trail *locking, *atomics; /* NULL unless a side of the thread wants them */
 };
 
@@ -50,7 +50,7 @@ static struct trail **trail_for(struct thread_state *thread, const struct findin
 }
 
 static struct thread_state *add_watch(struct details *details, struct event_ref event,
-                                      struct watch watch) {
+                                      struct event_watch watch) {
     if (event.number == 0 || event.thread >= details->threads.count)
         return NULL;
     watch.number = event.number;
@@ -75,13 +75,13 @@ static void watch_side(struct details *details, const struct finding *finding, s
     const struct side *side = &finding->sides[index];
     struct side_details *side_details = &found->sides[index];
     side_details->contested = contested_lock(finding, index);
-    struct thread_state *thread =
-        add_watch(details, side->event,
-                  (struct watch){.finding = finding,
-                                 .side = side,
-                                 .details = side_details,
-                                 .sighting = &side_details->at,
-                                 .subject = found->memory.address != 0 ? &found->memory : NULL});
+    struct thread_state *thread = add_watch(
+        details, side->event,
+        (struct event_watch){.finding = finding,
+                             .side = side,
+                             .details = side_details,
+                             .sighting = &side_details->at,
+                             .subject = found->memory.address != 0 ? &found->memory : NULL});
     struct trail **trail = thread != NULL ? trail_for(thread, finding) : NULL;
     if (trail != NULL && *trail == NULL)
         *trail = allocate(1, sizeof **trail);
@@ -89,7 +89,7 @@ static void watch_side(struct details *details, const struct finding *finding, s
         const struct lock_info *lock = &program->locks.items[side_lock(side)];
         side_details->lock.address = lock->address;
         census_add(&details->census, &side_details->lock);
-        add_watch(details, lock->made, (struct watch){.subject = &side_details->lock});
+        add_watch(details, lock->made, (struct event_watch){.subject = &side_details->lock});
         if (finding->kind == FINDING_STALL && map_get(&details->stalled_locks, side->object) == 0)
             map_put(&details->stalled_locks, side->object,
                     (uintptr_t)allocate(1, sizeof(struct stalled_lock)));
@@ -113,13 +113,13 @@ static void watch_finding(struct details *details, const struct finding *finding
     for (size_t i = 0; i < stops; i++) {
         const struct witness_step *step = &finding->witness[finding->witness_length - stops + i];
         add_watch(details, (struct event_ref){step->thread, step->through},
-                  (struct watch){.finding = finding, .sighting = &found->stops.items[i]});
+                  (struct event_watch){.finding = finding, .sighting = &found->stops.items[i]});
     }
 }
 
 static int compare_watches(const void *left, const void *right) {
-    return compare_numbers(((const struct watch *)left)->number,
-                           ((const struct watch *)right)->number);
+    return compare_numbers(((const struct event_watch *)left)->number,
+                           ((const struct event_watch *)right)->number);
 }
 
 static void aim(struct thread_state *thread) {
@@ -145,7 +145,7 @@ static void *start(struct analysis *analysis) {
 }
 
 /* One call can turn into several events with one number. The highest rank describes it. */
-static int rank(const struct watch *watch, const struct event *event) {
+static int rank(const struct event_watch *watch, const struct event *event) {
     enum side_role role = watch->side != NULL ? watch->side->role : SIDE_CONTEXT;
     switch (event->kind) {
     case EVENT_READ_RANGE:
@@ -165,7 +165,7 @@ static int rank(const struct watch *watch, const struct event *event) {
     }
 }
 
-static void note_surroundings(struct thread_state *thread, const struct watch *watch) {
+static void note_surroundings(struct thread_state *thread, const struct event_watch *watch) {
     struct side_details *side = watch->details;
     size_t count = thread->holds.count;
     /* A wait is told after the acquire that ended it. */
@@ -187,14 +187,14 @@ static void note_surroundings(struct thread_state *thread, const struct watch *w
     vector_push(&trail->awaiting, side);
 }
 
-static void note_holder(const struct details *details, const struct watch *watch) {
+static void note_holder(const struct details *details, const struct event_watch *watch) {
     const struct stalled_lock *lock = map_get_pointer(&details->stalled_locks, watch->side->object);
     if (lock != NULL && watch->finding->kind == FINDING_STALL)
         watch->details->holder =
             lock->last.thread != watch->side->event.thread ? lock->last : lock->previous;
 }
 
-static void meet(struct details *details, struct thread_state *thread, struct watch *watch,
+static void meet(struct details *details, struct thread_state *thread, struct event_watch *watch,
                  const struct event *event) {
     bool is_first = !watch->met;
     watch->met = true;
@@ -218,7 +218,7 @@ static void meet(struct details *details, struct thread_state *thread, struct wa
 static void meet_watches(struct details *details, struct thread_state *thread,
                          const struct event *event) {
     for (size_t i = thread->next_watch; i < thread->watches.count; i++) {
-        struct watch *watch = &thread->watches.items[i];
+        struct event_watch *watch = &thread->watches.items[i];
         if (watch->number > event->number)
             break;
         meet(details, thread, watch, event);
@@ -247,7 +247,7 @@ static void free_trail(struct trail *trail) {
 }
 
 static void drop_hold(struct thread_state *thread, uint32_t lock) {
-    struct hold *holds = thread->holds.items;
+    struct held_lock *holds = thread->holds.items;
     size_t place = thread->holds.count;
     while (place > 0 && holds[place - 1].lock != lock)
         place--;
@@ -261,8 +261,8 @@ static void drop_hold(struct thread_state *thread, uint32_t lock) {
 static void follow_lock(struct details *details, struct thread_state *thread,
                         const struct event *event) {
     if (event->kind == EVENT_ACQUIRE)
-        vector_push(&thread->holds, (struct hold){details->position, event->id, event->site,
-                                                  event->number, event->flags & EVENT_SHARED});
+        vector_push(&thread->holds, (struct held_lock){details->position, event->id, event->site,
+                                                       event->number, event->flags & EVENT_SHARED});
     else
         drop_hold(thread, event->id);
     struct stalled_lock *stalled = map_get_pointer(&details->stalled_locks, event->id);

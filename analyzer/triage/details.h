@@ -17,8 +17,8 @@ enum { HOLD_LIMIT = 16, NEARBY_LIMIT = 8, STOP_LIMIT = 12 };
 
 struct side_details {
     struct sighting at;
-    uint32_t contested;        /* the lock that the side before it in a cycle waits for, or NONE */
-    VECTOR(struct hold) holds; /* in the order taken: the contested one, and the latest */
+    uint32_t contested; /* the lock that the side before it in a cycle waits for, or NONE */
+    VECTOR(struct held_lock) holds; /* in the order taken: the contested one, and the latest */
     size_t more_holds;
     /* In their order, the thread's nearest acquires and releases if the finding is predicted, and
      * its nearest atomic accesses if it is an observed race. */

@@ -3,7 +3,7 @@
 
 enum { SPELT_OUT_LIMIT = 3 };
 
-struct cycle {
+struct cycle_shape {
     size_t length, joins, queued_writers, condition_waits;
     bool on_one_line;
 };
@@ -12,7 +12,7 @@ struct cycle {
 static uint32_t asking_line(const struct evidence *evidence, size_t index) {
     struct program *program = evidence->describer->program;
     const struct side_details *side = &evidence->details->sides[index];
-    const struct hold *hold = side_hold(side, side->contested);
+    const struct held_lock *hold = side_hold(side, side->contested);
     uint32_t site = evidence->finding->sides[index].site;
     uint32_t asked = site, taken = hold != NULL ? hold->site : 0;
     while (asked != 0 && taken != 0 &&
@@ -23,9 +23,9 @@ static uint32_t asking_line(const struct evidence *evidence, size_t index) {
     return program_line(program, asked != 0 ? asked : site);
 }
 
-static struct cycle measure(const struct evidence *evidence) {
+static struct cycle_shape measure(const struct evidence *evidence) {
     const struct finding *finding = evidence->finding;
-    struct cycle cycle = {.on_one_line = true};
+    struct cycle_shape cycle = {.on_one_line = true};
     for (size_t i = 0; i < finding->side_count; i++) {
         const struct side *side = &finding->sides[i];
         if (side->role == SIDE_CONTEXT)
@@ -50,7 +50,7 @@ static void spell_out(struct text *why, const struct evidence *evidence, size_t 
         if (said++ > 0)
             text_add(why, length == 2 ? ", while " : "; ");
         text_printf(why, "%s ", thread_label(evidence->describer, finding->sides[i].event.thread));
-        const struct hold *hold = side_hold(side, side->contested);
+        const struct held_lock *hold = side_hold(side, side->contested);
         if (hold != NULL)
             text_printf(why, "holds %s%s and ", lock_label(evidence->describer, hold->lock),
                         hold->shared ? " for reading" : "");
@@ -58,7 +58,7 @@ static void spell_out(struct text *why, const struct evidence *evidence, size_t 
     }
 }
 
-static const char *advice(const struct cycle *cycle) {
+static const char *advice(const struct cycle_shape *cycle) {
     if (cycle->joins == cycle->length)
         return "Let only one of them join the other";
     if (cycle->joins > 0)
@@ -74,7 +74,7 @@ static const char *advice(const struct cycle *cycle) {
 }
 
 void explain_cycle(struct text *why, const struct evidence *evidence) {
-    struct cycle cycle = measure(evidence);
+    struct cycle_shape cycle = measure(evidence);
     if (cycle.length <= SPELT_OUT_LIMIT)
         spell_out(why, evidence, cycle.length);
     else

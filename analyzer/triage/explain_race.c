@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-struct race {
+struct race_facts {
     struct describer *describer;
     const struct side_details *sides;
     const char *threads[2];
@@ -13,11 +13,11 @@ struct race {
 };
 
 static bool protects(const struct side_details *side, uint32_t lock) {
-    const struct hold *hold = side_hold(side, lock);
+    const struct held_lock *hold = side_hold(side, lock);
     return hold != NULL && (!hold->shared || side->at.event.kind == EVENT_READ_RANGE);
 }
 
-static bool explain_kinds(struct text *why, const struct race *race) {
+static bool explain_kinds(struct text *why, const struct race_facts *race) {
     for (int i = 0; i < 2; i++) {
         unsigned flags = race->sides[i].at.event.flags, other = race->sides[!i].at.event.flags;
         if (flags & EVENT_FREES) {
@@ -40,9 +40,9 @@ static bool explain_kinds(struct text *why, const struct race *race) {
     return false;
 }
 
-static bool explain_common_lock(struct text *why, const struct race *race) {
+static bool explain_common_lock(struct text *why, const struct race_facts *race) {
     vector_each (hold, &race->sides[0].holds) {
-        const struct hold *other = side_hold(&race->sides[1], hold->lock);
+        const struct held_lock *other = side_hold(&race->sides[1], hold->lock);
         if (other == NULL)
             continue;
         const char *lock = lock_label(race->describer, hold->lock);
@@ -61,7 +61,7 @@ static bool explain_common_lock(struct text *why, const struct race *race) {
     return false;
 }
 
-static bool explain_different_locks(struct text *why, const struct race *race) {
+static bool explain_different_locks(struct text *why, const struct race_facts *race) {
     const struct side_details *sides = race->sides;
     if (sides[0].holds.count == 0 || sides[1].holds.count == 0)
         return false;
@@ -80,7 +80,7 @@ static const struct guard *usual_guard(const struct tally *tally) {
     return best;
 }
 
-static bool explain_guard(struct text *why, const struct race *race) {
+static bool explain_guard(struct text *why, const struct race_facts *race) {
     const struct guard *guard = usual_guard(race->tally);
     if (guard == NULL)
         return false;
@@ -113,7 +113,7 @@ static bool explain_guard(struct text *why, const struct race *race) {
     return true;
 }
 
-static void explain_missing_lock(struct text *why, const struct race *race) {
+static void explain_missing_lock(struct text *why, const struct race_facts *race) {
     for (int i = 0; i < 2; i++) {
         if (race->sides[i].holds.count > 0) {
             text_printf(why, "%s holds %s here, but %s does not", race->threads[i],
@@ -135,12 +135,12 @@ void explain_race(struct text *why, const struct evidence *evidence) {
         text_add(why, "No one lock guards all accesses to this variable");
         return;
     }
-    struct race race = {evidence->describer,
-                        evidence->details->sides,
-                        {thread_label(evidence->describer, finding->sides[0].event.thread),
-                         thread_label(evidence->describer, finding->sides[1].event.thread)},
-                        &evidence->details->memory.tally,
-                        finding->confidence};
+    struct race_facts race = {evidence->describer,
+                              evidence->details->sides,
+                              {thread_label(evidence->describer, finding->sides[0].event.thread),
+                               thread_label(evidence->describer, finding->sides[1].event.thread)},
+                              &evidence->details->memory.tally,
+                              finding->confidence};
     if (!explain_kinds(why, &race) && !explain_common_lock(why, &race) &&
         !explain_different_locks(why, &race) && !explain_guard(why, &race))
         explain_missing_lock(why, &race);

@@ -64,7 +64,7 @@ static uint64_t make_example(struct example *example, struct program *program) {
          lock != NONE && example->details.holds.count < HELD_LIMIT;
          lock = lockset_next(program->locksets, dependency->held, lock + 1)) {
         bool shared = lockset_mode(program->locksets, dependency->held, lock) == HOLD_SHARED;
-        vector_push(&example->details.holds, (struct hold){.lock = lock, .shared = shared});
+        vector_push(&example->details.holds, (struct held_lock){.lock = lock, .shared = shared});
         hash += hash_combine(hash_origin(program, lock), shared);
     }
     example->details.more_holds =
@@ -105,8 +105,8 @@ static void choose_examples(struct orders *orders) {
 }
 
 static int oldest_first(const void *left, const void *right) {
-    return compare_numbers(((const struct hold *)left)->number,
-                           ((const struct hold *)right)->number);
+    return compare_numbers(((const struct held_lock *)left)->number,
+                           ((const struct held_lock *)right)->number);
 }
 
 static void meet_request(struct orders *orders, const struct event *event) {
@@ -216,7 +216,7 @@ static json_t *describe_example(const struct orders *orders, struct describer *d
 }
 
 static json_t *gates_of(const struct orders *orders, const struct example *example,
-                        const struct hold *from) {
+                        const struct held_lock *from) {
     json_t *gates = json_array();
     vector_each (hold, &example->details.holds)
         if (hold != from && !hold->shared)

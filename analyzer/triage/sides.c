@@ -149,7 +149,7 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
         text_add_event_action(text, describer, &at->event);
 }
 
-const struct hold *side_hold(const struct side_details *side, uint32_t lock) {
+const struct held_lock *side_hold(const struct side_details *side, uint32_t lock) {
     vector_each (hold, &side->holds)
         if (hold->lock == lock)
             return hold;

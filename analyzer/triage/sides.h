@@ -20,6 +20,6 @@ void text_add_event_action(struct text *text, struct describer *describer,
                            const struct event *event);
 
 /* The side's hold of that lock, or NULL. */
-const struct hold *side_hold(const struct side_details *side, uint32_t lock);
+const struct held_lock *side_hold(const struct side_details *side, uint32_t lock);
 
 #endif

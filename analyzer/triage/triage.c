@@ -2,7 +2,7 @@
 
 #include "analyzer/triage/explain.h"
 #include "analyzer/triage/ids.h"
-#include "analyzer/triage/order.h"
+#include "analyzer/triage/sorting.h"
 #include "analyzer/triage/witness.h"
 #include "support/hash.h"
 

@@ -73,7 +73,7 @@ static const struct sighting *find_nearby(const struct side_details *side, enum 
 
 /* The section in which the side holds that lock. */
 static void add_held_section(struct story *story, const struct side_details *side, uint32_t lock) {
-    const struct hold *hold = side_hold(side, lock);
+    const struct held_lock *hold = side_hold(side, lock);
     if (hold == NULL)
         return;
     struct sighting acquire = {.event = {.thread = side->at.event.thread,

@@ -1,6 +1,6 @@
 /* The lock profile, graph and trees, and the orders that are compared between traces. */
 #include "analyzer/deadlock/lock_edges.h"
-#include "analyzer/deadlock/lock_tree.h"
+#include "analyzer/deadlock/lock_forest.h"
 #include "analyzer/report/fields.h"
 #include "analyzer/triage/lock_report.h"
 #include "tests/unit/analyzed.h"

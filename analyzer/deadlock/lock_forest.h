@@ -1,7 +1,7 @@
 /* Each thread's lock tree: a lock hangs below the latest one that the thread still held when it
  * took it. Only the first threads, and the first nodes of each, are kept. */
-#ifndef SNARL_DEADLOCK_LOCK_TREE_H
-#define SNARL_DEADLOCK_LOCK_TREE_H
+#ifndef SNARL_DEADLOCK_LOCK_FOREST_H
+#define SNARL_DEADLOCK_LOCK_FOREST_H
 
 #include "analyzer/replay/event.h"
 #include "support/map.h"

@@ -1,6 +1,6 @@
 /* The order of a report's findings: the surest first, then by kind, place and id. */
-#ifndef SNARL_TRIAGE_ORDER_H
-#define SNARL_TRIAGE_ORDER_H
+#ifndef SNARL_TRIAGE_SORTING_H
+#define SNARL_TRIAGE_SORTING_H
 
 #include <jansson.h>
 

@@ -1,4 +1,4 @@
-#include "analyzer/triage/order.h"
+#include "analyzer/triage/sorting.h"
 
 #include "analyzer/finding.h"
 #include "analyzer/report/fields.h"

@@ -1,4 +1,4 @@
-#include "analyzer/deadlock/lock_tree.h"
+#include "analyzer/deadlock/lock_forest.h"
 
 #include "support/hash.h"
 

@@ -1,6 +1,6 @@
 /* The checker sees memory as lines of 64 bytes, so that one word has a bit for each byte. */
-#ifndef SNARL_CHECK_LINES_H
-#define SNARL_CHECK_LINES_H
+#ifndef SNARL_CHECK_PIECES_H
+#define SNARL_CHECK_PIECES_H
 
 #include "analyzer/replay/event.h"
 

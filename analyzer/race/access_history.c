@@ -1,8 +1,8 @@
-#include "analyzer/race/history.h"
+#include "analyzer/race/access_history.h"
 
 #include "support/hash.h"
 
-uint32_t history_find_label(struct history *history, const struct event *event) {
+uint32_t access_history_find_label(struct access_history *history, const struct event *event) {
     uint32_t line = program_line(analysis_program(history->races.analysis), event->site);
     uint64_t key = pair_key(line, access_kind_of(event));
     if (map_get(&history->line_labels, key) == 0)
@@ -33,7 +33,7 @@ static void grow(struct variable_history *variable) {
     deallocate(old);
 }
 
-struct access_set *history_find_set(struct variable_history *variable, uint32_t label) {
+struct access_set *access_history_find_set(struct variable_history *variable, uint32_t label) {
     struct access_set *set = probe(variable, label);
     if (set != NULL && set->newest.label == label)
         return set;
@@ -42,7 +42,8 @@ struct access_set *history_find_set(struct variable_history *variable, uint32_t 
     return probe(variable, label);
 }
 
-void history_add_races(struct history *history, const struct event *event, struct past past) {
+void access_history_add_races(struct access_history *history, const struct event *event,
+                              struct past past) {
     const struct variable_history *variable = &history->variables.items[event->id];
     for (size_t i = 0; i < variable->capacity; i++) {
         struct access_set *set = &variable->by_label[i];
@@ -54,7 +55,7 @@ void history_add_races(struct history *history, const struct event *event, struc
     }
 }
 
-void history_forget(struct variable_history *variable) {
+void access_history_forget(struct variable_history *variable) {
     frontier_clear(&variable->frontier);
     for (size_t i = 0; i < variable->capacity; i++)
         access_set_clear(&variable->by_label[i]);
@@ -62,9 +63,9 @@ void history_forget(struct variable_history *variable) {
     *variable = (struct variable_history){0};
 }
 
-void history_free(struct history *history) {
+void access_history_free(struct access_history *history) {
     vector_each (variable, &history->variables)
-        history_forget(variable);
+        access_history_forget(variable);
     vector_free(&history->variables);
     vector_free(&history->site_labels);
     map_free(&history->line_labels);
