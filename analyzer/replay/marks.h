@@ -5,6 +5,8 @@
 
 #include "analyzer/replay/shadow.h"
 
+#include <stdbool.h>
+
 /* A line is an aligned run of words. Shadow memory with a cell per line is indexed by
  * line_key(address), as if lines were words. */
 enum { LINE_WORDS = 16, LINE_SIZE = LINE_WORDS * WORD_SIZE };

@@ -209,6 +209,13 @@ static void the_screen_keeps_what_may_race(void **state) {
                                          "- B: lock 0x80, read 0x14 4, unlock 0x80, read 0x20 8"));
 }
 
+static void a_race_outlives_the_end_of_its_process(void **state) {
+    (void)state;
+    assert_findings(ADDRESSED "- A: process 1 a, fork B, write 0x10 8\n- B: write 0x10 8\n"
+                              "- A: process-end 0, write 0x20 8\n- B: write 0x20 8",
+                    NULL, "observed data-race 3,4; observed data-race 5,6");
+}
+
 static void named_variables_outlive_a_process(void **state) {
     (void)state;
     assert_findings("- A: process 1 a, write x\n- C: process 2 parent A c forked, process-end 0\n"
@@ -237,6 +244,7 @@ int main(void) {
         cmocka_unit_test(variables_are_split_where_accesses_differ),
         cmocka_unit_test(the_screen_passes_correct_idioms),
         cmocka_unit_test(the_screen_keeps_what_may_race),
+        cmocka_unit_test(a_race_outlives_the_end_of_its_process),
         cmocka_unit_test(named_variables_outlive_a_process),
         cmocka_unit_test(a_forked_child_inherits_benign_memory),
     };
