@@ -8,8 +8,7 @@
 enum {
     RECORDER_ENDED_HANG = 124,
     RECORDER_FAILED = 125,
-    RECORDER_CANNOT_EXECUTE = 126,
-    RECORDER_NOT_FOUND = 127,
+    RECORDER_NOT_FOUND = 127, /* the last of its failures */
 };
 
 /* Replaces this process. `arguments` ends in NULL. Returns only on failure. */

@@ -1,7 +1,7 @@
 /* Channel numbers, which are used again so that engines' tables stay small. */
 #include "analyzer/replay/state.h"
 
-uint32_t channel_new(struct replay *replay) {
+static uint32_t channel_new(struct replay *replay) {
     uint32_t channel = replay->channels.count > 0 ? (uint32_t)replay->channels.count : 1;
     if (replay->free_channels.count > 0)
         channel = replay->free_channels.items[--replay->free_channels.count];

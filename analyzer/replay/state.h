@@ -176,7 +176,6 @@ void leak_locks(struct replay *replay, struct thread *thread);
 void inherit_locks(struct replay *replay, struct thread *child, const struct thread *parent);
 
 /* channels.c */
-uint32_t channel_new(struct replay *replay);
 /* Takes 0 too. */
 void channel_drop(struct replay *replay, uint32_t *channel);
 /* Makes the channel if it is 0. */
