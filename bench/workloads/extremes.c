@@ -65,7 +65,7 @@ static pthread_t start(void *(*body)(void *), long index, int detach_state) {
 }
 
 static void start_and_join(long first, long count, void *(*body)(void *)) {
-    pthread_t *threads = allocate(count, sizeof *threads);
+    pthread_t *threads = allocate((size_t)count, sizeof *threads);
     for (long i = 0; i < count; i++)
         threads[i] = start(body, first + i, PTHREAD_CREATE_JOINABLE);
     for (long i = 0; i < count; i++)
@@ -109,12 +109,12 @@ static void *count_between_barriers(void *index) {
 }
 
 static void live(void) {
-    pthread_barrier_init(&barrier, NULL, size);
+    pthread_barrier_init(&barrier, NULL, (unsigned)size);
     start_and_join(0, size, count_between_barriers);
 }
 
 static void share_counters(void *(*body)(void *)) {
-    counters = allocate(size, sizeof *counters);
+    counters = allocate((size_t)size, sizeof *counters);
     for (long i = 0; i < size; i++)
         pthread_mutex_init(&counters[i].lock, NULL);
     start_and_join(0, SHARERS, body);

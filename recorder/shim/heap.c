@@ -31,7 +31,11 @@ static bool malloc_is_overridden(void) {
 
 /* Memory that is reused unseen gives false races, which the report should explain. */
 static bool allocator_goes_unseen(void *allocator) {
-    return malloc_is_overridden() || module_of(shim_find_real(OPERATOR_NEW, NULL)) == allocator;
+    struct suspension suspension = thread_suspend(); /* a failed lookup allocates */
+    bool unseen =
+        malloc_is_overridden() || module_of(shim_find_real(OPERATOR_NEW, NULL)) == allocator;
+    thread_resume(&suspension);
+    return unseen;
 }
 
 __attribute__((constructor)) static void check_allocator(void) {

@@ -20,7 +20,9 @@ class Event(NamedTuple):
 @functools.cache
 def program(name: str, instrument: bool = True, compiler: str = "gcc") -> Path:
     folder = Path(tempfile.mkdtemp(dir=BUILT.name))
-    return build(SOURCES / f"{name}.c", folder, "-I", ROOT, compiler=compiler, instrument=instrument)
+    return build(
+        SOURCES / f"{name}.c", folder, "-I", ROOT, compiler=compiler, instrument=instrument
+    )
 
 
 def record_in(folder: Path, *arguments: object, stdin: str = "") -> Result:
