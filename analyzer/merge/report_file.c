@@ -71,7 +71,7 @@ static const char *flaw_of_shard(const json_t *report) {
 
 static const char *flaw_of_report(json_t *report) {
     if (!json_is_integer(json_object_get(report, "schema")))
-        return "it has no whole number as its \"schema\"";
+        return "it has no \"schema\" that is a whole number";
     if (!json_is_boolean(json_object_get(report, "complete")))
         return "it does not say whether it is \"complete\"";
     if (!json_is_array(json_object_get(report, "findings")))
