@@ -1,6 +1,7 @@
 #include "recorder/collector/census.h"
 
 #include "support/hash.h"
+#include "support/text.h"
 #include "traceformat/bounds.h"
 
 #include <errno.h>

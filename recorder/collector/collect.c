@@ -1,5 +1,6 @@
 #include "recorder/collector/collect.h"
 
+#include "recorder/collector/hangs.h"
 #include "recorder/collector/launch.h"
 #include "recorder/collector/merge.h"
 #include "recorder/collector/steering.h"
@@ -85,8 +86,8 @@ static void watch_for_deadlocks(struct collection *collection) {
     const struct trace_symbols *symbols = &collection->stream->symbols;
     struct text story = {0};
     struct process *process;
-    while ((process = watch_find_deadlock(&collection->translator->watch,
-                                          collection->census->threads.items, symbols, &story))) {
+    while ((process = find_hung_process(&collection->translator->watch,
+                                        collection->census->threads.items, symbols, &story))) {
         bool ends = !collection->options->no_kill && !collection->options->pauses;
         complain("deadlock in process %d (%s)%s", (int)process->pid,
                  trace_string(symbols, process->command), ends ? "; ending it" : "");

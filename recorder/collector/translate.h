@@ -6,6 +6,7 @@
 #include "recorder/channel.h"
 #include "recorder/collector/census.h"
 #include "recorder/symbols/symbolizer.h"
+#include "support/text.h"
 
 /* In place of a site: its accesses are left out. */
 #define UNWANTED_SITE UINT32_MAX

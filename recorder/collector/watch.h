@@ -1,18 +1,14 @@
-/* The watch for threads that really deadlock.
- *
- * It follows what each thread holds and waits for. A thread is stuck if it has waited for a while,
- * without a time-out, for a thread that is stuck itself or that ended holding the lock. A wait on
- * a condition counts as one for its mutex, since it cannot return without that. Where there
- * is no such cycle, a process may still have come to a standstill. */
+/* Follows what each thread holds and waits for, so that hangs can be found. */
 #ifndef SNARL_RECORDER_COLLECTOR_WATCH_H
 #define SNARL_RECORDER_COLLECTOR_WATCH_H
 
 #include "support/map.h"
-#include "support/text.h"
-#include "traceformat/symbols.h"
+#include "support/vector.h"
+#include "traceformat/event.h"
+
+#include <stdbool.h>
 
 struct thread;
-struct process;
 
 enum { RECENT_HOLDS = 8 };
 
@@ -70,9 +66,7 @@ static inline bool watched_takes_quickly(struct watched *watched, const struct t
     return true;
 }
 
-/* A process with a deadlock that was not returned before, or NULL. Adds a line to `story` for each
- * of the first few threads in it. `threads` are all threads, by number. */
-struct process *watch_find_deadlock(struct watch *watch, struct thread *const *threads,
-                                    const struct trace_symbols *symbols, struct text *story);
+/* Leaves in `threads` only those that hold or wait, none of them stuck. */
+void watch_forget_idle(struct watch *watch);
 
 #endif

@@ -1,5 +1,6 @@
 /* The watch finds the threads that can never go on, and no others. */
 #include "recorder/collector/census.h"
+#include "recorder/collector/hangs.h"
 #include "traceformat/reader.h"
 
 #include <setjmp.h>
@@ -38,8 +39,8 @@ static size_t stuck_after(const char *scenario, uint64_t microseconds) {
     watch.now = microseconds;
     struct text story = {0};
     const struct trace_symbols *symbols = trace_reader_symbols(reader);
-    bool found = watch_find_deadlock(&watch, by_number, symbols, &story) != NULL;
-    assert_null(watch_find_deadlock(&watch, by_number, symbols, &story));
+    bool found = find_hung_process(&watch, by_number, symbols, &story) != NULL;
+    assert_null(find_hung_process(&watch, by_number, symbols, &story));
     size_t count = 0;
     for (size_t i = 0; i < THREADS; i++) {
         count += threads[i].watched.is_stuck;
