@@ -13,6 +13,8 @@ enum {
     COMPRESSION_LEVEL = 1,
     /* Shorter matches cost more time than they save space. */
     SHORTEST_MATCH = 7,
+    /* Repeats lie close together, and a table of 2 to this power stays in the fastest cache. */
+    MATCH_TABLE_BITS = 10,
     /* Each zstd block has its own code table, which a shorter run of bytes does not repay. */
     SHORTEST_BLOCK = 512,
     SYMBOL_CHUNK_TARGET = 1 << 20,
@@ -119,6 +121,7 @@ struct trace_writer *trace_writer_open(int descriptor, const char *name, uint32_
     } else {
         ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
         ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_minMatch, SHORTEST_MATCH);
+        ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_hashLog, MATCH_TABLE_BITS);
         write_out(writer, &header, sizeof header);
     }
     if (report(writer, error))

@@ -37,39 +37,23 @@ ALWAYS_INLINE bool join_range(struct slot *slot, uint64_t start, uint64_t size) 
     return start + size <= end || grow_range(slot, open_size, end, start + size - end);
 }
 
-ALWAYS_INLINE bool fits_line(uint64_t start, uint64_t size) {
-    return start % LINE_BYTES + size <= LINE_BYTES;
-}
-
-ALWAYS_INLINE uint64_t line_bits(uint64_t start, uint64_t size) {
-    return UINT64_MAX >> (LINE_BYTES - size) << start % LINE_BYTES;
-}
-
-ALWAYS_INLINE struct filter_line *filter_line(struct log *log, uint64_t start) {
-    return &log->filter[start / LINE_BYTES % FILTER_LINES];
-}
-
-ALWAYS_INLINE bool is_filtered(struct log *log, enum trace_kind kind, uint64_t start,
+ALWAYS_INLINE bool is_filtered(struct log *log, enum trace_kind kind, uintptr_t address,
                                uint64_t size) {
-    const struct filter_line *line = filter_line(log, start);
-    return line->address == start / LINE_BYTES && fits_line(start, size) &&
-           (line_bits(start, size) & ~(kind == TRACE_READ ? line->read : line->rewritten)) == 0;
+    const struct byte_set *set = kind == TRACE_READ ? &log->filter.read : &log->filter.rewritten;
+    return is_run(address, size) && byte_set_has(set, address + log->filter_tag, size);
 }
 
 /* Enters an access in the filter. Returns whether it writes a byte for the second time. */
-ALWAYS_INLINE bool enter_in_filter(struct log *log, enum trace_kind kind, uint64_t start,
+ALWAYS_INLINE bool enter_in_filter(struct log *log, enum trace_kind kind, uintptr_t address,
                                    uint64_t size) {
-    struct filter_line *line = filter_line(log, start);
-    if (line->address != start / LINE_BYTES)
-        *line = (struct filter_line){.address = start / LINE_BYTES};
-    uint64_t bits = line_bits(start, size);
+    uint64_t start = address + log->filter_tag, bits = run_bits(address, size);
     if (kind == TRACE_READ) {
-        line->read |= bits;
+        byte_set_add(&log->filter.read, start, bits);
         return false;
     }
-    uint64_t again = line->written & bits;
-    line->rewritten |= again;
-    line->written |= bits;
+    uint64_t again = byte_set_add(&log->filter.written, start, bits);
+    if (again != 0)
+        byte_set_add(&log->filter.rewritten, start, again);
     return again != 0;
 }
 
@@ -100,13 +84,13 @@ ALWAYS_INLINE void append_any(struct log *log, struct slot *slot, enum trace_kin
     bool touches = touches_last(slot, start);
     bool repeats = touches && start + size <= (slot->end & ~CLOSED);
     unsigned flags = touches ? TRACE_MERGED : 0;
-    if (fits_line(start, size) && (repeats || !is_short_segment(log))) {
+    if (is_run(address, size) && (repeats || !is_short_segment(log))) {
         /* The earlier access may not have gone into the filter. */
         if (repeats)
-            enter_in_filter(log, kind, start, size);
+            enter_in_filter(log, kind, address, size);
         if (repeats && kind == TRACE_READ)
             return;
-        if (enter_in_filter(log, kind, start, size) && (repeats || !touches))
+        if (enter_in_filter(log, kind, address, size) && (repeats || !touches))
             flags = TRACE_REPEATED;
     }
     append(log, slot, kind, flags, address, size);
@@ -131,7 +115,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     struct slot *slot = slot_find(log, caller);
     log_reserve(log);
     uint64_t start = address + log->tag;
-    if (!join_range(slot, start, size) && !is_filtered(log, kind, start, size))
+    if (!join_range(slot, start, size) && !is_filtered(log, kind, address, size))
         append_any(log, slot, kind, address, size);
     if (thread->ignored & UNFILTERED)
         log_forget_accesses(log);
@@ -177,9 +161,11 @@ ALWAYS_INLINE void access_apart(enum trace_kind kind, uintptr_t address, uint64_
                                 access_path *again) {
     struct log *log = &thread->log;
     uint64_t start = address + log->tag;
+    /* The program is about to use it, and its cache miss can overlap with those of the filter. */
+    __builtin_prefetch((const void *)address);
     bool is_lone = is_short_segment(log) && !touches_last(slot, start);
     bool continues = start + CLOSED == slot->end && is_short_segment(log);
-    if (!is_lone && !continues && is_filtered(log, kind, start, size))
+    if (!is_lone && !continues && is_filtered(log, kind, address, size))
         return;
     if (!is_lone || !occupy_for_access(thread, address))
         return again(address, size, caller, thread, slot);

@@ -4,7 +4,22 @@
 
 #include <string.h>
 
-enum { LIVENESS_CHECK_MICROSECONDS = 100000 };
+enum {
+    LIVENESS_CHECK_MICROSECONDS = 100000,
+    /* A wide filter may take 1.5 MB more, so only so many threads of a process get one. */
+    WIDE_FILTERS = 8,
+};
+
+static void set_filter_span(struct filter *filter, uint64_t span) {
+    filter->read.span_mask = filter->written.span_mask = filter->rewritten.span_mask = span - 1;
+}
+
+static void widen_filter(struct filter *filter) {
+    if (filter->read.span_mask < WIDE_SPAN - 1 &&
+        __atomic_load_n(&process.wide_filters, __ATOMIC_RELAXED) < WIDE_FILTERS &&
+        __atomic_fetch_add(&process.wide_filters, 1, __ATOMIC_RELAXED) < WIDE_FILTERS)
+        set_filter_span(filter, WIDE_SPAN);
+}
 
 void log_forget_sites(struct log *log) {
     if (log->has_sites) {
@@ -26,14 +41,18 @@ void log_open(struct log *log, struct ring *ring, struct thread *thread) {
     log->held_stripe = NULL;
     log->is_nested = log->needs_stamp = false;
     log->load_epoch++;
+    if (log->filter.read.span_mask == 0)
+        set_filter_span(&log->filter, NARROW_SPAN);
     log_forget_accesses(log);
 }
 
 void log_restart_tags(struct log *log) {
     for (size_t i = 0; i < RING_SITES; i++)
         log->slots[i] = (struct slot){.key = log->slots[i].key};
-    memset(log->filter, 0, sizeof log->filter);
-    log->tag = TAG_STEP;
+    byte_set_clear(&log->filter.read);
+    byte_set_clear(&log->filter.written);
+    byte_set_clear(&log->filter.rewritten);
+    log->tag = log->filter_tag = TAG_STEP;
 }
 
 static uint32_t unread_records(const struct log *log, uint32_t tail) {
@@ -58,7 +77,9 @@ static void wait_for_collector(struct log *log, uint32_t most_unread) {
 static void start_part_if_full(struct log *log) {
     if (log->position < log->part_end)
         return;
-    log_forget_accesses(log);
+    log_close_ranges(log);
+    if (log->position - log->segment_start >= RING_RECORDS)
+        widen_filter(&log->filter);
     /* The collector must have read beyond the part that is about to be overwritten. */
     wait_for_collector(log, RING_RECORDS - RING_PART - 1);
     if (unread_records(log, __atomic_load_n(&log->ring->tail, __ATOMIC_RELAXED)) >=

@@ -2,20 +2,15 @@
 #ifndef SNARL_RECORDER_SHIM_LOG_H
 #define SNARL_RECORDER_SHIM_LOG_H
 
+#include "recorder/shim/byte_set.h"
 #include "recorder/shim/session.h"
 
 #pragma GCC visibility push(hidden)
 
-enum {
-    PREFETCH_BYTES = 512,
-    FILTER_LINES = 4096,
-    LINE_BYTES = 64,
-    UNWIND_STEPS = 8192,
-    REMEMBERED_LOADS = 16
-};
+enum { PREFETCH_BYTES = 512, LINE_BYTES = 64, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
 
-/* Addresses in the tables have the log's `tag` added, which changes with each segment. That
- * empties the tables without touching them. */
+/* Addresses in the slots and the filter have a tag added. A new tag empties the table without
+ * touching it. */
 #define TAG_STEP (2 * TRACE_ADDRESS_LIMIT)
 
 /* Added to a slot's `end` if its bytes have an exact record, which cannot grow. */
@@ -28,10 +23,9 @@ struct slot {
     uint32_t *size; /* in their record */
 };
 
-/* The bytes of a line of memory that this segment has logged, one bit each. */
-struct filter_line {
-    uint64_t address;
-    uint64_t read, written, rewritten;
+/* The bytes that this segment has logged. */
+struct filter {
+    struct byte_set read, written, rewritten;
 };
 
 struct remembered_load {
@@ -43,9 +37,10 @@ struct remembered_load {
 
 /* The kernel zeroes a log in the child of a fork. */
 struct log {
-    uint64_t tag;
+    uint64_t tag;        /* of the slots: changes with each segment and each part of the ring */
+    uint64_t filter_tag; /* changes with each segment */
     uint64_t position;
-    uint64_t segment_start; /* the position at which the tag last changed */
+    uint64_t segment_start; /* its position */
     uint64_t limit;         /* at this position, appending takes the slow path */
     uintptr_t busy;         /* the stack pointer of the call that is using the log, or 0 */
     struct ring *ring;      /* NULL after a fork */
@@ -63,8 +58,8 @@ struct log {
 
     struct remembered_load loads[REMEMBERED_LOADS];
     _Alignas(64) struct slot slots[RING_SITES];
-    struct filter_line filter[FILTER_LINES];
     uint64_t unwind_steps[UNWIND_STEPS];
+    struct filter filter;
 };
 
 /* Starts on a ring that was just claimed. */
@@ -81,10 +76,15 @@ void log_text(struct log *log, const char *text, size_t length);
 /* Waits until the collector has read everything. */
 void log_drain(struct log *log);
 
-static inline void log_forget_accesses(struct log *log) {
-    log->segment_start = log->position;
+static inline void log_close_ranges(struct log *log) {
     if (unlikely(__builtin_add_overflow(log->tag, TAG_STEP, &log->tag)))
         log_restart_tags(log);
+}
+
+static inline void log_forget_accesses(struct log *log) {
+    log_close_ranges(log);
+    log->segment_start = log->position;
+    log->filter_tag = log->tag;
 }
 
 /* Makes room for one record, waiting for the collector if need be. This may change the tag. */

@@ -25,6 +25,7 @@ extern struct process {
     uint32_t id;                                           /* 0 until it is announced */
     uint32_t pid;
     uint32_t starting_threads;          /* created, but not yet running */
+    uint32_t wide_filters;              /* see log.c */
     struct thread *threads[RING_LIMIT]; /* by ring, kept for the ring's next thread */
 } process;
 

@@ -160,14 +160,31 @@ def segments(trace: list[Event], base: int) -> list[Segment]:
     return found
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_filter_keeps_what_the_format_promises(tmp_path: Path, seed: int) -> None:
+@pytest.mark.parametrize(
+    "scene, seed", [("random_runs", 1), ("random_runs", 2), ("random_runs", 3), ("long_runs", 4)]
+)
+def test_the_filter_keeps_what_the_format_promises(tmp_path: Path, scene: str, seed: int) -> None:
     runs = []
     for options in ["--"], ["--no-filter"]:
-        result = record_in(tmp_path, *options, program("accesses"), "random_runs", seed)
+        result = record_in(tmp_path, *options, program("accesses"), scene, seed)
         trace = events(tmp_path)
         runs.append((len(trace), segments(trace, int(result.stdout, 16))))
     (few, filtered), (many, exact) = runs
-    assert 2 * few < many and len(filtered) == len(exact) > 50
+    assert few < many - 8000 and len(filtered) == len(exact) > 3
     for (read, written, again), (all_read, all_written, all_again) in zip(filtered, exact):
         assert (read, written) == (all_read, all_written) and again >= all_again
+
+
+def test_repeats_are_left_out_however_long_the_segment(tmp_path: Path) -> None:
+    record_in(tmp_path, program("accesses"), "scatter", 12)
+    info = json.loads(run(SNARL, "info", "--format", "json", tmp_path / "trace.snarl").stdout)
+    cells = 1 << 16
+    assert cells <= info["kinds"]["read"] < 2 * cells <= info["kinds"]["write"] < 3 * cells
+
+
+@pytest.mark.parametrize("option", ["--", "--no-filter"])
+def test_the_same_variables_race_with_and_without_the_filter(tmp_path: Path, option: str) -> None:
+    record_in(tmp_path, option, program("accesses"), "hidden_races", 1)
+    findings = analyze("-a", "vclock", tmp_path / "trace.snarl")["findings"]
+    names = {finding["variable"]["name"].split("+")[0].split("[")[0] for finding in findings}
+    assert names == {"written_after_reads", "read_after_unlock", "swept"}
