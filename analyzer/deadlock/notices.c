@@ -14,7 +14,8 @@ void notices_step(struct notices *notices, struct order *order, const struct loc
                   const struct event *event) {
     if (event->kind == EVENT_RELEASE)
         *vector_slot(&notices->released, event->thread) = event->id + 1;
-    else if (event->kind == EVENT_SIGNAL && (event->flags & EVENT_WEAK))
+    else if (event->kind == EVENT_SIGNAL && (event->flags & EVENT_WEAK) &&
+             !(event->flags & EVENT_REFUSAL))
         give_notice(notices, *order_clock(order, event->thread), sets, event);
     else if (event->kind == EVENT_ACQUIRE && (event->flags & EVENT_OPAQUE) &&
              event->id < notices->by_lock.count)

@@ -82,6 +82,7 @@ static char *describe(const struct program *program, const struct side *earlier,
         [NEED_SEMAPHORE] = "the semaphore waited for",
         [NEED_BARRIER] = "the barrier",
         [NEED_CONDITION] = "the condition waited for",
+        [NEED_REFUSAL] = "the failed try",
         [NEED_OPAQUE_SECTION] = "the lock around code without instrumentation",
         [NEED_WRITE] = "the flag or other value read",
     };

@@ -171,7 +171,7 @@ static enum need_kind kind_of_wait(const struct event *event) {
     if (event->kind == EVENT_ACQUIRE)
         return NEED_OPAQUE_SECTION;
     if (event->flags & EVENT_WEAK)
-        return NEED_CONDITION;
+        return event->flags & EVENT_REFUSAL ? NEED_REFUSAL : NEED_CONDITION;
     if (event->flags & EVENT_SEMAPHORE)
         return NEED_SEMAPHORE;
     return event->flags & EVENT_BARRIER ? NEED_BARRIER : NEED_SIGNAL;

@@ -56,7 +56,7 @@ void needs_settle(struct needs *needs, uint32_t thread, size_t first);
 static inline struct need need_at(uint32_t number, uint32_t site, enum need_kind kind) {
     uint32_t kept_site = site >> NEED_SITE_BITS == 0 ? site : 0;
     return (struct need){
-        .number = number, .site = kept_site & ((1U << NEED_SITE_BITS) - 1), .kind = kind & 7};
+        .number = number, .site = kept_site & ((1U << NEED_SITE_BITS) - 1), .kind = kind & 15};
 }
 
 void needs_free(struct needs *needs);

@@ -15,18 +15,19 @@ enum need_kind {
     NEED_SEMAPHORE,
     NEED_BARRIER,
     NEED_CONDITION,
+    NEED_REFUSAL,
     NEED_OPAQUE_SECTION,
     NEED_WRITE,
 };
 
-enum { NEED_SITE_BITS = 28 };
+enum { NEED_SITE_BITS = 27 };
 
 /* The event `number` of its thread cannot run without `source`. */
 struct need {
     uint32_t number;
     struct event_ref source; /* for a thread of NONE, the index of a clock of several events */
     uint32_t site : NEED_SITE_BITS;
-    uint32_t kind : 3;
+    uint32_t kind : 4;
     uint32_t blurred : 1; /* the source may have happened up to the end of its blurred span */
 };
 

@@ -6,9 +6,9 @@
  * Every ordering besides locks, forks and joins goes through a channel.
  *
  * An event is known by its thread and its number, which are the same in every pass whatever is
- * asked for. Numbers rise within a thread, from 1, with gaps. The events that one access or
- * allocation turns into share a number, and come together. Any event that is not a plain access
- * ends its thread's segment (see traceformat/event.h). */
+ * asked for. Numbers rise within a thread, from 1, with gaps. The events that one access,
+ * allocation or acquire turns into share a number, and come together. Any event that is not a plain
+ * access ends its thread's segment (see traceformat/event.h). */
 #ifndef SNARL_REPLAY_EVENT_H
 #define SNARL_REPLAY_EVENT_H
 
@@ -88,10 +88,11 @@ enum lock_flags {
 };
 
 enum channel_flags {
-    EVENT_WEAK = 1,        /* a condition's signal: it binds predictions, never happens-before */
+    EVENT_WEAK = 1,        /* as a condition's signal: binds predictions, never happens-before */
     EVENT_FROM_ATOMIC = 2, /* implied by the reads-from edges of atomic accesses */
     EVENT_SEMAPHORE = 4,   /* this and the next only say what to call it */
     EVENT_BARRIER = 8,
+    EVENT_REFUSAL = 16, /* weak, from an acquire to a try that failed. Not in the first pass */
 };
 
 enum wait_cause { WAIT_LOCK, WAIT_JOIN, WAIT_SEMAPHORE, WAIT_CONDITION, WAIT_BARRIER, WAIT_OTHER };

@@ -62,6 +62,8 @@ static inline void drop_hold(struct replay *replay, struct thread *thread, struc
 ALWAYS_INLINE void open_section(struct replay *replay, struct thread *thread, struct object *lock,
                                 unsigned flags, uint32_t site) {
     emit(replay, thread, EVENT_ACQUIRE, flags, lock->lock, lock->address, site);
+    if (unlikely(lock->refuses))
+        signal_acquire(replay, thread, lock, site);
     uint32_t before = thread->held;
     thread->held = lockset_with(replay->program->locksets, before, lock->lock,
                                 flags & EVENT_SHARED ? HOLD_SHARED : HOLD_EXCLUSIVE);

@@ -14,6 +14,8 @@ struct object *new_lock(struct replay *replay, const struct thread *thread, uint
                                .made_site = call->site,
                                .type = lock->type,
                                .initialised = call->kind == TRACE_LOCK_INIT};
+    else if (lock->lock < replay->program->locks.count)
+        lock->refuses = replay->program->locks.items[lock->lock].refuses;
     return lock;
 }
 
@@ -47,6 +49,8 @@ void retire_lock(struct replay *replay, struct thread *thread, struct object *lo
     if (!lock->destroyed)
         emit(replay, thread, EVENT_RETIRE, 0, lock->lock, lock->address, site);
     channel_drop(replay, &lock->channel);
+    if (lock->refuses)
+        channel_drop(replay, vector_slot(&replay->refusal_channels, lock->lock));
     lock->destroyed = true;
 }
 

@@ -167,6 +167,8 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
 
 void replay_lock_failed(struct replay *replay, struct thread *thread,
                         const struct trace_event *call) {
+    if (!(call->flags & TRACE_REFUSED))
+        note_refusal(replay, thread, call);
     if (call->flags & TRACE_TRY)
         return;
     struct object *lock = need_lock(replay, thread, call);

@@ -35,6 +35,7 @@ struct object {
             uint32_t hold;     /* an index into the owner's holds */
             uint32_t touchers; /* a bit for each low-numbered thread that has used it */
             bool abandoned;    /* its owner ended without unlocking */
+            bool refuses;      /* as in its lock_info */
         };
         struct {
             uint32_t waiters;

@@ -22,6 +22,7 @@ struct lock_info {
     uint32_t made_site;
     uint8_t type; /* trace_lock_type, with its flags */
     bool initialised;
+    bool refuses; /* some try or timed call fails because another thread holds it */
 };
 
 struct process_info {

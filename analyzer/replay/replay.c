@@ -32,6 +32,7 @@ void replay_free(struct replay *replay) {
     vector_free(&replay->misuses);
     vector_free(&replay->channels);
     vector_free(&replay->free_channels);
+    vector_free(&replay->refusal_channels);
     vector_free(&replay->site_flags);
     map_free(&replay->kernel_channels);
     objects_free(&replay->objects);

@@ -26,6 +26,13 @@ struct arrival {
     uint32_t channel;
 };
 
+/* The section that made a try fail. A thread that spins hears of it once. */
+struct refusal {
+    uint32_t lock; /* 1 + its number */
+    uint32_t holder;
+    struct event_ref last_release;
+};
+
 struct thread {
     uint32_t id;
     uint32_t number; /* of its last event */
@@ -39,6 +46,7 @@ struct thread {
     bool waited_in_opaque; /* the section that its condition wait left */
     uint64_t forgiven;     /* a lock that was taken from it, whose unlock is no second bug */
 
+    struct refusal last_refusal;
     VECTOR(struct arrival) arrivals;
     uint32_t release_fence, acquire_fence; /* channels, or 0 */
 
@@ -77,7 +85,8 @@ struct replay {
     VECTOR(struct channel) channels; /* 0 is not used */
     VECTOR(uint32_t) free_channels;
     struct map kernel_channels;
-    VECTOR(uint8_t) site_flags; /* of their innermost frames */
+    VECTOR(uint32_t) refusal_channels; /* by lock */
+    VECTOR(uint8_t) site_flags;        /* of their innermost frames */
 };
 
 static inline struct event *emit_numbered(struct replay *replay, const struct thread *thread,
@@ -174,6 +183,12 @@ void retire_lock(struct replay *replay, struct thread *thread, struct object *lo
                  enum misuse_code misuse, uint32_t site);
 void leak_locks(struct replay *replay, struct thread *thread);
 void inherit_locks(struct replay *replay, struct thread *child, const struct thread *parent);
+
+/* refusals.c */
+/* Right after each acquire of a lock that `refuses`. */
+void signal_acquire(struct replay *replay, struct thread *thread, const struct object *lock,
+                    uint32_t site);
+void note_refusal(struct replay *replay, struct thread *thread, const struct trace_event *call);
 
 /* channels.c */
 /* Takes 0 too. */

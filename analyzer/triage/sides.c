@@ -46,6 +46,8 @@ static const char *channel_action(const struct event *event) {
         return signals ? "reaches a barrier" : "passes a barrier";
     if (event->flags & EVENT_SEMAPHORE)
         return signals ? "posts a semaphore" : "passes a semaphore";
+    if (event->flags & EVENT_REFUSAL)
+        return signals ? "takes a lock" : "fails to get a lock";
     if (event->flags & EVENT_WEAK)
         return signals ? "signals a condition" : "wakes from a condition wait";
     if (event->flags & EVENT_FROM_ATOMIC)

@@ -39,6 +39,31 @@ static void a_deadlock_may_need_sections_to_swap(void **state) {
     assert_findings(trace, "reorder", "predicted potential-deadlock 2,4");
 }
 
+static void a_failed_try_stays_after_the_acquire(void **state) {
+    (void)state;
+#define HOLDS "- T1: write x, lock m\n"
+#define THEN "- T1: unlock m\n- T2: lock m, unlock, write x\n"
+    assert_findings(HOLDS "- T2: lock-failed m try, lock-failed m try\n" THEN, NULL, "");
+    assert_findings(HOLDS "- T2: lock-failed m timed\n" THEN, NULL, "");
+    assert_findings(HOLDS "- T3: lock-failed m try\n" THEN, NULL, "predicted data-race 1,4");
+}
+
+static void a_failed_try_is_no_happens_before_order(void **state) {
+    (void)state;
+    assert_findings(HOLDS "- T2: lock-failed m try, write x\n- T1: unlock m\n", NULL,
+                    "observed data-race 1,2");
+}
+
+static void the_rest_of_the_section_may_follow_a_failed_try(void **state) {
+    (void)state;
+    assert_findings("- T1: lock a\n"
+                    "- T1: lock b, unlock\n"
+                    "- T2: lock b, lock-failed a try\n"
+                    "- T1: unlock a\n"
+                    "- T2: lock a, unlock, unlock\n",
+                    NULL, "predicted potential-deadlock 2,5");
+}
+
 static void opaque_sections_keep_their_order_for_races(void **state) {
     (void)state;
     assert_findings("- T1: write x\n"
@@ -196,6 +221,9 @@ int main(void) {
         cmocka_unit_test(only_reorder_swaps_sections),
         cmocka_unit_test(a_swap_must_not_change_what_a_read_sees),
         cmocka_unit_test(a_deadlock_may_need_sections_to_swap),
+        cmocka_unit_test(a_failed_try_stays_after_the_acquire),
+        cmocka_unit_test(a_failed_try_is_no_happens_before_order),
+        cmocka_unit_test(the_rest_of_the_section_may_follow_a_failed_try),
         cmocka_unit_test(opaque_sections_keep_their_order_for_races),
         cmocka_unit_test(only_the_bytes_that_are_read_bind),
         cmocka_unit_test(a_read_may_have_seen_a_write_that_stands_later),
