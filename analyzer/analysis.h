@@ -16,7 +16,8 @@ void analysis_free(struct analysis *analysis);
 bool analysis_run(struct analysis *analysis, struct error *error);
 
 /* The last step after analysis_run(): checks the witnesses, and demotes findings whose witness
- * fails. Services that were required in between share its pass. */
+ * fails or rests on a gap in the recording. Services that were required in between share its pass.
+ */
 bool analysis_conclude(struct analysis *analysis, struct error *error);
 
 /* A bit for each index in the table of algorithms that runs. */

@@ -164,6 +164,7 @@ const struct finding *findings_lookup(struct findings *findings, enum finding_ki
 
 void findings_demote(struct finding *finding, const char *reason) {
     finding->confidence = SUSPECTED;
+    finding->flags &= ~(unsigned)FINDING_WITNESS_CHECKED;
     finding->witness_length = 0;
     set_reason(finding, reason);
 }

@@ -1,6 +1,7 @@
 /* Replays the trace until no engine wants another pass. */
 #include "analyzer/check/checker.h"
 #include "analyzer/coverage.h"
+#include "analyzer/predict/provenance.h"
 #include "analyzer/runners.h"
 
 #include <assert.h>
@@ -121,8 +122,11 @@ bool analysis_run(struct analysis *analysis, struct error *error) {
 }
 
 bool analysis_conclude(struct analysis *analysis, struct error *error) {
-    vector_each (finding, &analysis->findings.all)
-        if (finding->confidence == PREDICTED)
-            analysis_require(analysis, &checker_engine);
+    vector_each (finding, &analysis->findings.all) {
+        if (finding->confidence != PREDICTED)
+            continue;
+        analysis_require(analysis, &checker_engine);
+        analysis_require(analysis, &provenance_engine);
+    }
     return analysis_run(analysis, error);
 }

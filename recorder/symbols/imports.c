@@ -19,9 +19,10 @@ static const struct {
     {STEP_UNSEEN, (const char *const[]){"tsearch", "tfind", "tdelete", "twalk*", "hsearch*",
                                         "lsearch", "insque", "remque", "setenv", "unsetenv",
                                         "putenv", "sem_trywait", "sem_getvalue", NULL}},
-    /* A stream is one too, but only for a section that reads it. */
-    {STEP_UNSEEN, (const char *const[]){"fread*", "fget[cs]*", "getc", "getc_unlocked", "getline",
-                                        "*getdelim", "*fscanf", "ftell*", NULL}},
+    /* So are streams and directories, but only for a section that reads them. */
+    {STEP_UNSEEN,
+     (const char *const[]){"access", "stat", "stat64", "readdir*", "fread*", "fget[cs]*", "getc",
+                           "getc_unlocked", "getline", "*getdelim", "*fscanf", "ftell*", NULL}},
     {STEP_STOP,
      (const char *const[]){"abort", "exit", "_exit", "err", "errx", "pthread_exit", "__assert_fail",
                            "__stack_chk_fail", "_Unwind_Resume", "__cxa_throw", "__cxa_rethrow",

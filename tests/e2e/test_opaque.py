@@ -51,3 +51,10 @@ def test_guards_that_are_not_inlined(tmp_path: Path, compiler: str) -> None:
     box = build_box(tmp_path, "shared")
     program = build(FOLDER / "guards.cpp", tmp_path, box, "-O0", compiler=compiler)
     assert [finding["memory"]["name"] for finding in proven(analyze(record(program)))] == ["racy"]
+
+
+def test_block_whose_address_came_unseen(tmp_path: Path) -> None:
+    program = build(FOLDER / "block_by_pointer.c", tmp_path, build_box(tmp_path, "shared"))
+    (finding,) = analyze(record(program))["findings"]
+    assert finding["confidence"] == "suspected" and "learnt the block's address" in str(finding)
+    assert [finding["kind"] for finding in findings_with_twin(program)] == ["data-race"]

@@ -1,0 +1,37 @@
+/* The library is called through pointers, so no section is known to be opaque. With TWIN set, the
+ * consumer has the block from the start and only sleeps. */
+#include "../../cases/pair.h"
+#include "box.h"
+
+MUTEX(guard);
+static struct box box;
+static int *known;
+static void (*volatile put)(struct box *, int *) = box_put;
+static int *(*volatile take)(struct box *) = box_take;
+
+static void *produce(void *unused) {
+    int *block = twin() ? known : malloc(sizeof *block);
+    *block = 1;
+    lock(guard);
+    put(&box, block);
+    unlock(guard);
+    return unused;
+}
+
+static void *consume(void *unused) {
+    int *block = NULL;
+    do {
+        wait_steps(4);
+        lock(guard);
+        block = twin() ? known : take(&box);
+        unlock(guard);
+    } while (block == NULL);
+    *block = 2;
+    return unused;
+}
+
+int main(void) {
+    known = malloc(sizeof *known);
+    side_by_side(produce, consume);
+    return 0;
+}
