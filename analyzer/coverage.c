@@ -55,7 +55,7 @@ void describe_coverage(struct analysis *analysis, const struct trace_reader *rea
         return;
     if (program->accesses > 0)
         describe_plain_modules(analysis, program->symbols);
-    else if (program->properties & TRACE_NAMED)
+    else if ((program->properties & TRACE_NAMED) || trace_reader_damage(reader) != NULL)
         analysis_limit(analysis, "Races were not checked: the trace has no memory accesses.");
     else
         analysis_limit(analysis, "Races were not checked: the trace has no memory accesses. To "
