@@ -27,8 +27,11 @@ static const char gcc_options[] =
     "-fno-builtin-strcat -fno-builtin-strncat -fno-builtin-strcmp -fno-builtin-strncmp "
     "-fno-builtin-sprintf -fno-builtin-snprintf";
 
-/* Without this, x++ is only a write. */
-static const char clang_options[] = "-mllvm -tsan-instrument-read-before-write";
+static const char clang_options[] =
+    "-mllvm -tsan-instrument-read-before-write " /* without this, x++ is only a write */
+    /* clang leaves out a field of a local struct if that field's own address does not escape, even
+     * though the struct's does. With no uses to explore, everything counts as escaping. */
+    "-mllvm -capture-tracking-max-uses-to-explore=0";
 
 static void add_words(words *command, const char *line) {
     char *rest = copy_string(line);
