@@ -149,9 +149,12 @@ EXPORT void *pvalloc(size_t size) {
 
 EXPORT int posix_memalign(void **block, size_t alignment, size_t size) {
     int result = REAL(posix_memalign)(block, alignment, size);
-    if (result == 0)
-        allocated(*block, size, CALLER);
-    return result;
+    if (result != 0)
+        return result;
+    allocated(*block, size, CALLER);
+    if (session_state == SESSION_ON && shim_instrumented(CALLER))
+        shim_write(block, sizeof *block, CALLER);
+    return 0;
 }
 
 EXPORT void free(void *block) {

@@ -191,7 +191,7 @@ bool elf_is_writable(Elf *elf, uint64_t address) {
 
 elf_symbols elf_exports(Elf *elf) {
     elf_symbols exports = {0};
-    GElf_Shdr header;
+    GElf_Shdr header = {0};
     Elf_Data *data = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &header), NULL);
     GElf_Sym symbol;
     for (int i = 1; gelf_getsym(data, i, &symbol) != NULL; i++) {
@@ -206,7 +206,7 @@ elf_symbols elf_exports(Elf *elf) {
 
 elf_symbols elf_import_slots(Elf *elf) {
     elf_symbols slots = {0};
-    GElf_Shdr names, header;
+    GElf_Shdr names = {0}, header;
     Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
     for (Elf_Scn *table = NULL;
          (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {

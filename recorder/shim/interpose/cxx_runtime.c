@@ -96,7 +96,10 @@ static void make_ready(void *object) {
     struct make_ready *request = object;
     if (request->counts != NULL && __atomic_load_n(&request->counts->owners, __ATOMIC_RELAXED) > 0)
         __tsan_atomic32_fetch_or(&request->state->status, 0, __ATOMIC_RELEASE);
+    /* The library may drop the last reference to the state, with a count that no hook sees. */
+    shim_ignore_begin(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
     __atomic_load_n(&real_make_ready, __ATOMIC_RELAXED)(object);
+    shim_ignore_end(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
 }
 
 #define SCHEDULE_MAKE_READY "_ZNSt13__future_base13_State_baseV211_Make_ready6_M_setEv"

@@ -110,6 +110,10 @@ FORMATTING(sprintf, vsprintf, (char *to, const char *format), REAL(vsprintf)(to,
 FORMATTING(snprintf, vsnprintf, (char *to, size_t size, const char *format),
            REAL(vsnprintf)(to, size, format, arguments), to, size)
 
+/* What it writes is the pointer to its new string. */
+FORMATTING(asprintf, vasprintf, (char **to, const char *format),
+           REAL(vasprintf)(to, format, arguments), (const char *)to, sizeof *to)
+
 FORMATTING(fprintf, vfprintf, (FILE * stream, const char *format),
            REAL(vfprintf)(stream, format, arguments), NULL, 0)
 

@@ -1,0 +1,35 @@
+/* expect: none */
+/* twin: data-race */
+/* The C library writes the pointer that says the result is there. The twin does not look at it. */
+#define _GNU_SOURCE 1
+#include "../pair.h"
+
+#include <stdio.h>
+
+MUTEX(guard);
+static char *message;
+int result;
+
+static void *produce(void *unused) {
+    result = 1;
+    lock(guard);
+    check(asprintf(&message, "done") > 0);
+    unlock(guard);
+    return unused;
+}
+
+static void *consume(void *unused) {
+    for (bool is_done = false; !is_done;) {
+        wait_steps(2);
+        lock(guard);
+        is_done = twin() || message != NULL;
+        unlock(guard);
+    }
+    result = 2;
+    return unused;
+}
+
+int main(void) {
+    side_by_side(produce, consume);
+    return 0;
+}
