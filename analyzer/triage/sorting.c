@@ -7,6 +7,7 @@
 
 struct sort_key {
     int confidence, kind;
+    bool may_follow;
     const char *file, *id;
     long long line;
     json_t *finding;
@@ -20,6 +21,7 @@ static struct sort_key key_of(json_t *finding) {
     const json_t *site = main_site(finding);
     return (struct sort_key){.confidence = confidence_of(finding),
                              .kind = finding_kind_named(field_string(finding, "kind")),
+                             .may_follow = field_flag(finding, "may_follow_earlier_race"),
                              .file = field_string(site, "file"),
                              .id = field_string(finding, "id"),
                              .line = field_number(site, "line"),
@@ -30,6 +32,7 @@ static int compare_keys(const void *left_item, const void *right_item) {
     const struct sort_key *left = left_item, *right = right_item;
     int order = compare_numbers(right->confidence, left->confidence);
     order = order != 0 ? order : compare_numbers(left->kind, right->kind);
+    order = order != 0 ? order : compare_numbers(left->may_follow, right->may_follow);
     order = order != 0 ? order : strcmp(left->file, right->file);
     order = order != 0 ? order : compare_numbers(left->line, right->line);
     return order != 0 ? order : strcmp(left->id, right->id);

@@ -1,4 +1,5 @@
-/* The order of a report's findings: the surest first, then by kind, place and id. */
+/* The order of a report's findings: the surest first, then by kind, place and id. Races that may
+ * only follow from others come after those, which are the ones to fix. */
 #ifndef SNARL_TRIAGE_SORTING_H
 #define SNARL_TRIAGE_SORTING_H
 

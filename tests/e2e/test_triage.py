@@ -136,6 +136,14 @@ def test_a_race_behind_a_racy_flag_is_marked_only_if_shb_ran() -> None:
     assert not any("may_follow_earlier_race" in f for f in findings(scenario, "-a", "vclock"))
 
 
+def test_a_race_comes_before_those_that_may_follow_from_it() -> None:
+    races = findings(
+        "- T1: write data at a.c:1\n- T1: write flag at z.c:1\n"
+        "- T2: read flag at z.c:2\n- T2: read data at a.c:2\n"
+    )
+    assert [race["memory"]["name"] for race in races] == ["flag", "data"]
+
+
 def test_a_deadlock_keeps_its_id_when_it_turns_real() -> None:
     (potential,) = findings(
         "- T1: lock A, lock B at a.c:1\n- T1: unlock, unlock\n"
