@@ -186,5 +186,5 @@ def test_repeats_are_left_out_however_long_the_segment(tmp_path: Path) -> None:
 def test_the_same_variables_race_with_and_without_the_filter(tmp_path: Path, option: str) -> None:
     record_in(tmp_path, option, program("accesses"), "hidden_races", 1)
     findings = analyze("-a", "vclock", tmp_path / "trace.snarl")["findings"]
-    names = {finding["variable"]["name"].split("+")[0].split("[")[0] for finding in findings}
+    names = {finding["memory"]["name"].split("+")[0].split("[")[0] for finding in findings}
     assert names == {"written_after_reads", "read_after_unlock", "swept"}
