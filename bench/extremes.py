@@ -14,7 +14,11 @@ SHAPES = {
     "held-queue": (1_000, "locks held, oldest released first"),
     "distinct": (1_000_000, "distinct locks"),
 }
-BUGS = {"none": [], "race": ["data-race"], "inversion": ["potential-deadlock"]}
+BUGS: dict[str, list[str]] = {
+    "none": [],
+    "race": ["data-race"],
+    "inversion": ["potential-deadlock"],
+}
 GRID = (100, 100)
 
 

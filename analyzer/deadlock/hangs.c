@@ -62,6 +62,12 @@ static void note_misuse(struct hangs *hangs, const struct event *event) {
     }
 }
 
+static bool blocks_for_good(const struct event *event) {
+    if (event->kind == EVENT_BLOCKED_ACQUIRE || event->kind == EVENT_BLOCKED_JOIN)
+        return !(event->flags & (EVENT_TIMED | EVENT_TRY));
+    return event->kind == EVENT_BLOCKED_WAIT;
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct hangs *hangs = state;
     for (const struct event *event = events; event < events + count; event++) {
@@ -71,10 +77,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
             note_misuse(hangs, event);
         else if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_SHARED))
             map_remove(&hangs->leak_index, event->id);
-        else if ((event->kind == EVENT_BLOCKED_ACQUIRE || event->kind == EVENT_BLOCKED_JOIN) &&
-                 !(event->flags & (EVENT_TIMED | EVENT_TRY)))
-            add_blocked(hangs, event, false);
-        else if (event->kind == EVENT_BLOCKED_WAIT)
+        else if (blocks_for_good(event))
             add_blocked(hangs, event, false);
     }
     return true;

@@ -147,15 +147,14 @@ static enum outcome search_script(struct attempt *attempt, const struct cut *cut
     struct script script;
     struct schedule schedule = {0};
     enum outcome outcome = NOT_FOUND;
-    if (!script_write(&script, cut, &attempt->goal, attempt->window)) {
-        outcome = UNSEARCHABLE;
-    } else if (schedule_find(&schedule, &script)) {
+    bool is_written = script_write(&script, cut, &attempt->goal, attempt->window);
+    if (is_written && schedule_find(&schedule, &script)) {
         struct witness witness = {0};
         schedule_witness(&schedule, &script, &witness);
         conclude(attempt->searches, attempt->plan, &witness,
                  script.has_opaque_section || skips_opaque_section(attempt, cut));
         outcome = FOUND;
-    } else if (schedule.gave_up) {
+    } else if (!is_written || schedule.gave_up) {
         outcome = UNSEARCHABLE;
     }
     attempt->searches->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count +

@@ -18,9 +18,9 @@ enum {
 typedef uint64_t loose_word __attribute__((aligned(1), may_alias));
 
 struct byte_set {
+    _Alignas(64) uint8_t bits[WIDE_SPAN / 8 + sizeof(loose_word)];
     uint64_t span_mask;                       /* the span less 1. Raising it only loses bytes */
     uint64_t blocks[WIDE_SPAN / BLOCK_BYTES]; /* the address of each, divided by BLOCK_BYTES */
-    _Alignas(64) uint8_t bits[WIDE_SPAN / 8 + sizeof(loose_word)];
 };
 
 static inline void byte_set_clear(struct byte_set *set) {

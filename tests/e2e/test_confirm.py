@@ -111,12 +111,13 @@ def test_ids_choose_and_mistakes_are_named(tmp_path: Path) -> None:
     (predicted,) = analyze(trace)["findings"]
     (finding,) = confirm(trace, "--id", predicted["id"], "--", program, status=1)["findings"]
     assert finding["id"] == predicted["id"]
-    for arguments, message in [
+    refusals: list[tuple[list[object], str]] = [
         (["--id", "00000000", "--", program], "no finding with the id '00000000'"),
         (["--", "true"], "the very build"),
         (["--hold", "soon", "--", program], "--hold takes a time"),
         ([], "needs one trace and a program"),
-    ]:
+    ]
+    for arguments, message in refusals:
         result = run(SNARL, "confirm", trace, *arguments)
         assert result.returncode == 2 and message in result.stderr
 
