@@ -28,7 +28,7 @@ static void add_caveats(json_t *object, const struct finding *finding, bool inde
         field_set(object, "assumes_no_unseen_order", json_true());
         field_append(object, "notes",
                      json_string("This assumes that no unseen data, such as a flag, orders the "
-                                 "threads: the code was not built with snarl-cc."));
+                                 "threads: they may share it in code built without snarl-cc."));
     }
     if (independence_known && finding->kind == FINDING_DATA_RACE &&
         finding->confidence == OBSERVED && !(finding->flags & FINDING_INDEPENDENT)) {
