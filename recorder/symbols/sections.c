@@ -3,7 +3,12 @@
 enum { HELD_LIMIT = 4, CALL_DEPTH_LIMIT = 32 };
 
 /* An outcome has bit N if a path returns with N locks held, and these. */
-enum { RETURNS = (2 << HELD_LIMIT) - 1, UNSEEN = RETURNS + 1, KNOWN = 2 * UNSEEN };
+enum {
+    RETURNS = (2 << HELD_LIMIT) - 1,
+    UNSEEN = RETURNS + 1,
+    STRAYS = 2 * UNSEEN, /* a path goes where it cannot be followed, and may return from there */
+    KNOWN = 2 * STRAYS,
+};
 
 struct position {
     uint32_t step, held;
@@ -33,12 +38,18 @@ static void visit(struct walk *walk, uint32_t step, unsigned held) {
 }
 
 /* A function that locks or unlocks on some path is taken to do so: wrappers and guards have paths
- * for programs without threads, and for locks that they do not own. */
+ * for programs without threads, and for locks that they do not own.
+ *
+ * What a function does that never returns is no part of the section. Otherwise one handler of fatal
+ * errors would make every section opaque that checks a result. */
 static void follow_call(struct walk *walk, struct position at, uint32_t entry) {
     unsigned unchanged = 1U << at.held, outcome = unchanged;
     if (entry != 0 && walk->depth < CALL_DEPTH_LIMIT)
         outcome = outcome_from(walk->sections, (struct position){entry, at.held}, walk->depth + 1);
-    walk->outcome |= outcome & UNSEEN;
+    if (outcome & RETURNS)
+        walk->outcome |= outcome & UNSEEN;
+    else if (outcome & STRAYS)
+        walk->outcome |= outcome & (UNSEEN | STRAYS);
     unsigned changed = outcome & RETURNS & ~unchanged;
     if (outcome & RETURNS)
         visit(walk, at.step + 1, changed != 0 ? most_held(changed) : at.held);
@@ -76,14 +87,23 @@ static void take_step(struct walk *walk, struct position at) {
         visit(walk, flow_step_at(flow, step.target), at.held);
         break;
     case STEP_SWITCH:
+        walk->outcome |= STRAYS; /* it may be a tail call */
         follow_switch(walk, step.first, at.held);
         break;
     case STEP_RETURN:
         walk->outcome |= 1U << at.held;
         break;
+    case STEP_END:
+        walk->outcome |= STRAYS;
+        break;
     default:
         break;
     }
+}
+
+/* Whether further paths cannot keep the section from being opaque. */
+static bool is_decided(const struct walk *walk) {
+    return (walk->outcome & UNSEEN) && (walk->depth == 0 || (walk->outcome & RETURNS));
 }
 
 static unsigned outcome_from(struct sections *sections, struct position start, unsigned depth) {
@@ -94,7 +114,7 @@ static unsigned outcome_from(struct sections *sections, struct position start, u
     map_put(&sections->outcomes, key, 1U << start.held); /* for recursive calls */
     struct walk walk = {.sections = sections, .depth = depth, .outcome = KNOWN};
     visit(&walk, start.step, start.held);
-    while (walk.pending.count > 0 && !(walk.outcome & UNSEEN))
+    while (walk.pending.count > 0 && !is_decided(&walk))
         take_step(&walk, walk.pending.items[--walk.pending.count]);
     vector_free(&walk.pending);
     map_free(&walk.visited);

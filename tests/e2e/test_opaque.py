@@ -16,7 +16,7 @@ def findings_with_twin(program: Path) -> list[Json]:
 
 def build_box(folder: Path, form: str) -> Path:
     flags = ["-c"] if form == "object" else ["-shared", "-fPIC"]
-    return build(FOLDER / "box.c", folder, *flags, instrument=form == "instrumented")
+    return build(FOLDER / "box.c", folder, "-O2", *flags, instrument=form == "instrumented")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_only_sections_that_use_the_library_are_opaque(
     source = FOLDER / "hand_over.c"
     program = build(source, tmp_path, build_box(tmp_path, form), *flags.split(), compiler=compiler)
     findings = proven(analyze(record(program)))
-    assert [finding["memory"]["name"] for finding in findings] == ["racy"] * 3
+    assert [finding["memory"]["name"] for finding in findings] == ["racy"] * 4
 
 
 def test_cycle_behind_an_unseen_flag_says_what_it_assumes(tmp_path: Path) -> None:

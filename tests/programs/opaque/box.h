@@ -7,6 +7,7 @@ struct box {
 };
 
 void box_put(struct box *box, int *content);
+void box_put_then(struct box *box, int *content, void (*then)(void));
 int *box_take(struct box *box);
 
 #endif

@@ -6,8 +6,17 @@
 
 #define APART __attribute__((noinline))
 
-enum { DIRECT, IN_CALLEE, WRAPPED, AFTER_INNER_LOCK, IN_SWITCH, WAYS };
-enum { BESIDE_SECTION, BESIDE_WRAPPERS, PRINTING, LUCKY_WAYS };
+enum {
+    DIRECT,
+    IN_CALLEE,
+    WRAPPED,
+    AFTER_INNER_LOCK,
+    IN_SWITCH,
+    BEFORE_FATAL_ERROR,
+    BEFORE_TAIL_CALL,
+    WAYS
+};
+enum { BESIDE_SECTION, BESIDE_WRAPPERS, PRINTING, BESIDE_FATAL_ERROR, LUCKY_WAYS };
 
 static pthread_mutex_t guards[WAYS], lucky[LUCKY_WAYS];
 MUTEX(inner);
@@ -26,6 +35,19 @@ static APART void leave(pthread_mutex_t *mutex) {
 static APART void put(int way) {
     box_put(&boxes[way], &safe[way]);
 }
+
+static APART void die(void) {
+    box_put(&spare, NULL);
+    exit(1);
+}
+
+static APART void put_or_die(int way) {
+    box_put(&boxes[way], &safe[way]);
+    if (choice < 0)
+        die();
+}
+
+static void do_nothing(void) {}
 
 static APART int square(int number) {
     return number * number;
@@ -80,6 +102,16 @@ static APART void fill_boxes(void) {
 
     safe[IN_SWITCH] = 1;
     put_by_choice();
+
+    safe[BEFORE_FATAL_ERROR] = 1;
+    lock(guards[BEFORE_FATAL_ERROR]);
+    put_or_die(BEFORE_FATAL_ERROR);
+    unlock(guards[BEFORE_FATAL_ERROR]);
+
+    safe[BEFORE_TAIL_CALL] = 1;
+    lock(guards[BEFORE_TAIL_CALL]);
+    box_put_then(&boxes[BEFORE_TAIL_CALL], &safe[BEFORE_TAIL_CALL], do_nothing);
+    unlock(guards[BEFORE_TAIL_CALL]);
 }
 
 static void *produce(void *unused) {
@@ -100,6 +132,12 @@ static void *produce(void *unused) {
     lock(lucky[PRINTING]);
     printf("%d\n", square(choice));
     unlock(lucky[PRINTING]);
+
+    racy[BESIDE_FATAL_ERROR] = 1;
+    lock(lucky[BESIDE_FATAL_ERROR]);
+    if (choice < 0)
+        die();
+    unlock(lucky[BESIDE_FATAL_ERROR]);
     return unused;
 }
 
