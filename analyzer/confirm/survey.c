@@ -8,14 +8,8 @@ static void *start(struct analysis *analysis) {
     return survey;
 }
 
-/* The shim counts by return address, whatever the stack. */
-static uint64_t code_of(const struct survey *survey, uint32_t site) {
-    const struct trace_frame *frame = trace_site_frame(survey->program->symbols, site);
-    return hash_combine(frame->module, frame->offset);
-}
-
 static uint64_t call_key(const struct survey *survey, const struct event *event) {
-    return hash_combine(code_of(survey, event->site), event->thread);
+    return hash_combine(site_code(survey->program, event->site), event->thread);
 }
 
 /* NONE if the witness ends before it. */
@@ -75,11 +69,12 @@ static void follow_side(struct survey *survey, const struct surveyed_thread *thr
                         const struct event *event) {
     const struct side *side = &survey->target->sides.items[thread->side - 1];
     struct surveyed_side *found = &survey->sides.items[thread->side - 1];
+    uint64_t code = survey->target->codes.items[thread->side - 1];
     bool is_access = event_is_range(event);
     if (event->number < side->event.number) {
         if (event->kind == EVENT_ACQUIRE)
             found->earlier = 0;
-        else if (is_access && code_of(survey, event->site) == code_of(survey, side->site))
+        else if (is_access && site_code(survey->program, event->site) == code)
             found->earlier += event->id;
     } else if (event->number == side->event.number && is_access == (side->role == SIDE_ACCESS)) {
         found->writes = event->kind == EVENT_WRITE_RANGE;

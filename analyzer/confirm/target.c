@@ -1,11 +1,17 @@
 #include "analyzer/confirm/target.h"
 
 #include "analyzer/triage/ids.h"
+#include "support/hash.h"
 
 #include <string.h>
 
-static void add_target(struct targets *targets, const struct finding *finding, uint64_t hash,
-                       const char *trace) {
+uint64_t site_code(const struct program *program, uint32_t site) {
+    const struct trace_frame *frame = trace_site_frame(program->symbols, site);
+    return hash_combine(frame->module, frame->offset);
+}
+
+static void add_target(struct targets *targets, const struct program *program,
+                       const struct finding *finding, uint64_t hash, const char *trace) {
     struct target target = {.hash = hash,
                             .trace = copy_string(trace),
                             .address = finding->address,
@@ -13,6 +19,8 @@ static void add_target(struct targets *targets, const struct finding *finding, u
     for (size_t i = 0; i < finding->side_count; i++)
         if (finding->sides[i].role != SIDE_CONTEXT)
             vector_push(&target.sides, finding->sides[i]);
+    vector_each (side, &target.sides)
+        vector_push(&target.codes, site_code(program, side->site));
     for (size_t i = 0; i < finding->witness_length; i++)
         vector_push(&target.witness, finding->witness[i]);
     vector_push(targets, target);
@@ -24,7 +32,7 @@ void targets_add(struct targets *targets, const struct findings *findings, const
         const struct finding *finding = &findings->all.items[i];
         if (finding->confidence != OBSERVED &&
             (finding->kind == FINDING_DATA_RACE || finding->kind == FINDING_POTENTIAL_DEADLOCK))
-            add_target(targets, finding, hashes[i], trace);
+            add_target(targets, findings->program, finding, hashes[i], trace);
     }
     deallocate(hashes);
 }
@@ -40,6 +48,7 @@ const struct target *targets_find(const struct targets *targets, uint64_t hash) 
 static void target_free(struct target *target) {
     deallocate(target->trace);
     vector_free(&target->sides);
+    vector_free(&target->codes);
     vector_free(&target->witness);
 }
 

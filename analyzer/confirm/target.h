@@ -10,6 +10,8 @@ struct target {
     uint64_t address;
     bool has_witness;
     VECTOR(struct side) sides; /* without those that only explain */
+    /* site_code() of each side. A new pass over the trace learns of a site only on reaching it. */
+    VECTOR(uint64_t) codes;
     VECTOR(struct witness_step) witness;
 };
 
@@ -17,6 +19,9 @@ struct targets {
     struct target *items;
     size_t count, capacity;
 };
+
+/* Tells sites apart as the shim does: by return address, whatever the stack. */
+uint64_t site_code(const struct program *program, uint32_t site);
 
 /* Adds the predicted and suspected races and deadlocks of a concluded analysis. */
 void targets_add(struct targets *targets, const struct findings *findings, const char *trace);

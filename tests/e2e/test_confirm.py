@@ -73,6 +73,12 @@ def test_a_race_deep_in_an_array_is_met(tmp_path: Path) -> None:
     assert finding["confirmation"] == {"happened": True, "runs": 1}
 
 
+def test_a_site_that_enters_the_trace_late_is_met(tmp_path: Path) -> None:
+    program = build(STEERING / "late_site.c", tmp_path)
+    (finding,) = proven(confirm(record(program), "--", program, status=1))
+    assert finding["confirmation"]["happened"]
+
+
 def test_a_thread_that_keeps_missing_does_not_prolong_the_hold(tmp_path: Path) -> None:
     program = build(STEERING / "other_element.c", tmp_path)
     report = confirm(record(program), "--hold", "0.4", "--", program, "second", status=0)
