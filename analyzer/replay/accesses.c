@@ -31,11 +31,13 @@ static inline bool may_write_over_object(const struct objects *objects,
 
 enum output { NO_EVENT, RANGE, NAMED_VARIABLE };
 
-/* `screened`, if not NULL, stops it at an access that may have variables. */
-ALWAYS_INLINE const struct trace_event *
-replay_run(struct replay *replay, const struct trace_event *call, const struct trace_event *end,
-           enum output output, const struct variables *screened) {
-    vector_reserve(&replay->output, replay->output.count + (size_t)(end - call));
+/* With `screened`, it adds their variables too, and stops at an access to several words. */
+ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
+                                                   const struct trace_event *call,
+                                                   const struct trace_event *end,
+                                                   enum output output, struct variables *screened) {
+    size_t most_each = screened != NULL ? 1 + WORD_SIZE : 1;
+    vector_reserve(&replay->output, replay->output.count + most_each * (size_t)(end - call));
     struct event *event = replay->output.items + replay->output.count;
     struct thread *threads = replay->threads.items;
     size_t thread_count = replay->threads.count;
@@ -48,22 +50,28 @@ replay_run(struct replay *replay, const struct trace_event *call, const struct t
         struct thread *thread = &threads[call->thread];
         uint64_t address = thread->base | named_base | call->object * spacing;
         if (unlikely(may_write_over_object(&replay->objects, call, address)) ||
-            (screened != NULL && (address + call->value > next_word(address) ||
-                                  variables_may_be_at(screened, address))))
+            (screened != NULL && address + call->value > next_word(address)))
             break;
-        uint32_t number = ++thread->number;
-        if (output == NO_EVENT)
-            continue;
-        bool is_range = output == RANGE;
-        *event++ = (struct event){
-            .address = address,
-            .thread = call->thread,
-            .number = number,
-            .id = is_range ? call->value : (uint32_t)call->object,
-            .site = call->site,
-            .held = thread->held,
-            .kind = (uint8_t)((is_range ? EVENT_READ_RANGE : EVENT_READ) + call->kind),
-            .flags = (call->flags & PASSED_FLAGS) | (is_range ? 0 : EVENT_CANDIDATE)};
+        struct event access = {.address = address,
+                               .thread = call->thread,
+                               .number = ++thread->number,
+                               .id = call->value,
+                               .site = call->site,
+                               .held = thread->held,
+                               .kind = (uint8_t)(EVENT_READ_RANGE + call->kind),
+                               .flags = call->flags & PASSED_FLAGS};
+        if (output == RANGE)
+            *event++ = access;
+        access.kind = (uint8_t)(EVENT_READ + call->kind);
+        if (output == NAMED_VARIABLE) {
+            access.id = (uint32_t)call->object;
+            access.flags |= EVENT_CANDIDATE;
+            *event++ = access;
+        }
+        const struct line_marks *marks =
+            screened != NULL ? variables_marks_at(screened, address) : NULL;
+        if (marks != NULL)
+            event = variables_write(screened, event, access, marks, address, address + call->value);
     }
     replay->output.count = (size_t)(event - replay->output.items);
     replay->accesses_read += (size_t)(call - first);
@@ -73,7 +81,7 @@ replay_run(struct replay *replay, const struct trace_event *call, const struct t
 const struct trace_event *replay_plain_accesses(struct replay *replay,
                                                 const struct trace_event *call,
                                                 const struct trace_event *end) {
-    const struct variables *variables = replay->variables;
+    struct variables *variables = replay->variables;
     if (replay->plan.wants & WANT_RANGES)
         return variables != NULL ? replay_run(replay, call, end, RANGE, variables)
                                  : replay_run(replay, call, end, RANGE, NULL);

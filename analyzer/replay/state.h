@@ -115,8 +115,9 @@ static inline void emit_access(struct replay *replay, struct thread *thread, boo
                                unsigned flags, uint64_t address, uint32_t size, uint32_t site) {
     thread->number++;
     bool keeps_range = replay->plan.wants & WANT_RANGES;
-    bool splits = replay->variables != NULL && (address + size > next_word(address) ||
-                                                variables_may_be_at(replay->variables, address));
+    bool splits =
+        replay->variables != NULL && (address + size > next_word(address) ||
+                                      variables_marks_at(replay->variables, address) != NULL);
     if (!keeps_range && !splits)
         return;
     enum event_kind kind = writes ? EVENT_WRITE_RANGE : EVENT_READ_RANGE;

@@ -11,7 +11,7 @@ enum { NAMED_FRESH = 1 };
 struct variables *variables_new(const struct variable_choice *choice, bool named) {
     struct variables *variables = allocate(1, sizeof *variables);
     variables->choice = *choice;
-    variables->named = named;
+    variables->named = variables->numbers_by_name = named;
     variables->as_named = choice->marks == NULL && (choice->all_shards || choice->shard_count <= 1);
     variables->words.cell_size = sizeof(struct word);
     return variables;
@@ -35,34 +35,26 @@ static uint32_t new_variable(struct variables *variables) {
     return variables->count++;
 }
 
-static void add_variable(struct variables *variables, struct event_buffer *events,
-                         struct event access, uint32_t *slot) {
+void variables_number(struct variables *variables, struct event *event) {
+    uint32_t *slot = &word_at(variables, event->address)->variables[event->address % WORD_SIZE];
     if (variables->named) {
-        access.id = (uint32_t)(access.address / WORD_SIZE);
-        access.flags |= *slot == NAMED_FRESH ? EVENT_FRESH : 0;
+        event->flags |= *slot == NAMED_FRESH ? EVENT_FRESH : 0;
         *slot = 0;
-    } else {
-        if (*slot == 0) {
-            *slot = 1 + new_variable(variables);
-            access.flags |= EVENT_FRESH;
-        }
-        access.id = *slot - 1;
+        return;
     }
-    *event_buffer_add(events) = access;
+    if (*slot == 0) {
+        *slot = 1 + new_variable(variables);
+        event->flags |= EVENT_FRESH;
+    }
+    event->id = *slot - 1;
 }
 
-/* `starts` has a bit for each byte of the word at which a touched variable starts. */
 static void add_word(struct variables *variables, struct event_buffer *events, struct event access,
-                     uint64_t address, unsigned starts) {
-    const struct variable_choice *choice = &variables->choice;
-    if (!choice->all_shards && shard_of(address, choice->shard_count) != choice->shard)
-        return;
-    struct word *word = word_at(variables, address);
-    for (; starts != 0; starts &= starts - 1) {
-        unsigned byte = (unsigned)__builtin_ctz(starts);
-        access.address = address + byte;
-        add_variable(variables, events, access, &word->variables[byte]);
-    }
+                     const struct line_marks *marks, uint64_t address, uint64_t end) {
+    vector_reserve(events, events->count + WORD_SIZE);
+    struct event *after =
+        variables_write(variables, events->items + events->count, access, marks, address, end);
+    events->count = (size_t)(after - events->items);
 }
 
 static void add_line(struct variables *variables, struct event_buffer *events,
@@ -77,12 +69,9 @@ static void add_line(struct variables *variables, struct event_buffer *events,
     unsigned words = marks->candidates | (shared ? marks->shared : 0U);
     words &= (2U << word_in_line(end - 1)) - (1U << word_in_line(address));
     for (; words != 0; words &= words - 1) {
-        unsigned index = (unsigned)__builtin_ctz(words);
-        uint64_t word = address / LINE_SIZE * LINE_SIZE + (uint64_t)index * WORD_SIZE;
-        unsigned touched = word_bytes(word > address ? word : address, end);
-        struct event marked = *access;
-        marked.flags |= marks->candidates >> index & 1 ? EVENT_CANDIDATE : 0;
-        add_word(variables, events, marked, word, (marks->cuts[index] | 1U) & touched);
+        uint64_t word =
+            address / LINE_SIZE * LINE_SIZE + (uint64_t)__builtin_ctz(words) * WORD_SIZE;
+        add_word(variables, events, *access, marks, word > address ? word : address, end);
     }
 }
 
@@ -90,13 +79,13 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
     struct event access = *vector_last(events);
     events->count -= !keep;
     access.kind -= EVENT_READ_RANGE - EVENT_READ;
+    uint64_t end = access.address + access.id;
     if (variables->choice.marks == NULL) {
-        access.flags |= EVENT_CANDIDATE;
-        add_word(variables, events, access, access.address, 1);
+        add_word(variables, events, access, variables_marks_at(variables, access.address),
+                 access.address, end);
         return;
     }
     const struct shadow *lines = &variables->choice.marks->lines;
-    uint64_t end = access.address + access.id;
     for (uint64_t address = access.address;
          (address = lines_next_present(lines, address, end)) < end;
          address = line_end(address, end))
@@ -117,7 +106,7 @@ static void set_slots(struct variables *variables, uint64_t address, uint64_t en
 
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end) {
     if (variables->named) {
-        variables->as_named = false;
+        variables->as_named = variables->numbers_by_name = false;
         set_slots(variables, address, address + 1, NAMED_FRESH);
         return;
     }

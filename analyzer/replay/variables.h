@@ -22,6 +22,7 @@ struct variables {
     struct variable_choice choice;
     bool as_named; /* every variable is wanted, and its number is that of its name */
     bool named;
+    bool numbers_by_name; /* in a named trace, until a variable starts a new life */
     struct shadow words;
     uint32_t count;
     VECTOR(uint32_t) unused;
@@ -33,17 +34,44 @@ void variables_free(struct variables *variables);
 /* Follows the range that `events` ends in with its variables, or replaces it unless `keep`. */
 void variables_split(struct variables *variables, struct event_buffer *events, bool keep);
 
-/* False if a range that lies in one word surely has no variable. */
-static inline bool variables_may_be_at(const struct variables *variables, uint64_t address) {
+/* The marks of the line that `address` is in, or NULL if its word surely has no variable. */
+static inline const struct line_marks *variables_marks_at(const struct variables *variables,
+                                                          uint64_t address) {
+    static const struct line_marks all = {.candidates = UINT16_MAX};
     const struct marks *marks = variables->choice.marks;
     if (marks == NULL)
-        return true;
+        return &all;
     const struct line_marks *line = shadow_find_page(&marks->lines, line_key(address));
     if (line == NULL)
-        return false;
+        return NULL;
     line += shadow_index(line_key(address));
     unsigned words = line->candidates | (variables->choice.shared ? line->shared : 0U);
-    return words >> word_in_line(address) & 1;
+    return words >> word_in_line(address) & 1 ? line : NULL;
+}
+
+/* Gives a variable's event its number, and EVENT_FRESH if it is due. */
+void variables_number(struct variables *variables, struct event *event);
+
+/* Writes the variables that [address, end) has in address's word, which must be marked. `access` is
+ * their model. Returns the place after them; there must be room for WORD_SIZE. */
+ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct event *event,
+                                            struct event access, const struct line_marks *marks,
+                                            uint64_t address, uint64_t end) {
+    const struct variable_choice *choice = &variables->choice;
+    if (!choice->all_shards && shard_of(address, choice->shard_count) != choice->shard)
+        return event;
+    unsigned word = word_in_line(address);
+    access.flags |= marks->candidates >> word & 1 ? EVENT_CANDIDATE : 0;
+    access.id = (uint32_t)(address / WORD_SIZE);
+    for (unsigned starts = (marks->cuts[word] | 1U) & word_bytes(address, end); starts != 0;
+         starts &= starts - 1) {
+        access.address = address / WORD_SIZE * WORD_SIZE + (unsigned)__builtin_ctz(starts);
+        *event = access;
+        if (!variables->numbers_by_name)
+            variables_number(variables, event);
+        event++;
+    }
+    return event;
 }
 
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);
