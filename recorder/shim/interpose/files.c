@@ -28,12 +28,24 @@ static void looked(const char *path, bool found, uintptr_t caller) {
 #define REMOVING(name, parameters, arguments)                                                      \
     EXPORT int name parameters {                                                                   \
         log_state(TRACE_SIGNAL, path, GONE, CALLER);                                               \
-        return REAL(name)(UNWRAP arguments);                                                       \
+        int result = REAL(name)(UNWRAP arguments);                                                 \
+        if (result == 0)                                                                           \
+            log_state(TRACE_WAIT, path, THERE, CALLER);                                            \
+        return result;                                                                             \
     }
 
 REMOVING(unlink, (const char *path), (path))
 REMOVING(unlinkat, (int folder, const char *path, int flags), (folder, path, flags))
 REMOVING(remove, (const char *path), (path))
+REMOVING(rmdir, (const char *path), (path))
+
+EXPORT int mkdir(const char *path, mode_t mode) {
+    log_state(TRACE_SIGNAL, path, THERE, CALLER);
+    int result = REAL(mkdir)(path, mode);
+    if (result == 0)
+        log_state(TRACE_WAIT, path, GONE, CALLER);
+    return result;
+}
 
 EXPORT int rename(const char *from, const char *to) {
     log_state(TRACE_SIGNAL, from, GONE, CALLER);

@@ -1,9 +1,11 @@
 /* Library functions that fill their caller's memory, or a buffer that all threads share. */
 #include "recorder/shim/interpose/touching.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <sys/time.h>
 #include <time.h>
+#include <unistd.h>
 
 #define WRITE_OBJECT(pointer) shim_write(pointer, (pointer) != NULL ? sizeof *(pointer) : 0, caller)
 
@@ -38,6 +40,17 @@ TOUCHING(char *, asctime, (const struct tm *date), (date), write_any_string(resu
 
 TOUCHING(size_t, strftime, (char *to, size_t size, const char *format, const struct tm *date),
          (to, size, format, date), shim_write(to, result > 0 ? result + 1 : 0, caller))
+
+TOUCHING(char *, ctime_r, (const time_t *moment, char *to), (moment, to),
+         write_any_string(result, caller))
+
+TOUCHING(char *, getcwd, (char *to, size_t size), (to, size), write_any_string(result, caller))
+
+TOUCHING(ssize_t, readlink, (const char *path, char *to, size_t size), (path, to, size),
+         shim_write(to, result > 0 ? (size_t)result : 0, caller))
+
+TOUCHING(const char *, inet_ntop, (int family, const void *address, char *to, socklen_t size),
+         (family, address, to, size), write_any_string(result, caller))
 
 /* Stands for the position that glibc keeps between calls. */
 static char *strtok_position;

@@ -1,4 +1,5 @@
-/* Functions that read numbers from strings, and sscanf's writes of what it found. */
+/* Functions that read numbers from strings, and the scanf family's writes of what it found. */
+#include "recorder/shim/interpose/streams.h"
 #include "recorder/shim/interpose/touching.h"
 
 #include <stdarg.h>
@@ -45,18 +46,30 @@ static void log_results(const char *format, int count, va_list arguments, uintpt
 }
 
 int __isoc99_vsscanf(const char *string, const char *format, va_list arguments);
+int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
 
-/* What sscanf has been called since C99. */
-EXPORT int __isoc99_sscanf(const char *string, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    int count = __isoc99_vsscanf(string, format, arguments);
-    va_end(arguments);
-    if (shim_instrumented(CALLER)) {
-        shim_read(string, 1, CALLER);
-        va_start(arguments, format);
-        log_results(format, count, arguments, CALLER);
-        va_end(arguments);
+/* `call` scans by `format` into `arguments`, and `log` tells of the input. */
+#define SCANNING(name, parameters, call, log)                                                      \
+    EXPORT int name(UNWRAP parameters, ...) {                                                      \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        int count = call;                                                                          \
+        va_end(arguments);                                                                         \
+        if (shim_instrumented(CALLER)) {                                                           \
+            (log);                                                                                 \
+            va_start(arguments, format);                                                           \
+            log_results(format, count, arguments, CALLER);                                         \
+            va_end(arguments);                                                                     \
+        }                                                                                          \
+        return count;                                                                              \
     }
-    return count;
-}
+
+/* These have been the functions' names since C99. */
+SCANNING(__isoc99_sscanf, (const char *string, const char *format),
+         __isoc99_vsscanf(string, format, arguments), shim_read(string, 1, CALLER))
+
+SCANNING(__isoc99_fscanf, (FILE * stream, const char *format),
+         __isoc99_vfscanf(stream, format, arguments), stream_has_scanned(stream, CALLER))
+
+SCANNING(__isoc99_scanf, (const char *format), __isoc99_vfscanf(stdin, format, arguments),
+         stream_has_scanned(stdin, CALLER))

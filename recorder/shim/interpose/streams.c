@@ -1,13 +1,25 @@
 /* stdio: the caller's buffers, flockfile, and the reads and writes of descriptors that glibc makes
  * unseen. The lock that each call takes inside glibc orders nothing here, so that logging with
  * printf hides no race. */
+#include "recorder/shim/interpose/streams.h"
+
 #include "recorder/shim/interpose/channels.h"
 #include "recorder/shim/interpose/descriptor_lives.h"
 #include "recorder/shim/interpose/touching.h"
 
-#include <stdio.h>
+#include <stdio_ext.h>
+#include <unistd.h>
 
-static size_t buffered_input(const FILE *stream) {
+/* The standard streams are left out: closing them at exit frees nothing that a late printf needs.
+ */
+static void use(const FILE *stream, uintptr_t caller) {
+    if (stream->_fileno > STDERR_FILENO)
+        descriptor_use(stream->_fileno, caller);
+}
+
+/* Returns how much input the stream has buffered. */
+static size_t will_read(const FILE *stream, uintptr_t caller) {
+    use(stream, caller);
     return (size_t)(stream->_IO_read_end - stream->_IO_read_ptr);
 }
 
@@ -27,13 +39,13 @@ static size_t read_items(size_t buffered, void *to, size_t size, size_t count, F
 }
 
 EXPORT size_t fread(void *restrict to, size_t size, size_t count, FILE *restrict stream) {
-    size_t buffered = buffered_input(stream);
+    size_t buffered = will_read(stream, CALLER);
     return read_items(buffered, to, size, count, stream, REAL(fread)(to, size, count, stream),
                       CALLER);
 }
 
 EXPORT size_t __fread_chk(void *to, size_t room, size_t size, size_t count, FILE *stream) {
-    size_t buffered = buffered_input(stream);
+    size_t buffered = will_read(stream, CALLER);
     return read_items(buffered, to, size, count, stream,
                       REAL(__fread_chk)(to, room, size, count, stream), CALLER);
 }
@@ -46,18 +58,18 @@ static char *read_line(size_t buffered, FILE *stream, char *line, uintptr_t call
 }
 
 EXPORT char *fgets(char *restrict to, int size, FILE *restrict stream) {
-    size_t buffered = buffered_input(stream);
+    size_t buffered = will_read(stream, CALLER);
     return read_line(buffered, stream, REAL(fgets)(to, size, stream), CALLER);
 }
 
 EXPORT char *__fgets_chk(char *to, size_t room, int size, FILE *stream) {
-    size_t buffered = buffered_input(stream);
+    size_t buffered = will_read(stream, CALLER);
     return read_line(buffered, stream, REAL(__fgets_chk)(to, room, size, stream), CALLER);
 }
 
 static ssize_t read_delimited(char **line, size_t *size, int delimiter, FILE *stream,
                               uintptr_t caller) {
-    size_t buffered = buffered_input(stream);
+    size_t buffered = will_read(stream, caller);
     ssize_t length = REAL(getdelim)(line, size, delimiter, stream);
     received(stream, buffered, (size_t)length, length >= 0 ? *line : NULL, (size_t)(length + 1),
              caller);
@@ -79,13 +91,61 @@ EXPORT ssize_t getline(char **restrict line, size_t *restrict size, FILE *restri
     return read_delimited(line, size, '\n', stream, CALLER);
 }
 
+/* Programs call these for every byte, so only a call that refills the buffer is logged. */
+#define GETTING(name, parameters, arguments, from)                                                 \
+    EXPORT int(name) parameters {                                                                  \
+        if ((from)->_IO_read_ptr < (from)->_IO_read_end)                                           \
+            return REAL(name)(UNWRAP arguments);                                                   \
+        use(from, CALLER);                                                                         \
+        int byte = REAL(name)(UNWRAP arguments);                                                   \
+        channel_receive((from)->_fileno, CALLER);                                                  \
+        return byte;                                                                               \
+    }
+
+GETTING(fgetc, (FILE * stream), (stream), stream)
+GETTING(getc, (FILE * stream), (stream), stream)
+GETTING(getchar, (void), (), stdin)
+GETTING(__uflow, (FILE * stream), (stream), stream) /* what getc_unlocked becomes */
+
+void stream_has_scanned(FILE *stream, uintptr_t caller) {
+    use(stream, caller);
+    channel_receive(stream->_fileno, caller);
+}
+
 /* glibc leaves no room in a stream that is unbuffered or buffered by line. */
+static bool has_room(const FILE *stream, size_t size) {
+    return stream->_IO_write_end - stream->_IO_write_ptr >= (ptrdiff_t)size;
+}
+
+void stream_will_write(FILE *stream, size_t size, uintptr_t caller) {
+    use(stream, caller);
+    if (!has_room(stream, size))
+        channel_send(stream->_fileno, caller);
+}
+
+/* A stream that is buffered by line has no room for any byte, but keeps most of them. */
+static bool keeps_byte(FILE *stream, int byte) {
+    return has_room(stream, 1) || (__flbf(stream) && byte != '\n' && byte != EOF &&
+                                   stream->_IO_write_ptr < stream->_IO_buf_end);
+}
+
+#define PUTTING(name, parameters, arguments, to)                                                   \
+    EXPORT int(name) parameters {                                                                  \
+        if (!keeps_byte(to, byte) && shim_instrumented(CALLER))                                    \
+            stream_will_write(to, 1, CALLER);                                                      \
+        return REAL(name)(UNWRAP arguments);                                                       \
+    }
+
+PUTTING(fputc, (int byte, FILE *stream), (byte, stream), stream)
+PUTTING(putc, (int byte, FILE *stream), (byte, stream), stream)
+PUTTING(putchar, (int byte), (byte), stdout)
+PUTTING(__overflow, (FILE * stream, int byte), (stream, byte), stream) /* of putc_unlocked */
+
 static void sending(FILE *stream, const void *bytes, size_t size, uintptr_t caller) {
     if (!shim_instrumented(caller))
         return;
     shim_read(bytes, size, caller);
-    if (stream->_IO_write_end - stream->_IO_write_ptr < (ptrdiff_t)size)
-        channel_send(stream->_fileno, caller);
+    stream_will_write(stream, size, caller);
 }
 
 EXPORT size_t fwrite(const void *restrict from, size_t size, size_t count, FILE *restrict stream) {
@@ -108,6 +168,8 @@ static bool has_output(const FILE *stream) {
 }
 
 EXPORT int fflush(FILE *stream) {
+    if (stream != NULL)
+        use(stream, CALLER);
     if (has_output(stream))
         channel_send(stream->_fileno, CALLER);
     return REAL(fflush)(stream);

@@ -1,18 +1,21 @@
 /* Each library call touches the start of a buffer of its own, while another thread writes one byte
  * of each: the last that the call touches or, with an argument, the one after it. */
+#include <arpa/inet.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/uio.h>
+#include <time.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #define TEXT "abcdefg"
 
 static volatile size_t five = 5, result;
 static const char *volatile text = TEXT;
-static char other[32];
+static _Alignas(wchar_t) char other[32];
 static FILE *stream, *zeros;
 
 static struct call {
@@ -49,6 +52,13 @@ CALL(strrchr, 8, strrchr(it, 'b'))
 CALL(strstr, 4, strstr(it, "cd"))
 CALL(strspn, 3, strspn(it, "ab"))
 CALL(strdup, 8, strdup(it))
+CALL(wmemcpy, 20, wmemcpy((wchar_t *)other, (wchar_t *)it, five))
+CALL(wmemset, 20, wmemset((wchar_t *)it, L'x', five))
+CALL(wcscpy, 12, wcscpy((wchar_t *)other, (wchar_t *)it))
+CALL(wcslen, 12, wcslen((wchar_t *)it))
+CALL(ctime_r, 26, ctime_r(&(time_t){0}, it))
+CALL(inet_ntop, 8, inet_ntop(AF_INET, "\1\2\3\4", it, 16))
+CALL(readlink, 5, readlink("/proc/self/exe", it, five))
 CALL(snprintf, 5, snprintf(it, five, "%s", text))
 CALL(fprintf, 3, fprintf(stream, "%*d %Lf %lld %%%.3s", 2, 1, 1.0L, 1LL, it))
 CALL(fputs, 8, fputs(it, stream))

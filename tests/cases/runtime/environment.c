@@ -1,0 +1,21 @@
+/* expect: none */
+/* twin: data-race */
+/* Threads may search the environment together. The twin changes it meanwhile. */
+#include "../pair.h"
+
+static void *search(void *unused) {
+    check(getenv("SETTING") != NULL);
+    return unused;
+}
+
+static void *change(void *unused) {
+    wait_steps(2);
+    check(setenv("OTHER", "1", true) == 0);
+    return unused;
+}
+
+int main(void) {
+    check(setenv("SETTING", "1", true) == 0);
+    side_by_side(search, twin() ? change : search);
+    return 0;
+}
