@@ -1,6 +1,7 @@
 #include "recorder/collector/translate.h"
 
 #include "recorder/collector/program.h"
+#include "recorder/symbols/names.h"
 #include "support/hash.h"
 #include "traceformat/bounds.h"
 #include "traceformat/kinds.h"
@@ -86,13 +87,18 @@ static bool add_text(struct source *source, const struct record *record) {
     return true;
 }
 
+static uint32_t unless_unwanted(const struct trace_symbols *symbols, uint32_t site) {
+    const char *function = trace_string(symbols, trace_site_frame(symbols, site)->function);
+    return races_by_design(function) ? UNWANTED_SITE : site;
+}
+
 static bool define_site(struct translator *translator, struct source *source,
                         const struct unpacked *record) {
     if (record->site == 0 || record->site > RING_SITES || record->value > RING_SITES)
         return false;
     uint32_t caller = source->sites[record->value];
     if (caller == UNWANTED_SITE)
-        return false;
+        caller = 0;
     const struct placed_module *placed = process_module_at(source->thread->process, record->object);
     uint32_t module = placed != NULL ? placed->module : 0;
     uint64_t offset = record->object - (placed != NULL ? placed->bias : 0);
@@ -104,7 +110,9 @@ static bool define_site(struct translator *translator, struct source *source,
     else if (module != 0 && module == translator->shim_module && caller != 0)
         *site = caller;
     else
-        *site = symbolizer_site(translator->symbolizer, module, offset, instrumented, caller);
+        *site = unless_unwanted(
+            &translator->stream->symbols,
+            symbolizer_site(translator->symbolizer, module, offset, instrumented, caller));
     return true;
 }
 

@@ -45,6 +45,18 @@ bool is_system_function(const char *name) {
     return matches_any(name, system_functions, COUNT_OF(system_functions));
 }
 
+bool races_by_design(const char *function) {
+    /* All threads fill its cache, with equal values; compiling a std::regex is enough. */
+    return strcmp(function, "std::ctype<char>::narrow") == 0;
+}
+
+/* Users know `names` and not `names[abi:cxx11]`, and a glob would take the tag for a set. */
+static void cut_abi_tags(char *name) {
+    for (char *tag, *end;
+         (tag = strstr(name, "[abi:")) != NULL && (end = strchr(tag, ']')) != NULL;)
+        memmove(tag, end + 1, strlen(end + 1) + 1);
+}
+
 static void cut_suffixes(char *name) {
     name[strcspn(name, "@")] = '\0';
     for (size_t i = 0; i < COUNT_OF(copy_suffixes); i++) {
@@ -66,6 +78,7 @@ char *readable_name(const char *symbol) {
         deallocate(name);
         name = copy_string(demangled);
         free(demangled);
+        cut_abi_tags(name);
     }
     return name;
 }

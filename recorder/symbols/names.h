@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* Demangled, without parameters, version, or the suffix of a compiler's copy. */
+/* Demangled, without parameters, ABI tags, version, or the suffix of a compiler's copy. */
 char *readable_name(const char *symbol);
 
 /* `path` as seen from `folder` (or NULL), without dot components. */
@@ -14,5 +14,8 @@ char *readable_path(const char *folder, const char *path);
 bool is_system_module(const char *path);
 bool is_system_header(const char *path);
 bool is_system_function(const char *name);
+
+/* Whether this function of the C++ library has a harmless race that no user can remove. */
+bool races_by_design(const char *function);
 
 #endif

@@ -59,6 +59,7 @@ def check_run(case: Case, program: Path, verdict: str, env: dict[str, str]) -> N
 
 def check(case: Case, folder: Path) -> None:
     flags = ["-fopenmp", "-latomic"] if case.source.parent.name == "openmp" else []
+    flags += ["-std=gnu++20"] if "atomic<std::shared_ptr" in case.source.read_text() else []
     program = build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
     verdicts = dict(re.findall(r"^/\* (expect|twin): (.*) \*/$", case.source.read_text(), re.M))
     check_run(case, program, verdicts["expect"], {})

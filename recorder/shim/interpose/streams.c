@@ -93,7 +93,7 @@ EXPORT ssize_t getline(char **restrict line, size_t *restrict size, FILE *restri
 
 /* Programs call these for every byte, so only a call that refills the buffer is logged. */
 #define GETTING(name, parameters, arguments, from)                                                 \
-    EXPORT int(name) parameters {                                                                  \
+    EXPORT int(name)(UNWRAP parameters) {                                                          \
         if ((from)->_IO_read_ptr < (from)->_IO_read_end)                                           \
             return REAL(name)(UNWRAP arguments);                                                   \
         use(from, CALLER);                                                                         \
@@ -130,7 +130,7 @@ static bool keeps_byte(FILE *stream, int byte) {
 }
 
 #define PUTTING(name, parameters, arguments, to)                                                   \
-    EXPORT int(name) parameters {                                                                  \
+    EXPORT int(name)(UNWRAP parameters) {                                                          \
         if (!keeps_byte(to, byte) && shim_instrumented(CALLER))                                    \
             stream_will_write(to, 1, CALLER);                                                      \
         return REAL(name)(UNWRAP arguments);                                                       \
