@@ -141,6 +141,9 @@ enum trace_ending {
     TRACE_ABANDONED, /* it went on unrecorded */
 };
 
+/* The name of the memory that stands for a descriptor: a use reads it, and a close writes it. */
+#define TRACE_DESCRIPTOR_NAME "a file descriptor"
+
 enum trace_name_class {
     TRACE_NAME_THREAD,
     TRACE_NAME_LOCK,

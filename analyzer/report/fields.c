@@ -67,7 +67,12 @@ const json_t *main_site(const json_t *finding) {
     bool second = field_is(finding, "kind", "data-race") && field_count(finding, "sites") == 2 &&
                   field_count(json_array_get(sides, 1), "held") <
                       field_count(json_array_get(sides, 0), "held");
-    return json_array_get(json_object_get(finding, "sites"), second);
+    const json_t *sites = json_object_get(finding, "sites"),
+                 *other = json_array_get(sites, !second);
+    if (field_flag(json_array_get(sites, second), "system") && other != NULL &&
+        !field_flag(other, "system"))
+        return other;
+    return json_array_get(sites, second);
 }
 
 char *bare_label(const json_t *lock) {

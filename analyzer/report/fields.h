@@ -63,7 +63,8 @@ static inline bool is_suspected(const json_t *finding) {
     return field_is(finding, "confidence", "suspected");
 }
 
-/* The site that most likely needs the fix: of a race, the one that holds fewer locks. */
+/* The site that most likely needs the fix: of a race, the one that holds fewer locks, unless
+ * only the other is in the user's code. */
 const json_t *main_site(const json_t *finding);
 
 /* A lock's label without its backquotes, such as forks+40 or mutex 3; for deallocate(). */

@@ -191,7 +191,9 @@ json_t *describe_memory(struct describer *describer, const struct subject *memor
     /* A pool is often carved out of a global, and says more than that. */
     if (is_named && !(in_block && name.module != 0 && memory->block.flags == TRACE_POOL)) {
         describe_named(object, &phrase, describer->program, &name);
-        if (in_block && name.module == 0 && memory->block.flags != TRACE_STACK)
+        /* A descriptor's life starts at its first use, which says nothing of who opened it. */
+        if (in_block && name.module == 0 && memory->block.flags != TRACE_STACK &&
+            !field_is(object, "name", TRACE_DESCRIPTOR_NAME))
             field_set(object, "allocated",
                       place_by(describer, memory->block.site, memory->block.thread));
     } else if (in_block) {

@@ -23,7 +23,9 @@ json_t *sentence(const char *untrusted) {
 static void add_memory_title(struct text *title, const struct evidence *evidence,
                              const json_t *memory) {
     const struct event *block = &evidence->details->memory.block;
-    if (json_object_get(memory, "name") != NULL) {
+    if (field_is(memory, "name", TRACE_DESCRIPTOR_NAME)) {
+        text_add(title, " on " TRACE_DESCRIPTOR_NAME);
+    } else if (json_object_get(memory, "name") != NULL) {
         text_printf(title, " on `%s", field_string(memory, "name"));
         if (field_number(memory, "offset") != 0)
             text_printf(title, "+%lld", field_number(memory, "offset"));
@@ -123,6 +125,23 @@ static void note_missing_lines(const struct evidence *evidence, json_t *finding)
     json_decref(site);
 }
 
+/* Only there does the main thread run instrumented library code that none of the user's called. */
+static bool destroys_static_object(const struct evidence *evidence, const struct side *side) {
+    const struct program *program = evidence->describer->program;
+    return program->symbols->frames.items[program_user_frame(program, side->site)].flags &
+               TRACE_SYSTEM &&
+           strcmp(thread_label(evidence->describer, side->event.thread), MAIN_THREAD) == 0;
+}
+
+static void note_static_destructor(const struct evidence *evidence, json_t *finding) {
+    const struct side *sides = evidence->finding->sides;
+    if (evidence->finding->side_count == 2 && (destroys_static_object(evidence, &sides[0]) ||
+                                               destroys_static_object(evidence, &sides[1])))
+        field_append(finding, "notes",
+                     sentence("The main thread is destroying a static object as the process exits. "
+                              "Join the other thread before that, or never destroy the object"));
+}
+
 static size_t count_waiting_sides(const struct finding *finding) {
     size_t count = 0;
     for (size_t i = 0; i < finding->side_count; i++)
@@ -153,6 +172,8 @@ void explain_finding(const struct evidence *evidence, json_t *object) {
         note_handover(evidence, object);
     if (finding->confidence == OBSERVED && finding->kind == FINDING_DATA_RACE)
         note_weak_atomic(evidence, object);
+    if (finding->kind == FINDING_DATA_RACE)
+        note_static_destructor(evidence, object);
     note_holder(evidence, object);
     note_missing_lines(evidence, object);
     text_free(&why);

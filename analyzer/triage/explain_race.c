@@ -25,6 +25,15 @@ static bool explain_kinds(struct text *why, const struct race_facts *race) {
                         race->threads[i], race->threads[!i]);
             return true;
         }
+        const struct event *event = &race->sides[i].at.event;
+        if (event->kind == EVENT_WRITE_RANGE &&
+            is_descriptor(race->describer->program, event->address)) {
+            text_printf(
+                why,
+                "%s closes the descriptor or its stream without waiting until %s is done with it",
+                race->threads[i], race->threads[!i]);
+            return true;
+        }
         if (flags & EVENT_BY_CALL && race->sides[!i].at.event.kind == EVENT_WRITE_RANGE &&
             race->sides[i].at.event.kind == EVENT_READ_RANGE) {
             text_printf(why, "%s sets up or tears down this object while %s may be using it",

@@ -1,6 +1,7 @@
 #include "analyzer/triage/sides.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static const char *access_kind(const struct event *event) {
     if (event->flags & EVENT_FREES)
@@ -17,10 +18,18 @@ static bool has_size(const struct program *program, const struct event *event) {
     return !(program->properties & TRACE_NAMED) && !(event->flags & (EVENT_MERGED | EVENT_BY_CALL));
 }
 
-static void add_access(struct text *text, const struct program *program,
-                       const struct event *event) {
+bool is_descriptor(struct program *program, uint64_t address) {
+    struct memory_name name;
+    return program_name_address(program, address, &name) &&
+           strcmp(name.name, TRACE_DESCRIPTOR_NAME) == 0;
+}
+
+static void add_access(struct text *text, struct program *program, const struct event *event) {
     if (event->flags & EVENT_FREES) {
         text_add(text, "frees the block");
+    } else if (is_descriptor(program, event->address)) {
+        text_add(text, event->kind == EVENT_WRITE_RANGE ? "closes the descriptor"
+                                                        : "uses the descriptor");
     } else if (event->flags & EVENT_BY_CALL) {
         text_add(text, event->kind == EVENT_WRITE_RANGE
                            ? "initialises or destroys the synchronisation object"

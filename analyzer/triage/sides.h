@@ -19,6 +19,8 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
 void text_add_event_action(struct text *text, struct describer *describer,
                            const struct event *event);
 
+bool is_descriptor(struct program *program, uint64_t address);
+
 /* The side's hold of that lock, or NULL. */
 const struct held_lock *side_hold(const struct side_details *side, uint32_t lock);
 

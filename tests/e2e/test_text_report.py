@@ -68,6 +68,21 @@ def test_a_program_without_debug_information_is_told_to_get_some(tmp_path: Path)
     assert text.count("build `wrapped` with -g") == 1 and "wrapped+0x" in text
 
 
+def test_a_static_destructor_is_named_as_such(tmp_path: Path) -> None:
+    text = text_of(record(build(PROGRAMS / "report" / "outlived.cpp", tmp_path)))
+    assert re.match(r"\S*outlived.cpp:\d+:\d+: data race on `names[`+]", text), text
+    assert "The main thread is destroying a static object" in text
+
+
+def test_a_descriptor_is_used_and_closed_not_read_and_written() -> None:
+    text = text_of(
+        "-",
+        stdin='- T1: name fd variable "a file descriptor", read fd\n- T2: write fd\n',
+    )
+    assert "data race on a file descriptor" in text
+    assert "`T1` uses the descriptor" in text and "`T2` closes the descriptor at" in text
+
+
 def test_sources_stand_side_by_side_only_if_they_fit(trace: Path) -> None:
     def in_columns(width: int) -> bool:
         lines = text_of(trace, "--width", width).splitlines()

@@ -23,7 +23,7 @@ static const void *stand_in_of(int descriptor, uintptr_t caller) {
     int saved = errno;
     if (!known_open[descriptor] && REAL(fcntl)(descriptor, F_GETFD) >= 0) {
         shim_memory_event(TRACE_ALLOCATE, TRACE_POOL, stand_in, sizeof *stand_in, caller);
-        shim_text_event(TRACE_NAME, TRACE_NAME_VARIABLE, (uintptr_t)stand_in, "a file descriptor",
+        shim_text_event(TRACE_NAME, TRACE_NAME_VARIABLE, (uintptr_t)stand_in, TRACE_DESCRIPTOR_NAME,
                         caller);
         known_open[descriptor] = true;
     }
