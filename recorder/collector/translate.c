@@ -192,10 +192,14 @@ static void note_launch(struct translator *translator, struct source *source, ui
 static void load_module(struct translator *translator, const struct source *source,
                         struct trace_event *event) {
     const char *path = text_string(&source->text);
+    /* The shim may have been preloaded through a descriptor, whose name says nothing. */
+    bool is_shim = program_is_same_file(path, translator->shim_path);
+    if (is_shim)
+        path = translator->shim_path;
     struct placed_module placed = {event->object,
                                    event->object + (uint64_t)event->value * PAGE_BYTES,
                                    symbolizer_add_module(translator->symbolizer, path)};
-    if (translator->shim_module == 0 && program_is_same_file(path, translator->shim_path))
+    if (is_shim)
         translator->shim_module = placed.module;
     vector_push(&source->thread->process->modules, placed);
     event->value = placed.module;

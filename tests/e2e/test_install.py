@@ -48,6 +48,16 @@ def test_install_and_uninstall(tmp_path: Path) -> None:
     assert files(stage) == {"opt/snarl/bin/neighbour"}
 
 
+def test_a_prefix_with_a_space_leaves_no_mark_on_reports(tmp_path: Path) -> None:
+    tools, program = tmp_path / "my tools", tmp_path / "primes"
+    make("install", f"PREFIX={tools}")
+    source = ROOT / "samples" / "primes.c"
+    assert run(tools / "bin" / "snarl-cc", "-pthread", source, "-o", program).returncode == 0
+    result = run(tools / "bin" / "snarl", "run", "--trace", tmp_path / "t.snarl", "--", program)
+    assert result.returncode == 1 and "not checked" not in result.stderr
+    assert f"{tools}/lib/libsnarl.so" in run(SNARL, "info", tmp_path / "t.snarl").stdout
+
+
 def test_the_debian_package(tmp_path: Path) -> None:
     make("deb", f"PACKAGES_TO={tmp_path}")
     (package,) = tmp_path.glob("snarl_*.deb")
