@@ -208,19 +208,22 @@ def bench_long_run(rig: Rig, names: Sequence[str]) -> None:
     ways = variants(rig)
     rows: list[list[str | float]] = []
     for program in filter(None, (find_program(rig, name) for name in names)):
-        say(f"{program.name}: a long run")
+        say(f"{program.name}: long runs")
         sample = Outcome(program.name)
         study_trace(rig, sample, [program.build(ways["snarl, gcc"]), *program.arguments()])
         executed = sample.executed + count_hooks(program, ways["counting"])
         if math.isnan(executed):
             continue
         arguments = program.arguments(rig.scaled(1e9) / executed)
-        command = [program.build(ways["snarl, gcc"]), *arguments]
-        record = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", *command])
-        analysis = rig.measure_once([rig.snarl, "analyze", TRACE])
-        rows.append([program.name, record.wall, analysis.wall, verdict(analysis.memory / 1e9, 4)])
+        racy = Program(rig, program.name, [*program.sources, BENCH / "race.c"], program.flags)
+        for bug, version, status in (("none", program, 0), ("race", racy, 1)):
+            command = [version.build(ways["snarl, gcc"]), *arguments]
+            record = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", *command])
+            analysis = rig.measure_once([rig.snarl, "analyze", TRACE], statuses=(status,))
+            memory = verdict(analysis.memory / 1e9, 4)
+            rows.append([program.name, bug, record.wall, analysis.wall, memory])
     print_table(
         f"The default analysis of a run of {rig.scaled(1e9):,} executed events:",
-        ["program", "recording, s", "analysis, s", "peak memory, GB"],
+        ["program", "planted bug", "recording, s", "analysis, s", "peak memory, GB"],
         rows,
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
 MEBIBYTE = 1 << 20
-TIMEOUT = 300
+TIMEOUT = 600
 
 Command = Sequence[object]
 
