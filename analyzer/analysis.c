@@ -147,6 +147,10 @@ const struct misuse *analysis_misuse(const struct analysis *analysis, const stru
     return replay_misuse(analysis->replay, event);
 }
 
+bool analysis_batch_has_trouble(const struct analysis *analysis) {
+    return replay_has_trouble(analysis->replay);
+}
+
 bool analysis_checks(const struct analysis *analysis, uint64_t address) {
     return shard_of(address, analysis->options.shard_count) == analysis->options.shard &&
            !program_is_benign(&analysis->program, address);

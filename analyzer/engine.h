@@ -77,6 +77,8 @@ bool analysis_checks(const struct analysis *analysis, uint64_t address);
 
 /* The details of an EVENT_MISUSE of the current batch. */
 const struct misuse *analysis_misuse(const struct analysis *analysis, const struct event *event);
+/* Whether a thread of the current batch has waited, is blocked or misuses something. Few do. */
+bool analysis_batch_has_trouble(const struct analysis *analysis);
 
 /* These speak for the algorithm that is being called. */
 void analysis_report(struct analysis *analysis, const struct finding *finding);

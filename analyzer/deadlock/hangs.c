@@ -70,9 +70,9 @@ static bool blocks_for_good(const struct event *event) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct hangs *hangs = state;
+    if (hangs->leak_index.count == 0 && !analysis_batch_has_trouble(hangs->analysis))
+        return true;
     for (const struct event *event = events; event < events + count; event++) {
-        if (likely(event->kind < EVENT_BLOCKED_ACQUIRE && hangs->leak_index.count == 0))
-            continue;
         if (event->kind == EVENT_MISUSE)
             note_misuse(hangs, event);
         else if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_SHARED))

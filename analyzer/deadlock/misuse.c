@@ -86,6 +86,8 @@ static bool is_stall(const struct misuses *misuses, const struct event *wait) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct misuses *misuses = state;
+    if (!analysis_batch_has_trouble(misuses->analysis))
+        return true;
     for (const struct event *event = events; event < events + count; event++) {
         if (unlikely(event->kind == EVENT_MISUSE))
             report_misuse(misuses->analysis, event);

@@ -44,6 +44,10 @@ const struct misuse *replay_misuse(const struct replay *replay, const struct eve
     return &replay->misuses.items[event->id];
 }
 
+bool replay_has_trouble(const struct replay *replay) {
+    return replay->has_trouble;
+}
+
 static void replay_remark(struct replay *replay, const struct trace_event *call) {
     if (replay->plan.first)
         vector_push(&replay->program->remarks,
@@ -184,6 +188,7 @@ static bool read_input(struct replay *replay, struct error *error) {
 
 bool replay_next(struct replay *replay, struct event_batch *batch, struct error *error) {
     replay->output.count = replay->misuses.count = 0;
+    replay->has_trouble = false;
     while (replay->output.count == 0 && !replay->finished) {
         if (replay->input.count == 0 && !read_input(replay, error))
             return false;

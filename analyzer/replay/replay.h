@@ -28,5 +28,6 @@ void replay_free(struct replay *replay);
 bool replay_next(struct replay *replay, struct event_batch *batch, struct error *error);
 
 const struct misuse *replay_misuse(const struct replay *replay, const struct event *event);
+bool replay_has_trouble(const struct replay *replay);
 
 #endif

@@ -75,6 +75,7 @@ struct replay {
     struct trace_batch input;
     struct event_buffer output;
     VECTOR(struct misuse) misuses;
+    bool has_trouble; /* in the output */
     uint64_t now, events_read, accesses_read;
 
     VECTOR(struct thread) threads;
@@ -92,6 +93,8 @@ struct replay {
 static inline struct event *emit_numbered(struct replay *replay, const struct thread *thread,
                                           enum event_kind kind, unsigned flags, uint32_t id,
                                           uint64_t address, uint32_t site) {
+    if (kind >= EVENT_BLOCKED_ACQUIRE && kind <= EVENT_MISUSE)
+        replay->has_trouble = true;
     struct event *event = event_buffer_add(&replay->output);
     *event = (struct event){.address = address,
                             .thread = thread->id,

@@ -198,8 +198,9 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
         cell->flags |= CELL_OTHERS_WRITE;
     }
     bool same_write = cell->writer == visit->thread && cell->write_time == visit->time;
-    cell->written_bytes = same_write ? cell->written_bytes | bytes : bytes;
+    uint8_t written_bytes = same_write ? cell->written_bytes | bytes : bytes;
     cell->writer = visit->thread & CELL_THREAD_MASK;
+    cell->written_bytes = written_bytes;
     cell->write_time = visit->time;
     cell_unset(cell, CELL_READ_LAST);
     return unsafe ? VERDICT_CANDIDATE : 0;
