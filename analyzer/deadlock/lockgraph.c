@@ -12,7 +12,7 @@ struct lockgraph {
 
 static void *start(struct analysis *analysis) {
     struct lockgraph *lockgraph = allocate(1, sizeof *lockgraph);
-    *lockgraph = (struct lockgraph){analysis, analysis_require(analysis, &nesting_engine)};
+    *lockgraph = (struct lockgraph){analysis, nesting_require_lines(analysis)};
     return lockgraph;
 }
 

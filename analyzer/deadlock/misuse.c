@@ -3,6 +3,7 @@
  * A long wait for a lock is a stall. A long wait for anything else is how idle threads spend their
  * time, so it counts only while the thread keeps a lock from the others. */
 #include "analyzer/deadlock/hangs.h"
+#include "support/hash.h"
 #include "support/text.h"
 
 static const struct misuse_meaning {
@@ -37,11 +38,20 @@ static const struct misuse_meaning {
                              "so its stack is never given back."},
 };
 
+/* The first of a kind at a site. It is reported at the end, when lock wrappers are known. */
+struct offence {
+    struct event event;
+    struct misuse misuse;
+    uint64_t count;
+};
+
 struct misuses {
     struct analysis *analysis;
     const struct hangs *hangs;
     uint64_t stall_microseconds;
     VECTOR(struct event) stalls;
+    VECTOR(struct offence) offences;
+    struct map offence_index;
 };
 
 static void *start(struct analysis *analysis) {
@@ -52,8 +62,19 @@ static void *start(struct analysis *analysis) {
     return misuses;
 }
 
-static void report_misuse(struct analysis *analysis, const struct event *event) {
-    const struct misuse *misuse = analysis_misuse(analysis, event);
+static void add_offence(struct misuses *misuses, const struct event *event) {
+    const struct misuse *misuse = analysis_misuse(misuses->analysis, event);
+    uint64_t key = pair_key(event->site, misuse->code);
+    if (map_get(&misuses->offence_index, key) == 0) {
+        vector_push(&misuses->offences, (struct offence){*event, *misuse, 0});
+        map_put(&misuses->offence_index, key, misuses->offences.count);
+    }
+    misuses->offences.items[map_get(&misuses->offence_index, key) - 1].count++;
+}
+
+static void report_offence(struct analysis *analysis, const struct offence *offence) {
+    const struct event *event = &offence->event;
+    const struct misuse *misuse = &offence->misuse;
     const struct misuse_meaning *meaning = &meanings[misuse->code];
     struct side sides[] = {
         {event_ref_of(event), event->site, misuse->lock, SIDE_CALL},
@@ -73,6 +94,7 @@ static void report_misuse(struct analysis *analysis, const struct event *event) 
                         .sides = sides,
                         .side_count = has_related && !is_omission ? 2 : 1,
                         .address = event->address,
+                        .count = offence->count,
                         .reason = reason,
                     });
     deallocate(reason);
@@ -90,7 +112,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
         return true;
     for (const struct event *event = events; event < events + count; event++) {
         if (unlikely(event->kind == EVENT_MISUSE))
-            report_misuse(misuses->analysis, event);
+            add_offence(misuses, event);
         else if (unlikely(event->kind == EVENT_WAITED) && is_stall(misuses, event))
             vector_push(&misuses->stalls, *event);
     }
@@ -130,6 +152,8 @@ static unsigned finish(void *state) {
     struct misuses *misuses = state;
     if (!analysis_is_done(misuses->analysis, &hangs_engine))
         return WANT_TO_WAIT;
+    vector_each (offence, &misuses->offences)
+        report_offence(misuses->analysis, offence);
     /* A line's first report is the one that is shown. */
     vector_sort(&misuses->stalls, longest_first);
     vector_each (wait, &misuses->stalls)
@@ -141,6 +165,8 @@ static unsigned finish(void *state) {
 static void destroy(void *state) {
     struct misuses *misuses = state;
     vector_free(&misuses->stalls);
+    vector_free(&misuses->offences);
+    map_free(&misuses->offence_index);
     deallocate(misuses);
 }
 

@@ -9,6 +9,8 @@ struct nesting {
     struct dependency_table table;
     VECTOR(struct graph_edge) joins; /* from the joiner */
 
+    /* Lock wrappers are known only after the first pass, so right lines may take a second. */
+    bool needs_lines, is_second_pass;
     bool may_deadlock;
     bool *in_cycle;      /* by dependency */
     bool *awaited;       /* by thread: a cycle may lead into it through joins */
@@ -99,6 +101,14 @@ static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
     map_free(&seen_sets);
 }
 
+static void clear(struct nesting *nesting) {
+    dependency_table_free(&nesting->table);
+    vector_free(&nesting->joins);
+    deallocate(nesting->in_cycle);
+    deallocate(nesting->awaited);
+    deallocate(nesting->held_in_cycle);
+}
+
 static unsigned finish(void *state) {
     struct nesting *nesting = state;
     struct program *program = nesting->program;
@@ -113,17 +123,23 @@ static unsigned finish(void *state) {
     mark_cycles(nesting, components);
     deallocate(components);
     vector_free(&nesting->joins);
-    return WANT_NO_MORE;
+    if (program->moved_sites.count == 0 || nesting->is_second_pass ||
+        !(nesting->may_deadlock || nesting->needs_lines))
+        return WANT_NO_MORE;
+    clear(nesting);
+    *nesting = (struct nesting){.program = program, .is_second_pass = true};
+    return WANT_SYNC;
 }
 
 static void destroy(void *state) {
-    struct nesting *nesting = state;
-    dependency_table_free(&nesting->table);
-    vector_free(&nesting->joins);
-    deallocate(nesting->in_cycle);
-    deallocate(nesting->awaited);
-    deallocate(nesting->held_in_cycle);
-    deallocate(nesting);
+    clear(state);
+    deallocate(state);
+}
+
+const struct nesting *nesting_require_lines(struct analysis *analysis) {
+    struct nesting *nesting = analysis_require(analysis, &nesting_engine);
+    nesting->needs_lines = true;
+    return nesting;
 }
 
 const dependency_list *nesting_dependencies(const struct nesting *nesting) {

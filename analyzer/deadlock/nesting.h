@@ -11,6 +11,9 @@ extern const struct engine nesting_engine;
 
 struct nesting;
 
+/* Requires the service for a caller that needs the lines of all dependencies, cycle or not. */
+const struct nesting *nesting_require_lines(struct analysis *analysis);
+
 /* The rest is for when the service is done. */
 const dependency_list *nesting_dependencies(const struct nesting *nesting);
 

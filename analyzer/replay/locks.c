@@ -17,6 +17,20 @@ ALWAYS_INLINE struct object *need_lock(struct replay *replay, struct thread *thr
     return unlikely(lock->destroyed) ? revive_lock(replay, thread, lock, call) : lock;
 }
 
+/* A second lock of the same lock shows no wrapper: the function may have forgotten to unlock. */
+static inline void note_call(struct replay *replay, const struct thread *thread,
+                             const struct object *lock, const struct trace_event *call) {
+    if (!replay->plan.first || (call->flags & TRACE_CONDITION))
+        return;
+    struct nested_call nested = {.site = call->site};
+    if (thread->holds.count > 0 && find_hold(replay, thread, lock) == NULL) {
+        const struct hold *held = vector_last(&thread->holds);
+        nested.held_site = held->site;
+        nested.is_try = (held->flags | call->flags) & TRACE_TRY;
+    }
+    lock_calls_add(&replay->lock_calls, nested);
+}
+
 /* The misuse that a call is when its thread holds the lock, or MISUSE_CODE_COUNT. */
 static enum misuse_code relock_misuse(const struct hold *hold, const struct trace_event *call) {
     bool reads = call->flags & TRACE_SHARED, has_read = hold->flags & EVENT_SHARED;
@@ -98,6 +112,7 @@ static void touch_first(struct replay *replay, struct thread *thread, struct obj
 
 void replay_acquire(struct replay *replay, struct thread *thread, const struct trace_event *call) {
     struct object *lock = need_lock(replay, thread, call);
+    note_call(replay, thread, lock, call);
     if (type_of(call->value) == TRACE_CUSTOM_LOCK)
         lock->type = (uint8_t)call->value;
     if (likely(lock->holders == 0) || acquire_held(replay, thread, lock, call)) {
@@ -172,6 +187,7 @@ void replay_lock_failed(struct replay *replay, struct thread *thread,
     if (call->flags & TRACE_TRY)
         return;
     struct object *lock = need_lock(replay, thread, call);
+    note_call(replay, thread, lock, call);
     if (call->flags & TRACE_REFUSED)
         report_relock(replay, thread, lock, call);
     end_request(replay, thread, WAIT_LOCK, lock->lock, call);
@@ -180,6 +196,7 @@ void replay_lock_failed(struct replay *replay, struct thread *thread,
 void leave_blocked_on_lock(struct replay *replay, struct thread *thread) {
     struct trace_event call = thread->request.call;
     struct object *lock = need_lock(replay, thread, &call);
+    note_call(replay, thread, lock, &call);
     disinherit(replay, thread, lock, call.site);
     if (!(call.flags & TRACE_TIMED) && report_relock(replay, thread, lock, &call)) {
         thread->request.pending = false;

@@ -23,15 +23,31 @@ void program_free(struct program *program) {
     vector_free(&program->benign_ranges);
     map_free(&program->benign_words);
     map_free(&program->names);
+    map_free(&program->moved_sites);
     map_free(&program->line_index);
 }
 
 uint32_t program_user_site(const struct program *program, uint32_t site) {
     const struct trace_symbols *symbols = program->symbols;
+    uint32_t moved = (uint32_t)map_get(&program->moved_sites, site);
+    if (moved != 0)
+        return moved;
     for (uint32_t outer = site; outer != 0; outer = symbols->sites.items[outer].caller)
         if (!(trace_site_frame(symbols, outer)->flags & TRACE_SYSTEM))
             return outer;
     return site;
+}
+
+uint32_t program_user_caller(const struct program *program, uint32_t site) {
+    const struct trace_symbols *symbols = program->symbols;
+    uint32_t caller = symbols->sites.items[program_user_site(program, site)].caller;
+    caller = program_user_site(program, caller);
+    return trace_site_frame(symbols, caller)->flags & TRACE_SYSTEM ? 0 : caller;
+}
+
+void program_move_site(struct program *program, uint32_t site, uint32_t user_site) {
+    map_put(&program->moved_sites, site, user_site);
+    *vector_slot(&program->site_lines, site) = 0;
 }
 
 /* Without a file, only the place in the module or the import's label tells frames apart. */

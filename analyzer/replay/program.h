@@ -70,13 +70,18 @@ struct program {
     uint64_t microseconds;
     bool has_opaque_sections;
 
+    struct map moved_sites;      /* a call through lock wrappers -> its part outside them */
     VECTOR(uint32_t) site_lines; /* 1 + program_line(), once asked for */
     struct map line_index;
     VECTOR(uint32_t) sorted_globals;
 };
 
-/* The innermost part of a call stack that starts in the user's code, else the whole stack. */
+/* The innermost part of a call stack that starts in the user's code, else the whole stack. After
+ * the first pass, that of a lock call starts outside the program's lock wrappers. */
 uint32_t program_user_site(const struct program *program, uint32_t site);
+/* The next such part further out, or 0. */
+uint32_t program_user_caller(const struct program *program, uint32_t site);
+void program_move_site(struct program *program, uint32_t site, uint32_t user_site);
 
 static inline uint32_t program_user_frame(const struct program *program, uint32_t site) {
     return program->symbols->sites.items[program_user_site(program, site)].frame;

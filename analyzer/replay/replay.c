@@ -36,6 +36,7 @@ void replay_free(struct replay *replay) {
     vector_free(&replay->site_flags);
     map_free(&replay->kernel_channels);
     objects_free(&replay->objects);
+    lock_calls_free(&replay->lock_calls);
     variables_free(replay->variables);
     deallocate(replay);
 }
@@ -195,6 +196,7 @@ bool replay_next(struct replay *replay, struct event_batch *batch, struct error 
         size_t count = replay->input.count < BATCH_INPUT ? replay->input.count : BATCH_INPUT;
         if (count == 0) {
             end_trace(replay);
+            unwrap_lock_calls(replay->program, &replay->lock_calls);
             replay->finished = true;
             break;
         }

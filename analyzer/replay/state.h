@@ -4,6 +4,7 @@
 
 #include "analyzer/replay/objects.h"
 #include "analyzer/replay/replay.h"
+#include "analyzer/replay/wrappers.h"
 
 struct hold {
     uint32_t object; /* 0 once released, until the holds above it are too */
@@ -83,6 +84,7 @@ struct replay {
     struct objects objects;
     struct variables *variables; /* NULL if none are wanted */
     uint32_t lock_count;
+    struct lock_calls lock_calls;
     VECTOR(struct channel) channels; /* 0 is not used */
     VECTOR(uint32_t) free_channels;
     struct map kernel_channels;

@@ -146,7 +146,8 @@ void show_callers(struct page *page, const json_t *place, size_t known, unsigned
     field_each (frame, place, "stack") {
         if (frame_index + known >= field_count(place, "stack"))
             return;
-        if (field_flag(frame, "system") || is_same_line(frame, last))
+        if (field_flag(frame, "system") || field_flag(frame, "wrapper") ||
+            is_same_line(frame, last))
             continue;
         if (shown++ == CALLERS_SHOWN) {
             page_words(page, FAINT, ", ...");

@@ -21,8 +21,6 @@ void describer_free(struct describer *describer);
 
 /* The innermost frame of the site in the user's code. */
 json_t *describe_site(struct describer *describer, uint32_t site);
-/* The site from which that frame was called, or 0. */
-uint32_t user_caller(const struct program *program, uint32_t site);
 json_t *describe_stack(struct describer *describer, uint32_t site);
 json_t *describe_place(struct describer *describer, uint32_t site);
 /* The lines around describe_site(). */

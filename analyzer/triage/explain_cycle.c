@@ -8,19 +8,8 @@ struct cycle_shape {
     bool on_one_line;
 };
 
-/* The line that asks for the lock: outside any wrapper through which the held one was taken too. */
 static uint32_t asking_line(const struct evidence *evidence, size_t index) {
-    struct program *program = evidence->describer->program;
-    const struct side_details *side = &evidence->details->sides[index];
-    const struct held_lock *hold = side_hold(side, side->contested);
-    uint32_t site = evidence->finding->sides[index].site;
-    uint32_t asked = site, taken = hold != NULL ? hold->site : 0;
-    while (asked != 0 && taken != 0 &&
-           program_line(program, asked) == program_line(program, taken)) {
-        asked = user_caller(program, asked);
-        taken = user_caller(program, taken);
-    }
-    return program_line(program, asked != 0 ? asked : site);
+    return program_line(evidence->describer->program, evidence->finding->sides[index].site);
 }
 
 static struct cycle_shape measure(const struct evidence *evidence) {

@@ -34,7 +34,7 @@ static void *start(struct analysis *analysis) {
     struct orders *orders = allocate(1, sizeof *orders);
     orders->analysis = analysis;
     orders->program = analysis_program(analysis);
-    orders->nesting = analysis_require(analysis, &nesting_engine);
+    orders->nesting = nesting_require_lines(analysis);
     return orders;
 }
 

@@ -43,13 +43,6 @@ json_t *describe_site(struct describer *describer, uint32_t site) {
     return describe_frame(describer, program_user_frame(describer->program, site));
 }
 
-uint32_t user_caller(const struct program *program, uint32_t site) {
-    const struct trace_symbols *symbols = program->symbols;
-    uint32_t caller = symbols->sites.items[program_user_site(program, site)].caller;
-    caller = program_user_site(program, caller);
-    return trace_site_frame(symbols, caller)->flags & TRACE_SYSTEM ? 0 : caller;
-}
-
 /* In a stripped program, the C library's start-up code would look like the user's. */
 static bool starts_program(const struct trace_symbols *symbols, uint32_t site) {
     return strcmp(trace_string(symbols, trace_site_frame(symbols, site)->function),
@@ -63,15 +56,27 @@ static bool is_in_recorder(const struct trace_symbols *symbols, uint32_t site) {
     return strcmp(basename(trace_string(symbols, path)), "libsnarl.so") == 0;
 }
 
+static json_t *describe_call(struct describer *describer, uint32_t site, bool is_inside_call) {
+    const struct trace_symbols *symbols = describer->program->symbols;
+    uint32_t frame = symbols->sites.items[site].frame;
+    if (!is_inside_call || (symbols->frames.items[frame].flags & TRACE_SYSTEM))
+        return describe_frame(describer, frame);
+    json_t *wrapper = new_frame(symbols, frame);
+    field_set(wrapper, "wrapper", json_true());
+    return wrapper;
+}
+
 json_t *describe_stack(struct describer *describer, uint32_t site) {
     const struct trace_symbols *symbols = describer->program->symbols;
     const struct trace_site *sites = symbols->sites.items;
     json_t *known = map_get_pointer(&describer->stacks, site);
     if (known == NULL) {
         known = json_array();
+        uint32_t user_site = program_user_site(describer->program, site);
         for (uint32_t call = site; call != 0; call = sites[call].caller) {
+            /* Callers have lower numbers. */
             if (!is_in_recorder(symbols, call))
-                json_array_append_new(known, describe_frame(describer, sites[call].frame));
+                json_array_append_new(known, describe_call(describer, call, call > user_site));
             if (starts_program(symbols, call))
                 break;
         }

@@ -217,7 +217,7 @@ static json_t *describe_step(const struct story *story, const struct step *step,
     field_set(object, "label", json_string_nocheck(thread_label(describer, event->thread)));
     field_set(object, "action", printable(text_string(&action)));
     field_set(object, "site", describe_site(describer, event->site));
-    uint32_t caller = user_caller(describer->program, event->site);
+    uint32_t caller = program_user_caller(describer->program, event->site);
     if (caller != 0 && needs_caller(story, step))
         field_set(object, "caller", describe_site(describer, caller));
     if (step->side != NONE)

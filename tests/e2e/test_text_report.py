@@ -57,9 +57,26 @@ def test_huge_stacks_are_folded(trace: Path) -> None:
 def test_a_lock_wrapper_does_not_hide_its_callers(tmp_path: Path) -> None:
     program = build(PROGRAMS / "report" / "wrapped.c", tmp_path)
     text = run(SNARL, "run", "--trace", tmp_path / "t.snarl", program).stderr
-    for caller in ("19:5 in evict", "27:5 in insert", "35:13 in main", "36:13 in main"):
+    for call in ("19:5 in evict", "20:5 in evict", "27:5 in insert", "28:5 in insert"):
+        assert re.search(rf"at \S*wrapped.c:{call}", text)
+    for caller in ("35:13 in main", "36:13 in main"):
         assert re.search(rf"from \S*wrapped.c:{caller}", text)
     assert "Take these locks in the same order" in text
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+@pytest.mark.parametrize("algorithms", ["spd", "lockgraph"])
+def test_deadlocks_through_one_wrapper_stay_apart(
+    tmp_path: Path, instrument: bool, algorithms: str
+) -> None:
+    source = PROGRAMS / "report" / "two_wrapped.c"
+    report = analyze("-a", algorithms, record(build(source, tmp_path, instrument=instrument)))
+    lines = source.read_text().splitlines()
+    marks = [
+        {lines[site["line"] - 1].partition("/* ")[2] for site in finding["sites"]}
+        for finding in report["findings"]
+    ]
+    assert sorted(marks, key=sorted) == [{"first */"}, {"second */"}, {"third */"}]
 
 
 def test_a_program_without_debug_information_is_told_to_get_some(tmp_path: Path) -> None:

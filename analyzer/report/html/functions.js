@@ -17,7 +17,7 @@ function findingsOf(calls) {
  * @param {Side} side
  */
 function callersOf(side) {
-    return list(side.stack).filter(frame => !frame.system).slice(1);
+    return list(side.stack).filter(frame => !frame.system && !frame.wrapper).slice(1);
 }
 
 /**
