@@ -38,10 +38,9 @@ const struct command compare_command = {
     .usage = "[OPTION...] [TRACE]",
     .description =
         "Runs all algorithms, or those of -a, side by side on one trace. Shows the findings as "
-        "rows "
-        "and the algorithms as columns, where they disagree, and each one's racy events, time and "
-        "memory. The time leaves out reading the trace, which they share.\nThe exit status is that "
-        "of 'snarl analyze'.",
+        "rows and the algorithms as columns, where they disagree, and each one's racy events, "
+        "time and memory. The time leaves out reading the trace, which they share.\n"
+        "The exit status is that of 'snarl analyze'.",
     .examples = "snarl compare\n"
                 "snarl compare -a fasttrack,shb,wcp,syncp --format csv account.std\n",
     .options = {reporting_options, policy_options, pipeline_options},

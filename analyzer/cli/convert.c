@@ -55,6 +55,10 @@ static int run_convert(const struct arguments *arguments, struct error *error) {
         return EXIT_ERROR;
     }
     const char *path = arguments->operands.items[1];
+    if (output_overwrites(path, arguments->operands.items[0])) {
+        error_format(error, "%s: the copy would replace its original; give it another name", path);
+        return EXIT_ERROR;
+    }
     const struct form *form = choose_form(path, option_value(arguments, "to"), error);
     struct trace_export export = {
         .reader = form != NULL ? open_trace(arguments->operands.items[0], error) : NULL,
@@ -82,10 +86,8 @@ const struct command convert_command = {
     .usage = "[OPTION...] IN OUT",
     .description =
         "IN is a .snarl trace, a YAML scenario, STD text or RapidBin, perhaps compressed with "
-        "zstd. "
-        "The extension of OUT (.snarl, .yaml or .std) says what to write. Either may be '-'. OUT "
-        "is "
-        "replaced only once it is whole.\n"
+        "zstd. The extension of OUT (.snarl, .yaml or .std) says what to write. Either may be "
+        "'-'. OUT is replaced only once it is whole.\n"
         "The forms .snarl and YAML keep everything. STD has only locks, accesses, forks and joins; "
         "warnings say what it could not keep.",
     .examples = "snarl convert trace.snarl trace.yaml\n"

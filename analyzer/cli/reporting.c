@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <strings.h>
 
 enum { LEAST_WIDTH = 40, MOST_WIDTH = 1000 };
 
@@ -27,27 +27,10 @@ static const char *format_name(size_t index) {
     return report_formats[index] != NULL ? report_formats[index]->name : NULL;
 }
 
-static bool stat_directory_of(const char *path, struct stat *directory) {
-    char *parent = format_string("%.*s.", (int)(basename(path) - path), path);
-    bool exists = stat(parent, directory) == 0;
-    deallocate(parent);
-    return exists;
-}
-
-/* Also if neither exists yet. Devices and pipes can take any number of reports. */
-static bool is_same_file(const char *left, const char *right) {
-    struct stat a, b;
-    if (stat(left, &a) == 0 && stat(right, &b) == 0)
-        return S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-    return strcmp(basename(left), basename(right)) == 0 && stat_directory_of(left, &a) &&
-           stat_directory_of(right, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
-
 static bool reports_spare(const struct reporting *reporting, const char *path,
                           struct error *error) {
     vector_each (destination, &reporting->destinations)
-        if (destination->path != NULL && strcmp(path, "-") != 0 &&
-            is_same_file(destination->path, path))
+        if (destination->path != NULL && output_overwrites(destination->path, path))
             return error_set(error, "%s: the report would replace this file, which is in use",
                              path);
     return true;
@@ -55,7 +38,7 @@ static bool reports_spare(const struct reporting *reporting, const char *path,
 
 bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error) {
     const char *baseline = reporting->policy.new_baseline;
-    if (baseline != NULL && strcmp(path, "-") != 0 && is_same_file(baseline, path))
+    if (baseline != NULL && output_overwrites(baseline, path))
         return error_set(error, "%s: the baseline would replace this file, which is in use", path);
     return reports_spare(reporting, path, error);
 }
@@ -69,8 +52,15 @@ static bool spares_policy_files(const struct reporting *reporting,
         if (strstr(name, "baseline") != NULL && !reports_spare(reporting, given->value, error))
             return false;
     }
-    return reporting->config.path == NULL ||
-           reporting_spares(reporting, reporting->config.path, error);
+    const struct config *config = &reporting->config;
+    vector_each (setting, &config->settings)
+        if (strcmp(setting->name, "baseline") == 0 &&
+            !reports_spare(reporting, setting->value, error))
+            return false;
+    vector_each (path, &config->suppression_files)
+        if (!reporting_spares(reporting, *path, error))
+            return false;
+    return config->path == NULL || reporting_spares(reporting, config->path, error);
 }
 
 static const char *path_of(const struct reporting *reporting, const char *given) {
@@ -79,6 +69,13 @@ static const char *path_of(const struct reporting *reporting, const char *given)
 
 static bool add_destination(struct reporting *reporting, const char *format, const char *path,
                             struct error *error) {
+    /* The -o of 'snarl record' names the trace, so this is an easy slip. */
+    const char *extension = path != NULL ? strrchr(path, '.') : NULL;
+    if (extension != NULL && strcasecmp(extension, ".snarl") == 0)
+        return error_set(error,
+                         "%s: this is the name of a trace, but -o names a report here; "
+                         "'snarl run' keeps its trace with --trace",
+                         path);
     struct destination added = {.path = path};
     added.format =
         format != NULL ? report_format_named(format) : report_format_for(path != NULL ? path : "");
@@ -90,8 +87,9 @@ static bool add_destination(struct reporting *reporting, const char *format, con
                              other->format->name, added.format->name);
     if (path != NULL && !output_open(&added.output, path, error))
         return false;
-    /* It is opened again at the end, so that an interrupted analysis leaves no file behind. */
-    if (added.output.temporary != NULL)
+    /* A file is opened again at the end: the program under 'snarl run' may remake its directory. */
+    added.is_file = added.output.replaces;
+    if (added.is_file)
         output_abandon(&added.output);
     vector_push(&reporting->destinations, added);
     return true;
@@ -124,7 +122,9 @@ bool reporting_open(struct reporting *reporting, const struct arguments *argumen
         if (!add_destination(reporting, format, path, error))
             return false;
     }
+    const char *program = arguments->program != NULL ? arguments->program[0] : "";
     return policy_configure(&reporting->policy, &reporting->config, arguments, error) &&
+           (strchr(program, '/') == NULL || reporting_spares(reporting, program, error)) &&
            spares_policy_files(reporting, arguments, error);
 }
 
@@ -157,8 +157,7 @@ static struct report_style style_for(const struct reporting *reporting, FILE *st
 static bool write_to(const struct reporting *reporting, struct destination *destination,
                      const json_t *report, struct error *error) {
     struct output *output = &destination->output;
-    if (destination->path != NULL && output->stream == NULL &&
-        !output_open(output, destination->path, error))
+    if (destination->is_file && !output_open(output, destination->path, error))
         return false;
     FILE *stream = destination->path != NULL ? output->stream : reporting->stream;
     struct report_style style = style_for(reporting, stream);
@@ -183,8 +182,14 @@ static int status_of(const json_t *report) {
 
 int reporting_write(struct reporting *reporting, const json_t *report, struct error *error) {
     bool written = true, seen = false;
-    /* One that fails does not keep the others from being written. */
+    /* One that fails does not keep the others from being written. Files come first, since a closed
+     * pipe ends the process. */
+    vector_each (destination, &reporting->destinations)
+        if (destination->is_file)
+            written = write_to(reporting, destination, report, error) && written;
     vector_each (destination, &reporting->destinations) {
+        if (destination->is_file)
+            continue;
         written = write_to(reporting, destination, report, error) && written;
         seen = seen || (destination->format == report_formats[0] &&
                         (destination->path == NULL || strcmp(destination->path, "-") == 0));

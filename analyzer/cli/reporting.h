@@ -11,8 +11,9 @@ extern const struct option reporting_options[];
 
 struct destination {
     const struct report_format *format;
-    const char *path;     /* NULL for the command's own stream */
-    struct output output; /* stays open only if it is no file to replace */
+    const char *path; /* NULL for the command's own stream */
+    bool is_file;     /* to be replaced; any other output stays open */
+    struct output output;
 };
 
 enum colouring { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };

@@ -283,13 +283,10 @@ const struct command run_command = {
     .usage = "[OPTION...] -- PROGRAM [ARGUMENT...]",
     .description =
         "Records the program and its children, then analyzes the trace. The report goes to "
-        "standard "
-        "error. The trace is kept, and named, if there are findings. Any program shows its "
-        "deadlocks; one built with snarl-cc or snarl-c++ shows its data races too.\nThe exit "
-        "status "
-        "is 0 if all is clean, 1 for findings, and otherwise 2 for an error, an incomplete "
-        "analysis "
-        "or a program that failed.",
+        "standard error. The trace is kept, and named, if there are findings. Any program shows "
+        "its deadlocks; one built with snarl-cc or snarl-c++ shows its data races too.\n"
+        "The exit status is 0 if all is clean, 1 for findings, and otherwise 2 for an error, an "
+        "incomplete analysis or a program that failed.",
     .examples = "snarl run -- ./server --port 8080\n"
                 "snarl run --repeat 20 --shake --confirm -- ./queue_test\n"
                 "snarl run --trace check.snarl -o report.html -- make check\n",

@@ -193,7 +193,8 @@ static bool read_suppression(struct reader *reader, const char *name, yaml_node_
                                 "or lock");
     if (good)
         vector_push(&reader->policy->suppressions,
-                    (struct suppression){glob_rule_matches, json_incref(reader->rule),
+                    (struct suppression){glob_rule_matches, glob_rule_add_clues,
+                                         json_incref(reader->rule),
                                          describe_suppression(reader, node), false});
     json_decref(reader->rule);
     return good;
@@ -208,10 +209,10 @@ static bool read_suppression_file(struct reader *reader, const char *name, yaml_
     if (given == NULL)
         return false;
     char *path = path_from_file(reader, given);
+    vector_push(&reader->config->suppression_files, path);
     struct error cause;
-    bool good = tsan_suppressions_read(path, &reader->policy->suppressions, &cause);
-    deallocate(path);
-    return good || yaml_file_refuse(&reader->file, value, "%s", cause.message);
+    return tsan_suppressions_read(path, &reader->policy->suppressions, &cause) ||
+           yaml_file_refuse(&reader->file, value, "%s", cause.message);
 }
 
 static bool read_suppression_files(struct reader *reader, const char *name, yaml_node_t *value) {
@@ -297,5 +298,8 @@ void config_free(struct config *config) {
     vector_each (setting, &config->settings)
         deallocate(setting->value);
     vector_free(&config->settings);
+    vector_each (path, &config->suppression_files)
+        deallocate(*path);
+    vector_free(&config->suppression_files);
     deallocate(config->path);
 }

@@ -14,6 +14,7 @@ struct setting {
 struct config {
     char *path; /* owned; NULL if there is no file */
     VECTOR(struct setting) settings;
+    VECTOR(char *) suppression_files; /* owned */
 };
 
 /* The nearest .snarl.yaml at or above the working directory, for deallocate(); or NULL. */

@@ -11,12 +11,18 @@ static bool name_matches(const char *glob, const char *name) {
     return *name != '\0' && (strcmp(glob, name) == 0 || fnmatch(glob, name, FNM_NOESCAPE) == 0);
 }
 
-/* A relative glob may start after any slash, and a directory stands for all below it. */
-static bool path_matches(const char *glob, const char *path) {
+/* A copy without "./" at the start and "/" at the end. */
+static char *trim_path(const char *glob) {
     char *trimmed = copy_string(strncmp(glob, "./", 2) == 0 ? glob + 2 : glob);
     size_t length = strlen(trimmed);
     if (length > 1 && trimmed[length - 1] == '/')
         trimmed[length - 1] = '\0';
+    return trimmed;
+}
+
+/* A relative glob may start after any slash, and a directory stands for all below it. */
+static bool path_matches(const char *glob, const char *path) {
+    char *trimmed = trim_path(glob);
     bool matches = false;
     for (const char *tail = path; !matches && *tail != '\0';) {
         matches = strcmp(trimmed, tail) == 0 ||
@@ -76,4 +82,18 @@ bool glob_rule_matches(const json_t *rule, const json_t *finding) {
            allows(rule, "kind", name_matches, field_string(finding, "kind")) &&
            allows(rule, "variable", name_matches, field_string(memory, "name")) &&
            allows_some_lock(rule, finding) && allows_some_frame(rule, finding);
+}
+
+/* Every key must match, so the most telling one is enough. */
+void glob_rule_add_clues(const json_t *rule, struct clues *clues, size_t owner) {
+    static const char *const keys[] = {"id",   "variable", "function", "lock",
+                                       "file", "module",   "kind"};
+    size_t key = 0;
+    while (key + 1 < COUNT_OF(keys) && json_object_get(rule, keys[key]) == NULL)
+        key++;
+    field_each (item, rule, keys[key]) {
+        char *glob = trim_path(string_of(item));
+        clues_add(clues, owner, glob, strcspn(glob, "["), "*?");
+        deallocate(glob);
+    }
 }

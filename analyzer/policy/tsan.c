@@ -168,6 +168,15 @@ static const struct type *find_type(const char *name, struct error *error) {
     return NULL;
 }
 
+static void add_clues(const json_t *rule, struct clues *clues, size_t owner) {
+    static const char *const keys[] = {"pattern", "bare"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        const char *pattern = field_string(rule, keys[i]);
+        if (*pattern != '\0')
+            clues_add(clues, owner, pattern, strcspn(pattern, "$"), "^*");
+    }
+}
+
 struct reading {
     const char *path;
     suppressions *all;
@@ -191,7 +200,8 @@ static bool take_line(void *context, char *line, size_t number, struct error *er
     field_set(rule, "pattern", printable(pattern));
     field_set(rule, "bare", without_parameters(pattern));
     char *description = format_string("%s:%zu: %s:%s", reading->path, number, type->name, pattern);
-    vector_push(reading->all, (struct suppression){type->matches, rule, description, false});
+    vector_push(reading->all,
+                (struct suppression){type->matches, add_clues, rule, description, false});
     return true;
 }
 

@@ -41,8 +41,21 @@ static bool refuse_syntax(struct yaml_file *file, const yaml_parser_t *parser,
     return error_set(file->error, "%s:%zu: %s", file->path, line, problem);
 }
 
-/* libyaml would build a document of any depth, and aliases can make a small one huge. */
+static bool has_anchor(const yaml_event_t *event) {
+    return (event->type == YAML_SCALAR_EVENT && event->data.scalar.anchor != NULL) ||
+           (event->type == YAML_SEQUENCE_START_EVENT &&
+            event->data.sequence_start.anchor != NULL) ||
+           (event->type == YAML_MAPPING_START_EVENT && event->data.mapping_start.anchor != NULL);
+}
+
+/* libyaml would build a document of any depth, aliases can make a small one huge, and its time is
+ * quadratic in the number of anchors and of %TAG directives. */
 static bool check_shape(struct yaml_file *file, yaml_parser_t *parser, const struct text *text) {
+    const char *directive = strstr(text->items, "\n%TAG");
+    if (directive != NULL || strncmp(text->items, "%TAG", 4) == 0)
+        return error_set(file->error, "%s:%zu: %%TAG directives are not read", file->path,
+                         directive != NULL ? line_at(text, (size_t)(directive - text->items) + 1)
+                                           : 1);
     int depth = 0, documents = 0;
     for (;;) {
         yaml_event_t event;
@@ -50,6 +63,7 @@ static bool check_shape(struct yaml_file *file, yaml_parser_t *parser, const str
             return refuse_syntax(file, parser, text);
         yaml_event_type_t type = event.type;
         size_t line = event.start_mark.line + 1;
+        bool is_anchored = has_anchor(&event);
         yaml_event_delete(&event);
         depth += (type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT) -
                  (type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT);
@@ -59,6 +73,11 @@ static bool check_shape(struct yaml_file *file, yaml_parser_t *parser, const str
         if (type == YAML_ALIAS_EVENT)
             return error_set(file->error, "%s:%zu: aliases are not read; " QUOTE_STARS, file->path,
                              line);
+        if (is_anchored)
+            return error_set(
+                file->error,
+                "%s:%zu: anchors and aliases are not read; text that starts with & needs quotes",
+                file->path, line);
         if (depth > DEPTH_LIMIT)
             return error_set(file->error, "%s:%zu: nested more than %d deep", file->path, line,
                              DEPTH_LIMIT);

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pytest
-from ci_inputs import COUNTERS, GOLDEN, SHOP, SHOP_BUGS, bugs
+from ci_inputs import COUNTERS, GOLDEN, SHOP, SHOP_BUGS, bugs, write_many_races
 from harness import SNARL, Json, analyze, build, record, run
 
 
@@ -244,3 +244,26 @@ def test_a_trace_needs_neither_binary_nor_sources(tmp_path: Path) -> None:
     site = after["sites"][0]
     assert (Path(site["file"]).name, site["function"]) == ("counters.c", "count_hit")
     assert "hits++" in COUNTERS.read_text().splitlines()[site["line"] - 1]
+
+
+def test_many_suppressions_are_not_each_tried_on_each_finding(tmp_path: Path) -> None:
+    trace = write_many_races(tmp_path / "many.yaml", 1000)
+    rules = [f"- file: dir{number}/*.c\n" for number in range(30000)]
+    first, second = "- function: get\n", "- variable: v*\n"
+    (tmp_path / ".snarl.yaml").write_text("".join(["suppressions:\n", first, *rules, second]))
+    result = run(SNARL, "analyze", "--format", "json", trace, cwd=tmp_path, timeout=20)
+    suppressed = json.loads(result.stdout)["suppressed"]
+    assert (suppressed["count"], len(suppressed["unused"])) == (1000, len(rules))
+    assert all("function get" in finding["suppressed_by"] for finding in suppressed["findings"])
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("stall: 1s\nalgorithms: &mine [shb]\n", ":2: anchors"),
+        ("# ours\n%TAG !a! b\n---\nstall: 1s\n", ":2: %TAG"),
+    ],
+)
+def test_what_slows_libyaml_is_refused(text: str, message: str, tmp_path: Path) -> None:
+    (tmp_path / ".snarl.yaml").write_text(text)
+    assert message in refusal(tmp_path)

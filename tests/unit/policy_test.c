@@ -38,6 +38,16 @@ static void fill_scratch(const char *bytes, size_t length) {
     assert_int_equal(pwrite(scratch, bytes, length, 0), length);
 }
 
+/* Frees both. */
+static bool is_suppressed(suppressions *all, json_t *finding) {
+    json_t *report = json_pack("{s[o]}", "findings", finding);
+    suppressions_apply(all, report);
+    bool suppressed = field_count(report, "findings") == 0;
+    json_decref(report);
+    suppressions_free(all);
+    return suppressed;
+}
+
 static bool tsan_line_matches(const char *line, const char *function) {
     fill_scratch(line, strlen(line));
     suppressions all = {0};
@@ -45,10 +55,7 @@ static bool tsan_line_matches(const char *line, const char *function) {
     assert_true(tsan_suppressions_read(scratch_path, &all, &error));
     json_t *finding =
         json_pack("{ss s[{s[{ss}]}]}", "kind", "data-race", "sides", "stack", "function", function);
-    bool matches = all.items[0].matches(all.items[0].rule, finding);
-    json_decref(finding);
-    suppressions_free(&all);
-    return matches;
+    return is_suppressed(&all, finding);
 }
 
 static void random_word(char *word, const char *letters, uint64_t *seed) {
@@ -72,6 +79,25 @@ static void tsan_patterns_are_globs_with_optional_anchors(void **state) {
             fail_msg("%s on %s", line, name);
         deallocate(line);
         deallocate(glob);
+    }
+}
+
+static void clues_hide_no_match_of_a_glob(void **state) {
+    (void)state;
+    uint64_t seed = 3;
+    for (int round = 0; round < 20000; round++) {
+        char glob[8], name[8];
+        random_word(glob, "aab./*?[]", &seed);
+        random_word(name, "aab./[", &seed);
+        const char *key = round % 2 ? "file" : "function";
+        json_t *rule = json_pack("{s[s]}", key, glob);
+        json_t *finding = json_pack("{s[{ss}]}", "sites", key, name);
+        bool matches = glob_rule_matches(rule, finding);
+        suppressions all = {0};
+        vector_push(&all, (struct suppression){glob_rule_matches, glob_rule_add_clues, rule,
+                                               copy_string(glob), false});
+        if (is_suppressed(&all, finding) != matches)
+            fail_msg("%s %s on %s", key, glob, name);
     }
 }
 
@@ -217,6 +243,7 @@ static void damaged_reports_are_refused_or_written_in_every_format(void **state)
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tsan_patterns_are_globs_with_optional_anchors),
+        cmocka_unit_test(clues_hide_no_match_of_a_glob),
         cmocka_unit_test(tsan_patterns_may_have_parameter_lists),
         cmocka_unit_test(damaged_files_are_read_or_refused_by_name),
         cmocka_unit_test(damaged_reports_are_refused_or_written_in_every_format),
