@@ -163,3 +163,14 @@ def test_bad_arguments(arguments: list[object], message: str, tmp_path: Path) ->
     assert result.returncode == 2
     assert message in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_what_slows_libyaml_is_refused() -> None:
+    directives = "".join(f"%TAG !t{number}! x\n" for number in range(200000))
+    for text, message in [
+        (f"%TAG !t! x\n---\n{RACE}", "no %TAG"),
+        (f"{directives}---\n{RACE}", "no %TAG"),
+        ("- T1: read x\n- T1: read " + "x" * (9 << 20), "line 2: an entry is longer than 8 MiB"),
+    ]:
+        result = run(SNARL, "info", "-", stdin=text, timeout=20)
+        assert result.returncode == 2 and message in result.stderr

@@ -3,10 +3,27 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* An entry has room for a string of the longest kind, all in escapes. */
+enum { ENTRY_MEBIBYTES = 8, IMPLICIT_TAG_COUNT = 2 };
+
+/* libyaml reads a whole entry, or all directives, before it returns: the first into memory, the
+ * second in quadratic time. */
+static bool check_progress(const struct document *document) {
+    const yaml_parser_t *parser = &document->parser;
+    if (parser->tag_directives.top - parser->tag_directives.start > IMPLICIT_TAG_COUNT)
+        return error_set(document->error, "%s: scenarios have no %%TAG directives",
+                         document->input->name);
+    if (parser->offset - document->event_offset > (size_t)ENTRY_MEBIBYTES << 20)
+        return error_set(document->error, "%s: line %zu: an entry is longer than %d MiB",
+                         document->input->name, parser->mark.line + 1, ENTRY_MEBIBYTES);
+    return true;
+}
+
 static int read_bytes(void *data, unsigned char *buffer, size_t room, size_t *count) {
     struct document *document = data;
     struct input *input = document->input;
-    if (input_available(input) == 0 && !input_fill(input, document->error)) {
+    if (!check_progress(document) ||
+        (input_available(input) == 0 && !input_fill(input, document->error))) {
         document->read_failed = true;
         return 0;
     }
@@ -44,10 +61,12 @@ static bool describe_problem(const struct document *document) {
 
 bool document_advance(struct document *document) {
     yaml_event_delete(&document->event);
+    document->event_offset = document->parser.offset;
     if (!yaml_parser_parse(&document->parser, &document->event))
         return describe_problem(document);
-    return !document_at(document, YAML_ALIAS_EVENT) ||
-           document_fail(document, "scenarios have no aliases; write it out, or quote the '*'");
+    if (document_at(document, YAML_ALIAS_EVENT))
+        return document_fail(document, "scenarios have no aliases; write it out, or quote the '*'");
+    return check_progress(document);
 }
 
 bool document_expect(struct document *document, yaml_event_type_t type, const char *what) {

@@ -11,7 +11,8 @@ struct document {
     struct input *input;
     struct error *error; /* where failures go; kept by the user */
     yaml_parser_t parser;
-    yaml_event_t event; /* the current one */
+    yaml_event_t event;  /* the current one */
+    size_t event_offset; /* how much libyaml had read before it */
     bool read_failed;
 };
 
