@@ -187,3 +187,15 @@ def test_a_thousand_findings_build_only_what_is_shown(page: Page, tmp_path: Path
     assert len(page.texts("tbody tr")) == 200
     page.browser.find_element("xpath", "//button[text()='spd (1)']").click()
     assert page.texts("tbody a")[0].startswith("Potential deadlock")
+
+
+def test_a_narrow_page_shows_every_tab_and_breaks_no_name(page: Page) -> None:
+    size = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    try:
+        page.open("compare", SHOP, address="#algorithms")
+        assert page.evaluate("document.querySelector('nav').scrollWidth") <= size["width"]
+        names = "[...document.querySelector('tbody').querySelectorAll('code')]"
+        assert set(page.evaluate(f"{names}.map(name => name.getClientRects().length)")) == {1}
+    finally:
+        page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
