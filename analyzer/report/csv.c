@@ -1,5 +1,6 @@
 /* A row for each finding and a column for each algorithm, as RFC 4180 has it. A comparison adds a
- * row for each figure that it measures, named in the column "kind". */
+ * row for each figure that it measures, named in the column "kind", and so does an incomplete
+ * analysis. */
 #include "analyzer/report/fields.h"
 #include "analyzer/report/format.h"
 
@@ -48,6 +49,18 @@ static void write_figure(FILE *stream, const json_t *report, const char *figure)
     fputs("\r\n", stream);
 }
 
+static void write_incomplete(FILE *stream, const json_t *report, const json_t *analysis) {
+    struct text why = {0};
+    text_add(&why, "The analysis is incomplete");
+    field_each (sentence, report, "incomplete")
+        text_printf(&why, "%s%s", sentence_index == 0 ? ": " : "; ", string_of(sentence));
+    write_cell(stream, text_string(&why), ",incomplete,,,");
+    for (size_t i = 0; i <= field_count(analysis, "algorithms"); i++)
+        fputc(',', stream);
+    fputs("\r\n", stream);
+    text_free(&why);
+}
+
 static void write_csv(FILE *stream, const json_t *report, const struct report_style *style) {
     static const char *const figures[] = {"findings", "racy_events", "seconds", "peak_bytes", NULL};
     (void)style;
@@ -60,6 +73,8 @@ static void write_csv(FILE *stream, const json_t *report, const struct report_st
         write_finding(stream, finding, analysis);
     for (size_t i = 0; field_count(report, "algorithms") > 0 && figures[i] != NULL; i++)
         write_figure(stream, report, figures[i]);
+    if (!field_flag(report, "complete"))
+        write_incomplete(stream, report, analysis);
 }
 
 const struct report_format csv_format = {.name = "csv", .extension = "csv", .write = write_csv};

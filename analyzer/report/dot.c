@@ -153,5 +153,8 @@ static void write_dot(FILE *stream, const json_t *report, const struct report_st
     fputs("}\n", stream);
 }
 
-const struct report_format dot_format = {
-    .name = "dot", .extension = "dot", .write = write_dot, .shows_locks = true};
+const struct report_format dot_format = {.name = "dot",
+                                         .extension = "dot",
+                                         .other_extension = "gv",
+                                         .write = write_dot,
+                                         .shows_locks = true};

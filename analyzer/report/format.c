@@ -25,7 +25,9 @@ const struct report_format *report_format_for(const char *path) {
     if (dot == NULL)
         return report_formats[0];
     for (const struct report_format *const *format = report_formats; *format != NULL; format++)
-        if (strcasecmp((*format)->extension, dot + 1) == 0)
+        if (strcasecmp((*format)->extension, dot + 1) == 0 ||
+            ((*format)->other_extension != NULL &&
+             strcasecmp((*format)->other_extension, dot + 1) == 0))
             return *format;
     return report_formats[0];
 }

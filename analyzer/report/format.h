@@ -14,7 +14,7 @@ struct report_style {
 
 struct report_format {
     const char *name;
-    const char *extension; /* without the dot */
+    const char *extension, *other_extension; /* without the dot; the second may be NULL */
     /* The report may come from a file, so any field may be missing or of another type. The caller
      * checks the stream for errors. */
     void (*write)(FILE *stream, const json_t *report, const struct report_style *style);

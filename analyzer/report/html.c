@@ -80,5 +80,8 @@ static void write_html(FILE *stream, const json_t *report, const struct report_s
             html_scripts);
 }
 
-const struct report_format html_format = {
-    .name = "html", .extension = "html", .write = write_html, .shows_locks = true};
+const struct report_format html_format = {.name = "html",
+                                          .extension = "html",
+                                          .other_extension = "htm",
+                                          .write = write_html,
+                                          .shows_locks = true};

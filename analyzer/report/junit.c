@@ -13,7 +13,7 @@ static void print_page(FILE *stream, struct page *page) {
 
 /* GitLab keeps only the first of equally named cases, hence the id. */
 static void print_finding(FILE *stream, const json_t *finding, const json_t *report) {
-    const json_t *site = json_array_get(json_object_get(finding, "sites"), 0);
+    const json_t *site = main_site(finding);
     const char *kind = field_string(finding, "kind"), *title = field_string(finding, "title");
     fputs("    <testcase classname=\"snarl.", stream);
     print_escaped(stream, "%s", kind);

@@ -59,6 +59,14 @@ static json_t *locate_side(struct locator *locator, const json_t *side) {
                           describe_side(side));
 }
 
+static json_t *locate_main_site(struct locator *locator, const json_t *finding) {
+    const json_t *site = main_site(finding);
+    field_each (side, finding, "sides")
+        if (site == NULL || json_equal(json_object_get(side, "site"), site))
+            return locate_side(locator, side);
+    return sarif_location(locator, site, NULL, NULL);
+}
+
 /* Only the first location is shown, so the message links to every side. */
 static void add_sides(json_t *result, struct locator *locator, const json_t *finding) {
     struct text message = {0};
@@ -83,11 +91,7 @@ static void add_sides(json_t *result, struct locator *locator, const json_t *fin
     field_set(result, "message", json_pack("{ss}", "text", text_string(&message)));
     text_free(&message);
 
-    const json_t *first = json_array_get(json_object_get(finding, "sides"), 0);
-    const json_t *site = json_array_get(json_object_get(finding, "sites"), 0);
-    field_append(result, "locations",
-                 first != NULL ? locate_side(locator, first)
-                               : sarif_location(locator, site, NULL, NULL));
+    field_append(result, "locations", locate_main_site(locator, finding));
 }
 
 /* A flow runs from the outermost call inwards. */

@@ -94,4 +94,5 @@ static void write_yaml(FILE *stream, const json_t *report, const struct report_s
     yaml_emitter_delete(&emitter);
 }
 
-const struct report_format yaml_format = {.name = "yaml", .extension = "yaml", .write = write_yaml};
+const struct report_format yaml_format = {
+    .name = "yaml", .extension = "yaml", .other_extension = "yml", .write = write_yaml};

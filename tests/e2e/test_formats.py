@@ -4,6 +4,7 @@ With SNARL_SARIF_SCHEMA set to the path of sarif-schema-2.1.0.json, and python3-
 installed, every SARIF log is also validated against that schema.
 """
 
+import csv
 import json
 import os
 import re
@@ -167,6 +168,25 @@ def test_an_incomplete_analysis_never_looks_clean(tmp_path: Path) -> None:
     assert not read_sarif(tmp_path)["invocations"][0]["executionSuccessful"]
     assert junit_outcomes(tmp_path) == ["error"]
     assert "incomplete" in (tmp_path / "report.dot").read_text()
+    heading, row = csv.reader((tmp_path / "report.csv").read_text().splitlines())
+    assert len(row) == len(heading) and row[1] == "incomplete" and "no room" in row[4]
+
+
+def test_every_format_points_at_the_line_of_the_headline(tmp_path: Path) -> None:
+    (tmp_path / "race.yaml").write_text(
+        "- T1: lock M, write x, unlock at locked.c:1\n- T2: write x at careless.c:2\n"
+    )
+    write_reports(tmp_path, "race.yaml")
+    assert (tmp_path / "report.txt").read_text().startswith("careless.c:2")
+    place = read_sarif(tmp_path)["results"][0]["locations"][0]["physicalLocation"]
+    assert place["artifactLocation"]["uri"] == "careless.c"
+    assert 'file="careless.c" line="2"' in (tmp_path / "report.xml").read_text()
+
+
+@pytest.mark.parametrize("usual, other", [("yaml", "yml"), ("html", "htm"), ("dot", "gv")])
+def test_a_format_may_have_two_extensions(usual: str, other: str, tmp_path: Path) -> None:
+    run(SNARL, "analyze", SHOP, "-o", f"a.{usual}", "-o", f"a.{other}", cwd=tmp_path)
+    assert (tmp_path / f"a.{usual}").read_text() == (tmp_path / f"a.{other}").read_text()
 
 
 def test_dot_marks_the_cycle_and_nothing_else(tmp_path: Path) -> None:
