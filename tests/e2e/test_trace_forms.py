@@ -174,3 +174,15 @@ def test_what_slows_libyaml_is_refused() -> None:
     ]:
         result = run(SNARL, "info", "-", stdin=text, timeout=20)
         assert result.returncode == 2 and message in result.stderr
+
+
+def test_long_names_stay_apart_and_readable_in_std(tmp_path: Path) -> None:
+    name = "|" * 20000
+    source = tmp_path / "long.yaml"
+    source.write_text(f"- A: write x{name}1, write x{name}2\n- B: write x{name}2, write x{name}3\n")
+    assert [finding["count"] for finding in analyze(convert(source, ".std"))["findings"]] == [1]
+
+
+def test_std_warns_that_it_hides_lost_events() -> None:
+    result = run(SNARL, "convert", "--to", "std", "-", "-", stdin='- T: read x, lost 5 "no room"')
+    assert "will pass as complete" in result.stderr

@@ -8,6 +8,7 @@
 #include "traceformat/export/std_names.h"
 
 enum loss {
+    LOSS_GAPS,
     LOSS_ORDERS,
     LOSS_CONDITIONS,
     LOSS_ATTEMPTS,
@@ -19,13 +20,14 @@ enum loss {
 };
 
 static const char *const losses[LOSS_COUNT] = {
+    [LOSS_GAPS] = "the trace has lost events, but its copy cannot say so and will pass as complete",
     [LOSS_ORDERS] =
         "atomics and signals became critical sections, which order more and may hide bugs",
     [LOSS_CONDITIONS] = "condition variables were left out, but for what they do to their mutexes",
     [LOSS_ATTEMPTS] = "try and timed locks became plain ones, which may show false deadlocks",
     [LOSS_MISUSE] = "unlocks of locks that the thread did not hold were left out",
     [LOSS_FREES] = "freeing memory no longer counts as writing it",
-    [LOSS_NOTES] = "notes of lost events, of limits and of benign races were left out",
+    [LOSS_NOTES] = "notes of limits and of benign races were left out",
     [LOSS_SOURCES] =
         "source lines became numbers, which RAPID needs; --source-locations keeps them",
 };
@@ -203,8 +205,10 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
     case TRACE_FREE:
         writer->lost[LOSS_FREES] |= event->flags == TRACE_HEAP || event->flags == TRACE_POOL;
         break;
-    case TRACE_BENIGN:
     case TRACE_LOST:
+        writer->lost[LOSS_GAPS] = true;
+        break;
+    case TRACE_BENIGN:
     case TRACE_LIMIT:
         writer->lost[LOSS_NOTES] = true;
         break;

@@ -8,6 +8,8 @@
 
 /* Added to a line's number until it differs from those of other files. */
 enum { FILE_STEP = 100000 };
+/* Three names, all in escapes, must fit a line that can be read back. */
+enum { NAME_LIMIT = 1024 };
 
 void std_names_free(struct std_names *names) {
     vector_free(&names->processes);
@@ -76,6 +78,10 @@ static void add_name(struct text *text, const char *name) {
     if (*name == '\0')
         text_add(text, "%00");
     for (const char *next = name; *next != '\0'; next++) {
+        if (next - name == NAME_LIMIT) {
+            text_printf(text, "~%016" PRIx64, hash_string(name));
+            return;
+        }
         unsigned char byte = (unsigned char)*next;
         if (byte <= ' ' || byte > '~' || byte == '|' || (byte == '#' && next == name))
             text_printf(text, "%%%02X", byte);
