@@ -29,7 +29,7 @@ static bool awaits_screen(struct analysis *analysis, struct runner *runner) {
 static bool wants_what_is_not_there(const struct analysis *analysis, unsigned wants) {
     const struct marks *marks = analysis_marks(analysis);
     if (marks == NULL || !(wants & WANT_VARIABLES) ||
-        (wants & (WANT_SYNC | WANT_RANGES | WANT_BLOCKS)))
+        (wants & (WANT_SYNC | WANT_RANGES | WANT_LINKING_RANGES | WANT_BLOCKS)))
         return false;
     return !(wants & WANT_SHARED ? marks->has_shared : marks->has_candidates);
 }

@@ -1,4 +1,8 @@
-/* The pass that fills a history. */
+/* The pass that fills a history.
+ *
+ * Most accesses need not be followed. If one is plain, holds no lock and touches no candidate, the
+ * screen has found it ordered with all that it conflicts with, by edges that the history has too.
+ */
 #include "analyzer/predict/history.h"
 
 #include "analyzer/predict/doubts.h"
@@ -20,7 +24,7 @@ struct builder {
     struct history history;
     struct analysis *analysis;
     enum history_purpose purpose;
-    bool has_begun;
+    bool has_begun, follows_all_accesses;
     struct suspects *suspects; /* someone else's, or NULL */
 
     struct needs needs;
@@ -30,6 +34,7 @@ struct builder {
     uint32_t acquires;
     /* An access is judged without what it reads itself, so its range waits for its variables. */
     const struct event *waiting_range;
+    bool waiting_range_counts;
     struct event range_of_last_batch;
 };
 
@@ -52,7 +57,8 @@ static void settle(struct builder *builder, uint32_t thread, uint32_t last) {
     apply_merged_writes(builder, thread);
     struct timeline *timeline = &builder->history.threads.items[thread];
     if (timeline->blurred.count > 0 && vector_last(&timeline->blurred)->last == NONE)
-        vector_last(&timeline->blurred)->last = last != NONE ? last : timeline->last;
+        vector_last(&timeline->blurred)->last =
+            last != NONE ? last : builder->history.program->threads.items[thread].last_number;
     if (builder->doubts != NULL && !doubts_end_segment(builder->doubts, thread, last))
         return;
     struct running_thread *running = &builder->threads.items[thread];
@@ -67,10 +73,11 @@ static inline void end_segment(struct builder *builder, uint32_t thread, uint32_
         settle(builder, thread, last);
 }
 
-static inline void begin_range(struct builder *builder, const struct event *event) {
+static inline void count_range(struct builder *builder) {
+    const struct event *event = builder->waiting_range;
     struct timeline *timeline = &builder->history.threads.items[event->thread];
     timeline->last = event->number;
-    builder->waiting_range = event;
+    builder->waiting_range_counts = true;
     if (event->flags & EVENT_ATOMIC) {
         end_segment(builder, event->thread, event->number - 1);
     } else if (event->flags & (EVENT_REPEATED | EVENT_MERGED)) {
@@ -80,11 +87,19 @@ static inline void begin_range(struct builder *builder, const struct event *even
     }
 }
 
+static inline void begin_range(struct builder *builder, const struct event *event) {
+    builder->waiting_range = event;
+    if (builder->follows_all_accesses || event->held != LOCKSET_EMPTY ||
+        (event->flags & EVENT_ATOMIC))
+        count_range(builder);
+}
+
 static inline void finish_range(struct builder *builder) {
     const struct event *range = builder->waiting_range;
-    if (range == NULL)
-        return;
     builder->waiting_range = NULL;
+    if (!builder->waiting_range_counts)
+        return;
+    builder->waiting_range_counts = false;
     if (range->kind == EVENT_WRITE_RANGE && (range->flags & EVENT_MERGED) &&
         !(builder->history.program->properties & TRACE_TOTAL_ORDER))
         vector_push(&builder->threads.items[range->thread].merged_writes, *range);
@@ -93,6 +108,8 @@ static inline void finish_range(struct builder *builder) {
 }
 
 static void access_candidate(struct builder *builder, const struct event *event) {
+    if (!builder->waiting_range_counts)
+        count_range(builder);
     if (builder->suspects != NULL && analysis_checks(builder->analysis, event->address))
         suspects_access(builder->suspects, event, needs_known(&builder->needs, event->thread));
     if (builder->doubts != NULL) {
@@ -142,8 +159,11 @@ static void synchronize(struct builder *builder, const struct event *event) {
         needs_note_release(&builder->needs, event->thread);
         break;
     case EVENT_FORK:
-    case EVENT_JOIN:
         end_segment(builder, event->id, builder->history.threads.items[event->id].last);
+        makes_needs = true;
+        break;
+    case EVENT_JOIN:
+        end_segment(builder, event->id, (uint32_t)event->last);
         makes_needs = true;
         break;
     case EVENT_SIGNAL:
@@ -202,10 +222,17 @@ static unsigned begin_pass(struct builder *builder) {
     writers_init(&builder->writers, program);
     vector_slot(&builder->threads, program->threads.count);
     needs_init(&builder->needs, &builder->history, builder->threads.count);
-    if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis)) {
+    /* The screen's order has the opaque sections, and in a flawed import edges that are no needs.
+     */
+    builder->follows_all_accesses =
+        (program->properties & TRACE_NAMED) ||
+        (program->has_opaque_sections && builder->purpose != HISTORY_FOR_RACES);
+    if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis))
         builder->doubts = doubts_new(&builder->needs);
+    if (!builder->follows_all_accesses)
+        return WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
+    if (builder->doubts != NULL)
         return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
-    }
     return WANT_RANGES | (builder->suspects != NULL ? WANT_CANDIDATES : 0);
 }
 

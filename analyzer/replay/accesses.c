@@ -29,7 +29,7 @@ static inline bool may_write_over_object(const struct objects *objects,
     return is_long || objects_first_in_word(objects, address) != 0;
 }
 
-enum output { NO_EVENT, RANGE, NAMED_VARIABLE };
+enum output { NO_EVENT, RANGE, LINKING_RANGE, NAMED_VARIABLE };
 
 /* With `screened`, it adds their variables too, and stops at an access to several words. */
 ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
@@ -60,7 +60,10 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
                                .held = thread->held,
                                .kind = (uint8_t)(EVENT_READ_RANGE + call->kind),
                                .flags = call->flags & PASSED_FLAGS};
-        if (output == RANGE)
+        const struct line_marks *marks =
+            screened != NULL ? variables_marks_at(screened, address) : NULL;
+        if (output == RANGE ||
+            (output == LINKING_RANGE && (marks != NULL || access.held != LOCKSET_EMPTY)))
             *event++ = access;
         access.kind = (uint8_t)(EVENT_READ + call->kind);
         if (output == NAMED_VARIABLE) {
@@ -68,8 +71,6 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
             access.flags |= EVENT_CANDIDATE;
             *event++ = access;
         }
-        const struct line_marks *marks =
-            screened != NULL ? variables_marks_at(screened, address) : NULL;
         if (marks != NULL)
             event = variables_write(screened, event, access, marks, address, address + call->value);
     }
@@ -85,6 +86,8 @@ const struct trace_event *replay_plain_accesses(struct replay *replay,
     if (replay->plan.wants & WANT_RANGES)
         return variables != NULL ? replay_run(replay, call, end, RANGE, variables)
                                  : replay_run(replay, call, end, RANGE, NULL);
+    if (replay->plan.wants & WANT_LINKING_RANGES)
+        return replay_run(replay, call, end, LINKING_RANGE, variables);
     if (variables != NULL && variables->as_named)
         return replay_run(replay, call, end, NAMED_VARIABLE, NULL);
     return replay_run(replay, call, end, NO_EVENT, variables);

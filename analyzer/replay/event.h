@@ -147,6 +147,9 @@ enum want {
      * not every schedule orders. These include all that race under happens-before. */
     WANT_CANDIDATES = 16,
     WANT_ALL_SHARDS = 32, /* other shards' variables too, because they make edges */
+    /* With WANT_CANDIDATES: as WANT_RANGES, but of the accesses at least those that are atomic,
+     * hold a lock or have a variable. Whatever conflicts with another is ordered with it anyway. */
+    WANT_LINKING_RANGES = 64,
 };
 
 #endif

@@ -41,9 +41,13 @@ void write_over_objects(struct replay *replay, struct thread *thread, uint64_t a
     end_objects(replay, thread, address, end, WRITTEN_OVER, site);
 }
 
+static bool tells_of_lives(const struct replay *replay) {
+    return replay->plan.wants & (WANT_RANGES | WANT_LINKING_RANGES);
+}
+
 static void forget(struct replay *replay, struct thread *thread, uint64_t address, uint32_t size,
                    uint32_t site) {
-    if (replay->plan.wants & WANT_RANGES)
+    if (tells_of_lives(replay))
         emit_numbered(replay, thread, EVENT_FORGET, 0, size, address, site);
     if (replay->variables != NULL)
         variables_forget(replay->variables, address, address + size);
@@ -103,6 +107,6 @@ void replay_module_load(struct replay *replay, struct thread *thread,
 /* The processes of a named trace share their variables. */
 void forget_process(struct replay *replay, struct thread *thread) {
     thread->number++;
-    if ((replay->plan.wants & WANT_RANGES) && !replay->named)
+    if (tells_of_lives(replay) && !replay->named)
         emit_numbered(replay, thread, EVENT_FORGET, EVENT_WHOLE_PROCESS, 0, thread->base, 0);
 }

@@ -13,7 +13,8 @@ struct thread_info {
     struct event_ref created; /* the fork; none for a thread that nobody forked */
     uint32_t created_site;
     uint32_t system_id;
-    uint8_t flags; /* trace_thread_flags */
+    uint32_t last_number; /* of its events */
+    uint8_t flags;        /* trace_thread_flags */
 };
 
 struct lock_info {

@@ -119,7 +119,9 @@ static inline struct event *emit(struct replay *replay, struct thread *thread, e
 static inline void emit_access(struct replay *replay, struct thread *thread, bool writes,
                                unsigned flags, uint64_t address, uint32_t size, uint32_t site) {
     thread->number++;
-    bool keeps_range = replay->plan.wants & WANT_RANGES;
+    bool wants_links = replay->plan.wants & WANT_LINKING_RANGES;
+    bool keeps_range = (replay->plan.wants & WANT_RANGES) ||
+                       (wants_links && (thread->held != LOCKSET_EMPTY || (flags & EVENT_ATOMIC)));
     bool splits =
         replay->variables != NULL && (address + size > next_word(address) ||
                                       variables_marks_at(replay->variables, address) != NULL);
@@ -127,8 +129,11 @@ static inline void emit_access(struct replay *replay, struct thread *thread, boo
         return;
     enum event_kind kind = writes ? EVENT_WRITE_RANGE : EVENT_READ_RANGE;
     emit_numbered(replay, thread, kind, flags, size, address, site);
-    if (splits)
-        variables_split(replay->variables, &replay->output, keeps_range);
+    if (!splits)
+        return;
+    size_t count = replay->output.count;
+    variables_split(replay->variables, &replay->output, keeps_range || wants_links);
+    replay->output.count -= wants_links && !keeps_range && replay->output.count == count;
 }
 
 static inline bool is_opaque(const struct replay *replay, uint32_t site) {

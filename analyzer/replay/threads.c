@@ -153,6 +153,7 @@ void end_trace(struct replay *replay) {
     vector_each (thread, &replay->threads) {
         place(replay, thread, 0);
         leave_blocked(replay, thread);
+        info_of(replay, thread)->last_number = thread->number;
     }
 }
 
