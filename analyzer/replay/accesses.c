@@ -23,15 +23,18 @@ void replay_access(struct replay *replay, struct thread *thread, const struct tr
 /* Reads and writes follow each other at random, so this asks which it is only when it must. */
 static inline bool may_write_over_object(const struct objects *objects,
                                          const struct trace_event *call, uint64_t address) {
-    bool is_long = address + call->value > next_word(address);
-    if (!((objects_may_be_in_page(objects, address) | is_long) & call->kind))
+    uint64_t end = address + call->value;
+    bool is_near = objects_may_be_in_page(objects, address) |
+                   objects_may_be_in_page(objects, end - 1) | (call->value > SHADOW_PAGE_SIZE);
+    if (!(is_near & call->kind))
         return false;
-    return is_long || objects_first_in_word(objects, address) != 0;
+    return end > next_word(address) || objects_first_in_word(objects, address) != 0;
 }
 
 enum output { NO_EVENT, RANGE, LINKING_RANGE, NAMED_VARIABLE };
 
-/* With `screened`, it adds their variables too, and stops at an access to several words. */
+/* With `screened`, it adds their variables too, and stops at an access that may have some in
+ * several words. */
 ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
                                                    const struct trace_event *call,
                                                    const struct trace_event *end,
@@ -49,8 +52,9 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
             break;
         struct thread *thread = &threads[call->thread];
         uint64_t address = thread->base | named_base | call->object * spacing;
+        bool is_marked = screened != NULL && variables_may_be_in(screened, address, call->value);
         if (unlikely(may_write_over_object(&replay->objects, call, address)) ||
-            (screened != NULL && address + call->value > next_word(address)))
+            (is_marked && address + call->value > next_word(address)))
             break;
         struct event access = {.address = address,
                                .thread = call->thread,
@@ -60,8 +64,7 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
                                .held = thread->held,
                                .kind = (uint8_t)(EVENT_READ_RANGE + call->kind),
                                .flags = call->flags & PASSED_FLAGS};
-        const struct line_marks *marks =
-            screened != NULL ? variables_marks_at(screened, address) : NULL;
+        const struct line_marks *marks = is_marked ? variables_marks_at(screened, address) : NULL;
         if (output == RANGE ||
             (output == LINKING_RANGE && (marks != NULL || access.held != LOCKSET_EMPTY)))
             *event++ = access;

@@ -39,9 +39,23 @@ struct line_marks {
                                   * before which one ends */
 };
 
+enum { CANDIDATE_FILTER_WORDS = 1024 };
+
 struct marks {
     struct shadow lines;
     bool has_shared, has_candidates;
+    /* A bit for each page that has a candidate, folded to stay in the cache. Few pages have one. */
+    uint64_t candidate_pages[CANDIDATE_FILTER_WORDS];
 };
+
+static inline void marks_add_candidate_page(struct marks *marks, uint64_t address) {
+    uint64_t page = address / SHADOW_PAGE_SIZE;
+    marks->candidate_pages[page / 64 % CANDIDATE_FILTER_WORDS] |= UINT64_C(1) << page % 64;
+}
+
+static inline bool marks_may_have_candidate_page(const struct marks *marks, uint64_t address) {
+    uint64_t page = address / SHADOW_PAGE_SIZE;
+    return marks->candidate_pages[page / 64 % CANDIDATE_FILTER_WORDS] >> page % 64 & 1;
+}
 
 #endif

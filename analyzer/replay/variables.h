@@ -34,6 +34,15 @@ void variables_free(struct variables *variables);
 /* Follows the range that `events` ends in with its variables, or replaces it unless `keep`. */
 void variables_split(struct variables *variables, struct event_buffer *events, bool keep);
 
+/* False if the range surely has no variable. */
+static inline bool variables_may_be_in(const struct variables *variables, uint64_t address,
+                                       uint32_t size) {
+    const struct marks *marks = variables->choice.marks;
+    return marks == NULL || variables->choice.shared || size > SHADOW_PAGE_SIZE ||
+           (marks_may_have_candidate_page(marks, address) |
+            marks_may_have_candidate_page(marks, address + size - 1));
+}
+
 /* The marks of the line that `address` is in, or NULL if its word surely has no variable. */
 static inline const struct line_marks *variables_marks_at(const struct variables *variables,
                                                           uint64_t address) {

@@ -177,6 +177,8 @@ static void keep_marks(void *state, uint64_t key, void *cells) {
             continue;
         lines->marks.has_shared = true;
         lines->marks.has_candidates |= marks.candidates != 0;
+        if (marks.candidates != 0)
+            marks_add_candidate_page(&lines->marks, key * LINE_WORDS + i * LINE_SIZE);
         add_marks((struct line_marks *)shadow_page(&lines->marks.lines, key) + i, &marks);
     }
 }
