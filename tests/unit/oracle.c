@@ -150,6 +150,30 @@ static void find_exclusions(struct oracle *oracle, size_t index, uint64_t opaque
     }
 }
 
+/* Whether the event's thread holds the lock there, or holds none and released it last. */
+static bool is_under_lock(const struct oracle *oracle, size_t index, uint64_t lock) {
+    bool holds_any = false;
+    each_earlier (acquire, index) {
+        if (oracle_holds(oracle, acquire, index) && oracle->events[acquire].object == lock)
+            return true;
+        holds_any |= oracle_holds(oracle, acquire, index);
+    }
+    each_earlier (other, index)
+        if (oracle->events[other].kind == TRACE_RELEASE &&
+            oracle->events[other].thread == oracle->events[index].thread)
+            return !holds_any && oracle->events[other].object == lock;
+    return false;
+}
+
+static void find_notices(struct oracle *oracle, size_t acquire) {
+    each_earlier (other, acquire) {
+        const struct trace_event *signal = &oracle->events[other];
+        if (signal->kind == TRACE_SIGNAL && signal->flags == TRACE_CONDITION_VARIABLE &&
+            is_under_lock(oracle, other, oracle->events[acquire].object))
+            oracle->facts[acquire].notices |= EVENT_BIT(other);
+    }
+}
+
 void oracle_init(struct oracle *oracle, const struct trace_event *events, size_t count,
                  const struct trace_symbols *symbols) {
     *oracle = (struct oracle){.events = events, .count = count};
@@ -164,6 +188,9 @@ void oracle_init(struct oracle *oracle, const struct trace_event *events, size_t
     }
     for (size_t i = 0; i < count; i++)
         find_exclusions(oracle, i, opaque);
+    each_event (i, opaque)
+        if (oracle->facts[i].opens_section)
+            find_notices(oracle, i);
 }
 
 bool oracle_share_lock(const struct oracle *oracle, size_t one, size_t other) {

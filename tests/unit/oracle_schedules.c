@@ -29,7 +29,8 @@ bool schedule_run(struct schedule *schedule, const struct oracle *oracle, size_t
                   unsigned rules) {
     const struct event_facts *facts = &oracle->facts[index];
     uint64_t needs = facts->follows | facts->waits_for | facts->wakes_after |
-                     (rules & KEEP_OPAQUE ? facts->opaque_releases : 0);
+                     (rules & KEEP_OPAQUE ? facts->opaque_releases : 0) |
+                     (rules & KEEP_NOTICES ? facts->notices : 0);
     if ((needs & ~schedule->done) || oracle->events[index].kind == TRACE_REQUEST ||
         open_sections(schedule, oracle, facts->excludes) != 0 ||
         ((rules & SYNC_PRESERVING) && (facts->excludes & schedule->done) > EVENT_BIT(index)) ||
@@ -120,14 +121,11 @@ static void find_deadlocks(struct search *search, const struct schedule *schedul
         extend_cycle(search, schedule, next & ~(EVENT_BIT(first) - 1), EVENT_BIT(first), first);
 }
 
-struct bugs oracle_races(const struct oracle *oracle, bool sync_preserving) {
+struct bugs oracle_races(const struct oracle *oracle, unsigned rules) {
     return search_all(
-        (struct search){.oracle = oracle,
-                        .rules = KEEP_OPAQUE | (sync_preserving ? SYNC_PRESERVING : 0),
-                        .judge = find_races});
+        (struct search){.oracle = oracle, .rules = KEEP_OPAQUE | rules, .judge = find_races});
 }
 
-struct bugs oracle_deadlocks(const struct oracle *oracle, bool sync_preserving) {
-    return search_all((struct search){
-        .oracle = oracle, .rules = sync_preserving ? SYNC_PRESERVING : 0, .judge = find_deadlocks});
+struct bugs oracle_deadlocks(const struct oracle *oracle, unsigned rules) {
+    return search_all((struct search){.oracle = oracle, .rules = rules, .judge = find_deadlocks});
 }

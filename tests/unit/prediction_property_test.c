@@ -5,10 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct bugs real_bugs(const struct oracle *oracle, enum finding_kind kind,
-                             bool sync_preserving) {
-    return kind == FINDING_DATA_RACE ? oracle_races(oracle, sync_preserving)
-                                     : oracle_deadlocks(oracle, sync_preserving);
+static struct bugs real_bugs(const struct oracle *oracle, enum finding_kind kind, unsigned rules) {
+    return kind == FINDING_DATA_RACE ? oracle_races(oracle, rules & ~(unsigned)KEEP_NOTICES)
+                                     : oracle_deadlocks(oracle, rules);
 }
 
 /* A cycle that also happened is reported as a deadlock. */
@@ -38,6 +37,7 @@ struct goal {
     const char *names;
     enum finding_kind kind;
     size_t real, found;
+    size_t found_or_excused; /* a notice excuses a miss */
 };
 
 /* A cycle that only takes a detour through more threads than another one is the same bug. */
@@ -55,8 +55,9 @@ static struct bugs without_detours(const struct bugs *bugs) {
 
 static bool finds_exactly_the_sync_preserving_bugs(const struct sample *sample) {
     struct goal *goal = sample->context;
-    struct bugs expected = real_bugs(&sample->oracle, goal->kind, true);
-    struct bugs required = without_detours(&expected);
+    struct bugs expected = real_bugs(&sample->oracle, goal->kind, SYNC_PRESERVING);
+    struct bugs certain = real_bugs(&sample->oracle, goal->kind, SYNC_PRESERVING | KEEP_NOTICES);
+    struct bugs required = without_detours(&certain);
     struct analyzed analyzed = analyze_small_trace(&sample->trace, goal->names);
     struct bugs found = proven_bugs(&analyzed, goal->kind);
     bool holds = all_witnesses_passed(&analyzed) && bugs_within(&required, &found, "missed") &&
@@ -64,6 +65,7 @@ static bool finds_exactly_the_sync_preserving_bugs(const struct sample *sample) 
     goal->found += found.count;
     analyzed_free(&analyzed);
     vector_free(&expected);
+    vector_free(&certain);
     vector_free(&required);
     vector_free(&found);
     return holds;
@@ -99,8 +101,15 @@ static void count_found(const struct sample *sample, const struct analyzed *anal
                         const struct bugs *real, struct goal *goal) {
     struct bugs found = proven_bugs(analyzed, goal->kind);
     goal->real += real->count;
-    vector_each (bug, real)
+    struct bugs certain = {0};
+    if (goal->kind != FINDING_DATA_RACE && real->count > 0)
+        certain = oracle_deadlocks(&sample->oracle, KEEP_NOTICES);
+    vector_each (bug, real) {
+        bool is_excused = goal->kind != FINDING_DATA_RACE && !bugs_have(&certain, *bug);
         goal->found += bugs_have(&found, *bug);
+        goal->found_or_excused += bugs_have(&found, *bug) || is_excused;
+    }
+    vector_free(&certain);
     if (getenv("SNARL_TEST_MISSES") != NULL &&
         !bugs_within(real, &found, finding_kind_name(goal->kind)))
         small_trace_print(&sample->trace);
@@ -112,7 +121,7 @@ static bool default_analysis_is_sound(const struct sample *sample) {
     struct analyzed analyzed = analyze_small_trace(&sample->trace, NULL);
     bool holds = all_witnesses_passed(&analyzed);
     for (struct goal *goal = goals; goal < goals + 2; goal++) {
-        struct bugs real = real_bugs(&sample->oracle, goal->kind, false);
+        struct bugs real = real_bugs(&sample->oracle, goal->kind, 0);
         holds &= predicts_only_real_bugs(&analyzed, &real, goal->kind);
         count_found(sample, &analyzed, &real, goal);
         vector_free(&real);
@@ -126,10 +135,11 @@ static void the_default_analysis_finds_nearly_all_and_nothing_impossible(void **
     struct goal goals[] = {{.kind = FINDING_DATA_RACE}, {.kind = FINDING_POTENTIAL_DEADLOCK}};
     check_property(default_analysis_is_sound, WITH_EVERYTHING, 2000, goals);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
-        print_message("%s: found %zu of %zu\n", finding_kind_name(goal->kind), goal->found,
-                      goal->real);
+        print_message("%s: found %zu of %zu; a notice rules out %zu of the rest\n",
+                      finding_kind_name(goal->kind), goal->found, goal->real,
+                      goal->found_or_excused - goal->found);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
-        assert_true(goal->real > 50 && 100 * goal->found >= 99 * goal->real);
+        assert_true(goal->real > 50 && 100 * goal->found_or_excused >= 99 * goal->real);
 }
 
 /* The bugs in terms of the recorded events that stand for their own. */
@@ -150,7 +160,7 @@ static bool recording_is_sound(const struct sample *sample) {
     uint64_t stands_for[SMALL_TRACE_EVENTS];
     random_recording(&recording, &sample->trace, sample->seed, stands_for);
     struct analyzed analyzed = analyze_small_trace(&recording, goal->names);
-    struct bugs real = real_bugs(&sample->oracle, goal->kind, false);
+    struct bugs real = real_bugs(&sample->oracle, goal->kind, 0);
     struct bugs recorded = as_recorded(&real, stands_for);
     bool holds = all_witnesses_passed(&analyzed) &&
                  predicts_only_real_bugs(&analyzed, &recorded, goal->kind);
