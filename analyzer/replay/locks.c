@@ -110,7 +110,21 @@ static void touch_first(struct replay *replay, struct thread *thread, struct obj
         emit_touch(replay, thread, false, lock->address, site);
 }
 
+/* An annotated lock is asked for in one call and taken in another. The first stands for both: a
+ * thread hangs there, and steering can only hold it back there. */
+static bool ends_annotated_request(const struct thread *thread, const struct trace_event *call) {
+    const struct trace_event *request = &thread->request.call;
+    return type_of(call->value) == TRACE_CUSTOM_LOCK && thread->request.pending &&
+           request->kind == TRACE_REQUEST && request->object == call->object;
+}
+
 void replay_acquire(struct replay *replay, struct thread *thread, const struct trace_event *call) {
+    struct trace_event as_asked;
+    if (unlikely(ends_annotated_request(thread, call))) {
+        as_asked = *call;
+        as_asked.site = thread->request.call.site;
+        call = &as_asked;
+    }
     struct object *lock = need_lock(replay, thread, call);
     note_call(replay, thread, lock, call);
     if (type_of(call->value) == TRACE_CUSTOM_LOCK)

@@ -53,6 +53,16 @@ def test_a_prediction_happens(case: str, kind: str, instrument: bool, tmp_path: 
     }
 
 
+@pytest.mark.parametrize(
+    "source, flags",
+    [(CASES / "annotations" / "custom-lock.c", []), (STEERING / "openmp_cycle.c", ["-fopenmp"])],
+)
+def test_other_kinds_of_lock_are_steered(source: Path, flags: list[str], tmp_path: Path) -> None:
+    command = ["env", "TWIN=1", build(source, tmp_path, *flags)]
+    (finding,) = run_and_report(tmp_path, "--confirm", "--", *command, status=1)["findings"]
+    assert finding["kind"] == "deadlock" and finding["confirmation"]["happened"]
+
+
 @pytest.mark.parametrize("sample", ["bank", "philosophers"])
 def test_threads_need_no_staggering(sample: str, tmp_path: Path) -> None:
     program = build(ROOT / "samples" / f"{sample}.c", tmp_path)

@@ -1,4 +1,5 @@
 /* Critical sections, the lock behind atomics that no instruction can do, and omp_lock_t. */
+#include "recorder/shim/locks.h"
 #include "recorder/shim/openmp/runtime.h"
 
 #include <stdatomic.h>
@@ -14,6 +15,11 @@ static void log_lock(enum trace_kind kind, const void *lock, enum trace_lock_typ
     shim_event(kind, 0, (uintptr_t)lock, type, caller);
 }
 
+static void log_request(const void *lock, enum trace_lock_type type, uintptr_t caller) {
+    struct attempt attempt = attempt_begin(lock, type, 0, caller);
+    attempt_log(&attempt, TRACE_REQUEST, 0);
+}
+
 static void log_release(const void *lock, uintptr_t caller) {
     shim_event(TRACE_RELEASE, 0, (uintptr_t)lock, 0, caller);
 }
@@ -21,7 +27,7 @@ static void log_release(const void *lock, uintptr_t caller) {
 static void enter(struct inner_lock *lock, void (*real)(void), uintptr_t caller) {
     if (!lock->named && !atomic_exchange(&lock->named, true))
         shim_text_event(TRACE_NAME, TRACE_NAME_LOCK, (uintptr_t)lock, lock->name, 0);
-    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, caller);
+    log_request(lock, TRACE_MUTEX, caller);
     real();
     log_lock(TRACE_ACQUIRE, lock, TRACE_MUTEX, caller);
 }
@@ -46,7 +52,7 @@ EXPORT void GOMP_atomic_end(void) {
 
 #define LOCKING(set, unset, type)                                                                  \
     EXPORT void set(void *lock) {                                                                  \
-        log_lock(TRACE_REQUEST, lock, type, CALLER);                                               \
+        log_request(lock, type, CALLER);                                                           \
         RUNTIME(set)(lock);                                                                        \
         log_lock(TRACE_ACQUIRE, lock, type, CALLER);                                               \
     }                                                                                              \
@@ -58,7 +64,7 @@ EXPORT void GOMP_atomic_end(void) {
 LOCKING(GOMP_critical_name_start, GOMP_critical_name_end, TRACE_MUTEX)
 
 EXPORT void __kmpc_critical(void *place, int thread, void *lock) {
-    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, CALLER);
+    log_request(lock, TRACE_MUTEX, CALLER);
     /* The runtime calls the next function itself. */
     shim_ignore_begin(SHIM_IGNORE_SYNC);
     RUNTIME(__kmpc_critical)(place, thread, lock);
@@ -67,7 +73,7 @@ EXPORT void __kmpc_critical(void *place, int thread, void *lock) {
 }
 
 EXPORT void __kmpc_critical_with_hint(void *place, int thread, void *lock, uint32_t hint) {
-    log_lock(TRACE_REQUEST, lock, TRACE_MUTEX, CALLER);
+    log_request(lock, TRACE_MUTEX, CALLER);
     RUNTIME(__kmpc_critical_with_hint)(place, thread, lock, hint);
     log_lock(TRACE_ACQUIRE, lock, TRACE_MUTEX, CALLER);
 }
@@ -88,9 +94,9 @@ EXPORT void __kmpc_end_critical(void *place, int thread, void *lock) {
         RUNTIME(omp_destroy_##kind)(lock);                                                         \
     }                                                                                              \
     EXPORT int omp_test_##kind(void *lock) {                                                       \
+        struct attempt attempt = attempt_begin(lock, type, TRACE_TRY, CALLER);                     \
         int depth = RUNTIME(omp_test_##kind)(lock);                                                \
-        shim_event(depth > 0 ? TRACE_ACQUIRE : TRACE_LOCK_FAILED, TRACE_TRY, (uintptr_t)lock,      \
-                   type, CALLER);                                                                  \
+        attempt_log(&attempt, depth > 0 ? TRACE_ACQUIRE : TRACE_LOCK_FAILED, 0);                   \
         return depth;                                                                              \
     }
 

@@ -125,11 +125,17 @@ static void follow_event(struct steered *steered, unsigned kind, unsigned flags,
                          uint32_t value, uintptr_t caller) {
     switch (kind) {
     case TRACE_ACQUIRE:
-        note_acquire(steered, object, caller);
+        note_acquire(steered, object, steered->asked_from != 0 ? steered->asked_from : caller);
+        steered->asked_from = 0;
+        break;
+    case TRACE_LOCK_FAILED:
+        steered->asked_from = 0;
         break;
     case TRACE_REQUEST: /* all other locks come to steer_request() */
-        if ((value & TRACE_LOCK_TYPE_MASK) == TRACE_CUSTOM_LOCK)
+        if ((value & TRACE_LOCK_TYPE_MASK) == TRACE_CUSTOM_LOCK) {
             request(steered, object, flags, caller);
+            steered->asked_from = caller;
+        }
         break;
     case TRACE_RELEASE:
         touch(steered, READS, object, 1, caller);

@@ -20,6 +20,7 @@ struct steered {
     uint32_t calls[PLAN_PLACES];
     uint32_t bytes[PLAN_PLACES]; /* accessed since the last acquire */
     uint16_t step;               /* the acquire that is under way, or PLAN_NONE */
+    uintptr_t asked_from; /* the call that asked for an annotated lock, until it is answered */
 
     uint32_t hold_count;
     uintptr_t holds[STEERED_HOLDS]; /* a lock is here once for each time it was taken */
