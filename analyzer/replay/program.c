@@ -32,10 +32,15 @@ uint32_t program_user_site(const struct program *program, uint32_t site) {
     uint32_t moved = (uint32_t)map_get(&program->moved_sites, site);
     if (moved != 0)
         return moved;
-    for (uint32_t outer = site; outer != 0; outer = symbols->sites.items[outer].caller)
-        if (!(trace_site_frame(symbols, outer)->flags & TRACE_SYSTEM))
+    uint32_t entry = site;
+    for (uint32_t outer = site; outer != 0; outer = symbols->sites.items[outer].caller) {
+        unsigned flags = trace_site_frame(symbols, outer)->flags;
+        if (!(flags & TRACE_SYSTEM))
             return outer;
-    return site;
+        if (flags & TRACE_INSTRUMENTED)
+            entry = outer;
+    }
+    return entry;
 }
 
 uint32_t program_user_caller(const struct program *program, uint32_t site) {

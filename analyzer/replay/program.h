@@ -77,8 +77,10 @@ struct program {
     VECTOR(uint32_t) sorted_globals;
 };
 
-/* The innermost part of a call stack that starts in the user's code, else the whole stack. After
- * the first pass, that of a lock call starts outside the program's lock wrappers. */
+/* The innermost part of a call stack that starts in the user's code. After the first pass, that of
+ * a lock call starts outside the program's lock wrappers. A stack of library code alone, such as a
+ * static container's destructor, starts at its outermost instrumented frame, so that all it does
+ * counts as one line. */
 uint32_t program_user_site(const struct program *program, uint32_t site);
 /* The next such part further out, or 0. */
 uint32_t program_user_caller(const struct program *program, uint32_t site);

@@ -69,8 +69,8 @@ const json_t *main_site(const json_t *finding) {
                       field_count(json_array_get(sides, 0), "held");
     const json_t *sites = json_object_get(finding, "sites"),
                  *other = json_array_get(sites, !second);
-    if (field_flag(json_array_get(sites, second), "system") && other != NULL &&
-        !field_flag(other, "system"))
+    const json_t *own = json_object_get(json_array_get(sides, second), "site");
+    if (field_flag(own, "system") && other != NULL && !field_flag(other, "system"))
         return other;
     return json_array_get(sites, second);
 }

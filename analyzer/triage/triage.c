@@ -39,14 +39,35 @@ static void add_caveats(json_t *object, const struct finding *finding, bool inde
     }
 }
 
+static bool is_in_library(const struct program *program, uint32_t site) {
+    return site == 0 ||
+           (program->symbols->frames.items[program_user_frame(program, site)].flags & TRACE_SYSTEM);
+}
+
+/* An access that none of the user's code called is put where its thread was started, or else where
+ * its block was allocated. 0 if there is no such place either. */
+static uint32_t site_to_list(const struct evidence *evidence, size_t index) {
+    const struct program *program = evidence->describer->program;
+    const struct finding *finding = evidence->finding;
+    const struct side *side = &finding->sides[index];
+    if (finding->kind != FINDING_DATA_RACE || side->site == 0 ||
+        !is_in_library(program, side->site) || is_in_library(program, finding->sides[!index].site))
+        return side->site;
+    uint32_t started = program->threads.items[side->event.thread].created_site;
+    if (!is_in_library(program, started))
+        return started;
+    const struct event *block = &evidence->details->memory.block;
+    return block->number != 0 && !is_in_library(program, block->site) ? block->site : 0;
+}
+
 static void add_sides(json_t *object, const struct evidence *evidence) {
     const struct finding *finding = evidence->finding;
     json_t *sites = json_array(), *sides = json_array();
     for (size_t i = 0; i < finding->side_count; i++) {
         json_array_append_new(sides, describe_side(evidence, i));
-        if (finding->sides[i].role != SIDE_CONTEXT)
-            json_array_append_new(sites,
-                                  describe_site(evidence->describer, finding->sides[i].site));
+        uint32_t site = site_to_list(evidence, i);
+        if (finding->sides[i].role != SIDE_CONTEXT && (site != 0 || finding->sides[i].site == 0))
+            json_array_append_new(sites, describe_site(evidence->describer, site));
     }
     field_set(object, "sites", sites);
     field_set(object, "sides", sides);

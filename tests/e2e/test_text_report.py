@@ -91,6 +91,17 @@ def test_a_static_destructor_is_named_as_such(tmp_path: Path) -> None:
     assert "The main thread is destroying a static object" in text
 
 
+def test_a_side_in_library_code_alone_is_put_in_the_users(tmp_path: Path) -> None:
+    source = PROGRAMS / "report" / "library_sides.cpp"
+    lines = ["", *source.read_text().splitlines()]
+    findings = analyze(record(build(source, tmp_path, "-O0")))["findings"]
+    marks = [
+        sorted(lines[site["line"]].split("// ")[1] for site in finding["sites"])
+        for finding in findings
+    ]
+    assert sorted(marks) == [["allocated", "read"], ["cleared"], ["pushed", "started"]]
+
+
 def test_a_descriptor_is_used_and_closed_not_read_and_written() -> None:
     text = text_of(
         "-",
