@@ -194,6 +194,7 @@ static void tell_standstill(const struct search *search, const struct process *p
         [WAITS_FOR_THREAD] = "for a thread to end",
         [WAITS_ON_SEMAPHORE] = "on a semaphore",
         [WAITS_AT_BARRIER] = "at a barrier",
+        [WAITS_FOR_FUTURE] = "for a future",
     };
     size_t lines = 0;
     vector_each (waiter, &search->waiters) {

@@ -72,6 +72,8 @@ void watch_event(struct watch *watch, struct thread *thread, const struct trace_
         begin_wait(watch, watched, WAITS_FOR_THREAD, event);
     } else if (event->kind == TRACE_WAIT_BEGIN && event->flags == TRACE_SEMAPHORE) {
         begin_wait(watch, watched, WAITS_ON_SEMAPHORE, event);
+    } else if (event->kind == TRACE_WAIT_BEGIN && event->flags == TRACE_EDGE) {
+        begin_wait(watch, watched, WAITS_FOR_FUTURE, event);
     } else if (event->kind == TRACE_SIGNAL && event->flags == TRACE_BARRIER) {
         begin_wait(watch, watched, WAITS_AT_BARRIER, event);
     }

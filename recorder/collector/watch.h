@@ -19,6 +19,7 @@ enum wait_kind {
     WAITS_FOR_THREAD,
     WAITS_ON_SEMAPHORE,
     WAITS_AT_BARRIER,
+    WAITS_FOR_FUTURE,
 };
 
 /* A thread's part of the watch. A hold is the lock's address times 2, plus 1 if it is shared. */

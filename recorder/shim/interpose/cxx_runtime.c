@@ -113,3 +113,22 @@ void schedule_make_ready(struct make_ready *request) {
         request->at_exit = make_ready;
     }
 }
+
+/* Where a future blocks. Its atomics give the order, so this only tells where a hung thread is. */
+#define AWAIT_FUTURE                                                                               \
+    "_ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioI"  \
+    "Ll1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE"
+EXPORT bool await_future(void *self, unsigned *word, unsigned value, bool is_timed, long seconds,
+                         long nanoseconds) __asm__(AWAIT_FUTURE);
+
+bool await_future(void *self, unsigned *word, unsigned value, bool is_timed, long seconds,
+                  long nanoseconds) {
+    static void *real;
+    typeof(&await_future) wait = provided_function(&real, AWAIT_FUTURE, CALLER);
+    if (is_timed)
+        return wait(self, word, value, is_timed, seconds, nanoseconds);
+    shim_event(TRACE_WAIT_BEGIN, TRACE_EDGE, (uintptr_t)word, 0, CALLER);
+    bool result = wait(self, word, value, is_timed, seconds, nanoseconds);
+    shim_event(TRACE_WAIT_FAILED, TRACE_EDGE, (uintptr_t)word, 0, CALLER);
+    return result;
+}
