@@ -1,9 +1,10 @@
 """What each algorithm costs on a generated trace, beside mawk counting that trace's lines."""
 
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
-from rig import MEBIBYTE, Cost, Rig, check, print_table, ratio, say, verdict, words
+from rig import MEBIBYTE, Command, Cost, Rig, check, print_table, ratio, say, verdict, words
 
 EVENTS = 5_000_000
 
@@ -22,24 +23,25 @@ GROWTH_LIMIT = 12
 STREAMING_MEMORY_LIMIT = 1.5
 
 
-def analyze(rig: Rig, algorithm: str, trace: Path) -> Cost:
-    say(f"{algorithm} on {trace.name}")
+def measure(rig: Rig, algorithm: str, traces: Sequence[Path], *peers: Command) -> list[Cost]:
+    say(f"{algorithm} on {' and '.join(trace.name for trace in traces)}")
     choice = [] if algorithm == "default" else ["-a", algorithm]
-    return rig.measure([rig.snarl, "analyze", *choice, trace], statuses=(0, 1))
+    commands = [[rig.snarl, "analyze", *choice, trace] for trace in traces]
+    return rig.measure_in_turns([*commands, *peers], statuses=(0, 1))
 
 
 def bench_analysis(rig: Rig) -> None:
     text = rig.generate("trace.std", rig.scaled(EVENTS))
     binary = text.with_suffix(".snarl")
     check(rig.snarl, "convert", text, binary)
-    mawk = rig.measure(["mawk", "-F|", "{n[$2]++}", text]).wall
     rows: list[list[str | float]] = []
     for algorithm, limits in TARGETS.items():
-        times = [ratio(analyze(rig, algorithm, trace).wall, mawk) for trace in (binary, text)]
-        rows.append([algorithm, *map(verdict, times, limits), *times[len(limits) :]])
+        *costs, mawk = measure(rig, algorithm, (binary, text), ["mawk", "-F|", "{n[$2]++}", text])
+        times = [ratio(cost.wall, mawk.wall) for cost in costs]
+        rows.append([algorithm, mawk.wall, *map(verdict, times, limits), *times[len(limits) :]])
     print_table(
-        f"Wall time on {rig.scaled(EVENTS):,} events, as a multiple of mawk's {mawk:.2f} s:",
-        ["algorithm", "on the `.snarl` form", "on the STD text"],
+        f"Wall time on {rig.scaled(EVENTS):,} events, as a multiple of mawk's:",
+        ["algorithm", "mawk, s", "on the `.snarl` form", "on the STD text"],
         rows,
     )
 
@@ -56,7 +58,7 @@ def bench_scaling(rig: Rig) -> None:
     traces = generate_binary(rig, events), generate_binary(rig, 10 * events)
     rows: list[list[str | float]] = []
     for algorithm in (*TARGETS, *OTHERS):
-        small, large = (analyze(rig, algorithm, trace) for trace in traces)
+        small, large = measure(rig, algorithm, traces)
         memory = ratio(large.memory, small.memory)
         rows.append(
             [

@@ -36,7 +36,9 @@ def parse_arguments() -> argparse.Namespace:
         "--programs", nargs="+", choices=PROGRAMS, help="for `recording` (all) and `long` (hashmap)"
     )
     parser.add_argument("--scale", type=float, default=1, help="multiplies every size")
-    parser.add_argument("--runs", type=int, default=3, help="of each command that takes under 2 s")
+    parser.add_argument(
+        "--runs", type=int, default=3, help="of each command but Helgrind, `extremes` and `long`"
+    )
     return parser.parse_args()
 
 
@@ -51,7 +53,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
     parts: dict[str, Callable[[], None]] = {
         "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
         "unmodified": lambda: bench_unmodified(rig),
-        "steering": lambda: bench_steering(rig, ["locks", "atomics"]),
+        "steering": lambda: bench_steering(rig, [*WORKLOADS]),
         "analysis": lambda: bench_analysis(rig),
         "scaling": lambda: bench_scaling(rig),
         "extremes": lambda: bench_extremes(rig),

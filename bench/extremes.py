@@ -25,9 +25,9 @@ GRID = (100, 100)
 def costs(rig: Rig, command: Command, kinds: list[str]) -> tuple[Cost, Cost]:
     """Of recording and of analysis. A wrong report counts as a failed run."""
     trace, report = rig.scratch / "extreme.snarl", rig.scratch / "extreme.json"
-    recording = rig.measure([rig.snarl, "record", "-o", trace, "--", *command])
+    recording = rig.measure_once([rig.snarl, "record", "-o", trace, "--", *command])
     analyze = [rig.snarl, "analyze", "--format", "json", "-o", report, trace]
-    analysis = rig.measure(analyze, statuses=(1 if kinds else 0,))
+    analysis = rig.measure_once(analyze, statuses=(1 if kinds else 0,))
     findings = json.loads(report.read_text())["findings"] if report.exists() else []
     found = [finding["kind"] for finding in findings if finding["confidence"] != "suspected"]
     if found != kinds:

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -134,10 +135,9 @@ class Program:
         return target
 
     def build(self, variant: Variant) -> Path:
-        """The result is good until the next call."""
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda source: self.compile(variant, source), self.sources))
-        program = self.rig.scratch / self.name
+        program = Path(tempfile.mkdtemp(dir=self.rig.scratch)) / self.name
         check(*variant.link, "-pthread", *objects, "-o", program)
         return program
 

@@ -70,22 +70,23 @@ def study_trace(rig: Rig, outcome: Outcome, command: Command) -> None:
 
 
 def study(rig: Rig, program: Program, ways: dict[str, Variant]) -> Outcome:
-    outcome = Outcome(program.name)
-    costs = outcome.costs
-    for tool, variant in ways.items():
-        if tool == "counting":
-            continue
-        say(f"{program.name}: {tool}")
-        command = [program.build(variant), *program.arguments()]
-        record = [rig.snarl, "record", "-o", TRACE, "--"] if tool.startswith("snarl") else []
-        costs[tool] = rig.measure([*record, *command])
-        if tool == "snarl, gcc":
-            costs["snarl run"] = rig.measure([rig.snarl, "run", "--", *command])
-            study_trace(rig, outcome, command)
-        elif tool == "native" and shutil.which("valgrind"):
-            tenth = [command[0], *program.arguments(0.1)]
-            costs["native, a tenth"] = rig.measure(tenth)
-            costs["Helgrind"] = rig.measure(["valgrind", "-q", "--tool=helgrind", *tenth])
+    say(f"recording {program.name}")
+    plain: dict[str, Command] = {
+        tool: [program.build(variant), *program.arguments()]
+        for tool, variant in ways.items()
+        if tool != "counting"
+    }
+    record = [rig.snarl, "record", "-o", TRACE, "--"]
+    commands = {
+        tool: [*record, *command] if tool.startswith("snarl") else command
+        for tool, command in plain.items()
+    }
+    commands["snarl run"] = [rig.snarl, "run", "--", *plain["snarl, gcc"]]
+    commands["native, a tenth"] = tenth = [plain["native"][0], *program.arguments(0.1)]
+    outcome = Outcome(program.name, dict(zip(commands, rig.measure_in_turns([*commands.values()]))))
+    if shutil.which("valgrind"):
+        outcome.costs["Helgrind"] = rig.measure_once(["valgrind", "-q", "--tool=helgrind", *tenth])
+    study_trace(rig, outcome, plain["snarl, gcc"])
     outcome.executed += count_hooks(program, ways["counting"])
     return outcome
 
@@ -172,8 +173,9 @@ def bench_unmodified(rig: Rig) -> None:
             say(f"skipping {name}, which is not installed")
             continue
         say(f"unmodified {name}")
-        native = rig.measure([*command, data])
-        recorded = rig.measure([rig.snarl, "record", "-o", TRACE, "--", *command, data])
+        native, recorded = rig.measure_in_turns(
+            [[*command, data], [rig.snarl, "record", "-o", TRACE, "--", *command, data]]
+        )
         wall, cpu = ratio(recorded.wall, native.wall), ratio(recorded.cpu, native.cpu)
         rows.append([name, native.wall, verdict(wall, 1.05), verdict(cpu, 1.05)])
     print_table(
@@ -194,8 +196,10 @@ def bench_steering(rig: Rig, names: Sequence[str]) -> None:
     for program in filter(None, (find_program(rig, name) for name in names)):
         say(f"{program.name}: with and without steering")
         record = ["-o", TRACE, "--", program.build(way), *program.arguments(0.5)]
-        usual = rig.measure([rig.snarl, "record", *record])
-        rows.append([program.name, ratio(usual.cpu, rig.measure([targets[1], *record]).cpu)])
+        usual, without = rig.measure_in_turns(
+            [[rig.snarl, "record", *record], [targets[1], *record]]
+        )
+        rows.append([program.name, ratio(usual.cpu, without.cpu)])
     rows.append(["mean", geometric_mean([float(row[1]) for row in rows])])
     print_table(
         "Recording with steering off, as a multiple of a shim built without steering:",

@@ -3,10 +3,11 @@
 import math
 import os
 import signal
+import statistics
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
@@ -93,14 +94,20 @@ class Rig:
         say(log.read_text(errors="replace")[-500:])
         return Cost()
 
-    def measure(self, command: Command, statuses: Sequence[int] = (0,)) -> Cost:
-        """The run with the median wall time. A slow command runs only once."""
-        costs = [self.measure_once(command, statuses)]
-        while len(costs) < self.runs and costs[0].wall < 2:
-            costs.append(self.measure_once(command, statuses))
-        if any(math.isnan(cost.wall) for cost in costs):
-            return Cost()
-        return sorted(costs, key=lambda cost: cost.wall)[len(costs) // 2]
+    def measure_in_turns(
+        self, commands: Sequence[Command], statuses: Sequence[int] = (0,)
+    ) -> list[Cost]:
+        """The medians of each. Taking turns lets a machine whose speed drifts treat all alike."""
+        rounds = [
+            [self.measure_once(command, statuses) for command in commands] for _ in range(self.runs)
+        ]
+        return [median_cost(costs) for costs in zip(*rounds)]
+
+
+def median_cost(costs: Sequence[Cost]) -> Cost:
+    if any(math.isnan(cost.wall) for cost in costs):
+        return Cost()
+    return Cost(*map(statistics.median, zip(*map(astuple, costs))))
 
 
 def geometric_mean(numbers: Sequence[float]) -> float:
