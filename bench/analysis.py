@@ -38,10 +38,10 @@ def bench_analysis(rig: Rig) -> None:
     for algorithm, limits in TARGETS.items():
         *costs, mawk = measure(rig, algorithm, (binary, text), ["mawk", "-F|", "{n[$2]++}", text])
         times = [ratio(cost.wall, mawk.wall) for cost in costs]
-        rows.append([algorithm, mawk.wall, *map(verdict, times, limits), *times[len(limits) :]])
+        rows.append([algorithm, *map(verdict, times, limits), *times[len(limits) :]])
     print_table(
         f"Wall time on {rig.scaled(EVENTS):,} events, as a multiple of mawk's:",
-        ["algorithm", "mawk, s", "on the `.snarl` form", "on the STD text"],
+        ["algorithm", "on the `.snarl` form", "on the STD text"],
         rows,
     )
 

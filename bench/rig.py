@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
@@ -107,7 +107,11 @@ class Rig:
 def median_cost(costs: Sequence[Cost]) -> Cost:
     if any(math.isnan(cost.wall) for cost in costs):
         return Cost()
-    return Cost(*map(statistics.median, zip(*map(astuple, costs))))
+    return Cost(
+        statistics.median(cost.wall for cost in costs),
+        statistics.median(cost.cpu for cost in costs),
+        statistics.median(cost.memory for cost in costs),
+    )
 
 
 def geometric_mean(numbers: Sequence[float]) -> float:
