@@ -8,6 +8,7 @@ interface Frame {
     module?: string;
     offset?: string;
     system?: boolean;
+    wrapper?: boolean;
 }
 
 interface Place {
