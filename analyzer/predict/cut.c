@@ -110,15 +110,16 @@ static void meet_needs(struct cut *cut, const struct timeline *timeline, uint32_
 }
 
 static void find_open_sections(struct cut *cut, uint32_t thread, uint32_t after, uint32_t through) {
-    const struct timeline *timeline = &cut->history->threads.items[thread];
-    size_t end = timeline_sections_through(timeline, through);
-    while (end > 0 && timeline->sections.items[end - 1].acquire > after) {
-        const struct section *section = &timeline->sections.items[end - 1];
+    const struct section_list *sections = &cut->history->threads.items[thread].sections;
+    for (size_t end = section_list_count_through(sections, through); end > 0;) {
+        struct section section = section_at(sections, end - 1);
+        if (section.acquire <= after)
+            break;
         cut->steps++;
-        if (section->release > through)
+        if (section.release > through)
             vector_push(&cut->open, (struct section_ref){thread, (uint32_t)--end});
         else
-            end = section->outer;
+            end = section.outer;
     }
 }
 
@@ -167,7 +168,7 @@ struct section_ref cut_last_rival(struct cut *cut, struct section_ref ref,
     cut->steps++;
     uint32_t through = cut->through[user->thread];
     if (through == 0 || user->thread == ref.thread ||
-        (user->shared && history_section(cut->history, ref)->shared))
+        (user->shared && history_section(cut->history, ref).shared))
         return (struct section_ref){user->thread, NONE};
     cut->steps += SEARCH_STEPS;
     return history_last_use(cut->history, user, through);
@@ -175,14 +176,14 @@ struct section_ref cut_last_rival(struct cut *cut, struct section_ref ref,
 
 bool cut_has_rival_from(struct cut *cut, struct section_ref ref, uint32_t order) {
     const struct history *history = cut->history;
-    uint32_t lock = history_section(history, ref)->lock;
+    uint32_t lock = history_section(history, ref).lock;
     const struct lock_user *users = &history->users[history->first_users[lock]];
     size_t count = history->first_users[lock + 1] - history->first_users[lock];
     /* Among many threads, those that started next are the likeliest. */
     size_t own = first_index(i, 0, count, users[i].thread >= ref.thread);
     for (size_t i = 1; i < count; i++) {
         struct section_ref rival = cut_last_rival(cut, ref, &users[(own + i) % count]);
-        if (rival.index != NONE && history_section(history, rival)->order >= order)
+        if (rival.index != NONE && history_section(history, rival).order >= order)
             return true;
     }
     return false;
@@ -204,9 +205,9 @@ void cut_close(struct cut *cut) {
         cut->steps += cut->open.count;
         for (size_t i = 0; i < cut->open.count; i++) {
             struct section_ref ref = cut->open.items[i];
-            const struct section *section = history_section(cut->history, ref);
-            if (cut_leaves_open(cut, ref) && cut_has_rival_from(cut, ref, section->order)) {
-                cut_add(cut, (struct event_ref){ref.thread, section->release});
+            struct section section = history_section(cut->history, ref);
+            if (cut_leaves_open(cut, ref) && cut_has_rival_from(cut, ref, section.order)) {
+                cut_add(cut, (struct event_ref){ref.thread, section.release});
                 grew = true;
             }
         }

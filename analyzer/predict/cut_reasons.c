@@ -9,9 +9,9 @@ struct lock_extremes {
     uint32_t last_in[2], first_out[2]; /* of any section, and of an opaque one */
 };
 
-static void note_use(struct lock_extremes *extremes, const struct section *section, bool is_in) {
-    for (size_t kind = 0; kind <= section->opaque; kind++) {
-        uint32_t order = section->order + 1;
+static void note_use(struct lock_extremes *extremes, struct section section, bool is_in) {
+    for (size_t kind = 0; kind <= section.opaque; kind++) {
+        uint32_t order = section.order + 1;
         if (is_in && order > extremes->last_in[kind])
             extremes->last_in[kind] = order;
         if (!is_in && order < extremes->first_out[kind])
@@ -25,9 +25,9 @@ static bool skips_opaque_section_of(const struct cut *cut, size_t lock) {
     for (uint32_t i = history->first_users[lock]; i < history->first_users[lock + 1]; i++) {
         const struct lock_user *user = &history->users[i];
         for (uint32_t use = user->first_use; use < user[1].first_use; use++) {
-            const struct section *section =
+            struct section section =
                 history_section(history, (struct section_ref){user->thread, history->uses[use]});
-            note_use(&extremes, section, section->acquire <= cut->through[user->thread]);
+            note_use(&extremes, section, section.acquire <= cut->through[user->thread]);
         }
     }
     return extremes.first_out[true] < extremes.last_in[false] ||

@@ -39,7 +39,7 @@ void cut_add(struct cut *cut, struct event_ref event);
 void cut_add_rest_of_segment(struct cut *cut, struct event_ref access, struct event_ref rival);
 
 static inline bool cut_leaves_open(const struct cut *cut, struct section_ref ref) {
-    return history_section(cut->history, ref)->release > cut->through[ref.thread];
+    return history_section(cut->history, ref).release > cut->through[ref.thread];
 }
 
 /* The user's last section in the cut, if it and `ref` exclude each other; else its index is NONE.

@@ -10,10 +10,8 @@
 #include "analyzer/predict/writers.h"
 
 #include <assert.h>
-#include <string.h>
 
 struct running_thread {
-    VECTOR(uint32_t) open_sections;
     /* A later read of its segment may have come first, so they overwrite nothing before its end. */
     VECTOR(struct event) merged_writes;
     size_t first_unsettled; /* an index of its needs */
@@ -118,44 +116,17 @@ static void access_candidate(struct builder *builder, const struct event *event)
     }
 }
 
-static void open_section(struct builder *builder, const struct event *event) {
-    struct timeline *timeline = &builder->history.threads.items[event->thread];
-    vector_push(&builder->threads.items[event->thread].open_sections,
-                (uint32_t)timeline->sections.count);
-    vector_push(&timeline->sections, (struct section){
-                                         .acquire = event->number,
-                                         .release = NONE,
-                                         .lock = event->id,
-                                         .order = builder->acquires++,
-                                         .shared = (event->flags & EVENT_SHARED) != 0,
-                                         .opaque = (event->flags & EVENT_OPAQUE) != 0,
-                                     });
-}
-
-static void close_section(struct builder *builder, const struct event *event) {
-    struct section *sections = builder->history.threads.items[event->thread].sections.items;
-    struct running_thread *running = &builder->threads.items[event->thread];
-    uint32_t *open = running->open_sections.items;
-    for (size_t i = running->open_sections.count; i-- > 0;) {
-        if (sections[open[i]].lock != event->id)
-            continue;
-        sections[open[i]].release = event->number;
-        if (i < --running->open_sections.count)
-            memmove(&open[i], &open[i + 1], (running->open_sections.count - i) * sizeof *open);
-        return;
-    }
-}
-
 static void synchronize(struct builder *builder, const struct event *event) {
     end_segment(builder, event->thread, event->number - 1);
-    builder->history.threads.items[event->thread].last = event->number;
+    struct timeline *timeline = &builder->history.threads.items[event->thread];
+    timeline->last = event->number;
     bool makes_needs = builder->needs.known.edges & ORDER_OPAQUE;
     switch (event->kind) {
     case EVENT_ACQUIRE:
-        open_section(builder, event);
+        section_list_acquire(&timeline->sections, event, builder->acquires++);
         break;
     case EVENT_RELEASE:
-        close_section(builder, event);
+        section_list_release(&timeline->sections, event);
         needs_note_release(&builder->needs, event->thread);
         break;
     case EVENT_FORK:
@@ -237,10 +208,8 @@ static unsigned begin_pass(struct builder *builder) {
 }
 
 static void drop_pass_state(struct builder *builder) {
-    vector_each (running, &builder->threads) {
-        vector_free(&running->open_sections);
+    vector_each (running, &builder->threads)
         vector_free(&running->merged_writes);
-    }
     vector_free(&builder->threads);
     doubts_free(builder->doubts);
     builder->doubts = NULL;

@@ -19,12 +19,12 @@ static bool tail_finds_its_locks_free(const struct reversal *reversal, struct ev
     vector_each (open, &reversal->scratch->open) {
         if (!cut_leaves_open(reversal->scratch, *open))
             continue;
-        uint32_t lock = history_section(history, *open)->lock;
+        uint32_t lock = history_section(history, *open).lock;
         for (uint32_t i = history->first_users[lock]; i < history->first_users[lock + 1]; i++) {
             if (history->users[i].thread != stop.thread)
                 continue;
             struct section_ref rival = cut_last_rival(reversal->cut, *open, &history->users[i]);
-            if (rival.index != NONE && history_section(history, rival)->acquire > stop.number)
+            if (rival.index != NONE && history_section(history, rival).acquire > stop.number)
                 return false;
         }
     }
@@ -38,7 +38,7 @@ bool postponements_add(struct postponements *postponements, const struct reversa
     struct postponement added = {
         .search = search,
         .thread = thread,
-        .first = history_section(history, reversal->first_swapped)->acquire,
+        .first = history_section(history, reversal->first_swapped).acquire,
         .reads_through = goal_reads_through(reversal->goal, history, thread, through),
     };
     struct event_ref stop = {thread, added.first - 1};

@@ -64,7 +64,7 @@ static struct section_ref find_undecided(struct reversal *reversal, bool urgent)
         if (!cut_leaves_open(cut, *ref))
             continue;
         enum standing standing = standing_of(reversal, *ref);
-        uint32_t order = urgent ? history_section(cut->history, *ref)->order : 0;
+        uint32_t order = urgent ? history_section(cut->history, *ref).order : 0;
         if (standing == STANDS_EXCLUDED ||
             (standing == STANDS_FREE && cut_has_rival_from(cut, *ref, order)))
             return *ref;
@@ -75,23 +75,23 @@ static struct section_ref find_undecided(struct reversal *reversal, bool urgent)
 /* It cannot if one of its rivals needs an event inside it. */
 static bool can_run_last(struct reversal *reversal, struct section_ref ref) {
     const struct history *history = reversal->cut->history;
-    const struct section *section = history_section(history, ref);
+    struct section section = history_section(history, ref);
     cut_clear(reversal->scratch);
-    for (uint32_t i = history->first_users[section->lock];
-         i < history->first_users[section->lock + 1]; i++) {
+    for (uint32_t i = history->first_users[section.lock];
+         i < history->first_users[section.lock + 1]; i++) {
         struct section_ref rival = cut_last_rival(reversal->cut, ref, &history->users[i]);
-        if (rival.index != NONE && history_section(history, rival)->order > section->order)
+        if (rival.index != NONE && history_section(history, rival).order > section.order)
             cut_add(reversal->scratch,
-                    (struct event_ref){rival.thread, history_section(history, rival)->release});
+                    (struct event_ref){rival.thread, history_section(history, rival).release});
     }
-    return cut_through(reversal->scratch, ref.thread) < section->acquire;
+    return cut_through(reversal->scratch, ref.thread) < section.acquire;
 }
 
 static bool visit_cut(struct reversal *reversal) {
     uint32_t first_order = NONE;
     reversal->first_swapped.index = NONE;
     vector_each (pinned, &reversal->pinned) {
-        uint32_t order = history_section(reversal->cut->history, *pinned)->order;
+        uint32_t order = history_section(reversal->cut->history, *pinned).order;
         if (!cut_has_rival_from(reversal->cut, *pinned, order))
             continue;
         if (!can_run_last(reversal, *pinned))
@@ -108,7 +108,7 @@ static bool visit_cut(struct reversal *reversal) {
 static bool explore(struct reversal *reversal);
 
 static bool explore_released(struct reversal *reversal, struct section_ref ref) {
-    struct event_ref release = {ref.thread, history_section(reversal->cut->history, ref)->release};
+    struct event_ref release = {ref.thread, history_section(reversal->cut->history, ref).release};
     if (release.number == NONE)
         return false;
     struct cut_mark mark = cut_mark(reversal->cut);

@@ -122,12 +122,11 @@ static void add_access(struct writer *writer, struct actor *actor,
 
 static bool section_ends(const struct writer *writer, const struct actor *actor,
                          const struct logged_event *acquire) {
-    const struct timeline *timeline = &writer->history->threads.items[actor->thread];
-    const struct section *section =
-        &timeline->sections.items[timeline_sections_through(timeline, acquire->number) - 1];
-    while (section->lock != acquire->id)
-        section--;
-    return section->release <= actor->through;
+    const struct section_list *sections = &writer->history->threads.items[actor->thread].sections;
+    size_t index = section_list_count_through(sections, acquire->number) - 1;
+    while (section_at(sections, index).lock != acquire->id)
+        index--;
+    return section_at(sections, index).release <= actor->through;
 }
 
 /* A cell's holders come out as those releases whose acquire was before the window. */

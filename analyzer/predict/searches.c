@@ -91,7 +91,7 @@ static bool plan_cut(void *context, const struct reversal *reversal) {
                  skips_opaque_section(attempt, reversal->cut));
         return true;
     }
-    uint32_t order = history_section(reversal->cut->history, reversal->first_swapped)->order;
+    uint32_t order = history_section(reversal->cut->history, reversal->first_swapped).order;
     if (order < attempt->first_swapped)
         attempt->first_swapped = order;
     vector_each (release, &reversal->releases)

@@ -4,11 +4,6 @@ size_t timeline_needs_through(const struct timeline *timeline, uint32_t number) 
     return first_index(i, 0, timeline->needs.count, timeline->needs.items[i].number > number);
 }
 
-size_t timeline_sections_through(const struct timeline *timeline, uint32_t number) {
-    return first_index(i, 0, timeline->sections.count,
-                       timeline->sections.items[i].acquire > number);
-}
-
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number) {
     const struct span *spans = timeline->blurred.items;
     size_t found = first_index(i, 0, timeline->blurred.count, spans[i].last >= number);
@@ -24,9 +19,9 @@ bool timeline_has_doubt(const struct timeline *timeline, uint32_t number, uint32
 
 struct section_ref history_last_use(const struct history *history, const struct lock_user *user,
                                     uint32_t number) {
-    const struct section *sections = history->threads.items[user->thread].sections.items;
+    const struct section_list *sections = &history->threads.items[user->thread].sections;
     size_t end = first_index(i, user->first_use, user[1].first_use,
-                             sections[history->uses[i]].acquire > number);
+                             section_at(sections, history->uses[i]).acquire > number);
     return (struct section_ref){user->thread,
                                 end > user->first_use ? history->uses[end - 1] : NONE};
 }
@@ -52,16 +47,6 @@ static void summarize_needs(const struct history *history, struct timeline *time
     clock_clear(&sources[1]);
 }
 
-static void link_outer_sections(struct timeline *timeline) {
-    struct section *sections = timeline->sections.items;
-    for (uint32_t i = 0; i < timeline->sections.count; i++) {
-        uint32_t outer = i;
-        while (outer > 0 && sections[outer - 1].release <= sections[i].release)
-            outer = sections[outer - 1].outer;
-        sections[i].outer = outer & ((1U << 30) - 1);
-    }
-}
-
 /* Where a lock's next user and next use go, and who used it last. */
 struct lock_cursor {
     uint32_t user, use;
@@ -74,9 +59,10 @@ static void place_uses(struct history *history, struct lock_cursor *cursors, uin
     const struct timeline *timeline = &history->threads.items[thread];
     uint32_t user = 1 + 2 * thread + shared;
     for (uint32_t i = 0; i < timeline->sections.count; i++) {
-        if (timeline->sections.items[i].shared != shared)
+        struct section section = section_at(&timeline->sections, i);
+        if (section.shared != shared)
             continue;
-        struct lock_cursor *cursor = &cursors[timeline->sections.items[i].lock];
+        struct lock_cursor *cursor = &cursors[section.lock];
         if (cursor->last_user != user) {
             if (history->users != NULL)
                 history->users[cursor->user] = (struct lock_user){thread, cursor->use, shared};
@@ -119,10 +105,8 @@ static void index_locks(struct history *history) {
 }
 
 void history_complete(struct history *history) {
-    vector_each (timeline, &history->threads) {
+    vector_each (timeline, &history->threads)
         summarize_needs(history, timeline);
-        link_outer_sections(timeline);
-    }
     index_locks(history);
     history->is_whole = true;
 }
@@ -135,7 +119,7 @@ void history_clear(struct history *history) {
         }
         vector_free(&timeline->needs);
         vector_free(&timeline->summaries);
-        vector_free(&timeline->sections);
+        section_list_free(&timeline->sections);
         vector_free(&timeline->blurred);
         vector_free(&timeline->doubtful);
     }

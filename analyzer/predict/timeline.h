@@ -6,6 +6,7 @@
 #define SNARL_PREDICT_TIMELINE_H
 
 #include "analyzer/predict/history.h"
+#include "analyzer/predict/section_list.h"
 #include "analyzer/replay/clock.h"
 
 enum need_kind {
@@ -38,14 +39,6 @@ struct need_summary {
 
 enum { NEEDS_PER_SUMMARY = 64 };
 
-struct section {
-    uint32_t acquire, release; /* the release is NONE if there is none */
-    uint32_t lock;
-    uint32_t order;      /* among all acquires of the trace */
-    uint32_t outer : 30; /* 1 + the index of the nearest earlier one that ends later, or 0 */
-    uint32_t shared : 1, opaque : 1;
-};
-
 struct section_ref {
     uint32_t thread, index;
 };
@@ -65,7 +58,7 @@ static inline bool event_ends_segment(const struct event *event) {
 struct timeline {
     VECTOR(struct need) needs;             /* by number */
     VECTOR(struct need_summary) summaries; /* one after every NEEDS_PER_SUMMARY needs */
-    VECTOR(struct section) sections;
+    struct section_list sections;
     VECTOR(struct span) blurred; /* from a segment's first REPEATED or MERGED access */
     /* From a segment's first read whose write is in doubt. `last` is NONE if it never ended. */
     VECTOR(struct span) doubtful;
@@ -95,18 +88,17 @@ struct history {
 void history_complete(struct history *history);
 void history_clear(struct history *history);
 
-static inline const struct section *history_section(const struct history *history,
-                                                    struct section_ref ref) {
-    return &history->threads.items[ref.thread].sections.items[ref.index];
+ALWAYS_INLINE struct section history_section(const struct history *history,
+                                             struct section_ref ref) {
+    return section_at(&history->threads.items[ref.thread].sections, ref.index);
 }
 
-static inline bool sections_exclude(const struct section *left, const struct section *right) {
-    return left->lock == right->lock && !(left->shared && right->shared);
+static inline bool sections_exclude(struct section left, struct section right) {
+    return left.lock == right.lock && !(left.shared && right.shared);
 }
 
-/* How many of its needs, or sections, the thread has met or begun once it has run `number`. */
+/* How many of its needs the thread has met once it has run `number`. */
 size_t timeline_needs_through(const struct timeline *timeline, uint32_t number);
-size_t timeline_sections_through(const struct timeline *timeline, uint32_t number);
 
 /* The end of the blurred span that holds `number`, else `number`. */
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number);
