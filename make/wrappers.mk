@@ -4,7 +4,7 @@ WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++confi
 	headers/bits/shared_ptr_atomic.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
-	$(WRAPPER_FILES) $(if $(SHIM_OBJECTS),$(BUILD)/lib/snarl/hooks.so)
+	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)

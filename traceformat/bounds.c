@@ -38,10 +38,6 @@ static const char *mention_thread(struct trace_bounds *bounds, uint64_t thread) 
     return NULL;
 }
 
-static bool is_kernel_key(uint8_t kind, uint8_t flags) {
-    return trace_kinds[kind].operand == OPERAND_OBJECT && flags == TRACE_KERNEL_OBJECT;
-}
-
 static const char *check_object(struct trace_bounds *bounds, const struct trace_event *event) {
     enum trace_operand operand = trace_operand_of(event->kind, event->flags);
     if (operand == OPERAND_THREAD)
@@ -53,7 +49,8 @@ static const char *check_object(struct trace_bounds *bounds, const struct trace_
     if (bounds->named)
         return event->object < bounds->names[operand] ? NULL : "an operand has no name";
     uint32_t size = trace_kinds[event->kind].value == VALUE_SIZE ? event->value : 0;
-    if (event->object <= TRACE_ADDRESS_LIMIT - size || is_kernel_key(event->kind, event->flags))
+    if (event->object <= TRACE_ADDRESS_LIMIT - size ||
+        trace_is_kernel_key(event->kind, event->flags))
         return NULL;
     return "an address is above 2^47";
 }

@@ -55,14 +55,10 @@ void text_add_word(struct text *text, const char *word) {
     (plain ? text_add : add_quoted)(text, word);
 }
 
-static const char *name_of(const struct trace_symbols *symbols, size_t class, uint64_t number) {
-    return trace_string(symbols, symbols->names[class].items[number]);
-}
-
 void text_add_thread(struct text *text, uint32_t thread, const struct trace_symbols *symbols,
                      bool named) {
     if (named)
-        text_add_escaped(text, name_of(symbols, TRACE_NAME_THREAD, thread));
+        text_add_escaped(text, trace_name(symbols, TRACE_NAME_THREAD, thread));
     else
         text_printf(text, "T%" PRIu32, thread);
 }
@@ -71,7 +67,7 @@ static void add_operand(struct text *text, enum trace_operand operand, uint64_t 
                         const struct trace_symbols *symbols, bool named) {
     text_add(text, " ");
     if (named)
-        text_add_word(text, name_of(symbols, operand, object));
+        text_add_word(text, trace_name(symbols, operand, object));
     else
         text_printf(text, operand == OPERAND_THREAD ? "T%" PRIu64 : "0x%" PRIx64, object);
 }

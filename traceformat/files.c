@@ -35,7 +35,7 @@ ssize_t read_fully_at(int descriptor, void *bytes, size_t length, uint64_t offse
     return (ssize_t)done;
 }
 
-static const char *temporary_folder(void) {
+const char *temporary_folder(void) {
     const char *folder = getenv("TMPDIR");
     return folder != NULL && *folder != '\0' ? folder : "/tmp";
 }

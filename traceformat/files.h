@@ -12,7 +12,10 @@ bool write_fully(int descriptor, const void *bytes, size_t length);
 /* Reads less than `length` only at the end of the file; -1 on failure. */
 ssize_t read_fully_at(int descriptor, void *bytes, size_t length, uint64_t offset);
 
-/* An unlinked file in $TMPDIR or /tmp that helps to read `name`, or -1. */
+/* $TMPDIR, or /tmp. */
+const char *temporary_folder(void);
+
+/* An unlinked file in that folder that helps to read `name`, or -1. */
 int open_temporary_file(const char *name, struct error *error);
 
 /* Describes the failure in errno of such a file. Always false. */

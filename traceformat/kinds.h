@@ -51,6 +51,11 @@ static inline enum trace_operand trace_operand_of(uint8_t kind, uint8_t flags) {
     return operand == OPERAND_BY_FLAGS ? (enum trace_operand)flags : operand;
 }
 
+/* Whether `object` means the same in every process. */
+static inline bool trace_is_kernel_key(uint8_t kind, uint8_t flags) {
+    return trace_kinds[kind].operand == OPERAND_OBJECT && flags == TRACE_KERNEL_OBJECT;
+}
+
 /* Whether the words account for every bit of `field`. */
 bool trace_words_cover(const struct trace_word *words, uint32_t field);
 

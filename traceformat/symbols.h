@@ -70,6 +70,11 @@ static inline const char *trace_string(const struct trace_symbols *symbols, uint
     return symbols->strings.items[string];
 }
 
+static inline const char *trace_name(const struct trace_symbols *symbols, size_t class,
+                                     uint64_t number) {
+    return trace_string(symbols, symbols->names[class].items[number]);
+}
+
 static inline const struct trace_frame *trace_site_frame(const struct trace_symbols *symbols,
                                                          uint32_t site) {
     return &symbols->frames.items[symbols->sites.items[site].frame];

@@ -35,10 +35,6 @@ static struct watch_list watches_on(struct watches *watches, uint64_t line) {
     return *list;
 }
 
-static bool same_event(struct event_ref one, struct event_ref other) {
-    return one.thread == other.thread && one.number == other.number;
-}
-
 static bool differ_in_bytes_only(const struct watch *one, const struct watch *other) {
     return one->witness == other->witness && one->kind == other->kind && one->kind != WATCH_SIDE &&
            one->phase == other->phase && one->writer_phase == other->writer_phase &&

@@ -79,7 +79,7 @@ static size_t first_run_of(const struct session *session, const json_t *finding)
 }
 
 static bool is_of_interest(const struct session *session, const json_t *finding) {
-    return field_flag(finding, "fails") || session->reporting.suspected || !is_suspected(finding);
+    return is_counted(finding) || session->reporting.suspected;
 }
 
 static bool shows_something_new(struct session *session, const json_t *report, size_t run) {

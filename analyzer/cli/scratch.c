@@ -2,6 +2,7 @@
 
 #include "support/memory.h"
 #include "support/text.h"
+#include "traceformat/files.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -29,8 +30,7 @@ static void leave(void) {
 }
 
 bool scratch_open(size_t file_count, struct error *error) {
-    const char *parent = getenv("TMPDIR");
-    parent = parent != NULL && *parent != '\0' ? parent : "/tmp";
+    const char *parent = temporary_folder();
     char *path = format_string("%s/snarl-XXXXXX", parent);
     if (mkdtemp(path) == NULL) {
         error_format(error,

@@ -112,6 +112,15 @@ bool dependency_graph_gated(const struct dependency_graph *graph, uint32_t one, 
                         graph->sets.items[other]) != NONE;
 }
 
+uint32_t *dependency_components(struct program *program, const dependency_list *dependencies,
+                                enum wait_rules rules) {
+    struct dependency_graph graph;
+    dependency_graph_init(&graph, program, dependencies, rules);
+    uint32_t *components = dependency_graph_components(&graph);
+    dependency_graph_free(&graph);
+    return components;
+}
+
 enum side_role dependency_role(const struct dependency *dependency,
                                const struct dependency *waiter) {
     if (dependency->kind == NEEDS_TO_JOIN)

@@ -48,6 +48,9 @@ uint64_t dependency_graph_blockers(struct dependency_graph *graph, const uint32_
 
 /* As graph_components(), but without dependencies whose blockers all share a gate with them. */
 uint32_t *dependency_graph_components(struct dependency_graph *graph);
+/* The same, for a caller that has no other use for the graph. */
+uint32_t *dependency_components(struct program *program, const dependency_list *dependencies,
+                                enum wait_rules rules);
 
 /* The part that `dependency` plays in a cycle, where `waiter` is blocked by it. */
 enum side_role dependency_role(const struct dependency *dependency,

@@ -93,6 +93,17 @@ uint32_t *graph_components(const struct graph *graph, const bool *left_out) {
     return search.components;
 }
 
+void graph_mark_reachable(const struct graph *graph, number_list *pending, bool *reached) {
+    while (pending->count > 0) {
+        uint32_t node = pending->items[--pending->count];
+        if (reached[node])
+            continue;
+        reached[node] = true;
+        for (uint32_t edge = graph->starts[node]; edge < graph->starts[node + 1]; edge++)
+            vector_push(pending, graph->targets[edge]);
+    }
+}
+
 void graph_free(struct graph *graph) {
     vector_free(&graph->edges);
     deallocate(graph->starts);

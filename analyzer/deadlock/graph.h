@@ -40,6 +40,9 @@ struct graph graph_reversed(const struct graph *graph);
  * The nodes marked in `left_out`, which may be NULL, are in none. The caller frees the array. */
 uint32_t *graph_components(const struct graph *graph, const bool *left_out);
 
+/* Marks all that the nodes in `pending` lead to, themselves too, and empties the list. */
+void graph_mark_reachable(const struct graph *graph, number_list *pending, bool *reached);
+
 void graph_free(struct graph *graph);
 
 #endif

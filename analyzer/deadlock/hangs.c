@@ -212,16 +212,9 @@ static void spread_stuck(struct hangs *hangs, const struct graph *reversed) {
     for (uint32_t node = 0; node < hangs->blocked.count; node++)
         if (hangs->blocked.items[node].stuck)
             vector_push(&pending, node);
-    while (pending.count > 0) {
-        uint32_t node = pending.items[--pending.count];
-        if (seen[node])
-            continue;
-        seen[node] = true;
-        if (node < hangs->blocked.count)
-            hangs->blocked.items[node].stuck = true;
-        for (uint32_t edge = reversed->starts[node]; edge < reversed->starts[node + 1]; edge++)
-            vector_push(&pending, reversed->targets[edge]);
-    }
+    graph_mark_reachable(reversed, &pending, seen);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        hangs->blocked.items[node].stuck = seen[node];
     vector_free(&pending);
     deallocate(seen);
 }

@@ -16,15 +16,6 @@ struct chooser {
     struct map known;           /* the edges chosen */
 };
 
-static uint32_t *components_under(enum wait_rules rules, struct program *program,
-                                  const dependency_list *dependencies) {
-    struct dependency_graph graph;
-    dependency_graph_init(&graph, program, dependencies, rules);
-    uint32_t *components = dependency_graph_components(&graph);
-    dependency_graph_free(&graph);
-    return components;
-}
-
 static int most_interesting_first(const void *left_item, const void *right_item) {
     const struct choice *left = left_item, *right = right_item;
     if (left->interest != right->interest)
@@ -70,8 +61,8 @@ static void count_edges(struct lock_edges *chosen, const struct locksets *sets,
 void lock_edges_choose(struct lock_edges *chosen, struct program *program,
                        const dependency_list *dependencies, const count_list *counts) {
     struct chooser chooser = {chosen, program->locksets, {0}, {0}};
-    uint32_t *plain = components_under(RULES_PLAIN, program, dependencies);
-    uint32_t *ungated = components_under(RULES_CAUTIOUS, program, dependencies);
+    uint32_t *plain = dependency_components(program, dependencies, RULES_PLAIN);
+    uint32_t *ungated = dependency_components(program, dependencies, RULES_CAUTIOUS);
     VECTOR(struct choice) choices = {0};
     for (uint32_t i = 0; i < dependencies->count; i++) {
         const struct dependency *dependency = &dependencies->items[i];

@@ -7,7 +7,7 @@ enum { STRETCH = 256 }; /* events */
 struct nesting {
     struct program *program;
     struct dependency_table table;
-    VECTOR(struct graph_edge) joins; /* from the joiner */
+    struct graph joins; /* from the joiner */
 
     /* Lock wrappers are known only after the first pass, so right lines may take a second. */
     bool needs_lines, is_second_pass;
@@ -39,7 +39,7 @@ static void add_nested(struct nesting *nesting, const struct event *events, size
         if (unlikely(!event_can_block(event)))
             continue;
         if (unlikely(event_joins(event)))
-            vector_push(&nesting->joins, (struct graph_edge){event->thread, event->id});
+            graph_add_edge(&nesting->joins, event->thread, event->id);
         if (likely(event->held != LOCKSET_EMPTY)) {
             nested[nested_count] = dependency_of(nesting->program, event);
             dependency_prefetch(&nesting->table, &nested[nested_count++]);
@@ -53,22 +53,6 @@ static bool consume(void *state, const struct event *events, size_t count) {
     for (size_t first = 0; first < count; first += STRETCH)
         add_nested(state, events + first, count - first < STRETCH ? count - first : STRETCH);
     return true;
-}
-
-static void mark_awaited(struct nesting *nesting, number_list *threads) {
-    struct graph joins = {.node_count = (uint32_t)nesting->program->threads.count};
-    vector_each (join, &nesting->joins)
-        graph_add_edge(&joins, join->from, join->to);
-    graph_seal(&joins);
-    while (threads->count > 0) {
-        uint32_t thread = threads->items[--threads->count];
-        if (nesting->awaited[thread])
-            continue;
-        nesting->awaited[thread] = true;
-        for (uint32_t edge = joins.starts[thread]; edge < joins.starts[thread + 1]; edge++)
-            vector_push(threads, joins.targets[edge]);
-    }
-    graph_free(&joins);
 }
 
 static void mark_held(struct nesting *nesting, uint32_t set, struct map *seen) {
@@ -96,14 +80,16 @@ static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
         if (dependency->kind == NEEDS_TO_JOIN)
             vector_push(&joined, dependency->target);
     }
-    mark_awaited(nesting, &joined);
+    graph_add_nodes(&nesting->joins, nesting->program->threads.count);
+    graph_seal(&nesting->joins);
+    graph_mark_reachable(&nesting->joins, &joined, nesting->awaited);
     vector_free(&joined);
     map_free(&seen_sets);
 }
 
 static void clear(struct nesting *nesting) {
     dependency_table_free(&nesting->table);
-    vector_free(&nesting->joins);
+    graph_free(&nesting->joins);
     deallocate(nesting->in_cycle);
     deallocate(nesting->awaited);
     deallocate(nesting->held_in_cycle);
@@ -116,13 +102,10 @@ static unsigned finish(void *state) {
     nesting->awaited = allocate(program->threads.count, sizeof *nesting->awaited);
     nesting->held_in_cycle = allocate(program->locks.count, sizeof *nesting->held_in_cycle);
 
-    struct dependency_graph graph;
-    dependency_graph_init(&graph, program, &nesting->table.all, RULES_CAUTIOUS);
-    uint32_t *components = dependency_graph_components(&graph);
-    dependency_graph_free(&graph);
+    uint32_t *components = dependency_components(program, &nesting->table.all, RULES_CAUTIOUS);
     mark_cycles(nesting, components);
     deallocate(components);
-    vector_free(&nesting->joins);
+    graph_free(&nesting->joins);
     if (program->moved_sites.count == 0 || nesting->is_second_pass ||
         !(nesting->may_deadlock || nesting->needs_lines))
         return WANT_NO_MORE;
@@ -162,8 +145,6 @@ static bool is_link(const struct nesting *nesting, const struct event *event) {
 
 bool nesting_selects(const struct nesting *nesting, const struct event *event,
                      struct dependency *dependency) {
-    if (!event_can_block(event))
-        return false;
     bool links = is_link(nesting, event);
     if (!links && event->held == LOCKSET_EMPTY)
         return false;

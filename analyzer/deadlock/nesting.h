@@ -19,9 +19,9 @@ const dependency_list *nesting_dependencies(const struct nesting *nesting);
 
 bool nesting_may_deadlock(const struct nesting *nesting);
 
-/* Whether the event may be part of a deadlock; if so, gives its dependency. Besides nested waits,
- * these are writers that can queue ahead of a reader, and waits of threads that are joined under a
- * lock. */
+/* Whether an event that can block may be part of a deadlock; if so, gives its dependency. Besides
+ * nested waits, these are writers that can queue ahead of a reader, and waits of threads that are
+ * joined under a lock. */
 bool nesting_selects(const struct nesting *nesting, const struct event *event,
                      struct dependency *dependency);
 

@@ -49,9 +49,10 @@ static void find_eras(const struct request *requests, size_t first, size_t end,
     vector_free(&eras);
 }
 
-/* Copies the requests that are on a cycle, by component and then in the order of the trace. */
-static void sort_by_component(struct request_groups *groups, const struct request_log *log,
-                              const uint32_t *components) {
+/* Copies the requests that are on a cycle, by component and then in the order of the trace.
+ * Returns their number. */
+static size_t sort_by_component(struct request_groups *groups, const struct request_log *log,
+                                const uint32_t *components) {
     size_t limit = log->table.all.count;
     size_t *starts = allocate(limit + 1, sizeof *starts);
     vector_each (request, &log->requests)
@@ -59,12 +60,13 @@ static void sort_by_component(struct request_groups *groups, const struct reques
             starts[components[request->dependency] + 1]++;
     for (size_t component = 0; component < limit; component++)
         starts[component + 1] += starts[component];
-    groups->request_count = starts[limit];
-    groups->requests = allocate(groups->request_count, sizeof *groups->requests);
+    size_t count = starts[limit];
+    groups->requests = allocate(count, sizeof *groups->requests);
     vector_each (request, &log->requests)
         if (components[request->dependency] != NONE)
             groups->requests[starts[components[request->dependency]]++] = *request;
     deallocate(starts);
+    return count;
 }
 
 struct strand_size {
@@ -142,15 +144,11 @@ static void add_group(struct request_groups *groups, const struct request_log *l
 }
 
 struct request_groups request_log_groups(const struct request_log *log, struct program *program) {
-    struct dependency_graph graph;
-    dependency_graph_init(&graph, program, &log->table.all, RULES_EXACT);
-    uint32_t *components = dependency_graph_components(&graph);
-    dependency_graph_free(&graph);
+    uint32_t *components = dependency_components(program, &log->table.all, RULES_EXACT);
     struct request_groups groups = {0};
-    sort_by_component(&groups, log, components);
+    size_t count = sort_by_component(&groups, log, components);
 
     struct request *requests = groups.requests;
-    size_t count = groups.request_count;
     number_list starts = {0};
     for (size_t first = 0, end = 0; first < count; first = end) {
         uint32_t component = components[requests[first].dependency];

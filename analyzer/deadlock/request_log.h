@@ -46,7 +46,6 @@ struct request_group {
 struct request_groups {
     VECTOR(struct request_group) all;
     struct request *requests; /* sorted copies, which borrow the log's clocks */
-    size_t request_count;
 };
 
 struct request_groups request_log_groups(const struct request_log *log, struct program *program);

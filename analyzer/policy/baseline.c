@@ -141,7 +141,7 @@ static void add_entry(entries *all, const json_t *finding) {
 void baseline_write(FILE *stream, const json_t *report) {
     entries all = {0};
     field_each (finding, report, "findings")
-        if (field_flag(finding, "fails") || !is_suspected(finding))
+        if (is_counted(finding))
             add_entry(&all, finding);
     field_each (finding, json_object_get(report, "baseline"), "findings")
         add_entry(&all, finding);

@@ -156,8 +156,7 @@ void cut_add_rest_of_segment(struct cut *cut, struct event_ref access, struct ev
     size_t end = timeline_needs_through(timeline, timeline_blur(timeline, access.number));
     for (size_t i = timeline_needs_through(timeline, access.number - 1); i < end; i++) {
         const struct need *need = &timeline->needs.items[i];
-        if (need->number != access.number || need->source.thread != rival.thread ||
-            need->source.number != rival.number)
+        if (need->number != access.number || !same_event(need->source, rival))
             meet_need(cut, need);
     }
     settle(cut);

@@ -190,8 +190,7 @@ void suspects_access(struct suspects *suspects, const struct event *event, struc
                     .held = event->held,
                     .previous = lane->newest,
                     .is_merged = event->flags & EVENT_MERGED,
-                    .continues = suspects->last_event.thread == event->thread &&
-                                 suspects->last_event.number == event->number,
+                    .continues = same_event(suspects->last_event, event_ref_of(event)),
                 });
     suspects->last_event = event_ref_of(event);
     struct suspect_variable *variable = &suspects->variables.items[lane->variable];

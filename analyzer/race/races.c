@@ -4,7 +4,7 @@
 
 /* Returns false if `last` was this event already. */
 static bool note(struct event_ref *last, const struct event *event) {
-    bool is_new = last->thread != event->thread || last->number != event->number;
+    bool is_new = !same_event(*last, event_ref_of(event));
     *last = event_ref_of(event);
     return is_new;
 }

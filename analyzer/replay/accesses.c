@@ -91,7 +91,7 @@ const struct trace_event *replay_plain_accesses(struct replay *replay,
                                  : replay_run(replay, call, end, RANGE, NULL);
     if (replay->plan.wants & WANT_LINKING_RANGES)
         return replay_run(replay, call, end, LINKING_RANGE, variables);
-    if (variables != NULL && variables->as_named)
+    if (variables != NULL && variables_are_as_named(variables))
         return replay_run(replay, call, end, NAMED_VARIABLE, NULL);
     return replay_run(replay, call, end, NO_EVENT, variables);
 }

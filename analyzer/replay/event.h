@@ -119,6 +119,10 @@ static inline struct event_ref event_ref_of(const struct event *event) {
     return (struct event_ref){event->thread, event->number};
 }
 
+static inline bool same_event(struct event_ref one, struct event_ref other) {
+    return one.thread == other.thread && one.number == other.number;
+}
+
 static inline bool event_is_variable(const struct event *event) {
     return event->kind == EVENT_READ || event->kind == EVENT_WRITE;
 }

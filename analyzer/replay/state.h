@@ -122,18 +122,16 @@ static inline void emit_access(struct replay *replay, struct thread *thread, boo
     bool wants_links = replay->plan.wants & WANT_LINKING_RANGES;
     bool keeps_range = (replay->plan.wants & WANT_RANGES) ||
                        (wants_links && (thread->held != LOCKSET_EMPTY || (flags & EVENT_ATOMIC)));
-    bool splits =
-        replay->variables != NULL && (address + size > next_word(address) ||
-                                      variables_marks_at(replay->variables, address) != NULL);
+    bool splits = replay->variables != NULL &&
+                  variables_may_be_in(replay->variables, address, size) &&
+                  (address + size > next_word(address) ||
+                   variables_marks_at(replay->variables, address) != NULL);
     if (!keeps_range && !splits)
         return;
     enum event_kind kind = writes ? EVENT_WRITE_RANGE : EVENT_READ_RANGE;
     emit_numbered(replay, thread, kind, flags, size, address, site);
-    if (!splits)
-        return;
-    size_t count = replay->output.count;
-    variables_split(replay->variables, &replay->output, keeps_range || wants_links);
-    replay->output.count -= wants_links && !keeps_range && replay->output.count == count;
+    if (splits)
+        variables_split(replay->variables, &replay->output, keeps_range || wants_links);
 }
 
 static inline bool is_opaque(const struct replay *replay, uint32_t site) {

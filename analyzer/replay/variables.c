@@ -12,7 +12,6 @@ struct variables *variables_new(const struct variable_choice *choice, bool named
     struct variables *variables = allocate(1, sizeof *variables);
     variables->choice = *choice;
     variables->named = variables->numbers_by_name = named;
-    variables->as_named = choice->marks == NULL && (choice->all_shards || choice->shard_count <= 1);
     variables->words.cell_size = sizeof(struct word);
     return variables;
 }
@@ -106,7 +105,7 @@ static void set_slots(struct variables *variables, uint64_t address, uint64_t en
 
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end) {
     if (variables->named) {
-        variables->as_named = variables->numbers_by_name = false;
+        variables->numbers_by_name = false;
         set_slots(variables, address, address + 1, NAMED_FRESH);
         return;
     }

@@ -20,7 +20,6 @@ static inline uint32_t shard_of(uint64_t address, uint32_t shard_count) {
 
 struct variables {
     struct variable_choice choice;
-    bool as_named; /* every variable is wanted, and its number is that of its name */
     bool named;
     bool numbers_by_name; /* in a named trace, until a variable starts a new life */
     struct shadow words;
@@ -30,6 +29,13 @@ struct variables {
 
 struct variables *variables_new(const struct variable_choice *choice, bool named);
 void variables_free(struct variables *variables);
+
+/* Whether every variable is wanted, and its number is that of its name. */
+static inline bool variables_are_as_named(const struct variables *variables) {
+    const struct variable_choice *choice = &variables->choice;
+    return variables->numbers_by_name && choice->marks == NULL &&
+           (choice->all_shards || choice->shard_count <= 1);
+}
 
 /* Follows the range that `events` ends in with its variables, or replaces it unless `keep`. */
 void variables_split(struct variables *variables, struct event_buffer *events, bool keep);

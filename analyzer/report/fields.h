@@ -63,6 +63,11 @@ static inline bool is_suspected(const json_t *finding) {
     return field_is(finding, "confidence", "suspected");
 }
 
+/* A suspected finding is passed over unless it fails, or the user asks for it. */
+static inline bool is_counted(const json_t *finding) {
+    return !is_suspected(finding) || field_flag(finding, "fails");
+}
+
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks, unless
  * only the other is in the user's code. */
 const json_t *main_site(const json_t *finding);

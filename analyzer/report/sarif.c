@@ -205,7 +205,7 @@ static void write_sarif(FILE *stream, const json_t *report, const struct report_
     struct locator locator = {.artifacts = json_object()};
     size_t wanted = 0;
     field_each (finding, report, "findings") {
-        bool shown = style->suspected || field_flag(finding, "fails") || !is_suspected(finding);
+        bool shown = style->suspected || is_counted(finding);
         if (shown && ++wanted <= RESULT_LIMIT)
             json_array_append_new(results, describe_result(&locator, finding));
     }

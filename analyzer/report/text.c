@@ -4,7 +4,7 @@
 
 static bool is_shown_in_full(const json_t *report, const json_t *finding,
                              const struct report_style *style) {
-    return !is_suspected(finding) || field_flag(finding, "fails") || style->suspected ||
+    return is_counted(finding) || style->suspected ||
            field_flag(json_object_get(report, "analysis"), "chosen");
 }
 

@@ -31,10 +31,6 @@ static void show_policy(struct page *page, const json_t *report) {
     }
 }
 
-static bool is_counted(const json_t *finding) {
-    return !is_suspected(finding) || field_flag(finding, "fails");
-}
-
 /* "2 data races, 1 deadlock". Returns how many there are. */
 static size_t show_counts(struct page *page, const json_t *report) {
     size_t total = 0;

@@ -140,10 +140,6 @@ static void explain_missing_lock(struct text *why, const struct race_facts *race
 
 void explain_race(struct text *why, const struct evidence *evidence) {
     const struct finding *finding = evidence->finding;
-    if (finding->side_count < 2) {
-        text_add(why, "No one lock guards all accesses to this variable");
-        return;
-    }
     struct race_facts race = {evidence->describer,
                               evidence->details->sides,
                               {thread_label(evidence->describer, finding->sides[0].event.thread),

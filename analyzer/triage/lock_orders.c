@@ -227,10 +227,12 @@ static json_t *gates_of(const struct orders *orders, const struct example *examp
 static void add_orders(const struct orders *orders, struct describer *describer,
                        const struct example *example, json_t *all) {
     json_t *to = key_of_lock(orders, example->dependency->target);
+    if (to == NULL)
+        return;
     json_t *side = describe_example(orders, describer, example);
     vector_each (hold, &example->details.holds) {
         json_t *from = key_of_lock(orders, hold->lock);
-        if (from != NULL && to != NULL && !json_equal(from, to))
+        if (from != NULL && !json_equal(from, to))
             json_array_append_new(
                 all, json_pack("{s:O, s:O, s:I, s:b, s:b, s:o, s:O}", "from", from, "to", to,
                                "from_lock", (json_int_t)hold->lock, "from_shared", hold->shared,

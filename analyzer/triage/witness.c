@@ -50,7 +50,7 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
     if (at == NULL || at->event.number == 0 || (side == NONE && at->position > story->end))
         return;
     vector_each (step, &story->steps)
-        if (step->at.event.thread == at->event.thread && step->at.event.number == at->event.number)
+        if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
             return;
     uint64_t phase =
         side != NONE ? PHASE_FINAL : phase_of(story->evidence->finding, event_ref_of(&at->event));

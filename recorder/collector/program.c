@@ -1,6 +1,7 @@
 #include "recorder/collector/program.h"
 
 #include "recorder/symbols/elf_file.h"
+#include "support/output.h"
 #include "support/text.h"
 
 #include <stdlib.h>
@@ -52,9 +53,8 @@ static bool has_interpreter(Elf *elf) {
 static bool has_dynamic_name(Elf *elf, Elf64_Sxword tag, const char *prefix) {
     GElf_Shdr header;
     GElf_Dyn entry;
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section)) != NULL;) {
-        if (gelf_getshdr(section, &header) == NULL || header.sh_type != SHT_DYNAMIC)
-            continue;
+    for (Elf_Scn *section = NULL;
+         (section = elf_next_section(elf, section, SHT_DYNAMIC, &header)) != NULL;) {
         Elf_Data *data = elf_getdata(section, NULL);
         for (int i = 0; gelf_getdyn(data, i, &entry) != NULL; i++) {
             const char *name =
@@ -96,15 +96,9 @@ const char *program_obstacle(const char *name) {
     return obstacle;
 }
 
-bool program_is_same_file(const char *path, const char *other_path) {
-    struct stat one, other;
-    return stat(path, &one) == 0 && stat(other_path, &other) == 0 && one.st_dev == other.st_dev &&
-           one.st_ino == other.st_ino;
-}
-
 bool program_is_at(const char *name, const char *path) {
     char *found = find_program(name);
-    bool is_same = found != NULL && program_is_same_file(found, path);
+    bool is_same = found != NULL && is_same_file(found, path);
     deallocate(found);
     return is_same;
 }

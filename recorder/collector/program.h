@@ -11,6 +11,4 @@ const char *program_obstacle(const char *name);
 /* Whether execvp() would run the file at `path`. */
 bool program_is_at(const char *name, const char *path);
 
-bool program_is_same_file(const char *path, const char *other_path);
-
 #endif

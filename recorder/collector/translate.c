@@ -3,6 +3,7 @@
 #include "recorder/collector/program.h"
 #include "recorder/symbols/names.h"
 #include "support/hash.h"
+#include "support/output.h"
 #include "traceformat/bounds.h"
 #include "traceformat/kinds.h"
 
@@ -167,7 +168,7 @@ static bool start_thread(struct translator *translator, struct source *source,
 /* Says so once for each program that cannot be recorded. */
 static bool can_be_recorded(struct translator *translator, const char *name) {
     enum { RECORDABLE = 1, UNRECORDABLE };
-    uint64_t key = hash_bytes(name, strlen(name));
+    uint64_t key = hash_string(name);
     if (map_get(&translator->checked_programs, key) == 0) {
         const char *obstacle = program_obstacle(name);
         map_put(&translator->checked_programs, key, obstacle == NULL ? RECORDABLE : UNRECORDABLE);
@@ -193,7 +194,7 @@ static void load_module(struct translator *translator, const struct source *sour
                         struct trace_event *event) {
     const char *path = text_string(&source->text);
     /* The shim may have been preloaded through a descriptor, whose name says nothing. */
-    bool is_shim = program_is_same_file(path, translator->shim_path);
+    bool is_shim = is_same_file(translator->shim_path, path);
     if (is_shim)
         path = translator->shim_path;
     struct placed_module placed = {event->object,

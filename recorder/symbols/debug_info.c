@@ -51,14 +51,7 @@ static int compare_spans(const void *left, const void *right) {
 }
 
 static struct span *span_at(const spans *list, uint64_t address) {
-    size_t low = 0, high = list->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (list->items[middle].start <= address)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    size_t low = first_index(i, 0, list->count, list->items[i].start > address);
     return low > 0 && address < list->items[low - 1].end ? &list->items[low - 1] : NULL;
 }
 

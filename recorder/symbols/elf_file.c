@@ -149,14 +149,7 @@ elf_symbols elf_writable_objects(Elf *elf) {
 }
 
 const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address) {
-    size_t low = 0, high = symbols->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (symbols->items[middle].start <= address)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    size_t low = first_index(i, 0, symbols->count, symbols->items[i].start > address);
     const struct elf_symbol *symbol = low > 0 ? &symbols->items[low - 1] : NULL;
     return symbol != NULL && address - symbol->start < symbol->size ? symbol : NULL;
 }

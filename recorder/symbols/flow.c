@@ -125,15 +125,8 @@ uint32_t flow_step_at(struct flow *flow, struct code_address place) {
     if (function == NULL)
         return 0;
     uint64_t range = steps_of(flow, place.module, function);
-    uint32_t low = (uint32_t)(range >> 32), high = (uint32_t)range;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (flow->steps.items[middle].end <= place.offset)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return (uint32_t)first_index(i, range >> 32, (uint32_t)range,
+                                 flow->steps.items[i].end > place.offset);
 }
 
 void flow_free(struct flow *flow) {

@@ -47,7 +47,7 @@ static void index_exports(struct imports *imports, uint32_t number) {
         return;
     elf_symbols functions = elf_exports(module->elf);
     vector_each (function, &functions) {
-        uint64_t key = hash_bytes(function->name, strlen(function->name));
+        uint64_t key = hash_string(function->name);
         if (!module->is_system && map_get(&imports->by_name, key) != 0)
             continue;
         vector_push(&imports->exports, (struct code_address){number, function->start});
@@ -62,7 +62,7 @@ static struct callee resolve(struct imports *imports, const char *name) {
         return (struct callee){.kind = kind};
     while (imports->modules_indexed < imports->modules->count)
         index_exports(imports, (uint32_t)imports->modules_indexed++);
-    uint64_t found = map_get(&imports->by_name, hash_bytes(name, strlen(name)));
+    uint64_t found = map_get(&imports->by_name, hash_string(name));
     if (found == 0)
         return (struct callee){.kind = STEP_NONE};
     struct code_address target = imports->exports.items[found - 1];

@@ -65,7 +65,7 @@ static void add_globals(struct trace_symbols *symbols, uint32_t module, Elf *elf
 uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path) {
     struct stat status = {0};
     stat(path, &status);
-    uint64_t key = hash_combine(hash_bytes(path, strlen(path)), file_identity(&status));
+    uint64_t key = hash_combine(hash_string(path), file_identity(&status));
     uint32_t number = (uint32_t)map_get(&symbolizer->module_numbers, key);
     if (number != 0)
         return number;

@@ -36,11 +36,6 @@ struct cells *std_memory_of(struct std_names *names, const struct trace_event *e
     return vector_slot(&names->memory, process_of(names, event->thread));
 }
 
-static bool is_kernel_object(const struct trace_event *event) {
-    return trace_kinds[event->kind].operand == OPERAND_OBJECT &&
-           event->flags == TRACE_KERNEL_OBJECT;
-}
-
 /* A process goes by the number of its first thread. */
 void std_names_note(struct std_names *names, const struct trace_event *event) {
     if (names->named)
@@ -92,7 +87,7 @@ static void add_name(struct text *text, const char *name) {
 
 static void add_listed_name(struct text *text, const struct std_names *names, size_t class,
                             uint64_t number) {
-    add_name(text, trace_string(names->symbols, names->symbols->names[class].items[number]));
+    add_name(text, trace_name(names->symbols, class, number));
 }
 
 void std_add_thread(struct text *text, const struct std_names *names, uint32_t thread) {
@@ -111,7 +106,7 @@ void std_add_operand(struct text *text, struct std_names *names, const struct tr
     uint32_t life = life_of(names, event), process = process_of(names, event->thread);
     if (life != 0)
         text_printf(text, ".%" PRIu32, life);
-    if (process != 0 && !is_kernel_object(event))
+    if (process != 0 && !trace_is_kernel_key(event->kind, event->flags))
         text_printf(text, "@T%" PRIu32, process);
 }
 

@@ -75,8 +75,7 @@ uint32_t importer_site(struct importer *importer, struct slice label) {
 
 static const char *name_of(const struct importer *importer, enum trace_name_class class,
                            uint32_t number) {
-    const struct trace_symbols *symbols = &importer->reader->symbols;
-    return trace_string(symbols, symbols->names[class].items[number]);
+    return trace_name(&importer->reader->symbols, class, number);
 }
 
 static const char *thread_name(const struct importer *importer, uint32_t thread) {

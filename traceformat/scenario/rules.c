@@ -9,8 +9,7 @@
 
 static const char *name_of(const struct scenario *scenario, enum trace_name_class class,
                            uint64_t number) {
-    const struct trace_symbols *symbols = &scenario->reader->symbols;
-    return trace_string(symbols, symbols->names[class].items[number]);
+    return trace_name(&scenario->reader->symbols, class, number);
 }
 
 static void track_held(struct scenario_thread *thread, const struct trace_event *event) {

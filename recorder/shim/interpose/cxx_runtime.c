@@ -1,14 +1,9 @@
 /* The ordering that happens inside libstdc++, where no hook sees it. The rest of its threading is
  * inline, or rests on the POSIX calls. */
 #include "recorder/shim/interpose/providers.h"
+#include "recorder/shim/kernel.h"
 #include "recorder/shim/modules.h"
 #include "recorder/shim/shim.h"
-
-#include <errno.h>
-#include <limits.h>
-#include <linux/futex.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 /* The compilers' hooks, which operate and log. */
 uint32_t __tsan_atomic32_exchange(volatile uint32_t *, uint32_t value, int order);
@@ -19,12 +14,6 @@ uint32_t __tsan_atomic32_fetch_or(volatile uint32_t *, uint32_t value, int order
  * its use of the other bytes. */
 enum { GUARD_DONE = 1, GUARD_PENDING = 1 << 8, GUARD_AWAITED = 1 << 16 };
 
-static void futex(uint32_t *word, int operation, uint32_t value) {
-    int saved = errno;
-    syscall(SYS_futex, word, operation, value, NULL);
-    errno = saved;
-}
-
 EXPORT int __cxa_guard_acquire(uint32_t *guard) {
     uint32_t state = 0;
     while (!__atomic_compare_exchange_n(guard, &state, GUARD_PENDING, false, __ATOMIC_ACQUIRE,
@@ -32,7 +21,7 @@ EXPORT int __cxa_guard_acquire(uint32_t *guard) {
            (state & GUARD_DONE) == 0) {
         if (__atomic_compare_exchange_n(guard, &state, state | GUARD_AWAITED, false,
                                         __ATOMIC_RELAXED, __ATOMIC_RELAXED))
-            futex(guard, FUTEX_WAIT, state | GUARD_AWAITED);
+            KERNEL(futex, guard, FUTEX_WAIT, state | GUARD_AWAITED, NULL);
         state = 0;
     }
     /* Also for the thread that initialises: it comes after an attempt that threw. */
@@ -46,7 +35,7 @@ static void end_initialisation(uint32_t *guard, uint32_t state) {
                        ? __tsan_atomic32_exchange(guard, state, __ATOMIC_RELEASE)
                        : __atomic_exchange_n(guard, state, __ATOMIC_RELEASE);
     if (old & GUARD_AWAITED)
-        futex(guard, FUTEX_WAKE, INT_MAX);
+        futex_wake(guard);
 }
 
 EXPORT void __cxa_guard_release(uint32_t *guard) {

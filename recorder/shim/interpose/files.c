@@ -17,7 +17,7 @@ static void log_state(enum trace_kind kind, const char *path, enum state state, 
     if (!shim_instrumented(caller) || path == NULL)
         return;
     const char *name = basename(path);
-    edge_event(kind, edge_key(hash_bytes(name, strlen(name)), state), caller);
+    edge_event(kind, edge_key(hash_string(name), state), caller);
 }
 
 static void looked(const char *path, bool found, uintptr_t caller) {

@@ -1,6 +1,7 @@
 /* dlopen and dlclose. The loader's lock orders a library's constructors before every thread that
  * opens it, and every thread that closes it before its destructors. */
 #include "recorder/shim/interpose/edges.h"
+#include "recorder/shim/kernel.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -9,8 +10,6 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { PAUSE_NANOSECONDS = 100000, MOST_PAUSES = 500 };
@@ -84,10 +83,9 @@ __attribute__((noinline)) static bool depends_on_caller(const char *file, uintpt
 
 /* The thread that ran the constructors may have let go of the loader's lock, and not yet logged. */
 static void await_other_openers(void) {
-    int saved = errno;
+    struct timespec pause = {.tv_nsec = PAUSE_NANOSECONDS};
     for (int i = 0; i < MOST_PAUSES && opening_here == 0 && opening > 0; i++)
-        syscall(SYS_nanosleep, &(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
-    errno = saved;
+        KERNEL(nanosleep, &pause, NULL);
 }
 
 __attribute__((noinline)) static void *open_and_log(const char *file, int mode, uintptr_t caller) {

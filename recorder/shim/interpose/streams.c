@@ -142,24 +142,25 @@ PUTTING(putchar, (int byte), (byte), stdout)
 PUTTING(__overflow, (FILE * stream, int byte), (stream, byte), stream) /* of putc_unlocked */
 
 static void sending(FILE *stream, const void *bytes, size_t size, uintptr_t caller) {
-    if (!shim_instrumented(caller))
-        return;
     shim_read(bytes, size, caller);
     stream_will_write(stream, size, caller);
 }
 
 EXPORT size_t fwrite(const void *restrict from, size_t size, size_t count, FILE *restrict stream) {
-    sending(stream, from, size * count, CALLER);
+    if (shim_instrumented(CALLER))
+        sending(stream, from, size * count, CALLER);
     return REAL(fwrite)(from, size, count, stream);
 }
 
 EXPORT int fputs(const char *restrict string, FILE *restrict stream) {
-    sending(stream, string, string_size(string, SIZE_MAX), CALLER);
+    if (shim_instrumented(CALLER))
+        sending(stream, string, string_size(string, SIZE_MAX), CALLER);
     return REAL(fputs)(string, stream);
 }
 
 EXPORT int puts(const char *string) {
-    sending(stdout, string, string_size(string, SIZE_MAX), CALLER);
+    if (shim_instrumented(CALLER))
+        sending(stdout, string, string_size(string, SIZE_MAX), CALLER);
     return REAL(puts)(string);
 }
 

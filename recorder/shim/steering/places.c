@@ -47,7 +47,7 @@ static uint64_t module_key(const struct dl_phdr_info *info) {
     if (info->dlpi_name[0] == '\0')
         KERNEL(readlink, "/proc/self/exe", executable, sizeof executable - 1);
     const char *name = basename(info->dlpi_name[0] != '\0' ? info->dlpi_name : executable);
-    return hash_bytes(name, strlen(name));
+    return hash_string(name);
 }
 
 static int place_in_module(struct dl_phdr_info *info, size_t size, void *unused) {
