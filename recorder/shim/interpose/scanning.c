@@ -1,20 +1,26 @@
-/* Functions that read numbers from strings, and the scanf family's writes of what it found. */
+/* Functions that read numbers from strings, and the scanf family's writes of what it found.
+ *
+ * From glibc 2.38 on, the headers may send a call to an __isoc23_ function, which also reads binary
+ * numbers. Each name must reach its own original, so <stdlib.h> stays out of this file. */
 #include "recorder/shim/interpose/streams.h"
 #include "recorder/shim/interpose/touching.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 /* A number rests at least on the first byte, whatever else the buffer holds. */
 #define PARSING(type, name, more, passed)                                                          \
     TOUCHING(type, name, (const char *string UNWRAP more), (string UNWRAP passed),                 \
              shim_read(string, 1, caller))
 
-PARSING(long, strtol, (, char **end, int base), (, end, base))
-PARSING(long long, strtoll, (, char **end, int base), (, end, base))
-PARSING(unsigned long, strtoul, (, char **end, int base), (, end, base))
-PARSING(unsigned long long, strtoull, (, char **end, int base), (, end, base))
+#define PARSING_INTEGER(type, name)                                                                \
+    PARSING(type, name, (, char **end, int base), (, end, base))                                   \
+    PARSING(type, __isoc23_##name, (, char **end, int base), (, end, base))
+
+PARSING_INTEGER(long, strtol)
+PARSING_INTEGER(long long, strtoll)
+PARSING_INTEGER(unsigned long, strtoul)
+PARSING_INTEGER(unsigned long long, strtoull)
 PARSING(double, strtod, (, char **end), (, end))
 PARSING(int, atoi, (), ())
 PARSING(long, atol, (), ())
@@ -45,9 +51,6 @@ static void log_results(const char *format, int count, va_list arguments, uintpt
     }
 }
 
-int __isoc99_vsscanf(const char *string, const char *format, va_list arguments);
-int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
-
 /* `call` scans by `format` into `arguments`, and `log` tells of the input. */
 #define SCANNING(name, parameters, call, log)                                                      \
     EXPORT int name(UNWRAP parameters, ...) {                                                      \
@@ -64,12 +67,15 @@ int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
         return count;                                                                              \
     }
 
-/* These have been the functions' names since C99. */
-SCANNING(__isoc99_sscanf, (const char *string, const char *format),
-         __isoc99_vsscanf(string, format, arguments), shim_read(string, 1, CALLER))
+#define SCANNING_FAMILY(prefix)                                                                    \
+    int prefix##vsscanf(const char *string, const char *format, va_list arguments);                \
+    int prefix##vfscanf(FILE *stream, const char *format, va_list arguments);                      \
+    SCANNING(prefix##sscanf, (const char *string, const char *format),                             \
+             REAL(prefix##vsscanf)(string, format, arguments), shim_read(string, 1, CALLER))       \
+    SCANNING(prefix##fscanf, (FILE * stream, const char *format),                                  \
+             REAL(prefix##vfscanf)(stream, format, arguments), stream_has_scanned(stream, CALLER)) \
+    SCANNING(prefix##scanf, (const char *format), REAL(prefix##vfscanf)(stdin, format, arguments), \
+             stream_has_scanned(stdin, CALLER))
 
-SCANNING(__isoc99_fscanf, (FILE * stream, const char *format),
-         __isoc99_vfscanf(stream, format, arguments), stream_has_scanned(stream, CALLER))
-
-SCANNING(__isoc99_scanf, (const char *format), __isoc99_vfscanf(stdin, format, arguments),
-         stream_has_scanned(stdin, CALLER))
+SCANNING_FAMILY(__isoc99_)
+SCANNING_FAMILY(__isoc23_)
