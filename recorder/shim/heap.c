@@ -12,12 +12,20 @@
 /* A larger block is logged without looking for objects in it. */
 enum { SEARCH_LIMIT = 64 * LINE_BYTES };
 
-/* An allocator that lacks malloc_usable_size() would get glibc's, which cannot read its blocks. */
-static bool sizes_are_unknown;
-
 static void *module_of(void *function) {
     Dl_info found;
     return dladdr(function, &found) != 0 ? found.dli_fbase : NULL;
+}
+
+/* An allocator that lacks malloc_usable_size() would get glibc's, which cannot read its blocks.
+ * Other libraries' constructors may ask before the shim's has run. */
+static inline bool sizes_are_known(void) {
+    static _Atomic enum { UNCHECKED, KNOWN, UNKNOWN } sizes;
+    if (unlikely(sizes == UNCHECKED))
+        sizes = module_of((void *)REAL(free)) == module_of((void *)REAL(malloc_usable_size))
+                    ? KNOWN
+                    : UNKNOWN;
+    return sizes == KNOWN;
 }
 
 /* An executable that only takes the address of malloc has a symbol for it too, but undefined. */
@@ -40,7 +48,7 @@ static bool allocator_goes_unseen(void *allocator) {
 
 __attribute__((constructor)) static void check_allocator(void) {
     void *allocator = module_of((void *)REAL(free));
-    sizes_are_unknown = allocator != module_of((void *)REAL(malloc_usable_size));
+    sizes_are_known(); /* later, dladdr() might wait for the loader's lock */
     if (shim_recording() && instrumented_module_count > 0 && allocator_goes_unseen(allocator))
         shim_text_event(TRACE_LIMIT, 0, 0,
                         "the program has its own malloc or operator new, whose blocks are not "
@@ -57,7 +65,7 @@ static inline void log_block(struct thread *thread, enum trace_kind kind, void *
 }
 
 static inline size_t usable_size(void *block, size_t fallback) {
-    return sizes_are_unknown ? fallback : REAL(malloc_usable_size)(block);
+    return sizes_are_known() ? REAL(malloc_usable_size)(block) : fallback;
 }
 
 /* What the allocator gave beyond the wish is a block of its own: it needs a fresh history too,

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from harness import PROGRAMS, ROOT, analyze, build, proven, record, run
+from harness import PROGRAMS, ROOT, SNARL, analyze, build, proven, record, run
 
 HERE = PROGRAMS / "interposers"
 RACY = ROOT / "tests" / "cases" / "races" / "counter-without-lock.c"
@@ -18,7 +18,7 @@ def kinds(trace: Path) -> list[str]:
 def test_calls_touch_exactly_their_bytes(tmp_path: Path, compiler: str) -> None:
     program = build(HERE / "touch_buffer.c", tmp_path, "-fno-builtin", compiler=compiler)
     calls = set(run(program).stdout.split())
-    assert len(calls) == 32
+    assert len(calls) == 33
     findings = proven(analyze(record(program)))
     assert calls <= {site["function"] for finding in findings for site in finding["sites"]}
     assert kinds(record(program, "beyond")) == []
@@ -75,3 +75,10 @@ def test_openmp_that_only_a_plugin_links(tmp_path: Path, instrument: bool) -> No
     library = build(HERE / "openmp_plugin.c", tmp_path, *flags, instrument=instrument)
     host = build(HERE / "plugin_host.c", tmp_path, instrument=False)
     assert kinds(record(host, library, "plugin_read", 1)) == []
+
+
+@pytest.mark.parametrize("features", ["-D_GNU_SOURCE", "-U_GNU_SOURCE"])
+def test_numbers_are_read_as_without_snarl(features: str, tmp_path: Path) -> None:
+    program = build(HERE / "binary_number.c", tmp_path, features, instrument=False)
+    recorded = run(SNARL, "record", "-o", tmp_path / "numbers.snarl", "--", program)
+    assert (recorded.returncode, recorded.stdout) == (0, run(program).stdout)

@@ -145,8 +145,9 @@ TO_MEMORY(snprintf, vsnprintf, (char *to, size_t size, const char *format),
           REAL(vsnprintf)(to, size, format, arguments), to, size)
 
 /* What it writes is the pointer to its new string. */
-TO_MEMORY(asprintf, vasprintf, (char **to, const char *format),
-          REAL(vasprintf)(to, format, arguments), (const char *)to, sizeof *to)
+PRINTING(asprintf, vasprintf, (char **to, const char *format), (void)0,
+         REAL(vasprintf)(to, format, arguments),
+         shim_write(to, length >= 0 ? sizeof *to : 0, CALLER))
 
 TO_STREAM(fprintf, vfprintf, (FILE * stream, const char *format),
           REAL(vfprintf)(stream, format, arguments), stream)

@@ -176,17 +176,20 @@ EXPORT int fflush(FILE *stream) {
     return REAL(fflush)(stream);
 }
 
+static void will_close(const FILE *stream, uintptr_t caller) {
+    descriptor_close(stream->_fileno, caller);
+    if (has_output(stream))
+        channel_send(stream->_fileno, caller);
+    channel_close(stream->_fileno, caller);
+}
+
 EXPORT int pclose(FILE *stream) {
-    descriptor_close(stream->_fileno, CALLER);
+    will_close(stream, CALLER);
     return REAL(pclose)(stream);
 }
 
 EXPORT int fclose(FILE *stream) {
-    descriptor_close(stream->_fileno, CALLER);
-    if (has_output(stream))
-        channel_send(stream->_fileno, CALLER);
-    else
-        channel_close(stream->_fileno, CALLER);
+    will_close(stream, CALLER);
     return REAL(fclose)(stream);
 }
 

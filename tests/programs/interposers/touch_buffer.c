@@ -22,8 +22,8 @@ static struct call {
     const char *name;
     void (*make)(char *it);
     size_t size;
-    char buffer[32];
-} calls[32], *end = calls;
+    _Alignas(char *) char buffer[32];
+} calls[64], *end = calls;
 
 /* What a call does with `it`, and how many bytes of it that takes. */
 #define CALL(name, size, expression)                                                               \
@@ -60,6 +60,7 @@ CALL(ctime_r, 26, ctime_r(&(time_t){0}, it))
 CALL(inet_ntop, 8, inet_ntop(AF_INET, "\1\2\3\4", it, 16))
 CALL(readlink, 5, readlink("/proc/self/exe", it, five))
 CALL(snprintf, 5, snprintf(it, five, "%s", text))
+CALL(asprintf, sizeof(char *), asprintf((char **)it, "%zu", five))
 CALL(fprintf, 3, fprintf(stream, "%*d %Lf %lld %%%.3s", 2, 1, 1.0L, 1LL, it))
 CALL(fputs, 8, fputs(it, stream))
 CALL(fwrite, 5, fwrite(it, 1, five, stream))
