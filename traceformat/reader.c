@@ -1,4 +1,5 @@
 #include "traceformat/files.h"
+#include "traceformat/names.h"
 #include "traceformat/source.h"
 
 #include <ctype.h>
@@ -20,13 +21,17 @@ static const char *first_line(const struct input *input) {
     return next;
 }
 
+static bool is_space(const char *text) {
+    return isspace((unsigned char)*text) || is_no_break_space(text);
+}
+
 static bool looks_like_scenario(const char *line) {
     if (*line != '\0' && strchr("[{%", *line) != NULL)
         return line[strcspn(line, ":|\r\n")] != '|';
     if (*line == '-')
-        return isspace((unsigned char)line[1]) || strncmp(line, "---", 3) == 0;
+        return is_space(line + 1) || strncmp(line, "---", 3) == 0;
     const char *colon = line + strcspn(line, ":|\r\n");
-    return *colon == ':' && (isspace((unsigned char)colon[1]) || colon[1] == '\0');
+    return *colon == ':' && (is_space(colon + 1) || colon[1] == '\0');
 }
 
 static bool open_text(struct trace_reader *reader, struct error *error) {

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from harness import ROOT, SNARL, Json, analyze, build, record, run
+from harness import ROOT, SNARL, Json, analyze, build, proven, record, run
 from second_reader import Event, Trace
 
 GOLDEN = ROOT / "tests" / "golden"
@@ -186,3 +186,44 @@ def test_long_names_stay_apart_and_readable_in_std(tmp_path: Path) -> None:
 def test_std_warns_that_it_hides_lost_events() -> None:
     result = run(SNARL, "convert", "--to", "std", "-", "-", stdin='- T: read x, lost 5 "no room"')
     assert "will pass as complete" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "- A: wrlock L\n- B: lock M, request L shared\n- A: request M\n",
+        "- A: rdlock L\n- B: lock M, request L\n- A: request M\n",
+    ],
+)
+def test_std_keeps_a_deadlock_on_a_read_lock(scenario: str, tmp_path: Path) -> None:
+    source = tmp_path / "hung.yaml"
+    source.write_text(scenario)
+    for trace in (source, convert(source, ".std")):
+        assert [finding["kind"] for finding in proven(analyze(trace))] == ["deadlock"]
+
+
+def test_a_name_that_looks_escaped_stays_apart_in_std(tmp_path: Path) -> None:
+    source = tmp_path / "names.yaml"
+    source.write_text('- A: write "a b"\n- B: write a%20b\n')
+    assert analyze(convert(source, ".std"))["findings"] == []
+
+
+def test_threads_keep_their_names_among_addresses() -> None:
+    scenario = "addresses: true\nevents:\n- main: fork worker\n- worker: write 0x10 4\n"
+    copy = output_of("convert", "--to", "yaml", "-", "-", stdin=scenario)
+    assert "- main: fork worker" in copy and "- worker: write 0x10 4" in copy
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    ["-_A: write x", "- A:_write x", "- A: write_x", "- A: write x_", "events:\n__- A: write x"],
+)
+def test_a_no_break_space_in_a_scenario_is_named(scenario: str) -> None:
+    result = run(SNARL, "analyze", "-", stdin=scenario.replace("_", "\xa0"))
+    assert result.returncode == 2
+    assert f"line {len(scenario.splitlines())}: a no-break space" in result.stderr
+
+
+def test_a_no_break_space_in_std_is_a_space() -> None:
+    spaced = RACE.replace("T1|w(x)|3", "_T1_|_w(_x_)_|_3_".replace("_", "\xa0"))
+    assert output_of("dump", "-", stdin=spaced) == output_of("dump", "-", stdin=RACE)

@@ -17,8 +17,8 @@
 enum { NAMES = 100, MODULES = 3 };
 
 static const char *const awkward[] = {
-    "plain", "two words", "a, b",        "\"quoted\"", "back\\x41slash", "key: value #x",
-    "at",    "12",        "line\nbreak", "\xff\xfe",   "caf\xc3\xa9",    " - [x] ",
+    "plain", "two words",   "a, b",     "\"quoted\"",  "back\\x41slash", "key: value #x",   "at",
+    "12",    "line\nbreak", "\xff\xfe", "caf\xc3\xa9", " - [x] ",        "no\xc2\xa0space",
 };
 
 static uint32_t below(uint64_t *seed, uint64_t end) {

@@ -29,7 +29,7 @@ static void short_forms_and_defaults(void **state) {
         {"- T: load x, store x relaxed, fence acquire",
          "T: load x seq-cst\nT: store x relaxed\nT: fence acquire\n"},
         {"{addresses: true, events: [A: \"fork B task, write 16 4, read 0x10\"]}",
-         "T0: fork T1 task\nT0: write 0x10 4\nT0: read 0x10 1\n"},
+         "A: fork B task\nA: write 0x10 4\nA: read 0x10 1\n"},
         {"events: []", ""},
     };
     assert_all(cases, COUNT_OF(cases));

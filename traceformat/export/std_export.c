@@ -58,7 +58,8 @@ static bool note_batch(void *state, struct trace_batch batch, struct error *erro
     for (size_t i = 0; i < batch.count; i++) {
         const struct trace_event *event = &batch.events[i];
         std_names_note(&writer->names, event);
-        if (event->kind != TRACE_ACQUIRE || !(event->flags & TRACE_SHARED) ||
+        bool asks = event->kind == TRACE_ACQUIRE || event->kind == TRACE_REQUEST;
+        if (!asks || !(event->flags & TRACE_SHARED) ||
             map_get(&writer->is_reader, hold_key(event)) != 0)
             continue;
         map_put(&writer->is_reader, hold_key(event), 1);
@@ -124,11 +125,27 @@ static void put_lock(struct std_writer *writer, const struct trace_event *event,
     }
     set_operand(writer, "", event);
     put(writer, event->thread, operation, event->site);
-    if (event->kind == TRACE_REQUEST)
-        return;
     for (size_t link = map_get(&writer->first_readers, event->object); link != 0;
          link = writer->readers.items[link - 1].next)
         put_reader_lock(writer, event, operation, writer->readers.items[link - 1].thread);
+}
+
+/* A thread waits for one lock at a time, so a writer asks for that of one present reader. */
+static void put_request(struct std_writer *writer, const struct trace_event *event) {
+    if (event->flags & TRACE_SHARED) {
+        put_reader_lock(writer, event, "req", event->thread);
+        return;
+    }
+    for (size_t link = map_get(&writer->first_readers, event->object); link != 0;
+         link = writer->readers.items[link - 1].next) {
+        uint32_t reader = writer->readers.items[link - 1].thread;
+        if (map_get(&writer->holds, hash_combine(event->object, reader)) & 1) {
+            put_reader_lock(writer, event, "req", reader);
+            return;
+        }
+    }
+    set_operand(writer, "", event);
+    put(writer, event->thread, "req", event->site);
 }
 
 static void put_acquire(struct std_writer *writer, const struct trace_event *event) {
@@ -179,7 +196,7 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
         break;
     case TRACE_REQUEST:
         if (!(event->flags & (TRACE_TRY | TRACE_TIMED)))
-            put_lock(writer, event, "req", event->flags & TRACE_SHARED);
+            put_request(writer, event);
         break;
     case TRACE_ATOMIC_LOAD:
     case TRACE_WAIT:

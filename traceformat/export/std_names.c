@@ -78,7 +78,8 @@ static void add_name(struct text *text, const char *name) {
             return;
         }
         unsigned char byte = (unsigned char)*next;
-        if (byte <= ' ' || byte > '~' || byte == '|' || (byte == '#' && next == name))
+        if (byte <= ' ' || byte > '~' || byte == '|' || byte == '%' ||
+            (byte == '#' && next == name))
             text_printf(text, "%%%02X", byte);
         else
             text_add_bytes(text, next, 1);

@@ -66,11 +66,21 @@ bool document_advance(struct document *document) {
         return describe_problem(document);
     if (document_at(document, YAML_ALIAS_EVENT))
         return document_fail(document, "scenarios have no aliases; write it out, or quote the '*'");
+    if (document_at(document, YAML_SCALAR_EVENT) &&
+        strstr(document_scalar(document).start, NO_BREAK_SPACE) != NULL)
+        return document_fail(
+            document, "a no-break space; use a plain one, or write \\xc2\\xa0 in a quoted name");
     return check_progress(document);
 }
 
 bool document_expect(struct document *document, yaml_event_type_t type, const char *what) {
-    return document_at(document, type) || document_fail(document, "expected %s", what);
+    if (document_at(document, type))
+        return true;
+    document_fail(document, "expected %s", what);
+    /* The cause of a missing value may be in the next line, such as no-break spaces before it. */
+    if (document_at(document, YAML_SCALAR_EVENT) && document_scalar(document).length == 0)
+        document_advance(document);
+    return false;
 }
 
 struct slice document_scalar(const struct document *document) {
