@@ -26,11 +26,9 @@ static inline bool event_waits(const struct event *event) {
     return kinds >> event->kind & 1;
 }
 
-/* Whether the thread could have waited here for ever. A try never waits and a timed call gives up,
- * but even a timed condition wait takes its mutex back without a limit. */
+/* Whether the thread could have waited here for ever: a try never waits, a timed call gives up. */
 static inline bool event_can_block(const struct event *event) {
-    return event_waits(event) && (!(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED)) ||
-                                  (event->flags & EVENT_RELOCK));
+    return event_waits(event) && !(event->flags & (EVENT_TRY | EVENT_TIMED | EVENT_IMPLIED));
 }
 
 static inline bool event_joins(const struct event *event) {

@@ -34,6 +34,15 @@ static void opposite_orders_deadlock(void **state) {
                     "1,2,3");
 }
 
+static void a_forked_child_does_not_wait_for_what_it_inherits(void **state) {
+    (void)state;
+    assert_no_cycle(
+        "addresses: true\nevents:\n"
+        "- A: process 1 a, lock 0x10, lock 0x20, cond-wait 0x30 0x20, cond-wake 0x30 0x20\n"
+        "- B: process 2 parent A a forked, unlock 0x20, unlock 0x10\n"
+        "- B: lock 0x20, lock 0x10, unlock 0x10, unlock 0x20\n");
+}
+
 static void a_cycle_needs_a_thread_for_each_request(void **state) {
     (void)state;
     assert_fools_lockgraph(X_THEN_Y "- T1: lock y, lock x, unlock, unlock\n", "1,2");
@@ -195,6 +204,7 @@ static void a_longer_cycle_must_say_something_new(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(opposite_orders_deadlock),
+        cmocka_unit_test(a_forked_child_does_not_wait_for_what_it_inherits),
         cmocka_unit_test(a_cycle_needs_a_thread_for_each_request),
         cmocka_unit_test(the_published_examples_hold),
         cmocka_unit_test(a_lock_that_both_only_read_is_no_gate),
