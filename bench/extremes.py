@@ -25,6 +25,8 @@ GRID = (100, 100)
 def costs(rig: Rig, command: Command, kinds: list[str]) -> tuple[Cost, Cost]:
     """Of recording and of analysis. A wrong report counts as a failed run."""
     trace, report = rig.scratch / "extreme.snarl", rig.scratch / "extreme.json"
+    for stale in (trace, report):
+        stale.unlink(missing_ok=True)
     recording = rig.measure_once([rig.snarl, "record", "-o", trace, "--", *command])
     analyze = [rig.snarl, "analyze", "--format", "json", "-o", report, trace]
     analysis = rig.measure_once(analyze, statuses=(1 if kinds else 0,))

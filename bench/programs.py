@@ -125,7 +125,7 @@ class Program:
 
     def compile(self, variant: Variant, source: Path) -> Path:
         target = self.rig.cache / self.name / variant.objects / f"{source.stem}.o"
-        inputs = [source, Path(__file__)]
+        inputs = [source, Path(__file__), BENCH / "workloads" / "workload.h"]
         if variant.objects.startswith("snarl"):
             inputs.append(self.rig.bin / "snarl-cc")
         if not target.exists() or any(p.stat().st_mtime > target.stat().st_mtime for p in inputs):

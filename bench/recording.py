@@ -222,6 +222,7 @@ def bench_long_run(rig: Rig, names: Sequence[str]) -> None:
         racy = Program(rig, program.name, [*program.sources, BENCH / "race.c"], program.flags)
         for bug, version, status in (("none", program, 0), ("race", racy, 1)):
             command = [version.build(ways["snarl, gcc"]), *arguments]
+            (rig.scratch / TRACE).unlink(missing_ok=True)
             record = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", *command])
             analysis = rig.measure_once([rig.snarl, "analyze", TRACE], statuses=(status,))
             memory = verdict(analysis.memory / 1e9, 4)

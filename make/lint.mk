@@ -8,6 +8,7 @@ C_CHECKS := $(addprefix lint-c/,$(call linted,%.c))
 CXX_CHECKS := $(addprefix lint-c++/,$(call linted,%.cpp))
 SHELL_SCRIPTS = $(shell awk 'FNR == 1 && /^(\#!.*[\/ ](ba)?sh$$|\# shellcheck shell)/ \
 	{ print FILENAME } { nextfile }' $(LINTED))
+PYTHON_FILES = $(call linted,%.py) $(shell grep -ls '^\#!.*python' $(call linted,scripts/%))
 # Test programs and samples are built as a user's would be.
 LINT_FLAGS := -Irecorder/include $(addprefix -I,$(wildcard samples/rtos)) -fopenmp -pthread
 
@@ -29,9 +30,9 @@ lint-shell:
 	shellcheck $(SHELL_SCRIPTS)
 
 lint-python:
-	$(PYTHON) -m black --check --quiet $(call linted,%.py)
-	$(PYTHON) -m flake8 $(call linted,%.py)
-	$(PYTHON) -m mypy --strict $(call linted,%.py)
+	$(PYTHON) -m black --check --quiet $(PYTHON_FILES)
+	$(PYTHON) -m flake8 $(PYTHON_FILES)
+	$(PYTHON) -m mypy --strict --scripts-are-modules $(PYTHON_FILES)
 
 # The pages refer to each other, and mandoc looks for them only among those installed.
 lint-man:

@@ -16,7 +16,8 @@ $(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
 
 $(SHIM): $(SHIM_OBJECTS)
 	@mkdir -p $(@D)
-	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete $^ -o $@
+	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete \
+		$(SHIM_OBJECTS) -o $@
 
 COLLECTOR_MAIN := recorder/collector/main.c
 COLLECTOR_OBJECTS := $(call objects,$(filter-out $(COLLECTOR_MAIN),$(call sources,recorder/collector)))

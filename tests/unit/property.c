@@ -9,6 +9,7 @@ void check_property(bool (*check)(const struct sample *sample), unsigned feature
                     void *context) {
     const char *scale = getenv("SNARL_TEST_SCALE");
     uint64_t seeds = count * (scale != NULL ? strtoull(scale, NULL, 10) : 1);
+    assert_true(seeds > 0);
     for (uint64_t seed = 1; seed <= seeds; seed++) {
         struct sample sample = {.seed = seed, .context = context};
         struct small_trace *trace = &sample.trace;
