@@ -62,7 +62,7 @@ static bool read_outcome(const char *path, struct plan *plan, struct error *erro
 static bool run_steered(struct confirming *confirming, struct plan *plan, struct error *error) {
     if (confirming->plan_path == NULL) {
         confirming->plan_path = scratch_file("plan");
-        confirming->trace_path = scratch_file("steered.snarl");
+        confirming->trace_path = scratch_file("steered"); /* PROGRAM.snarl may lie beside it */
     }
     const char *options[] = {"--plan", confirming->plan_path, NULL};
     int status;

@@ -34,8 +34,7 @@ bool scratch_open(size_t file_count, struct error *error) {
     char *path = format_string("%s/snarl-XXXXXX", parent);
     if (mkdtemp(path) == NULL) {
         error_format(error,
-                     "%s: cannot make a directory for the trace: %s; set TMPDIR or use "
-                     "--trace",
+                     "%s: cannot make a directory for the trace: %s; TMPDIR chooses the place",
                      parent, strerror(errno));
         deallocate(path);
         return false;

@@ -87,9 +87,7 @@ static void follow_side(struct survey *survey, const struct surveyed_thread *thr
 
 static struct surveyed_thread *thread_of(struct survey *survey, uint32_t id) {
     struct surveyed_thread *thread = vector_slot(&survey->threads, id);
-    const struct program *program = survey->program;
-    uint32_t process = program->threads.items[id].process;
-    if (process < program->processes.count && program->processes.items[process].first_thread == id)
+    if (program_is_main_thread(survey->program, id))
         thread->ancestry = ANCESTRY_MAIN;
     return thread;
 }

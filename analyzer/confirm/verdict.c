@@ -12,9 +12,12 @@ static void take_field(json_t *finding, const json_t *from, const char *key) {
     field_set(finding, key, json_incref(json_object_get(from, key)));
 }
 
-/* Of the notes on a prediction, only the last still holds, if it names a seed. */
+/* Of the notes on a prediction, only the last still holds, if it names a seed. A run that was
+ * aimed at another finding can overturn a verdict, whose note then comes after that. */
 static void drop_doubts(json_t *finding) {
     json_t *notes = json_object_get(finding, "notes");
+    if (json_object_get(finding, "confirmation") != NULL)
+        json_array_remove(notes, json_array_size(notes) - 1);
     size_t kept = json_object_get(finding, "seed") != NULL;
     while (json_array_size(notes) > kept)
         json_array_remove(notes, 0);

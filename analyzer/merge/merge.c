@@ -229,6 +229,10 @@ json_t *merge_reports(const json_t *reports) {
     for (size_t i = 0; i < json_array_size(reports); i++)
         add_report(&merger, json_array_get(reports, i));
     finish(&merger);
+    /* A comparison holds for one trace, so those of several cannot be joined. */
+    if (json_array_size(reports) == 1)
+        field_set(merger.merged, "algorithms",
+                  json_incref(json_object_get(json_array_get(reports, 0), "algorithms")));
 
     json_decref(merger.algorithms);
     for (size_t i = 0; i < REMARK_FIELD_COUNT; i++)

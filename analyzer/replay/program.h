@@ -96,6 +96,12 @@ uint32_t program_line(struct program *program, uint32_t site);
 /* Does that for every site, so that program_line() changes nothing from then on. */
 void program_number_lines(struct program *program);
 
+static inline bool program_is_main_thread(const struct program *program, uint32_t thread) {
+    uint32_t process = program->threads.items[thread].process;
+    return process < program->processes.count &&
+           program->processes.items[process].first_thread == thread;
+}
+
 /* Whether a writer that waits for the lock blocks new readers. */
 static inline bool program_prefers_writers(const struct program *program, uint32_t lock) {
     return (program->locks.items[lock].type & TRACE_LOCK_TYPE_MASK) == TRACE_WRITER_RWLOCK;

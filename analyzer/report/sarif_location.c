@@ -86,7 +86,8 @@ static json_t *region_of(const json_t *frame, const json_t *source) {
     json_int_t column = clamp_position(field_number(frame, "column")), last = column;
     for (size_t i = 0; i < json_array_size(source); i++) {
         const json_t *source_line = json_array_get(source, i);
-        json_int_t length = (json_int_t)strlen(field_string(source_line, "text"));
+        const char *text = field_string(source_line, "text");
+        json_int_t length = (json_int_t)count_characters(text, strlen(text));
         if (field_number(source_line, "line") == line && length > last)
             last = length;
     }

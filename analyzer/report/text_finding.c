@@ -116,6 +116,10 @@ static void show_witness(struct page *page, const json_t *finding) {
             page_words(page, FAINT, "    (%zu more steps)", count - STEPS_SHOWN / 2 + omitted);
         }
     }
+    if (count <= STEPS_SHOWN && omitted > 0) {
+        page_line(page, 2 * INDENT, 4);
+        page_words(page, FAINT, "    (%zu step%s left out)", omitted, plural(omitted));
+    }
     page_line(page, 2 * INDENT + 4, 0);
     page_words(page, PLAIN,
                field_is(finding, "kind", "data-race") ? "The last two can happen at once."

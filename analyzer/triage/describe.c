@@ -23,9 +23,7 @@ static json_t *new_thread_label(const struct program *program, uint32_t thread) 
     const char *noun = info->flags & TRACE_TASK ? "task" : "thread";
     if (program->properties & TRACE_NAMED && *name != '\0')
         return printable_format("%s `%s`", noun, name);
-    bool is_main = !(program->properties & TRACE_NAMED) &&
-                   info->process < program->processes.count &&
-                   program->processes.items[info->process].first_thread == thread;
+    bool is_main = !(program->properties & TRACE_NAMED) && program_is_main_thread(program, thread);
     struct text label = {0};
     if (is_main)
         text_add(&label, MAIN_THREAD);

@@ -130,7 +130,8 @@ static bool destroys_static_object(const struct evidence *evidence, const struct
     const struct program *program = evidence->describer->program;
     return program->symbols->frames.items[program_user_frame(program, side->site)].flags &
                TRACE_SYSTEM &&
-           strcmp(thread_label(evidence->describer, side->event.thread), MAIN_THREAD) == 0;
+           !(program->properties & TRACE_NAMED) &&
+           program_is_main_thread(program, side->event.thread);
 }
 
 static void note_static_destructor(const struct evidence *evidence, json_t *finding) {

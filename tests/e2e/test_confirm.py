@@ -152,6 +152,13 @@ def test_the_sources_of_a_confirmed_hang_are_mapped(tmp_path: Path) -> None:
     assert finding["kind"] == "deadlock" and finding["sites"][0]["file"].startswith("/moved/locks/")
 
 
+def test_a_program_named_steered_keeps_its_trace(tmp_path: Path) -> None:
+    program = build(CASES / "locks/01.1-two-lock-cycle.c", tmp_path).rename(tmp_path / "steered")
+    run_and_report(tmp_path, "--confirm", "--", program, status=1)
+    (trace,) = tmp_path.glob("snarl-*/*")
+    assert [finding["confidence"] for finding in proven(analyze(trace))] == ["predicted"]
+
+
 def test_a_scenario_cannot_be_steered() -> None:
     scenario = ROOT / "samples" / "scenarios" / "lock-inversion.yaml"
     (finding,) = confirm(scenario, "--", "true", status=0)["findings"]

@@ -222,3 +222,16 @@ def test_hostile_names_stay_text(tmp_path: Path) -> None:
     path = os.fsdecode(unquote_to_bytes(uri_of(result["locations"][0])))
     assert path == f"{HOSTILE_FOLDER}/hostile_names.c"
     assert "\\[link\\](1) {{0}}" in result["message"]["text"]
+
+
+def test_sarif_columns_count_characters(tmp_path: Path) -> None:
+    write_reports(tmp_path, SHOP)
+    stored = tmp_path / "report.json"
+    report = json.loads(stored.read_text())
+    for finding in report["findings"]:
+        for side in finding["sides"]:
+            side["source"] = [{"line": side["site"]["line"], "text": "\xe9" * 90}]
+    stored.write_text(json.dumps(report))
+    assert run(SNARL, "merge", "-o", tmp_path / "report.sarif", stored).returncode == 1
+    results = read_sarif(tmp_path)["results"]
+    assert {r["locations"][0]["physicalLocation"]["region"]["endColumn"] for r in results} == {91}

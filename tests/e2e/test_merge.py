@@ -200,3 +200,10 @@ def test_a_report_cannot_drive_the_terminal_or_talk_its_way_out(tmp_path: Path) 
 def test_a_bad_report_is_refused(content: str, message: str, tmp_path: Path) -> None:
     (tmp_path / "report.json").write_text(content)
     assert message in refusal(GOLDEN / "report-1.json", tmp_path / "report.json")
+
+
+def test_a_stored_comparison_stays_one(tmp_path: Path) -> None:
+    stored = tmp_path / "comparison.json"
+    assert run(SNARL, "compare", "-o", stored, SHOP).returncode == 1
+    assert merge(stored)["algorithms"] == json.loads(stored.read_text())["algorithms"]
+    assert "algorithms" not in merge(stored, stored)

@@ -169,3 +169,15 @@ def test_escape_codes_in_names_stay_text(tmp_path: Path) -> None:
     for form in ("text", "csv"):
         text = text_of("--format", form, trace)
         assert "=V\\xff,\\x07" in text and "\033" not in text and "\a" not in text
+
+
+@pytest.mark.parametrize("omitted, said", [(0, []), (1, ["(1 step left out)"])])
+def test_a_witness_that_was_cut_says_so(omitted: int, said: list[str], tmp_path: Path) -> None:
+    scenario = tmp_path / "cycle.yaml"
+    scenario.write_text("- A: lock x, lock y, unlock, unlock\n- B: lock y, lock x, unlock, unlock")
+    report = analyze(scenario)
+    report["findings"][0]["witness"]["omitted"] = omitted
+    stored = tmp_path / "report.json"
+    stored.write_text(json.dumps(report))
+    text = run(SNARL, "merge", "--format", "text", stored).stdout
+    assert "A schedule that runs into it" in text and re.findall(r"\(.* left out\)", text) == said
