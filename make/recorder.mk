@@ -26,7 +26,8 @@ $(COLLECTOR): $(call objects,$(COLLECTOR_MAIN)) $(COLLECTOR_OBJECTS) $(SYMBOLIZE
 	@mkdir -p $(@D)
 	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) -o $@
 
-$(BUILD)/tests/collector_%: $(BUILD)/obj/tests/unit/collector_%.o $(COLLECTOR_OBJECTS) \
+COLLECTOR_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/collector_*.c))
+$(COLLECTOR_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(COLLECTOR_OBJECTS) \
 		$(SYMBOLIZER) $(COMMON)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) $(call package_libs,cmocka) -o $@

@@ -18,7 +18,7 @@ def kinds(trace: Path) -> list[str]:
 def test_calls_touch_exactly_their_bytes(tmp_path: Path, compiler: str) -> None:
     program = build(HERE / "touch_buffer.c", tmp_path, "-fno-builtin", compiler=compiler)
     calls = set(run(program).stdout.split())
-    assert len(calls) == 33
+    assert len(calls) == 36
     findings = proven(analyze(record(program)))
     assert calls <= {site["function"] for finding in findings for site in finding["sites"]}
     assert kinds(record(program, "beyond")) == []

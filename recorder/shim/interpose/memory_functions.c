@@ -44,6 +44,11 @@ TOUCHING(void *, memset, (void *to, int byte, size_t size), (to, byte, size),
 TOUCHING(void *, __memset_chk, (void *to, int byte, size_t size, size_t room),
          (to, byte, size, room), shim_write(to, size, caller))
 
+/* What newer versions of clang call for a copy or a fill of their own. */
+ALIAS(__tsan_memcpy, memcpy) __attribute__((nothrow, leaf));
+ALIAS(__tsan_memmove, memmove) __attribute__((nothrow, leaf));
+ALIAS(__tsan_memset, memset) __attribute__((nothrow, leaf));
+
 TOUCHING(int, memcmp, (const void *left, const void *right, size_t size), (left, right, size),
          log_comparison(left, right, size, result, caller))
 

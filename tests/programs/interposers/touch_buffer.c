@@ -13,6 +13,10 @@
 
 #define TEXT "abcdefg"
 
+/* Newer versions of clang call these. */
+typeof(memcpy) __tsan_memcpy, __tsan_memmove;
+typeof(memset) __tsan_memset;
+
 static volatile size_t five = 5, result;
 static const char *volatile text = TEXT;
 static _Alignas(wchar_t) char other[32];
@@ -36,6 +40,9 @@ static struct call {
 
 CALL(memcpy, 5, memcpy(other, it, five))
 CALL(memmove, 5, memmove(it, TEXT, five))
+CALL(hook_memcpy, 5, __tsan_memcpy(other, it, five))
+CALL(hook_memmove, 5, __tsan_memmove(it, TEXT, five))
+CALL(hook_memset, 5, __tsan_memset(it, 'x', five))
 CALL(memccpy, 3, memccpy(other, it, 'c', five))
 CALL(memcmp, 3, memcmp(it, "abXde", five))
 CALL(memchr, 4, memchr(it, 'd', five))
