@@ -3,7 +3,6 @@
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <string.h>
 
 /* The linker gathers the entries of all uses of REAL() between these. */
 extern struct shim_real __start_shim_reals[] __attribute__((visibility("hidden")));
@@ -23,26 +22,25 @@ void *shim_find_real(const char *name, const char *version) {
     return function;
 }
 
-/* dlerror() uses the heap, and a lookup from within it would free the message that it works on. An
- * earlier library's constructor can get there before the shim's has run. */
-static void resolve_heap_once(void) {
-    static bool begun;
-    if (__atomic_exchange_n(&begun, true, __ATOMIC_RELAXED))
-        return;
-    for (struct shim_real *real = __start_shim_reals; real < __stop_shim_reals; real++)
-        if (strcmp(real->name, "free") == 0 || strstr(real->name, "alloc") != NULL)
-            shim_resolve(real);
-}
-
-void *shim_resolve(struct shim_real *real) {
-    resolve_heap_once();
+static void *resolve(struct shim_real *real) {
     void *function = shim_find_real(real->name, real->version);
     __atomic_store_n(&real->function, function, __ATOMIC_RELAXED);
     return function;
 }
 
+/* A lookup frees the loader's last error message, which the program may yet ask for, or be freeing
+ * already. A message needs malloc(), so at the first lookup there is none, and all are made then.
+ * They must all succeed: a failure allocates, and this may run inside an allocator. */
 void resolve_all_reals(void) {
+    static bool begun;
+    if (__atomic_exchange_n(&begun, true, __ATOMIC_RELAXED))
+        return;
     for (struct shim_real *real = __start_shim_reals; real < __stop_shim_reals; real++)
-        if (real->function == NULL)
-            shim_resolve(real);
+        resolve(real);
+}
+
+void *shim_resolve(struct shim_real *real) {
+    resolve_all_reals();
+    void *function = __atomic_load_n(&real->function, __ATOMIC_RELAXED);
+    return function != NULL ? function : resolve(real);
 }

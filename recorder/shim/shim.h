@@ -39,8 +39,9 @@ struct shim_real {
     void *function;
 };
 
-/* The real function: REAL(read)(descriptor, buffer, size). The shim's constructor looks them all
- * up, since a later lookup would wait for the loader's lock and clear the program's dlerror(). */
+/* The real function, which must be one of libc's: REAL(read)(descriptor, buffer, size). All are
+ * looked up at the first use or in the shim's constructor, since a later lookup would wait for the
+ * loader's lock and clear the program's dlerror(). */
 #define REAL(name) REAL_VERSION(name, NULL)
 #define REAL_VERSION(symbol, symbol_version)                                                       \
     ({                                                                                             \

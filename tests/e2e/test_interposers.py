@@ -16,7 +16,8 @@ def kinds(trace: Path) -> list[str]:
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_calls_touch_exactly_their_bytes(tmp_path: Path, compiler: str) -> None:
-    program = build(HERE / "touch_buffer.c", tmp_path, "-fno-builtin", compiler=compiler)
+    flags = ("-fno-builtin", "-D_GNU_SOURCE")
+    program = build(HERE / "touch_buffer.c", tmp_path, *flags, compiler=compiler)
     calls = set(run(program).stdout.split())
     assert len(calls) == 36
     findings = proven(analyze(record(program)))
@@ -82,3 +83,14 @@ def test_numbers_are_read_as_without_snarl(features: str, tmp_path: Path) -> Non
     program = build(HERE / "binary_number.c", tmp_path, features, instrument=False)
     recorded = run(SNARL, "record", "-o", tmp_path / "numbers.snarl", "--", program)
     assert (recorded.returncode, recorded.stdout) == (0, run(program).stdout)
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+@pytest.mark.parametrize("then", ["fail-again", "ask"])
+def test_an_early_constructor_may_probe(then: str, instrument: bool, tmp_path: Path) -> None:
+    flags = ("-shared", "-fPIC", "-D_GNU_SOURCE")
+    library = build(HERE / "early_probe.c", tmp_path, *flags, instrument=False)
+    linked = ("-Wl,--no-as-needed", library)
+    program = build(HERE / "binary_number.c", tmp_path, *linked, instrument=instrument)
+    assert run(program, then).returncode == 0
+    record(program, then)

@@ -13,14 +13,13 @@
     TOUCHING(type, name, (const char *string UNWRAP more), (string UNWRAP passed),                 \
              shim_read(string, 1, caller))
 
-#define PARSING_INTEGER(type, name)                                                                \
-    PARSING(type, name, (, char **end, int base), (, end, base))                                   \
-    PARSING(type, __isoc23_##name, (, char **end, int base), (, end, base))
+#define PARSING_INTEGERS(prefix)                                                                   \
+    PARSING(long, prefix##tol, (, char **end, int base), (, end, base))                            \
+    PARSING(long long, prefix##toll, (, char **end, int base), (, end, base))                      \
+    PARSING(unsigned long, prefix##toul, (, char **end, int base), (, end, base))                  \
+    PARSING(unsigned long long, prefix##toull, (, char **end, int base), (, end, base))
 
-PARSING_INTEGER(long, strtol)
-PARSING_INTEGER(long long, strtoll)
-PARSING_INTEGER(unsigned long, strtoul)
-PARSING_INTEGER(unsigned long long, strtoull)
+PARSING_INTEGERS(str)
 PARSING(double, strtod, (, char **end), (, end))
 PARSING(int, atoi, (), ())
 PARSING(long, atol, (), ())
@@ -78,4 +77,8 @@ static void log_results(const char *format, int count, va_list arguments, uintpt
              stream_has_scanned(stdin, CALLER))
 
 SCANNING_FAMILY(__isoc99_)
+
+#if __GLIBC_PREREQ(2, 38)
+PARSING_INTEGERS(__isoc23_str)
 SCANNING_FAMILY(__isoc23_)
+#endif
