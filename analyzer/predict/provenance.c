@@ -49,14 +49,7 @@ static bool is_over(const struct provenance *provenance, const struct finding *r
 
 static void note_allocation(struct provenance *provenance, const struct event *event) {
     struct race *races = provenance->races.items;
-    size_t low = 0, high = provenance->races.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (races[middle].address < event->address)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    size_t low = first_index(i, 0, provenance->races.count, races[i].address >= event->address);
     for (; low < provenance->races.count && races[low].address - event->address < event->id; low++)
         if (!is_over(provenance, races[low].finding))
             races[low].allocation =

@@ -213,10 +213,10 @@ static void write_sarif(FILE *stream, const json_t *report, const struct report_
         notify(invocation, "warning",
                sarif_message("Only the first %d of %zu findings are here.", RESULT_LIMIT, wanted));
 
-    json_t *log =
-        json_pack("{ss ss s[{s{s{ss ss so}} s[o] so}]}", "$schema", SCHEMA, "version", "2.1.0",
-                  "runs", "tool", "driver", "name", "snarl", "version", SNARL_VERSION, "rules",
-                  describe_rules(), "invocations", invocation, "results", results);
+    json_t *log = json_pack("{ss ss s[{s{s{ss ss so}} s[o] ss so}]}", "$schema", SCHEMA, "version",
+                            "2.1.0", "runs", "tool", "driver", "name", "snarl", "version",
+                            SNARL_VERSION, "rules", describe_rules(), "invocations", invocation,
+                            "columnKind", "unicodeCodePoints", "results", results);
     report_format_named("json")->write(stream, log, style);
     json_decref(log);
     json_decref(locator.artifacts);

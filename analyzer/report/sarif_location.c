@@ -80,19 +80,26 @@ static json_int_t clamp_position(long long position) {
     return position < 1 ? 1 : position >= INT32_MAX ? INT32_MAX - 1 : position;
 }
 
-/* From the frame's column to the end of its line, as far as that is known. */
+/* From the frame's column to the end of its line, as far as that is known. SARIF counts characters.
+ * The frame counts bytes, and the caret counts a tab as several, so the lesser is nearer. */
 static json_t *region_of(const json_t *frame, const json_t *source) {
     json_int_t line = clamp_position(field_number(frame, "line"));
-    json_int_t column = clamp_position(field_number(frame, "column")), last = column;
+    json_int_t column = clamp_position(field_number(frame, "column")), width = 1;
     for (size_t i = 0; i < json_array_size(source); i++) {
         const json_t *source_line = json_array_get(source, i);
+        if (field_number(source_line, "line") != line)
+            continue;
         const char *text = field_string(source_line, "text");
+        const json_t *caret = json_object_get(source_line, "caret");
+        json_int_t before = caret != NULL ? json_integer_value(caret) : column - 1;
         json_int_t length = (json_int_t)count_characters(text, strlen(text));
-        if (field_number(source_line, "line") == line && length > last)
-            last = length;
+        if (before < 0 || before >= length)
+            continue;
+        column = before + 1 < column ? before + 1 : column;
+        width = length - before;
     }
     return json_pack("{sI sI sI sI}", "startLine", line, "startColumn", column, "endLine", line,
-                     "endColumn", last + 1);
+                     "endColumn", column + width);
 }
 
 json_t *sarif_location(struct locator *locator, const json_t *frame, const json_t *source,

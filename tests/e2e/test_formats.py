@@ -224,14 +224,18 @@ def test_hostile_names_stay_text(tmp_path: Path) -> None:
     assert "\\[link\\](1) {{0}}" in result["message"]["text"]
 
 
-def test_sarif_columns_count_characters(tmp_path: Path) -> None:
-    write_reports(tmp_path, SHOP)
-    stored = tmp_path / "report.json"
-    report = json.loads(stored.read_text())
-    for finding in report["findings"]:
-        for side in finding["sides"]:
-            side["source"] = [{"line": side["site"]["line"], "text": "\xe9" * 90}]
-    stored.write_text(json.dumps(report))
-    assert run(SNARL, "merge", "-o", tmp_path / "report.sarif", stored).returncode == 1
-    results = read_sarif(tmp_path)["results"]
-    assert {r["locations"][0]["physicalLocation"]["region"]["endColumn"] for r in results} == {91}
+@pytest.mark.parametrize("before", ["    ", "\t\t", "/* \xe9\xe9\xe9 */ "])
+def test_sarif_columns_count_characters(before: str, tmp_path: Path) -> None:
+    line = before + "x = 1; /* \xe9 */"
+    source = tmp_path / "columns.c"
+    source.write_text(
+        "#include <pthread.h>\nint x;\nstatic void *set(void *unused) {\n"
+        f"{line}\nreturn unused; }}\n"
+        "int main(void) { pthread_t other; pthread_create(&other, 0, set, 0); set(0);\n"
+        "return pthread_join(other, 0); }\n",
+        encoding="utf-8",
+    )
+    write_reports(tmp_path, record(build(source, tmp_path)))
+    (result,) = read_sarif(tmp_path)["results"]
+    region = result["locations"][0]["physicalLocation"]["region"]
+    assert (region["startColumn"], region["endColumn"]) == (line.index("=") + 1, len(line) + 1)

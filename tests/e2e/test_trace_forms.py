@@ -193,6 +193,8 @@ def test_std_warns_that_it_hides_lost_events() -> None:
     [
         "- A: wrlock L\n- B: lock M, request L shared\n- A: request M\n",
         "- A: rdlock L\n- B: lock M, request L\n- A: request M\n",
+        "- A: rdlock L\n- C: rdlock L\n- B: lock M, request L\n- C: unlock L\n- A: request M\n",
+        "- C: wrlock L\n- B: lock M, request L\n- C: unlock L\n- A: rdlock L, request M\n",
     ],
 )
 def test_std_keeps_a_deadlock_on_a_read_lock(scenario: str, tmp_path: Path) -> None:
@@ -200,6 +202,13 @@ def test_std_keeps_a_deadlock_on_a_read_lock(scenario: str, tmp_path: Path) -> N
     source.write_text(scenario)
     for trace in (source, convert(source, ".std")):
         assert [finding["kind"] for finding in proven(analyze(trace))] == ["deadlock"]
+
+
+@pytest.mark.parametrize("end", ["- B: lock L, unlock L", "- B: end\n- C: join B"])
+def test_std_forgets_a_request_that_has_ended(end: str, tmp_path: Path) -> None:
+    source = tmp_path / "over.yaml"
+    source.write_text(f"- B: lock M, request L\n{end}\n- A: rdlock L, request M\n")
+    assert "L.read.A" not in convert(source, ".std").read_text().split("req(M)")[1]
 
 
 def test_a_name_that_looks_escaped_stays_apart_in_std(tmp_path: Path) -> None:
@@ -216,12 +225,16 @@ def test_threads_keep_their_names_among_addresses() -> None:
 
 @pytest.mark.parametrize(
     "scenario",
-    ["-_A: write x", "- A:_write x", "- A: write_x", "- A: write x_", "events:\n__- A: write x"],
+    ["-_A: write x", "- A:_write x", "- A: write_x", "- A: write x_", "events:\n__- A: write x"]
+    + ["- A: write x\n-_B: write x", "- A:\n__- write x", "- A: write x\n_\n- B: write x"],
 )
 def test_a_no_break_space_in_a_scenario_is_named(scenario: str) -> None:
     result = run(SNARL, "analyze", "-", stdin=scenario.replace("_", "\xa0"))
-    assert result.returncode == 2
-    assert f"line {len(scenario.splitlines())}: a no-break space" in result.stderr
+    assert result.returncode == 2 and "no-break spaces" in result.stderr
+
+
+def test_free_text_may_have_no_break_spaces() -> None:
+    assert "write x" in output_of("dump", "-", stdin="about: 1\xa0ms\nevents:\n- A: write x # \xa0")
 
 
 def test_a_no_break_space_in_std_is_a_space() -> None:

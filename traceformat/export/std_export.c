@@ -43,8 +43,9 @@ struct std_writer {
     bool lost[LOSS_COUNT];
     struct map first_readers; /* 1 + an index of `readers`, by lock */
     VECTOR(struct reader_link) readers;
-    struct map is_reader; /* by lock and thread */
-    struct map holds;     /* likewise: twice the depth, plus 1 for reading */
+    struct map is_reader;                /* by lock and thread */
+    struct map holds;                    /* likewise: twice the depth, plus 1 for reading */
+    VECTOR(struct trace_event) requests; /* by thread: the unanswered one to write, or zeros */
     struct text line, operand;
 };
 
@@ -130,22 +131,32 @@ static void put_lock(struct std_writer *writer, const struct trace_event *event,
         put_reader_lock(writer, event, operation, writer->readers.items[link - 1].thread);
 }
 
-/* A thread waits for one lock at a time, so a writer asks for that of one present reader. */
 static void put_request(struct std_writer *writer, const struct trace_event *event) {
     if (event->flags & TRACE_SHARED) {
         put_reader_lock(writer, event, "req", event->thread);
         return;
     }
-    for (size_t link = map_get(&writer->first_readers, event->object); link != 0;
+    set_operand(writer, "", event);
+    put(writer, event->thread, "req", event->site);
+    *vector_slot(&writer->requests, event->thread) = *event;
+}
+
+static void end_request(struct std_writer *writer, uint64_t thread) {
+    if (thread < writer->requests.count)
+        writer->requests.items[thread] = (struct trace_event){0};
+}
+
+/* A writer that still waits at the end is shown waiting for one of the readers that are left. */
+static void put_last_request(struct std_writer *writer, const struct trace_event *request) {
+    for (size_t link = map_get(&writer->first_readers, request->object); link != 0;
          link = writer->readers.items[link - 1].next) {
         uint32_t reader = writer->readers.items[link - 1].thread;
-        if (map_get(&writer->holds, hash_combine(event->object, reader)) & 1) {
-            put_reader_lock(writer, event, "req", reader);
+        if (reader != request->thread &&
+            map_get(&writer->holds, hash_combine(request->object, reader)) & 1) {
+            put_reader_lock(writer, request, "req", reader);
             return;
         }
     }
-    set_operand(writer, "", event);
-    put(writer, event->thread, "req", event->site);
 }
 
 static void put_acquire(struct std_writer *writer, const struct trace_event *event) {
@@ -183,6 +194,11 @@ static void put_ordering(struct std_writer *writer, const struct trace_event *ev
 }
 
 static void put_event(struct std_writer *writer, const struct trace_event *event) {
+    if (event->kind == TRACE_ACQUIRE || event->kind == TRACE_LOCK_FAILED ||
+        event->kind == TRACE_THREAD_END)
+        end_request(writer, event->thread);
+    else if (event->kind == TRACE_JOIN)
+        end_request(writer, event->object);
     switch (event->kind) {
     case TRACE_READ:
     case TRACE_WRITE:
@@ -250,6 +266,9 @@ bool export_std(struct trace_export *export, struct error *error) {
     };
     bool good = export_pass(export, note_batch, &writer, error) &&
                 export_pass(export, put_batch, &writer, error);
+    vector_each (request, &writer.requests)
+        if (good && request->kind == TRACE_REQUEST)
+            put_last_request(&writer, request);
     if (good && writer.line.count == 0)
         good = error_set(error, "%s: the trace has no events that STD can express", export->name);
     writer.lost[LOSS_SOURCES] = writer.names.numbered_sources;
@@ -261,6 +280,7 @@ bool export_std(struct trace_export *export, struct error *error) {
     vector_free(&writer.readers);
     map_free(&writer.is_reader);
     map_free(&writer.holds);
+    vector_free(&writer.requests);
     text_free(&writer.line);
     text_free(&writer.operand);
     return good;

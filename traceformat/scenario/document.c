@@ -30,6 +30,7 @@ static int read_bytes(void *data, unsigned char *buffer, size_t room, size_t *co
     *count = room < input_available(input) ? room : input_available(input);
     memcpy(buffer, input->next, *count);
     input->next += *count;
+    document->has_no_break_space |= memmem(buffer, *count, NO_BREAK_SPACE, 2) != NULL;
     return 1;
 }
 
@@ -44,6 +45,11 @@ void document_free(struct document *document) {
     yaml_parser_delete(&document->parser);
 }
 
+/* They look like spaces and are none to YAML, so they can be behind any error. */
+static const char *hint(const struct document *document) {
+    return document->has_no_break_space ? " (the text has no-break spaces)" : "";
+}
+
 static bool describe_problem(const struct document *document) {
     const yaml_parser_t *parser = &document->parser;
     const char *name = document->input->name;
@@ -54,9 +60,9 @@ static bool describe_problem(const struct document *document) {
         return error_set(document->error, "%s: byte %zu: not UTF-8 text: %s", name,
                          parser->problem_offset, problem);
     bool at_tab = parser->error == YAML_SCANNER_ERROR && *parser->buffer.pointer == '\t';
-    return error_set(document->error, "%s: line %zu: not valid YAML: %s", name,
+    return error_set(document->error, "%s: line %zu: not valid YAML: %s%s", name,
                      parser->problem_mark.line + 1,
-                     at_tab ? "a tab, where only spaces are allowed" : problem);
+                     at_tab ? "a tab, where only spaces are allowed" : problem, hint(document));
 }
 
 bool document_advance(struct document *document) {
@@ -66,21 +72,11 @@ bool document_advance(struct document *document) {
         return describe_problem(document);
     if (document_at(document, YAML_ALIAS_EVENT))
         return document_fail(document, "scenarios have no aliases; write it out, or quote the '*'");
-    if (document_at(document, YAML_SCALAR_EVENT) &&
-        strstr(document_scalar(document).start, NO_BREAK_SPACE) != NULL)
-        return document_fail(
-            document, "a no-break space; use a plain one, or write \\xc2\\xa0 in a quoted name");
     return check_progress(document);
 }
 
 bool document_expect(struct document *document, yaml_event_type_t type, const char *what) {
-    if (document_at(document, type))
-        return true;
-    document_fail(document, "expected %s", what);
-    /* The cause of a missing value may be in the next line, such as no-break spaces before it. */
-    if (document_at(document, YAML_SCALAR_EVENT) && document_scalar(document).length == 0)
-        document_advance(document);
-    return false;
+    return document_at(document, type) || document_fail(document, "expected %s", what);
 }
 
 struct slice document_scalar(const struct document *document) {
@@ -97,8 +93,8 @@ bool document_fail(const struct document *document, const char *format, ...) {
     va_start(arguments, format);
     text_vprintf(&message, format, arguments);
     va_end(arguments);
-    error_format(document->error, "%s: line %" PRIu32 ": %s", document->input->name,
-                 document_line(document), text_string(&message));
+    error_format(document->error, "%s: line %" PRIu32 ": %s%s", document->input->name,
+                 document_line(document), text_string(&message), hint(document));
     text_free(&message);
     return false;
 }
