@@ -2,10 +2,10 @@
  * one. An entry whose size is 0 is free. */
 #include "recorder/shim/modules.h"
 
+#include "recorder/shim/loader.h"
 #include "recorder/shim/process.h"
 #include "recorder/shim/thread.h"
 
-#include <link.h>
 #include <string.h>
 #include <unwind.h>
 
@@ -80,42 +80,6 @@ static struct span span_of(const struct dl_phdr_info *info) {
     return (struct span){info->dlpi_addr + start, end > start ? end - start : 0};
 }
 
-/* The table that a dynamic tag points to, or NULL. The loader relocates only some of these. */
-static const void *dynamic_table(const struct dl_phdr_info *info, ElfW(Sxword) tag) {
-    for (size_t i = 0; i < info->dlpi_phnum; i++) {
-        if (info->dlpi_phdr[i].p_type != PT_DYNAMIC)
-            continue;
-        const ElfW(Dyn) *entry = (const void *)(info->dlpi_addr + info->dlpi_phdr[i].p_vaddr);
-        for (; entry->d_tag != DT_NULL; entry++) {
-            uintptr_t address = entry->d_un.d_ptr;
-            if (entry->d_tag == tag)
-                return (const void *)(address < info->dlpi_addr ? address + info->dlpi_addr
-                                                                : address);
-        }
-    }
-    return NULL;
-}
-
-static bool imports_hooks(const struct dl_phdr_info *info) {
-    const ElfW(Sym) *symbols = dynamic_table(info, DT_SYMTAB);
-    const char *names = dynamic_table(info, DT_STRTAB);
-    const uint32_t *hash = dynamic_table(info, DT_GNU_HASH);
-    if (hash == NULL)
-        hash = dynamic_table(info, DT_HASH);
-    if (symbols == NULL || names == NULL || hash == NULL)
-        return false;
-    /* In either kind of hash table, the imports lie below the index in the second word. With an
-     * empty GNU table that word says nothing, and the names follow the symbols. */
-    size_t count = hash[1];
-    if (count <= 1 && (const void *)names > (const void *)symbols)
-        count = (size_t)(names - (const char *)symbols) / sizeof *symbols;
-    for (size_t i = 1; i < count; i++)
-        if (symbols[i].st_shndx == SHN_UNDEF &&
-            strcmp(names + symbols[i].st_name, "__tsan_init") == 0)
-            return true;
-    return false;
-}
-
 static void add_instrumented(struct span span) {
     uint32_t place = 0;
     while (place < instrumented_module_count && instrumented[place].size != 0)
@@ -169,7 +133,7 @@ static int add_if_new(struct dl_phdr_info *info, size_t size, void *argument) {
         own_path = info->dlpi_name;
     if (span_contains(&span, (uintptr_t)_Unwind_Backtrace))
         span_publish(&unwinder, span);
-    if (imports_hooks(info)) {
+    if (module_imports(info, "__tsan_init")) {
         add_instrumented(span);
         scan->found_instrumented = true;
     }
@@ -213,7 +177,7 @@ static int scan_under_lock(struct dl_phdr_info *info, size_t size, void *argumen
 void modules_scan(struct log *log) {
     struct suspension suspension = thread_suspend();
     struct scan scan = {.log = log};
-    dl_iterate_phdr(scan_under_lock, &scan);
+    loader_list_modules(scan_under_lock, &scan);
     thread_resume(&suspension);
     /* Lets the collector open the file, which a test may delete as soon as it has run. */
     if (scan.found_instrumented)

@@ -1,6 +1,7 @@
 #include "recorder/shim/process.h"
 
 #include "recorder/shim/events.h"
+#include "recorder/shim/loader.h"
 #include "support/hash.h"
 
 #include <fcntl.h>
@@ -58,11 +59,12 @@ void process_log_path(struct log *log, const char *path) {
  * trace, although its pid is not known yet. */
 static void before_fork(void) {
     struct thread *thread = thread_self();
-    if (thread == NULL)
-        return;
-    shim_thread_id child = session_new_thread_id();
-    thread_event(thread, RECORD_FORKING, 0, child, 0, 0);
-    thread->child = child;
+    if (thread != NULL) {
+        shim_thread_id child = session_new_thread_id();
+        thread_event(thread, RECORD_FORKING, 0, child, 0, 0);
+        thread->child = child;
+    }
+    loader_before_fork();
 }
 
 static void tell_pid(shim_thread_id child, pid_t pid) {
@@ -90,7 +92,7 @@ static pid_t after_fork(pid_t pid) {
 }
 
 void process_watch_forks(void) {
-    REAL(__register_atfork)(before_fork, NULL, in_child, NULL);
+    REAL(__register_atfork)(before_fork, loader_after_fork_in_parent, in_child, NULL);
 }
 
 /* This is pthread_atfork(). The shim's handlers must be the first, to run nearest to the fork. */
@@ -110,9 +112,15 @@ EXPORT pid_t _Fork(void) {
     pid_t pid = REAL(_Fork)();
     if (pid == 0)
         in_child();
+    else
+        loader_after_fork_in_parent();
     return after_fork(pid);
 }
 #endif
+
+bool shim_in_child_of_vfork(void) {
+    return process.pid != 0 && process.pid != KERNEL(getpid, 0);
+}
 
 void shim_before_exec(const char *file) {
     struct thread *thread = thread_self();

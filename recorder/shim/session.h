@@ -24,9 +24,11 @@ extern struct process {
     _Alignas(PAGE_BYTES) uint32_t stripes[ATOMIC_STRIPES]; /* see atomics.c */
     uint32_t id;                                           /* 0 until it is announced */
     uint32_t pid;
-    uint32_t starting_threads;          /* created, but not yet running */
-    uint32_t wide_filters;              /* see log.c */
-    struct thread *threads[RING_LIMIT]; /* by ring, kept for the ring's next thread */
+    uint32_t starting_threads;                 /* created, but not yet running */
+    uint32_t listing_threads, forking_threads; /* see loader.c */
+    uint32_t is_loading;                       /* see loading.c */
+    uint32_t wide_filters;                     /* see log.c */
+    struct thread *threads[RING_LIMIT];        /* by ring, kept for the ring's next thread */
 } process;
 
 /* Whether there is a collector that still reads. */

@@ -52,6 +52,9 @@ struct shim_real {
     })
 void *shim_resolve(struct shim_real *real) __attribute__((cold));
 
+/* Such a child shares the shim's memory with its parent, but has descriptors of its own. */
+bool shim_in_child_of_vfork(void);
+
 /* Whether this thread's events are being recorded. */
 bool shim_recording(void);
 

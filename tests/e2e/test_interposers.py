@@ -94,3 +94,29 @@ def test_an_early_constructor_may_probe(then: str, instrument: bool, tmp_path: P
     program = build(HERE / "binary_number.c", tmp_path, *linked, instrument=instrument)
     assert run(program, then).returncode == 0
     record(program, then)
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+@pytest.mark.parametrize("name", ["register_frame.c", "loader_message.cpp", "fork_beside_loader.c"])
+def test_the_loader_and_the_unwinder_still_work(
+    name: str, instrument: bool, tmp_path: Path
+) -> None:
+    program = build(HERE / name, tmp_path, instrument=instrument)
+    assert run(program).returncode == 0
+    assert kinds(record(program)) == []
+
+
+@pytest.mark.parametrize("instrument", [True, False])
+def test_a_constructor_may_wait_for_a_cxx_thread(instrument: bool, tmp_path: Path) -> None:
+    flags = ("-shared", "-fPIC")
+    library = build(HERE / "threaded_plugin.cpp", tmp_path, *flags, instrument=instrument)
+    host = build(HERE / "plugin_host.c", tmp_path, instrument=False)
+    assert kinds(record(host, library, "plugin_read", 1)) == []
+
+
+def test_constructors_and_destructors_take_turns(tmp_path: Path) -> None:
+    one = build(HERE / "registered_plugin.c", tmp_path, "-shared", "-fPIC")
+    other = shutil.copy(one, tmp_path / "other.so")
+    host = build(HERE / "registry_host.c", tmp_path, "-rdynamic")
+    for second in (one, other):
+        assert kinds(record(host, one, second)) == []

@@ -1,8 +1,7 @@
 #include "recorder/shim/annotations/workers.h"
 
+#include "recorder/shim/loader.h"
 #include "recorder/shim/thread.h"
-
-#include <link.h>
 
 /* No stack is taken to be in use further down than this. */
 enum { DEEPEST_STACK = 64 << 20 };
@@ -23,7 +22,7 @@ static int exempt_thread_locals(struct dl_phdr_info *module, size_t size, void *
 
 static void meet_worker(void) {
     worker.known = true;
-    dl_iterate_phdr(exempt_thread_locals, NULL);
+    loader_list_modules(exempt_thread_locals, NULL);
     worker.stack = thread_find_stack();
     if (worker.stack.end - worker.stack.start > DEEPEST_STACK)
         worker.stack.start = worker.stack.end - DEEPEST_STACK;

@@ -28,7 +28,7 @@ static struct remembered *entry_of(int descriptor) {
 
 static void remember(int descriptor, uint64_t inode, uint64_t key) {
     struct remembered *entry = entry_of(descriptor);
-    if (entry == NULL)
+    if (entry == NULL || shim_in_child_of_vfork())
         return;
     entry->key = key;
     entry->epoll_key = 0;

@@ -39,7 +39,7 @@ void descriptor_use(int descriptor, uintptr_t caller) {
 void descriptor_close(int descriptor, uintptr_t caller) {
     if (!is_tracked(descriptor))
         return;
-    if (shim_instrumented(caller))
+    if (shim_instrumented(caller) && !shim_in_child_of_vfork())
         shim_write(stand_in_of(descriptor, caller), 1, caller);
     known_open[descriptor] = false;
 }

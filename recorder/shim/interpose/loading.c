@@ -1,21 +1,21 @@
-/* dlopen and dlclose. The loader's lock orders a library's constructors before every thread that
- * opens it, and every thread that closes it before its destructors. */
+/* dlopen and dlclose. The loader's lock puts these calls, with the constructors and destructors
+ * that they run, in one order. That lock cannot be seen, so the calls take turns here first. */
 #include "recorder/shim/interpose/edges.h"
-#include "recorder/shim/kernel.h"
+#include "recorder/shim/loader.h"
+#include "recorder/shim/session.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
-#include <link.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { PAUSE_NANOSECONDS = 100000, MOST_PAUSES = 500 };
+#define LOADER_EDGE ((uintptr_t)&process.is_loading)
 
-static atomic_int opening; /* calls under way. Its address is the edge */
-static __thread int opening_here;
+enum { PAUSE_MICROSECONDS = 10000, MOST_PAUSES = 100 };
+
+static __thread int depth; /* of calls within constructors and destructors */
 
 struct search {
     const char *file;
@@ -76,30 +76,46 @@ __attribute__((noinline)) static bool depends_on_caller(const char *file, uintpt
     int saved = errno;
     struct search search = {file, caller, strchr(file, '$') != NULL};
     if (!search.depends_on_caller)
-        dl_iterate_phdr(examine_module, &search);
+        loader_list_modules(examine_module, &search);
     errno = saved;
     return search.depends_on_caller;
 }
 
-/* The thread that ran the constructors may have let go of the loader's lock, and not yet logged. */
-static void await_other_openers(void) {
-    struct timespec pause = {.tv_nsec = PAUSE_NANOSECONDS};
-    for (int i = 0; i < MOST_PAUSES && opening_here == 0 && opening > 0; i++)
-        KERNEL(nanosleep, &pause, NULL);
+/* It gives up after a second: this thread may have entered the loader unseen, and so hold the lock
+ * that the one with the turn waits for. */
+static bool take_turn(void) {
+    for (int pauses = 0; pauses < MOST_PAUSES; pauses++) {
+        if (__atomic_exchange_n(&process.is_loading, true, __ATOMIC_ACQUIRE) == false)
+            return true;
+        futex_wait(&process.is_loading, true, PAUSE_MICROSECONDS);
+    }
+    return false;
+}
+
+/* Returns whether the thread has the turn. */
+static bool begin_call(uintptr_t caller) {
+    bool has_turn = depth++ > 0 || take_turn();
+    edge_wait(LOADER_EDGE, caller);
+    return has_turn;
+}
+
+static void end_call(bool has_turn, uintptr_t caller) {
+    if (!has_turn) {
+        take_turn(); /* a slow constructor is over now, but its thread may have yet to say so */
+        edge_wait(LOADER_EDGE, caller);
+    }
+    shim_modules_changed();
+    edge_signal(LOADER_EDGE, caller);
+    if (--depth > 0)
+        return;
+    __atomic_store_n(&process.is_loading, false, __ATOMIC_RELEASE);
+    futex_wake(&process.is_loading);
 }
 
 __attribute__((noinline)) static void *open_and_log(const char *file, int mode, uintptr_t caller) {
-    opening++;
-    opening_here++;
+    bool has_turn = begin_call(caller);
     void *handle = REAL(dlopen)(file, mode);
-    shim_modules_changed();
-    edge_signal((uintptr_t)&opening, caller);
-    opening_here--;
-    opening--;
-    if (handle != NULL) {
-        await_other_openers();
-        edge_wait((uintptr_t)&opening, caller);
-    }
+    end_call(has_turn, caller);
     return handle;
 }
 
@@ -109,16 +125,17 @@ EXPORT void *dlopen(const char *file, int mode) {
     if (file != NULL && shim_recording()) {
         if (!depends_on_caller(file, CALLER))
             return open_and_log(file, mode, CALLER);
-        edge_wait((uintptr_t)&opening, CALLER);
+        edge_wait(LOADER_EDGE, CALLER);
     }
     return REAL(dlopen)(file, mode);
 }
 
 EXPORT int dlclose(void *handle) {
+    if (!shim_recording())
+        return REAL(dlclose)(handle);
     shim_modules_changed();
-    edge_signal((uintptr_t)&opening, CALLER);
-    edge_wait((uintptr_t)&opening, CALLER);
+    bool has_turn = begin_call(CALLER);
     int result = REAL(dlclose)(handle);
-    shim_modules_changed();
+    end_call(has_turn, CALLER);
     return result;
 }

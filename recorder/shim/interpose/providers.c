@@ -1,13 +1,14 @@
 #include "recorder/shim/interpose/providers.h"
 
+#include "recorder/shim/loader.h"
 #include "recorder/shim/shim.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
-#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The path is copied, because nothing may be opened while the modules are being listed. */
 struct module_query {
@@ -62,12 +63,12 @@ static void *open_definer(const char *path, const char *name) {
 static struct provider find_local_provider(const char *name, uintptr_t user) {
     struct provider provider = {0};
     struct module_query query = {.address = user};
-    if (dl_iterate_phdr(match_module, &query))
+    if (loader_list_modules(match_module, &query))
         provider = (struct provider){open_definer(query.path, name), query.start, query.end};
     for (size_t skip = 0; provider.handle == NULL; skip++) {
         query.address = 0;
         query.skip = skip;
-        if (!dl_iterate_phdr(match_module, &query)) {
+        if (!loader_list_modules(match_module, &query)) {
             fprintf(stderr, "snarl: the program calls %s, which no library defines\n", name);
             abort();
         }
@@ -87,4 +88,27 @@ struct provider find_provider(const char *name, uintptr_t user) {
 
 void *provider_function(const struct provider *provider, const char *name) {
     return look_up(provider->handle, name);
+}
+
+struct function_query {
+    const char *name;
+    void *function;
+};
+
+static int search_cxx_library(struct dl_phdr_info *module, size_t size, void *argument) {
+    (void)size;
+    struct function_query *query = argument;
+    if (strncmp(basename(module->dlpi_name), "libstdc++", strlen("libstdc++")) == 0)
+        query->function = module_function(module, query->name);
+    return query->function != NULL;
+}
+
+/* The loader never unloads libstdc++, which has unique symbols. A copy that is linked into another
+ * library has to be opened to keep it there. */
+void *find_cxx_function(const char *name, uintptr_t user) {
+    struct function_query query = {name, NULL};
+    if (loader_list_modules(search_cxx_library, &query))
+        return query.function;
+    struct provider provider = find_provider(name, user);
+    return provider_function(&provider, name);
 }

@@ -18,12 +18,13 @@ struct provider find_provider(const char *name, uintptr_t user);
 /* NULL if it has none. */
 void *provider_function(const struct provider *provider, const char *name);
 
-/* For a function of which any copy will do. It is looked up once, into `cached`. */
+void *find_cxx_function(const char *name, uintptr_t user);
+
+/* For a function of libstdc++, of which any copy will do. It is looked up once, into `cached`. */
 static inline void *provided_function(void **cached, const char *name, uintptr_t user) {
     void *function = __atomic_load_n(cached, __ATOMIC_RELAXED);
     if (function == NULL) {
-        struct provider provider = find_provider(name, user);
-        function = provider_function(&provider, name);
+        function = find_cxx_function(name, user);
         __atomic_store_n(cached, function, __ATOMIC_RELAXED);
     }
     return function;

@@ -1,8 +1,8 @@
 /* Finds the plan's places among the modules of this process. */
+#include "recorder/shim/loader.h"
 #include "recorder/shim/modules.h"
 #include "recorder/shim/steering/internal.h"
 
-#include <link.h>
 #include <string.h>
 
 enum { BUILD_ID_LIMIT = 64 };
@@ -61,7 +61,7 @@ static int place_in_module(struct dl_phdr_info *info, size_t size, void *unused)
 }
 
 static void find_places(void) {
-    dl_iterate_phdr(place_in_module, NULL);
+    loader_list_modules(place_in_module, NULL);
     for (size_t i = 0; i < plan.seat_count; i++)
         if (addresses[plan.seats[i].place] == 0)
             return;

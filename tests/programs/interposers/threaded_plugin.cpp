@@ -1,0 +1,20 @@
+/* Its constructor waits for a thread that is the first to use a map and a future. */
+#include <future>
+#include <map>
+#include <thread>
+#include <unistd.h>
+
+static std::map<int, int> table;
+
+static const bool filled = [] {
+    std::promise<int> promise;
+    std::thread filler([future = promise.get_future()]() mutable { table[1] = future.get(); });
+    usleep(20000);
+    promise.set_value(1);
+    filler.join();
+    return true;
+}();
+
+extern "C" int plugin_read() {
+    return filled && table.at(1) == 1;
+}
