@@ -39,7 +39,9 @@ static void describe_plain_modules(struct analysis *analysis, const struct trace
     if (count > MODULES_NAMED)
         text_printf(&names, " and %zu more", count - MODULES_NAMED);
     if (count > 0)
-        analysis_limit(analysis, "Races were not checked in code built without snarl-cc: %s.",
+        analysis_limit(analysis,
+                       "Races were not checked in code built without snarl-cc: %s. If it orders "
+                       "threads with atomics or futexes of its own, a race can be false.",
                        text_string(&names));
     text_free(&names);
     deallocate(seen);

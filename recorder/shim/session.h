@@ -26,7 +26,7 @@ extern struct process {
     uint32_t pid;
     uint32_t starting_threads;                 /* created, but not yet running */
     uint32_t listing_threads, forking_threads; /* see loader.c */
-    uint32_t is_loading;                       /* see loading.c */
+    uint32_t loader_turn;                      /* see loading.c */
     uint32_t wide_filters;                     /* see log.c */
     struct thread *threads[RING_LIMIT];        /* by ring, kept for the ring's next thread */
 } process;

@@ -120,3 +120,22 @@ def test_constructors_and_destructors_take_turns(tmp_path: Path) -> None:
     host = build(HERE / "registry_host.c", tmp_path, "-rdynamic")
     for second in (one, other):
         assert kinds(record(host, one, second)) == []
+
+
+def test_a_crowd_behind_a_slow_constructor_stays_in_order(tmp_path: Path) -> None:
+    plugins = [
+        build(HERE / "plugin.c", tmp_path, "-shared", "-fPIC", f"-DMICROSECONDS={time}").rename(
+            tmp_path / f"{time}.so"
+        )
+        for time in (1200000, 200)
+    ]
+    assert kinds(record(build(HERE / "plugin_crowd.c", tmp_path), *plugins)) == []
+
+
+def test_libcxx_orders_what_it_should_and_no_more(tmp_path: Path) -> None:
+    flags = ("-std=c++20", "-stdlib=libc++")
+    program = build(HERE / "libcxx_orders.cpp", tmp_path, *flags, compiler="clang")
+    assert run(program).returncode == 0
+    assert kinds(record(program)) == []
+    titles = sorted(finding["title"] for finding in proven(analyze(record(program, "late"))))
+    assert titles == [f"data race on `by_{way}`" for way in ("barrier", "once", "weak_pointer")]

@@ -11,9 +11,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#define LOADER_EDGE ((uintptr_t)&process.is_loading)
+#define LOADER_EDGE ((uintptr_t)&process.loader_turn)
 
-enum { PAUSE_MICROSECONDS = 10000, MOST_PAUSES = 100 };
+enum { PAUSE_MICROSECONDS = 10000, MOST_PAUSES = 20 };
 
 static __thread int depth; /* of calls within constructors and destructors */
 
@@ -81,41 +81,46 @@ __attribute__((noinline)) static bool depends_on_caller(const char *file, uintpt
     return search.depends_on_caller;
 }
 
-/* It gives up after a second: this thread may have entered the loader unseen, and so hold the lock
- * that the one with the turn waits for. */
+/* A turn's number is odd while it lasts. This thread may have entered the loader unseen, and so
+ * hold the lock that the one with the turn waits for. dladdr() takes that lock: it outwaits any
+ * other thread's constructor, and a turn that still does not end is given up on. */
 static bool take_turn(void) {
+    uint32_t awaited = 0;
     for (int pauses = 0; pauses < MOST_PAUSES; pauses++) {
-        if (__atomic_exchange_n(&process.is_loading, true, __ATOMIC_ACQUIRE) == false)
+        uint32_t turn = __atomic_fetch_or(&process.loader_turn, 1, __ATOMIC_ACQUIRE);
+        if (turn % 2 == 0)
             return true;
-        futex_wait(&process.is_loading, true, PAUSE_MICROSECONDS);
+        pauses = turn == awaited ? pauses : 0;
+        awaited = turn;
+        dladdr((void *)take_turn, &(Dl_info){0});
+        futex_wait(&process.loader_turn, turn, PAUSE_MICROSECONDS);
     }
     return false;
 }
 
-/* Returns whether the thread has the turn. */
+/* Returns whether this call took a turn. */
 static bool begin_call(uintptr_t caller) {
-    bool has_turn = depth++ > 0 || take_turn();
+    bool took_turn = depth++ == 0 && take_turn();
     edge_wait(LOADER_EDGE, caller);
-    return has_turn;
+    return took_turn;
 }
 
-static void end_call(bool has_turn, uintptr_t caller) {
-    if (!has_turn) {
-        take_turn(); /* a slow constructor is over now, but its thread may have yet to say so */
-        edge_wait(LOADER_EDGE, caller);
-    }
-    shim_modules_changed();
+static void end_call(bool took_turn, uintptr_t caller) {
     edge_signal(LOADER_EDGE, caller);
-    if (--depth > 0)
-        return;
-    __atomic_store_n(&process.is_loading, false, __ATOMIC_RELEASE);
-    futex_wake(&process.is_loading);
+    shim_modules_changed();
+    edge_wait(LOADER_EDGE, caller); /* for a call that went ahead without a turn */
+    depth--;
+    /* A constructor may have forked, and in the child no turn is under way. */
+    if (took_turn && __atomic_load_n(&process.loader_turn, __ATOMIC_RELAXED) % 2 == 1) {
+        __atomic_fetch_add(&process.loader_turn, 1, __ATOMIC_RELEASE);
+        futex_wake(&process.loader_turn);
+    }
 }
 
 __attribute__((noinline)) static void *open_and_log(const char *file, int mode, uintptr_t caller) {
-    bool has_turn = begin_call(caller);
+    bool took_turn = begin_call(caller);
     void *handle = REAL(dlopen)(file, mode);
-    end_call(has_turn, caller);
+    end_call(took_turn, caller);
     return handle;
 }
 
@@ -134,8 +139,8 @@ EXPORT int dlclose(void *handle) {
     if (!shim_recording())
         return REAL(dlclose)(handle);
     shim_modules_changed();
-    bool has_turn = begin_call(CALLER);
+    bool took_turn = begin_call(CALLER);
     int result = REAL(dlclose)(handle);
-    end_call(has_turn, CALLER);
+    end_call(took_turn, CALLER);
     return result;
 }

@@ -91,22 +91,21 @@ void *provider_function(const struct provider *provider, const char *name) {
 }
 
 struct function_query {
-    const char *name;
+    const char *library, *name;
     void *function;
 };
 
 static int search_cxx_library(struct dl_phdr_info *module, size_t size, void *argument) {
     (void)size;
     struct function_query *query = argument;
-    if (strncmp(basename(module->dlpi_name), "libstdc++", strlen("libstdc++")) == 0)
+    if (strncmp(basename(module->dlpi_name), query->library, strlen(query->library)) == 0)
         query->function = module_function(module, query->name);
     return query->function != NULL;
 }
 
-/* The loader never unloads libstdc++, which has unique symbols. A copy that is linked into another
- * library has to be opened to keep it there. */
-void *find_cxx_function(const char *name, uintptr_t user) {
-    struct function_query query = {name, NULL};
+/* A copy that is linked into some other library has to be opened, to keep it loaded. */
+void *find_cxx_function(const char *library, const char *name, uintptr_t user) {
+    struct function_query query = {library, name, NULL};
     if (loader_list_modules(search_cxx_library, &query))
         return query.function;
     struct provider provider = find_provider(name, user);

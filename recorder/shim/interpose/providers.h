@@ -18,13 +18,15 @@ struct provider find_provider(const char *name, uintptr_t user);
 /* NULL if it has none. */
 void *provider_function(const struct provider *provider, const char *name);
 
-void *find_cxx_function(const char *name, uintptr_t user);
+/* For a function of which any copy will do. It holds while `library` is loaded. */
+void *find_cxx_function(const char *library, const char *name, uintptr_t user);
 
-/* For a function of libstdc++, of which any copy will do. It is looked up once, into `cached`. */
+/* The same for libstdc++, looked up once into `cached`: the loader never unloads a library with
+ * unique symbols. */
 static inline void *provided_function(void **cached, const char *name, uintptr_t user) {
     void *function = __atomic_load_n(cached, __ATOMIC_RELAXED);
     if (function == NULL) {
-        function = find_cxx_function(name, user);
+        function = find_cxx_function("libstdc++", name, user);
         __atomic_store_n(cached, function, __ATOMIC_RELAXED);
     }
     return function;

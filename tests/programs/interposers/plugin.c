@@ -1,10 +1,14 @@
 /* Its constructor sets what all threads read. */
 #include <unistd.h>
 
+#ifndef MICROSECONDS
+#define MICROSECONDS 100000
+#endif
+
 static volatile int setting, calls;
 
 __attribute__((constructor)) static void set_up(void) {
-    usleep(100000);
+    usleep(MICROSECONDS);
     setting = 7;
 }
 
