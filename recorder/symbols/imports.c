@@ -9,12 +9,16 @@ static const struct {
     const char *const *patterns;
 } known_functions[] = {
     {STEP_NONE, (const char *const[]){"__tsan_*", NULL}},
-    {STEP_UNLOCK, (const char *const[]){"pthread_*_unlock", "mtx_unlock", "omp_unset_*lock",
-                                        "GOMP_critical*_end", "__kmpc_end_critical", NULL}},
+    {STEP_UNLOCK,
+     (const char *const[]){"pthread_*_unlock", "mtx_unlock", "omp_unset_*lock",
+                           "GOMP_critical*_end", "__kmpc_end_critical", "_ZNSt3__15mutex6unlockEv",
+                           "_ZNSt3__115recursive_mutex6unlockEv", NULL}},
     {STEP_LOCK,
      (const char *const[]){"pthread_mutex_*lock", "pthread_rwlock_*lock", "pthread_spin_*lock",
                            "mtx_*lock", "omp_set_*lock", "omp_test_*lock", "GOMP_critical*_start",
-                           "__kmpc_critical*", NULL}},
+                           "__kmpc_critical*", "_ZNSt3__15mutex4lockEv",
+                           "_ZNSt3__115recursive_mutex4lockEv", "_ZNSt3__15mutex8try_lockEv",
+                           "_ZNSt3__115recursive_mutex8try_lockEv", NULL}},
     /* The C library's containers. */
     {STEP_UNSEEN, (const char *const[]){"tsearch", "tfind", "tdelete", "twalk*", "hsearch*",
                                         "lsearch", "insque", "remque", "setenv", "unsetenv",
@@ -23,6 +27,9 @@ static const struct {
     {STEP_UNSEEN,
      (const char *const[]){"access", "stat", "stat64", "readdir*", "fread*", "fget[cs]*", "getc",
                            "getc_unlocked", "getline", "*getdelim", "*fscanf", "ftell*", NULL}},
+    /* libc++ has most of std::string in its library. */
+    {STEP_UNSEEN,
+     (const char *const[]){"_ZNSt3__112basic_string*", "_ZNKSt3__112basic_string*", NULL}},
     {STEP_STOP,
      (const char *const[]){"abort", "exit", "_exit", "err", "errx", "pthread_exit", "__assert_fail",
                            "__stack_chk_fail", "_Unwind_Resume", "__cxa_throw", "__cxa_rethrow",

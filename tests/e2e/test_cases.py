@@ -14,6 +14,7 @@ from harness import ROOT, SNARL, build, proven, run
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"posix", "runtime", "openmp"}
 UNMODIFIED = {"locks"}
+BEYOND_LIBCXX = {"atomic-shared-ptr.cpp"}
 # The cases mostly sleep, but many more at once would upset the schedules that they sleep for.
 AT_ONCE = 3
 
@@ -23,10 +24,11 @@ class Case:
     source: Path
     compiler: str = "gcc"
     instrument: bool = True
+    libcxx: bool = False
 
     def __str__(self) -> str:
         how = self.compiler if self.instrument else "unmodified"
-        return f"{self.source.relative_to(CASES)}-{how}"
+        return f"{self.source.relative_to(CASES)}-{how}{'-libc++' * self.libcxx}"
 
 
 def all_cases() -> Iterator[Case]:
@@ -34,6 +36,8 @@ def all_cases() -> Iterator[Case]:
         yield Case(source)
         if source.parent.name in WITH_CLANG:
             yield Case(source, compiler="clang")
+            if source.suffix == ".cpp" and source.name not in BEYOND_LIBCXX:
+                yield Case(source, compiler="clang", libcxx=True)
         if source.parent.name in UNMODIFIED:
             yield Case(source, instrument=False)
 
@@ -60,6 +64,7 @@ def check_run(case: Case, program: Path, verdict: str, env: dict[str, str]) -> N
 def check(case: Case, folder: Path) -> None:
     flags = ["-fopenmp", "-latomic"] if case.source.parent.name == "openmp" else []
     flags += ["-std=gnu++20"] if "atomic<std::shared_ptr" in case.source.read_text() else []
+    flags += ["-stdlib=libc++"] if case.libcxx else []
     program = build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
     verdicts = dict(re.findall(r"^/\* (expect|twin): (.*) \*/$", case.source.read_text(), re.M))
     check_run(case, program, verdicts["expect"], {})

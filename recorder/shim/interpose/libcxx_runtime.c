@@ -3,6 +3,7 @@
 #include "recorder/shim/interpose/edges.h"
 #include "recorder/shim/interpose/providers.h"
 #include "recorder/shim/modules.h"
+#include "recorder/shim/pthreads.h"
 #include "recorder/shim/thread.h"
 
 #include <dlfcn.h>
@@ -12,6 +13,37 @@
 uint64_t __tsan_atomic64_fetch_add(volatile uint64_t *, uint64_t value, int order);
 
 typedef void method(void *object);
+
+/* A section that the library opened would count as opaque, and no race be predicted across it. If
+ * locking fails, the library's function is left to fail again and throw. */
+#define MUTEX(name, prefix)                                                                        \
+    EXPORT void name##_lock(pthread_mutex_t *mutex) __asm__(prefix "4lockEv");                     \
+    EXPORT bool name##_try_lock(pthread_mutex_t *mutex) __asm__(prefix "8try_lockEv");             \
+    EXPORT void name##_unlock(pthread_mutex_t *mutex) __asm__(prefix "6unlockEv");                 \
+    void name##_lock(pthread_mutex_t *mutex) {                                                     \
+        if (shim_mutex_lock(mutex, CALLER) != 0)                                                   \
+            ((method *)find_cxx_function("libc++", prefix "4lockEv", CALLER))(mutex);              \
+    }                                                                                              \
+    bool name##_try_lock(pthread_mutex_t *mutex) {                                                 \
+        return shim_mutex_trylock(mutex, CALLER) == 0;                                             \
+    }                                                                                              \
+    void name##_unlock(pthread_mutex_t *mutex) {                                                   \
+        shim_mutex_unlock(mutex, CALLER);                                                          \
+    }
+
+MUTEX(libcxx_mutex, "_ZNSt3__15mutex")
+MUTEX(libcxx_recursive_mutex, "_ZNSt3__115recursive_mutex")
+
+/* As with libstdc++, only an unseen count orders an exception's destructor, so its accesses are
+ * left out. */
+EXPORT void __cxa_decrement_exception_refcount(void *exception) {
+    if (exception == NULL)
+        return;
+    method *real = find_cxx_function("libc++", __func__, CALLER);
+    shim_ignore_begin(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
+    real(exception);
+    shim_ignore_end(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
+}
 
 struct once_call {
     uint64_t *flag;
