@@ -14,7 +14,8 @@ from harness import ROOT, SNARL, build, proven, run
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"posix", "runtime", "openmp"}
 UNMODIFIED = {"locks"}
-BEYOND_LIBCXX = {"atomic-shared-ptr.cpp"}
+# libc++ lacks what the first uses, and the twin of the second races inside its std::string.
+NOT_FOR_LIBCXX, TWIN_NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp", "containers-publish.cpp"
 # The cases mostly sleep, but many more at once would upset the schedules that they sleep for.
 AT_ONCE = 3
 
@@ -36,7 +37,7 @@ def all_cases() -> Iterator[Case]:
         yield Case(source)
         if source.parent.name in WITH_CLANG:
             yield Case(source, compiler="clang")
-            if source.suffix == ".cpp" and source.name not in BEYOND_LIBCXX:
+            if source.suffix == ".cpp" and source.name != NOT_FOR_LIBCXX:
                 yield Case(source, compiler="clang", libcxx=True)
         if source.parent.name in UNMODIFIED:
             yield Case(source, instrument=False)
@@ -68,7 +69,7 @@ def check(case: Case, folder: Path) -> None:
     program = build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
     verdicts = dict(re.findall(r"^/\* (expect|twin): (.*) \*/$", case.source.read_text(), re.M))
     check_run(case, program, verdicts["expect"], {})
-    if "twin" in verdicts:
+    if "twin" in verdicts and not (case.libcxx and case.source.name == TWIN_NOT_FOR_LIBCXX):
         check_run(case, program, verdicts["twin"], {"TWIN": "1"})
 
 
