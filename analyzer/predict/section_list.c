@@ -70,21 +70,34 @@ static void pack(struct section_block *block) {
     block->rows = packed;
 }
 
-void section_list_release(struct section_list *list, const struct event *release) {
-    uint32_t *open = list->open.items;
-    for (size_t i = list->open.count; i-- > 0;) {
-        uint32_t index = open[i], *row = unpacked_row(list, index);
-        if (row[SECTION_LOCK_AND_MODE] >> 2 != release->id)
-            continue;
-        row[SECTION_LENGTH] = release->number - row[SECTION_ACQUIRE];
-        row[SECTION_OUTER_DISTANCE] = i > 0 ? index - open[i - 1] : 0;
-        if (i < --list->open.count)
-            memmove(&open[i], &open[i + 1], (list->open.count - i) * sizeof *open);
-        struct section_block *block = &list->blocks.items[index / SECTIONS_PER_BLOCK];
-        if (++block->ended == SECTIONS_PER_BLOCK)
-            pack(block);
-        return;
+static bool is_open_on(const struct section_list *list, size_t place, uint32_t lock) {
+    return unpacked_row(list, list->open.items[place])[SECTION_LOCK_AND_MODE] >> 2 == lock;
+}
+
+/* Its place among the open ones, or their count. Locks mostly go newest or oldest first. */
+static size_t find_open(const struct section_list *list, uint32_t lock) {
+    for (size_t oldest = 0, end = list->open.count; oldest < end; oldest++) {
+        if (is_open_on(list, --end, lock))
+            return end;
+        if (is_open_on(list, oldest, lock))
+            return oldest;
     }
+    return list->open.count;
+}
+
+void section_list_release(struct section_list *list, const struct event *release) {
+    size_t place = find_open(list, release->id);
+    if (place == list->open.count)
+        return;
+    uint32_t *open = list->open.items;
+    uint32_t index = open[place], *row = unpacked_row(list, index);
+    row[SECTION_LENGTH] = release->number - row[SECTION_ACQUIRE];
+    row[SECTION_OUTER_DISTANCE] = place > 0 ? index - open[place - 1] : 0;
+    if (place < --list->open.count)
+        memmove(&open[place], &open[place + 1], (list->open.count - place) * sizeof *open);
+    struct section_block *block = &list->blocks.items[index / SECTIONS_PER_BLOCK];
+    if (++block->ended == SECTIONS_PER_BLOCK)
+        pack(block);
 }
 
 size_t section_list_count_through(const struct section_list *list, uint32_t number) {
