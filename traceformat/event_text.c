@@ -60,15 +60,9 @@ void text_add_word(struct text *text, const char *word) {
     (plain ? text_add : add_quoted)(text, word);
 }
 
-/* A scenario with addresses may still name its threads. */
-static bool has_own_name(const struct trace_symbols *symbols, uint64_t thread) {
-    return thread < symbols->names[TRACE_NAME_THREAD].count &&
-           symbols->names[TRACE_NAME_THREAD].items[thread] != 0;
-}
-
 void text_add_thread(struct text *text, uint32_t thread, const struct trace_symbols *symbols,
                      bool named) {
-    if (named || has_own_name(symbols, thread))
+    if (named || trace_thread_name(symbols, thread) != 0)
         text_add_escaped(text, trace_name(symbols, TRACE_NAME_THREAD, thread));
     else
         text_printf(text, "T%" PRIu32, thread);
@@ -77,7 +71,7 @@ void text_add_thread(struct text *text, uint32_t thread, const struct trace_symb
 static void add_operand(struct text *text, enum trace_operand operand, uint64_t object,
                         const struct trace_symbols *symbols, bool named) {
     text_add(text, " ");
-    if (named || (operand == OPERAND_THREAD && has_own_name(symbols, object)))
+    if (named || (operand == OPERAND_THREAD && trace_thread_name(symbols, object) != 0))
         text_add_word(text, trace_name(symbols, operand, object));
     else
         text_printf(text, operand == OPERAND_THREAD ? "T%" PRIu64 : "0x%" PRIx64, object);

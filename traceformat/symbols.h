@@ -75,6 +75,12 @@ static inline const char *trace_name(const struct trace_symbols *symbols, size_t
     return trace_string(symbols, symbols->names[class].items[number]);
 }
 
+/* A string, or 0. A scenario with addresses may still name its threads. */
+static inline uint32_t trace_thread_name(const struct trace_symbols *symbols, uint64_t thread) {
+    bool is_listed = thread < symbols->names[TRACE_NAME_THREAD].count;
+    return is_listed ? symbols->names[TRACE_NAME_THREAD].items[thread] : 0;
+}
+
 static inline const struct trace_frame *trace_site_frame(const struct trace_symbols *symbols,
                                                          uint32_t site) {
     return &symbols->frames.items[symbols->sites.items[site].frame];

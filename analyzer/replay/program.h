@@ -90,6 +90,10 @@ static inline uint32_t program_user_frame(const struct program *program, uint32_
     return program->symbols->sites.items[program_user_site(program, site)].frame;
 }
 
+static inline bool program_is_library_alone(const struct program *program, uint32_t site) {
+    return program->symbols->frames.items[program_user_frame(program, site)].flags & TRACE_SYSTEM;
+}
+
 /* A dense number for the source line of program_user_site(). Findings are grouped by it. */
 uint32_t program_line(struct program *program, uint32_t site);
 

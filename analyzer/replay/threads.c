@@ -18,10 +18,8 @@ void add_threads(struct replay *replay, uint32_t highest) {
         vector_push(&replay->threads, (struct thread){.id = id});
         if (!replay->plan.first)
             continue;
-        const struct trace_symbols *symbols = replay->program->symbols;
-        bool has_name = id < symbols->names[TRACE_NAME_THREAD].count;
         vector_slot(&replay->program->threads, id)->name =
-            has_name ? symbols->names[TRACE_NAME_THREAD].items[id] : 0;
+            trace_thread_name(replay->program->symbols, id);
     }
 }
 

@@ -128,9 +128,7 @@ static void note_missing_lines(const struct evidence *evidence, json_t *finding)
 /* Only there does the main thread run instrumented library code that none of the user's called. */
 static bool destroys_static_object(const struct evidence *evidence, const struct side *side) {
     const struct program *program = evidence->describer->program;
-    return program->symbols->frames.items[program_user_frame(program, side->site)].flags &
-               TRACE_SYSTEM &&
-           !(program->properties & TRACE_NAMED) &&
+    return program_is_library_alone(program, side->site) && !(program->properties & TRACE_NAMED) &&
            program_is_main_thread(program, side->event.thread);
 }
 

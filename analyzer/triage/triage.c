@@ -40,8 +40,7 @@ static void add_caveats(json_t *object, const struct finding *finding, bool inde
 }
 
 static bool is_in_library(const struct program *program, uint32_t site) {
-    return site == 0 ||
-           (program->symbols->frames.items[program_user_frame(program, site)].flags & TRACE_SYSTEM);
+    return site == 0 || program_is_library_alone(program, site);
 }
 
 /* An access that none of the user's code called is put where its thread was started, or else where

@@ -45,28 +45,33 @@ void loader_after_fork_in_parent(void) {
     add(&process.forking_threads, -1);
 }
 
-/* The table that a dynamic tag points to, or NULL. The loader relocates only some of these. */
-static const void *dynamic_table(const struct dl_phdr_info *module, ElfW(Sxword) tag) {
+const ElfW(Dyn) * module_entry(const struct dl_phdr_info *module, ElfW(Sxword) tag) {
     for (size_t i = 0; i < module->dlpi_phnum; i++) {
         if (module->dlpi_phdr[i].p_type != PT_DYNAMIC)
             continue;
         const ElfW(Dyn) *entry = (const void *)(module->dlpi_addr + module->dlpi_phdr[i].p_vaddr);
-        for (; entry->d_tag != DT_NULL; entry++) {
-            uintptr_t address = entry->d_un.d_ptr;
+        for (; entry->d_tag != DT_NULL; entry++)
             if (entry->d_tag == tag)
-                return (const void *)(address < module->dlpi_addr ? address + module->dlpi_addr
-                                                                  : address);
-        }
+                return entry;
     }
     return NULL;
 }
 
+/* The loader relocates only some of these addresses. */
+const void *module_table(const struct dl_phdr_info *module, ElfW(Sxword) tag) {
+    const ElfW(Dyn) *entry = module_entry(module, tag);
+    if (entry == NULL)
+        return NULL;
+    uintptr_t address = entry->d_un.d_ptr;
+    return (const void *)(address < module->dlpi_addr ? address + module->dlpi_addr : address);
+}
+
 bool module_imports(const struct dl_phdr_info *module, const char *name) {
-    const ElfW(Sym) *symbols = dynamic_table(module, DT_SYMTAB);
-    const char *names = dynamic_table(module, DT_STRTAB);
-    const uint32_t *hash = dynamic_table(module, DT_GNU_HASH);
+    const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
+    const char *names = module_table(module, DT_STRTAB);
+    const uint32_t *hash = module_table(module, DT_GNU_HASH);
     if (hash == NULL)
-        hash = dynamic_table(module, DT_HASH);
+        hash = module_table(module, DT_HASH);
     if (symbols == NULL || names == NULL || hash == NULL)
         return false;
     /* In either kind of hash table, the imports lie below the index in the second word. With an
@@ -83,10 +88,10 @@ bool module_imports(const struct dl_phdr_info *module, const char *name) {
 /* The GNU table has four words, a filter, the first symbol of each bucket, and for each symbol
  * from the second word's on its hash, which is odd at the end of a bucket. */
 void *module_function(const struct dl_phdr_info *module, const char *name) {
-    const ElfW(Sym) *symbols = dynamic_table(module, DT_SYMTAB);
-    const ElfW(Half) *versions = dynamic_table(module, DT_VERSYM);
-    const char *names = dynamic_table(module, DT_STRTAB);
-    const uint32_t *table = dynamic_table(module, DT_GNU_HASH);
+    const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
+    const ElfW(Half) *versions = module_table(module, DT_VERSYM);
+    const char *names = module_table(module, DT_STRTAB);
+    const uint32_t *table = module_table(module, DT_GNU_HASH);
     if (symbols == NULL || names == NULL || table == NULL || table[0] == 0)
         return NULL;
     uint32_t hash = 5381;

@@ -13,6 +13,10 @@ int loader_list_modules(int (*visit)(struct dl_phdr_info *, size_t, void *), voi
 void loader_before_fork(void);
 void loader_after_fork_in_parent(void);
 
+/* An entry of the dynamic section, and the table that one points to. NULL if there is none. */
+const ElfW(Dyn) * module_entry(const struct dl_phdr_info *module, ElfW(Sxword) tag);
+const void *module_table(const struct dl_phdr_info *module, ElfW(Sxword) tag);
+
 bool module_imports(const struct dl_phdr_info *module, const char *name);
 
 /* The default version of a function that the module defines, or NULL. */

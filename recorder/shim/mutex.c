@@ -74,13 +74,14 @@ int shim_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *until, u
 }
 
 int shim_mutex_unlock(pthread_mutex_t *mutex, uintptr_t caller) {
-    /* The unwinder may unlock by a jump, which hides that it is the caller. */
-    if (unlikely(modules_is_unwinder((uintptr_t)mutex)))
-        caller |= MARK_SHALLOW;
     struct thread *thread = thread_for_sync();
-    if (thread != NULL)
+    if (thread != NULL) {
+        /* The unwinder may unlock by a jump, which hides that it is the caller. */
+        if (unlikely(modules_is_unwinder((uintptr_t)mutex)))
+            caller |= MARK_SHALLOW;
         object_event(thread, TRACE_RELEASE, mutex_refuses_unlock(mutex, thread) ? TRACE_REFUSED : 0,
                      mutex, 0, caller);
+    }
     return REAL(pthread_mutex_unlock)(mutex);
 }
 

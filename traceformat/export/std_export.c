@@ -151,8 +151,8 @@ static void put_last_request(struct std_writer *writer, const struct trace_event
     for (size_t link = map_get(&writer->first_readers, request->object); link != 0;
          link = writer->readers.items[link - 1].next) {
         uint32_t reader = writer->readers.items[link - 1].thread;
-        if (reader != request->thread &&
-            map_get(&writer->holds, hash_combine(request->object, reader)) & 1) {
+        struct trace_event read = {.thread = reader, .object = request->object};
+        if (reader != request->thread && map_get(&writer->holds, hold_key(&read)) & 1) {
             put_reader_lock(writer, request, "req", reader);
             return;
         }

@@ -38,37 +38,28 @@ static bool is_in_folders(const char *file, const char *folders) {
 }
 
 /* An RPATH also serves the dependencies of what is opened; a RUNPATH only a bare name. */
-static bool search_path_matters(const char *file, const ElfW(Dyn) * entry, uintptr_t bias) {
-    const ElfW(Dyn) *run_path = NULL;
-    uintptr_t strings = 0;
-    bool has_rpath = false;
-    for (; entry != NULL && entry->d_tag != DT_NULL; entry++) {
-        has_rpath |= entry->d_tag == DT_RPATH;
-        if (entry->d_tag == DT_RUNPATH)
-            run_path = entry;
-        if (entry->d_tag == DT_STRTAB) /* which the loader has usually relocated */
-            strings = entry->d_un.d_ptr + (entry->d_un.d_ptr < bias ? bias : 0);
-    }
-    if (has_rpath || run_path == NULL || strings == 0 || strchr(file, '/') != NULL)
-        return has_rpath;
-    return is_in_folders(file, (const char *)(strings + run_path->d_un.d_val));
+static bool search_path_matters(const char *file, const struct dl_phdr_info *module) {
+    if (module_entry(module, DT_RPATH) != NULL)
+        return true;
+    if (strchr(file, '/') != NULL)
+        return false;
+    const ElfW(Dyn) *run_path = module_entry(module, DT_RUNPATH);
+    const char *strings = module_table(module, DT_STRTAB);
+    return run_path != NULL && strings != NULL &&
+           is_in_folders(file, strings + run_path->d_un.d_val);
 }
 
 static int examine_module(struct dl_phdr_info *module, size_t size, void *argument) {
     (void)size;
     struct search *search = argument;
-    const ElfW(Dyn) *dynamic = NULL;
     bool calls = false;
     for (size_t i = 0; i < module->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &module->dlpi_phdr[i];
         uintptr_t start = module->dlpi_addr + segment->p_vaddr;
         calls |= segment->p_type == PT_LOAD && search->caller - start < segment->p_memsz;
-        if (segment->p_type == PT_DYNAMIC)
-            dynamic = (const ElfW(Dyn) *)start;
     }
     /* An RPATH is inherited from whichever module loaded the caller, so any module's counts. */
-    search->depends_on_caller =
-        search_path_matters(calls ? search->file : "/", dynamic, module->dlpi_addr);
+    search->depends_on_caller = search_path_matters(calls ? search->file : "/", module);
     return search->depends_on_caller;
 }
 
