@@ -6,7 +6,7 @@
 #ifndef SNARL_CHECK_CHECKER_H
 #define SNARL_CHECK_CHECKER_H
 
-#include "analyzer/engine.h"
+#include "analyzer/engine/engine.h"
 
 /* Checks the findings that are PREDICTED when it is required. */
 extern const struct engine checker_engine;

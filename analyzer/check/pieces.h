@@ -2,7 +2,7 @@
 #ifndef SNARL_CHECK_PIECES_H
 #define SNARL_CHECK_PIECES_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 
 enum { LINE_SIZE = 64 };
 

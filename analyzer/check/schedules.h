@@ -6,7 +6,7 @@
 #ifndef SNARL_CHECK_SCHEDULES_H
 #define SNARL_CHECK_SCHEDULES_H
 
-#include "analyzer/finding.h"
+#include "analyzer/model/finding.h"
 
 /* The phase of an event that a witness leaves out. */
 #define NEVER UINT32_MAX

@@ -1,8 +1,8 @@
 #include "analyzer/cli/pipeline.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/trace_list.h"
-#include "analyzer/merge/merge.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/report/merge/merge.h"
 
 static const struct option analyze_options[] = {
     {"shard", 0, "K/N", "Do the K-th of N parts of the work; 'snarl merge' joins the reports."},

@@ -3,9 +3,9 @@
 #include "analyzer/cli/recording.h"
 #include "analyzer/cli/scratch.h"
 #include "analyzer/confirm/verdict.h"
+#include "analyzer/explain/ids.h"
+#include "analyzer/explain/sorting.h"
 #include "analyzer/report/fields.h"
-#include "analyzer/triage/ids.h"
-#include "analyzer/triage/sorting.h"
 #include "support/output.h"
 
 #include <errno.h>

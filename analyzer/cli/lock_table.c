@@ -1,8 +1,8 @@
 #include "analyzer/cli/lock_table.h"
 
-#include "analyzer/analysis.h"
+#include "analyzer/engine/analysis.h"
+#include "analyzer/explain/lock_report.h"
 #include "analyzer/report/fields.h"
-#include "analyzer/triage/lock_report.h"
 
 #include <stdio.h>
 #include <string.h>

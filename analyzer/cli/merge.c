@@ -1,8 +1,8 @@
-#include "analyzer/merge/merge.h"
+#include "analyzer/report/merge/merge.h"
 
 #include "analyzer/cli/reporting.h"
-#include "analyzer/merge/report_file.h"
-#include "analyzer/merge/shards.h"
+#include "analyzer/report/merge/report_file.h"
+#include "analyzer/report/merge/shards.h"
 
 static json_t *merge_files(const struct arguments *arguments, const struct reporting *reporting,
                            struct error *error) {

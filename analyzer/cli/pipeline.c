@@ -1,8 +1,8 @@
 #include "analyzer/cli/pipeline.h"
 
 #include "analyzer/cli/progress.h"
-#include "analyzer/triage/lock_report.h"
-#include "analyzer/triage/triage.h"
+#include "analyzer/explain/lock_report.h"
+#include "analyzer/explain/triage.h"
 #include "support/spelling.h"
 #include "support/text.h"
 

@@ -2,9 +2,9 @@
 #ifndef SNARL_CLI_PIPELINE_H
 #define SNARL_CLI_PIPELINE_H
 
-#include "analyzer/analysis.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/confirm/target.h"
+#include "analyzer/engine/analysis.h"
 
 #include <jansson.h>
 

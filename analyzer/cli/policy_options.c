@@ -1,6 +1,6 @@
 #include "analyzer/cli/policy_options.h"
 
-#include "analyzer/policy/baseline.h"
+#include "analyzer/report/policy/baseline.h"
 #include "support/output.h"
 
 #include <string.h>

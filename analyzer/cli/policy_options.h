@@ -3,7 +3,7 @@
 #define SNARL_CLI_POLICY_OPTIONS_H
 
 #include "analyzer/cli/command.h"
-#include "analyzer/policy/config.h"
+#include "analyzer/report/policy/config.h"
 
 extern const struct option policy_options[];
 

@@ -3,7 +3,7 @@
 #define SNARL_CLI_REPORTING_H
 
 #include "analyzer/cli/policy_options.h"
-#include "analyzer/report/format.h"
+#include "analyzer/report/formats/format.h"
 #include "support/output.h"
 
 /* --format, -o and how text looks. */

@@ -4,8 +4,8 @@
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/scratch.h"
 #include "analyzer/cli/shaking.h"
-#include "analyzer/merge/merge.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/report/merge/merge.h"
 
 #include <string.h>
 #include <unistd.h>

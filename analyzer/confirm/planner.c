@@ -4,9 +4,9 @@
  * latest of the rest. */
 #include "analyzer/confirm/planner.h"
 
-#include "analyzer/analysis.h"
 #include "analyzer/confirm/survey.h"
-#include "analyzer/triage/describe.h"
+#include "analyzer/engine/analysis.h"
+#include "analyzer/explain/describe.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -4,7 +4,7 @@
 #define SNARL_CONFIRM_SURVEY_H
 
 #include "analyzer/confirm/target.h"
-#include "analyzer/engine.h"
+#include "analyzer/engine/engine.h"
 
 struct surveyed_acquire {
     struct event_ref event;

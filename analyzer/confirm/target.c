@@ -1,6 +1,6 @@
 #include "analyzer/confirm/target.h"
 
-#include "analyzer/triage/ids.h"
+#include "analyzer/explain/ids.h"
 #include "support/hash.h"
 
 #include <string.h>

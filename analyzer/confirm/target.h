@@ -2,7 +2,7 @@
 #ifndef SNARL_CONFIRM_TARGET_H
 #define SNARL_CONFIRM_TARGET_H
 
-#include "analyzer/finding.h"
+#include "analyzer/model/finding.h"
 
 struct target {
     uint64_t hash; /* of its finding */

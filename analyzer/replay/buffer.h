@@ -2,7 +2,7 @@
 #ifndef SNARL_REPLAY_BUFFER_H
 #define SNARL_REPLAY_BUFFER_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 #include "support/vector.h"
 
 struct event_buffer {

@@ -9,7 +9,7 @@
 #ifndef SNARL_REPLAY_CLOCK_H
 #define SNARL_REPLAY_CLOCK_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 
 #include <stddef.h>
 

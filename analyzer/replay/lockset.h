@@ -6,7 +6,7 @@
 #ifndef SNARL_REPLAY_LOCKSET_H
 #define SNARL_REPLAY_LOCKSET_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 
 #include <stddef.h>
 

@@ -2,7 +2,7 @@
 #ifndef SNARL_REPLAY_MISUSE_H
 #define SNARL_REPLAY_MISUSE_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 
 /* Beside each: its `related` event. The EVENT_MISUSE itself is the offending call. */
 enum misuse_code {

@@ -2,7 +2,7 @@
 #ifndef SNARL_REPLAY_OBJECTS_H
 #define SNARL_REPLAY_OBJECTS_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 #include "analyzer/replay/shadow.h"
 
 enum object_class {

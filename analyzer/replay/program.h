@@ -3,7 +3,7 @@
 #ifndef SNARL_REPLAY_PROGRAM_H
 #define SNARL_REPLAY_PROGRAM_H
 
-#include "analyzer/replay/event.h"
+#include "analyzer/model/event.h"
 #include "analyzer/replay/lockset.h"
 #include "traceformat/symbols.h"
 

@@ -1,6 +1,6 @@
 #include "recorder/collector/program.h"
 
-#include "recorder/symbols/elf_file.h"
+#include "recorder/binary/elf_file.h"
 #include "support/output.h"
 #include "support/text.h"
 

@@ -3,7 +3,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_SEGMENTS_H
 #define SNARL_RECORDER_COLLECTOR_SEGMENTS_H
 
-#include "recorder/channel.h"
+#include "recorder/protocol/channel.h"
 #include "support/error.h"
 
 struct segments {

@@ -2,8 +2,8 @@
 #ifndef SNARL_RECORDER_COLLECTOR_STEERING_H
 #define SNARL_RECORDER_COLLECTOR_STEERING_H
 
-#include "recorder/channel.h"
 #include "recorder/collector/options.h"
+#include "recorder/protocol/channel.h"
 
 #include <sys/types.h>
 

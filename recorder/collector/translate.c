@@ -1,7 +1,7 @@
 #include "recorder/collector/translate.h"
 
+#include "recorder/binary/names.h"
 #include "recorder/collector/program.h"
-#include "recorder/symbols/names.h"
 #include "support/hash.h"
 #include "support/output.h"
 #include "traceformat/bounds.h"

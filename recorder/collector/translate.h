@@ -3,9 +3,9 @@
 #ifndef SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 #define SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 
-#include "recorder/channel.h"
+#include "recorder/binary/symbolizer.h"
 #include "recorder/collector/census.h"
-#include "recorder/symbols/symbolizer.h"
+#include "recorder/protocol/channel.h"
 #include "support/text.h"
 
 /* In place of a site: its accesses are left out. */

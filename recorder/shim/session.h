@@ -3,7 +3,7 @@
 #ifndef SNARL_RECORDER_SHIM_SESSION_H
 #define SNARL_RECORDER_SHIM_SESSION_H
 
-#include "recorder/channel.h"
+#include "recorder/protocol/channel.h"
 #include "recorder/shim/kernel.h"
 #include "recorder/shim/shim.h"
 

@@ -71,7 +71,7 @@ def test_the_source_archive(tmp_path: Path) -> None:
     (archive,) = tmp_path.glob("snarl-*.tar.gz")
     with tarfile.open(archive) as members:
         names = {name.partition("/")[2] for name in members.getnames()}
-    assert {"Makefile", "analyzer/report/html/main.js", ".ci/run", ".clang-tidy"} <= names
+    assert {"Makefile", "analyzer/report/formats/html/main.js", ".ci/run", ".clang-tidy"} <= names
     assert not any(re.search(r"^build/|^\.git/|__pycache__|\.o$", name) for name in names)
 
 

@@ -3,7 +3,7 @@
  * Checksums would stop nearly every change to a .snarl file. So an input may end in "@@" and
  * edits, of three bytes each: the trace before them is encoded, the edits are made to the plain
  * chunks, and those are given right checksums and read. */
-#include "analyzer/analysis.h"
+#include "analyzer/engine/analysis.h"
 #include "tests/unit/trace_forge.h"
 #include "traceformat/export.h"
 #include "traceformat/kinds.h"

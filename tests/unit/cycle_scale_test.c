@@ -1,6 +1,6 @@
 /* Shapes on which a naive search for cycles explodes. Each must end within the budget of steps. */
-#include "analyzer/deadlock/cycles.h"
-#include "analyzer/deadlock/nesting.h"
+#include "analyzer/detect/deadlock/cycles.h"
+#include "analyzer/detect/deadlock/nesting.h"
 #include "tests/unit/analyzed.h"
 #include "tests/unit/lock_run.h"
 #include "tests/unit/testing.h"

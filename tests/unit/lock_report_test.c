@@ -1,8 +1,8 @@
 /* The lock profile, graph and trees, and the orders that are compared between traces. */
-#include "analyzer/deadlock/lock_edges.h"
-#include "analyzer/deadlock/lock_forest.h"
+#include "analyzer/detect/deadlock/lock_edges.h"
+#include "analyzer/detect/deadlock/lock_forest.h"
+#include "analyzer/explain/lock_report.h"
 #include "analyzer/report/fields.h"
-#include "analyzer/triage/lock_report.h"
 #include "tests/unit/analyzed.h"
 #include "tests/unit/lock_run.h"
 #include "tests/unit/testing.h"

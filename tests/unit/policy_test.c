@@ -1,12 +1,12 @@
 /* Damaged reports and policy files, under the sanitizers; and patterns against an oracle. */
-#include "analyzer/merge/merge.h"
-#include "analyzer/merge/report_file.h"
-#include "analyzer/merge/shards.h"
-#include "analyzer/policy/baseline.h"
-#include "analyzer/policy/config.h"
-#include "analyzer/policy/text_file.h"
 #include "analyzer/report/fields.h"
-#include "analyzer/report/format.h"
+#include "analyzer/report/formats/format.h"
+#include "analyzer/report/merge/merge.h"
+#include "analyzer/report/merge/report_file.h"
+#include "analyzer/report/merge/shards.h"
+#include "analyzer/report/policy/baseline.h"
+#include "analyzer/report/policy/config.h"
+#include "analyzer/report/policy/text_file.h"
 #include "tests/unit/testing.h"
 
 #include <fnmatch.h>

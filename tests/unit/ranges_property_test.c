@@ -1,6 +1,6 @@
 /* The screen keeps one cell for a run of equal words, and gives the engines one variable for it.
  * On random long ranges, vclock must still find the pairs that a byte-by-byte oracle does. */
-#include "analyzer/analysis.h"
+#include "analyzer/engine/analysis.h"
 #include "support/text.h"
 #include "tests/unit/testing.h"
 

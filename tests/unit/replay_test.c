@@ -1,5 +1,5 @@
 /* What replay and the screen make of small scenarios, as an engine sees it. */
-#include "analyzer/analysis.h"
+#include "analyzer/engine/analysis.h"
 #include "analyzer/replay/order.h"
 #include "support/text.h"
 #include "tests/unit/analyzed.h"

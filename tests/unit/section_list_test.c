@@ -1,5 +1,5 @@
 /* The packed list against a plain array. */
-#include "analyzer/predict/section_list.h"
+#include "analyzer/witness/section_list.h"
 #include "tests/unit/testing.h"
 
 enum { SECTIONS = 5 * SECTIONS_PER_BLOCK + 3, LOCK_BITS = 29 };

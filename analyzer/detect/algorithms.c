@@ -1,0 +1,31 @@
+#include "analyzer/engine/algorithms.h"
+
+#include <strings.h>
+
+#define ALGORITHM(name, traits) extern const struct engine name##_engine;
+#include "analyzer/detect/algorithms.def"
+#undef ALGORITHM
+
+const struct algorithm algorithms[] = {
+#define ALGORITHM(name, traits) {&name##_engine, traits},
+#include "analyzer/detect/algorithms.def"
+#undef ALGORITHM
+};
+const unsigned algorithm_count = COUNT_OF(algorithms);
+
+_Static_assert(COUNT_OF(algorithms) <= ALGORITHM_LIMIT, "a finding has one bit per algorithm");
+
+uint32_t algorithm_find(const char *name) {
+    for (uint32_t i = 0; i < algorithm_count; i++)
+        if (strcasecmp(algorithms[i].engine->name, name) == 0)
+            return i;
+    return NONE;
+}
+
+uint32_t algorithms_with(unsigned traits) {
+    uint32_t chosen = 0;
+    for (uint32_t i = 0; i < algorithm_count; i++)
+        if ((algorithms[i].traits & traits) == traits)
+            chosen |= UINT32_C(1) << i;
+    return chosen;
+}

@@ -1,0 +1,304 @@
+/* A blocked writer waits for all that hold its lock, a reader for the writer that holds it or that
+ * is queued ahead of it, and a join for its thread. Each needs all of these to move, so any cycle
+ * is final. Threads that are tangled in one component are one hang, shown by a shortest cycle.
+ * A process that the recorder ended without such a cycle had come to a standstill. */
+#include "analyzer/detect/deadlock/hangs.h"
+
+#include "analyzer/detect/deadlock/graph.h"
+
+enum { STANDSTILL_SIDE_LIMIT = 8 };
+
+struct blocked {
+    struct event event; /* the unanswered request, or the misuse that a double lock is */
+    bool stuck;
+};
+
+struct leak {
+    struct side acquire;
+    bool shared;
+};
+
+struct hangs {
+    struct analysis *analysis;
+    struct program *program;
+    VECTOR(struct blocked) blocked;
+    struct map blocked_index; /* thread -> 1 + its place in `blocked` */
+    VECTOR(struct leak) leaks;
+    struct map leak_index; /* lock -> 1 + the place of the acquire that nobody can undo */
+    VECTOR(struct hang) found;
+};
+
+/* The first nodes are the blocked threads. Each wanted lock has two more, which lead to those
+ * whom its writers and its readers wait for. */
+struct wait_graph {
+    struct graph graph;
+    struct map lock_nodes;
+};
+
+static void *start(struct analysis *analysis) {
+    struct hangs *hangs = allocate(1, sizeof *hangs);
+    hangs->analysis = analysis;
+    hangs->program = analysis_program(analysis);
+    return hangs;
+}
+
+static void add_blocked(struct hangs *hangs, const struct event *event, bool stuck) {
+    vector_push(&hangs->blocked, (struct blocked){*event, stuck});
+    map_put(&hangs->blocked_index, event->thread, hangs->blocked.count);
+}
+
+static void note_misuse(struct hangs *hangs, const struct event *event) {
+    const struct misuse *misuse = analysis_misuse(hangs->analysis, event);
+    if (misuse->hung) {
+        add_blocked(hangs, event, true);
+    } else if (misuse->code == MISUSE_UNLOCK_FREE || misuse->code == MISUSE_UNLOCK_FOREIGN) {
+        map_remove(&hangs->leak_index, misuse->lock);
+    } else if (misuse->code == MISUSE_LEAK &&
+               !(hangs->program->locks.items[misuse->lock].type & TRACE_ROBUST)) {
+        struct side acquire = {misuse->related, misuse->related_site, misuse->lock, SIDE_CONTEXT};
+        enum hold_mode mode = lockset_mode(hangs->program->locksets, event->held, misuse->lock);
+        vector_push(&hangs->leaks, (struct leak){acquire, mode == HOLD_SHARED});
+        map_put(&hangs->leak_index, misuse->lock, hangs->leaks.count);
+    }
+}
+
+static bool blocks_for_good(const struct event *event) {
+    if (event->kind == EVENT_BLOCKED_ACQUIRE || event->kind == EVENT_BLOCKED_JOIN)
+        return !(event->flags & (EVENT_TIMED | EVENT_TRY));
+    return event->kind == EVENT_BLOCKED_WAIT;
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct hangs *hangs = state;
+    if (hangs->leak_index.count == 0 && !analysis_batch_has_trouble(hangs->analysis))
+        return true;
+    for (const struct event *event = events; event < events + count; event++) {
+        if (event->kind == EVENT_MISUSE)
+            note_misuse(hangs, event);
+        else if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_SHARED))
+            map_remove(&hangs->leak_index, event->id);
+        else if (blocks_for_good(event))
+            add_blocked(hangs, event, false);
+    }
+    return true;
+}
+
+static bool wants_lock(const struct blocked *blocked) {
+    return blocked->event.kind == EVENT_BLOCKED_ACQUIRE;
+}
+
+static void add_wait(const struct hangs *hangs, struct wait_graph *waits, uint32_t node) {
+    const struct event *event = &hangs->blocked.items[node].event;
+    if (event->kind == EVENT_BLOCKED_JOIN) {
+        uint32_t joined = (uint32_t)map_get(&hangs->blocked_index, event->id);
+        if (joined != 0)
+            graph_add_edge(&waits->graph, node, joined - 1);
+    } else if (event->kind == EVENT_BLOCKED_ACQUIRE) {
+        if (map_get(&waits->lock_nodes, event->id) == 0)
+            map_put(&waits->lock_nodes, event->id, graph_add_nodes(&waits->graph, 2));
+        uint32_t writers = (uint32_t)map_get(&waits->lock_nodes, event->id), readers = writers + 1;
+        graph_add_edge(&waits->graph, node, event->flags & EVENT_SHARED ? readers : writers);
+        if (program_prefers_writers(hangs->program, event->id) && !(event->flags & EVENT_SHARED))
+            graph_add_edge(&waits->graph, readers, node);
+    }
+}
+
+static void add_holds(const struct hangs *hangs, struct wait_graph *waits, uint32_t node) {
+    const struct locksets *sets = hangs->program->locksets;
+    uint32_t held = hangs->blocked.items[node].event.held;
+    for (uint32_t lock = lockset_next(sets, held, 0); lock != NONE;
+         lock = lockset_next(sets, held, lock + 1)) {
+        uint32_t writers = (uint32_t)map_get(&waits->lock_nodes, lock);
+        if (writers != 0)
+            graph_add_edge(&waits->graph, writers, node);
+        if (writers != 0 && lockset_mode(sets, held, lock) == HOLD_EXCLUSIVE)
+            graph_add_edge(&waits->graph, writers + 1, node);
+    }
+}
+
+static struct graph build_graph(const struct hangs *hangs) {
+    struct wait_graph waits = {0};
+    graph_add_nodes(&waits.graph, hangs->blocked.count);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        add_wait(hangs, &waits, node);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        add_holds(hangs, &waits, node);
+    map_free(&waits.lock_nodes);
+    graph_seal(&waits.graph);
+    return waits.graph;
+}
+
+static struct side side_of(const struct blocked *blocked) {
+    const struct event *event = &blocked->event;
+    enum side_role role = wants_lock(blocked)                 ? SIDE_REQUEST
+                          : event->kind == EVENT_BLOCKED_JOIN ? SIDE_JOIN
+                                                              : SIDE_CALL;
+    return (struct side){event_ref_of(event), event->site, event->id, role};
+}
+
+static bool is_queued_behind(const struct event *reader, const struct event *writer) {
+    return reader->kind == EVENT_BLOCKED_ACQUIRE && writer->kind == EVENT_BLOCKED_ACQUIRE &&
+           reader->id == writer->id && (reader->flags & EVENT_SHARED) &&
+           !(writer->flags & EVENT_SHARED);
+}
+
+/* Searches backwards from `first` through its component. Then `toward`, which is 1 + a node, leads
+ * from each node there to `first` by a shortest way. */
+static void find_ways_to(const struct graph *reversed, const uint32_t *components, uint32_t first,
+                         uint32_t *toward) {
+    number_list queue = {0};
+    vector_push(&queue, first);
+    for (size_t i = 0; i < queue.count; i++) {
+        uint32_t node = queue.items[i];
+        for (uint32_t edge = reversed->starts[node]; edge < reversed->starts[node + 1]; edge++) {
+            uint32_t waiter = reversed->targets[edge];
+            if (components[waiter] == components[first] && toward[waiter] == 0) {
+                toward[waiter] = node + 1;
+                vector_push(&queue, waiter);
+            }
+        }
+    }
+    vector_free(&queue);
+}
+
+static void add_cycle(struct hangs *hangs, const uint32_t *toward, uint32_t first) {
+    struct hang hang = {0};
+    uint32_t node = first;
+    do {
+        const struct event *previous = &hangs->blocked.items[node].event;
+        do
+            node = toward[node] - 1;
+        while (node >= hangs->blocked.count);
+        struct blocked *blocked = &hangs->blocked.items[node];
+        struct side side = side_of(blocked);
+        if (is_queued_behind(previous, &blocked->event))
+            side.role = SIDE_QUEUED_WRITER;
+        vector_push(&hang.sides, side);
+        blocked->stuck = true;
+    } while (node != first);
+    vector_push(&hangs->found, hang);
+}
+
+static void find_cycles(struct hangs *hangs, const struct graph *reversed) {
+    uint32_t *components = graph_components(reversed, NULL);
+    uint32_t *toward = allocate(reversed->node_count, sizeof *toward);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++) {
+        if (components[node] != NONE && toward[node] == 0) {
+            find_ways_to(reversed, components, node, toward);
+            add_cycle(hangs, toward, node);
+        }
+    }
+    deallocate(toward);
+    deallocate(components);
+}
+
+static void find_ended_owners(struct hangs *hangs) {
+    vector_each (blocked, &hangs->blocked) {
+        uint64_t leak = wants_lock(blocked) ? map_get(&hangs->leak_index, blocked->event.id) : 0;
+        if (leak == 0 ||
+            (hangs->leaks.items[leak - 1].shared && (blocked->event.flags & EVENT_SHARED)))
+            continue;
+        struct hang hang = {.owner_ended = true};
+        vector_push(&hang.sides, side_of(blocked));
+        vector_push(&hang.sides, hangs->leaks.items[leak - 1].acquire);
+        vector_push(&hangs->found, hang);
+        blocked->stuck = true;
+    }
+}
+
+static void spread_stuck(struct hangs *hangs, const struct graph *reversed) {
+    bool *seen = allocate(reversed->node_count, sizeof *seen);
+    number_list pending = {0};
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        if (hangs->blocked.items[node].stuck)
+            vector_push(&pending, node);
+    graph_mark_reachable(reversed, &pending, seen);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        hangs->blocked.items[node].stuck = seen[node];
+    vector_free(&pending);
+    deallocate(seen);
+}
+
+static uint32_t process_of(const struct hangs *hangs, const struct blocked *blocked) {
+    return hangs->program->threads.items[blocked->event.thread].process;
+}
+
+static void add_distinct_side(struct hang *hang, struct side side) {
+    vector_each (known, &hang->sides)
+        if (known->site == side.site)
+            return;
+    if (hang->sides.count < STANDSTILL_SIDE_LIMIT)
+        vector_push(&hang->sides, side);
+}
+
+/* Joins only wait behind the rest, so they are shown when nothing else was seen. */
+static void add_standstill(struct hangs *hangs, uint32_t process) {
+    struct hang joins = {.is_standstill = true}, others = joins;
+    vector_each (blocked, &hangs->blocked) {
+        if (process_of(hangs, blocked) != process)
+            continue;
+        struct side side = side_of(blocked);
+        add_distinct_side(side.role == SIDE_JOIN ? &joins : &others, side);
+        blocked->stuck = true;
+    }
+    vector_push(&hangs->found, others.sides.count > 0 ? others : joins);
+    if (others.sides.count > 0)
+        vector_free(&joins.sides);
+}
+
+static void find_standstills(struct hangs *hangs) {
+    struct map explained = {0};
+    vector_each (blocked, &hangs->blocked)
+        if (blocked->stuck)
+            map_put(&explained, process_of(hangs, blocked), 1);
+    vector_each (blocked, &hangs->blocked) {
+        uint32_t process = process_of(hangs, blocked);
+        if (!blocked->stuck && map_get(&explained, process) == 0 &&
+            hangs->program->processes.items[process].ending == TRACE_HUNG)
+            add_standstill(hangs, process);
+    }
+    map_free(&explained);
+}
+
+static unsigned finish(void *state) {
+    struct hangs *hangs = state;
+    struct graph graph = build_graph(hangs), reversed = graph_reversed(&graph);
+    find_cycles(hangs, &reversed);
+    find_ended_owners(hangs);
+    spread_stuck(hangs, &reversed);
+    find_standstills(hangs);
+    graph_free(&graph);
+    graph_free(&reversed);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct hangs *hangs = state;
+    vector_each (hang, &hangs->found)
+        vector_free(&hang->sides);
+    vector_free(&hangs->found);
+    vector_free(&hangs->blocked);
+    vector_free(&hangs->leaks);
+    map_free(&hangs->blocked_index);
+    map_free(&hangs->leak_index);
+    deallocate(hangs);
+}
+
+const struct hang *hangs_at(const struct hangs *hangs, size_t index) {
+    return index < hangs->found.count ? &hangs->found.items[index] : NULL;
+}
+
+bool hangs_is_stuck(const struct hangs *hangs, uint32_t thread, uint32_t site) {
+    uint64_t found = map_get(&hangs->blocked_index, thread);
+    return found != 0 && hangs->blocked.items[found - 1].stuck &&
+           hangs->blocked.items[found - 1].event.site == site;
+}
+
+const struct engine hangs_engine = {
+    .name = "hangs",
+    .wants = WANT_SYNC,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};

@@ -1,0 +1,178 @@
+/* A depth-first search, with a stack of its own, since a ring can have any number of threads.
+ *
+ * It walks dependencies, and seats a thread for each as it goes. Another thread is tried only where
+ * a failure was due to the choice, so a thousand threads that do the same cost no more than one. */
+#include "analyzer/detect/deadlock/search.h"
+
+struct walk {
+    struct search *search;
+    struct territory *territory;
+    uint32_t start;
+    bool has_distances;
+    uint32_t next_length;
+};
+
+static const struct dependency *dependency_at(const struct walk *walk, size_t depth) {
+    return &walk->territory->graph.dependencies[walk->search->path.items[depth].dependency];
+}
+
+static void push(struct walk *walk, uint32_t dependency) {
+    struct search *search = walk->search;
+    size_t first = search->blockers.count;
+    vector_push(&search->path, (struct frame){.dependency = dependency, .first_blocker = first});
+    walk->territory->on_path[dependency] = true;
+    search->steps +=
+        line_sets_push(&search->lines, dependency_at(walk, search->path.count - 1)->line);
+}
+
+static void unseat(struct walk *walk, struct frame *frame) {
+    if (frame->is_seated && walk->territory->group != NULL)
+        meeting_leave(&walk->search->cycle.meeting);
+    frame->is_seated = false;
+    walk->search->blockers.count = frame->first_blocker;
+}
+
+static void pop(struct walk *walk) {
+    struct search *search = walk->search;
+    struct frame *frame = vector_last(&search->path);
+    unseat(walk, frame);
+    walk->territory->on_path[frame->dependency] = false;
+    line_sets_pop(&search->lines, dependency_at(walk, search->path.count - 1)->line);
+    if (--search->path.count > 0)
+        vector_last(&search->path)->blames_threads |= frame->blames_threads;
+}
+
+static bool seat_next_thread(struct walk *walk, struct frame *frame) {
+    const struct request_group *group = walk->territory->group;
+    if (group == NULL)
+        return frame->next_strand++ == 0;
+    struct strand_range range = group->ranges.items[frame->dependency];
+    while (frame->next_strand < range.count)
+        if (meeting_enter(&walk->search->cycle.meeting,
+                          &group->strands.items[range.first + frame->next_strand++]))
+            return true;
+    return false;
+}
+
+void cycle_update_sides(struct cycle *cycle) {
+    for (size_t i = 0; i < cycle->meeting.seats.count; i++) {
+        const struct request *request = cycle->meeting.seats.items[i].request;
+        cycle->sides.items[i].event = request->event;
+        cycle->sides.items[i].site = request->site;
+    }
+}
+
+static bool judge_accepts(struct walk *walk) {
+    struct search *search = walk->search;
+    size_t length = search->path.count;
+    search->cycle.sides.count = 0;
+    for (size_t i = 0; i < length; i++) {
+        const struct dependency *dependency = dependency_at(walk, i);
+        const struct dependency *waiter = dependency_at(walk, (i > 0 ? i : length) - 1);
+        vector_push(&search->cycle.sides,
+                    (struct side){dependency->event, dependency->site, dependency->target,
+                                  dependency_role(dependency, waiter)});
+    }
+    cycle_update_sides(&search->cycle);
+    search->steps += length;
+    return search->judge.accepts(search->judge.context, &search->cycle);
+}
+
+static bool is_restated(const struct search *search) {
+    return search->length > 2 && line_sets_restated(&search->lines);
+}
+
+static void close_cycle(struct walk *walk) {
+    struct search *search = walk->search;
+    if (!judge_accepts(walk)) {
+        vector_last(&search->path)->blames_threads = true;
+        return;
+    }
+    line_sets_add_path(&search->lines);
+    do
+        pop(walk);
+    while (is_restated(search));
+}
+
+static bool is_gated_by_path(const struct walk *walk, uint32_t dependency) {
+    if (walk->territory->graph.rules == RULES_PLAIN)
+        return false;
+    walk->search->steps += walk->search->path.count;
+    vector_each (frame, &walk->search->path)
+        if (dependency_graph_gated(&walk->territory->graph, frame->dependency, dependency))
+            return true;
+    return false;
+}
+
+/* The length of the shortest cycle that goes on from the path through `next`, at best; or NONE. */
+static uint32_t shortest_through(struct walk *walk, uint32_t next) {
+    struct search *search = walk->search;
+    uint32_t depth = (uint32_t)search->path.count;
+    /* Requests that can be pending at once and close a cycle are a deadlock as they are, so a path
+     * that has closed was judged in an earlier round, and is not made longer. */
+    if (dependency_graph_blocks(&walk->territory->graph, walk->start, next))
+        return depth + 1 == search->length ? depth + 1 : NONE;
+    if (search->length == 2)
+        return NONE;
+    if (!walk->has_distances)
+        measure_distances(search, walk->territory, walk->start);
+    walk->has_distances = true;
+    uint32_t distance = walk->territory->distances[next];
+    return distance == 0 || distance == NONE ? NONE : depth + distance;
+}
+
+static void try_blocker(struct walk *walk, uint32_t next) {
+    struct search *search = walk->search;
+    const struct territory *territory = walk->territory;
+    if (territory->ranks[next] < territory->ranks[walk->start])
+        return;
+    /* Two threads may well wait in the same way, but no cycle needs them both. */
+    if (territory->on_path[next] || !lines_may_be_new(search, dependency_at(walk, 0)->line,
+                                                      territory->graph.dependencies[next].line))
+        return;
+    uint32_t length = shortest_through(walk, next);
+    if (length == NONE || is_gated_by_path(walk, next))
+        return;
+    if (length > search->length) {
+        walk->next_length = length < walk->next_length ? length : walk->next_length;
+        return;
+    }
+    push(walk, next);
+    if (is_restated(search))
+        pop(walk);
+}
+
+static void enter_frame(struct walk *walk, struct frame *frame) {
+    struct search *search = walk->search;
+    frame->is_seated = seat_next_thread(walk, frame);
+    frame->blames_threads = !frame->is_seated;
+    frame->next_blocker = frame->first_blocker;
+    if (!frame->is_seated)
+        pop(walk);
+    else if (search->path.count == search->length)
+        close_cycle(walk);
+    else
+        search->steps +=
+            dependency_graph_blockers(&walk->territory->graph, walk->territory->components,
+                                      frame->dependency, SIZE_MAX, &search->blockers);
+}
+
+uint32_t search_paths(struct search *search, struct territory *territory, uint32_t start) {
+    struct walk walk = {search, territory, start, .next_length = NONE};
+    push(&walk, start);
+    while (search->path.count > 0 && search_may_go_on(search)) {
+        struct frame *frame = vector_last(&search->path);
+        if (!frame->is_seated)
+            enter_frame(&walk, frame);
+        else if (frame->next_blocker < search->blockers.count)
+            try_blocker(&walk, search->blockers.items[frame->next_blocker++]);
+        else if (frame->blames_threads)
+            unseat(&walk, frame);
+        else
+            pop(&walk);
+    }
+    while (search->path.count > 0)
+        pop(&walk);
+    forget_distances(territory);
+    return walk.next_length;
+}

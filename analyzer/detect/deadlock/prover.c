@@ -1,0 +1,231 @@
+/* A cycle is a deadlock if the smallest sync-preserving schedule that leads up to all its requests
+ * contains none of them. That schedule only grows as the requests move on, so a request that it
+ * contains is passed over for good, and one sweep settles all occurrences of a cycle. */
+#include "analyzer/detect/deadlock/prover.h"
+
+#include <string.h>
+
+enum {
+    UNPROVEN_PER_LINES = 64,
+    COMBINATIONS_PER_CYCLE = 256, /* looked at, to find those */
+    STEPS_PER_ADDITION = 50,      /* to a cut, about */
+    FIRST_STEPS = 1000 * 1000,
+};
+
+struct prover {
+    struct cycle_proofs *proofs;
+    struct program *program;
+    struct cut *cut;
+    struct map unproven_counts; /* by hash_lines() */
+};
+
+static uint64_t hash_lines(struct program *program, const struct side *sides, size_t count) {
+    struct map seen = {0};
+    for (size_t i = 0; i < count; i++)
+        map_put(&seen, program_line(program, sides[i].site), true);
+    uint64_t hash = 0;
+    map_each (line, &seen)
+        hash += hash_number(line->key + 1);
+    map_free(&seen);
+    return hash;
+}
+
+static side_list copy_sides(const side_list *sides) {
+    side_list copy = {0};
+    vector_each (side, sides)
+        vector_push(&copy, *side);
+    return copy;
+}
+
+static struct finding finding_of(const side_list *sides, enum confidence confidence) {
+    return (struct finding){.kind = FINDING_POTENTIAL_DEADLOCK,
+                            .confidence = confidence,
+                            .sides = copy_sides(sides).items,
+                            .side_count = sides->count};
+}
+
+static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
+    const side_list *sides = &cycle->sides;
+    vector_each (seat, &cycle->meeting.seats)
+        vector_each (side, sides)
+            if (side->event.thread != seat->request->event.thread &&
+                clock_covers(seat->request->past, side->event))
+                return false;
+    cut_clear(cut);
+    vector_each (side, sides)
+        cut_add_before(cut, side->event);
+    vector_each (side, sides)
+        if (cut_covers(cut, side->event))
+            return false;
+    return true;
+}
+
+/* Counts through the seats' requests like an odometer. False after the last combination. */
+static bool next_combination(struct meeting *meeting, const struct seat *firsts) {
+    for (size_t i = 0; i < meeting->seats.count; i++) {
+        struct seat *seat = &meeting->seats.items[i];
+        if (++seat->request < seat->end)
+            return true;
+        seat->request = firsts[i].request;
+    }
+    return false;
+}
+
+/* Keeps combinations of the requests from `firsts` on, and puts the seats back there. */
+static void keep_unproven(struct prover *prover, struct cycle *cycle, const struct seat *firsts) {
+    uint64_t lines = hash_lines(prover->program, cycle->sides.items, cycle->sides.count);
+    uint64_t kept = map_get(&prover->unproven_counts, lines);
+    size_t size = cycle->sides.count * sizeof *firsts;
+    memcpy(cycle->meeting.seats.items, firsts, size);
+    for (size_t tried = 0; kept < UNPROVEN_PER_LINES && tried < COMBINATIONS_PER_CYCLE; tried++) {
+        cycle_update_sides(cycle);
+        if (are_unordered(prover->cut, cycle)) {
+            vector_push(&prover->proofs->unproven, copy_sides(&cycle->sides));
+            map_put(&prover->unproven_counts, lines, ++kept);
+        }
+        if (!next_combination(&cycle->meeting, firsts))
+            break;
+    }
+    memcpy(cycle->meeting.seats.items, firsts, size);
+}
+
+static void keep_proof(struct prover *prover, struct cycle *cycle) {
+    struct witness witness = {0};
+    cut_witness(prover->cut, &witness);
+    cycle_update_sides(cycle);
+    struct finding finding = finding_of(&cycle->sides, PREDICTED);
+    finding.witness = witness.steps.items;
+    finding.witness_length = witness.steps.count;
+    if (cut_skips_opaque_section(prover->cut))
+        finding.flags = FINDING_ASSUMES_NO_UNSEEN_ORDER;
+    vector_push(&prover->proofs->proved, finding);
+}
+
+enum section_order { ANY_ORDER, RECORDED_ORDER };
+
+/* Moves the seats on until the cut covers none of them. False if a strand runs out first. */
+static bool sweep(struct cut *cut, struct meeting *meeting, enum section_order order) {
+    for (bool has_moved = true; has_moved;) {
+        vector_each (seat, &meeting->seats)
+            cut_add_before(cut, seat->request->event);
+        if (order == RECORDED_ORDER)
+            cut_close(cut);
+        has_moved = false;
+        for (uint32_t i = 0; i < meeting->seats.count; i++) {
+            struct event_ref event = meeting->seats.items[i].request->event;
+            has_moved |= cut_covers(cut, event);
+            if (!meeting_skip(meeting, i, cut_through(cut, event.thread)))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool try_cycle(struct prover *prover, struct cycle *cycle) {
+    cut_clear(prover->cut);
+    if (!sweep(prover->cut, &cycle->meeting, ANY_ORDER))
+        return false;
+    VECTOR(struct seat) firsts = {0};
+    vector_each (seat, &cycle->meeting.seats)
+        vector_push(&firsts, *seat);
+    bool is_proved = sweep(prover->cut, &cycle->meeting, RECORDED_ORDER);
+    if (is_proved)
+        keep_proof(prover, cycle);
+    else if (firsts.items != NULL)
+        keep_unproven(prover, cycle, firsts.items);
+    vector_free(&firsts);
+    return is_proved;
+}
+
+static bool judge_cycle(void *context, struct cycle *cycle) {
+    struct prover *prover = context;
+    uint64_t steps_before = cut_steps(prover->cut);
+    bool is_proved = try_cycle(prover, cycle);
+    cycle->meeting.steps += cut_steps(prover->cut) - steps_before;
+    return is_proved;
+}
+
+static void search(struct prover *prover, const struct request_log *log, uint64_t budget) {
+    cycle_proofs_clear(prover->proofs);
+    prover->proofs->stopped_early = !cycles_of_requests(
+        prover->program, log, (struct cycle_judge){judge_cycle, prover, budget});
+    map_free(&prover->unproven_counts);
+}
+
+/* Adds to the clocks of one thread's requests what its reads need of the `threads`. */
+static void sharpen_thread(struct cut *cut, struct request_log *log, const struct graph *by_thread,
+                           uint32_t thread, const number_list *threads) {
+    struct clock past = {0};
+    cut_clear(cut);
+    for (uint32_t i = by_thread->starts[thread]; i < by_thread->starts[thread + 1]; i++) {
+        struct request *request = &log->requests.items[by_thread->targets[i]];
+        cut_add_before(cut, request->event);
+        vector_each (other, threads)
+            if (*other != thread && cut_through(cut, *other) > clock_get(past, *other))
+                clock_raise(&past, *other, cut_through(cut, *other));
+        clock_join(&past, request->past);
+        clock_assign(&request->past, past);
+    }
+    clock_clear(&past);
+}
+
+/* The log's clocks know nothing of data, so where only data orders the threads, the search offers
+ * cycle after cycle in vain. Clocks that know of it cost a step for each request and thread. They
+ * are made once the search has spent as much without them. */
+void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct request_log *log,
+                  struct cut *cut) {
+    struct graph by_thread = {.node_count = (uint32_t)program->threads.count};
+    for (uint32_t i = 0; i < log->requests.count; i++)
+        graph_add_edge(&by_thread, log->requests.items[i].event.thread, i);
+    graph_seal(&by_thread);
+    number_list threads = {0};
+    for (uint32_t thread = 0; thread < by_thread.node_count; thread++)
+        if (by_thread.starts[thread] < by_thread.starts[thread + 1])
+            vector_push(&threads, thread);
+
+    struct prover prover = {proofs, program, cut, {0}};
+    uint64_t budget = cycle_budget(log->requests.count);
+    uint64_t cost = FIRST_STEPS + log->requests.count * (threads.count + STEPS_PER_ADDITION);
+    search(&prover, log, cost < budget ? cost : budget);
+    if (proofs->stopped_early && cost < budget) {
+        vector_each (thread, &threads)
+            sharpen_thread(cut, log, &by_thread, *thread, &threads);
+        search(&prover, log, budget);
+    }
+    vector_free(&threads);
+    graph_free(&by_thread);
+}
+
+void explain_cycles(struct cycle_proofs *proofs, struct program *program, const side_list *cycles,
+                    size_t count, struct cut *cut) {
+    struct map proved = {0};
+    vector_each (finding, &proofs->proved)
+        map_put(&proved, hash_lines(program, finding->sides, finding->side_count), true);
+    for (size_t i = 0; i < count; i++) {
+        const side_list *sides = &cycles[i];
+        if (map_get(&proved, hash_lines(program, sides->items, sides->count)) != 0)
+            continue;
+        struct finding finding = finding_of(sides, SUSPECTED);
+        finding.reason = cut_explain_order(cut, sides->items, sides->count);
+        vector_push(&proofs->explained, finding);
+    }
+    map_free(&proved);
+}
+
+static void free_finding(const struct finding *finding) {
+    deallocate((void *)finding->sides);
+    deallocate((void *)finding->witness);
+    deallocate((void *)finding->reason);
+}
+
+void cycle_proofs_clear(struct cycle_proofs *proofs) {
+    vector_each (finding, &proofs->proved)
+        free_finding(finding);
+    vector_each (finding, &proofs->explained)
+        free_finding(finding);
+    vector_each (sides, &proofs->unproven)
+        vector_free(sides);
+    vector_free(&proofs->proved);
+    vector_free(&proofs->explained);
+    vector_free(&proofs->unproven);
+}

@@ -1,0 +1,115 @@
+/* The accesses to candidate variables, and which of them might race.
+ *
+ * An access is a suspect if it conflicts with an earlier one that it shares no lock with and is not
+ * known to need. That is cheap to tell while the history is made, and rules out most of them. */
+#ifndef SNARL_RACE_SUSPECTS_H
+#define SNARL_RACE_SUSPECTS_H
+
+#include "analyzer/witness/timeline.h"
+
+/* Accesses are known by 1 + their index, lanes likewise, so that 0 is none. */
+struct lane_access {
+    uint32_t number, site, held;
+    uint32_t previous; /* in its lane */
+    bool is_merged, is_suspect, is_racy;
+    bool continues; /* it is the same event as the access before it, on another variable */
+};
+
+enum lane_kind {
+    LANE_WRITES = 1,
+    LANE_STRAYS = 2, /* without the variable's guard */
+    LANE_ATOMIC = 4,
+    LANE_LISTS = 4, /* the lanes of a variable are listed by the first two bits */
+};
+
+/* The accesses of one kind by one thread to one variable. */
+struct lane {
+    uint32_t thread, variable, kind;
+    uint32_t newest;        /* an access */
+    uint32_t older, newer;  /* lanes, by the last stray before their newest access */
+    uint32_t common_locks;  /* of strays; the others have the guard */
+    uint32_t ordered_below; /* the thread needs every conflicting access below this one */
+    uint32_t paired;        /* 1 + an index of `stretches`, or 0 */
+};
+
+/* The accesses of a lane that pairs may ask for. */
+struct stretch {
+    uint32_t after;         /* a number */
+    uint32_t newest;        /* an access */
+    uint32_t listed, count; /* where suspects_list() put them */
+};
+
+struct access_list {
+    const uint32_t *items;
+    size_t count;
+};
+
+struct suspect_variable {
+    uint64_t address;
+    /* Locks that have protected every access but the strays, or NONE. Only strays can race, so the
+     * other accesses are not compared with each other. */
+    uint32_t guard;
+    uint32_t lanes[LANE_LISTS];
+    uint32_t last_stray;
+    uint32_t dominant; /* a write that needs every access before it */
+    uint32_t dominant_thread;
+    bool is_cut_short; /* some access was not compared with all lanes */
+    bool is_racy;
+};
+
+/* Suspects of the later lane, from `first` to `last`, may race with accesses of the earlier lane
+ * whose number is above `known`. */
+struct lane_pair {
+    uint32_t earlier, later;
+    uint32_t first, last;
+    uint32_t known;
+};
+
+struct suspects {
+    struct locksets *locksets;
+    VECTOR(struct lane_access) accesses;
+    VECTOR(struct lane) lanes;
+    VECTOR(struct suspect_variable) variables; /* one for each life */
+    VECTOR(struct lane_pair) pairs;
+    VECTOR(struct stretch) stretches;
+    VECTOR(uint32_t) listing;
+
+    VECTOR(uint32_t) current_variables; /* 1 + an index */
+    struct map lane_index[2 * LANE_LISTS], pair_index;
+    uint32_t *lane_cache; /* denser than the index */
+    struct event_ref last_event;
+    uint64_t steps;
+};
+
+/* As history_require() for races, and has its pass fill `suspects`. Call it as soon as
+ * screen_engine is done. */
+const struct history *history_require_suspects(struct analysis *analysis,
+                                               struct suspects *suspects);
+
+/* `known` holds events that the access is sure to need. */
+void suspects_access(struct suspects *suspects, const struct event *event, struct clock known);
+
+/* Once all have come: lists the stretches. */
+void suspects_list(struct suspects *suspects);
+
+static inline struct lane_access *suspects_get(const struct suspects *suspects, uint32_t access) {
+    return &suspects->accesses.items[access - 1];
+}
+
+static inline struct lane *suspects_lane(const struct suspects *suspects, uint32_t lane) {
+    return &suspects->lanes.items[lane - 1];
+}
+
+/* Of a lane that is in a pair: its stretch, in order. */
+static inline struct access_list lane_accesses(const struct suspects *suspects,
+                                               const struct lane *lane) {
+    const struct stretch *stretch = &suspects->stretches.items[lane->paired - 1];
+    return (struct access_list){suspects->listing.items + stretch->listed, stretch->count};
+}
+
+/* The number of events among the accesses that are marked as racy. */
+uint64_t suspects_count_racy(const struct suspects *suspects);
+
+void suspects_free(struct suspects *suspects);
+
+#endif

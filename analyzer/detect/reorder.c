@@ -1,0 +1,169 @@
+/* Races and deadlocks in schedules that swap sections.
+ *
+ * It reports all that syncp and spd prove. For the pairs of accesses and the lock cycles that those
+ * reject only because sections must keep their order, it searches for a schedule in which every
+ * read still sees its write. Deciding that is NP-hard, so the search is bounded: it may miss a bug,
+ * but each that it finds has a witness. */
+#include "analyzer/detect/deadlock/cycle_proofs.h"
+#include "analyzer/witness/searches.h"
+
+enum {
+    PARTNERS_MAX = 32, /* the latest accesses of a lane that are paired with a suspect */
+    /* For each pair of lines, unless racy events are counted: */
+    PLANS_MAX = 4096,
+    SEARCHES_MAX = 32,
+};
+
+struct reorder {
+    struct analysis *analysis;
+    struct proofs *proofs;
+    const struct cycle_proofs *cycles; /* NULL in the shards that leave cycles alone */
+    struct searches searches;
+    bool has_planned;
+};
+
+static bool has_quota(const struct line_pair *lines) {
+    return lines->plans < PLANS_MAX && lines->searches < SEARCHES_MAX;
+}
+
+static bool is_worth_planning(struct reorder *reorder, const struct access_pair *pair) {
+    if (lockset_gate(reorder->proofs->suspects.locksets, pair->accesses[0]->held,
+                     pair->accesses[1]->held) != NONE)
+        return false;
+    const struct line_pair *lines = proofs_lines(reorder->proofs, pair);
+    if (!proofs_would_gain(reorder->proofs, lines, pair))
+        return false;
+    return analysis_options(reorder->analysis)->exhaustive ||
+           (!lines->is_reported && has_quota(lines));
+}
+
+/* Pairs the later access with those of the earlier lane before `end`. The cut holds what some
+ * earlier access of its own lane needs. */
+static void plan_partners(struct reorder *reorder, struct cut *cut, struct access_pair *pair,
+                          size_t end, uint32_t known) {
+    const struct suspects *suspects = &reorder->proofs->suspects;
+    struct access_list earlier = lane_accesses(suspects, pair->lanes[0]);
+    bool is_cut_current = false;
+    for (size_t i = 1; i <= end && i <= PARTNERS_MAX; i++) {
+        pair->accesses[0] = suspects_get(suspects, earlier.items[end - i]);
+        if (pair->accesses[0]->number <= known || cut_covers(cut, pair_event(pair, 0)))
+            return;
+        if (!is_worth_planning(reorder, pair))
+            continue;
+        if (!is_cut_current) {
+            uint64_t before = cut_steps(cut);
+            cut_add_before(cut, pair_event(pair, 1));
+            reorder->searches.steps += cut_steps(cut) - before;
+            is_cut_current = true;
+            if (cut_covers(cut, pair_event(pair, 0)))
+                return;
+        }
+        bool needs_search = searches_plan_race(&reorder->searches, pair);
+        struct line_pair *lines = proofs_lines(reorder->proofs, pair);
+        lines->plans++;
+        lines->searches += needs_search;
+    }
+}
+
+static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct lane_pair *lanes) {
+    const struct suspects *suspects = &reorder->proofs->suspects;
+    struct access_pair pair = {
+        .lanes = {suspects_lane(suspects, lanes->earlier), suspects_lane(suspects, lanes->later)}};
+    struct access_list earlier = lane_accesses(suspects, pair.lanes[0]);
+    struct access_list later = lane_accesses(suspects, pair.lanes[1]);
+    cut_clear(cut);
+    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > lanes->first);
+    for (size_t i = first_index(j, 0, later.count, later.items[j] >= lanes->first);
+         i < later.count && later.items[i] <= lanes->last; i++) {
+        pair.accesses[1] = suspects_get(suspects, later.items[i]);
+        if (!pair.accesses[1]->is_suspect)
+            continue;
+        if (!searches_have_budget(&reorder->searches))
+            return;
+        while (end < earlier.count && earlier.items[end] < later.items[i])
+            end++;
+        plan_partners(reorder, cut, &pair, end, lanes->known);
+    }
+}
+
+static void plan_races(struct reorder *reorder) {
+    if (reorder->proofs->suspects.pairs.count == 0)
+        return;
+    struct cut *cut = cut_new(reorder->proofs->history);
+    vector_each (lanes, &reorder->proofs->suspects.pairs)
+        plan_lanes(reorder, cut, lanes);
+    cut_free(cut);
+}
+
+static void plan_cycles(struct reorder *reorder) {
+    vector_each (cycle, &reorder->cycles->proved)
+        analysis_report(reorder->analysis, cycle);
+    vector_each (sides, &reorder->cycles->unproven)
+        searches_plan_cycle(&reorder->searches, sides->items, sides->count);
+}
+
+static void *start(struct analysis *analysis) {
+    struct reorder *reorder = allocate(1, sizeof *reorder);
+    reorder->analysis = analysis;
+    reorder->proofs = analysis_require(analysis, &sweep_engine);
+    if (analysis_options(analysis)->shard == 0)
+        reorder->cycles = analysis_require(analysis, &cycle_proofs_engine);
+    return reorder;
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct reorder *reorder = state;
+    return searches_consume(&reorder->searches, events, count);
+}
+
+static void plan(struct reorder *reorder) {
+    reorder->has_planned = true;
+    searches_init(&reorder->searches, reorder->analysis, reorder->proofs);
+    if (reorder->cycles != NULL)
+        plan_cycles(reorder);
+    plan_races(reorder);
+}
+
+static bool has_reached_bound(const struct reorder *reorder) {
+    if (!analysis_options(reorder->analysis)->exhaustive)
+        vector_each (lines, &reorder->proofs->lines)
+            if (lines->count == 0 && !has_quota(lines))
+                return true;
+    return reorder->searches.gave_up || (reorder->cycles != NULL && reorder->cycles->stopped_early);
+}
+
+static unsigned finish(void *state) {
+    struct reorder *reorder = state;
+    struct analysis *analysis = reorder->analysis;
+    if (!analysis_is_done(analysis, &sweep_engine) ||
+        (reorder->cycles != NULL && !analysis_is_done(analysis, &cycle_proofs_engine)))
+        return WANT_TO_WAIT;
+    if (!reorder->has_planned)
+        plan(reorder);
+    unsigned wants = searches_advance(&reorder->searches);
+    if (wants != WANT_NO_MORE)
+        return wants;
+    proofs_report(reorder->proofs);
+    analysis_count_racy_events(analysis, suspects_count_racy(&reorder->proofs->suspects));
+    if (has_reached_bound(reorder))
+        analysis_limit(analysis, "reorder reached its bound: it may have missed a race or deadlock "
+                                 "that needs critical sections to swap.");
+    searches_free(&reorder->searches);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct reorder *reorder = state;
+    searches_free(&reorder->searches);
+    deallocate(reorder);
+}
+
+const struct engine reorder_engine = {
+    .name = "reorder",
+    .summary = "syncp and spd, and a bounded search for schedules that swap critical sections",
+    .wants = WANT_TO_WAIT,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};

@@ -1,0 +1,166 @@
+/* A word is a candidate if two conflicting accesses to it hold no common lock and may be
+ * unordered in some schedule.
+ *
+ * The order used here holds in every schedule and is part of happens-before: forks, joins,
+ * channels, opaque sections, and from a section to a later one on the same lock that reads what it
+ * wrote. So every race that any engine could prove is on a candidate, while a correct program,
+ * which guards its data or hands it over through guarded variables, has few or none. */
+#include "analyzer/detect/screen/screen.h"
+
+#include "analyzer/detect/screen/lines.h"
+#include "analyzer/replay/order.h"
+
+struct last_section {
+    uint32_t entered; /* its thread's time at the latest acquire for writing */
+    uint32_t began;   /* the same, of the section that `release` ended */
+    bool was_opaque;
+    struct moment release;
+};
+
+struct screen {
+    struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
+    struct order order;
+    VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
+    VECTOR(struct last_section) sections;
+    struct lines lines;
+};
+
+static void *start(struct analysis *analysis) {
+    struct screen *screen = allocate(1, sizeof *screen);
+    screen->locksets = locksets_new();
+    screen->replayed_locksets = analysis_program(analysis)->locksets;
+    screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
+    lines_init(&screen->lines);
+    return screen;
+}
+
+/* All accesses between two events that others can follow share a time, so cells stay equal. */
+static uint32_t time_of(struct screen *screen, uint32_t thread) {
+    return *vector_slot(&screen->published, thread) + 1;
+}
+
+/* The section that wrote must have ended before this one began. Only a lock's last section is
+ * kept; of an older one, only the writer's own past is known. */
+static void follow_source(struct screen *screen, const struct visit *visit) {
+    if (visit->source_lock == ATOMIC_LOCK)
+        return;
+    struct clock *clock = order_clock(&screen->order, visit->thread);
+    const struct last_section *section = vector_slot(&screen->sections, visit->source_lock);
+    struct event_ref release = section->release.event;
+    if (release.thread == visit->source.thread && section->began <= visit->source.number &&
+        visit->source.number <= release.number)
+        clock_join_moment(clock, visit->thread, &section->release);
+    else
+        clock_raise(clock, visit->source.thread, visit->source.number);
+}
+
+static inline void access_memory(struct screen *screen, const struct event *event) {
+    struct visit visit = {
+        .locksets = screen->locksets,
+        .thread = event->thread,
+        .time = time_of(screen, event->thread),
+        .held = lockset_import(screen->locksets, screen->replayed_locksets, event->held),
+        .writes = event->kind == EVENT_WRITE_RANGE};
+    visit_set_clock(&visit, *order_clock(&screen->order, event->thread));
+    if (event->flags & EVENT_ATOMIC)
+        visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
+    unsigned verdict =
+        lines_visit(&screen->lines, &visit, event->address, event->address + event->id);
+    if ((verdict & VERDICT_HAS_SOURCE) && !(event->flags & EVENT_BY_CALL))
+        follow_source(screen, &visit);
+}
+
+static inline void step_section(struct screen *screen, const struct event *event) {
+    struct last_section *section = vector_slot(&screen->sections, event->id);
+    uint32_t *published = vector_slot(&screen->published, event->thread);
+    if (event->kind == EVENT_RELEASE)
+        *published = event->number;
+    /* Leaving out the edges before a lock's first opaque section only adds candidates. */
+    section->was_opaque |= event->flags & EVENT_OPAQUE;
+    if (section->was_opaque)
+        order_step(&screen->order, event);
+    if (event->flags & EVENT_SHARED)
+        return;
+    if (event->kind == EVENT_ACQUIRE) {
+        section->entered = *published + 1;
+    } else {
+        section->began = section->entered;
+        moment_set(&section->release, *order_clock(&screen->order, event->thread),
+                   event_ref_of(event));
+    }
+}
+
+static void synchronise(struct screen *screen, const struct event *event) {
+    if (event->kind == EVENT_RETIRE)
+        moment_clear(&vector_slot(&screen->sections, event->id)->release);
+    else if (event->kind == EVENT_SIGNAL || event->kind == EVENT_FORK)
+        *vector_slot(&screen->published, event->thread) = event->number;
+    else if (event->kind == EVENT_JOIN) /* in case an import lets the thread go on */
+        *vector_slot(&screen->published, event->id) = (uint32_t)event->last;
+    order_step(&screen->order, event);
+}
+
+static inline bool is_acquire_by_load(const struct event *event, const struct event *end) {
+    return event->kind == EVENT_WAIT && (event->flags & EVENT_FROM_ATOMIC) && event + 1 < end &&
+           event_is_range(event + 1) && (event[1].flags & EVENT_ATOMIC) &&
+           event[1].address == event->address;
+}
+
+/* Another schedule may run the load earlier, so what it acquires does not order the load itself. */
+static void load_then_acquire(struct screen *screen, const struct event *wait) {
+    access_memory(screen, wait + 1);
+    synchronise(screen, wait);
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct screen *screen = state;
+    lines_warm_cache(&screen->lines, events, count);
+    for (const struct event *event = events; event < events + count; event++) {
+        if (event_is_range(event))
+            access_memory(screen, event);
+        else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
+            step_section(screen, event);
+        else if (is_acquire_by_load(event, events + count))
+            load_then_acquire(screen, event++);
+        else if (event->kind > EVENT_RELEASE)
+            synchronise(screen, event);
+        else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
+            lines_end_process(&screen->lines, event->address);
+        else if (event->kind == EVENT_FORGET)
+            lines_forget(&screen->lines, event->address, event->address + event->id);
+    }
+    return true;
+}
+
+static unsigned finish(void *state) {
+    struct screen *screen = state;
+    lines_finish(&screen->lines);
+    vector_each (section, &screen->sections)
+        moment_clear(&section->release);
+    vector_free(&screen->sections);
+    vector_free(&screen->published);
+    order_free(&screen->order);
+    return WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct screen *screen = state;
+    finish(screen);
+    locksets_free(screen->locksets);
+    shadow_free(&screen->lines.marks.lines);
+    deallocate(screen);
+}
+
+const struct marks *screen_marks(const void *state) {
+    return &((const struct screen *)state)->lines.marks;
+}
+
+const struct engine screen_engine = {
+    .name = "screen",
+    .wants = WANT_RANGES,
+    .independence = RUNS_APART,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};

@@ -1,0 +1,39 @@
+/* One analysis of one trace: runs the engines, and keeps what they find. */
+#ifndef SNARL_ENGINE_ANALYSIS_H
+#define SNARL_ENGINE_ANALYSIS_H
+
+#include "analyzer/engine/algorithms.h"
+#include "traceformat/reader.h"
+
+/* The reader must outlive the analysis. Starts the chosen algorithms. */
+struct analysis *analysis_new(struct trace_reader *reader, const struct analysis_options *options);
+/* Starts none, for a caller that only requires services. */
+struct analysis *analysis_new_empty(struct trace_reader *reader,
+                                    const struct analysis_options *options);
+void analysis_free(struct analysis *analysis);
+
+/* Replays until every engine is done; at least once. More can be required and run afterwards. */
+bool analysis_run(struct analysis *analysis, struct error *error);
+
+/* The last step after analysis_run(): checks the witnesses, and demotes findings whose witness
+ * fails or rests on a gap in the recording. Services that were required in between share its pass.
+ */
+bool analysis_conclude(struct analysis *analysis, struct error *error);
+
+/* A bit for each index in the table of algorithms that runs. */
+uint32_t analysis_algorithms(const struct analysis *analysis);
+
+struct algorithm_result {
+    uint64_t racy_events;
+    double seconds;      /* without decoding and replay, with the services that it required */
+    uint64_t peak_bytes; /* likewise */
+};
+
+struct algorithm_result analysis_result(const struct analysis *analysis, uint32_t algorithm);
+
+/* Why the analysis is incomplete (damage, lost events, budgets), and what could not be seen. Each
+ * is a sentence that may hold untrusted text; NULL after the last. */
+const char *analysis_gap(const struct analysis *analysis, size_t index);
+const char *analysis_limit_at(const struct analysis *analysis, size_t index);
+
+#endif

@@ -1,0 +1,257 @@
+/* A lock is known across traces by its global's name, else by the line that initialised it, else by
+ * the line that allocated it. One that has none of these, or the same as its partner, says nothing
+ * about other traces. */
+#include "analyzer/detect/deadlock/nesting.h"
+#include "analyzer/engine/analysis.h"
+#include "analyzer/explain/lock_report.h"
+#include "analyzer/explain/sides.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { EXAMPLE_LIMIT = 10000, HELD_LIMIT = 8 };
+
+/* A dependency that stands for all those with the same line and locks of the same origin. */
+struct example {
+    const struct dependency *dependency;
+    struct side_details details;
+};
+
+struct orders {
+    struct analysis *analysis;
+    struct program *program;
+    const struct nesting *nesting;
+    bool has_chosen;
+
+    VECTOR(struct example) examples;
+    struct map example_index; /* its event -> 1 + its place */
+    struct map whereabouts;   /* lock -> struct subject */
+    struct map taken_at;      /* pair_key(thread, lock) -> pair_key(number, site) of its acquire */
+    struct census census;
+};
+
+static void *start(struct analysis *analysis) {
+    struct orders *orders = allocate(1, sizeof *orders);
+    orders->analysis = analysis;
+    orders->program = analysis_program(analysis);
+    orders->nesting = nesting_require_lines(analysis);
+    return orders;
+}
+
+static uint64_t hash_origin(struct program *program, uint32_t lock) {
+    const struct lock_info *info = &program->locks.items[lock];
+    struct memory_name name;
+    return program_name_address(program, info->address, &name)
+               ? hash_combine(hash_string(name.name), name.offset)
+               : hash_number(info->made_site + UINT64_C(1));
+}
+
+static void locate(struct orders *orders, uint32_t lock) {
+    if (map_get(&orders->whereabouts, lock) != 0)
+        return;
+    struct subject *subject = allocate(1, sizeof *subject);
+    subject->address = orders->program->locks.items[lock].address;
+    census_add(&orders->census, subject);
+    map_put(&orders->whereabouts, lock, (uintptr_t)subject);
+}
+
+/* Returns a hash of what it stands for. */
+static uint64_t make_example(struct example *example, struct program *program) {
+    const struct dependency *dependency = example->dependency;
+    uint64_t hash = hash_combine(pair_key(dependency->line, dependency->kind),
+                                 hash_origin(program, dependency->target));
+    for (uint32_t lock = lockset_next(program->locksets, dependency->held, 0);
+         lock != NONE && example->details.holds.count < HELD_LIMIT;
+         lock = lockset_next(program->locksets, dependency->held, lock + 1)) {
+        bool shared = lockset_mode(program->locksets, dependency->held, lock) == HOLD_SHARED;
+        vector_push(&example->details.holds, (struct held_lock){.lock = lock, .shared = shared});
+        hash += hash_combine(hash_origin(program, lock), shared);
+    }
+    example->details.more_holds =
+        lockset_size(program->locksets, dependency->held) - example->details.holds.count;
+    return hash;
+}
+
+static void choose_examples(struct orders *orders) {
+    struct map seen = {0};
+    bool is_cut = false;
+    vector_each (dependency, nesting_dependencies(orders->nesting)) {
+        if (dependency->kind == NEEDS_TO_JOIN)
+            continue;
+        struct example example = {.dependency = dependency};
+        uint64_t hash = make_example(&example, orders->program);
+        bool is_new = map_get(&seen, hash) == 0, fits = orders->examples.count < EXAMPLE_LIMIT;
+        is_cut |= is_new && (!fits || example.details.more_holds > 0);
+        if (!is_new || !fits) {
+            vector_free(&example.details.holds);
+            continue;
+        }
+        map_put(&seen, hash, true);
+        vector_push(&orders->examples, example);
+        map_put(&orders->example_index,
+                pair_key(dependency->event.thread, dependency->event.number),
+                orders->examples.count);
+        locate(orders, dependency->target);
+        vector_each (hold, &example.details.holds)
+            locate(orders, hold->lock);
+    }
+    if (is_cut)
+        analysis_limit(orders->analysis,
+                       "Between traces, only %d ways to nest locks are compared, each with at most "
+                       "%d of the locks held.",
+                       EXAMPLE_LIMIT, HELD_LIMIT);
+    census_start(&orders->census);
+    map_free(&seen);
+}
+
+static int oldest_first(const void *left, const void *right) {
+    return compare_numbers(((const struct held_lock *)left)->number,
+                           ((const struct held_lock *)right)->number);
+}
+
+static void meet_request(struct orders *orders, const struct event *event) {
+    struct subject *subject = map_get_pointer(&orders->whereabouts, event->id);
+    if (subject == NULL)
+        return;
+    if (!subject->pinned)
+        census_pin(&orders->census, subject);
+    uint64_t found = map_get(&orders->example_index, pair_key(event->thread, event->number));
+    if (found != 0) {
+        struct side_details *details = &orders->examples.items[found - 1].details;
+        details->at.event = *event;
+        vector_each (hold, &details->holds) {
+            uint64_t taken = map_get(&orders->taken_at, pair_key(event->thread, hold->lock));
+            hold->number = (uint32_t)(taken >> 32);
+            hold->site = (uint32_t)taken;
+        }
+        vector_sort(&details->holds, oldest_first);
+    }
+    if (event->kind == EVENT_ACQUIRE)
+        map_put(&orders->taken_at, pair_key(event->thread, event->id),
+                pair_key(event->number, event->site));
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct orders *orders = state;
+    for (const struct event *event = events; event < events + count; event++) {
+        if (event->kind == EVENT_ALLOCATE)
+            census_allocate(&orders->census, event);
+        else if (event->kind == EVENT_RELEASE)
+            map_remove(&orders->taken_at, pair_key(event->thread, event->id));
+        else if (event_is_request(event))
+            meet_request(orders, event);
+    }
+    return true;
+}
+
+static unsigned finish(void *state) {
+    struct orders *orders = state;
+    if (!analysis_is_done(orders->analysis, &nesting_engine))
+        return WANT_TO_WAIT;
+    if (orders->has_chosen)
+        return WANT_NO_MORE;
+    orders->has_chosen = true;
+    choose_examples(orders);
+    return orders->examples.count > 0 ? WANT_SYNC | WANT_BLOCKS : WANT_NO_MORE;
+}
+
+static void destroy(void *state) {
+    struct orders *orders = state;
+    vector_each (example, &orders->examples)
+        vector_free(&example->details.holds);
+    map_each (entry, &orders->whereabouts)
+        deallocate((void *)(uintptr_t)entry->value);
+    vector_free(&orders->examples);
+    map_free(&orders->example_index);
+    map_free(&orders->whereabouts);
+    map_free(&orders->taken_at);
+    census_free(&orders->census);
+    deallocate(orders);
+}
+
+static const struct engine lock_orders_engine = {
+    .name = "lock orders",
+    .wants = WANT_TO_WAIT,
+    .start = start,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
+
+/* NULL for a place without a source line. */
+static json_t *key_of_site(const struct program *program, uint32_t site, uint64_t offset) {
+    const struct trace_frame *frame =
+        trace_site_frame(program->symbols, program_user_site(program, site));
+    if (frame->file == 0)
+        return NULL;
+    return printable_format("%s:%" PRIu32 "+%" PRIu64,
+                            basename(trace_string(program->symbols, frame->file)), frame->line,
+                            offset);
+}
+
+/* NULL if other traces have no way to know the lock. */
+static json_t *key_of_lock(const struct orders *orders, uint32_t lock) {
+    const struct lock_info *info = &orders->program->locks.items[lock];
+    const struct subject *subject = map_get_pointer(&orders->whereabouts, lock);
+    struct memory_name name;
+    if (program_name_address(orders->program, info->address, &name))
+        return printable_format("%s+%" PRIu64, name.name, name.offset);
+    if (info->initialised)
+        return key_of_site(orders->program, info->made_site, 0);
+    if (subject->block.number == 0 || subject->block.flags == TRACE_STACK)
+        return NULL;
+    return key_of_site(orders->program, subject->block.site,
+                       subject->address - subject->block.address);
+}
+
+static json_t *describe_example(const struct orders *orders, struct describer *describer,
+                                const struct example *example) {
+    const struct dependency *dependency = example->dependency;
+    struct side side = {dependency->event, dependency->site, dependency->target, SIDE_REQUEST};
+    struct finding finding = {.kind = FINDING_POTENTIAL_DEADLOCK, .sides = &side, .side_count = 1};
+    struct side_details details = example->details;
+    details.lock = *(const struct subject *)map_get_pointer(&orders->whereabouts, side.object);
+    struct finding_details found = {.sides = &details, .side_count = 1};
+    return describe_side(&(struct evidence){describer, &finding, &found}, 0);
+}
+
+static json_t *gates_of(const struct orders *orders, const struct example *example,
+                        const struct held_lock *from) {
+    json_t *gates = json_array();
+    vector_each (hold, &example->details.holds)
+        if (hold != from && !hold->shared)
+            json_array_append_new(gates, key_of_lock(orders, hold->lock));
+    return gates;
+}
+
+static void add_orders(const struct orders *orders, struct describer *describer,
+                       const struct example *example, json_t *all) {
+    json_t *to = key_of_lock(orders, example->dependency->target);
+    if (to == NULL)
+        return;
+    json_t *side = describe_example(orders, describer, example);
+    vector_each (hold, &example->details.holds) {
+        json_t *from = key_of_lock(orders, hold->lock);
+        if (from != NULL && !json_equal(from, to))
+            json_array_append_new(
+                all, json_pack("{s:O, s:O, s:I, s:b, s:b, s:o, s:O}", "from", from, "to", to,
+                               "from_lock", (json_int_t)hold->lock, "from_shared", hold->shared,
+                               "to_shared", example->dependency->kind == NEEDS_TO_READ, "gates",
+                               gates_of(orders, example, hold), "side", side));
+        json_decref(from);
+    }
+    json_decref(side);
+    json_decref(to);
+}
+
+json_t *lock_orders(struct analysis *analysis, struct error *error) {
+    const struct orders *orders = analysis_require(analysis, &lock_orders_engine);
+    if (!analysis_run(analysis, error))
+        return NULL;
+    struct describer describer = {.program = orders->program};
+    json_t *all = json_array();
+    vector_each (example, &orders->examples)
+        add_orders(orders, &describer, example, all);
+    describer_free(&describer);
+    return all;
+}

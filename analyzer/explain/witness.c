@@ -1,0 +1,256 @@
+#include "analyzer/explain/witness.h"
+
+enum { STOPS_SHOWN = 3, SIDE_LIMIT = 64 };
+
+/* Phases beside those of the witness. */
+#define PHASE_FINAL (UINT64_C(1) << 32)
+#define PHASE_NEVER UINT64_MAX
+
+struct step {
+    struct sighting at;
+    uint64_t phase;
+    uint32_t side; /* or NONE */
+};
+
+struct story {
+    const struct evidence *evidence;
+    VECTOR(struct step) steps;
+    uint64_t start, end; /* positions of the first step and of the last side */
+    size_t omitted;
+};
+
+bool find_handover(const struct evidence *evidence, struct handover *handover) {
+    if (evidence->finding->kind != FINDING_DATA_RACE || evidence->details->side_count != 2)
+        return false;
+    const struct side_details *sides = evidence->details->sides;
+    vector_each (release, &sides[0].after) {
+        vector_each (acquire, &sides[1].before) {
+            if (release->event.kind == EVENT_RELEASE && acquire->event.kind == EVENT_ACQUIRE &&
+                release->event.id == acquire->event.id && release->position < acquire->position &&
+                !(release->event.flags & acquire->event.flags & EVENT_SHARED)) {
+                *handover = (struct handover){release, acquire};
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static uint64_t phase_of(const struct finding *finding, struct event_ref event) {
+    uint64_t phase = PHASE_NEVER;
+    for (size_t i = 0; i < finding->witness_length; i++) {
+        const struct witness_step *step = &finding->witness[i];
+        if (step->thread == event.thread && step->through >= event.number && step->phase < phase)
+            phase = step->phase;
+    }
+    return phase;
+}
+
+static void add_step(struct story *story, const struct sighting *at, uint32_t side) {
+    if (at == NULL || at->event.number == 0 || (side == NONE && at->position > story->end))
+        return;
+    vector_each (step, &story->steps)
+        if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
+            return;
+    uint64_t phase =
+        side != NONE ? PHASE_FINAL : phase_of(story->evidence->finding, event_ref_of(&at->event));
+    vector_push(&story->steps, (struct step){*at, phase, side});
+    if (at->position < story->start)
+        story->start = at->position;
+}
+
+/* The first event of that kind on that lock after `position`, or NULL. */
+static const struct sighting *find_nearby(const struct side_details *side, enum event_kind kind,
+                                          uint32_t lock, uint64_t position) {
+    vector_each (near, &side->before)
+        if (near->event.kind == kind && near->event.id == lock && near->position > position)
+            return near;
+    vector_each (near, &side->after)
+        if (near->event.kind == kind && near->event.id == lock && near->position > position)
+            return near;
+    return NULL;
+}
+
+/* The section in which the side holds that lock. */
+static void add_held_section(struct story *story, const struct side_details *side, uint32_t lock) {
+    const struct held_lock *hold = side_hold(side, lock);
+    if (hold == NULL)
+        return;
+    struct sighting acquire = {.event = {.thread = side->at.event.thread,
+                                         .number = hold->number,
+                                         .id = lock,
+                                         .site = hold->site,
+                                         .kind = EVENT_ACQUIRE,
+                                         .flags = hold->shared ? EVENT_SHARED : 0},
+                               .position = hold->position};
+    add_step(story, &acquire, NONE);
+    add_step(story, find_nearby(side, EVENT_RELEASE, lock, hold->position), NONE);
+}
+
+static void add_handover(struct story *story) {
+    const struct side_details *sides = story->evidence->details->sides;
+    struct handover handover;
+    if (!find_handover(story->evidence, &handover))
+        return;
+    uint32_t lock = handover.release->event.id;
+    if (side_hold(&sides[0], lock) != NULL)
+        add_held_section(story, &sides[0], lock);
+    else
+        add_step(story, find_nearby(&sides[0], EVENT_ACQUIRE, lock, sides[0].at.position), NONE);
+    add_step(story, handover.release, NONE);
+    add_step(story, handover.acquire, NONE);
+    add_step(story, find_nearby(&sides[1], EVENT_RELEASE, lock, handover.acquire->position), NONE);
+}
+
+/* The side's last section on the lock that it asks for, if that has to overtake the holder's. */
+static void add_overtaking_section(struct story *story, const struct side_details *side,
+                                   uint32_t lock) {
+    const struct sighting *acquire = NULL;
+    vector_each (near, &side->before)
+        if (near->event.kind == EVENT_ACQUIRE && near->event.id == lock &&
+            near->position > story->start)
+            acquire = near;
+    if (acquire == NULL)
+        return;
+    add_step(story, acquire, NONE);
+    add_step(story, find_nearby(side, EVENT_RELEASE, lock, acquire->position), NONE);
+}
+
+/* Whether, while the steps are taken, a thread of the finding has to pause here or another one has
+ * to get here. What every schedule does alike goes without saying. */
+static bool stop_matters(const struct story *story, const struct sighting *stop) {
+    const struct finding *finding = story->evidence->finding;
+    const struct event *event = &stop->event;
+    if (event->number == 0 || event->site == 0 || stop->position < story->start ||
+        event->kind == EVENT_FORK || event->kind == EVENT_END || event->kind == EVENT_JOIN)
+        return false;
+    for (size_t i = 0; i < finding->side_count; i++) {
+        struct event_ref side = finding->sides[i].event;
+        if (side.thread == event->thread)
+            return phase_of(finding, event_ref_of(event)) <
+                   phase_of(finding, (struct event_ref){side.thread, side.number - 1});
+    }
+    return true;
+}
+
+static void add_stops(struct story *story) {
+    const struct finding_details *details = story->evidence->details;
+    size_t added = 0;
+    for (size_t i = details->stops.count; i > 0; i--) {
+        if (!stop_matters(story, &details->stops.items[i - 1]))
+            continue;
+        if (added++ < STOPS_SHOWN)
+            add_step(story, &details->stops.items[i - 1], NONE);
+        else
+            story->omitted++;
+    }
+}
+
+static void gather(struct story *story) {
+    const struct finding *finding = story->evidence->finding;
+    const struct side_details *sides = story->evidence->details->sides;
+    size_t count = finding->side_count < SIDE_LIMIT ? finding->side_count : SIDE_LIMIT;
+    story->omitted = 2 * (finding->side_count - count);
+    for (uint32_t i = 0; i < count; i++) {
+        if (finding->sides[i].role == SIDE_CONTEXT)
+            continue;
+        add_step(story, &sides[i].at, i);
+        if (sides[i].at.position > story->end)
+            story->end = sides[i].at.position;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (finding->sides[i].role == SIDE_ACCESS && sides[i].holds.count > 0)
+            add_held_section(story, &sides[i], vector_last(&sides[i].holds)->lock);
+        else if (finding->sides[i].role != SIDE_CONTEXT)
+            add_held_section(story, &sides[i], sides[i].contested);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (finding->sides[i].role == SIDE_REQUEST)
+            add_overtaking_section(story, &sides[i], finding->sides[i].object);
+    add_handover(story);
+    add_stops(story);
+}
+
+static int compare_recorded(const void *left, const void *right) {
+    return compare_numbers(((const struct step *)left)->at.position,
+                           ((const struct step *)right)->at.position);
+}
+
+static int compare_scheduled(const void *left, const void *right) {
+    int order =
+        compare_numbers(((const struct step *)left)->phase, ((const struct step *)right)->phase);
+    return order != 0 ? order : compare_recorded(left, right);
+}
+
+static uint32_t function_at(const struct program *program, uint32_t site) {
+    return trace_site_frame(program->symbols, program_user_site(program, site))->function;
+}
+
+/* A line says too little if it lies in a helper, or if the thread passes it for two steps, as it
+ * does in a wrapper around the lock call. */
+static bool needs_caller(const struct story *story, const struct step *step) {
+    struct program *program = story->evidence->describer->program;
+    const struct event *event = &step->at.event;
+    vector_each (other, &story->steps) {
+        uint32_t site = other->at.event.site;
+        if (other == step || other->at.event.thread != event->thread)
+            continue;
+        if (program_line(program, site) == program_line(program, event->site) ||
+            (other->side != NONE &&
+             function_at(program, site) != function_at(program, event->site)))
+            return true;
+    }
+    return false;
+}
+
+static json_t *describe_step(const struct story *story, const struct step *step, bool as_recorded) {
+    const struct evidence *evidence = story->evidence;
+    struct describer *describer = evidence->describer;
+    const struct event *event = &step->at.event;
+    struct text action = {0};
+    if (step->side != NONE && !as_recorded)
+        text_add_side_action(&action, evidence, step->side);
+    else
+        text_add_event_action(&action, describer, event);
+    json_t *object = json_object();
+    field_set_number(object, "thread", event->thread);
+    field_set(object, "label", json_string_nocheck(thread_label(describer, event->thread)));
+    field_set(object, "action", printable(text_string(&action)));
+    field_set(object, "site", describe_site(describer, event->site));
+    uint32_t caller = program_user_caller(describer->program, event->site);
+    if (caller != 0 && needs_caller(story, step))
+        field_set(object, "caller", describe_site(describer, caller));
+    if (step->side != NONE)
+        field_set_number(object, "side", step->side);
+    text_free(&action);
+    return object;
+}
+
+/* A queued writer has to be waiting before the reader that it holds up asks. */
+static void put_readers_last(struct story *story) {
+    const struct side *sides = story->evidence->finding->sides;
+    vector_each (step, &story->steps)
+        if (step->side != NONE && sides[step->side].role != SIDE_QUEUED_WRITER)
+            step->phase++;
+}
+
+json_t *describe_witness(const struct evidence *evidence) {
+    struct story story = {.evidence = evidence, .start = UINT64_MAX};
+    gather(&story);
+    put_readers_last(&story);
+    json_t *scheduled = json_array(), *recorded = json_array(), *witness = json_object();
+    vector_sort(&story.steps, compare_recorded);
+    vector_each (step, &story.steps)
+        json_array_append_new(recorded, describe_step(&story, step, true));
+    vector_sort(&story.steps, compare_scheduled);
+    vector_each (step, &story.steps)
+        if (step->phase != PHASE_NEVER)
+            json_array_append_new(scheduled, describe_step(&story, step, false));
+    field_set(witness, "checked", json_boolean(evidence->finding->flags & FINDING_WITNESS_CHECKED));
+    field_set(witness, "steps", scheduled);
+    field_set(witness, "recorded", recorded);
+    if (story.omitted > 0)
+        field_set_number(witness, "omitted", story.omitted);
+    vector_free(&story.steps);
+    return witness;
+}

@@ -1,0 +1,32 @@
+/* A format writes a report, the JSON document of docs/reports.md, and needs nothing else. */
+#ifndef SNARL_FORMATS_FORMAT_H
+#define SNARL_FORMATS_FORMAT_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+struct report_style {
+    bool colour;
+    unsigned width; /* in columns; 0 for no limit */
+    bool suspected; /* show suspected findings in full, though they do not fail */
+};
+
+struct report_format {
+    const char *name;
+    const char *extension, *other_extension; /* without the dot; the second may be NULL */
+    /* The report may come from a file, so any field may be missing or of another type. The caller
+     * checks the stream for errors. */
+    void (*write)(FILE *stream, const json_t *report, const struct report_style *style);
+    bool shows_locks; /* it draws the "lock_usage" of traces, which costs another pass */
+};
+
+/* NULL after the last. */
+extern const struct report_format *const report_formats[];
+
+/* By name, in any case; or NULL. */
+const struct report_format *report_format_named(const char *name);
+/* By the path's extension; else the default. */
+const struct report_format *report_format_for(const char *path);
+
+#endif

@@ -1,0 +1,290 @@
+/* The pass that fills a history.
+ *
+ * Most accesses need not be followed. If one is plain, holds no lock and touches no candidate, the
+ * screen has found it ordered with all that it conflicts with, by edges that the history has too.
+ */
+#include "analyzer/witness/history.h"
+
+#include "analyzer/detect/race/suspects.h"
+#include "analyzer/witness/doubts.h"
+#include "analyzer/witness/writers.h"
+
+#include <assert.h>
+
+struct running_thread {
+    /* A later read of its segment may have come first, so they overwrite nothing before its end. */
+    VECTOR(struct event) merged_writes;
+    size_t first_unsettled; /* an index of its needs */
+    bool is_unsettled;      /* its segment has left something to do at its end */
+};
+
+struct builder {
+    struct history history;
+    struct analysis *analysis;
+    enum history_purpose purpose;
+    bool has_begun, follows_all_accesses;
+    struct suspects *suspects; /* someone else's, or NULL */
+
+    struct needs needs;
+    struct writers writers;
+    struct doubts *doubts; /* NULL where no read is in doubt */
+    VECTOR(struct running_thread) threads;
+    uint32_t acquires;
+    /* An access is judged without what it reads itself, so its range waits for its variables. */
+    const struct event *waiting_range;
+    bool waiting_range_counts;
+    struct event range_of_last_batch;
+};
+
+static void unsettle(struct builder *builder, uint32_t thread) {
+    struct running_thread *running = &builder->threads.items[thread];
+    if (!running->is_unsettled)
+        running->first_unsettled = builder->history.threads.items[thread].needs.count;
+    running->is_unsettled = true;
+}
+
+static void apply_merged_writes(struct builder *builder, uint32_t thread) {
+    struct running_thread *running = &builder->threads.items[thread];
+    vector_each (write, &running->merged_writes)
+        writers_step(&builder->writers, &builder->needs, write);
+    running->merged_writes.count = 0;
+}
+
+/* `last` is NONE at the end of the trace. */
+static void settle(struct builder *builder, uint32_t thread, uint32_t last) {
+    apply_merged_writes(builder, thread);
+    struct timeline *timeline = &builder->history.threads.items[thread];
+    if (timeline->blurred.count > 0 && vector_last(&timeline->blurred)->last == NONE)
+        vector_last(&timeline->blurred)->last =
+            last != NONE ? last : builder->history.program->threads.items[thread].last_number;
+    if (builder->doubts != NULL && !doubts_end_segment(builder->doubts, thread, last))
+        return;
+    struct running_thread *running = &builder->threads.items[thread];
+    /* A fork's need may stand before, with a higher number. */
+    size_t first = running->first_unsettled;
+    needs_settle(&builder->needs, thread, first > 0 ? first - 1 : 0);
+    running->is_unsettled = false;
+}
+
+static inline void end_segment(struct builder *builder, uint32_t thread, uint32_t last) {
+    if (builder->threads.items[thread].is_unsettled)
+        settle(builder, thread, last);
+}
+
+static inline void count_range(struct builder *builder) {
+    const struct event *event = builder->waiting_range;
+    struct timeline *timeline = &builder->history.threads.items[event->thread];
+    timeline->last = event->number;
+    builder->waiting_range_counts = true;
+    if (event->flags & EVENT_ATOMIC) {
+        end_segment(builder, event->thread, event->number - 1);
+    } else if (event->flags & (EVENT_REPEATED | EVENT_MERGED)) {
+        unsettle(builder, event->thread);
+        if (timeline->blurred.count == 0 || vector_last(&timeline->blurred)->last != NONE)
+            vector_push(&timeline->blurred, (struct span){event->number, NONE});
+    }
+}
+
+static inline void begin_range(struct builder *builder, const struct event *event) {
+    builder->waiting_range = event;
+    if (builder->follows_all_accesses || event->held != LOCKSET_EMPTY ||
+        (event->flags & EVENT_ATOMIC))
+        count_range(builder);
+}
+
+static inline void finish_range(struct builder *builder) {
+    const struct event *range = builder->waiting_range;
+    builder->waiting_range = NULL;
+    if (!builder->waiting_range_counts)
+        return;
+    builder->waiting_range_counts = false;
+    if (range->kind == EVENT_WRITE_RANGE && (range->flags & EVENT_MERGED) &&
+        !(builder->history.program->properties & TRACE_TOTAL_ORDER))
+        vector_push(&builder->threads.items[range->thread].merged_writes, *range);
+    else
+        writers_step(&builder->writers, &builder->needs, range);
+}
+
+static void access_candidate(struct builder *builder, const struct event *event) {
+    if (!builder->waiting_range_counts)
+        count_range(builder);
+    if (builder->suspects != NULL && analysis_checks(builder->analysis, event->address))
+        suspects_access(builder->suspects, event, needs_known(&builder->needs, event->thread));
+    if (builder->doubts != NULL) {
+        unsettle(builder, event->thread);
+        doubts_access(builder->doubts, event);
+    }
+}
+
+static void synchronize(struct builder *builder, const struct event *event) {
+    end_segment(builder, event->thread, event->number - 1);
+    struct timeline *timeline = &builder->history.threads.items[event->thread];
+    timeline->last = event->number;
+    bool makes_needs = builder->needs.known.edges & ORDER_OPAQUE;
+    switch (event->kind) {
+    case EVENT_ACQUIRE:
+        section_list_acquire(&timeline->sections, event, builder->acquires++);
+        break;
+    case EVENT_RELEASE:
+        section_list_release(&timeline->sections, event);
+        needs_note_release(&builder->needs, event->thread);
+        break;
+    case EVENT_FORK:
+        end_segment(builder, event->id, builder->history.threads.items[event->id].last);
+        makes_needs = true;
+        break;
+    case EVENT_JOIN:
+        end_segment(builder, event->id, (uint32_t)event->last);
+        makes_needs = true;
+        break;
+    case EVENT_SIGNAL:
+    case EVENT_WAIT:
+    case EVENT_FORWARD:
+        makes_needs = !(event->flags & EVENT_FROM_ATOMIC);
+        break;
+    default:
+        makes_needs = false;
+    }
+    if (makes_needs)
+        needs_synchronize(&builder->needs, event);
+    if (builder->doubts != NULL)
+        doubts_synchronize(builder->doubts, event);
+}
+
+static inline void step(struct builder *builder, const struct event *event) {
+    if (event_is_variable(event)) {
+        if (event->flags & EVENT_CANDIDATE)
+            access_candidate(builder, event);
+        return;
+    }
+    finish_range(builder);
+    switch (event->kind) {
+    case EVENT_READ_RANGE:
+    case EVENT_WRITE_RANGE:
+        begin_range(builder, event);
+        break;
+    case EVENT_FORGET:
+        apply_merged_writes(builder, event->thread);
+        writers_step(&builder->writers, &builder->needs, event);
+        break;
+    default:
+        if (event_ends_segment(event))
+            synchronize(builder, event);
+    }
+}
+
+static bool consume(void *state, const struct event *events, size_t count) {
+    struct builder *builder = state;
+    for (size_t i = 0; i < count; i++)
+        step(builder, &events[i]);
+    if (builder->waiting_range != NULL) {
+        builder->range_of_last_batch = *builder->waiting_range;
+        builder->waiting_range = &builder->range_of_last_batch;
+    }
+    return true;
+}
+
+static unsigned begin_pass(struct builder *builder) {
+    const struct program *program = builder->history.program;
+    builder->has_begun = true;
+    builder->needs.known.edges = ORDER_CHANNELS | ORDER_WEAK;
+    if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
+        builder->needs.known.edges |= ORDER_OPAQUE;
+    writers_init(&builder->writers, program);
+    vector_slot(&builder->threads, program->threads.count);
+    needs_init(&builder->needs, &builder->history, builder->threads.count);
+    /* The screen's order has the opaque sections, and in a flawed import edges that are no needs.
+     */
+    builder->follows_all_accesses =
+        (program->properties & TRACE_NAMED) ||
+        (program->has_opaque_sections && builder->purpose != HISTORY_FOR_RACES);
+    if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis))
+        builder->doubts = doubts_new(&builder->needs);
+    if (!builder->follows_all_accesses)
+        return WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
+    if (builder->doubts != NULL)
+        return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
+    return WANT_RANGES | (builder->suspects != NULL ? WANT_CANDIDATES : 0);
+}
+
+static void drop_pass_state(struct builder *builder) {
+    vector_each (running, &builder->threads)
+        vector_free(&running->merged_writes);
+    vector_free(&builder->threads);
+    doubts_free(builder->doubts);
+    builder->doubts = NULL;
+    writers_free(&builder->writers);
+    needs_free(&builder->needs);
+}
+
+static unsigned finish(void *state) {
+    struct builder *builder = state;
+    if (!builder->has_begun)
+        return analysis_is_done(builder->analysis, &screen_engine) ? begin_pass(builder)
+                                                                   : WANT_TO_WAIT;
+    finish_range(builder);
+    for (uint32_t thread = 0; thread < builder->threads.count; thread++)
+        end_segment(builder, thread, NONE);
+    drop_pass_state(builder);
+    history_complete(&builder->history);
+    return WANT_NO_MORE;
+}
+
+static void *start(struct analysis *analysis, enum history_purpose purpose) {
+    analysis_require(analysis, &screen_engine);
+    struct builder *builder = allocate(1, sizeof *builder);
+    builder->analysis = analysis;
+    builder->purpose = purpose;
+    builder->history.program = analysis_program(analysis);
+
+    return builder;
+}
+
+static void *start_for_races(struct analysis *analysis) {
+    return start(analysis, HISTORY_FOR_RACES);
+}
+
+static void *start_for_deadlocks(struct analysis *analysis) {
+    return start(analysis, HISTORY_FOR_DEADLOCKS);
+}
+
+static void destroy(void *state) {
+    struct builder *builder = state;
+    drop_pass_state(builder);
+    history_clear(&builder->history);
+    deallocate(builder);
+}
+
+static const struct engine race_history_engine = {
+    .name = "history",
+    .wants = WANT_TO_WAIT,
+    .start = start_for_races,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
+
+static const struct engine deadlock_history_engine = {
+    .name = "history without opaque order",
+    .wants = WANT_TO_WAIT,
+    .start = start_for_deadlocks,
+    .consume = consume,
+    .finish = finish,
+    .destroy = destroy,
+};
+
+const struct history *history_require(struct analysis *analysis, enum history_purpose purpose) {
+    bool differs =
+        purpose == HISTORY_FOR_DEADLOCKS && analysis_program(analysis)->has_opaque_sections;
+    struct builder *builder =
+        analysis_require(analysis, differs ? &deadlock_history_engine : &race_history_engine);
+    return &builder->history;
+}
+
+const struct history *history_require_suspects(struct analysis *analysis,
+                                               struct suspects *suspects) {
+    struct builder *builder = analysis_require(analysis, &race_history_engine);
+    assert(!builder->has_begun);
+    builder->suspects = suspects;
+    return &builder->history;
+}

@@ -1,0 +1,130 @@
+#include "analyzer/witness/postponement.h"
+
+/* Fills the scratch cut with all but the tail, and says whether that is a schedule by itself. */
+static bool rest_can_run(const struct reversal *reversal, struct event_ref stop) {
+    struct cut *cut = reversal->cut, *rest = reversal->scratch;
+    cut_clear(rest);
+    vector_each (thread, &cut->threads)
+        cut_add(rest,
+                *thread == stop.thread ? stop : (struct event_ref){*thread, cut->through[*thread]});
+    cut_close(rest);
+    vector_each (thread, &rest->threads)
+        if (rest->through[*thread] > (*thread == stop.thread ? stop.number : cut->through[*thread]))
+            return false;
+    return true;
+}
+
+static bool tail_finds_its_locks_free(const struct reversal *reversal, struct event_ref stop) {
+    const struct history *history = reversal->cut->history;
+    vector_each (open, &reversal->scratch->open) {
+        if (!cut_leaves_open(reversal->scratch, *open))
+            continue;
+        uint32_t lock = history_section(history, *open).lock;
+        for (uint32_t i = history->first_users[lock]; i < history->first_users[lock + 1]; i++) {
+            if (history->users[i].thread != stop.thread)
+                continue;
+            struct section_ref rival = cut_last_rival(reversal->cut, *open, &history->users[i]);
+            if (rival.index != NONE && history_section(history, rival).acquire > stop.number)
+                return false;
+        }
+    }
+    return true;
+}
+
+bool postponements_add(struct postponements *postponements, const struct reversal *reversal,
+                       size_t search) {
+    const struct history *history = reversal->cut->history;
+    uint32_t thread = reversal->first_swapped.thread, through = reversal->cut->through[thread];
+    struct postponement added = {
+        .search = search,
+        .thread = thread,
+        .first = history_section(history, reversal->first_swapped).acquire,
+        .reads_through = goal_reads_through(reversal->goal, history, thread, through),
+    };
+    struct event_ref stop = {thread, added.first - 1};
+    if (postponements->all.count == POSTPONEMENTS_MAX ||
+        timeline_has_doubt(&history->threads.items[thread], added.first, added.reads_through) ||
+        !rest_can_run(reversal, stop) || !tail_finds_its_locks_free(reversal, stop))
+        return false;
+
+    cut_witness(reversal->scratch, &added.witness);
+    vector_push(&added.witness.steps, (struct witness_step){1, thread, through});
+    uint64_t bit = UINT64_C(1) << postponements->all.count;
+    vector_push(&postponements->all, added);
+    map_put(&postponements->by_thread, thread, map_get(&postponements->by_thread, thread) | bit);
+    postponements->in_tail |= bit;
+    return true;
+}
+
+static bool runs_before_tail(const struct postponement *postponement, const struct event *event) {
+    const struct witness_step *steps = postponement->witness.steps.items;
+    size_t count = postponement->witness.steps.count - 1;
+    size_t found = first_index(i, 0, count, steps[i].thread >= event->thread);
+    return found < count && steps[found].thread == event->thread &&
+           event->number <= steps[found].through;
+}
+
+static void check_write(struct postponements *postponements, const struct event *write) {
+    for (uint64_t rest = map_get(&postponements->read, write->id); rest != 0; rest &= rest - 1) {
+        struct postponement *postponement = &postponements->all.items[__builtin_ctzll(rest)];
+        postponement->has_failed =
+            postponement->has_failed || runs_before_tail(postponement, write);
+    }
+}
+
+/* Those whose tail the event is in. */
+static uint64_t tails_at(struct postponements *postponements, const struct event *event) {
+    uint64_t tails = 0;
+    for (uint64_t rest = map_get(&postponements->by_thread, event->thread) & postponements->in_tail;
+         rest != 0; rest &= rest - 1) {
+        const struct postponement *postponement = &postponements->all.items[__builtin_ctzll(rest)];
+        if (event->number > postponement->reads_through)
+            postponements->in_tail &= ~(rest & -rest);
+        else if (event->number >= postponement->first)
+            tails |= rest & -rest;
+    }
+    return tails;
+}
+
+static void add_bits(struct map *map, uint32_t variable, uint64_t bits) {
+    if (bits != 0)
+        map_put(map, variable, map_get(map, variable) | bits);
+}
+
+static void see_access(struct postponements *postponements, const struct event *event,
+                       uint64_t tails) {
+    if (event->flags & EVENT_FRESH) {
+        map_remove(&postponements->read, event->id);
+        map_remove(&postponements->written, event->id);
+    }
+    if (event->flags & EVENT_BY_CALL)
+        return;
+    if (tails != 0 && (event->kind == EVENT_READ || (event->flags & EVENT_UPDATE)))
+        add_bits(&postponements->read, event->id,
+                 tails & ~map_get(&postponements->written, event->id));
+    if (event->kind == EVENT_WRITE) {
+        check_write(postponements, event);
+        if (!(event->flags & EVENT_MERGED))
+            add_bits(&postponements->written, event->id, tails);
+    }
+}
+
+bool postponements_consume(struct postponements *postponements, const struct event *events,
+                           size_t count) {
+    for (const struct event *event = events; event < events + count; event++) {
+        if (event_is_variable(event))
+            see_access(postponements, event, tails_at(postponements, event));
+        else if (event_ends_segment(event))
+            tails_at(postponements, event);
+    }
+    return postponements->in_tail != 0 || postponements->read.count > 0;
+}
+
+void postponements_free(struct postponements *postponements) {
+    vector_each (postponement, &postponements->all)
+        vector_free(&postponement->witness.steps);
+    vector_free(&postponements->all);
+    map_free(&postponements->by_thread);
+    map_free(&postponements->read);
+    map_free(&postponements->written);
+}

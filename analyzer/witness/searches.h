@@ -1,0 +1,45 @@
+/* Searches for schedules that swap sections. Each is planned from the history alone, which refutes
+ * most, and then runs in a further pass, on the window of the trace that it reorders.
+ * Where no window will do, one more pass tries a postponement. */
+#ifndef SNARL_WITNESS_SEARCHES_H
+#define SNARL_WITNESS_SEARCHES_H
+
+#include "analyzer/witness/postponement.h"
+#include "analyzer/witness/window.h"
+
+struct search_plan {
+    struct access_pair race; /* unless there is a cycle */
+    const struct side *cycle;
+    size_t cycle_length;
+    bool gave_up;
+};
+
+struct searches {
+    struct analysis *analysis;
+    struct proofs *proofs;
+    struct reversal reversals[2]; /* by history_purpose */
+    VECTOR(struct search_plan) plans;
+    struct windows windows;
+    struct postponements postponements;
+    enum { PLANNING, SEARCHING_WINDOWS, POSTPONING } stage;
+    uint64_t steps, budget;
+    bool gave_up; /* a bound has left something undecided */
+};
+
+void searches_init(struct searches *searches, struct analysis *analysis, struct proofs *proofs);
+
+/* Notes it if there is none. */
+bool searches_have_budget(struct searches *searches);
+
+/* These return whether a search is left to run. The cycle's sides must outlive the searches. */
+bool searches_plan_race(struct searches *searches, const struct access_pair *pair);
+bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count);
+
+/* As an engine's finish(), once all are planned, and consume(). Proved cycles are reported as they
+ * are found, and races are added to the proofs. */
+unsigned searches_advance(struct searches *searches);
+bool searches_consume(struct searches *searches, const struct event *events, size_t count);
+
+void searches_free(struct searches *searches);
+
+#endif

@@ -1,0 +1,221 @@
+#include "recorder/binary/elf_file.h"
+
+#include "support/text.h"
+
+#include <elfutils/libdwelf.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#define DEBUG_ROOT "/usr/lib/debug"
+
+Elf *elf_open(const char *path) {
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0)
+        return NULL;
+    Elf *elf = NULL;
+    struct stat status;
+    elf_version(EV_CURRENT);
+    if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode))
+        elf = elf_begin(descriptor, ELF_C_READ_MMAP, NULL);
+    if (elf != NULL && (elf_kind(elf) != ELF_K_ELF || elf_cntl(elf, ELF_C_FDREAD) != 0)) {
+        elf_end(elf);
+        elf = NULL;
+    }
+    close(descriptor);
+    return elf;
+}
+
+char *elf_build_id(Elf *elf) {
+    const void *bytes;
+    ssize_t length = dwelf_elf_gnu_build_id(elf, &bytes);
+    struct text id = {0};
+    for (ssize_t i = 0; i < length; i++)
+        text_printf(&id, "%02x", ((const unsigned char *)bytes)[i]);
+    return id.count > 0 ? id.items : copy_string("");
+}
+
+static Elf_Scn *find_section(Elf *elf, const char *name) {
+    size_t names;
+    if (elf_getshdrstrndx(elf, &names) != 0)
+        return NULL;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section)) != NULL;) {
+        GElf_Shdr header;
+        const char *found =
+            gelf_getshdr(section, &header) ? elf_strptr(elf, names, header.sh_name) : NULL;
+        if (found != NULL && strcmp(found, name) == 0)
+            return section;
+    }
+    return NULL;
+}
+
+bool elf_has_section(Elf *elf, const char *name) {
+    return find_section(elf, name) != NULL;
+}
+
+static bool is_debug_file_of(Elf *candidate, const char *build_id, GElf_Word checksum) {
+    if (*build_id == '\0') {
+        size_t size = 0;
+        const char *bytes = elf_rawfile(candidate, &size);
+        return crc32_z(0, (const Bytef *)bytes, size) == checksum;
+    }
+    char *found = elf_build_id(candidate);
+    bool same = strcmp(found, build_id) == 0;
+    deallocate(found);
+    return same;
+}
+
+/* The places are those in which gdb looks. */
+Elf *elf_open_debug_file(Elf *elf, const char *path) {
+    char *build_id = elf_build_id(elf);
+    GElf_Word checksum = 0;
+    const char *link = dwelf_elf_gnu_debuglink(elf, &checksum);
+    char *places[4];
+    size_t count = 0;
+    if (*build_id != '\0')
+        places[count++] =
+            format_string(DEBUG_ROOT "/.build-id/%.2s/%s.debug", build_id, build_id + 2);
+    if (link != NULL) {
+        int folder = (int)(basename(path) - path);
+        places[count++] = format_string("%.*s%s", folder, path, link);
+        places[count++] = format_string("%.*s.debug/%s", folder, path, link);
+        places[count++] = format_string(DEBUG_ROOT "%.*s%s", folder, path, link);
+    }
+    Elf *found = NULL;
+    for (size_t i = 0; i < count; i++) {
+        Elf *candidate = found == NULL && strcmp(places[i], path) != 0 ? elf_open(places[i]) : NULL;
+        if (candidate != NULL && is_debug_file_of(candidate, build_id, checksum))
+            found = candidate;
+        else
+            elf_end(candidate);
+        deallocate(places[i]);
+    }
+    deallocate(build_id);
+    return found;
+}
+
+/* Of several names for one address, the plainest comes first. */
+static int compare_symbols(const void *left, const void *right) {
+    const struct elf_symbol *a = left, *b = right;
+    if (a->start != b->start)
+        return compare_numbers(a->start, b->start);
+    int order = compare_numbers(strspn(a->name, "_"), strspn(b->name, "_"));
+    return order != 0 ? order : strcmp(a->name, b->name);
+}
+
+static void sort_and_drop_aliases(elf_symbols *symbols) {
+    vector_sort(symbols, compare_symbols);
+    size_t kept = 0;
+    vector_each (symbol, symbols)
+        if (kept == 0 || symbols->items[kept - 1].start != symbol->start)
+            symbols->items[kept++] = *symbol;
+    symbols->count = kept;
+}
+
+static bool section_has_flag(Elf *elf, size_t index, uint64_t flag) {
+    GElf_Shdr header;
+    return gelf_getshdr(elf_getscn(elf, index), &header) != NULL && (header.sh_flags & flag) != 0;
+}
+
+static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out) {
+    elf_symbols symbols = {0};
+    Elf_Scn *table = find_section(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
+    GElf_Shdr header;
+    if (gelf_getshdr(table, &header) == NULL)
+        return symbols;
+    Elf_Data *data = elf_getdata(table, NULL);
+    GElf_Sym symbol;
+    for (int i = 0; gelf_getsym(data, i, &symbol) != NULL; i++) {
+        if (GELF_ST_TYPE(symbol.st_info) != type || symbol.st_size == 0 ||
+            symbol.st_shndx == elf_ndxscn(left_out) ||
+            !section_has_flag(elf, symbol.st_shndx, section_flag))
+            continue;
+        const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
+        if (name != NULL)
+            vector_push(&symbols, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
+    }
+    sort_and_drop_aliases(&symbols);
+    return symbols;
+}
+
+elf_symbols elf_functions(Elf *elf) {
+    return read_symbols(elf, STT_FUNC, SHF_EXECINSTR, NULL);
+}
+
+elf_symbols elf_writable_objects(Elf *elf) {
+    return read_symbols(elf, STT_OBJECT, SHF_WRITE, find_section(elf, ".data.rel.ro"));
+}
+
+const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address) {
+    size_t low = first_index(i, 0, symbols->count, symbols->items[i].start > address);
+    const struct elf_symbol *symbol = low > 0 ? &symbols->items[low - 1] : NULL;
+    return symbol != NULL && address - symbol->start < symbol->size ? symbol : NULL;
+}
+
+Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header) {
+    while ((section = elf_nextscn(elf, section)) != NULL)
+        if (gelf_getshdr(section, header) != NULL && header->sh_type == type)
+            break;
+    return section;
+}
+
+const unsigned char *elf_code_at(Elf *elf, uint64_t address, uint64_t size) {
+    size_t file_size = 0;
+    const char *bytes = elf_rawfile(elf, &file_size);
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++) {
+        uint64_t skip = address - segment.p_vaddr, start = segment.p_offset + skip;
+        if (segment.p_type == PT_LOAD && skip < segment.p_filesz && start <= file_size &&
+            size <= file_size - start)
+            return (const unsigned char *)bytes + start;
+    }
+    return NULL;
+}
+
+bool elf_is_writable(Elf *elf, uint64_t address) {
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment) != NULL; i++)
+        if (segment.p_type == PT_LOAD && address - segment.p_vaddr < segment.p_memsz)
+            return segment.p_flags & PF_W;
+    return false;
+}
+
+elf_symbols elf_exports(Elf *elf) {
+    elf_symbols exports = {0};
+    GElf_Shdr header = {0};
+    Elf_Data *data = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &header), NULL);
+    GElf_Sym symbol;
+    for (int i = 1; gelf_getsym(data, i, &symbol) != NULL; i++) {
+        int type = GELF_ST_TYPE(symbol.st_info);
+        const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
+        if (name != NULL && symbol.st_shndx != SHN_UNDEF &&
+            (type == STT_FUNC || type == STT_GNU_IFUNC))
+            vector_push(&exports, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
+    }
+    return exports;
+}
+
+elf_symbols elf_import_slots(Elf *elf) {
+    elf_symbols slots = {0};
+    GElf_Shdr names = {0}, header;
+    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
+    for (Elf_Scn *table = NULL;
+         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
+        Elf_Data *data = elf_getdata(table, NULL);
+        GElf_Rela relocation;
+        GElf_Sym symbol;
+        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
+            uint64_t type = GELF_R_TYPE(relocation.r_info);
+            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
+                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
+                continue;
+            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
+            if (name != NULL)
+                vector_push(&slots,
+                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
+        }
+    }
+    return slots;
+}

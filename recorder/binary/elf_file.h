@@ -1,0 +1,48 @@
+/* An ELF file, mapped and without an open descriptor. */
+#ifndef SNARL_BINARY_ELF_FILE_H
+#define SNARL_BINARY_ELF_FILE_H
+
+#include "support/vector.h"
+
+#include <gelf.h>
+#include <stdbool.h>
+
+struct elf_symbol {
+    uint64_t start, size;
+    const char *name; /* lives as long as the file */
+};
+
+typedef VECTOR(struct elf_symbol) elf_symbols;
+
+/* NULL unless `path` is a regular ELF file. Close it with elf_end(). */
+Elf *elf_open(const char *path);
+
+/* In hexadecimal, for deallocate(); empty if there is none. */
+char *elf_build_id(Elf *elf);
+
+bool elf_has_section(Elf *elf, const char *name);
+
+/* The separate debug file of the file at `path`, by build id or debug link, or NULL. */
+Elf *elf_open_debug_file(Elf *elf, const char *path);
+
+/* Sorted by address, with one name for each. */
+elf_symbols elf_functions(Elf *elf);
+elf_symbols elf_writable_objects(Elf *elf);
+
+/* In no order: the functions that other modules can call, and the slots that the dynamic linker
+ * fills with the address of the symbol named. */
+elf_symbols elf_exports(Elf *elf);
+elf_symbols elf_import_slots(Elf *elf);
+
+/* The next section of a type after `section`, which may be NULL, or NULL. */
+Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header);
+
+/* The bytes that are loaded at `address`, or NULL. */
+const unsigned char *elf_code_at(Elf *elf, uint64_t address, uint64_t size);
+
+bool elf_is_writable(Elf *elf, uint64_t address);
+
+/* The symbol around `address`, or NULL. */
+const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address);
+
+#endif

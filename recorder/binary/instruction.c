@@ -1,0 +1,171 @@
+#include "recorder/binary/instruction.h"
+
+#include <string.h>
+
+/* What follows each opcode:
+ *   .  nothing             m  a ModRM operand       x  it is invalid     p  it is a prefix
+ *   b  1 byte              B  ModRM and 1 byte      g  as B for TEST, else as m
+ *   z  2 or 4 bytes        Z  ModRM and 2 or 4      G  as Z for TEST, else as m
+ *   v  2, 4 or 8 bytes     2, 3, 8  that many bytes */
+static const char short_shapes[] = "mmmmbzxxmmmmbzxxmmmmbzxxmmmmbzxx"
+                                   "mmmmbzpxmmmmbzpxmmmmbzpxmmmmbzpx"
+                                   "pppppppppppppppp................"
+                                   "xxxmppppzZbB....bbbbbbbbbbbbbbbb"
+                                   "BZxBmmmmmmmmmmmm..........x....."
+                                   "8888....bz......bbbbbbbbvvvvvvvv"
+                                   "BB2.xxBZ3.2..bx.mmmmxxx.mmmmmmmm"
+                                   "bbbbbbbbzzxb....p.pp..gG......mm";
+static const char escaped_shapes[] = "mmmmx.....x.xm.Bmmmmmmmmmmmmmmmm"
+                                     "mmmmxxxxmmmmmmmm......x.xxxxxxxx"
+                                     "mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm"
+                                     "mmmmmmmmmmmmmmmmBBBBmmm.mmmmmmmm"
+                                     "zzzzzzzzzzzzzzzzmmmmmmmmmmmmmmmm"
+                                     "...mBmxx...mBmmmmmmmmmmmmmBmmmmm"
+                                     "mmBmBBBm........mmmmmmmmmmmmmmmm"
+                                     "mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm";
+
+enum { MAP_SHORT, MAP_0F, MAP_0F38, MAP_0F3A };
+enum { REX_B = 1, REX_R = 4, REX_W = 8 };
+enum { RSP = 4, RBP = 5 };
+
+struct decoder {
+    unsigned char bytes[2 * LONGEST_INSTRUCTION + 2]; /* padded, so that no read needs a check */
+    unsigned at;
+    unsigned rex, map, opcode, extension;
+    bool is_narrow, is_thread_local;
+};
+
+static unsigned next_byte(struct decoder *decoder) {
+    return decoder->bytes[decoder->at++];
+}
+
+static uint64_t next_displacement(struct decoder *decoder, unsigned size) {
+    int32_t wide;
+    memcpy(&wide, decoder->bytes + decoder->at, sizeof wide);
+    decoder->at += size;
+    return (uint64_t)(int64_t)(size == 1 ? (int8_t)wide : wide);
+}
+
+static void read_opcode(struct decoder *decoder) {
+    unsigned byte = next_byte(decoder);
+    for (; short_shapes[byte] == 'p' && decoder->at < LONGEST_INSTRUCTION;
+         byte = next_byte(decoder)) {
+        decoder->rex = byte >> 4 == 4 ? byte : 0;
+        decoder->is_narrow |= byte == 0x66;
+        decoder->is_thread_local |= byte == 0x64;
+    }
+    if (byte == 0x0f) {
+        unsigned second = decoder->bytes[decoder->at];
+        decoder->map = second == 0x38 ? MAP_0F38 : second == 0x3a ? MAP_0F3A : MAP_0F;
+        decoder->at += decoder->map != MAP_0F;
+    } else if (byte == 0xc5) { /* the short VEX prefix */
+        decoder->map = MAP_0F;
+        decoder->at++;
+    } else if (byte == 0xc4 || byte == 0x62) { /* the long one, and EVEX */
+        decoder->map = decoder->bytes[decoder->at] & 7;
+        decoder->at += byte == 0xc4 ? 2 : 3;
+    }
+    decoder->opcode = decoder->map == MAP_SHORT ? byte : next_byte(decoder);
+}
+
+static int shape_of(const struct decoder *decoder) {
+    if (decoder->map > MAP_0F)
+        return decoder->map == MAP_0F3A ? 'B' : 'm';
+    return (decoder->map == MAP_0F ? escaped_shapes : short_shapes)[decoder->opcode];
+}
+
+static void read_operand(struct decoder *decoder, struct instruction *instruction) {
+    unsigned byte = next_byte(decoder), mode = byte >> 6, base = byte & 7;
+    decoder->extension = byte >> 3 & 7;
+    bool has_index = mode != 3 && base == RSP;
+    if (has_index)
+        base = next_byte(decoder) & 7;
+    instruction->destination = (uint8_t)(decoder->extension | (decoder->rex & REX_R ? 8 : 0));
+    instruction->source = (uint8_t)(base | (decoder->rex & REX_B ? 8 : 0));
+    bool has_base = mode != 0 || base != RBP;
+    bool on_stack = has_base && (instruction->source == RSP || instruction->source == RBP);
+    if (mode == 3)
+        instruction->operand = OPERAND_REGISTER;
+    else if (on_stack || decoder->is_thread_local)
+        instruction->operand = OPERAND_PRIVATE;
+    else
+        instruction->operand = has_base || has_index ? OPERAND_POINTER : OPERAND_GLOBAL;
+    if (mode == 1 || mode == 2 || !has_base)
+        instruction->address = next_displacement(decoder, mode == 1 ? 1 : 4);
+}
+
+static unsigned immediate_size(const struct decoder *decoder, int shape) {
+    unsigned word = decoder->is_narrow && !(decoder->rex & REX_W) ? 2 : 4;
+    switch (shape) {
+    case 'b':
+    case 'B':
+        return 1;
+    case 'z':
+    case 'Z':
+        return word;
+    case 'g':
+        return decoder->extension < 2;
+    case 'G':
+        return decoder->extension < 2 ? word : 0;
+    case 'v':
+        return decoder->rex & REX_W ? 8 : word;
+    default:
+        return shape >= '2' && shape <= '8' ? (unsigned)(shape - '0') : 0;
+    }
+}
+
+static enum operation operation_of(const struct decoder *decoder) {
+    switch (decoder->map << 8 | decoder->opcode) {
+    case 0x8b:
+        return OP_LOAD;
+    case 0xe8:
+        return OP_CALL;
+    case 0xe9:
+    case 0xeb:
+        return OP_JUMP;
+    case 0xff:
+        return decoder->extension == 2 ? OP_CALL : decoder->extension == 4 ? OP_JUMP : OP_OTHER;
+    case 0x70 ... 0x7f:
+    case 0x180 ... 0x18f:
+        return OP_BRANCH;
+    case 0xc2:
+    case 0xc3:
+        return OP_RETURN;
+    case 0xcc:
+    case 0x10b:
+        return OP_TRAP;
+    default:
+        return OP_OTHER;
+    }
+}
+
+/* LEA, prefetches and padding name memory without touching it. */
+static bool ignores_operand(const struct decoder *decoder) {
+    return decoder->map == MAP_SHORT ? decoder->opcode == 0x8d
+                                     : decoder->map == MAP_0F && decoder->opcode >> 3 == 3;
+}
+
+bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
+                        struct instruction *instruction) {
+    struct decoder decoder = {0};
+    size = size < LONGEST_INSTRUCTION ? size : LONGEST_INSTRUCTION;
+    memcpy(decoder.bytes, code, size);
+    *instruction = (struct instruction){0};
+    read_opcode(&decoder);
+    int shape = shape_of(&decoder);
+    if (strchr("mBZgG", shape) != NULL)
+        read_operand(&decoder, instruction);
+    instruction->operation = operation_of(&decoder);
+    unsigned immediate = immediate_size(&decoder, shape);
+    if (instruction->operation != OP_OTHER && (shape == 'b' || shape == 'z')) {
+        instruction->operand = OPERAND_CODE;
+        instruction->address = next_displacement(&decoder, immediate);
+    } else {
+        decoder.at += immediate;
+    }
+    if (ignores_operand(&decoder))
+        instruction->operand = OPERAND_ABSENT;
+    instruction->length = (uint8_t)decoder.at;
+    instruction->address += address + decoder.at;
+    return shape != 'x' && shape != 'p' && decoder.at <= size;
+}

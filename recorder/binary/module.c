@@ -1,0 +1,45 @@
+#include "recorder/binary/module.h"
+
+#include "recorder/binary/hook_calls.h"
+#include "support/hash.h"
+
+#include <string.h>
+
+uint64_t file_identity(const struct stat *status) {
+    uint64_t file = hash_combine(hash_combine(0, status->st_dev), status->st_ino);
+    uint64_t time = pair_key((uint32_t)status->st_mtim.tv_sec, (uint32_t)status->st_mtim.tv_nsec);
+    return hash_combine(hash_combine(file, (uint64_t)status->st_size), time);
+}
+
+bool module_is_readable(const struct module *module) {
+    struct stat now;
+    return module->elf != NULL &&
+           (stat(module->path, &now) != 0 || now.st_ino != module->status.st_ino ||
+            file_identity(&now) == file_identity(&module->status));
+}
+
+Elf *module_file_with(const struct module *module, const char *section) {
+    bool separate = module->debug_file != NULL && !elf_has_section(module->elf, section) &&
+                    elf_has_section(module->debug_file, section);
+    return separate ? module->debug_file : module->elf;
+}
+
+const struct elf_symbol *module_function_at(struct module *module, uint64_t address) {
+    if (!module->functions_read)
+        module->functions = elf_functions(module_file_with(module, ".symtab"));
+    module->functions_read = true;
+    return elf_symbol_at(&module->functions, address);
+}
+
+/* gcc moves a function's unlikely paths to NAME.cold, which has no entry of its own. */
+bool module_instruments(const struct module *module, const struct elf_symbol *function) {
+    const char *cold = strstr(function->name, ".cold");
+    if (cold == NULL)
+        return function_calls_hook(module->elf, function, module->hook_slot);
+    size_t length = (size_t)(cold - function->name);
+    vector_each (hot, &module->functions)
+        if (strncmp(hot->name, function->name, length) == 0 && hot->name[length] == '\0' &&
+            function_calls_hook(module->elf, hot, module->hook_slot))
+            return true;
+    return false;
+}

@@ -1,0 +1,119 @@
+#include "recorder/binary/names.h"
+
+#include "support/text.h"
+#include "support/vector.h"
+
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define HAVE_DECL_BASENAME 1
+#include <libiberty/demangle.h>
+
+static const char *const system_modules[] = {
+    "libc.so*",    "libc-[0-9]*",   "ld-*",       "libpthread[.-]*", "libm.so*",     "libdl.so*",
+    "librt.so*",   "libgcc_s*",     "libstdc++*", "libc++*",         "libgomp*",     "libomp.so*",
+    "libarcher.*", "libatomic.so*", "libunwind*", "linux-vdso.so*",  "libsnarl.so*", "libtsan.so*",
+};
+
+static const char *const system_headers[] = {
+    "/usr/include/*", "*/include/c++/*", "*/lib/gcc/*", "*/lib/clang/*/include/*", "*/snarl.h",
+};
+
+static const char *const system_functions[] = {"std::*", "__gnu_cxx::*", "__gthread_*", "_start"};
+
+static const char *const copy_suffixes[] = {
+    ".cold", ".part.", ".isra.", ".constprop.", ".lto_priv.", ".llvm.", ".localalias", "._omp_",
+};
+
+static bool matches_any(const char *string, const char *const *patterns, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (fnmatch(patterns[i], string, 0) == 0)
+            return true;
+    return false;
+}
+
+bool is_system_module(const char *path) {
+    return matches_any(basename(path), system_modules, COUNT_OF(system_modules));
+}
+
+bool is_system_header(const char *path) {
+    return matches_any(path, system_headers, COUNT_OF(system_headers));
+}
+
+bool is_system_function(const char *name) {
+    return matches_any(name, system_functions, COUNT_OF(system_functions));
+}
+
+bool races_by_design(const char *function) {
+    /* All threads fill its cache, with equal values; compiling a std::regex is enough. */
+    return strcmp(function, "std::ctype<char>::narrow") == 0;
+}
+
+/* Users know `names` and not `names[abi:cxx11]`, and a glob would take the tag for a set. */
+static void cut_abi_tags(char *name) {
+    for (char *tag, *end;
+         (tag = strstr(name, "[abi:")) != NULL && (end = strchr(tag, ']')) != NULL;)
+        memmove(tag, end + 1, strlen(end + 1) + 1);
+}
+
+static void cut_suffixes(char *name) {
+    name[strcspn(name, "@")] = '\0';
+    for (size_t i = 0; i < COUNT_OF(copy_suffixes); i++) {
+        char *suffix = strstr(name, copy_suffixes[i]);
+        if (suffix != NULL && suffix != name)
+            *suffix = '\0';
+    }
+    /* gcc numbers the static variables of functions. */
+    char *dot = strrchr(name, '.');
+    if (dot != NULL && dot != name && dot[1] != '\0' && dot[1 + strspn(dot + 1, "0123456789")] == 0)
+        *dot = '\0';
+}
+
+char *readable_name(const char *symbol) {
+    char *name = copy_string(symbol);
+    cut_suffixes(name);
+    char *demangled = cplus_demangle_v3(name, DMGL_ANSI);
+    if (demangled != NULL) {
+        deallocate(name);
+        name = copy_string(demangled);
+        free(demangled);
+        cut_abi_tags(name);
+    }
+    return name;
+}
+
+static char *without_dots(const char *path) {
+    struct text clean = {0};
+    size_t removable = 0;
+    if (*path == '/')
+        text_add(&clean, "/");
+    for (size_t length; *path != '\0'; path += length + (path[length] == '/')) {
+        length = strcspn(path, "/");
+        bool up = length == 2 && strncmp(path, "..", 2) == 0;
+        if (up && removable > 0) {
+            removable--;
+            do
+                clean.count--;
+            while (clean.count > 0 && clean.items[clean.count - 1] != '/');
+        } else if (length > 1 || (length == 1 && *path != '.')) {
+            removable += !up;
+            text_printf(&clean, "%.*s/", (int)length, path);
+        }
+    }
+    char *result =
+        format_string("%.*s", (int)(clean.count - (clean.count > 1)), text_string(&clean));
+    text_free(&clean);
+    return result;
+}
+
+char *readable_path(const char *folder, const char *path) {
+    char *whole =
+        *path == '/' || folder == NULL ? copy_string(path) : format_string("%s/%s", folder, path);
+    /* Only the file system knows what is above a symbolic link. */
+    char *real = *whole == '/' && strstr(whole, "/../") != NULL ? realpath(whole, NULL) : NULL;
+    char *result = without_dots(real != NULL ? real : whole);
+    free(real);
+    deallocate(whole);
+    return result;
+}

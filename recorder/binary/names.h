@@ -1,0 +1,21 @@
+/* Names and paths as reports show them. What is returned is for deallocate(). */
+#ifndef SNARL_BINARY_NAMES_H
+#define SNARL_BINARY_NAMES_H
+
+#include <stdbool.h>
+
+/* Demangled, without parameters, ABI tags, version, or the suffix of a compiler's copy. */
+char *readable_name(const char *symbol);
+
+/* `path` as seen from `folder` (or NULL), without dot components. */
+char *readable_path(const char *folder, const char *path);
+
+/* Whether these belong to libc, the C++ library, a compiler or the recorder. */
+bool is_system_module(const char *path);
+bool is_system_header(const char *path);
+bool is_system_function(const char *name);
+
+/* Whether this function of the C++ library has a harmless race that no user can remove. */
+bool races_by_design(const char *function);
+
+#endif

@@ -1,0 +1,140 @@
+/* The shared memory through which the shim hands events to the collector.
+ *
+ * Each thread claims a ring and appends records to it. A synchronisation record carries a stamp
+ * from one counter, and is published before its effect can be seen by another thread. So the
+ * collector never waits for a missing stamp: a record that comes late may as well have happened
+ * late. The memory is System V segments, which need no descriptor, no file and no clean-up.
+ * Shim and collector come from one build; nothing here is a stored format. */
+#ifndef SNARL_PROTOCOL_CHANNEL_H
+#define SNARL_PROTOCOL_CHANNEL_H
+
+#include "traceformat/event.h"
+#include "traceformat/steering.h"
+
+#include <linux/futex.h>
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Holds "SEGMENT:TOKEN", in decimal. */
+#define CHANNEL_VARIABLE "SNARL_SESSION"
+#define CHANNEL_MAGIC UINT64_C(0x316c72616e73)
+#define CHANNEL_STOPPED UINT32_C(0x706f7473)
+
+enum {
+    RING_RECORDS = 32768,
+    /* A TRACE_MERGED record may grow in place until its thread appends a stamped record or starts
+     * the next part of the ring. The part that was read last is therefore not yet free. */
+    RING_PART = RING_RECORDS / 8,
+    RING_SITES = 4096,
+
+    /* Rings come in banks, each four times the last, which a process maps when it needs them. */
+    BANK_COUNT = 6,
+    FIRST_BANK_RINGS = 64,
+    RING_LIMIT = FIRST_BANK_RINGS * ((1 << 2 * BANK_COUNT) - 1) / 3,
+
+    FORK_NOTICES = 256,
+    RECORD_TEXT_BYTES = 12,
+    TEXT_LIMIT = 4096,
+};
+
+/* A record's kind is one of these or a trace_kind. Threads stand as ids from `last_thread`, and a
+ * process as the id of its first thread. These trace kinds differ from event.h:
+ *
+ *   TRACE_PROCESS        pair_key(pid, id); the parent's pid, or the forking thread if forked
+ *   TRACE_THREAD_START   pair_key(id, system's id), the process
+ *   TRACE_MODULE_LOAD    the load bias, the number of pages from there to its end
+ *
+ * The first two also say whose the ring's further records are. A string is the text before. */
+enum record_kind {
+    /* Defines `site`, from 1 to RING_SITES, anew: the return address, the caller's site or 0. */
+    RECORD_SITE = TRACE_KIND_COUNT,
+    RECORD_TEXT, /* `value` bytes, at the record's start */
+    RECORD_WIDE, /* the next record's object and value, in `place` and `size` */
+    /* The rest have stamps. */
+    RECORD_SWITCH,    /* the thread of the further records, which stand after this stamp */
+    RECORD_FORKING,   /* the id of the child's thread; its pid follows in `fork_notices` */
+    RECORD_EXECUTING, /* the caller's pid; the text is the program, if known */
+    RECORD_EXITING,   /* the process's wait status */
+    RECORD_KILLED,    /* the pid of a child that a signal has ended, its wait status */
+};
+
+/* A flag of RECORD_SITE: its accesses are those of a library call, and count only if the calling
+ * function is instrumented. */
+enum { SITE_OF_LIBRARY_ACCESS = 1 };
+
+enum { SITE_BITS = 16 };
+
+struct record {
+    uint64_t place; /* the object, with the site below it */
+    union {
+        uint32_t stamp;
+        uint32_t size; /* of an access */
+    };
+    uint16_t value;
+    uint8_t kind;
+    uint8_t flags;
+};
+
+static inline uint64_t record_place(uint64_t object, uint32_t site) {
+    return object << SITE_BITS | site;
+}
+
+static inline uint64_t record_object(const struct record *record) {
+    return record->place >> SITE_BITS;
+}
+
+static inline uint32_t record_site(const struct record *record) {
+    return (uint16_t)record->place;
+}
+
+struct ring {
+    _Alignas(128) uint32_t head; /* records published */
+    _Alignas(128) uint32_t tail; /* records read; a futex */
+    uint32_t waiting;            /* the thread sleeps on `tail` */
+    uint32_t last_process;       /* whose sites the collector remembers for this ring */
+    pthread_mutex_t life;        /* robust and held, so the kernel tells when the thread is gone */
+    _Alignas(128) struct record records[RING_RECORDS];
+};
+
+enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
+
+struct channel {
+    uint64_t magic, token;
+    int banks[BANK_COUNT]; /* segment ids, or -1 */
+    uint32_t unfiltered;   /* log every access */
+    uint32_t stopped;      /* CHANNEL_STOPPED once nothing more is read */
+    pthread_mutex_t life;  /* the collector's */
+
+    _Alignas(128) uint32_t next_stamp;
+
+    _Alignas(128) uint32_t asleep; /* a futex: the collector sleeps while it is 1 */
+    uint32_t last_thread;
+    uint32_t lost;                       /* threads and events that found no ring */
+    uint32_t ends_logged, ends_read;     /* of threads, whose rings will then be free */
+    uint32_t rings_used;                 /* no ring from here on was ever claimed */
+    uint64_t fork_notices[FORK_NOTICES]; /* by id: pair_key(id, pid, or 0 if the fork failed) */
+    uint8_t claimed[RING_LIMIT];         /* 1 if so */
+
+    uint32_t steering;
+    uint64_t shake_seed;
+    struct plan plan;
+};
+
+static inline size_t bank_rings(unsigned bank) {
+    return (size_t)FIRST_BANK_RINGS << 2 * bank;
+}
+
+/* The bank of a ring below RING_LIMIT. Turns `ring` into its index there. */
+static inline unsigned bank_of_ring(size_t *ring) {
+    unsigned bank = 0;
+    while (*ring >= bank_rings(bank))
+        *ring -= bank_rings(bank++);
+    return bank;
+}
+
+static inline bool life_is_over(const pthread_mutex_t *life) {
+    return __atomic_load_n(&life->__data.__lock, __ATOMIC_ACQUIRE) == FUTEX_OWNER_DIED;
+}
+
+#endif
