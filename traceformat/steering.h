@@ -10,7 +10,7 @@
 
 #include <stdbool.h>
 
-enum { PLAN_PLACES = 256, PLAN_STEPS = 512, PLAN_SEATS = 64, PLAN_NONE = UINT16_MAX };
+enum { PLAN_PLACES = 256, PLAN_STEPS = 512, PLAN_SIDES = 64, PLAN_NONE = UINT16_MAX };
 
 /* An ancestry says that a thread is, for instance, the second that main's first thread created. */
 enum { ANCESTRY_UNKNOWN = 0, ANCESTRY_MAIN = 1 };
@@ -34,10 +34,10 @@ struct plan_step {
     bool is_stop;   /* it lies beyond the witness, and waits until steering is over */
 };
 
-enum seat_role { SEAT_READ, SEAT_WRITE, SEAT_REQUEST, SEAT_QUEUED_WRITER, SEAT_JOIN };
+enum plan_role { ROLE_READ, ROLE_WRITE, ROLE_REQUEST, ROLE_QUEUED_WRITER, ROLE_JOIN };
 
-/* One side of the finding: a thread stands here until all seats are taken. */
-struct plan_seat {
+/* One side of the finding. A thread stands here until all sides are taken. */
+struct plan_side {
     uint64_t thread;
     /* What the thread did at this place before: for a race, the bytes since its last acquire, and
      * else the calls. */
@@ -49,23 +49,23 @@ struct plan_seat {
 };
 
 struct plan_outcome {
-    bool found_code;     /* some process has the modules of all seats */
-    bool left_witness;   /* a hold timed out; what follows is not counted as done or seated */
-    bool met;            /* all seats were taken, by threads that race or block each other */
+    bool found_code;     /* some process has the modules of all sides */
+    bool left_witness;   /* a hold timed out; what follows is not counted as done or reached */
+    bool met;            /* all sides were taken, by threads that race or block each other */
     uint32_t paused_pid; /* of the process that was left stopped, or 0 */
     bool done[PLAN_STEPS];
-    bool seated[PLAN_SEATS];
+    bool reached[PLAN_SIDES];
 };
 
 struct plan {
-    uint32_t place_count, step_count, seat_count;
+    uint32_t place_count, step_count, side_count;
     struct plan_place places[PLAN_PLACES];
     struct plan_step steps[PLAN_STEPS];
-    struct plan_seat seats[PLAN_SEATS];
+    struct plan_side sides[PLAN_SIDES];
 
-    /* Otherwise, and once it has left the witness, any thread may take a seat at any time. */
+    /* Otherwise, and once it has left the witness, any thread may take a side at any time. */
     bool follows_witness;
-    uint16_t lead; /* the seat that must be taken before the others are approached, or PLAN_NONE */
+    uint16_t lead; /* the side that must be taken before the others are approached, or PLAN_NONE */
     bool pauses;
     uint64_t hold_microseconds;
 
@@ -73,7 +73,7 @@ struct plan {
 };
 
 static inline bool plan_is_race(const struct plan *plan) {
-    return plan->seats[0].role <= SEAT_WRITE;
+    return plan->sides[0].role <= ROLE_WRITE;
 }
 
 #endif

@@ -103,11 +103,11 @@ static bool has_happened(const json_t *finding) {
     return field_is(finding, "confidence", "observed");
 }
 
-/* Whether another side takes locks on its way, which could keep the lead from its seat. */
+/* Whether another side takes locks on its way, which could keep the lead from its place. */
 static bool can_lead(const struct plan *plan, uint32_t lead) {
-    for (uint32_t i = 0; i < plan->seat_count; i++)
-        if (i != lead && plan->seats[i].approach != PLAN_NONE &&
-            plan->seats[i].approach != plan->seats[lead].approach)
+    for (uint32_t i = 0; i < plan->side_count; i++)
+        if (i != lead && plan->sides[i].approach != PLAN_NONE &&
+            plan->sides[i].approach != plan->sides[lead].approach)
             return true;
     return false;
 }
@@ -118,7 +118,7 @@ enum tactic { BY_WITNESS, BY_SITES, FIRST_SIDE_LEADS, LAST_SIDE_LEADS, TACTIC_CO
 static bool choose_tactic(struct plan *plan, enum tactic tactic) {
     plan->follows_witness = tactic == BY_WITNESS;
     plan->lead = tactic == FIRST_SIDE_LEADS  ? 0
-                 : tactic == LAST_SIDE_LEADS ? (uint16_t)(plan->seat_count - 1)
+                 : tactic == LAST_SIDE_LEADS ? (uint16_t)(plan->side_count - 1)
                                              : PLAN_NONE;
     return plan->lead == PLAN_NONE || can_lead(plan, plan->lead);
 }

@@ -54,34 +54,34 @@ static char *name_of(struct planner *planner, uint32_t thread, uint32_t site) {
     return name.items;
 }
 
-static enum seat_role role_of(const struct side *side, const struct surveyed_side *found) {
+static enum plan_role role_of(const struct side *side, const struct surveyed_side *found) {
     switch (side->role) {
     case SIDE_ACCESS:
-        return found->writes ? SEAT_WRITE : SEAT_READ;
+        return found->writes ? ROLE_WRITE : ROLE_READ;
     case SIDE_JOIN:
-        return SEAT_JOIN;
+        return ROLE_JOIN;
     case SIDE_QUEUED_WRITER:
-        return SEAT_QUEUED_WRITER;
+        return ROLE_QUEUED_WRITER;
     default:
-        return SEAT_REQUEST;
+        return ROLE_REQUEST;
     }
 }
 
-static bool add_seats(struct planner *planner) {
+static bool add_sides(struct planner *planner) {
     const struct survey *survey = planner->survey;
     struct plan *plan = &planner->route->plan;
     for (size_t i = 0; i < survey->sides.count; i++) {
         const struct side *side = &survey->target->sides.items[i];
         const struct surveyed_side *found = &survey->sides.items[i];
-        plan->seats[plan->seat_count++] = (struct plan_seat){
+        plan->sides[plan->side_count++] = (struct plan_side){
             .thread = survey->threads.items[side->event.thread].ancestry,
             .earlier = found->earlier,
             .place = place_of(planner, side->site),
             .last_step = PLAN_NONE,
             .approach = found->approach != NONE ? place_of(planner, found->approach) : PLAN_NONE,
             .role = (uint8_t)role_of(side, found)};
-        planner->route->seat_names[i] = name_of(planner, side->event.thread, side->site);
-        if (plan->seats[i].place == PLAN_NONE)
+        planner->route->side_names[i] = name_of(planner, side->event.thread, side->site);
+        if (plan->sides[i].place == PLAN_NONE)
             return false;
     }
     return true;
@@ -116,10 +116,10 @@ static void choose_acquires(struct survey *survey) {
     size_t count = survey->last_acquires.count, kept = 0;
     for (size_t i = count; i-- > 0 && kept < PLAN_STEPS - STOP_LIMIT;) {
         uint32_t thread = all[i].event.thread;
-        bool leads_to_seat =
+        bool leads_to_side =
             survey->threads.items[thread].side != 0 && map_get(&threads_seen, thread) == 0;
         map_put(&threads_seen, thread, 1);
-        if (kept < RECENT_STEPS || leads_to_seat || map_get(&open_locks, all[i].lock) != 0)
+        if (kept < RECENT_STEPS || leads_to_side || map_get(&open_locks, all[i].lock) != 0)
             all[count - ++kept] = all[i];
     }
     if (kept > 0)
@@ -143,7 +143,7 @@ static void add_steps(struct planner *planner) {
         map_put(&last_of_lock, acquire->lock, step + 1U);
         uint32_t side = survey->threads.items[acquire->event.thread].side;
         if (side != 0)
-            plan->seats[side - 1].last_step = step;
+            plan->sides[side - 1].last_step = step;
         planner->route->step_names[step] = name_of(planner, acquire->event.thread, acquire->site);
     }
     map_free(&last_of_lock);
@@ -155,9 +155,9 @@ static const char *fill_plan(struct planner *planner) {
     const struct survey *survey = planner->survey;
     if (survey->program->loads.count == 0)
         return "The trace is no recording, so it does not say where to hold the threads.";
-    if (survey->sides.count < 2 || survey->sides.count > PLAN_SEATS)
+    if (survey->sides.count < 2 || survey->sides.count > PLAN_SIDES)
         return "Only from 2 to 64 threads can be steered.";
-    if (!add_seats(planner))
+    if (!add_sides(planner))
         return "One of its sites lies in no executable or library.";
     add_steps(planner);
     uint64_t hold = SHORTEST_HOLD + RUNS_PER_HOLD * survey->program->microseconds;
@@ -186,7 +186,7 @@ struct route *route_to(const struct target *target, unsigned jobs, struct error 
 void route_free(struct route *route) {
     for (size_t i = 0; i < PLAN_STEPS; i++)
         deallocate(route->step_names[i]);
-    for (size_t i = 0; i < PLAN_SEATS; i++)
-        deallocate(route->seat_names[i]);
+    for (size_t i = 0; i < PLAN_SIDES; i++)
+        deallocate(route->side_names[i]);
     deallocate(route);
 }

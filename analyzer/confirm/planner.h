@@ -11,7 +11,7 @@ struct route {
     struct plan plan;
     /* What each stands for, such as "thread 2 at queue.c:40". NULL for a stop. */
     char *step_names[PLAN_STEPS];
-    char *seat_names[PLAN_SEATS];
+    char *side_names[PLAN_SIDES];
 };
 
 /* Reads the target's trace once. NULL on failure. */

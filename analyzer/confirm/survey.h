@@ -17,7 +17,7 @@ struct surveyed_acquire {
 
 struct surveyed_side {
     bool writes;
-    uint32_t earlier;  /* as in struct plan_seat */
+    uint32_t earlier;  /* as in struct plan_side */
     uint32_t approach; /* the site of the first lock that it holds, or NONE */
 };
 

@@ -60,8 +60,8 @@ void verdict_did_not_happen(json_t *finding, unsigned runs, const struct route *
     struct stages stages = {0};
     for (size_t i = 0; i < route->plan.step_count; i++)
         count_stage(&stages, route->step_names[i], outcome->done[i]);
-    for (size_t i = 0; i < route->plan.seat_count; i++)
-        count_stage(&stages, route->seat_names[i], outcome->seated[i]);
+    for (size_t i = 0; i < route->plan.side_count; i++)
+        count_stage(&stages, route->side_names[i], outcome->reached[i]);
     json_t *confirmation = add_confirmation(finding, false, runs);
     field_set_number(confirmation, "steps", stages.count);
     field_set_number(confirmation, "steps_followed", stages.reached);

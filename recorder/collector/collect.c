@@ -97,7 +97,7 @@ static void watch_for_deadlocks(struct collection *collection) {
         if (ends)
             end_hung_process(collection, process);
         else if (collection->options->pauses)
-            steering_pause(collection->segments->channel, process->pid);
+            steering_pause(collection->segments->control, process->pid);
     }
     text_free(&story);
 }
@@ -140,7 +140,7 @@ static size_t run_round(struct collection *collection) {
 }
 
 static bool has_paused(const struct collection *collection) {
-    return steering_has_paused(collection->options, collection->segments->channel);
+    return steering_has_paused(collection->options, collection->segments->control);
 }
 
 static bool is_over(const struct collection *collection) {
@@ -157,7 +157,7 @@ static bool is_over(const struct collection *collection) {
 static void follow(struct collection *collection) {
     for (uint64_t sleep = SHORTEST_SLEEP;;) {
         /* Whoever wants attention from here on keeps the collector from sleeping. */
-        __atomic_store_n(&collection->segments->channel->asleep, 1, __ATOMIC_SEQ_CST);
+        __atomic_store_n(&collection->segments->control->asleep, 1, __ATOMIC_SEQ_CST);
         collection->now = clock_microseconds() - collection->start;
         reap_children(collection);
         size_t backlog = collection->is_recording ? run_round(collection) : 0;

@@ -52,7 +52,7 @@ static void prepare_environment(const char *shim_path, const struct segments *se
     char *preload = others != NULL && others[0] != '\0' ? format_string("%s:%s", shim, others)
                                                         : copy_string(shim);
     setenv("LD_PRELOAD", preload, 1);
-    setenv(CHANNEL_VARIABLE, address, 1);
+    setenv(SESSION_VARIABLE, address, 1);
     deallocate(preload);
     deallocate(address);
     deallocate(shim);
@@ -116,7 +116,7 @@ static int wait_for_exec(pid_t pid, int report) {
 pid_t launch_program(const struct options *options, const char *shim_path,
                      struct segments *segments, struct error *error) {
     char **command = options->command;
-    asleep = &segments->channel->asleep;
+    asleep = &segments->control->asleep;
     prepare_environment(shim_path, segments);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigset_t all, none, original_mask;

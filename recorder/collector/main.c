@@ -28,7 +28,7 @@ static int run_program(struct options *options, const char *shim_path, struct st
     struct error error;
     struct segments segments;
     pid_t program = segments_create(&segments, options->no_filter, &error) &&
-                            steering_begin(options, segments.channel, &error)
+                            steering_begin(options, segments.control, &error)
                         ? launch_program(options, shim_path, &segments, &error)
                         : -EXIT_RECORDER_FAILED;
     if (program < 0) {
@@ -37,10 +37,10 @@ static int run_program(struct options *options, const char *shim_path, struct st
     }
     stream_begin(stream);
     struct translator *translator =
-        translator_create(stream, segments.channel, shim_path, !options->no_source);
+        translator_create(stream, segments.control, shim_path, !options->no_source);
     int status = collect(program, options, &segments, translator);
     translator_destroy(translator);
-    if (!steering_end(options, segments.channel, &error)) {
+    if (!steering_end(options, segments.control, &error)) {
         complain("%s", error.message);
         status = EXIT_RECORDER_FAILED;
     }

@@ -66,10 +66,10 @@ void merger_destroy(struct merger *merger) {
 }
 
 static void find_new_rings(struct merger *merger) {
-    const struct channel *channel = merger->segments->channel;
-    size_t used = __atomic_load_n(&channel->rings_used, __ATOMIC_SEQ_CST);
+    const struct control_block *control = merger->segments->control;
+    size_t used = __atomic_load_n(&control->rings_used, __ATOMIC_SEQ_CST);
     for (size_t i = 0; i < used && i < merger->segments->ring_count; i++) {
-        if (__atomic_load_n(&channel->claimed[i], __ATOMIC_SEQ_CST) != 1)
+        if (__atomic_load_n(&control->claimed[i], __ATOMIC_SEQ_CST) != 1)
             continue;
         struct reader **place = vector_slot(&merger->readers, i);
         if (*place == NULL) {
@@ -247,7 +247,7 @@ static void release_rings(struct merger *merger) {
 static void note_losses(struct merger *merger) {
     static const char cause[] = "a thread got no buffer: there were too many threads, too little "
                                 "memory, or the process had changed its user";
-    uint32_t losses = __atomic_load_n(&merger->segments->channel->lost, __ATOMIC_RELAXED);
+    uint32_t losses = __atomic_load_n(&merger->segments->control->lost, __ATOMIC_RELAXED);
     if (!segments_are_intact(merger->segments)) {
         translator_note_damage(merger->translator);
     } else if (losses != 0 && merger->losses == 0) {
@@ -265,10 +265,10 @@ void merger_mark_time(struct merger *merger, uint64_t now) {
 }
 
 size_t merger_run_round(struct merger *merger, uint64_t now) {
-    struct channel *channel = merger->segments->channel;
-    uint32_t ends = __atomic_load_n(&channel->ends_logged, __ATOMIC_SEQ_CST);
+    struct control_block *control = merger->segments->control;
+    uint32_t ends = __atomic_load_n(&control->ends_logged, __ATOMIC_SEQ_CST);
     uint32_t previous_limit = merger->limit;
-    merger->limit = __atomic_load_n(&channel->next_stamp, __ATOMIC_SEQ_CST);
+    merger->limit = __atomic_load_n(&control->next_stamp, __ATOMIC_SEQ_CST);
     merger->translator->watch.now = now;
     find_new_rings(merger);
     size_t most = 0;
@@ -276,7 +276,7 @@ size_t merger_run_round(struct merger *merger, uint64_t now) {
         size_t unread = read_head(merger, *reader);
         most = unread > most ? unread : most;
     }
-    merger->horizon = __atomic_load_n(&channel->next_stamp, __ATOMIC_SEQ_CST);
+    merger->horizon = __atomic_load_n(&control->next_stamp, __ATOMIC_SEQ_CST);
     if ((int32_t)(merger->limit - previous_limit) < 0)
         translator_note_damage(merger->translator);
     if (most > 0 && now - merger->marked_time >= TIME_STEP_MICROSECONDS)

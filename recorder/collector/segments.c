@@ -41,8 +41,8 @@ static int begin_life(pthread_mutex_t *life) {
 
 /* Under a limit on address space, the larger banks are done without. */
 static void create_banks(struct segments *segments) {
-    int *ids = segments->channel->banks;
-    memset(ids, -1, sizeof segments->channel->banks);
+    int *ids = segments->control->banks;
+    memset(ids, -1, sizeof segments->control->banks);
     for (unsigned bank = 0; bank < BANK_COUNT; bank++) {
         segments->banks[bank] = create_segment(bank_rings(bank) * sizeof(struct ring), &ids[bank]);
         if (segments->banks[bank] == NULL)
@@ -53,32 +53,32 @@ static void create_banks(struct segments *segments) {
 
 bool segments_create(struct segments *segments, bool unfiltered, struct error *error) {
     *segments = (struct segments){0};
-    struct channel *channel = create_segment(sizeof *channel, &segments->channel_id);
-    segments->channel = channel;
-    if (channel != NULL)
+    struct control_block *control = create_segment(sizeof *control, &segments->control_id);
+    segments->control = control;
+    if (control != NULL)
         create_banks(segments);
-    if (channel == NULL || segments->ring_count == 0)
+    if (control == NULL || segments->ring_count == 0)
         return error_set(error, "cannot create System V shared memory: %s", strerror(errno));
     if (getrandom(&segments->token, sizeof segments->token, 0) < 0)
         return error_set(error, "cannot get random bytes: %s", strerror(errno));
-    int result = begin_life(&channel->life);
+    int result = begin_life(&control->life);
     if (result != 0)
         return error_set(error, "cannot create a robust mutex: %s", strerror(result));
-    channel->magic = CHANNEL_MAGIC;
-    channel->token = segments->token;
-    channel->unfiltered = unfiltered;
+    control->magic = CONTROL_MAGIC;
+    control->token = segments->token;
+    control->unfiltered = unfiltered;
     return true;
 }
 
-/* The channel stays until the collector ends, and the kernel lets go of `life`: unlocking it would
- * follow pointers that the program can overwrite. */
+/* The control block stays until the collector ends, and the kernel lets go of `life`: unlocking it
+ * would follow pointers that the program can overwrite. */
 void segments_destroy(struct segments *segments) {
     for (unsigned bank = 0; bank < BANK_COUNT && segments->banks[bank] != NULL; bank++)
         shmdt(segments->banks[bank]);
 }
 
 char *segments_address(const struct segments *segments) {
-    return format_string("%d:%" PRIu64, segments->channel_id, segments->token);
+    return format_string("%d:%" PRIu64, segments->control_id, segments->token);
 }
 
 struct ring *segments_ring(const struct segments *segments, size_t index) {
@@ -87,9 +87,9 @@ struct ring *segments_ring(const struct segments *segments, size_t index) {
 }
 
 bool segments_are_intact(const struct segments *segments) {
-    const struct channel *channel = segments->channel;
-    return channel->magic == CHANNEL_MAGIC && channel->token == segments->token &&
-           __atomic_load_n(&channel->stopped, __ATOMIC_RELAXED) == 0;
+    const struct control_block *control = segments->control;
+    return control->magic == CONTROL_MAGIC && control->token == segments->token &&
+           __atomic_load_n(&control->stopped, __ATOMIC_RELAXED) == 0;
 }
 
 static void wake_all(uint32_t *word) {
@@ -109,23 +109,23 @@ void segments_free_ring(struct segments *segments, size_t index) {
     struct ring *ring = segments_ring(segments, index);
     ring->head = ring->tail = ring->waiting = 0;
     memset(&ring->life, 0, sizeof ring->life);
-    __atomic_store_n(&segments->channel->claimed[index], 0, __ATOMIC_RELEASE);
+    __atomic_store_n(&segments->control->claimed[index], 0, __ATOMIC_RELEASE);
 }
 
 void segments_acknowledge_ends(struct segments *segments, uint32_t ends) {
-    if (__atomic_exchange_n(&segments->channel->ends_read, ends, __ATOMIC_SEQ_CST) != ends)
-        wake_all(&segments->channel->ends_read);
+    if (__atomic_exchange_n(&segments->control->ends_read, ends, __ATOMIC_SEQ_CST) != ends)
+        wake_all(&segments->control->ends_read);
 }
 
 void segments_sleep(struct segments *segments, uint64_t microseconds) {
     struct timespec limit = {0, (long)microseconds * 1000};
-    syscall(SYS_futex, &segments->channel->asleep, FUTEX_WAIT, 1, &limit);
+    syscall(SYS_futex, &segments->control->asleep, FUTEX_WAIT, 1, &limit);
 }
 
 void segments_stop(struct segments *segments) {
-    struct channel *channel = segments->channel;
-    __atomic_store_n(&channel->stopped, CHANNEL_STOPPED, __ATOMIC_SEQ_CST);
+    struct control_block *control = segments->control;
+    __atomic_store_n(&control->stopped, CONTROL_STOPPED, __ATOMIC_SEQ_CST);
     for (size_t i = 0; i < segments->ring_count; i++)
-        if (channel->claimed[i] == 1)
+        if (control->claimed[i] == 1)
             wake_all(&segments_ring(segments, i)->tail);
 }

@@ -1,14 +1,14 @@
-/* The collector's end of the channel. The segments are private to the user, and the kernel
+/* The collector's end of the shared memory. The segments are private to the user, and the kernel
  * removes them when their last user ends. The program can overwrite all that is in them. */
 #ifndef SNARL_RECORDER_COLLECTOR_SEGMENTS_H
 #define SNARL_RECORDER_COLLECTOR_SEGMENTS_H
 
-#include "recorder/protocol/channel.h"
+#include "recorder/protocol/shared_memory.h"
 #include "support/error.h"
 
 struct segments {
-    struct channel *channel;
-    int channel_id;
+    struct control_block *control;
+    int control_id;
     uint64_t token;
     struct ring *banks[BANK_COUNT];
     size_t ring_count;
@@ -17,7 +17,7 @@ struct segments {
 bool segments_create(struct segments *segments, bool unfiltered, struct error *error);
 void segments_destroy(struct segments *segments);
 
-/* The value of CHANNEL_VARIABLE, for deallocate(). */
+/* The value of SESSION_VARIABLE, for deallocate(). */
 char *segments_address(const struct segments *segments);
 
 /* `index` is below `ring_count`. */

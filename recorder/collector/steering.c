@@ -14,53 +14,53 @@ static bool is_index(uint16_t index, uint32_t count) {
 
 static bool is_valid(const struct plan *plan) {
     bool valid = plan->place_count <= PLAN_PLACES && plan->step_count <= PLAN_STEPS &&
-                 plan->seat_count >= 2 && plan->seat_count <= PLAN_SEATS &&
-                 is_index(plan->lead, plan->seat_count);
+                 plan->side_count >= 2 && plan->side_count <= PLAN_SIDES &&
+                 is_index(plan->lead, plan->side_count);
     for (size_t i = 0; valid && i < plan->step_count; i++)
         valid = plan->steps[i].place < plan->place_count &&
                 is_index(plan->steps[i].after, plan->step_count);
-    for (size_t i = 0; valid && i < plan->seat_count; i++)
-        valid = plan->seats[i].place < plan->place_count && plan->seats[i].role <= SEAT_JOIN &&
-                is_index(plan->seats[i].last_step, plan->step_count);
+    for (size_t i = 0; valid && i < plan->side_count; i++)
+        valid = plan->sides[i].place < plan->place_count && plan->sides[i].role <= ROLE_JOIN &&
+                is_index(plan->sides[i].last_step, plan->step_count);
     return valid;
 }
 
-bool steering_begin(struct options *options, struct channel *channel, struct error *error) {
+bool steering_begin(struct options *options, struct control_block *control, struct error *error) {
     if (options->plan == NULL) {
-        channel->steering = options->shakes ? STEERING_SHAKE : STEERING_OFF;
-        channel->shake_seed = options->shake_seed;
+        control->steering = options->shakes ? STEERING_SHAKE : STEERING_OFF;
+        control->shake_seed = options->shake_seed;
         return true;
     }
     FILE *file = fopen(options->plan, "re");
     if (file == NULL)
         return error_set(error, "%s: %s", options->plan, strerror(errno));
-    bool whole = fread(&channel->plan, sizeof channel->plan, 1, file) == 1 && fgetc(file) == EOF;
+    bool whole = fread(&control->plan, sizeof control->plan, 1, file) == 1 && fgetc(file) == EOF;
     fclose(file);
-    if (!whole || !is_valid(&channel->plan))
+    if (!whole || !is_valid(&control->plan))
         return error_set(error, "%s: not a plan of this version's snarl confirm", options->plan);
-    channel->steering = STEERING_PLAN;
-    options->pauses = channel->plan.pauses;
+    control->steering = STEERING_PLAN;
+    options->pauses = control->plan.pauses;
     /* Standard output is for the report. */
     dup2(STDERR_FILENO, STDOUT_FILENO);
     return true;
 }
 
-bool steering_has_paused(const struct options *options, const struct channel *channel) {
+bool steering_has_paused(const struct options *options, const struct control_block *control) {
     return options->pauses &&
-           __atomic_load_n(&channel->plan.outcome.paused_pid, __ATOMIC_ACQUIRE) != 0;
+           __atomic_load_n(&control->plan.outcome.paused_pid, __ATOMIC_ACQUIRE) != 0;
 }
 
-void steering_pause(struct channel *channel, pid_t pid) {
+void steering_pause(struct control_block *control, pid_t pid) {
     launch_signal(pid, SIGSTOP);
-    channel->plan.outcome.paused_pid = (uint32_t)pid;
+    control->plan.outcome.paused_pid = (uint32_t)pid;
 }
 
-bool steering_end(const struct options *options, const struct channel *channel,
+bool steering_end(const struct options *options, const struct control_block *control,
                   struct error *error) {
     if (options->plan == NULL)
         return true;
     FILE *file = fopen(options->plan, "r+e");
-    bool written = file != NULL && fwrite(&channel->plan, sizeof channel->plan, 1, file) == 1;
+    bool written = file != NULL && fwrite(&control->plan, sizeof control->plan, 1, file) == 1;
     return (file != NULL && fclose(file) == 0 && written) ||
            error_set(error, "%s: %s", options->plan, strerror(errno));
 }

@@ -23,11 +23,11 @@ static bool is_plain_kind(unsigned kind) {
     return kind <= TRACE_OBJECT_DESTROY || kind == TRACE_BENIGN;
 }
 
-struct translator *translator_create(struct stream *stream, struct channel *channel,
+struct translator *translator_create(struct stream *stream, struct control_block *control,
                                      const char *shim_path, bool embed_source) {
     struct translator *translator = allocate(1, sizeof *translator);
     translator->stream = translator->census.stream = stream;
-    translator->channel = channel;
+    translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
     struct trace_bounds bounds = trace_bounds_of(&stream->symbols, 0, 0);
@@ -137,7 +137,7 @@ static bool start_process(struct translator *translator, struct source *source,
 /* The child tells its pid first thing, and the parent tells if there is no child. Should neither
  * do so in time, the child's own first record announces it. */
 static void announce_fork(struct translator *translator, const struct thread *parent, uint32_t id) {
-    const uint64_t *place = &translator->channel->fork_notices[id % FORK_NOTICES];
+    const uint64_t *place = &translator->control->fork_notices[id % FORK_NOTICES];
     for (int polls = 0; polls < FORK_POLLS && !translator->is_damaged; polls++) {
         uint64_t notice = __atomic_load_n(place, __ATOMIC_ACQUIRE);
         if (notice >> 32 == id && (pid_t)notice > 0)

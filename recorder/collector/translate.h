@@ -5,7 +5,7 @@
 
 #include "recorder/binary/symbolizer.h"
 #include "recorder/collector/census.h"
-#include "recorder/protocol/channel.h"
+#include "recorder/protocol/shared_memory.h"
 #include "support/text.h"
 
 /* In place of a site: its accesses are left out. */
@@ -22,7 +22,7 @@ struct source {
 
 struct translator {
     struct stream *stream;
-    struct channel *channel;
+    struct control_block *control;
     struct symbolizer *symbolizer;
     struct census census;
     struct watch watch;
@@ -34,7 +34,7 @@ struct translator {
     uint32_t plain_values[UINT8_MAX + 1][UINT8_MAX + 1];
 };
 
-struct translator *translator_create(struct stream *stream, struct channel *channel,
+struct translator *translator_create(struct stream *stream, struct control_block *control,
                                      const char *shim_path, bool embed_source);
 void translator_destroy(struct translator *translator);
 

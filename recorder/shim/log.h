@@ -112,7 +112,7 @@ static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, u
                                uint16_t value, uint32_t site) {
     log_append(log, (struct record){
                         .place = record_place(object, site),
-                        .stamp = __atomic_fetch_add(&channel->next_stamp, 1, __ATOMIC_SEQ_CST),
+                        .stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST),
                         .value = value,
                         .kind = (uint8_t)kind,
                         .flags = (uint8_t)flags,

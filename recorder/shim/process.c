@@ -68,7 +68,7 @@ static void before_fork(void) {
 }
 
 static void tell_pid(shim_thread_id child, pid_t pid) {
-    __atomic_store_n(&channel->fork_notices[child % FORK_NOTICES],
+    __atomic_store_n(&control->fork_notices[child % FORK_NOTICES],
                      pair_key(child, pid > 0 ? (uint32_t)pid : 0), __ATOMIC_RELEASE);
 }
 

@@ -16,10 +16,10 @@
 enum { UNREAD_ENDS_LIMIT = 32 };
 
 enum session_state session_state;
-struct channel *channel;
+struct control_block *control;
 struct process process;
 
-static char setting[sizeof CHANNEL_VARIABLE + 48];
+static char setting[sizeof SESSION_VARIABLE + 48];
 static int bank_segments[BANK_COUNT];
 static struct ring *banks[BANK_COUNT];
 static struct stat first_stderr;
@@ -50,7 +50,7 @@ static struct ring *map_bank(unsigned bank) {
 /* Not getenv(), which a shell replaces with its own. */
 static const char *find_setting(void) {
     for (char **entry = environ; *entry != NULL; entry++)
-        if (strncmp(*entry, CHANNEL_VARIABLE "=", sizeof CHANNEL_VARIABLE) == 0)
+        if (strncmp(*entry, SESSION_VARIABLE "=", sizeof SESSION_VARIABLE) == 0)
             return strlen(*entry) < sizeof setting ? *entry : NULL;
     return NULL;
 }
@@ -61,15 +61,15 @@ static bool connect_to_collector(void) {
         return false;
     memcpy(setting, found, strlen(found) + 1);
     char *rest;
-    int segment = (int)strtol(setting + sizeof CHANNEL_VARIABLE, &rest, 10);
-    if (*rest != ':' || (channel = attach_segment(segment, sizeof *channel)) == NULL)
+    int segment = (int)strtol(setting + sizeof SESSION_VARIABLE, &rest, 10);
+    if (*rest != ':' || (control = attach_segment(segment, sizeof *control)) == NULL)
         return false;
-    if (channel->magic != CHANNEL_MAGIC || channel->token != strtoull(rest + 1, NULL, 10) ||
-        channel->stopped == CHANNEL_STOPPED || life_is_over(&channel->life)) {
-        KERNEL(shmdt, channel);
+    if (control->magic != CONTROL_MAGIC || control->token != strtoull(rest + 1, NULL, 10) ||
+        control->stopped == CONTROL_STOPPED || life_is_over(&control->life)) {
+        KERNEL(shmdt, control);
         return false;
     }
-    memcpy(bank_segments, channel->banks, sizeof bank_segments);
+    memcpy(bank_segments, control->banks, sizeof bank_segments);
     steer_open();
     KERNEL(fstat, STDERR_FILENO, &first_stderr);
     if (KERNEL(madvise, &process, sizeof process, MADV_WIPEONFORK) == 0)
@@ -99,38 +99,38 @@ static void report_dead_collector(void) {
 }
 
 bool session_is_alive(void) {
-    bool stopped = __atomic_load_n(&channel->stopped, __ATOMIC_RELAXED) == CHANNEL_STOPPED;
-    if (!stopped && !life_is_over(&channel->life))
+    bool stopped = __atomic_load_n(&control->stopped, __ATOMIC_RELAXED) == CONTROL_STOPPED;
+    if (!stopped && !life_is_over(&control->life))
         return true;
     session_state = SESSION_OFF;
-    if (__atomic_exchange_n(&channel->stopped, CHANNEL_STOPPED, __ATOMIC_RELAXED) !=
-        CHANNEL_STOPPED)
+    if (__atomic_exchange_n(&control->stopped, CONTROL_STOPPED, __ATOMIC_RELAXED) !=
+        CONTROL_STOPPED)
         report_dead_collector();
     return false;
 }
 
 void session_wake_collector(void) {
-    if (__atomic_exchange_n(&channel->asleep, 0, __ATOMIC_SEQ_CST) != 0)
-        futex_wake(&channel->asleep);
+    if (__atomic_exchange_n(&control->asleep, 0, __ATOMIC_SEQ_CST) != 0)
+        futex_wake(&control->asleep);
 }
 
 void session_count_loss(void) {
-    __atomic_fetch_add(&channel->lost, 1, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&control->lost, 1, __ATOMIC_RELAXED);
 }
 
 shim_thread_id session_new_thread_id(void) {
-    return __atomic_add_fetch(&channel->last_thread, 1, __ATOMIC_RELAXED);
+    return __atomic_add_fetch(&control->last_thread, 1, __ATOMIC_RELAXED);
 }
 
 /* Gives up after a second: the counts are only a hint, and may have been overwritten. */
 static void wait_for_ended_threads(void) {
     for (int tries = 0; tries < 1000 && session_is_alive(); tries++) {
-        uint32_t read = __atomic_load_n(&channel->ends_read, __ATOMIC_RELAXED);
-        uint32_t logged = __atomic_load_n(&channel->ends_logged, __ATOMIC_RELAXED);
+        uint32_t read = __atomic_load_n(&control->ends_read, __ATOMIC_RELAXED);
+        uint32_t logged = __atomic_load_n(&control->ends_logged, __ATOMIC_RELAXED);
         if ((int32_t)(logged - read) <= UNREAD_ENDS_LIMIT)
             return;
         session_wake_collector();
-        futex_wait(&channel->ends_read, read, 1000);
+        futex_wait(&control->ends_read, read, 1000);
     }
 }
 
@@ -144,8 +144,8 @@ static void begin_life(pthread_mutex_t *life) {
 }
 
 static void raise_rings_used(uint32_t count) {
-    uint32_t used = __atomic_load_n(&channel->rings_used, __ATOMIC_RELAXED);
-    while (used < count && !__atomic_compare_exchange_n(&channel->rings_used, &used, count, true,
+    uint32_t used = __atomic_load_n(&control->rings_used, __ATOMIC_RELAXED);
+    while (used < count && !__atomic_compare_exchange_n(&control->rings_used, &used, count, true,
                                                         __ATOMIC_SEQ_CST, __ATOMIC_RELAXED))
         continue;
 }
@@ -153,13 +153,13 @@ static void raise_rings_used(uint32_t count) {
 struct ring *session_claim_ring(size_t *index) {
     wait_for_ended_threads();
     for (size_t i = 0; i < RING_LIMIT; i++) {
-        if (__atomic_load_n(&channel->claimed[i], __ATOMIC_RELAXED) != 0)
+        if (__atomic_load_n(&control->claimed[i], __ATOMIC_RELAXED) != 0)
             continue;
         size_t within = i;
         struct ring *rings = map_bank(bank_of_ring(&within));
         if (rings == NULL)
             break;
-        if (__atomic_exchange_n(&channel->claimed[i], 1, __ATOMIC_SEQ_CST) != 0)
+        if (__atomic_exchange_n(&control->claimed[i], 1, __ATOMIC_SEQ_CST) != 0)
             continue;
         raise_rings_used((uint32_t)i + 1);
         begin_life(&rings[within].life);

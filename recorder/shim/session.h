@@ -3,7 +3,7 @@
 #ifndef SNARL_RECORDER_SHIM_SESSION_H
 #define SNARL_RECORDER_SHIM_SESSION_H
 
-#include "recorder/protocol/channel.h"
+#include "recorder/protocol/shared_memory.h"
 #include "recorder/shim/kernel.h"
 #include "recorder/shim/shim.h"
 
@@ -15,7 +15,7 @@
 enum session_state { SESSION_UNOPENED, SESSION_ON, SESSION_OFF };
 
 extern enum session_state session_state;
-extern struct channel *channel;
+extern struct control_block *control;
 
 enum { ATOMIC_STRIPES = 16384 };
 

@@ -72,7 +72,7 @@ static void end_thread(void *argument) {
     if (thread->id != thread->own_id)
         shim_task_switch(thread->own_id);
     shim_event(TRACE_THREAD_END, 0, 0, 0, 0);
-    __atomic_fetch_add(&channel->ends_logged, 1, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&control->ends_logged, 1, __ATOMIC_RELAXED);
 }
 
 /* Logs the start of a thread whose log is open, and of its process if it is the first. */
@@ -89,7 +89,7 @@ static void announce(struct thread *thread, shim_thread_id id, shim_thread_id fo
 static void reset_thread(struct thread *thread) {
     memset(&thread->context, 0,
            offsetof(struct thread, frames[1]) - offsetof(struct thread, context));
-    thread->ignored = channel->unfiltered ? UNFILTERED : 0;
+    thread->ignored = control->unfiltered ? UNFILTERED : 0;
 }
 
 struct thread *thread_attach(shim_thread_id id) {

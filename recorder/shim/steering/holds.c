@@ -1,7 +1,7 @@
 /* Holds threads back until a finding happens.
  *
  * While the run follows the witness, acquires wait for their turn and each side's own thread takes
- * its seat. The first hold that times out ends that. From then on any thread may take a seat, for
+ * its side. The first hold that times out ends that. From then on any thread may take a side, for
  * ever shorter times and within a budget, so a correct program always gets to its end. A thread
  * that is held has logged no request, and so never looks deadlocked. */
 #include "recorder/shim/steering/internal.h"
@@ -18,8 +18,8 @@ static struct state {
     uint32_t lock;
     bool left_witness, met, is_over;
     uint64_t last_progress;
-    bool done[PLAN_STEPS], was_seated[PLAN_SEATS];
-    const struct arrival *seats[PLAN_SEATS];
+    bool done[PLAN_STEPS], was_reached[PLAN_SIDES];
+    const struct arrival *sides[PLAN_SIDES];
 
     /* Off the witness. */
     uint32_t failures, skips;
@@ -65,7 +65,7 @@ static struct hold begin_hold(void) {
 static bool keep_holding_on_witness(const struct hold *hold) {
     uint64_t since = hold->since > state.last_progress ? hold->since : state.last_progress;
     if (is_on_witness() && steering_now() - since >= plan.hold_microseconds)
-        state.left_witness = channel->plan.outcome.left_witness = true;
+        state.left_witness = control->plan.outcome.left_witness = true;
     return is_on_witness();
 }
 
@@ -107,10 +107,10 @@ static bool has_turn(const struct plan_step *step) {
 }
 
 static bool approaches_too_early(uint16_t place) {
-    if (plan.lead == PLAN_NONE || state.seats[plan.lead] != NULL)
+    if (plan.lead == PLAN_NONE || state.sides[plan.lead] != NULL)
         return false;
-    for (uint32_t i = 0; i < plan.seat_count; i++)
-        if (i != plan.lead && plan.seats[i].approach == place)
+    for (uint32_t i = 0; i < plan.side_count; i++)
+        if (i != plan.lead && plan.sides[i].approach == place)
             return true;
     return false;
 }
@@ -134,58 +134,58 @@ void hold_before_acquire(struct steered *steered, uint16_t place) {
 void note_step_done(uint16_t step) {
     lock_state();
     if (is_on_witness() && !state.is_over) {
-        state.done[step] = channel->plan.outcome.done[step] = true;
+        state.done[step] = control->plan.outcome.done[step] = true;
         state.last_progress = steering_now();
     }
     unlock_state();
 }
 
-static bool is_its_turn(const struct plan_seat *seat, const struct arrival *arrival) {
+static bool is_its_turn(const struct plan_side *side, const struct arrival *arrival) {
     const struct steered *steered = arrival->steered;
-    if (seat->thread == ANCESTRY_UNKNOWN)
+    if (side->thread == ANCESTRY_UNKNOWN)
         return true;
-    bool is_due = plan_is_race(&plan) ? steered->bytes[seat->place] + arrival->size > seat->earlier
-                                      : steered->calls[seat->place] >= seat->earlier;
-    return is_due && seat->thread == steered->ancestry &&
-           (seat->last_step == PLAN_NONE || state.done[seat->last_step]);
+    bool is_due = plan_is_race(&plan) ? steered->bytes[side->place] + arrival->size > side->earlier
+                                      : steered->calls[side->place] >= side->earlier;
+    return is_due && side->thread == steered->ancestry &&
+           (side->last_step == PLAN_NONE || state.done[side->last_step]);
 }
 
-static uint16_t free_seat(const struct arrival *arrival) {
-    for (uint32_t i = 0; i < plan.seat_count; i++) {
-        const struct plan_seat *seat = &plan.seats[i];
-        bool lacks_locks = seat->approach != PLAN_NONE && arrival->steered->hold_count == 0;
-        if (state.seats[i] == NULL && seat->place == arrival->place &&
-            (arrival->roles >> seat->role & 1) && !lacks_locks &&
-            (!is_on_witness() || is_its_turn(seat, arrival)))
+static uint16_t free_side(const struct arrival *arrival) {
+    for (uint32_t i = 0; i < plan.side_count; i++) {
+        const struct plan_side *side = &plan.sides[i];
+        bool lacks_locks = side->approach != PLAN_NONE && arrival->steered->hold_count == 0;
+        if (state.sides[i] == NULL && side->place == arrival->place &&
+            (arrival->roles >> side->role & 1) && !lacks_locks &&
+            (!is_on_witness() || is_its_turn(side, arrival)))
             return (uint16_t)i;
     }
     return PLAN_NONE;
 }
 
-static size_t seats_taken(void) {
+static size_t sides_taken(void) {
     size_t taken = 0;
-    for (size_t i = 0; i < plan.seat_count; i++)
-        taken += state.seats[i] != NULL;
+    for (size_t i = 0; i < plan.side_count; i++)
+        taken += state.sides[i] != NULL;
     return taken;
 }
 
-static bool would_wait(size_t seat) {
-    uintptr_t lock = state.seats[seat]->object;
-    for (size_t other = 0; other < plan.seat_count; other++) {
+static bool would_wait(size_t side) {
+    uintptr_t lock = state.sides[side]->object;
+    for (size_t other = 0; other < plan.side_count; other++) {
         bool queues =
-            plan.seats[other].role == SEAT_QUEUED_WRITER && state.seats[other]->object == lock;
-        if (other != seat && (queues || steered_holds(state.seats[other]->steered, lock)))
+            plan.sides[other].role == ROLE_QUEUED_WRITER && state.sides[other]->object == lock;
+        if (other != side && (queues || steered_holds(state.sides[other]->steered, lock)))
             return true;
     }
-    return plan.seats[seat].role == SEAT_JOIN;
+    return plan.sides[side].role == ROLE_JOIN;
 }
 
-/* All seats are taken. */
-static bool seated_threads_meet(void) {
-    const struct arrival *one = state.seats[0], *other = state.seats[plan.seat_count - 1];
+/* All sides are taken. */
+static bool held_threads_meet(void) {
+    const struct arrival *one = state.sides[0], *other = state.sides[plan.side_count - 1];
     if (plan_is_race(&plan))
         return one->object < other->object + other->size && other->object < one->object + one->size;
-    for (size_t i = 0; i < plan.seat_count; i++)
+    for (size_t i = 0; i < plan.side_count; i++)
         if (!would_wait(i))
             return false;
     return true;
@@ -193,48 +193,48 @@ static bool seated_threads_meet(void) {
 
 /* A race has happened now. A deadlock happens once the threads go on, and the collector sees it. */
 static void meet(void) {
-    channel->plan.outcome.met = true;
+    control->plan.outcome.met = true;
     if (plan.pauses)
         KERNEL(prctl, PR_SET_PTRACER, PR_SET_PTRACER_ANY);
     if (plan.pauses && plan_is_race(&plan)) {
-        __atomic_store_n(&channel->plan.outcome.paused_pid, process.pid, __ATOMIC_RELEASE);
+        __atomic_store_n(&control->plan.outcome.paused_pid, process.pid, __ATOMIC_RELEASE);
         KERNEL(tgkill, process.pid, KERNEL(gettid, 0), SIGSTOP);
     }
     state.met = state.is_over = true;
 }
 
-static bool must_let_writers_queue(uint16_t seat) {
-    for (size_t i = 0; i < plan.seat_count; i++)
-        if (plan.seats[i].role == SEAT_QUEUED_WRITER)
-            return plan.seats[seat].role != SEAT_QUEUED_WRITER;
+static bool must_let_writers_queue(uint16_t side) {
+    for (size_t i = 0; i < plan.side_count; i++)
+        if (plan.sides[i].role == ROLE_QUEUED_WRITER)
+            return plan.sides[side].role != ROLE_QUEUED_WRITER;
     return false;
 }
 
-static void sit(uint16_t seat, const struct arrival *arrival) {
-    state.seats[seat] = arrival;
+static void take_side(uint16_t side, const struct arrival *arrival) {
+    state.sides[side] = arrival;
     /* A thread that comes back in a loop must not keep the others held. */
-    if (is_on_witness() && !state.was_seated[seat]) {
+    if (is_on_witness() && !state.was_reached[side]) {
         state.last_progress = steering_now();
-        state.was_seated[seat] = channel->plan.outcome.seated[seat] = true;
+        state.was_reached[side] = control->plan.outcome.reached[side] = true;
     }
-    if (seats_taken() < plan.seat_count) {
+    if (sides_taken() < plan.side_count) {
         for (struct hold hold = begin_hold(); keep_holding(&hold, arrival->steered);)
             continue;
-    } else if (seated_threads_meet()) {
+    } else if (held_threads_meet()) {
         meet();
     }
-    state.seats[seat] = NULL;
-    if (state.met && must_let_writers_queue(seat))
+    state.sides[side] = NULL;
+    if (state.met && must_let_writers_queue(side))
         nap(QUEUEING_TIME);
 }
 
-void hold_at_seat(const struct arrival *arrival) {
+void hold_at_side(const struct arrival *arrival) {
     lock_state();
-    uint16_t seat = state.is_over ? PLAN_NONE : free_seat(arrival);
-    if (seat != PLAN_NONE && state.skips > 0 && seats_taken() == 0)
+    uint16_t side = state.is_over ? PLAN_NONE : free_side(arrival);
+    if (side != PLAN_NONE && state.skips > 0 && sides_taken() == 0)
         state.skips--;
-    else if (seat != PLAN_NONE)
-        sit(seat, arrival);
+    else if (side != PLAN_NONE)
+        take_side(side, arrival);
     unlock_state();
 }
 
@@ -242,7 +242,7 @@ void hold_at_seat(const struct arrival *arrival) {
 void hold_at_exit(void) {
     lock_state();
     for (uint64_t until = steering_now() + plan.hold_microseconds;
-         seats_taken() > 0 && steering_now() < until;)
+         sides_taken() > 0 && steering_now() < until;)
         nap(POLL_INTERVAL);
     if (state.met && !plan_is_race(&plan))
         nap(2 * (uint64_t)QUEUEING_TIME);

@@ -6,17 +6,17 @@
 
 #include <string.h>
 
-enum { READS = 1 << SEAT_READ, WRITES = 1 << SEAT_WRITE };
+enum { READS = 1 << ROLE_READ, WRITES = 1 << ROLE_WRITE };
 
 bool steering_is_on;
 struct plan plan;
 static bool shakes;
 
 void steer_open(void) {
-    shakes = channel->steering == STEERING_SHAKE;
-    steering_is_on = shakes || channel->steering == STEERING_PLAN;
-    if (channel->steering == STEERING_PLAN)
-        plan = channel->plan;
+    shakes = control->steering == STEERING_SHAKE;
+    steering_is_on = shakes || control->steering == STEERING_PLAN;
+    if (control->steering == STEERING_PLAN)
+        plan = control->plan;
 }
 
 static void reset(struct thread *thread, uint64_t ancestry) {
@@ -26,7 +26,7 @@ static void reset(struct thread *thread, uint64_t ancestry) {
     steered->ancestry = ancestry;
     steered->step = PLAN_NONE;
     steered->random =
-        hash_combine(channel->shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
+        hash_combine(control->shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
 }
 
 static struct steered *steered_of(struct thread *thread) {
@@ -60,7 +60,7 @@ static bool touch(struct steered *steered, unsigned roles, uintptr_t address, ui
     uint16_t place = plan_is_race(&plan) ? place_of(WITHOUT_MARKS(caller)) : PLAN_NONE;
     if (place == PLAN_NONE)
         return false;
-    hold_at_seat(&(struct arrival){steered, place, roles, address, size});
+    hold_at_side(&(struct arrival){steered, place, roles, address, size});
     steered->bytes[place] += (uint32_t)size;
     return true;
 }
@@ -72,8 +72,8 @@ static void request(struct steered *steered, uintptr_t lock, unsigned flags, uin
         return;
     unsigned roles = READS;
     if (!(flags & (TRACE_TRY | TRACE_TIMED)))
-        roles |= 1U << SEAT_REQUEST | (flags & TRACE_SHARED ? 0 : 1U << SEAT_QUEUED_WRITER);
-    hold_at_seat(&(struct arrival){steered, place, roles, lock, 1});
+        roles |= 1U << ROLE_REQUEST | (flags & TRACE_SHARED ? 0 : 1U << ROLE_QUEUED_WRITER);
+    hold_at_side(&(struct arrival){steered, place, roles, lock, 1});
     if (!steered_holds(steered, lock))
         hold_before_acquire(steered, place);
 }
@@ -117,7 +117,7 @@ static void request_join(struct steered *steered, uintptr_t caller) {
     uint16_t place = place_of(caller);
     if (place == PLAN_NONE)
         return;
-    hold_at_seat(&(struct arrival){steered, place, 1U << SEAT_JOIN, 0, 0});
+    hold_at_side(&(struct arrival){steered, place, 1U << ROLE_JOIN, 0, 0});
     steered->calls[place]++;
 }
 

@@ -20,7 +20,7 @@ static inline bool is_steering(void) {
 #endif
 }
 
-/* Once the channel is open. */
+/* Once the control is open. */
 void steer_open(void);
 
 /* Before any call that takes a lock. */

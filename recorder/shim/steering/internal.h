@@ -7,7 +7,7 @@
 
 #pragma GCC visibility push(hidden)
 
-/* This process's copy, which the program is less likely to overwrite than the channel's. */
+/* This process's copy, which the program is less likely to overwrite than the control's. */
 extern struct plan plan;
 
 static inline uint64_t steering_now(void) {
@@ -41,13 +41,13 @@ uint16_t place_of(uintptr_t caller);
 struct arrival {
     struct steered *steered;
     uint16_t place;
-    unsigned roles; /* a bit for each seat_role that it could have */
+    unsigned roles; /* a bit for each plan_role that it could have */
     uintptr_t object;
     uint64_t size;
 };
 
 /* holds.c: these hold the thread back as the plan says. */
-void hold_at_seat(const struct arrival *arrival);
+void hold_at_side(const struct arrival *arrival);
 void hold_before_acquire(struct steered *steered, uint16_t place);
 void note_step_done(uint16_t step);
 void hold_at_exit(void);

@@ -62,10 +62,10 @@ static int place_in_module(struct dl_phdr_info *info, size_t size, void *unused)
 
 static void find_places(void) {
     loader_list_modules(place_in_module, NULL);
-    for (size_t i = 0; i < plan.seat_count; i++)
-        if (addresses[plan.seats[i].place] == 0)
+    for (size_t i = 0; i < plan.side_count; i++)
+        if (addresses[plan.sides[i].place] == 0)
             return;
-    channel->plan.outcome.found_code = true;
+    control->plan.outcome.found_code = true;
 }
 
 uint16_t place_of(uintptr_t caller) {

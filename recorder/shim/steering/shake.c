@@ -39,7 +39,7 @@ void shake(struct steered *steered, uintptr_t caller) {
     /* The upper half of the priorities runs freely. */
     if (steered->priority > PRIORITIES / 2)
         return;
-    size_t scale = channel->shake_seed % (sizeof longest_delays / sizeof *longest_delays);
+    size_t scale = control->shake_seed % (sizeof longest_delays / sizeof *longest_delays);
     uint64_t delay = longest_delays[scale] >> (steered->priority - 1);
     if (can_afford(delay))
         steering_sleep(delay);

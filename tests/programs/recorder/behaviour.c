@@ -1,7 +1,7 @@
 /* Correct programs that are hard on a recorder. Each checks its own result.
  * Usage: behaviour SCENE [COUNT] */
 #define _GNU_SOURCE 1
-#include "recorder/protocol/channel.h"
+#include "recorder/protocol/shared_memory.h"
 #include "scenes.h"
 
 #include <errno.h>

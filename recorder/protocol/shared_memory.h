@@ -5,8 +5,8 @@
  * collector never waits for a missing stamp: a record that comes late may as well have happened
  * late. The memory is System V segments, which need no descriptor, no file and no clean-up.
  * Shim and collector come from one build; nothing here is a stored format. */
-#ifndef SNARL_PROTOCOL_CHANNEL_H
-#define SNARL_PROTOCOL_CHANNEL_H
+#ifndef SNARL_PROTOCOL_SHARED_MEMORY_H
+#define SNARL_PROTOCOL_SHARED_MEMORY_H
 
 #include "traceformat/event.h"
 #include "traceformat/steering.h"
@@ -17,9 +17,9 @@
 #include <stddef.h>
 
 /* Holds "SEGMENT:TOKEN", in decimal. */
-#define CHANNEL_VARIABLE "SNARL_SESSION"
-#define CHANNEL_MAGIC UINT64_C(0x316c72616e73)
-#define CHANNEL_STOPPED UINT32_C(0x706f7473)
+#define SESSION_VARIABLE "SNARL_SESSION"
+#define CONTROL_MAGIC UINT64_C(0x316c72616e73)
+#define CONTROL_STOPPED UINT32_C(0x706f7473)
 
 enum {
     RING_RECORDS = 32768,
@@ -99,11 +99,12 @@ struct ring {
 
 enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
 
-struct channel {
+/* What is shared besides the rings. */
+struct control_block {
     uint64_t magic, token;
     int banks[BANK_COUNT]; /* segment ids, or -1 */
     uint32_t unfiltered;   /* log every access */
-    uint32_t stopped;      /* CHANNEL_STOPPED once nothing more is read */
+    uint32_t stopped;      /* CONTROL_STOPPED once nothing more is read */
     pthread_mutex_t life;  /* the collector's */
 
     _Alignas(128) uint32_t next_stamp;
