@@ -1,4 +1,4 @@
-# The libraries, as pkg-config name:Debian package.
+# The libraries, as pkg-config name:Debian package. libunistring has no pkg-config file.
 PACKAGES := libzstd:libzstd-dev yaml-0.1:libyaml-dev jansson:libjansson-dev libdw:libdw-dev \
 	zlib:zlib1g-dev
 
@@ -6,7 +6,7 @@ PKG_CONFIG ?= pkg-config
 package_libs = $(shell $(PKG_CONFIG) --libs $(1) 2>/dev/null)
 PACKAGE_CFLAGS := $(shell $(PKG_CONFIG) --cflags \
 	$(foreach pair,$(PACKAGES),$(firstword $(subst :, ,$(pair)))) 2>/dev/null)
-COMMON_LIBS := $(call package_libs,libzstd yaml-0.1 zlib)
+COMMON_LIBS := $(call package_libs,libzstd yaml-0.1 zlib) -lunistring
 
 require_packages = command -v $(PKG_CONFIG) >/dev/null || \
 	{ echo "pkg-config is missing: install the package pkg-config" >&2; exit 1; }; \
@@ -17,3 +17,5 @@ require_packages = command -v $(PKG_CONFIG) >/dev/null || \
 .PHONY: packages
 packages:
 	@$(call require_packages,$(PACKAGES))
+	@$(CC) $(CPPFLAGS) -E -include unistring/version.h -x c /dev/null >/dev/null 2>&1 || \
+		{ echo "libunistring is missing: install the package libunistring-dev" >&2; exit 1; }

@@ -8,7 +8,7 @@ all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)
-	$(LINK) $^ -liberty -o $@
+	$(LINK) $^ $(COMMON_LIBS) -liberty -o $@
 
 $(BUILD)/include/snarl.h: recorder/include/snarl.h
 	install -D -m 644 $< $@

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistr.h>
+#include <uniwidth.h>
 
 void text_add_bytes(struct text *text, const void *bytes, size_t length) {
     vector_reserve(text, text->count + length + 1);
@@ -42,42 +44,49 @@ void text_printf(struct text *text, const char *format, ...) {
     va_end(arguments);
 }
 
-static bool is_printable(uint32_t code) {
+static bool is_printable(ucs4_t code) {
     bool control = code < 0x20 || (code >= 0x7f && code < 0xa0);
     bool reorders = (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
-    bool no_character =
-        (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff || code > 0x10ffff;
-    return !control && !reorders && !no_character;
-}
-
-/* The length of the printable character at `bytes`, or 0 if there is none. */
-static size_t printable_length(const unsigned char *bytes) {
-    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (bytes[0] < 0x80)
-        return is_printable(bytes[0]);
-    if (bytes[0] < 0xc0 || bytes[0] >= 0xf8)
-        return 0;
-    size_t length = bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
-    uint32_t code = bytes[0] & (0x7fU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3fU);
-    }
-    return code >= smallest[length] && is_printable(code) ? length : 0;
+    return !control && !reorders && code != 0xfffe && code != 0xffff;
 }
 
 void text_add_printable(struct text *text, const char *string) {
-    const unsigned char *rest = (const unsigned char *)string;
+    const uint8_t *rest = (const uint8_t *)string;
     while (*rest != '\0') {
-        size_t run = 0;
-        for (size_t length; (length = printable_length(rest + run)) > 0;)
-            run += length;
-        text_add_bytes(text, rest, run);
-        rest += run;
+        const uint8_t *end = rest;
+        ucs4_t code;
+        for (int length; (length = u8_strmbtouc(&code, end)) > 0 && is_printable(code);)
+            end += length;
+        text_add_bytes(text, rest, (size_t)(end - rest));
+        rest = end;
         if (*rest != '\0')
             text_printf(text, "\\x%02x", *rest++);
     }
+}
+
+size_t count_characters(const char *bytes, size_t length) {
+    return u8_mbsnlen((const uint8_t *)bytes, length);
+}
+
+size_t count_cells(const char *bytes, size_t length) {
+    return (size_t)u8_width((const uint8_t *)bytes, length, "UTF-8");
+}
+
+size_t length_of_characters(const char *string, size_t characters) {
+    size_t length = 0;
+    for (int next; characters-- > 0 && (next = u8_strmblen((const uint8_t *)string + length)) > 0;)
+        length += (size_t)next;
+    return length;
+}
+
+size_t length_within_cells(const char *string, size_t cells) {
+    size_t length = 0, used = 0;
+    for (size_t next; (next = length_of_characters(string + length, 1)) > 0; length += next) {
+        used += count_cells(string + length, next);
+        if (used > cells)
+            break;
+    }
+    return length;
 }
 
 void text_free(struct text *text) {

@@ -22,6 +22,14 @@ void text_vprintf(struct text *text, const char *format, va_list arguments)
  * direction overrides and of what is not UTF-8 are written as \xNN. */
 void text_add_printable(struct text *text, const char *string);
 
+/* Measures of valid UTF-8, whatever the locale. Characters are code points, which are SARIF's
+ * columns. Cells are a terminal's columns: a wide character takes two, a combining one none. */
+size_t count_characters(const char *bytes, size_t length);
+size_t count_cells(const char *bytes, size_t length);
+/* Where to cut, in bytes, so that no more than that many are left. */
+size_t length_of_characters(const char *string, size_t characters);
+size_t length_within_cells(const char *string, size_t cells);
+
 static inline const char *text_string(const struct text *text) {
     return text->count > 0 ? text->items : "";
 }

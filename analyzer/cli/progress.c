@@ -48,9 +48,7 @@ void progress_update(void *context, unsigned pass, double fraction) {
     text_add(&line, ": ");
     text_add_printable(&line, basename(progress->path));
     /* A line that wraps could not be erased. */
-    size_t width = terminal_width(stderr), length = line.count < width ? line.count : width - 1;
-    while (width > 0 && (line.items[length] & 0xc0) == 0x80)
-        length--;
+    size_t length = length_within_cells(line.items, (size_t)terminal_width(stderr) - 1);
     /* The cursor goes back, so a message that cuts the analysis short starts on the margin. */
     fprintf(stderr, ERASE_LINE "%.*s\r", (int)length, line.items);
     text_free(&line);

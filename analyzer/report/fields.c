@@ -45,13 +45,6 @@ void field_append(json_t *object, const char *key, json_t *value) {
     json_array_append_new(json_object_get(object, key), value);
 }
 
-size_t count_characters(const char *bytes, size_t length) {
-    size_t count = 0;
-    for (size_t i = 0; i < length; i++)
-        count += (bytes[i] & 0xc0) != 0x80;
-    return count;
-}
-
 void text_add_count(struct text *text, uint64_t count, const char *noun) {
     uint64_t scale = 1;
     while (count / scale >= 1000)

@@ -53,9 +53,6 @@ void field_set_number(json_t *object, const char *key, uint64_t number);
 /* Takes over `value`, and adds it to the array in that field, which it makes if need be. */
 void field_append(json_t *object, const char *key, json_t *value);
 
-/* How many characters valid UTF-8 has. */
-size_t count_characters(const char *bytes, size_t length);
-
 /* Adds "1 event" or "12,345 events". */
 void text_add_count(struct text *text, uint64_t count, const char *noun);
 

@@ -5,6 +5,7 @@
 #include "tests/unit/testing.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static void map_behaves_like_an_array(void **state) {
@@ -64,6 +65,18 @@ static void untrusted_text_is_made_printable(void **state) {
     }
 }
 
+static void text_is_measured_in_characters_and_cells(void **state) {
+    (void)state;
+    const char *text = "a漢e\xcc\x81z"; /* the e has a combining accent */
+    assert_int_equal(count_characters(text, strlen(text)), 5);
+    assert_int_equal(count_cells(text, strlen(text)), 5);
+    assert_int_equal(count_cells(text, strlen("a漢")), 3);
+    assert_int_equal(length_of_characters(text, 2), strlen("a漢"));
+    assert_int_equal(length_of_characters(text, 9), strlen(text));
+    assert_int_equal(length_within_cells(text, 2), strlen("a"));
+    assert_int_equal(length_within_cells(text, 4), strlen(text) - 1);
+}
+
 static void sizes_take_units(void **state) {
     (void)state;
     static const struct {
@@ -113,6 +126,7 @@ int main(void) {
         cmocka_unit_test(map_behaves_like_an_array),
         cmocka_unit_test(slots_start_zeroed),
         cmocka_unit_test(untrusted_text_is_made_printable),
+        cmocka_unit_test(text_is_measured_in_characters_and_cells),
         cmocka_unit_test(sizes_take_units),
         cmocka_unit_test(output_replaces_a_file_only_when_committed),
     };

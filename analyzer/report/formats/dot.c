@@ -16,9 +16,7 @@ enum { LABEL_LIMIT = 400, LABELLED_EDGE_LIMIT = 40 };
 
 /* Graphviz reads entities and backslashes even in a quoted label. */
 static void print_label(FILE *stream, const char *label) {
-    size_t length = strnlen(label, LABEL_LIMIT);
-    while ((label[length] & 0xc0) == 0x80)
-        length--;
+    size_t length = length_of_characters(label, LABEL_LIMIT);
     fputs("label=\"", stream);
     for (size_t i = 0; i < length; i++) {
         if (label[i] == '&')

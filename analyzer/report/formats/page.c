@@ -17,7 +17,7 @@ static void put(struct page *page, enum tone tone, const char *bytes, size_t len
     text_add_bytes(&line->text, bytes, length);
     if (coloured)
         text_add(&line->text, "\033[0m");
-    line->width += count_characters(bytes, length);
+    line->width += count_cells(bytes, length);
     if (page->style.width != 0 && line->width > page->style.width)
         page->overflows = true;
 }
@@ -67,7 +67,7 @@ static void format_printable(struct text *safe, const char *format, va_list argu
 static void put_word(struct page *page, enum tone tone, const char *word, size_t length,
                      bool *in_name) {
     /* One to spare, for the punctuation that may follow. */
-    page_make_room(page, count_characters(word, length) + 1);
+    page_make_room(page, count_cells(word, length) + 1);
     while (length > 0) {
         bool opens = !*in_name && *word == '`';
         const char *quote = memchr(word + opens, '`', length - opens);
@@ -111,7 +111,7 @@ void page_verbatim(struct page *page, enum tone tone, const char *format, ...) {
 void page_location(struct page *page, const json_t *frame) {
     struct text location = {0};
     text_add_location(&location, frame);
-    page_make_room(page, count_characters(text_string(&location), location.count) + 1);
+    page_make_room(page, count_cells(text_string(&location), location.count) + 1);
     page_verbatim(page, LOCATION, "%s", text_string(&location));
     text_free(&location);
 }

@@ -32,7 +32,7 @@ void page_words(struct page *page, enum tone tone, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void page_verbatim(struct page *page, enum tone tone, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-/* Breaks the line if it ends in a space and that many more characters do not fit. */
+/* Breaks the line if it ends in a space and that many more cells do not fit. */
 void page_make_room(struct page *page, size_t width);
 /* Adds spaces up to that column. */
 void page_pad(struct page *page, size_t column);

@@ -45,7 +45,7 @@ void show_site(struct page *page, const char *preposition, const json_t *frame) 
     struct text phrase = {0};
     text_printf(&phrase, "%s  in %s", preposition, name);
     text_add_location(&phrase, frame);
-    page_make_room(page, count_characters(phrase.items, phrase.count) + 1);
+    page_make_room(page, count_cells(phrase.items, phrase.count) + 1);
     page_words(page, PLAIN, "%s ", preposition);
     page_location(page, frame);
     if (*name != '\0')
@@ -175,21 +175,13 @@ static size_t common_indentation(const json_t *side) {
     return least;
 }
 
-/* How many bytes the first characters take. */
-static int length_of(const char *text, size_t characters) {
-    int length = 0;
-    while (text[length] != '\0' && ((text[length] & 0xc0) == 0x80 || characters-- > 0))
-        length++;
-    return length;
-}
-
 /* The line of the site is cut only if it is absurdly long; the others are cut to fit. */
 static void show_source_text(struct page *page, const char *text, bool is_site) {
     size_t used = vector_last(&page->lines)->width, width = page->style.width;
     size_t room = is_site || width < used + 8 ? LONG_LINE : width - used;
-    bool fits = count_characters(text, strlen(text)) <= room;
-    page_verbatim(page, is_site ? STRONG : PLAIN, "%.*s", length_of(text, fits ? room : room - 3),
-                  text);
+    bool fits = count_cells(text, strlen(text)) <= room;
+    page_verbatim(page, is_site ? STRONG : PLAIN, "%.*s",
+                  (int)length_within_cells(text, fits ? room : room - 3), text);
     if (!fits)
         page_verbatim(page, FAINT, "...");
 }
@@ -211,7 +203,8 @@ void show_source(struct page *page, const json_t *side, unsigned indent) {
         if (caret > strspn(text, " ") && caret - indentation < LONG_LINE) {
             page_line(page, indent, 0);
             page_verbatim(page, FAINT, " %*s |", digits, "");
-            page_pad(page, start + caret - indentation);
+            page_pad(page,
+                     start + count_cells(text, length_of_characters(text, caret)) - indentation);
             page_verbatim(page, ALARM, "^");
         }
     }
