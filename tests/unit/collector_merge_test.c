@@ -43,7 +43,7 @@ static void append_stamped(struct rig *rig, size_t thread, uint8_t kind, uint64_
                            uint32_t value) {
     append(rig, thread, (struct record){.kind = RECORD_WIDE, .place = object, .size = value});
     append(rig, thread,
-           (struct record){.kind = kind, .stamp = rig->segments.channel->next_stamp++});
+           (struct record){.kind = kind, .stamp = rig->segments.control->next_stamp++});
 }
 
 static struct rig *start_rig(unsigned seed) {
@@ -54,13 +54,13 @@ static struct rig *start_rig(unsigned seed) {
     assert_true(stream_open(&rig->stream, rig->path, 0, &error));
     assert_true(segments_create(&rig->segments, false, &error));
     stream_begin(&rig->stream);
-    struct channel *channel = rig->segments.channel;
-    rig->translator = translator_create(&rig->stream, channel, "", false);
+    struct control_block *control = rig->segments.control;
+    rig->translator = translator_create(&rig->stream, control, "", false);
     rig->merger = merger_create(&rig->segments, rig->translator);
-    channel->rings_used = THREADS;
+    control->rings_used = THREADS;
     append_stamped(rig, 0, TRACE_PROCESS, (uint64_t)getpid() << 32 | 1, 0);
     for (size_t thread = 0; thread < THREADS; thread++) {
-        channel->claimed[thread] = 1;
+        control->claimed[thread] = 1;
         append_stamped(rig, thread, TRACE_THREAD_START, (thread + 1) << 32, 1);
     }
     return rig;
@@ -72,7 +72,7 @@ static void take_step(struct rig *rig, size_t thread) {
         append(rig, thread,
                (struct record){.kind = TRACE_SIGNAL,
                                .place = record_place(rig->signals.count, 0),
-                               .stamp = rig->segments.channel->next_stamp++});
+                               .stamp = rig->segments.control->next_stamp++});
         uint64_t *before = vector_slot(&rig->signals, rig->signals.count)->bytes;
         for (size_t i = 0; i < THREADS; i++)
             before[i] = rig->bytes[i];
@@ -157,7 +157,7 @@ static void accesses_stand_in_their_segment_and_never_late(void **state) {
 
 /* Fields are mostly small, so that the record gets past the first checks. */
 static void append_garbage(struct rig *rig, size_t thread) {
-    uint32_t stamp = rig->segments.channel->next_stamp++;
+    uint32_t stamp = rig->segments.control->next_stamp++;
     uint64_t object = pick(rig, 2) ? pick(rig, 12) : (uint64_t)pick(rig, 12) << pick(rig, 64);
     uint32_t site = pick(rig, 8) ? pick(rig, 4) : pick(rig, 65536);
     uint8_t kind = (uint8_t)pick(rig, RECORD_EXITING + 3);

@@ -273,7 +273,8 @@ static void scribble(void) {
 /* These are the list pointers in the collector's robust mutex. */
 static void scribble_on_links(void) {
     count_up(NULL);
-    overwrite_segments(offsetof(struct channel, life.__data.__list), sizeof(__pthread_list_t));
+    overwrite_segments(offsetof(struct control_block, life.__data.__list),
+                       sizeof(__pthread_list_t));
 }
 
 SCENES(SCENE(contend), SCENE(contend_on_cue), SCENE(contend_and_die), SCENE(short_threads),
