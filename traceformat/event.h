@@ -72,8 +72,14 @@ enum trace_kind {
     TRACE_LOST,   /* the number of events lost or 0 if unknown, the cause as a string */
     TRACE_LIMIT,  /* 0, a string: something that could not be seen, such as a static child */
 
+    TRACE_INTERRUPT,    /* a signal from outside that asked the run to end. Of no thread */
+    TRACE_SUPPRESSIONS, /* 0, a string; the flags are a trace_suppressions. Of no thread */
+
     TRACE_KIND_COUNT
 };
+
+/* The cause of a TRACE_LOST. Traces of version 1 give it as a TRACE_LIMIT. */
+#define TRACE_MAX_SIZE_CAUSE "the recording ended at --max-size, and the program went on"
 
 enum trace_access_flags {
     /* The second write of its segment. It stands for any later ones. */
@@ -139,6 +145,13 @@ enum trace_ending {
     TRACE_REPLACED,  /* by exec */
     TRACE_HUNG,      /* ended by the recorder, because threads deadlocked */
     TRACE_ABANDONED, /* it went on unrecorded */
+};
+
+/* What a recorded process would have given to ThreadSanitizer. */
+enum trace_suppressions {
+    TRACE_RULES,            /* the whole text of a suppressions file */
+    TRACE_RULES_ORIGIN,     /* the name of the file or function that the next rules come from */
+    TRACE_RULES_UNREADABLE, /* why some could not be had */
 };
 
 /* The name of the memory that stands for a descriptor: a use reads it, and a close writes it. */

@@ -93,6 +93,13 @@ static const struct trace_word name_words[] = {
     {0},
 };
 
+static const struct trace_word suppressions_words[] = {
+    CHOICE("rules", TRACE_RULES),
+    CHOICE("origin", TRACE_RULES_ORIGIN),
+    CHOICE("unreadable", TRACE_RULES_UNREADABLE),
+    {0},
+};
+
 const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_READ] = {"read", OPERAND_MEMORY, VALUE_SIZE, access_words},
     [TRACE_WRITE] = {"write", OPERAND_MEMORY, VALUE_SIZE, access_words},
@@ -130,6 +137,8 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_TIME] = {"time", OPERAND_NUMBER, VALUE_NONE, no_words},
     [TRACE_LOST] = {"lost", OPERAND_NUMBER, VALUE_STRING, no_words},
     [TRACE_LIMIT] = {"limit", OPERAND_NONE, VALUE_STRING, no_words},
+    [TRACE_INTERRUPT] = {"interrupt", OPERAND_NUMBER, VALUE_NONE, no_words},
+    [TRACE_SUPPRESSIONS] = {"suppressions", OPERAND_NONE, VALUE_STRING, suppressions_words},
 };
 
 bool trace_words_cover(const struct trace_word *words, uint32_t field) {

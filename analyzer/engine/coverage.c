@@ -10,7 +10,10 @@ enum { MODULES_NAMED = 6 };
 static void describe_remarks(struct analysis *analysis, const struct program *program) {
     vector_each (remark, &program->remarks) {
         const char *text = trace_string(program->symbols, remark->text);
-        if (!remark->lost)
+        if (remark->kind == TRACE_SUPPRESSIONS)
+            analysis_stopped_early(analysis, "The program's own suppressions are missing: %s",
+                                   text);
+        else if (remark->kind == TRACE_LIMIT && strcmp(text, TRACE_MAX_SIZE_CAUSE) != 0)
             analysis_limit(analysis, "%s", text);
         else if (remark->count > 0)
             analysis_stopped_early(analysis, "The recorder lost %" PRIu64 " event%s: %s",

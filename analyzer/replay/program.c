@@ -18,6 +18,7 @@ void program_free(struct program *program) {
     vector_free(&program->processes);
     vector_free(&program->loads);
     vector_free(&program->remarks);
+    vector_free(&program->suppressions);
     vector_free(&program->site_lines);
     vector_free(&program->sorted_globals);
     vector_free(&program->benign_ranges);
@@ -25,6 +26,26 @@ void program_free(struct program *program) {
     map_free(&program->names);
     map_free(&program->moved_sites);
     map_free(&program->line_index);
+}
+
+static void add_suppressions(struct program *program, uint32_t text) {
+    vector_each (known, &program->suppressions)
+        if (known->origin == program->rules_origin && known->text == text)
+            return;
+    vector_push(&program->suppressions,
+                (struct recorded_suppressions){program->rules_origin, text});
+}
+
+void program_add_notice(struct program *program, const struct trace_event *notice) {
+    if (notice->kind == TRACE_INTERRUPT)
+        program->interrupt = program->interrupt != 0 ? program->interrupt : (int)notice->object;
+    else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES_ORIGIN)
+        program->rules_origin = notice->value;
+    else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES)
+        add_suppressions(program, notice->value);
+    else
+        vector_push(&program->remarks,
+                    (struct recorder_remark){notice->value, notice->kind, notice->object});
 }
 
 uint32_t program_user_site(const struct program *program, uint32_t site) {

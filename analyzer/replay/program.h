@@ -42,11 +42,16 @@ struct module_load {
     uint64_t bias;
 };
 
-/* A TRACE_LOST or TRACE_LIMIT event. */
+/* A TRACE_LOST, a TRACE_LIMIT, or a TRACE_SUPPRESSIONS that were unreadable. */
 struct recorder_remark {
     uint32_t text; /* a string */
-    bool lost;
+    uint8_t kind;
     uint64_t count;
+};
+
+/* Rules in ThreadSanitizer's format that a recorded process came with. */
+struct recorded_suppressions {
+    uint32_t origin, text; /* strings; the origin names a file or a function */
 };
 
 struct address_range {
@@ -63,8 +68,11 @@ struct program {
     VECTOR(struct process_info) processes;
     VECTOR(struct module_load) loads;
     VECTOR(struct recorder_remark) remarks;
-    struct map names;                           /* address -> string, from annotations */
-    struct map benign_words;                    /* word -> a bit for each byte */
+    VECTOR(struct recorded_suppressions) suppressions; /* each distinct one once */
+    uint32_t rules_origin;                             /* of the next of them */
+    int interrupt;           /* the first signal from outside that asked the run to end, or 0 */
+    struct map names;        /* address -> string, from annotations */
+    struct map benign_words; /* word -> a bit for each byte */
     VECTOR(struct address_range) benign_ranges; /* those too long for that */
 
     uint64_t events, accesses; /* in the trace */
@@ -124,6 +132,9 @@ bool program_name_address(struct program *program, uint64_t address, struct memo
  * children too. */
 void program_add_benign(struct program *program, uint64_t address, uint32_t size);
 bool program_is_benign(const struct program *program, uint64_t address);
+
+/* Takes an event of a kind after TRACE_TIME. */
+void program_add_notice(struct program *program, const struct trace_event *notice);
 
 /* An event's address is the program's own, with the process above it. */
 static inline uint64_t address_in_process(uint64_t address) {

@@ -49,12 +49,6 @@ bool replay_has_trouble(const struct replay *replay) {
     return replay->has_trouble;
 }
 
-static void replay_remark(struct replay *replay, const struct trace_event *call) {
-    if (replay->plan.first)
-        vector_push(&replay->program->remarks,
-                    (struct recorder_remark){call->value, call->kind == TRACE_LOST, call->object});
-}
-
 static void replay_time(struct replay *replay, uint64_t microseconds) {
     if (microseconds <= replay->now)
         return;
@@ -134,8 +128,8 @@ static void replay_lone_call(struct replay *replay, const struct trace_event *ca
     if (unlikely(call->kind >= TRACE_TIME)) {
         if (call->kind == TRACE_TIME)
             replay_time(replay, call->object);
-        else
-            replay_remark(replay, call);
+        else if (replay->plan.first)
+            program_add_notice(replay->program, call);
         return;
     }
     if (unlikely(call->thread >= replay->threads.count))

@@ -40,6 +40,7 @@ struct collection {
     bool has_children;
     bool is_recording;
     bool killed_a_process;
+    bool is_interrupted;
     VECTOR(struct reaped) reaped;
 
     uint64_t start, now; /* the rest count from `start` */
@@ -109,8 +110,7 @@ static void stop_recording(struct collection *collection) {
     if (stream->has_failed)
         return;
     complain("%s has reached --max-size; the program goes on unrecorded", stream->path);
-    stream_add_notice(stream, TRACE_LIMIT, 0,
-                      "the recording ended at --max-size, and the program went on");
+    stream_add_notice(stream, TRACE_LOST, 0, TRACE_MAX_SIZE_CAUSE);
     stream_flush(stream);
 }
 
@@ -139,6 +139,15 @@ static size_t run_round(struct collection *collection) {
     return backlog;
 }
 
+static void note_interrupt(struct collection *collection) {
+    int number = launch_interrupt();
+    if (number == 0 || collection->is_interrupted)
+        return;
+    collection->is_interrupted = true;
+    stream_add(collection->stream,
+               (struct trace_event){.kind = TRACE_INTERRUPT, .object = (uint64_t)number});
+}
+
 static bool has_paused(const struct collection *collection) {
     return steering_has_paused(collection->options, collection->segments->control);
 }
@@ -148,7 +157,7 @@ static bool is_over(const struct collection *collection) {
         return true;
     if (!collection->program_has_ended)
         return false;
-    if (!collection->has_children || !collection->is_recording || launch_was_interrupted())
+    if (!collection->has_children || !collection->is_recording || launch_stops_waiting())
         return true;
     return !collection->options->wait_children &&
            collection->now - collection->program_end >= GRACE;
@@ -161,7 +170,9 @@ static void follow(struct collection *collection) {
         collection->now = clock_microseconds() - collection->start;
         reap_children(collection);
         size_t backlog = collection->is_recording ? run_round(collection) : 0;
-        if (is_over(collection))
+        bool is_last = is_over(collection);
+        note_interrupt(collection);
+        if (is_last)
             return;
         if (backlog > 0)
             sleep = SHORTEST_SLEEP;

@@ -21,7 +21,8 @@ static const int forwarded_signals[] = {SIGHUP,  SIGINT,    SIGQUIT, SIGTERM, SI
                                         SIGPROF, SIGVTALRM, SIGIO,   SIGPWR,  SIGABRT};
 
 /* For the signal handlers. */
-static volatile sig_atomic_t program_pid, was_interrupted;
+static volatile sig_atomic_t program_pid, interrupt, stops_waiting;
+static bool ignores_hang_ups; /* as under nohup */
 static uint32_t *asleep;
 
 char *launch_find_shim(struct error *error) {
@@ -63,6 +64,11 @@ static void wake_up(int number) {
     __atomic_store_n(asleep, 0, __ATOMIC_SEQ_CST);
 }
 
+static bool asks_to_end(int number) {
+    return number == SIGINT || number == SIGQUIT || number == SIGTERM ||
+           (number == SIGHUP && !ignores_hang_ups);
+}
+
 /* What a terminal sends reaches the program without help, except for a hang-up, which goes to the
  * leader of the session. What the program sends to its group or parent must not come back. */
 static void forward_signal(int number, siginfo_t *info, void *context) {
@@ -72,9 +78,12 @@ static void forward_signal(int number, siginfo_t *info, void *context) {
                          getpgid(program_pid) == getpgrp() &&
                          !(number == SIGHUP && getsid(0) == getpid());
     /* The collector's own abort() is no reason to end the program. */
-    bool from_inside = info->si_pid == program_pid || info->si_pid == getpid();
+    bool from_inside =
+        info->si_pid != 0 && (info->si_pid == program_pid || info->si_pid == getpid());
+    if (interrupt == 0 && asks_to_end(number) && !from_inside)
+        interrupt = number;
     if (program_pid == 0) {
-        was_interrupted |= number == SIGINT || number == SIGTERM || number == SIGHUP;
+        stops_waiting |= asks_to_end(number);
     } else if (info->si_code == SI_QUEUE && !from_inside) {
         sigqueue(program_pid, number, info->si_value);
     } else if (!from_terminal && !from_inside) {
@@ -86,6 +95,9 @@ static void forward_signal(int number, siginfo_t *info, void *context) {
 
 static void stand_in_for_program(pid_t pid) {
     program_pid = pid;
+    struct sigaction on_hang_up;
+    sigaction(SIGHUP, NULL, &on_hang_up);
+    ignores_hang_ups = on_hang_up.sa_handler == SIG_IGN;
     struct sigaction forward = {.sa_sigaction = forward_signal,
                                 .sa_flags = SA_SIGINFO | SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(forwarded_signals); i++)
@@ -161,8 +173,12 @@ pid_t launch_reap(int *status) {
     return pid;
 }
 
-bool launch_was_interrupted(void) {
-    return was_interrupted;
+int launch_interrupt(void) {
+    return interrupt;
+}
+
+bool launch_stops_waiting(void) {
+    return stops_waiting;
 }
 
 /* 0 if it is unknown. */

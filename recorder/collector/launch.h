@@ -26,8 +26,12 @@ pid_t launch_program(const struct options *options, const char *shim_path,
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);
 
-/* Whether the collector was asked to end after the program had. */
-bool launch_was_interrupted(void);
+/* The first signal from outside that asked the run to end, whatever the program made of it, or 0.
+ */
+int launch_interrupt(void);
+
+/* Whether such a signal came after the program had ended. */
+bool launch_stops_waiting(void);
 
 /* Signals a process, if it descends from the collector. */
 void launch_signal(pid_t pid, int number);

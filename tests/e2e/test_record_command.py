@@ -5,7 +5,7 @@ import shutil
 import signal
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import pytest
@@ -14,10 +14,10 @@ from recordings import SOURCES, events, having, program, record_in
 
 
 @contextmanager
-def started(folder: Path, *arguments: object) -> Iterator["subprocess.Popen[str]"]:
-    """A recording in a process group of its own, which is ended afterwards."""
+def launched(folder: Path, *words: object) -> Iterator["subprocess.Popen[str]"]:
+    """A command in a process group of its own, which is ended afterwards."""
     pipe = subprocess.PIPE
-    command = [str(word) for word in (SNARL, "record", *arguments)]
+    command = [str(word) for word in words]
     with subprocess.Popen(
         command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True, process_group=0
     ) as recorder:
@@ -26,6 +26,10 @@ def started(folder: Path, *arguments: object) -> Iterator["subprocess.Popen[str]
         finally:
             if recorder.poll() is None:
                 os.killpg(recorder.pid, signal.SIGKILL)
+
+
+def started(folder: Path, *arguments: object) -> AbstractContextManager["subprocess.Popen[str]"]:
+    return launched(folder, SNARL, "record", *arguments)
 
 
 def next_line(stream: object) -> str:
@@ -70,6 +74,36 @@ def test_a_signal_reaches_the_program_and_leaves_a_whole_trace(tmp_path: Path, n
     assert len(having(events(tmp_path), "lock")) == 100
 
 
+@pytest.mark.parametrize(
+    "name, start, interrupts",
+    [
+        ("INT", "--default-signal", True),
+        ("TERM", "--default-signal", True),
+        ("HUP", "--default-signal", True),
+        ("HUP", "--ignore-signal=HUP", False),
+        ("USR1", "--default-signal", False),
+    ],
+)
+def test_an_interrupt_is_in_the_trace_though_the_program_exits_well(
+    tmp_path: Path, name: str, start: str, interrupts: bool
+) -> None:
+    script = f'trap "exit 0" {name}; echo ready; while :; do sleep 0.01; done'
+    command = ("env", "--default-signal", "sh", "-c", script)
+    number = signal.Signals["SIG" + name]
+    with launched(tmp_path, "env", start, SNARL, "record", *command) as recorder:
+        next_line(recorder.stdout)
+        recorder.send_signal(number)
+        assert recorder.wait(60) == 0
+    seen = [each.words for each in having(events(tmp_path), "interrupt")]
+    assert seen == ([[str(number.value)]] if interrupts else [])
+
+
+def test_a_signal_from_the_program_is_no_interrupt(tmp_path: Path) -> None:
+    with started(tmp_path, "sh", "-c", 'trap "" TERM; kill -TERM 0; read line') as recorder:
+        recorder.communicate("\n", 60)
+    assert recorder.returncode == 0 and not having(events(tmp_path), "interrupt")
+
+
 def test_ctrl_c_on_a_terminal_arrives_once(tmp_path: Path) -> None:
     keyboard, terminal = os.openpty()
     script = 'trap "echo caught; seen=1" INT; echo ready; until [ $seen ]; do :; done; sleep 0.2'
@@ -82,7 +116,7 @@ def test_ctrl_c_on_a_terminal_arrives_once(tmp_path: Path) -> None:
         assert recorder.communicate(timeout=60)[0] == b"caught\n"
     os.close(keyboard)
     os.close(terminal)
-    assert recorder.returncode == 0 and events(tmp_path)
+    assert recorder.returncode == 0 and having(events(tmp_path), "interrupt", "2")
 
 
 @pytest.mark.parametrize(
@@ -184,7 +218,16 @@ def test_max_size_ends_the_recording_but_not_the_program(tmp_path: Path) -> None
     assert result.returncode == 0 and "--max-size" in result.stderr
     assert 8 << 10 < (tmp_path / "trace.snarl").stat().st_size <= 16 << 10
     trace = events(tmp_path)
-    assert having(trace, "limit") and having(trace, "process-end", "abandoned")[0].words[0] == "0"
+    assert having(trace, "lost") and having(trace, "process-end", "abandoned")[0].words[0] == "0"
+    result = run(SNARL, "analyze", cwd=tmp_path)
+    assert result.returncode == 2 and "--max-size" in result.stdout
+
+
+def test_max_size_is_recognised_where_an_old_trace_calls_it_a_limit(tmp_path: Path) -> None:
+    cause = "the recording ended at --max-size, and the program went on"
+    for text, status in (cause, 2), ("a static child was not recorded", 0):
+        (tmp_path / "old.yaml").write_text(f'- T1: lock x, unlock x, limit "{text}"\n')
+        assert run(SNARL, "analyze", tmp_path / "old.yaml").returncode == status
 
 
 def test_no_source_keeps_the_lines_out(tmp_path: Path) -> None:

@@ -243,6 +243,8 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
         break;
     case TRACE_BENIGN:
     case TRACE_LIMIT:
+    case TRACE_INTERRUPT:
+    case TRACE_SUPPRESSIONS:
         writer->lost[LOSS_NOTES] = true;
         break;
     default:
