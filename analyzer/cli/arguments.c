@@ -1,103 +1,113 @@
-/* Options as GNU programs take them: -j4, -j 4, --jobs 4 or --jobs=4, before or after operands.
- * Abbreviations are refused, since a later option could make one ambiguous. */
+/* Options as getopt_long() reads them, before or after operands. Its abbreviations are refused,
+ * since a later option could make one ambiguous and so break a script. */
 #include "analyzer/cli/command.h"
 
 #include "support/spelling.h"
+#include "support/text.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const struct option help_option = {"help", 'h', NULL, NULL};
+/* Commands have a `struct option` of their own. */
+#define option long_option
+#include <getopt.h>
+#undef option
 
+enum { OPERAND = 1 }; /* what getopt_long() returns for one */
+
+/* A command's options, and the same as getopt_long() takes them. */
 struct parser {
     const struct command *command;
-    struct arguments *arguments;
-    char **next;
-    struct error *error;
+    VECTOR(const struct option *) options;
+    VECTOR(struct long_option) names;
+    struct text letters;
 };
 
-/* The command's options from index 0, then NULL. */
-static const struct option *option_at(const struct command *command, size_t index) {
-    for (size_t list = 0; list < OPTION_LIST_LIMIT && command->options[list] != NULL; list++)
-        for (const struct option *option = command->options[list]; option->name != NULL; option++)
-            if (index-- == 0)
-                return option;
-    return index == 0 ? &help_option : NULL;
+static void add_option(struct parser *parser, const struct option *option) {
+    int code = option->letter != 0 ? option->letter : UCHAR_MAX + 1 + (int)parser->names.count;
+    vector_push(&parser->options, option);
+    vector_push(&parser->names,
+                (struct long_option){option->name, option->value != NULL, NULL, code});
+    if (option->letter != 0)
+        text_printf(&parser->letters, "%c%s", option->letter, option->value != NULL ? ":" : "");
 }
 
-static bool refuse_option(struct parser *parser, const char *word) {
-    char *name = copy_string(word + strspn(word, "-"));
-    name[strcspn(name, "=")] = '\0';
+/* The option that getopt_long() has found in `word`, unless it is unknown or abbreviated. */
+static const struct option *find_option(const struct parser *parser, int code, const char *word,
+                                        struct error *error) {
+    const char *start = word + strspn(word, "-"), *command = parser->command->name;
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
     struct spelling spelling = {.word = name};
-    const struct option *option;
-    for (size_t i = 0; (option = option_at(parser->command, i)) != NULL; i++)
-        spelling_consider(&spelling, option->name);
-    deallocate(name);
-    const char *command = parser->command->name;
+    for (size_t i = 0; i < parser->options.count; i++) {
+        const struct long_option *known = &parser->names.items[i];
+        if (known->val == code && (word[1] != '-' || strcmp(known->name, name) == 0))
+            return parser->options.items[i];
+        spelling_consider(&spelling, known->name);
+    }
     if (spelling.nearest != NULL)
-        return error_set(parser->error, "%s has no option '%s'; did you mean '--%s'?", command,
-                         word, spelling.nearest);
-    return error_set(parser->error, "%s has no option '%s'; see 'snarl help %s'", command, word,
-                     command);
+        error_format(error, "%s has no option '%s'; did you mean '--%s'?", command, word,
+                     spelling.nearest);
+    else
+        error_format(error, "%s has no option '%s'; see 'snarl help %s'", command, word, command);
+    return NULL;
 }
 
-/* `attached` is the value that came in the option's own word, or NULL. */
-static bool take_option(struct parser *parser, const struct option *option, const char *attached) {
-    if (option->value == NULL && attached != NULL)
-        return error_set(parser->error, "--%s takes no value", option->name);
-    const char *value = option->value == NULL ? "" : attached;
-    if (value == NULL && *parser->next != NULL && strcmp(*parser->next, "--") != 0)
-        value = *parser->next++;
-    if (value == NULL || (option->value != NULL && *value == '\0'))
-        return error_set(parser->error, "--%s needs a value: --%s %s", option->name, option->name,
+static bool take_option(struct arguments *arguments, const struct parser *parser, int code,
+                        const char *word, struct error *error) {
+    bool failed = code == '?';
+    const struct option *option = find_option(parser, failed ? optopt : code, word, error);
+    if (option == NULL)
+        return false;
+    const char *value = failed || option->value == NULL ? "" : optarg;
+    if (option->value == NULL && failed)
+        return error_set(error, "--%s takes no value", option->name);
+    if (option->value != NULL && (*value == '\0' || strcmp(value, "--") == 0))
+        return error_set(error, "--%s needs a value: --%s %s", option->name, option->name,
                          option->value);
-    vector_push(&parser->arguments->options, (struct given_option){option, value});
+    vector_push(&arguments->options, (struct given_option){option, value});
     return true;
 }
 
-static bool parse_option(struct parser *parser, const char *word) {
-    bool is_long = word[1] == '-';
-    size_t length = strcspn(word + 2, "=");
-    const struct option *option;
-    for (size_t i = 0; (option = option_at(parser->command, i)) != NULL; i++) {
-        if (is_long && strlen(option->name) == length &&
-            strncmp(option->name, word + 2, length) == 0)
-            return take_option(parser, option, word[2 + length] == '=' ? word + 3 + length : NULL);
-        if (!is_long && option->letter == word[1] && (option->value != NULL || word[2] == '\0'))
-            return take_option(parser, option, word[2] != '\0' ? word + 2 : NULL);
-    }
-    return refuse_option(parser, word);
-}
-
-bool arguments_parse(struct arguments *arguments, const struct command *command, char **words,
-                     struct error *error) {
+bool arguments_parse(struct arguments *arguments, const struct command *command, int count,
+                     char **words, struct error *error) {
+    static const struct option help = {"help", 'h', NULL, NULL};
     *arguments = (struct arguments){0};
     if (command->syntax == TAKES_ANYTHING) {
-        arguments->program = words;
+        arguments->program = words + 1;
         return true;
     }
-    struct parser parser = {command, arguments, words, error};
-    while (*parser.next != NULL) {
-        const char *word = *parser.next;
-        bool is_option = word[0] == '-' && word[1] != '\0';
-        if (!is_option && command->syntax == TAKES_PROGRAM)
+    struct parser parser = {.command = command};
+    /* Stop at the first operand, or hand out each in its turn. */
+    text_add(&parser.letters, command->syntax == TAKES_PROGRAM ? "+" : "-");
+    for (size_t list = 0; list < OPTION_LIST_LIMIT && command->options[list] != NULL; list++)
+        for (const struct option *option = command->options[list]; option->name != NULL; option++)
+            add_option(&parser, option);
+    add_option(&parser, &help);
+    vector_push(&parser.names, (struct long_option){0});
+
+    bool good = true;
+    opterr = 0;
+    while (good) {
+        const char *word = words[optind];
+        int code = getopt_long(count, words, parser.letters.items, parser.names.items, NULL);
+        if (code == -1)
             break;
-        parser.next++;
-        if (strcmp(word, "--") == 0)
-            break;
-        if (!is_option)
+        if (code == OPERAND)
             vector_push(&arguments->operands, word);
-        else if (!parse_option(&parser, word))
-            return false;
+        else
+            good = take_option(arguments, &parser, code, word, error);
     }
-    if (command->syntax != TAKES_OPERANDS)
-        arguments->program = *parser.next != NULL ? parser.next : NULL;
-    else
-        while (*parser.next != NULL)
-            vector_push(&arguments->operands, *parser.next++);
-    return true;
+    while (command->syntax == TAKES_OPERANDS && optind < count)
+        vector_push(&arguments->operands, words[optind++]);
+    arguments->program = optind < count ? words + optind : NULL;
+    vector_free(&parser.options);
+    vector_free(&parser.names);
+    text_free(&parser.letters);
+    return good;
 }
 
 void arguments_free(struct arguments *arguments) {

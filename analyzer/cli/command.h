@@ -51,9 +51,10 @@ struct command {
     int (*run)(const struct arguments *arguments, struct error *error);
 };
 
-/* `words` ends in NULL and must outlive the arguments. Every command has the flag "help". */
-bool arguments_parse(struct arguments *arguments, const struct command *command, char **words,
-                     struct error *error);
+/* Once in a process. `words` are as main() gets them, with the command's name first, and must
+ * outlive the arguments. Every command has the flag "help". */
+bool arguments_parse(struct arguments *arguments, const struct command *command, int count,
+                     char **words, struct error *error);
 void arguments_free(struct arguments *arguments);
 
 /* The value given last, or NULL if the option was not given. */

@@ -45,13 +45,13 @@ static const struct command *find_command(const char *name, struct error *error)
     return NULL;
 }
 
-static int run_command_named(const char *name, char **words, struct error *error) {
-    const struct command *command = find_command(name, error);
+static int execute(int count, char **words, struct error *error) {
+    const struct command *command = find_command(words[0], error);
     if (command == NULL)
         return EXIT_ERROR;
     struct arguments arguments;
     int status = EXIT_CLEAN;
-    if (!arguments_parse(&arguments, command, words, error))
+    if (!arguments_parse(&arguments, command, count, words, error))
         status = EXIT_ERROR;
     else if (option_given(&arguments, "help"))
         command_print_help(command, stdout);
@@ -65,8 +65,8 @@ static bool asks_for_help(const char *word) {
     return strcmp(word, "help") == 0 || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
 }
 
-static int dispatch(char **words, struct error *error) {
-    if (words[0] == NULL) {
+static int dispatch(int count, char **words, struct error *error) {
+    if (count <= 0) {
         print_overview(stderr);
         return EXIT_ERROR;
     }
@@ -75,9 +75,9 @@ static int dispatch(char **words, struct error *error) {
         return EXIT_CLEAN;
     }
     if (!asks_for_help(words[0]))
-        return run_command_named(words[0], words + 1, error);
+        return execute(count, words, error);
     if (words[1] != NULL && !asks_for_help(words[1]))
-        return run_command_named(words[1], (char *[]){"--help", NULL}, error);
+        return execute(2, (char *[]){words[1], "--help", NULL}, error);
     print_overview(stdout);
     return EXIT_CLEAN;
 }
@@ -90,7 +90,7 @@ int main(int argc, char **argv) {
     /* So building a report cannot fail, and counts towards --max-memory. */
     json_set_alloc_funcs(allocate_for_json, deallocate);
     struct error error = {""};
-    int status = dispatch(argv + (argc > 0), &error);
+    int status = dispatch(argc - 1, argv + 1, &error);
     if (error.message[0] == '\0' && (fflush(stdout) != 0 || ferror(stdout))) {
         error_format(&error, "standard output: cannot write: %s", strerror(errno));
         status = EXIT_ERROR;
