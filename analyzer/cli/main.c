@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <jansson.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -86,7 +87,22 @@ static void *allocate_for_json(size_t size) {
     return reallocate(NULL, size, 1);
 }
 
+static volatile sig_atomic_t met_file_size_limit;
+
+static void note_file_size_limit(int number) {
+    (void)number;
+    met_file_size_limit = true;
+}
+
+/* Makes a write beyond `ulimit -f` fail like any other. Unlike SIG_IGN, a handler is not handed on
+ * to the programs that snarl starts. */
+static void survive_file_size_limit(void) {
+    if (signal(SIGXFSZ, note_file_size_limit) == SIG_IGN)
+        signal(SIGXFSZ, SIG_IGN);
+}
+
 int main(int argc, char **argv) {
+    survive_file_size_limit();
     /* So building a report cannot fail, and counts towards --max-memory. */
     json_set_alloc_funcs(allocate_for_json, deallocate);
     struct error error = {""};
@@ -97,5 +113,6 @@ int main(int argc, char **argv) {
     }
     if (error.message[0] != '\0')
         complain("%s", error.message);
-    return status;
+    /* If it was standard error that met the limit, only the status can tell. */
+    return met_file_size_limit ? EXIT_ERROR : status;
 }
