@@ -1,5 +1,6 @@
 #include "traceformat/event_text.h"
 
+#include "traceformat/input.h"
 #include "traceformat/kinds.h"
 
 #include <ctype.h>
@@ -10,7 +11,8 @@
 static void escape(struct text *text, const char *string, const char *special) {
     struct text marked = {0};
     for (; *string != '\0'; string++) {
-        if (is_no_break_space(string)) {
+        /* It would be read back as a plain space. */
+        if (strncmp(string, NO_BREAK_SPACE, 2) == 0) {
             text_add(&marked, "\\xc2\\xa0");
             string++;
             continue;

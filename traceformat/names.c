@@ -11,23 +11,11 @@ struct slice slice_of(const char *string) {
     return (struct slice){string, strlen(string)};
 }
 
-static size_t space_at_start(struct slice slice) {
-    if (slice.length >= 2 && is_no_break_space(slice.start))
-        return 2;
-    return slice.length > 0 && isspace((unsigned char)*slice.start);
-}
-
-static size_t space_at_end(struct slice slice) {
-    if (slice.length >= 2 && is_no_break_space(slice.start + slice.length - 2))
-        return 2;
-    return slice.length > 0 && isspace((unsigned char)slice.start[slice.length - 1]);
-}
-
 struct slice slice_trim(struct slice slice) {
-    for (size_t space; (space = space_at_start(slice)) > 0; slice.length -= space)
-        slice.start += space;
-    for (size_t space; (space = space_at_end(slice)) > 0;)
-        slice.length -= space;
+    for (; slice.length > 0 && isspace((unsigned char)*slice.start); slice.length--)
+        slice.start++;
+    while (slice.length > 0 && isspace((unsigned char)slice.start[slice.length - 1]))
+        slice.length--;
     return slice;
 }
 

@@ -11,13 +11,6 @@ struct slice {
     size_t length;
 };
 
-/* What text that was copied from a web page has for a space. */
-#define NO_BREAK_SPACE "\xc2\xa0"
-
-static inline bool is_no_break_space(const char *bytes) {
-    return bytes[0] == NO_BREAK_SPACE[0] && bytes[1] == NO_BREAK_SPACE[1];
-}
-
 struct slice slice_of(const char *string);
 struct slice slice_trim(struct slice slice);
 /* Ignores case. */

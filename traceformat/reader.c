@@ -1,17 +1,10 @@
 #include "traceformat/files.h"
-#include "traceformat/names.h"
 #include "traceformat/source.h"
 
 #include <ctype.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-static bool starts_with(const struct input *input, const char *prefix) {
-    return strncmp(input->next, prefix, strlen(prefix)) == 0;
-}
 
 /* The first line that is neither blank nor a comment, or the end of the window. */
 static const char *first_line(const struct input *input) {
@@ -21,23 +14,19 @@ static const char *first_line(const struct input *input) {
     return next;
 }
 
-static bool is_space(const char *text) {
-    return isspace((unsigned char)*text) || is_no_break_space(text);
-}
-
 static bool looks_like_scenario(const char *line) {
     if (*line != '\0' && strchr("[{%", *line) != NULL)
         return line[strcspn(line, ":|\r\n")] != '|';
     if (*line == '-')
-        return is_space(line + 1) || strncmp(line, "---", 3) == 0;
+        return isspace((unsigned char)line[1]) || strncmp(line, "---", 3) == 0;
     const char *colon = line + strcspn(line, ":|\r\n");
-    return *colon == ':' && (is_space(colon + 1) || colon[1] == '\0');
+    return *colon == ':' && (isspace((unsigned char)colon[1]) || colon[1] == '\0');
 }
 
 static bool open_text(struct trace_reader *reader, struct error *error) {
     struct input *input = reader->input;
-    if (starts_with(input, "\xef\xbb\xbf"))
-        input->next += 3;
+    if (!input_start_text(input, true, error))
+        return false;
     const char *line = first_line(input);
     if (line == input->end && input->ended)
         return error_set(error, "%s: the file is empty%s", input->name,
@@ -65,9 +54,7 @@ static bool open_source(struct trace_reader *reader, unsigned jobs, struct error
         reader->source = native_open(reader, jobs, error);
         return reader->source != NULL;
     }
-    if (starts_with(input, "\xff\xfe") || starts_with(input, "\xfe\xff"))
-        return error_set(error, "%s: the text is UTF-16; save it as UTF-8", input->name);
-    if (starts_with(input, "\x1f\x8b"))
+    if (input_starts_with(input, "\x1f\x8b"))
         return error_set(error, "%s: compressed with gzip; unpack it, or use zstd", input->name);
     if (rapidbin_recognizes(input)) {
         reader->form = "rapidbin";
@@ -79,16 +66,13 @@ static bool open_source(struct trace_reader *reader, unsigned jobs, struct error
     return true;
 }
 
-static struct trace_reader *open_descriptor(int descriptor, const char *name, unsigned jobs,
-                                            struct error *error) {
-    if (descriptor < 0) {
-        error_format(error, "%s: cannot read: %s", name, strerror(errno));
+static struct trace_reader *open_input(struct input *input, unsigned jobs, struct error *error) {
+    if (input == NULL)
         return NULL;
-    }
     struct trace_reader *reader = allocate(1, sizeof *reader);
     trace_symbols_init(&reader->symbols);
-    reader->input = input_open(descriptor, name, error);
-    if (reader->input == NULL || !open_source(reader, jobs, error)) {
+    reader->input = input;
+    if (!open_source(reader, jobs, error)) {
         trace_reader_close(reader);
         return NULL;
     }
@@ -99,10 +83,7 @@ static struct trace_reader *open_descriptor(int descriptor, const char *name, un
 }
 
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error) {
-    if (strcmp(path, "-") == 0)
-        return open_descriptor(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "standard input", jobs,
-                               error);
-    return open_descriptor(open(path, O_RDONLY | O_CLOEXEC), path, jobs, error);
+    return open_input(input_open_path(path, error), jobs, error);
 }
 
 struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes, size_t length,
@@ -113,7 +94,7 @@ struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes
         close(descriptor);
         descriptor = -1;
     }
-    return open_descriptor(descriptor, name, 1, error);
+    return open_input(input_open(descriptor, name, error), 1, error);
 }
 
 struct trace_reader *trace_reader_from_text(const char *name, const char *text,

@@ -141,6 +141,7 @@ SAVED_AS: dict[str, Callable[[str], bytes]] = {
     "clean": str.encode,
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n \t\n")).encode(),

@@ -224,19 +224,20 @@ def test_threads_keep_their_names_among_addresses() -> None:
 
 
 @pytest.mark.parametrize(
-    "scenario",
-    ["-_A: write x", "- A:_write x", "- A: write_x", "- A: write x_", "events:\n__- A: write x"]
-    + ["- A: write x\n-_B: write x", "- A:\n__- write x", "- A: write x\n_\n- B: write x"],
+    "text",
+    ["-_A: write x", "- A:_write_x_", "events:\n__- A: write x\n _- B: write x\n_\n"]
+    + ["_T1_|_w(_x_)_|_3_"],
 )
-def test_a_no_break_space_in_a_scenario_is_named(scenario: str) -> None:
-    result = run(SNARL, "analyze", "-", stdin=scenario.replace("_", "\xa0"))
-    assert result.returncode == 2 and "no-break spaces" in result.stderr
+def test_a_no_break_space_is_a_space(text: str) -> None:
+    pasted, typed = (output_of("dump", "-", stdin=text.replace("_", space)) for space in "\xa0 ")
+    assert pasted == typed
 
 
-def test_free_text_may_have_no_break_spaces() -> None:
-    assert "write x" in output_of("dump", "-", stdin="about: 1\xa0ms\nevents:\n- A: write x # \xa0")
-
-
-def test_a_no_break_space_in_std_is_a_space() -> None:
-    spaced = RACE.replace("T1|w(x)|3", "_T1_|_w(_x_)_|_3_".replace("_", "\xa0"))
-    assert output_of("dump", "-", stdin=spaced) == output_of("dump", "-", stdin=RACE)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("line", ["A|w(_é😀_)|1\n", "- A:___write é😀___at 1\n"])
+def test_long_text_is_decoded_across_windows(line: str, encoding: str, tmp_path: Path) -> None:
+    chance = random.Random(1)
+    text = "".join(line.replace("_", "_" * chance.randrange(1, 200)) for _ in range(2000))
+    saved = tmp_path / "saved"
+    saved.write_bytes(("\ufeff" + text.replace("_", "\xa0")).encode(encoding))
+    assert output_of("dump", saved) == output_of("dump", "-", stdin=line.replace("_", " ") * 2000)

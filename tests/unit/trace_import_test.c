@@ -56,7 +56,7 @@ static void other_flaws_name_their_line(void **state) {
         {"", "error: t: the file is empty\n"},
         {"\n# note\n", "error: t: the file is empty but for *"},
         {"int main(void);\n", "error: t: not a trace: *"},
-        {"\xff\xfeT", "error: t: the text is UTF-16; *"},
+        {"\xff\xfeT", "error: t: starts as UTF-16, but is not; *"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_text_reads_as(cases[i][0], cases[i][1]);

@@ -30,7 +30,6 @@ static int read_bytes(void *data, unsigned char *buffer, size_t room, size_t *co
     *count = room < input_available(input) ? room : input_available(input);
     memcpy(buffer, input->next, *count);
     input->next += *count;
-    document->has_no_break_space |= memmem(buffer, *count, NO_BREAK_SPACE, 2) != NULL;
     return 1;
 }
 
@@ -45,11 +44,6 @@ void document_free(struct document *document) {
     yaml_parser_delete(&document->parser);
 }
 
-/* They look like spaces and are none to YAML, so they can be behind any error. */
-static const char *hint(const struct document *document) {
-    return document->has_no_break_space ? " (the text has no-break spaces)" : "";
-}
-
 static bool describe_problem(const struct document *document) {
     const yaml_parser_t *parser = &document->parser;
     const char *name = document->input->name;
@@ -60,9 +54,9 @@ static bool describe_problem(const struct document *document) {
         return error_set(document->error, "%s: byte %zu: not UTF-8 text: %s", name,
                          parser->problem_offset, problem);
     bool at_tab = parser->error == YAML_SCANNER_ERROR && *parser->buffer.pointer == '\t';
-    return error_set(document->error, "%s: line %zu: not valid YAML: %s%s", name,
+    return error_set(document->error, "%s: line %zu: not valid YAML: %s", name,
                      parser->problem_mark.line + 1,
-                     at_tab ? "a tab, where only spaces are allowed" : problem, hint(document));
+                     at_tab ? "a tab, where only spaces are allowed" : problem);
 }
 
 bool document_advance(struct document *document) {
@@ -93,8 +87,8 @@ bool document_fail(const struct document *document, const char *format, ...) {
     va_start(arguments, format);
     text_vprintf(&message, format, arguments);
     va_end(arguments);
-    error_format(document->error, "%s: line %" PRIu32 ": %s%s", document->input->name,
-                 document_line(document), text_string(&message), hint(document));
+    error_format(document->error, "%s: line %" PRIu32 ": %s", document->input->name,
+                 document_line(document), text_string(&message));
     text_free(&message);
     return false;
 }

@@ -13,7 +13,7 @@ struct document {
     yaml_parser_t parser;
     yaml_event_t event;  /* the current one */
     size_t event_offset; /* how much libyaml had read before it */
-    bool read_failed, has_no_break_space;
+    bool read_failed;
 };
 
 /* The document must not move afterwards. */

@@ -37,22 +37,15 @@ static bool read_operations(struct scenario *scenario, const char *text) {
            document_fail(&scenario->document, "%s does nothing", text_string(&scenario->actor));
 }
 
-/* A no-break space would silently become part of a name. */
-static bool expect_words(struct document *document, const char *what) {
-    return document_expect(document, YAML_SCALAR_EVENT, what) &&
-           (strstr(document_scalar(document).start, NO_BREAK_SPACE) == NULL ||
-            document_fail(document, "use plain spaces, or \\xc2\\xa0 in a quoted name"));
-}
-
 static bool read_scalar_operations(struct scenario *scenario) {
     struct document *document = &scenario->document;
-    return expect_words(document, "operations, such as 'lock A, write x'") &&
+    return document_expect(document, YAML_SCALAR_EVENT, "operations, such as 'lock A, write x'") &&
            read_operations(scenario, document_scalar(document).start);
 }
 
 static bool read_turn(struct scenario *scenario) {
     struct document *document = &scenario->document;
-    if (!expect_words(document, "the name of a thread"))
+    if (!document_expect(document, YAML_SCALAR_EVENT, "the name of a thread"))
         return false;
     scenario->actor.count = 0;
     text_add_unescaped(&scenario->actor, document_scalar(document));

@@ -1,61 +1,30 @@
 #include "analyzer/report/policy/text_file.h"
 
-#include "support/vector.h"
+#include "traceformat/input.h"
 
-#include <errno.h>
-#include <iconv.h>
-#include <stdio.h>
 #include <string.h>
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+enum { POLICY_FILE_MEBIBYTES = 64 };
 
-static bool read_bytes(const char *path, size_t most_mebibytes, struct text *text,
-                       struct error *error) {
-    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
-    if (stream == NULL)
-        return error_set(error, "%s: cannot read: %s", path, strerror(errno));
-    char block[1 << 16];
-    size_t most = most_mebibytes << 20;
-    do
-        text_add_bytes(text, block, fread(block, 1, sizeof block, stream));
-    while (!feof(stream) && !ferror(stream) && text->count <= most);
-    int cause = ferror(stream) ? errno : 0;
-    if (stream != stdin)
-        fclose(stream);
-    if (cause != 0)
-        return error_set(error, "%s: cannot read: %s", path, strerror(cause));
-    if (text->count > most)
-        return error_set(error, "%s: is larger than the limit of %zu MiB", path, most_mebibytes);
-    return true;
+static bool read_all(struct input *input, size_t most_mebibytes, struct text *text,
+                     struct error *error) {
+    do {
+        text_add_bytes(text, input->next, input_available(input));
+        input->next = input->end;
+        if (text->count > most_mebibytes << 20)
+            return error_set(error, "%s: is larger than the limit of %zu MiB", input->name,
+                             most_mebibytes);
+        if (!input_fill(input, error))
+            return false;
+    } while (input_available(input) > 0);
+    return strlen(text->items) == text->count ||
+           error_set(error, "%s: is not a text file: byte %zu is a NUL", input->name,
+                     strlen(text->items));
 }
 
-static bool starts_with(const char *string, const char *prefix) {
-    return strncmp(string, prefix, strlen(prefix)) == 0;
-}
-
-static bool convert_from_utf16(struct text *text) {
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if (converter == (iconv_t)-1)
-        return false;
-    struct text converted = {0};
-    size_t left = text->count, room = 2 * text->count;
-    vector_reserve(&converted, room + 1);
-    char *from = text->items, *to = converted.items;
-    bool whole = iconv(converter, &from, &left, &to, &room) != (size_t)-1;
-    iconv_close(converter);
-    *to = '\0';
-    converted.count = (size_t)(to - converted.items);
-    text_free(text);
-    *text = converted;
-    return whole;
-}
-
-static void make_plain(struct text *text) {
-    const char *from = text->items;
+static void make_newlines_plain(struct text *text) {
     char *to = text->items;
-    if (starts_with(from, BYTE_ORDER_MARK))
-        from += strlen(BYTE_ORDER_MARK);
-    for (; *from != '\0'; from++) {
+    for (const char *from = to; *from != '\0'; from++) {
         if (*from != '\r')
             *to++ = *from;
         else if (from[1] != '\n')
@@ -65,24 +34,29 @@ static void make_plain(struct text *text) {
     text->count = (size_t)(to - text->items);
 }
 
-static bool decode(const char *path, struct text *text, struct error *error) {
-    bool is_utf16 = starts_with(text->items, "\xff\xfe") || starts_with(text->items, "\xfe\xff");
-    if (is_utf16 && !convert_from_utf16(text))
-        return error_set(error, "%s: starts as UTF-16, but is not; save it as UTF-8", path);
-    if (strlen(text->items) != text->count)
-        return error_set(error, "%s: is not a text file: byte %zu is a NUL", path,
-                         strlen(text->items));
-    make_plain(text);
-    return true;
+static bool read_text(const char *path, size_t most_mebibytes, bool plain_spaces, struct text *text,
+                      struct error *error) {
+    *text = (struct text){0};
+    struct input *input = input_open_path(path, error);
+    if (input == NULL)
+        return false;
+    bool good = input_start_text(input, plain_spaces, error) &&
+                read_all(input, most_mebibytes, text, error);
+    input_close(input);
+    if (good)
+        make_newlines_plain(text);
+    else
+        text_free(text);
+    return good;
 }
 
 bool text_file_read(const char *path, size_t most_mebibytes, struct text *text,
                     struct error *error) {
-    *text = (struct text){0};
-    if (read_bytes(path, most_mebibytes, text, error) && decode(path, text, error))
-        return true;
-    text_free(text);
-    return false;
+    return read_text(path, most_mebibytes, false, text, error);
+}
+
+bool policy_file_read(const char *path, struct text *text, struct error *error) {
+    return read_text(path, POLICY_FILE_MEBIBYTES, true, text, error);
 }
 
 char *trim(char *string) {
@@ -98,7 +72,7 @@ bool text_file_each_line(const char *path,
                          bool (*take)(void *context, char *line, size_t number, struct error *),
                          void *context, struct error *error) {
     struct text text;
-    if (!text_file_read(path, POLICY_FILE_MEBIBYTES, &text, error))
+    if (!policy_file_read(path, &text, error))
         return false;
     bool good = true;
     char *rest = text.items;

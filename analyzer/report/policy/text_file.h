@@ -6,12 +6,12 @@
 #include "support/error.h"
 #include "support/text.h"
 
-/* The most that a file kept by hand may hold. */
-enum { POLICY_FILE_MEBIBYTES = 64 };
-
 /* "-" is standard input. On failure, `text` is left empty. */
 bool text_file_read(const char *path, size_t most_mebibytes, struct text *text,
                     struct error *error);
+
+/* Likewise, for a file that is kept by hand: no-break spaces become spaces. */
+bool policy_file_read(const char *path, struct text *text, struct error *error);
 
 /* Cuts the white space off both ends, in place. */
 char *trim(char *string);

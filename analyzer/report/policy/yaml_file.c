@@ -103,7 +103,7 @@ static void strip_line_ends(struct text *text) {
 bool yaml_file_open(struct yaml_file *file, const char *path, struct error *error) {
     *file = (struct yaml_file){.path = path, .error = error};
     struct text text;
-    if (!text_file_read(path, POLICY_FILE_MEBIBYTES, &text, error))
+    if (!policy_file_read(path, &text, error))
         return false;
     strip_line_ends(&text);
     yaml_parser_t parser;
