@@ -171,7 +171,7 @@ static enum fault final_fault(const struct checked_witness *witness,
     return cycle_blocks(witness, program) ? FAULT_NONE : FAULT_NOT_BLOCKED;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct checker *checker = state;
     for (uint32_t thread = 0; thread < checker->schedules.threads.count; thread++)
         segments_end(&checker->reads.segments, thread);
@@ -189,7 +189,6 @@ static unsigned finish(void *state) {
         findings_demote(finding, reason);
         deallocate(reason);
     }
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -204,7 +203,7 @@ static void destroy(void *state) {
 const struct engine checker_engine = {
     .name = "checker",
     .summary = "replays the witnesses of predicted findings",
-    .wants = WANT_RANGES | WANT_BLOCKS,
+    .events = WANT_RANGES | WANT_BLOCKS,
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

@@ -9,6 +9,7 @@ static const struct option analyze_options[] = {
     {"locks", 0, NULL,
      "Add how the locks were used to the report, for 'snarl merge' to draw it and to compare lock "
      "orders across reports."},
+    {"passes", 0, NULL, "List on standard error each pass over the trace, and whom it served."},
     {0},
 };
 

@@ -1,6 +1,7 @@
 #include "analyzer/cli/pipeline.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/trace_input.h"
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/report/fields.h"
 
 static json_t *comparison_of(const struct arguments *arguments, const struct reporting *reporting,

@@ -3,6 +3,7 @@
 #include "analyzer/cli/recording.h"
 #include "analyzer/cli/scratch.h"
 #include "analyzer/confirm/verdict.h"
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/explain/ids.h"
 #include "analyzer/explain/sorting.h"
 #include "analyzer/report/fields.h"

@@ -1,6 +1,8 @@
 #include "analyzer/cli/pipeline.h"
 
 #include "analyzer/cli/progress.h"
+#include "analyzer/detect/algorithms.h"
+#include "analyzer/detect/deadlock/usage.h"
 #include "analyzer/explain/lock_report.h"
 #include "analyzer/explain/triage.h"
 #include "support/spelling.h"
@@ -93,6 +95,7 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
                         const struct reporting *reporting, struct error *error) {
     *pipeline = (struct pipeline){.options.stall_microseconds = DEFAULT_STALL_MICROSECONDS};
     struct analysis_options *options = &pipeline->options;
+    pipeline->lists_passes = option_given(arguments, "passes");
     pipeline->lock_orders = option_given(arguments, "locks");
     pipeline->lock_usage = pipeline->lock_orders || reporting_shows_locks(reporting);
     uint64_t jobs = available_cores();
@@ -132,7 +135,11 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
         options.on_progress = progress_update;
         options.progress_context = &progress;
     }
-    struct analysis *analysis = analysis_new(reader, &options);
+    struct analysis *analysis = analysis_new(reader, &options, &all_engines);
+    if (pipeline->lock_usage && options.shard == 0)
+        analysis_require(analysis, &lock_usage_engine);
+    if (pipeline->lock_orders && options.shard == 0)
+        analysis_require(analysis, &lock_orders_engine);
     /* The locks come first, since they may add to the limits that the report lists. */
     json_t *locks =
         analysis_run(analysis, error) ? describe_locks(pipeline, analysis, error) : NULL;
@@ -143,6 +150,11 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
     if (report != NULL && pipeline->compares)
         triage_add_comparison(report, analysis);
     progress_end(&progress);
+    if (report != NULL && pipeline->lists_passes) {
+        char *passes = analysis_describe_passes(analysis);
+        fputs(passes, stderr);
+        deallocate(passes);
+    }
     analysis_free(analysis);
     trace_reader_close(reader);
     return report;

@@ -14,12 +14,13 @@ void pipeline_print_algorithms(FILE *stream);
 
 struct pipeline {
     struct analysis_options options;
-    bool compares;                /* adds each algorithm's figures */
+    bool compares; /* adds each algorithm's figures */
+    bool lists_passes;
     bool lock_usage, lock_orders; /* adds these to the trace's entry */
     struct targets *targets;      /* collects those of each trace; or NULL */
 };
 
-/* Also reads --shard and --locks, if the command has them. */
+/* Also reads --shard, --locks and --passes, if the command has them. */
 bool pipeline_configure(struct pipeline *pipeline, const struct arguments *arguments,
                         const struct reporting *reporting, struct error *error);
 

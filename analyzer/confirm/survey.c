@@ -1,5 +1,6 @@
 #include "analyzer/confirm/survey.h"
 
+#include "analyzer/engine/analysis.h"
 #include "traceformat/steering.h"
 
 static void *start(struct analysis *analysis) {
@@ -128,7 +129,7 @@ static void destroy(void *state) {
 
 static const struct engine survey_engine = {
     .name = "survey",
-    .wants = WANT_RANGES,
+    .events = WANT_RANGES,
     .start = start,
     .consume = consume,
     .destroy = destroy,

@@ -1,4 +1,8 @@
-#include "analyzer/engine/algorithms.h"
+#include "analyzer/detect/algorithms.h"
+
+#include "analyzer/check/checker.h"
+#include "analyzer/detect/screen/screen.h"
+#include "analyzer/witness/provenance.h"
 
 #include <strings.h>
 
@@ -12,6 +16,9 @@ const struct algorithm algorithms[] = {
 #undef ALGORITHM
 };
 const unsigned algorithm_count = COUNT_OF(algorithms);
+
+const struct catalog all_engines = {
+    algorithms, COUNT_OF(algorithms), &screen_engine, {&checker_engine, &provenance_engine}};
 
 _Static_assert(COUNT_OF(algorithms) <= ALGORITHM_LIMIT, "a finding has one bit per algorithm");
 

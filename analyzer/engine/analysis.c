@@ -1,114 +1,106 @@
 #include "analyzer/engine/analysis.h"
 
-#include "analyzer/detect/screen/screen.h"
-#include "analyzer/engine/runners.h"
+#include "analyzer/engine/coverage.h"
+#include "analyzer/engine/delivery.h"
+#include "analyzer/engine/planner.h"
 #include "analyzer/replay/clock.h"
-#include "support/stopwatch.h"
 #include "support/text.h"
 
 #include <assert.h>
 #include <string.h>
 
-double runner_clock(const struct analysis *analysis) {
-    return analysis->options.exhaustive ? stopwatch_seconds()
-                                        : 0; /* only a comparison shows times */
-}
-
-struct call runner_enter(struct analysis *analysis, struct runner *runner) {
-    struct call call = {analysis->current, memory_charge_to(&runner->memory),
-                        runner_clock(analysis)};
-    analysis->current = runner;
-    return call;
-}
-
-void runner_leave(struct analysis *analysis, struct call call) {
-    analysis->current->seconds += runner_clock(analysis) - call.began;
-    analysis->current = call.caller;
-    memory_charge_to(call.account);
-}
-
-static struct runner *find_runner(const struct analysis *analysis, const struct engine *engine) {
+static void finish_program(void *state) {
+    struct analysis *analysis = state;
+    bool checks_races = false;
     for (size_t i = 0; i < analysis->runner_count; i++)
-        if (analysis->runners[i].engine == engine)
-            return (struct runner *)&analysis->runners[i];
-    return NULL;
+        if (analysis->runners[i].algorithm != NONE)
+            checks_races |=
+                analysis->catalog->algorithms[analysis->runners[i].algorithm].traits & FINDS_RACES;
+    program_number_lines(analysis->program);
+    describe_coverage(analysis, analysis->reader, checks_races);
 }
 
-static struct runner *add_runner(struct analysis *analysis, const struct engine *engine,
-                                 uint32_t algorithm) {
-    assert(analysis->runner_count < RUNNER_LIMIT);
-    struct runner *runner = &analysis->runners[analysis->runner_count++];
-    *runner = (struct runner){.engine = engine, .wants = engine->wants, .algorithm = algorithm};
-    return runner;
-}
-
-static void start_runner(struct analysis *analysis, struct runner *runner) {
-    if (runner->state != NULL)
-        return;
-    struct call call = runner_enter(analysis, runner);
-    runner->state = runner->engine->start(analysis);
-    runner_leave(analysis, call);
-}
-
-void *analysis_require(struct analysis *analysis, const struct engine *service) {
-    struct runner *user = analysis->current, *runner = find_runner(analysis, service);
-    if (runner == NULL)
-        runner = add_runner(analysis, service, user != NULL ? user->algorithm : NONE);
-    if (user != NULL)
-        user->services |= UINT64_C(1) << (runner - analysis->runners);
-    start_runner(analysis, runner);
-    return runner->state;
-}
-
-bool analysis_runs(const struct analysis *analysis, const struct engine *engine) {
-    return find_runner(analysis, engine) != NULL;
-}
-
-bool analysis_is_done(const struct analysis *analysis, const struct engine *engine) {
-    const struct runner *runner = find_runner(analysis, engine);
-    return runner != NULL && runner->wants == WANT_NO_MORE;
-}
-
-const struct marks *analysis_marks(const struct analysis *analysis) {
-    if (!analysis_is_done(analysis, &screen_engine))
-        return NULL;
-    return screen_marks(find_runner(analysis, &screen_engine)->state);
-}
-
-bool analysis_has_candidates(const struct analysis *analysis) {
-    return analysis_marks(analysis) == NULL || analysis_marks(analysis)->has_candidates;
-}
+/* Replay fills in the program; this only keeps the first pass going to its end. */
+const struct engine program_engine = {
+    .name = "program", .events = WANT_SYNC, .finish = finish_program};
 
 struct analysis *analysis_new_empty(struct trace_reader *reader,
                                     const struct analysis_options *options) {
     struct analysis *analysis = allocate(1, sizeof *analysis);
     analysis->reader = reader;
     analysis->options = *options;
-    program_init(&analysis->program, trace_reader_symbols(reader), trace_reader_properties(reader));
-    analysis->findings.program = &analysis->program;
+    analysis->program = allocate(1, sizeof *analysis->program);
+    program_init(analysis->program, trace_reader_symbols(reader), trace_reader_properties(reader));
+    analysis->findings = allocate(1, sizeof *analysis->findings);
+    analysis->findings->program = analysis->program;
+    planner_add(analysis, &program_engine, NONE);
     return analysis;
 }
 
-struct analysis *analysis_new(struct trace_reader *reader, const struct analysis_options *options) {
+struct analysis *analysis_new(struct trace_reader *reader, const struct analysis_options *options,
+                              const struct catalog *catalog) {
     struct analysis *analysis = analysis_new_empty(reader, options);
-    analysis->chosen = options->algorithms != 0 ? options->algorithms : algorithms_with(IN_DEFAULT);
-    for (uint32_t i = 0; i < algorithm_count; i++)
-        if ((analysis->chosen >> i & 1) &&
-            (options->shard == 0 || (algorithms[i].traits & FINDS_RACES)))
-            add_runner(analysis, algorithms[i].engine, i);
-    for (size_t i = 0; i < analysis->runner_count; i++)
-        start_runner(analysis, &analysis->runners[i]);
+    analysis->catalog = catalog;
+    for (uint32_t i = 0; i < catalog->algorithm_count; i++) {
+        const struct algorithm *algorithm = &catalog->algorithms[i];
+        if (!(options->algorithms != 0 ? options->algorithms >> i & 1
+                                       : algorithm->traits & IN_DEFAULT))
+            continue;
+        analysis->chosen |= UINT32_C(1) << i;
+        if (options->shard == 0 || (algorithm->traits & FINDS_RACES))
+            planner_add(analysis, algorithm->engine, i)->algorithm = i;
+    }
     return analysis;
 }
 
-static void destroy_runner(struct analysis *analysis, size_t index, uint64_t *destroyed) {
-    if (*destroyed >> index & 1)
-        return;
-    *destroyed |= UINT64_C(1) << index;
-    for (size_t user = 0; user < analysis->runner_count; user++)
-        if (analysis->runners[user].services >> index & 1)
-            destroy_runner(analysis, user, destroyed);
-    analysis->runners[index].engine->destroy(analysis->runners[index].state);
+void *analysis_require(struct analysis *analysis, const struct engine *engine) {
+    struct runner *runner = planner_add(analysis, engine, NONE);
+    planner_try_to_start(analysis, runner);
+    return runner->state;
+}
+
+bool analysis_run(struct analysis *analysis, struct error *error) {
+    for (unsigned events; (events = planner_next_pass(analysis)) != 0;)
+        if (!deliver_pass(analysis, events, error))
+            return false;
+    return true;
+}
+
+bool analysis_conclude(struct analysis *analysis, struct error *error) {
+    vector_each (finding, &analysis->findings->all)
+        for (size_t i = 0; finding->confidence == PREDICTED && i < JUDGE_COUNT; i++)
+            planner_add(analysis, analysis->catalog->judges[i], NONE);
+    return analysis_run(analysis, error);
+}
+
+char *analysis_describe_passes(const struct analysis *analysis) {
+    struct text text = {0};
+    for (unsigned pass = 1; pass <= analysis->passes; pass++) {
+        const char *separator = ": ";
+        text_printf(&text, "pass %u", pass);
+        vector_each (runner, &analysis->started) {
+            if ((*runner)->pass != pass)
+                continue;
+            text_printf(&text, "%s%s", separator, (*runner)->engine->name);
+            separator = ", ";
+        }
+        text_printf(&text, "\n");
+    }
+    return text.items;
+}
+
+void *analysis_state(const struct analysis *analysis, const struct engine *engine) {
+    const struct runner *runner = runner_of(analysis, engine);
+    assert(runner == NULL || runner->stage == IS_DONE);
+    return runner != NULL ? runner->state : NULL;
+}
+
+void analysis_set_marks(struct analysis *analysis, const struct marks *marks) {
+    analysis->marks = marks;
+}
+
+bool analysis_has_candidates(const struct analysis *analysis) {
+    return analysis->marks == NULL || analysis->marks->has_candidates;
 }
 
 static void free_sentences(struct sentences *sentences) {
@@ -120,12 +112,17 @@ static void free_sentences(struct sentences *sentences) {
 void analysis_free(struct analysis *analysis) {
     if (analysis == NULL)
         return;
-    uint64_t destroyed = 0;
-    for (size_t i = 0; i < analysis->runner_count; i++)
-        destroy_runner(analysis, i, &destroyed);
+    for (size_t i = analysis->started.count; i-- > 0;) {
+        const struct runner *runner = analysis->started.items[i];
+        if (runner->engine->destroy != NULL)
+            runner->engine->destroy(runner->state);
+    }
+    vector_free(&analysis->started);
     clock_release_spares();
-    findings_free(&analysis->findings);
-    program_free(&analysis->program);
+    findings_free(analysis->findings);
+    program_free(analysis->program);
+    deallocate(analysis->findings);
+    deallocate(analysis->program);
     free_sentences(&analysis->gaps);
     free_sentences(&analysis->limits);
     deallocate(analysis);
@@ -135,12 +132,12 @@ const struct analysis_options *analysis_options(const struct analysis *analysis)
     return &analysis->options;
 }
 
-struct program *analysis_program(struct analysis *analysis) {
-    return &analysis->program;
+struct program *analysis_program(const struct analysis *analysis) {
+    return analysis->program;
 }
 
-struct findings *analysis_findings(struct analysis *analysis) {
-    return &analysis->findings;
+struct findings *analysis_findings(const struct analysis *analysis) {
+    return analysis->findings;
 }
 
 const struct misuse *analysis_misuse(const struct analysis *analysis, const struct event *event) {
@@ -153,14 +150,14 @@ bool analysis_batch_has_trouble(const struct analysis *analysis) {
 
 bool analysis_checks(const struct analysis *analysis, uint64_t address) {
     return shard_of(address, analysis->options.shard_count) == analysis->options.shard &&
-           !program_is_benign(&analysis->program, address);
+           !program_is_benign(analysis->program, address);
 }
 
 void analysis_report(struct analysis *analysis, const struct finding *finding) {
     assert(analysis->current->algorithm != NONE);
     if (finding->kind == FINDING_DATA_RACE ? analysis_checks(analysis, finding->address)
                                            : analysis->options.shard == 0)
-        findings_add(&analysis->findings, finding, analysis->current->algorithm);
+        findings_add(analysis->findings, finding, analysis->current->algorithm);
 }
 
 void analysis_count_racy_events(struct analysis *analysis, uint64_t count) {
@@ -214,12 +211,13 @@ static void add_costs(const struct analysis *analysis, size_t index, uint64_t *c
     result->seconds += runner->seconds;
     result->peak_bytes += (uint64_t)runner->memory.peak;
     for (size_t service = 0; service < analysis->runner_count; service++)
-        if (runner->services >> service & 1)
+        if (runner->prerequisites >> service & 1)
             add_costs(analysis, service, counted, result);
 }
 
 struct algorithm_result analysis_result(const struct analysis *analysis, uint32_t algorithm) {
-    const struct runner *runner = find_runner(analysis, algorithms[algorithm].engine);
+    const struct runner *runner =
+        runner_of(analysis, analysis->catalog->algorithms[algorithm].engine);
     struct algorithm_result result = {0};
     uint64_t counted = 0;
     if (runner != NULL) {

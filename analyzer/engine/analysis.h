@@ -2,17 +2,22 @@
 #ifndef SNARL_ENGINE_ANALYSIS_H
 #define SNARL_ENGINE_ANALYSIS_H
 
-#include "analyzer/engine/algorithms.h"
+#include "analyzer/engine/catalog.h"
 #include "traceformat/reader.h"
 
-/* The reader must outlive the analysis. Starts the chosen algorithms. */
-struct analysis *analysis_new(struct trace_reader *reader, const struct analysis_options *options);
-/* Starts none, for a caller that only requires services. */
+/* For the algorithms of the catalog that the options choose. The reader must outlive it. */
+struct analysis *analysis_new(struct trace_reader *reader, const struct analysis_options *options,
+                              const struct catalog *catalog);
+/* Without algorithms or a screen, for a caller that only requires services. */
 struct analysis *analysis_new_empty(struct trace_reader *reader,
                                     const struct analysis_options *options);
 void analysis_free(struct analysis *analysis);
 
-/* Replays until every engine is done; at least once. More can be required and run afterwards. */
+/* Has the next run serve this engine too. If its prerequisites are done it starts at once, and its
+ * state is returned; otherwise NULL, and analysis_state() gives that after the run. */
+void *analysis_require(struct analysis *analysis, const struct engine *engine);
+
+/* Replays until every engine is done. More can be required and run afterwards. */
 bool analysis_run(struct analysis *analysis, struct error *error);
 
 /* The last step after analysis_run(): checks the witnesses, and demotes findings whose witness
@@ -20,12 +25,15 @@ bool analysis_run(struct analysis *analysis, struct error *error);
  */
 bool analysis_conclude(struct analysis *analysis, struct error *error);
 
+/* A line for each pass so far, with the engines that it served. For deallocate(). */
+char *analysis_describe_passes(const struct analysis *analysis);
+
 /* A bit for each index in the table of algorithms that runs. */
 uint32_t analysis_algorithms(const struct analysis *analysis);
 
 struct algorithm_result {
     uint64_t racy_events;
-    double seconds;      /* without decoding and replay, with the services that it required */
+    double seconds;      /* without decoding and replay, with its prerequisites */
     uint64_t peak_bytes; /* likewise */
 };
 

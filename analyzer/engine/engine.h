@@ -1,8 +1,34 @@
-/* An engine takes events and gives findings; it neither parses nor prints.
+/* An engine takes the events of model/event.h and gives findings; it neither parses nor prints.
  *
- * The algorithms that users name are engines, listed in algorithms.c. So are the services that
- * several of them share, which run once when any requires them. The analysis replays the trace as
- * often as needed, and each pass serves every engine that is ready for one. */
+ * It sees the trace at most once. It declares which events it needs and which engines must be done
+ * before it starts, and the planner fits it into a pass that it shares with all others that are
+ * ready. Work that takes two passes is two engines.
+ *
+ * An *algorithm* is an engine that users can name. To add one, write a file in detect/ like the one
+ * below, and add `ALGORITHM(tries, 0)` to detect/algorithms.def. A *service* is an engine that is
+ * in no table: it runs, once, if another names it in `after`.
+ *
+ *     static bool consume(void *analysis, const struct event *events, size_t count) {
+ *         for (const struct event *event = events; event < events + count; event++)
+ *             if (event->kind == EVENT_ACQUIRE && (event->flags & EVENT_TRY))
+ *                 ...
+ *         return true;
+ *     }
+ *
+ *     static void finish(void *analysis) {
+ *         analysis_report(analysis, ...);
+ *     }
+ *
+ *     const struct engine tries_engine = {
+ *         .name = "tries",
+ *         .summary = "locks that are only ever tried",
+ *         .events = WANT_SYNC,
+ *         .consume = consume,
+ *         .finish = finish,
+ *     };
+ *
+ * detect/race/vclock.c is a short engine with a state, detect/deadlock/locktree.c one that only
+ * reports what a service has found. */
 #ifndef SNARL_ENGINE_ENGINE_H
 #define SNARL_ENGINE_ENGINE_H
 
@@ -10,13 +36,16 @@
 #include "analyzer/replay/misuse.h"
 
 struct analysis;
+struct engine;
+struct marks;
 
-/* Beside the bits of enum want. */
-enum {
-    WANT_NO_MORE = 0,
-    /* No pass for now: call finish() again when another engine is done. */
-    WANT_TO_WAIT = 1 << 8,
+struct prerequisite {
+    const struct engine *engine;
+    /* If set, it is asked once the prerequisites without a condition are done. */
+    bool (*only_if)(const struct analysis *analysis);
 };
+
+enum { PREREQUISITE_LIMIT = 4 };
 
 /* When an engine's consume() may be called in another thread than replay. */
 enum independence {
@@ -27,21 +56,32 @@ enum independence {
     RUNS_APART, /* it uses nothing but the events and its own state */
 };
 
+/* The functions are called in this order, and each may be NULL. */
 struct engine {
     const char *name;
-    const char *summary; /* one line, for --help */
-    unsigned wants;      /* for its first pass, or WANT_TO_WAIT */
+    const char *summary; /* of an algorithm: one line, for --help */
+
+    /* Bits of enum want, or 0 for an engine without a pass. One that wants variables comes after
+     * the screen without saying so, and gets no pass if they are all it wants and there are none.
+     */
+    unsigned events;
+    struct prerequisite after[PREREQUISITE_LIMIT];
     enum independence independence;
 
+    /* Returns the state that the others get. Without it, they get the analysis. */
     void *(*start)(struct analysis *analysis);
-    /* Returns false when it needs no more of this pass. */
+    /* Which of `events` this trace calls for; 0 spares it the pass. */
+    unsigned (*narrow_events)(void *state);
+    /* Takes the next batch. Returns false if it needs no more. */
     bool (*consume)(void *state, const struct event *events, size_t count);
-    /* Called after each of its passes, and while it waits. Returns what it wants next. A pass for
-     * variables alone is skipped if there are none. May be NULL, for WANT_NO_MORE. */
-    unsigned (*finish)(void *state);
-    /* Called when the analysis is freed, before the services that it required are destroyed. */
+    /* The place to report. Called whether or not there was a pass. */
+    void (*finish)(void *state);
+    /* Called when the analysis is freed, before its prerequisites are destroyed. */
     void (*destroy)(void *state);
 };
+
+/* The first pass, as a prerequisite: after it, the program is whole and source lines are final. */
+extern const struct engine program_engine;
 
 struct analysis_options {
     uint32_t algorithms; /* a bit for each index in the table; 0 for the default ones */
@@ -57,19 +97,16 @@ struct analysis_options {
 };
 
 const struct analysis_options *analysis_options(const struct analysis *analysis);
-struct program *analysis_program(struct analysis *analysis);
-struct findings *analysis_findings(struct analysis *analysis);
+struct program *analysis_program(const struct analysis *analysis);
+struct findings *analysis_findings(const struct analysis *analysis);
 
-/* Starts `service` unless it has been, and returns its state. It joins the next pass. What it costs
- * also counts for the caller. Not for use inside consume(). */
-void *analysis_require(struct analysis *analysis, const struct engine *service);
-bool analysis_is_done(const struct analysis *analysis, const struct engine *engine);
-/* Whether it has been chosen or required. */
-bool analysis_runs(const struct analysis *analysis, const struct engine *engine);
+/* The state of an engine that is done, such as a prerequisite. NULL if it was not needed. */
+void *analysis_state(const struct analysis *analysis, const struct engine *engine);
 
-/* Whether WANT_CANDIDATES would deliver anything in any shard. Known once screen_engine is done. */
+/* For the screen, when it is done: these decide which variables later passes deliver. */
+void analysis_set_marks(struct analysis *analysis, const struct marks *marks);
+/* False if the screen has found that WANT_CANDIDATES would deliver nothing, in any shard. */
 bool analysis_has_candidates(const struct analysis *analysis);
-extern const struct engine screen_engine;
 
 /* Whether a race at this address would be reported: it is in this shard, and not known as benign.
  */
@@ -80,7 +117,7 @@ const struct misuse *analysis_misuse(const struct analysis *analysis, const stru
 /* Whether a thread of the current batch has waited, is blocked or misuses something. Few do. */
 bool analysis_batch_has_trouble(const struct analysis *analysis);
 
-/* These speak for the algorithm that is being called. */
+/* These speak for the algorithm that is being called; in a service, for the first to need it. */
 void analysis_report(struct analysis *analysis, const struct finding *finding);
 void analysis_count_racy_events(struct analysis *analysis, uint64_t count);
 

@@ -1,5 +1,6 @@
 #include "analyzer/explain/details.h"
 
+#include "analyzer/engine/analysis.h"
 /* An event to look out for. All but `number` may be NULL. */
 struct event_watch {
     uint32_t number;
@@ -303,10 +304,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return !was_done || !census_is_done(&details->census);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct details *details = state;
     census_finish(&details->census);
-    return WANT_NO_MORE;
 }
 
 static void free_finding(struct finding_details *found) {
@@ -340,7 +340,7 @@ static void destroy(void *state) {
 
 static const struct engine details_engine = {
     .name = "details",
-    .wants = WANT_SYNC | WANT_BLOCKS | WANT_RANGES,
+    .events = WANT_SYNC | WANT_BLOCKS | WANT_RANGES,
     .start = start,
     .consume = consume,
     .finish = finish,

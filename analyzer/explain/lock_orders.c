@@ -20,8 +20,6 @@ struct example {
 struct orders {
     struct analysis *analysis;
     struct program *program;
-    const struct nesting *nesting;
-    bool has_chosen;
 
     VECTOR(struct example) examples;
     struct map example_index; /* its event -> 1 + its place */
@@ -29,14 +27,6 @@ struct orders {
     struct map taken_at;      /* pair_key(thread, lock) -> pair_key(number, site) of its acquire */
     struct census census;
 };
-
-static void *start(struct analysis *analysis) {
-    struct orders *orders = allocate(1, sizeof *orders);
-    orders->analysis = analysis;
-    orders->program = analysis_program(analysis);
-    orders->nesting = nesting_require_lines(analysis);
-    return orders;
-}
 
 static uint64_t hash_origin(struct program *program, uint32_t lock) {
     const struct lock_info *info = &program->locks.items[lock];
@@ -75,7 +65,7 @@ static uint64_t make_example(struct example *example, struct program *program) {
 static void choose_examples(struct orders *orders) {
     struct map seen = {0};
     bool is_cut = false;
-    vector_each (dependency, nesting_dependencies(orders->nesting)) {
+    vector_each (dependency, nesting_dependencies(orders->analysis)) {
         if (dependency->kind == NEEDS_TO_JOIN)
             continue;
         struct example example = {.dependency = dependency};
@@ -144,15 +134,17 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
-    struct orders *orders = state;
-    if (!analysis_is_done(orders->analysis, &nesting_engine))
-        return WANT_TO_WAIT;
-    if (orders->has_chosen)
-        return WANT_NO_MORE;
-    orders->has_chosen = true;
+static void *start(struct analysis *analysis) {
+    struct orders *orders = allocate(1, sizeof *orders);
+    orders->analysis = analysis;
+    orders->program = analysis_program(analysis);
     choose_examples(orders);
-    return orders->examples.count > 0 ? WANT_SYNC | WANT_BLOCKS : WANT_NO_MORE;
+    return orders;
+}
+
+static unsigned narrow_events(void *state) {
+    const struct orders *orders = state;
+    return orders->examples.count > 0 ? WANT_SYNC | WANT_BLOCKS : 0;
 }
 
 static void destroy(void *state) {
@@ -169,12 +161,13 @@ static void destroy(void *state) {
     deallocate(orders);
 }
 
-static const struct engine lock_orders_engine = {
+const struct engine lock_orders_engine = {
     .name = "lock orders",
-    .wants = WANT_TO_WAIT,
+    .events = WANT_SYNC | WANT_BLOCKS,
+    .after = {{&dependencies_engine}},
     .start = start,
+    .narrow_events = narrow_events,
     .consume = consume,
-    .finish = finish,
     .destroy = destroy,
 };
 
@@ -245,9 +238,10 @@ static void add_orders(const struct orders *orders, struct describer *describer,
 }
 
 json_t *lock_orders(struct analysis *analysis, struct error *error) {
-    const struct orders *orders = analysis_require(analysis, &lock_orders_engine);
+    analysis_require(analysis, &lock_orders_engine);
     if (!analysis_run(analysis, error))
         return NULL;
+    const struct orders *orders = analysis_state(analysis, &lock_orders_engine);
     struct describer describer = {.program = orders->program};
     json_t *all = json_array();
     vector_each (example, &orders->examples)

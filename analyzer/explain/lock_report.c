@@ -89,9 +89,10 @@ static json_t *describe_tree(struct lock_writer *writer, const struct lock_tree 
 }
 
 json_t *lock_report(struct analysis *analysis, struct error *error) {
-    const struct lock_usage *usage = analysis_require(analysis, &lock_usage_engine);
+    analysis_require(analysis, &lock_usage_engine);
     if (!analysis_run(analysis, error))
         return NULL;
+    const struct lock_usage *usage = analysis_state(analysis, &lock_usage_engine);
     struct program *program = analysis_program(analysis);
     struct lock_writer writer = {.report = json_pack("{s:[], s:b, s:[], s:[], s:[]}", "locks",
                                                      "timed", program->microseconds > 0, "profile",

@@ -19,7 +19,9 @@
 
 #include <jansson.h>
 
-/* Both of these replay the trace as they need, after analysis_run(). NULL on failure. */
+extern const struct engine lock_orders_engine;
+
+/* Both of these replay the trace, unless their engine has run. NULL on failure. */
 json_t *lock_report(struct analysis *analysis, struct error *error);
 
 /* The orders in which locks nest, in a form that can be compared between traces:

@@ -1,5 +1,6 @@
 #include "analyzer/explain/triage.h"
 
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/explain/explain.h"
 #include "analyzer/explain/ids.h"
 #include "analyzer/explain/sorting.h"

@@ -5,11 +5,9 @@
  */
 #include "analyzer/witness/history.h"
 
-#include "analyzer/detect/race/suspects.h"
 #include "analyzer/witness/doubts.h"
+#include "analyzer/witness/suspects.h"
 #include "analyzer/witness/writers.h"
-
-#include <assert.h>
 
 struct running_thread {
     /* A later read of its segment may have come first, so they overwrite nothing before its end. */
@@ -22,8 +20,8 @@ struct builder {
     struct history history;
     struct analysis *analysis;
     enum history_purpose purpose;
-    bool has_begun, follows_all_accesses;
-    struct suspects *suspects; /* someone else's, or NULL */
+    bool follows_all_accesses;
+    struct suspects suspects; /* for races */
 
     struct needs needs;
     struct writers writers;
@@ -108,8 +106,8 @@ static inline void finish_range(struct builder *builder) {
 static void access_candidate(struct builder *builder, const struct event *event) {
     if (!builder->waiting_range_counts)
         count_range(builder);
-    if (builder->suspects != NULL && analysis_checks(builder->analysis, event->address))
-        suspects_access(builder->suspects, event, needs_known(&builder->needs, event->thread));
+    if (builder->purpose == HISTORY_FOR_RACES && analysis_checks(builder->analysis, event->address))
+        suspects_access(&builder->suspects, event, needs_known(&builder->needs, event->thread));
     if (builder->doubts != NULL) {
         unsettle(builder, event->thread);
         doubts_access(builder->doubts, event);
@@ -184,9 +182,12 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned begin_pass(struct builder *builder) {
-    const struct program *program = builder->history.program;
-    builder->has_begun = true;
+static struct builder *start(struct analysis *analysis, enum history_purpose purpose) {
+    struct builder *builder = allocate(1, sizeof *builder);
+    struct program *program = builder->history.program = analysis_program(analysis);
+    builder->analysis = analysis;
+    builder->purpose = purpose;
+    builder->suspects.locksets = program->locksets;
     builder->needs.known.edges = ORDER_CHANNELS | ORDER_WEAK;
     if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
         builder->needs.known.edges |= ORDER_OPAQUE;
@@ -200,11 +201,16 @@ static unsigned begin_pass(struct builder *builder) {
         (program->has_opaque_sections && builder->purpose != HISTORY_FOR_RACES);
     if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis))
         builder->doubts = doubts_new(&builder->needs);
+    return builder;
+}
+
+static unsigned narrow_events(void *state) {
+    const struct builder *builder = state;
     if (!builder->follows_all_accesses)
         return WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
     if (builder->doubts != NULL)
         return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
-    return WANT_RANGES | (builder->suspects != NULL ? WANT_CANDIDATES : 0);
+    return WANT_RANGES | (builder->purpose == HISTORY_FOR_RACES ? WANT_CANDIDATES : 0);
 }
 
 static void drop_pass_state(struct builder *builder) {
@@ -217,27 +223,13 @@ static void drop_pass_state(struct builder *builder) {
     needs_free(&builder->needs);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct builder *builder = state;
-    if (!builder->has_begun)
-        return analysis_is_done(builder->analysis, &screen_engine) ? begin_pass(builder)
-                                                                   : WANT_TO_WAIT;
     finish_range(builder);
     for (uint32_t thread = 0; thread < builder->threads.count; thread++)
         end_segment(builder, thread, NONE);
     drop_pass_state(builder);
     history_complete(&builder->history);
-    return WANT_NO_MORE;
-}
-
-static void *start(struct analysis *analysis, enum history_purpose purpose) {
-    analysis_require(analysis, &screen_engine);
-    struct builder *builder = allocate(1, sizeof *builder);
-    builder->analysis = analysis;
-    builder->purpose = purpose;
-    builder->history.program = analysis_program(analysis);
-
-    return builder;
 }
 
 static void *start_for_races(struct analysis *analysis) {
@@ -251,40 +243,56 @@ static void *start_for_deadlocks(struct analysis *analysis) {
 static void destroy(void *state) {
     struct builder *builder = state;
     drop_pass_state(builder);
+    suspects_free(&builder->suspects);
     history_clear(&builder->history);
     deallocate(builder);
 }
 
-static const struct engine race_history_engine = {
+const struct engine race_history_engine = {
     .name = "history",
-    .wants = WANT_TO_WAIT,
+    .events = WANT_RANGES | WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .after = {{&program_engine}},
     .start = start_for_races,
+    .narrow_events = narrow_events,
     .consume = consume,
     .finish = finish,
     .destroy = destroy,
 };
 
-static const struct engine deadlock_history_engine = {
+static const struct engine loose_history_engine = {
     .name = "history without opaque order",
-    .wants = WANT_TO_WAIT,
+    .events = WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .after = {{&program_engine}},
     .start = start_for_deadlocks,
+    .narrow_events = narrow_events,
     .consume = consume,
     .finish = finish,
     .destroy = destroy,
 };
 
-const struct history *history_require(struct analysis *analysis, enum history_purpose purpose) {
-    bool differs =
-        purpose == HISTORY_FOR_DEADLOCKS && analysis_program(analysis)->has_opaque_sections;
+static bool purposes_differ(const struct analysis *analysis) {
+    return analysis_program(analysis)->has_opaque_sections;
+}
+
+static bool purposes_agree(const struct analysis *analysis) {
+    return !purposes_differ(analysis);
+}
+
+const struct engine deadlock_history_engine = {
+    .name = "history for deadlocks",
+    .after = {{&program_engine},
+              {&loose_history_engine, purposes_differ},
+              {&race_history_engine, purposes_agree}},
+};
+
+const struct history *history_of(const struct analysis *analysis, enum history_purpose purpose) {
+    bool is_loose = purpose == HISTORY_FOR_DEADLOCKS && purposes_differ(analysis);
     struct builder *builder =
-        analysis_require(analysis, differs ? &deadlock_history_engine : &race_history_engine);
+        analysis_state(analysis, is_loose ? &loose_history_engine : &race_history_engine);
     return &builder->history;
 }
 
-const struct history *history_require_suspects(struct analysis *analysis,
-                                               struct suspects *suspects) {
-    struct builder *builder = analysis_require(analysis, &race_history_engine);
-    assert(!builder->has_begun);
-    builder->suspects = suspects;
-    return &builder->history;
+struct suspects *history_suspects(const struct analysis *analysis) {
+    struct builder *builder = analysis_state(analysis, &race_history_engine);
+    return &builder->suspects;
 }

@@ -21,6 +21,13 @@ static bool is_predicted_in_recording(const struct program *program,
            trace_site_frame(program->symbols, finding->sides[0].site)->module != 0;
 }
 
+static bool has_races_to_judge(const struct analysis *analysis) {
+    vector_each (finding, &analysis_findings(analysis)->all)
+        if (is_predicted_in_recording(analysis_program(analysis), finding))
+            return true;
+    return false;
+}
+
 static int compare_races(const void *left, const void *right) {
     return compare_numbers(((const struct race *)left)->address,
                            ((const struct race *)right)->address);
@@ -36,7 +43,7 @@ static void *start(struct analysis *analysis) {
     vector_sort(&provenance->races, compare_races);
     vector_slot(&provenance->reached, program->threads.count);
     if (provenance->races.count > 0)
-        provenance->history = history_require(analysis, HISTORY_FOR_RACES);
+        provenance->history = history_of(analysis, HISTORY_FOR_RACES);
     return provenance;
 }
 
@@ -83,10 +90,10 @@ static bool both_were_told(struct cut *cut, const struct race *race) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct provenance *provenance = state;
     if (provenance->races.count == 0)
-        return WANT_NO_MORE;
+        return;
     struct cut *cut = cut_new(provenance->history);
     vector_each (race, &provenance->races)
         if (race->allocation.number != 0 && race->finding->confidence == PREDICTED &&
@@ -95,7 +102,6 @@ static unsigned finish(void *state) {
                             "One of the threads learnt the block's address in a way that was not "
                             "recorded, which may also order the accesses.");
     cut_free(cut);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -107,7 +113,8 @@ static void destroy(void *state) {
 
 const struct engine provenance_engine = {
     .name = "provenance",
-    .wants = WANT_RANGES | WANT_BLOCKS,
+    .events = WANT_RANGES | WANT_BLOCKS,
+    .after = {{&race_history_engine, has_races_to_judge}},
     .start = start,
     .consume = consume,
     .finish = finish,

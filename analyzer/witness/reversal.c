@@ -7,6 +7,14 @@ enum {
     FEW_PINNED = 16,
 };
 
+void cut_add_before_pair(struct cut *cut, const struct access_pair *pair) {
+    for (size_t i = 0; i < 2; i++) {
+        cut_add_before(cut, pair_event(pair, i));
+        if (pair->accesses[i]->is_merged)
+            cut_add_rest_of_segment(cut, pair_event(pair, i), pair_event(pair, 1 - i));
+    }
+}
+
 uint32_t goal_reads_through(const struct goal *goal, const struct history *history, uint32_t thread,
                             uint32_t through) {
     for (size_t i = 0; goal->race != NULL && i < goal->side_count; i++)

@@ -6,8 +6,11 @@
 #ifndef SNARL_WITNESS_REVERSAL_H
 #define SNARL_WITNESS_REVERSAL_H
 
-#include "analyzer/detect/race/proofs.h"
 #include "analyzer/witness/cut_search.h"
+#include "analyzer/witness/suspects.h"
+
+/* Adds to the cut what must run before both accesses. */
+void cut_add_before_pair(struct cut *cut, const struct access_pair *pair);
 
 /* Events that are all to be next. */
 struct goal {

@@ -26,10 +26,6 @@ struct section_ref history_last_use(const struct history *history, const struct 
                                 end > user->first_use ? history->uses[end - 1] : NONE};
 }
 
-bool history_is_whole(const struct history *history) {
-    return history->is_whole;
-}
-
 static void summarize_needs(const struct history *history, struct timeline *timeline) {
     size_t count = timeline->needs.count - timeline->needs.count % NEEDS_PER_SUMMARY;
     struct clock sources[2] = {0};
@@ -108,7 +104,6 @@ void history_complete(struct history *history) {
     vector_each (timeline, &history->threads)
         summarize_needs(history, timeline);
     index_locks(history);
-    history->is_whole = true;
 }
 
 void history_clear(struct history *history) {

@@ -6,7 +6,7 @@
 #define SNARL_WITNESS_TIMELINE_H
 
 #include "analyzer/replay/clock.h"
-#include "analyzer/witness/history.h"
+#include "analyzer/replay/program.h"
 #include "analyzer/witness/section_list.h"
 
 enum need_kind {
@@ -80,8 +80,6 @@ struct history {
     uint32_t *first_users;   /* for each lock, and one more */
     struct lock_user *users; /* by lock and thread, and one more */
     uint32_t *uses;          /* indexes of sections */
-
-    bool is_whole;
 };
 
 /* Builds the summaries and the tables of locks. */

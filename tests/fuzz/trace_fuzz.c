@@ -3,6 +3,7 @@
  * Checksums would stop nearly every change to a .snarl file. So an input may end in "@@" and
  * edits, of three bytes each: the trace before them is encoded, the edits are made to the plain
  * chunks, and those are given right checksums and read. */
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/engine/analysis.h"
 #include "tests/unit/trace_forge.h"
 #include "traceformat/export.h"
@@ -49,7 +50,7 @@ static void analyze(struct trace_reader *reader, uint32_t chosen) {
     struct error error;
     struct analysis_options options = {.algorithms = chosen, .stall_microseconds = 1, .jobs = 1};
     trace_reader_rewind(reader);
-    struct analysis *analysis = analysis_new(reader, &options);
+    struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     if (analysis_run(analysis, &error))
         analysis_conclude(analysis, &error);
     analysis_free(analysis);

@@ -23,7 +23,7 @@ struct analyzed analyze_reader(struct trace_reader *reader, const char *names) {
     struct analysis_options options = {.algorithms = names != NULL ? algorithms_named(names) : 0,
                                        .exhaustive = names != NULL,
                                        .jobs = 1};
-    struct analysis *analysis = analysis_new(reader, &options);
+    struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     struct error error;
     if (!analysis_run(analysis, &error) || !analysis_conclude(analysis, &error))
         fail_msg("%s", error.message);

@@ -3,6 +3,7 @@
 #ifndef SNARL_TESTS_ANALYZED_H
 #define SNARL_TESTS_ANALYZED_H
 
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/engine/analysis.h"
 #include "tests/unit/oracle.h"
 

@@ -183,9 +183,9 @@ static void a_search_that_nothing_settles_ends_with_its_budget(void **state) {
     for (uint32_t i = 0; i < 3000; i++)
         transfer(&bank, 1, ANY_ORDER);
     struct analyzed analyzed = analyze_small_trace(&bank.run, "lockgraph");
-    const struct nesting *nesting = analysis_require(analyzed.analysis, &nesting_engine);
     size_t offers = 0;
-    assert_false(cycles_of_locks(analysis_program(analyzed.analysis), nesting_dependencies(nesting),
+    assert_false(cycles_of_locks(analysis_program(analyzed.analysis),
+                                 nesting_dependencies(analyzed.analysis),
                                  (struct cycle_judge){reject, &offers, 1000000}));
     assert_true(offers > 0);
     analyzed_free(&analyzed);

@@ -89,8 +89,8 @@ static void assert_stall(const char *text, const char *phrase) {
     struct error error;
     struct trace_reader *reader = trace_reader_from_text("scenario", text, &error);
     assert_non_null(reader);
-    struct analysis *analysis =
-        analysis_new(reader, &(struct analysis_options){.stall_microseconds = 1000000, .jobs = 1});
+    struct analysis *analysis = analysis_new(
+        reader, &(struct analysis_options){.stall_microseconds = 1000000, .jobs = 1}, &all_engines);
     assert_true(analysis_run(analysis, &error));
     size_t stalls = 0;
     vector_each (finding, &analysis_findings(analysis)->all) {

@@ -1,5 +1,6 @@
 /* The screen keeps one cell for a run of equal words, and gives the engines one variable for it.
  * On random long ranges, vclock must still find the pairs that a byte-by-byte oracle does. */
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/engine/analysis.h"
 #include "support/text.h"
 #include "tests/unit/testing.h"
@@ -74,7 +75,7 @@ static void find_races(const char *scenario, unsigned jobs, bool found[STEPS][ST
     assert_non_null(reader);
     struct analysis_options options = {.algorithms = UINT32_C(1) << algorithm_find("vclock"),
                                        .jobs = jobs};
-    struct analysis *analysis = analysis_new(reader, &options);
+    struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     assert_true(analysis_run(analysis, &error));
     const struct trace_symbols *symbols = trace_reader_symbols(reader);
     vector_each (finding, &analysis_findings(analysis)->all)

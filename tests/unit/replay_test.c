@@ -1,4 +1,5 @@
 /* What replay and the screen make of small scenarios, as an engine sees it. */
+#include "analyzer/detect/screen/screen.h"
 #include "analyzer/engine/analysis.h"
 #include "analyzer/replay/order.h"
 #include "support/text.h"
@@ -19,7 +20,6 @@ static struct {
 } seen;
 
 static void *start(struct analysis *analysis) {
-    analysis_require(analysis, &screen_engine);
     seen.analysis = analysis;
     seen.order.edges = ORDER_HAPPENS_BEFORE;
     return &seen;
@@ -57,7 +57,8 @@ static void destroy(void *state) {
 }
 
 static const struct engine observer = {.name = "observer",
-                                       .wants = WANT_RANGES | WANT_CANDIDATES,
+                                       .events = WANT_RANGES | WANT_CANDIDATES,
+                                       .after = {{&screen_engine}},
                                        .start = start,
                                        .consume = consume,
                                        .destroy = destroy};
@@ -77,7 +78,8 @@ static void observe(const char *scenario) {
     struct trace_reader *reader = trace_reader_from_text("test.yaml", scenario, &error);
     if (reader == NULL)
         fail_msg("%s", error.message);
-    struct analysis *analysis = analysis_new_empty(reader, &(struct analysis_options){0});
+    struct analysis *analysis = analysis_new(reader, &(struct analysis_options){0},
+                                             &(struct catalog){.screen = &screen_engine});
     analysis_require(analysis, &observer);
     if (!analysis_run(analysis, &error))
         fail_msg("%s", error.message);

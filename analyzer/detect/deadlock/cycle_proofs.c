@@ -7,89 +7,85 @@
 #include "analyzer/detect/deadlock/suspect_cycles.h"
 #include "analyzer/replay/order.h"
 
-struct collector {
-    struct cycle_proofs found; /* first, since users see only this */
-    struct analysis *analysis;
+struct logger {
+    struct program *program;
     const struct nesting *nesting;
-    const struct suspect_cycles *suspects;
-    const struct history *history; /* once there is something to prove */
-
     struct order order;
     struct notices notices;
     struct request_log log;
 };
 
-static void *start(struct analysis *analysis) {
-    struct collector *collector = allocate(1, sizeof *collector);
-    collector->analysis = analysis;
-    collector->order.edges = ORDER_CHANNELS | ORDER_WEAK;
-    if (analysis_options(analysis)->shard == 0) {
-        collector->nesting = analysis_require(analysis, &nesting_engine);
-        collector->suspects = analysis_require(analysis, &suspect_cycles_engine);
-    }
-    return collector;
+static void *start_log(struct analysis *analysis) {
+    struct logger *logger = allocate(1, sizeof *logger);
+    logger->program = analysis_program(analysis);
+    logger->nesting = analysis_state(analysis, &nesting_engine);
+    logger->order.edges = ORDER_CHANNELS | ORDER_WEAK;
+    return logger;
 }
 
-static bool consume(void *state, const struct event *events, size_t count) {
-    struct collector *collector = state;
-    const struct program *program = analysis_program(collector->analysis);
-    struct request_log *log = &collector->log;
+static bool log_requests(void *state, const struct event *events, size_t count) {
+    struct logger *logger = state;
+    struct request_log *log = &logger->log;
     for (const struct event *event = events; event < events + count; event++) {
         struct dependency dependency;
-        if (event_can_block(event) && nesting_selects(collector->nesting, event, &dependency))
+        if (event_can_block(event) && nesting_selects(logger->nesting, event, &dependency))
             request_log_add(log, dependency_add(&log->table, &dependency), event,
-                            *order_clock(&collector->order, event->thread));
+                            *order_clock(&logger->order, event->thread));
         if (event->kind >= EVENT_FORK)
-            order_step(&collector->order, event);
-        if (program->has_opaque_sections)
-            notices_step(&collector->notices, &collector->order, program->locksets, event);
+            order_step(&logger->order, event);
+        if (logger->program->has_opaque_sections)
+            notices_step(&logger->notices, &logger->order, logger->program->locksets, event);
     }
     return true;
 }
 
-static void prove_all(struct collector *collector) {
-    struct program *program = analysis_program(collector->analysis);
-    struct cut *cut = cut_new(collector->history);
-    order_free(&collector->order);
-    prove_cycles(&collector->found, program, &collector->log, cut);
-    request_log_free(&collector->log);
-    explain_cycles(&collector->found, program, collector->suspects->cycles.items,
-                   collector->suspects->cycles.count, cut);
-    cut_free(cut);
+static void destroy_log(void *state) {
+    struct logger *logger = state;
+    order_free(&logger->order);
+    notices_free(&logger->notices);
+    request_log_free(&logger->log);
+    deallocate(logger);
 }
 
-static unsigned finish(void *state) {
-    struct collector *collector = state;
-    if (collector->suspects == NULL)
-        return WANT_NO_MORE;
-    if (!analysis_is_done(collector->analysis, &suspect_cycles_engine))
-        return WANT_TO_WAIT;
-    if (collector->suspects->cycles.count == 0 && !collector->suspects->stopped_early)
-        return WANT_NO_MORE;
-    if (collector->history == NULL) {
-        collector->history = history_require(collector->analysis, HISTORY_FOR_DEADLOCKS);
-        return WANT_SYNC;
-    }
-    if (!history_is_whole(collector->history))
-        return WANT_TO_WAIT;
-    prove_all(collector);
-    return WANT_NO_MORE;
+static const struct engine requests_engine = {
+    .name = "requests",
+    .events = WANT_SYNC,
+    .after = {{&nesting_engine}},
+    .start = start_log,
+    .consume = log_requests,
+    .destroy = destroy_log,
+};
+
+static bool has_suspects(const struct analysis *analysis) {
+    const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
+    return suspects->cycles.count > 0 || suspects->stopped_early;
+}
+
+static void *prove_all(struct analysis *analysis) {
+    struct cycle_proofs *proofs = allocate(1, sizeof *proofs);
+    if (!has_suspects(analysis))
+        return proofs;
+    const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
+    struct logger *logger = analysis_state(analysis, &requests_engine);
+    struct cut *cut = cut_new(history_of(analysis, HISTORY_FOR_DEADLOCKS));
+    order_free(&logger->order);
+    prove_cycles(proofs, logger->program, &logger->log, cut);
+    request_log_free(&logger->log);
+    explain_cycles(proofs, logger->program, suspects->cycles.items, suspects->cycles.count, cut);
+    cut_free(cut);
+    return proofs;
 }
 
 static void destroy(void *state) {
-    struct collector *collector = state;
-    cycle_proofs_clear(&collector->found);
-    order_free(&collector->order);
-    notices_free(&collector->notices);
-    request_log_free(&collector->log);
-    deallocate(collector);
+    cycle_proofs_clear(state);
+    deallocate(state);
 }
 
 const struct engine cycle_proofs_engine = {
     .name = "cycle proofs",
-    .wants = WANT_TO_WAIT,
-    .start = start,
-    .consume = consume,
-    .finish = finish,
+    .after = {{&suspect_cycles_engine},
+              {&requests_engine, has_suspects},
+              {&deadlock_history_engine, has_suspects}},
+    .start = prove_all,
     .destroy = destroy,
 };

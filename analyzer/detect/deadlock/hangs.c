@@ -260,7 +260,7 @@ static void find_standstills(struct hangs *hangs) {
     map_free(&explained);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct hangs *hangs = state;
     struct graph graph = build_graph(hangs), reversed = graph_reversed(&graph);
     find_cycles(hangs, &reversed);
@@ -269,7 +269,6 @@ static unsigned finish(void *state) {
     find_standstills(hangs);
     graph_free(&graph);
     graph_free(&reversed);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -296,7 +295,7 @@ bool hangs_is_stuck(const struct hangs *hangs, uint32_t thread, uint32_t site) {
 
 const struct engine hangs_engine = {
     .name = "hangs",
-    .wants = WANT_SYNC,
+    .events = WANT_SYNC,
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -6,38 +6,21 @@
  * Data, semaphores and conditions may still order them, so a cycle is only suspected. */
 #include "analyzer/detect/deadlock/suspect_cycles.h"
 
-struct locktree {
-    struct analysis *analysis;
-    const struct suspect_cycles *suspects;
-};
-
-static void *start(struct analysis *analysis) {
-    struct locktree *locktree = allocate(1, sizeof *locktree);
-    *locktree = (struct locktree){analysis, analysis_require(analysis, &suspect_cycles_engine)};
-    return locktree;
-}
-
-static unsigned finish(void *state) {
-    const struct locktree *locktree = state;
-    struct analysis *analysis = locktree->analysis;
-    if (!analysis_is_done(analysis, &suspect_cycles_engine))
-        return WANT_TO_WAIT;
-    vector_each (sides, &locktree->suspects->cycles)
+static void finish(void *analysis) {
+    const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
+    vector_each (sides, &suspects->cycles)
         analysis_report(analysis, &(struct finding){.kind = FINDING_POTENTIAL_DEADLOCK,
                                                     .confidence = SUSPECTED,
                                                     .sides = sides->items,
                                                     .side_count = sides->count});
-    if (locktree->suspects->stopped_early)
+    if (suspects->stopped_early)
         analysis_stopped_early(analysis, "The lock graph has too many paths for locktree to "
                                          "follow them all; cycles at other lines may remain.");
-    return WANT_NO_MORE;
 }
 
 const struct engine locktree_engine = {
     .name = "locktree",
     .summary = "lock cycles of different threads that no gate lock, fork or join rules out",
-    .wants = WANT_TO_WAIT,
-    .start = start,
+    .after = {{&suspect_cycles_engine}},
     .finish = finish,
-    .destroy = deallocate,
 };

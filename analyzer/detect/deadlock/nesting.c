@@ -5,20 +5,19 @@
 enum { STRETCH = 256 }; /* events */
 
 struct nesting {
+    struct analysis *analysis;
     struct program *program;
     struct dependency_table table;
     struct graph joins; /* from the joiner */
 
-    /* Lock wrappers are known only after the first pass, so right lines may take a second. */
-    bool needs_lines, is_second_pass;
-    bool may_deadlock;
-    bool *in_cycle;      /* by dependency */
-    bool *awaited;       /* by thread: a cycle may lead into it through joins */
-    bool *held_in_cycle; /* by lock */
+    struct dependency_table in_cycle; /* without their lines, which may still change */
+    bool *awaited;                    /* by thread: a cycle may lead into it through joins */
+    bool *held_in_cycle;              /* by lock */
 };
 
 static void *start(struct analysis *analysis) {
     struct nesting *nesting = allocate(1, sizeof *nesting);
+    nesting->analysis = analysis;
     nesting->program = analysis_program(analysis);
     return nesting;
 }
@@ -68,17 +67,22 @@ static void mark_held(struct nesting *nesting, uint32_t set, struct map *seen) {
     }
 }
 
+static struct dependency without_line(struct dependency dependency) {
+    dependency.line = 0;
+    return dependency;
+}
+
 static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
     number_list joined = {0};
     struct map seen_sets = {0};
     for (size_t i = 0; i < nesting->table.all.count; i++) {
-        const struct dependency *dependency = &nesting->table.all.items[i];
+        struct dependency dependency = without_line(nesting->table.all.items[i]);
         if (components[i] == NONE)
             continue;
-        nesting->may_deadlock = nesting->in_cycle[i] = true;
-        mark_held(nesting, dependency->held, &seen_sets);
-        if (dependency->kind == NEEDS_TO_JOIN)
-            vector_push(&joined, dependency->target);
+        dependency_add(&nesting->in_cycle, &dependency);
+        mark_held(nesting, dependency.held, &seen_sets);
+        if (dependency.kind == NEEDS_TO_JOIN)
+            vector_push(&joined, dependency.target);
     }
     graph_add_nodes(&nesting->joins, nesting->program->threads.count);
     graph_seal(&nesting->joins);
@@ -87,18 +91,19 @@ static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
     map_free(&seen_sets);
 }
 
-static void clear(struct nesting *nesting) {
+static void destroy(void *state) {
+    struct nesting *nesting = state;
     dependency_table_free(&nesting->table);
     graph_free(&nesting->joins);
-    deallocate(nesting->in_cycle);
+    dependency_table_free(&nesting->in_cycle);
     deallocate(nesting->awaited);
     deallocate(nesting->held_in_cycle);
+    deallocate(nesting);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct nesting *nesting = state;
     struct program *program = nesting->program;
-    nesting->in_cycle = allocate(nesting->table.all.count, sizeof *nesting->in_cycle);
     nesting->awaited = allocate(program->threads.count, sizeof *nesting->awaited);
     nesting->held_in_cycle = allocate(program->locks.count, sizeof *nesting->held_in_cycle);
 
@@ -106,31 +111,10 @@ static unsigned finish(void *state) {
     mark_cycles(nesting, components);
     deallocate(components);
     graph_free(&nesting->joins);
-    if (program->moved_sites.count == 0 || nesting->is_second_pass ||
-        !(nesting->may_deadlock || nesting->needs_lines))
-        return WANT_NO_MORE;
-    clear(nesting);
-    *nesting = (struct nesting){.program = program, .is_second_pass = true};
-    return WANT_SYNC;
-}
-
-static void destroy(void *state) {
-    clear(state);
-    deallocate(state);
-}
-
-const struct nesting *nesting_require_lines(struct analysis *analysis) {
-    struct nesting *nesting = analysis_require(analysis, &nesting_engine);
-    nesting->needs_lines = true;
-    return nesting;
-}
-
-const dependency_list *nesting_dependencies(const struct nesting *nesting) {
-    return &nesting->table.all;
 }
 
 bool nesting_may_deadlock(const struct nesting *nesting) {
-    return nesting->may_deadlock;
+    return nesting->in_cycle.all.count > 0;
 }
 
 /* Whether it can link two nested waits, whatever it holds itself. */
@@ -149,21 +133,46 @@ bool nesting_selects(const struct nesting *nesting, const struct event *event,
     if (!links && event->held == LOCKSET_EMPTY)
         return false;
     *dependency = dependency_of(nesting->program, event);
-    if (!links) {
-        uint32_t index = dependency_find(&nesting->table, dependency);
-        if (index == NONE || !nesting->in_cycle[index])
-            return false;
-    }
+    struct dependency key = without_line(*dependency);
+    if (!links && dependency_find(&nesting->in_cycle, &key) == NONE)
+        return false;
     if (nesting->awaited[event->thread])
         dependency->thread = event->thread;
     return true;
 }
 
+static unsigned in_first_shard(void *state) {
+    const struct nesting *nesting = state;
+    return analysis_options(nesting->analysis)->shard == 0 ? WANT_SYNC : 0;
+}
+
 const struct engine nesting_engine = {
     .name = "nesting",
-    .wants = WANT_SYNC,
+    .events = WANT_SYNC,
     .start = start,
+    .narrow_events = in_first_shard,
     .consume = consume,
     .finish = finish,
     .destroy = destroy,
 };
+
+static unsigned if_lines_have_changed(void *state) {
+    const struct nesting *nesting = state;
+    return nesting->program->moved_sites.count > 0 ? WANT_SYNC : 0;
+}
+
+const struct engine dependencies_engine = {
+    .name = "dependencies",
+    .events = WANT_SYNC,
+    .after = {{&nesting_engine}},
+    .start = start,
+    .narrow_events = if_lines_have_changed,
+    .consume = consume,
+    .destroy = destroy,
+};
+
+const dependency_list *nesting_dependencies(const struct analysis *analysis) {
+    struct nesting *first = analysis_state(analysis, &nesting_engine);
+    struct nesting *second = analysis_state(analysis, &dependencies_engine);
+    return &(if_lines_have_changed(first) ? second : first)->table.all;
+}

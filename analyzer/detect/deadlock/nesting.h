@@ -11,11 +11,10 @@ extern const struct engine nesting_engine;
 
 struct nesting;
 
-/* Requires the service for a caller that needs the lines of all dependencies, cycle or not. */
-const struct nesting *nesting_require_lines(struct analysis *analysis);
-
-/* The rest is for when the service is done. */
-const dependency_list *nesting_dependencies(const struct nesting *nesting);
+/* A service after it, for those who need the source lines of all dependencies. Lock wrappers are
+ * known only after the first pass, so in a program that has some it takes a pass of its own. */
+extern const struct engine dependencies_engine;
+const dependency_list *nesting_dependencies(const struct analysis *analysis);
 
 bool nesting_may_deadlock(const struct nesting *nesting);
 

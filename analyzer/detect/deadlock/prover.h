@@ -2,8 +2,17 @@
 #ifndef SNARL_DEADLOCK_PROVER_H
 #define SNARL_DEADLOCK_PROVER_H
 
-#include "analyzer/detect/deadlock/cycle_proofs.h"
+#include "analyzer/detect/deadlock/cycles.h"
 #include "analyzer/witness/cut.h"
+
+struct cycle_proofs {
+    VECTOR(struct finding) proved; /* PREDICTED, ready to report */
+    /* Cycles without a proof whose requests only the order of sections keeps apart: some for each
+     * set of lines. Another cycle at the same lines may have been proved since. */
+    VECTOR(side_list) unproven;
+    VECTOR(struct finding) explained; /* SUSPECTED, with the reason why they have no proof */
+    bool stopped_early;
+};
 
 /* Fills `proved`, `unproven` and `stopped_early`. It may sharpen the log's clocks. */
 void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct request_log *log,

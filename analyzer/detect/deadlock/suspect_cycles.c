@@ -7,7 +7,6 @@ struct collector {
     struct suspect_cycles found; /* first, since users see only this */
     struct analysis *analysis;
     const struct nesting *nesting;
-    bool has_replayed;
 
     struct order order;
     struct request_log log;
@@ -19,8 +18,13 @@ struct collector {
 static void *start(struct analysis *analysis) {
     struct collector *collector = allocate(1, sizeof *collector);
     collector->analysis = analysis;
-    collector->nesting = analysis_require(analysis, &nesting_engine);
+    collector->nesting = analysis_state(analysis, &nesting_engine);
     return collector;
+}
+
+static unsigned narrow_events(void *state) {
+    const struct collector *collector = state;
+    return nesting_may_deadlock(collector->nesting) ? WANT_SYNC : 0;
 }
 
 static void log_request(struct collector *collector, const struct event *event,
@@ -36,7 +40,6 @@ static void log_request(struct collector *collector, const struct event *event,
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct collector *collector = state;
-    collector->has_replayed = true;
     for (const struct event *event = events; event < events + count; event++) {
         struct dependency dependency;
         if (event_can_block(event) && nesting_selects(collector->nesting, event, &dependency))
@@ -65,20 +68,15 @@ static void free_log(struct collector *collector) {
     map_free(&collector->logged_epochs);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct collector *collector = state;
-    if (!analysis_is_done(collector->analysis, &nesting_engine))
-        return WANT_TO_WAIT;
-    if (!nesting_may_deadlock(collector->nesting))
-        return WANT_NO_MORE;
-    if (!collector->has_replayed)
-        return WANT_SYNC;
+    if (collector->log.requests.count == 0)
+        return;
     struct program *program = analysis_program(collector->analysis);
     struct cycle_judge judge = {keep, &collector->found,
                                 cycle_budget(collector->log.requests.count)};
     collector->found.stopped_early = !cycles_of_requests(program, &collector->log, judge);
     free_log(collector);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -92,8 +90,10 @@ static void destroy(void *state) {
 
 const struct engine suspect_cycles_engine = {
     .name = "suspect cycles",
-    .wants = WANT_TO_WAIT,
+    .events = WANT_SYNC,
+    .after = {{&nesting_engine}},
     .start = start,
+    .narrow_events = narrow_events,
     .consume = consume,
     .finish = finish,
     .destroy = destroy,

@@ -58,14 +58,13 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct meter *meter = state;
     vector_each (profile, &meter->usage.profiles)
         if (profile->holders > 0)
             end_hold(profile, meter->now);
     lock_edges_choose(&meter->usage.graph, meter->program, &meter->dependencies.all,
                       &meter->counts);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -80,7 +79,8 @@ static void destroy(void *state) {
 
 const struct engine lock_usage_engine = {
     .name = "lock usage",
-    .wants = WANT_SYNC,
+    .events = WANT_SYNC,
+    .after = {{&program_engine}},
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -3,23 +3,10 @@
  * further finding, and a wait with a time-out is none at all. */
 #include "analyzer/detect/deadlock/hangs.h"
 
-struct waitfor {
-    struct analysis *analysis;
-    const struct hangs *hangs;
-};
-
-static void *start(struct analysis *analysis) {
-    struct waitfor *waitfor = allocate(1, sizeof *waitfor);
-    *waitfor = (struct waitfor){analysis, analysis_require(analysis, &hangs_engine)};
-    return waitfor;
-}
-
-static unsigned finish(void *state) {
-    struct waitfor *waitfor = state;
-    if (!analysis_is_done(waitfor->analysis, &hangs_engine))
-        return WANT_TO_WAIT;
+static void finish(void *analysis) {
+    const struct hangs *hangs = analysis_state(analysis, &hangs_engine);
     const struct hang *hang;
-    for (size_t i = 0; (hang = hangs_at(waitfor->hangs, i)) != NULL; i++) {
+    for (size_t i = 0; (hang = hangs_at(hangs, i)) != NULL; i++) {
         struct finding finding = {.kind = FINDING_DEADLOCK,
                                   .confidence = OBSERVED,
                                   .sides = hang->sides.items,
@@ -32,16 +19,13 @@ static unsigned finish(void *state) {
                              "Look for a signal, post or unlock that is missing, came too early, "
                              "or needs a lock that a waiting thread holds.";
         }
-        analysis_report(waitfor->analysis, &finding);
+        analysis_report(analysis, &finding);
     }
-    return WANT_NO_MORE;
 }
 
 const struct engine waitfor_engine = {
     .name = "waitfor",
     .summary = "threads that really hung, on locks and joins",
-    .wants = WANT_TO_WAIT,
-    .start = start,
+    .after = {{&hangs_engine}},
     .finish = finish,
-    .destroy = deallocate,
 };

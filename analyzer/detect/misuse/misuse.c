@@ -47,7 +47,6 @@ struct offence {
 
 struct misuses {
     struct analysis *analysis;
-    const struct hangs *hangs;
     uint64_t stall_microseconds;
     VECTOR(struct event) stalls;
     VECTOR(struct offence) offences;
@@ -57,7 +56,6 @@ struct misuses {
 static void *start(struct analysis *analysis) {
     struct misuses *misuses = allocate(1, sizeof *misuses);
     misuses->analysis = analysis;
-    misuses->hangs = analysis_require(analysis, &hangs_engine);
     misuses->stall_microseconds = analysis_options(analysis)->stall_microseconds;
     return misuses;
 }
@@ -148,20 +146,6 @@ static int longest_first(const void *left_item, const void *right_item) {
                                          : compare_numbers(left->number, right->number);
 }
 
-static unsigned finish(void *state) {
-    struct misuses *misuses = state;
-    if (!analysis_is_done(misuses->analysis, &hangs_engine))
-        return WANT_TO_WAIT;
-    vector_each (offence, &misuses->offences)
-        report_offence(misuses->analysis, offence);
-    /* A line's first report is the one that is shown. */
-    vector_sort(&misuses->stalls, longest_first);
-    vector_each (wait, &misuses->stalls)
-        if (!hangs_is_stuck(misuses->hangs, wait->thread, wait->site))
-            report_stall(misuses->analysis, wait);
-    return WANT_NO_MORE;
-}
-
 static void destroy(void *state) {
     struct misuses *misuses = state;
     vector_free(&misuses->stalls);
@@ -170,12 +154,27 @@ static void destroy(void *state) {
     deallocate(misuses);
 }
 
+static const struct engine offences_engine = {.name = "offences",
+                                              .events = WANT_SYNC,
+                                              .start = start,
+                                              .consume = consume,
+                                              .destroy = destroy};
+
+static void finish(void *analysis) {
+    struct misuses *misuses = analysis_state(analysis, &offences_engine);
+    const struct hangs *hangs = analysis_state(analysis, &hangs_engine);
+    vector_each (offence, &misuses->offences)
+        report_offence(analysis, offence);
+    /* A line's first report is the one that is shown. */
+    vector_sort(&misuses->stalls, longest_first);
+    vector_each (wait, &misuses->stalls)
+        if (!hangs_is_stuck(hangs, wait->thread, wait->site))
+            report_stall(analysis, wait);
+}
+
 const struct engine misuse_engine = {
     .name = "misuse",
     .summary = "double locks, bad unlocks, leaked locks, misused conditions and long waits",
-    .wants = WANT_SYNC,
-    .start = start,
-    .consume = consume,
+    .after = {{&offences_engine}, {&hangs_engine}},
     .finish = finish,
-    .destroy = destroy,
 };

@@ -91,12 +91,11 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct eraser *eraser = state;
     races_report(&eraser->races,
                  (struct finding){.confidence = SUSPECTED,
                                   .reason = "No one lock guards every access to this memory."});
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -109,7 +108,7 @@ static void destroy(void *state) {
 const struct engine eraser_engine = {
     .name = "eraser",
     .summary = "locksets: shared, written memory that no one lock guards",
-    .wants = WANT_SHARED,
+    .events = WANT_SHARED,
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -45,10 +45,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct fasttrack *fasttrack = state;
     races_report(&fasttrack->races, (struct finding){.confidence = OBSERVED});
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -64,7 +63,7 @@ static void destroy(void *state) {
 const struct engine fasttrack_engine = {
     .name = "fasttrack",
     .summary = "happens-before with epochs: the first race on each variable, fastest",
-    .wants = WANT_CANDIDATES,
+    .events = WANT_CANDIDATES,
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

@@ -112,13 +112,12 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct hybrid *hybrid = state;
     races_report(&hybrid->races,
                  (struct finding){.confidence = SUSPECTED,
                                   .reason = "The two accesses hold no common lock, and nothing but "
                                             "locks orders them."});
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -134,7 +133,7 @@ static void destroy(void *state) {
 const struct engine hybrid_engine = {
     .name = "hybrid",
     .summary = "accesses with no common lock that nothing but locks orders",
-    .wants = WANT_SHARED,
+    .events = WANT_SHARED,
     .start = start,
     .consume = consume,
     .finish = finish,

@@ -1,6 +1,5 @@
 #include "analyzer/detect/race/proofs.h"
 
-#include "analyzer/witness/cut_search.h"
 #include "support/hash.h"
 
 void proofs_sides(const struct access_pair *pair, struct side sides[2]) {
@@ -37,19 +36,11 @@ bool proofs_would_gain(const struct proofs *proofs, const struct line_pair *line
 struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair) {
     struct line_pair *lines = proofs_lines(proofs, pair);
     pair->accesses[1]->is_racy = true;
-    proofs->suspects.variables.items[pair->lanes[1]->variable].is_racy = true;
+    proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
     if (lines->count++ > 0)
         return NULL;
     lines->first = *pair;
     return lines->is_reported ? NULL : &lines->witness;
-}
-
-void cut_add_before_pair(struct cut *cut, const struct access_pair *pair) {
-    for (size_t i = 0; i < 2; i++) {
-        cut_add_before(cut, pair_event(pair, i));
-        if (pair->accesses[i]->is_merged)
-            cut_add_rest_of_segment(cut, pair_event(pair, i), pair_event(pair, 1 - i));
-    }
 }
 
 void proofs_report(const struct proofs *proofs) {
@@ -64,7 +55,7 @@ void proofs_report(const struct proofs *proofs) {
             .flags = FINDING_INDEPENDENT,
             .sides = sides,
             .side_count = 2,
-            .address = proofs->suspects.variables.items[lines->first.lanes[1]->variable].address,
+            .address = proofs->suspects->variables.items[lines->first.lanes[1]->variable].address,
             .witness = lines->witness.steps.items,
             .witness_length = lines->witness.steps.count,
             .count = lines->count,
@@ -78,5 +69,4 @@ void proofs_free(struct proofs *proofs) {
         vector_free(&lines->witness.steps);
     vector_free(&proofs->lines);
     map_free(&proofs->line_index);
-    suspects_free(&proofs->suspects);
 }

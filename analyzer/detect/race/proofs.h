@@ -2,18 +2,9 @@
 #ifndef SNARL_RACE_PROOFS_H
 #define SNARL_RACE_PROOFS_H
 
-#include "analyzer/detect/race/suspects.h"
 #include "analyzer/witness/cut.h"
-
-/* Two accesses that may race. */
-struct access_pair {
-    const struct lane *lanes[2]; /* the earlier one first */
-    struct lane_access *accesses[2];
-};
-
-static inline struct event_ref pair_event(const struct access_pair *pair, size_t side) {
-    return (struct event_ref){pair->lanes[side]->thread, pair->accesses[side]->number};
-}
+#include "analyzer/witness/history.h"
+#include "analyzer/witness/suspects.h"
 
 struct line_pair {
     bool is_reported;                   /* another algorithm has proved or observed a race here */
@@ -25,8 +16,9 @@ struct line_pair {
 
 struct proofs {
     struct analysis *analysis;
-    struct suspects suspects;
-    const struct history *history; /* NULL if there is no candidate */
+    /* These two are NULL if there is no candidate. */
+    const struct history *history;
+    struct suspects *suspects;
     VECTOR(struct line_pair) lines;
     struct map line_index;
     uint64_t sync_preserving_events; /* racy ones */
@@ -46,9 +38,6 @@ bool proofs_would_gain(const struct proofs *proofs, const struct line_pair *line
 struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair);
 
 void proofs_sides(const struct access_pair *pair, struct side sides[2]);
-
-/* Adds to the cut what must run before both accesses. */
-void cut_add_before_pair(struct cut *cut, const struct access_pair *pair);
 
 /* Reports all that has been proved so far, for the algorithm that is being called. */
 void proofs_report(const struct proofs *proofs);

@@ -127,13 +127,12 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct racetrack *racetrack = state;
     races_report(&racetrack->races,
                  (struct finding){.confidence = SUSPECTED,
                                   .reason = "No one lock guards this memory, and no fork or join "
                                             "orders the two accesses."});
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -149,7 +148,7 @@ static void destroy(void *state) {
 const struct engine racetrack_engine = {
     .name = "racetrack",
     .summary = "locksets, for memory whose accessors no fork or join orders",
-    .wants = WANT_SHARED,
+    .events = WANT_SHARED,
     .start = start,
     .consume = consume,
     .finish = finish,

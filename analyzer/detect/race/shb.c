@@ -88,13 +88,12 @@ static void clear(struct shb *shb) {
     access_history_free(&shb->history);
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct shb *shb = state;
     early_reads_drop_consequences(&shb->early_reads, &shb->history.races);
     races_report(&shb->history.races,
                  (struct finding){.confidence = OBSERVED, .flags = FINDING_INDEPENDENT});
     clear(shb);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -105,7 +104,7 @@ static void destroy(void *state) {
 const struct engine shb_engine = {
     .name = "shb",
     .summary = "schedulable happens-before: races that do not follow from an earlier one",
-    .wants = WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .events = WANT_CANDIDATES | WANT_ALL_SHARDS,
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

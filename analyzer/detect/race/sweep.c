@@ -6,7 +6,8 @@
  * same locks are of a class; the sweep keeps the first of each class that has not failed, so that
  * every pair of lines gets its turn. */
 #include "analyzer/detect/race/proofs.h"
-#include "analyzer/witness/cut_search.h"
+#include "analyzer/detect/screen/screen.h"
+#include "analyzer/witness/reversal.h"
 #include "support/text.h"
 
 enum {
@@ -32,7 +33,7 @@ struct sweep {
 };
 
 static struct lane_access *earlier_access(const struct sweep *sweep, size_t index) {
-    return suspects_get(&sweep->proofs->suspects, sweep->earlier.items[index]);
+    return suspects_get(sweep->proofs->suspects, sweep->earlier.items[index]);
 }
 
 static bool are_alike(struct sweep *sweep, size_t left, size_t right) {
@@ -59,18 +60,18 @@ static void take_in_before(struct sweep *sweep, uint32_t later) {
 
 static bool is_worth_trying(struct sweep *sweep) {
     const struct access_pair *pair = &sweep->pair;
-    if (lockset_gate(sweep->proofs->suspects.locksets, pair->accesses[0]->held,
+    if (lockset_gate(sweep->proofs->suspects->locksets, pair->accesses[0]->held,
                      pair->accesses[1]->held) != NONE)
         return false;
     const struct line_pair *lines = proofs_lines(sweep->proofs, pair);
     if (lines->is_reported)
-        sweep->proofs->suspects.variables.items[pair->lanes[1]->variable].is_racy = true;
+        sweep->proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
     if (lines->is_reported && lines->failures >= FAILURES_MAX &&
         !analysis_options(sweep->proofs->analysis)->exhaustive)
         return false;
     if (proofs_would_gain(sweep->proofs, lines, pair))
         return true;
-    sweep->proofs->suspects.variables.items[pair->lanes[1]->variable].is_racy = true;
+    sweep->proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
     return false;
 }
 
@@ -129,7 +130,7 @@ static size_t try_class(struct sweep *sweep, size_t first) {
 static void try_classes(struct sweep *sweep) {
     size_t *classes = sweep->classes.items, count = sweep->classes.count, untried = count;
     const struct suspect_variable *variable =
-        &sweep->proofs->suspects.variables.items[sweep->pair.lanes[1]->variable];
+        &sweep->proofs->suspects->variables.items[sweep->pair.lanes[1]->variable];
     bool counts_events = analysis_options(sweep->proofs->analysis)->exhaustive;
     while (untried > 0 &&
            (count - untried < FEW_CLASSES ||
@@ -148,7 +149,7 @@ static bool has_budget(const struct sweep *sweep) {
 }
 
 static void sweep_lanes(struct sweep *sweep, const struct lane_pair *lanes) {
-    struct suspects *suspects = &sweep->proofs->suspects;
+    struct suspects *suspects = sweep->proofs->suspects;
     const struct lane *earlier = suspects_lane(suspects, lanes->earlier);
     const struct lane *later = suspects_lane(suspects, lanes->later);
     sweep->pair = (struct access_pair){.lanes = {earlier, later}};
@@ -177,7 +178,7 @@ static void sweep_lanes(struct sweep *sweep, const struct lane_pair *lanes) {
 
 static void say_what_is_unchecked(const struct proofs *proofs) {
     size_t racy = 0, others = 0;
-    vector_each (variable, &proofs->suspects.variables)
+    vector_each (variable, &proofs->suspects->variables)
         if (variable->is_cut_short)
             ++*(variable->is_racy ? &racy : &others);
     if (racy > 0)
@@ -198,35 +199,24 @@ static void sweep_all(struct proofs *proofs) {
         .cut = cut_new(proofs->history),
         .budget = FREE_STEPS + STEPS_PER_EVENT * proofs->history->program->events,
     };
-    suspects_list(&proofs->suspects);
-    vector_each (lanes, &proofs->suspects.pairs)
+    suspects_list(proofs->suspects);
+    vector_each (lanes, &proofs->suspects->pairs)
         sweep_lanes(&sweep, lanes);
     cut_free(sweep.cut);
     vector_free(&sweep.classes);
-    proofs->sync_preserving_events = suspects_count_racy(&proofs->suspects);
+    proofs->sync_preserving_events = suspects_count_racy(proofs->suspects);
     say_what_is_unchecked(proofs);
 }
 
 static void *start(struct analysis *analysis) {
-    analysis_require(analysis, &screen_engine);
     struct proofs *proofs = allocate(1, sizeof *proofs);
     proofs->analysis = analysis;
-    proofs->suspects.locksets = analysis_program(analysis)->locksets;
+    if (analysis_has_candidates(analysis)) {
+        proofs->history = history_of(analysis, HISTORY_FOR_RACES);
+        proofs->suspects = history_suspects(analysis);
+        sweep_all(proofs);
+    }
     return proofs;
-}
-
-static unsigned finish(void *state) {
-    struct proofs *proofs = state;
-    if (!analysis_is_done(proofs->analysis, &screen_engine))
-        return WANT_TO_WAIT;
-    if (!analysis_has_candidates(proofs->analysis))
-        return WANT_NO_MORE;
-    if (proofs->history == NULL)
-        proofs->history = history_require_suspects(proofs->analysis, &proofs->suspects);
-    if (!history_is_whole(proofs->history))
-        return WANT_TO_WAIT;
-    sweep_all(proofs);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -236,8 +226,7 @@ static void destroy(void *state) {
 
 const struct engine sweep_engine = {
     .name = "sweep",
-    .wants = WANT_TO_WAIT,
+    .after = {{&screen_engine}, {&race_history_engine, analysis_has_candidates}},
     .start = start,
-    .finish = finish,
     .destroy = destroy,
 };

@@ -32,12 +32,11 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct vclock *vclock = state;
     races_report(&vclock->history.races, (struct finding){.confidence = OBSERVED});
     order_free(&vclock->order);
     access_history_free(&vclock->history);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -50,7 +49,7 @@ static void destroy(void *state) {
 const struct engine vclock_engine = {
     .name = "vclock",
     .summary = "happens-before: every pair of lines with accesses that nothing orders",
-    .wants = WANT_CANDIDATES,
+    .events = WANT_CANDIDATES,
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

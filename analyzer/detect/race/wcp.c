@@ -210,7 +210,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct wcp *wcp = state;
     races_report(&wcp->history.races,
                  (struct finding){.confidence = SUSPECTED,
@@ -220,7 +220,6 @@ static unsigned finish(void *state) {
         analysis_limit(wcp->history.races.analysis,
                        "wcp merged some old critical sections to bound its memory, and may "
                        "order more than it has to.");
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -244,7 +243,7 @@ static void destroy(void *state) {
 const struct engine wcp_engine = {
     .name = "wcp",
     .summary = "weak causal precedence: sections order only if their contents conflict",
-    .wants = WANT_SHARED | WANT_ALL_SHARDS,
+    .events = WANT_SHARED | WANT_ALL_SHARDS,
     .start = start,
     .consume = consume,
     .finish = finish,

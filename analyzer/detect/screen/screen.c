@@ -18,6 +18,7 @@ struct last_section {
 };
 
 struct screen {
+    struct analysis *analysis;
     struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
@@ -27,6 +28,7 @@ struct screen {
 
 static void *start(struct analysis *analysis) {
     struct screen *screen = allocate(1, sizeof *screen);
+    screen->analysis = analysis;
     screen->locksets = locksets_new();
     screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
@@ -132,15 +134,15 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
-static unsigned finish(void *state) {
+static void finish(void *state) {
     struct screen *screen = state;
     lines_finish(&screen->lines);
+    analysis_set_marks(screen->analysis, &screen->lines.marks);
     vector_each (section, &screen->sections)
         moment_clear(&section->release);
     vector_free(&screen->sections);
     vector_free(&screen->published);
     order_free(&screen->order);
-    return WANT_NO_MORE;
 }
 
 static void destroy(void *state) {
@@ -151,13 +153,9 @@ static void destroy(void *state) {
     deallocate(screen);
 }
 
-const struct marks *screen_marks(const void *state) {
-    return &((const struct screen *)state)->lines.marks;
-}
-
 const struct engine screen_engine = {
     .name = "screen",
-    .wants = WANT_RANGES,
+    .events = WANT_RANGES,
     .independence = RUNS_APART,
     .start = start,
     .consume = consume,

@@ -3,9 +3,7 @@
 #define SNARL_SCREEN_SCREEN_H
 
 #include "analyzer/engine/engine.h"
-#include "analyzer/replay/marks.h"
 
-/* Takes the state of screen_engine, which must be done. */
-const struct marks *screen_marks(const void *state);
+extern const struct engine screen_engine;
 
 #endif

@@ -2,8 +2,8 @@
  *
  * An access is a suspect if it conflicts with an earlier one that it shares no lock with and is not
  * known to need. That is cheap to tell while the history is made, and rules out most of them. */
-#ifndef SNARL_RACE_SUSPECTS_H
-#define SNARL_RACE_SUSPECTS_H
+#ifndef SNARL_WITNESS_SUSPECTS_H
+#define SNARL_WITNESS_SUSPECTS_H
 
 #include "analyzer/witness/timeline.h"
 
@@ -81,10 +81,15 @@ struct suspects {
     uint64_t steps;
 };
 
-/* As history_require() for races, and has its pass fill `suspects`. Call it as soon as
- * screen_engine is done. */
-const struct history *history_require_suspects(struct analysis *analysis,
-                                               struct suspects *suspects);
+/* Two accesses that may race. */
+struct access_pair {
+    const struct lane *lanes[2]; /* the earlier one first */
+    struct lane_access *accesses[2];
+};
+
+static inline struct event_ref pair_event(const struct access_pair *pair, size_t side) {
+    return (struct event_ref){pair->lanes[side]->thread, pair->accesses[side]->number};
+}
 
 /* `known` holds events that the access is sure to need. */
 void suspects_access(struct suspects *suspects, const struct event *event, struct clock known);

@@ -1,4 +1,4 @@
-#include "analyzer/detect/race/suspects.h"
+#include "analyzer/witness/suspects.h"
 
 #include "support/hash.h"
 

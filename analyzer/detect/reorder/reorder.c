@@ -5,7 +5,7 @@
  * read still sees its write. Deciding that is NP-hard, so the search is bounded: it may miss a bug,
  * but each that it finds has a witness. */
 #include "analyzer/detect/deadlock/cycle_proofs.h"
-#include "analyzer/witness/searches.h"
+#include "analyzer/detect/reorder/searches.h"
 
 enum {
     PARTNERS_MAX = 32, /* the latest accesses of a lane that are paired with a suspect */
@@ -17,9 +17,8 @@ enum {
 struct reorder {
     struct analysis *analysis;
     struct proofs *proofs;
-    const struct cycle_proofs *cycles; /* NULL in the shards that leave cycles alone */
+    const struct cycle_proofs *cycles;
     struct searches searches;
-    bool has_planned;
 };
 
 static bool has_quota(const struct line_pair *lines) {
@@ -27,7 +26,7 @@ static bool has_quota(const struct line_pair *lines) {
 }
 
 static bool is_worth_planning(struct reorder *reorder, const struct access_pair *pair) {
-    if (lockset_gate(reorder->proofs->suspects.locksets, pair->accesses[0]->held,
+    if (lockset_gate(reorder->proofs->suspects->locksets, pair->accesses[0]->held,
                      pair->accesses[1]->held) != NONE)
         return false;
     const struct line_pair *lines = proofs_lines(reorder->proofs, pair);
@@ -41,7 +40,7 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
  * earlier access of its own lane needs. */
 static void plan_partners(struct reorder *reorder, struct cut *cut, struct access_pair *pair,
                           size_t end, uint32_t known) {
-    const struct suspects *suspects = &reorder->proofs->suspects;
+    const struct suspects *suspects = reorder->proofs->suspects;
     struct access_list earlier = lane_accesses(suspects, pair->lanes[0]);
     bool is_cut_current = false;
     for (size_t i = 1; i <= end && i <= PARTNERS_MAX; i++) {
@@ -66,7 +65,7 @@ static void plan_partners(struct reorder *reorder, struct cut *cut, struct acces
 }
 
 static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct lane_pair *lanes) {
-    const struct suspects *suspects = &reorder->proofs->suspects;
+    const struct suspects *suspects = reorder->proofs->suspects;
     struct access_pair pair = {
         .lanes = {suspects_lane(suspects, lanes->earlier), suspects_lane(suspects, lanes->later)}};
     struct access_list earlier = lane_accesses(suspects, pair.lanes[0]);
@@ -87,10 +86,10 @@ static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct la
 }
 
 static void plan_races(struct reorder *reorder) {
-    if (reorder->proofs->suspects.pairs.count == 0)
+    if (reorder->proofs->suspects == NULL)
         return;
     struct cut *cut = cut_new(reorder->proofs->history);
-    vector_each (lanes, &reorder->proofs->suspects.pairs)
+    vector_each (lanes, &reorder->proofs->suspects->pairs)
         plan_lanes(reorder, cut, lanes);
     cut_free(cut);
 }
@@ -102,54 +101,32 @@ static void plan_cycles(struct reorder *reorder) {
         searches_plan_cycle(&reorder->searches, sides->items, sides->count);
 }
 
-static void *start(struct analysis *analysis) {
+enum { SEARCH_EVENTS = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS };
+
+static void *plan(struct analysis *analysis) {
     struct reorder *reorder = allocate(1, sizeof *reorder);
     reorder->analysis = analysis;
-    reorder->proofs = analysis_require(analysis, &sweep_engine);
-    if (analysis_options(analysis)->shard == 0)
-        reorder->cycles = analysis_require(analysis, &cycle_proofs_engine);
+    reorder->proofs = analysis_state(analysis, &sweep_engine);
+    reorder->cycles = analysis_state(analysis, &cycle_proofs_engine);
+    searches_init(&reorder->searches, analysis, reorder->proofs);
+    plan_cycles(reorder);
+    plan_races(reorder);
     return reorder;
 }
 
-static bool consume(void *state, const struct event *events, size_t count) {
+static unsigned begin_windows(void *state) {
     struct reorder *reorder = state;
-    return searches_consume(&reorder->searches, events, count);
+    return searches_begin_windows(&reorder->searches) ? SEARCH_EVENTS : 0;
 }
 
-static void plan(struct reorder *reorder) {
-    reorder->has_planned = true;
-    searches_init(&reorder->searches, reorder->analysis, reorder->proofs);
-    if (reorder->cycles != NULL)
-        plan_cycles(reorder);
-    plan_races(reorder);
-}
-
-static bool has_reached_bound(const struct reorder *reorder) {
-    if (!analysis_options(reorder->analysis)->exhaustive)
-        vector_each (lines, &reorder->proofs->lines)
-            if (lines->count == 0 && !has_quota(lines))
-                return true;
-    return reorder->searches.gave_up || (reorder->cycles != NULL && reorder->cycles->stopped_early);
-}
-
-static unsigned finish(void *state) {
+static bool fill_windows(void *state, const struct event *events, size_t count) {
     struct reorder *reorder = state;
-    struct analysis *analysis = reorder->analysis;
-    if (!analysis_is_done(analysis, &sweep_engine) ||
-        (reorder->cycles != NULL && !analysis_is_done(analysis, &cycle_proofs_engine)))
-        return WANT_TO_WAIT;
-    if (!reorder->has_planned)
-        plan(reorder);
-    unsigned wants = searches_advance(&reorder->searches);
-    if (wants != WANT_NO_MORE)
-        return wants;
-    proofs_report(reorder->proofs);
-    analysis_count_racy_events(analysis, suspects_count_racy(&reorder->proofs->suspects));
-    if (has_reached_bound(reorder))
-        analysis_limit(analysis, "reorder reached its bound: it may have missed a race or deadlock "
-                                 "that needs critical sections to swap.");
-    searches_free(&reorder->searches);
-    return WANT_NO_MORE;
+    return windows_consume(&reorder->searches.windows, events, count);
+}
+
+static void end_windows(void *state) {
+    struct reorder *reorder = state;
+    windows_end(&reorder->searches.windows);
 }
 
 static void destroy(void *state) {
@@ -158,12 +135,59 @@ static void destroy(void *state) {
     deallocate(reorder);
 }
 
+static const struct engine windows_engine = {
+    .name = "reorder's windows",
+    .events = SEARCH_EVENTS,
+    .after = {{&sweep_engine}, {&cycle_proofs_engine}},
+    .start = plan,
+    .narrow_events = begin_windows,
+    .consume = fill_windows,
+    .finish = end_windows,
+    .destroy = destroy,
+};
+
+static void *take_over(struct analysis *analysis) {
+    return analysis_state(analysis, &windows_engine);
+}
+
+static unsigned if_postponing(void *state) {
+    struct reorder *reorder = state;
+    return searches_need_postponements(&reorder->searches) ? SEARCH_EVENTS : 0;
+}
+
+static bool postpone(void *state, const struct event *events, size_t count) {
+    struct reorder *reorder = state;
+    return postponements_consume(&reorder->searches.postponements, events, count);
+}
+
+static bool has_reached_bound(const struct reorder *reorder) {
+    if (!analysis_options(reorder->analysis)->exhaustive)
+        vector_each (lines, &reorder->proofs->lines)
+            if (lines->count == 0 && !has_quota(lines))
+                return true;
+    return reorder->searches.gave_up || reorder->cycles->stopped_early;
+}
+
+static void finish(void *state) {
+    struct reorder *reorder = state;
+    struct analysis *analysis = reorder->analysis;
+    searches_conclude(&reorder->searches);
+    proofs_report(reorder->proofs);
+    if (reorder->proofs->suspects != NULL)
+        analysis_count_racy_events(analysis, suspects_count_racy(reorder->proofs->suspects));
+    if (has_reached_bound(reorder))
+        analysis_limit(analysis, "reorder reached its bound: it may have missed a race or deadlock "
+                                 "that needs critical sections to swap.");
+    searches_free(&reorder->searches);
+}
+
 const struct engine reorder_engine = {
     .name = "reorder",
     .summary = "syncp and spd, and a bounded search for schedules that swap critical sections",
-    .wants = WANT_TO_WAIT,
-    .start = start,
-    .consume = consume,
+    .events = SEARCH_EVENTS,
+    .after = {{&windows_engine}},
+    .start = take_over,
+    .narrow_events = if_postponing,
+    .consume = postpone,
     .finish = finish,
-    .destroy = destroy,
 };

@@ -1,9 +1,10 @@
 /* Searches for schedules that swap sections. Each is planned from the history alone, which refutes
  * most, and then runs in a further pass, on the window of the trace that it reorders.
  * Where no window will do, one more pass tries a postponement. */
-#ifndef SNARL_WITNESS_SEARCHES_H
-#define SNARL_WITNESS_SEARCHES_H
+#ifndef SNARL_REORDER_SEARCHES_H
+#define SNARL_REORDER_SEARCHES_H
 
+#include "analyzer/detect/race/proofs.h"
 #include "analyzer/witness/postponement.h"
 #include "analyzer/witness/window.h"
 
@@ -21,7 +22,6 @@ struct searches {
     VECTOR(struct search_plan) plans;
     struct windows windows;
     struct postponements postponements;
-    enum { PLANNING, SEARCHING_WINDOWS, POSTPONING } stage;
     uint64_t steps, budget;
     bool gave_up; /* a bound has left something undecided */
 };
@@ -35,10 +35,11 @@ bool searches_have_budget(struct searches *searches);
 bool searches_plan_race(struct searches *searches, const struct access_pair *pair);
 bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count);
 
-/* As an engine's finish(), once all are planned, and consume(). Proved cycles are reported as they
- * are found, and races are added to the proofs. */
-unsigned searches_advance(struct searches *searches);
-bool searches_consume(struct searches *searches, const struct event *events, size_t count);
+/* Once all are planned, `windows` and then `postponements` each take a pass if these say so. Proved
+ * cycles are reported as they are found, and races are added to the proofs. */
+bool searches_begin_windows(struct searches *searches);
+bool searches_need_postponements(struct searches *searches);
+void searches_conclude(struct searches *searches);
 
 void searches_free(struct searches *searches);
 

@@ -1,4 +1,4 @@
-#include "analyzer/witness/searches.h"
+#include "analyzer/detect/reorder/searches.h"
 
 #include "analyzer/witness/schedule.h"
 
@@ -137,7 +137,7 @@ bool searches_plan_race(struct searches *searches, const struct access_pair *pai
 bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count) {
     if (searches->reversals[HISTORY_FOR_DEADLOCKS].cut == NULL)
         reversal_init(&searches->reversals[HISTORY_FOR_DEADLOCKS],
-                      history_require(searches->analysis, HISTORY_FOR_DEADLOCKS));
+                      history_of(searches->analysis, HISTORY_FOR_DEADLOCKS));
     return add_plan(searches, &(struct search_plan){.cycle = sides, .cycle_length = side_count});
 }
 
@@ -206,46 +206,28 @@ bool searches_have_budget(struct searches *searches) {
     return searches->steps < searches->budget;
 }
 
-static bool wants_a_postponement(struct searches *searches) {
+bool searches_begin_windows(struct searches *searches) {
+    searches->steps = 0; /* planning and searching each have the budget */
+    windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
+    return searches->plans.count > 0;
+}
+
+bool searches_need_postponements(struct searches *searches) {
     vector_each (postponement, &searches->postponements.all)
         if (is_wanted(searches, &searches->plans.items[postponement->search]))
             return true;
     return false;
 }
 
-static void conclude_postponements(struct searches *searches) {
+void searches_conclude(struct searches *searches) {
     vector_each (postponement, &searches->postponements.all) {
         const struct search_plan *plan = &searches->plans.items[postponement->search];
         if (!postponement->has_failed && is_wanted(searches, plan))
             conclude(searches, plan, &postponement->witness,
                      analysis_program(searches->analysis)->has_opaque_sections);
     }
-}
-
-unsigned searches_advance(struct searches *searches) {
-    const unsigned wants = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS;
-    if (searches->stage == PLANNING && searches->plans.count > 0) {
-        searches->stage = SEARCHING_WINDOWS;
-        searches->steps = 0; /* planning and searching each have the budget */
-        windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
-        return wants;
-    }
-    if (searches->stage == SEARCHING_WINDOWS) {
-        windows_end(&searches->windows);
-        searches->stage = POSTPONING;
-        if (wants_a_postponement(searches))
-            return wants;
-    }
-    conclude_postponements(searches);
     vector_each (plan, &searches->plans)
         searches->gave_up |= plan->gave_up && is_wanted(searches, plan);
-    return WANT_NO_MORE;
-}
-
-bool searches_consume(struct searches *searches, const struct event *events, size_t count) {
-    return searches->stage == SEARCHING_WINDOWS
-               ? windows_consume(&searches->windows, events, count)
-               : postponements_consume(&searches->postponements, events, count);
 }
 
 void searches_free(struct searches *searches) {

@@ -1,0 +1,28 @@
+/* The engines that an analysis can run. It knows none itself; detect/algorithms.h has them. */
+#ifndef SNARL_ENGINE_CATALOG_H
+#define SNARL_ENGINE_CATALOG_H
+
+#include "analyzer/engine/engine.h"
+
+enum algorithm_traits {
+    IN_DEFAULT = 1,
+    FINDS_RACES = 2,  /* so it is split by variable; the others run in the first shard */
+    FINDS_CYCLES = 4, /* potential deadlocks */
+};
+
+struct algorithm {
+    const struct engine *engine;
+    unsigned traits;
+};
+
+enum { JUDGE_COUNT = 2 };
+
+struct catalog {
+    const struct algorithm *algorithms;
+    unsigned algorithm_count;
+    const struct engine *screen; /* calls analysis_set_marks() */
+    const struct engine
+        *judges[JUDGE_COUNT]; /* have the last word on what the algorithms predicted */
+};
+
+#endif
