@@ -1,4 +1,5 @@
 /* Writes a scenario that reads back as the same events and symbols. */
+#include "support/yaml_null.h"
 #include "traceformat/event_text.h"
 #include "traceformat/export.h"
 #include "traceformat/scenario/tables.h"
@@ -25,8 +26,9 @@ static void emit(struct scenario_writer *writer, yaml_event_t *event, int made) 
 static void emit_scalar(struct scenario_writer *writer, const char *string) {
     yaml_event_t event;
     emit(writer, &event,
-         yaml_scalar_event_initialize(&event, NULL, NULL, (const yaml_char_t *)string, -1, true,
-                                      true, YAML_ANY_SCALAR_STYLE));
+         yaml_scalar_event_initialize(
+             &event, NULL, NULL, (const yaml_char_t *)string, -1, true, true,
+             spells_null(string) ? YAML_SINGLE_QUOTED_SCALAR_STYLE : YAML_ANY_SCALAR_STYLE));
 }
 
 static void emit_text(struct scenario_writer *writer) {

@@ -1,5 +1,7 @@
 #include "traceformat/scenario/document.h"
 
+#include "support/yaml_null.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -73,8 +75,17 @@ bool document_expect(struct document *document, yaml_event_type_t type, const ch
     return document_at(document, type) || document_fail(document, "expected %s", what);
 }
 
+bool document_at_null(const struct document *document) {
+    const yaml_event_t *event = &document->event;
+    if (event->data.scalar.tag != NULL)
+        return strcmp((const char *)event->data.scalar.tag, YAML_NULL_TAG) == 0;
+    return event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+           spells_null((const char *)event->data.scalar.value);
+}
+
 struct slice document_scalar(const struct document *document) {
-    return slice_of((const char *)document->event.data.scalar.value);
+    return slice_of(document_at_null(document) ? ""
+                                               : (const char *)document->event.data.scalar.value);
 }
 
 uint32_t document_line(const struct document *document) {

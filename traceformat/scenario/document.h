@@ -29,7 +29,9 @@ static inline bool document_at(const struct document *document, yaml_event_type_
 /* Fails with "expected WHAT" unless the current event has this type. */
 bool document_expect(struct document *document, yaml_event_type_t type, const char *what);
 
-/* The current scalar, which ends in a NUL. */
+/* Whether the current scalar is YAML's null. */
+bool document_at_null(const struct document *document);
+/* The current scalar, which ends in a NUL. Null is empty. */
 struct slice document_scalar(const struct document *document);
 
 uint32_t document_line(const struct document *document);

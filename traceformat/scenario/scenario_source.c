@@ -47,6 +47,9 @@ static bool read_turn(struct scenario *scenario) {
     struct document *document = &scenario->document;
     if (!document_expect(document, YAML_SCALAR_EVENT, "the name of a thread"))
         return false;
+    if (document_at_null(document))
+        return document_fail(document,
+                             "the thread has no name; quote one that YAML takes for null");
     scenario->actor.count = 0;
     text_add_unescaped(&scenario->actor, document_scalar(document));
     if (!document_advance(document))

@@ -119,7 +119,7 @@ static bool read_record(struct document *document, const struct table_layout *la
             return document_fail(document, "%s have no '%s'", layout->key, key.start);
         if (!document_advance(document) ||
             !document_expect(document, YAML_SCALAR_EVENT, "a single value") ||
-            !read_value(document, field, symbols, record))
+            (!document_at_null(document) && !read_value(document, field, symbols, record)))
             return false;
     }
     return false;

@@ -1,6 +1,7 @@
 #include "analyzer/report/policy/yaml_file.h"
 
 #include "analyzer/report/policy/text_file.h"
+#include "support/yaml_null.h"
 
 #include <string.h>
 
@@ -122,8 +123,17 @@ void yaml_file_close(struct yaml_file *file) {
     yaml_document_delete(&file->document);
 }
 
+static bool is_null(const yaml_node_t *scalar) {
+    /* libyaml tags every untagged scalar as a string. Only such a one, and without quotes, is no
+     * longer in the file than its text. */
+    bool is_bare = scalar->end_mark.index - scalar->start_mark.index == scalar->data.scalar.length;
+    return strcmp((const char *)scalar->tag, YAML_NULL_TAG) == 0 ||
+           (is_bare && spells_null((const char *)scalar->data.scalar.value));
+}
+
 bool node_is_empty(const yaml_node_t *node) {
-    return node == NULL || (node->type == YAML_SCALAR_NODE && node->data.scalar.length == 0);
+    return node == NULL ||
+           (node->type == YAML_SCALAR_NODE && (node->data.scalar.length == 0 || is_null(node)));
 }
 
 void yaml_file_describe(struct yaml_file *file, const yaml_node_t *node, const char *format, ...) {
@@ -141,7 +151,9 @@ char *yaml_file_text(struct yaml_file *file, yaml_node_t *node, const char *what
         yaml_file_describe(file, node, "%s must be plain text, not a %s", what,
                            node->type == YAML_SEQUENCE_NODE ? "list" : "mapping");
     else if (node_is_empty(node))
-        yaml_file_describe(file, node, "%s is empty", what);
+        yaml_file_describe(
+            file, node, "%s is empty%s", what,
+            node->data.scalar.length > 0 ? "; text that YAML takes for null needs quotes" : "");
     else if (strlen((char *)node->data.scalar.value) != node->data.scalar.length)
         yaml_file_describe(file, node, "%s holds a NUL", what);
     else

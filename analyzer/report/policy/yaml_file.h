@@ -25,7 +25,7 @@ static inline size_t node_line(const yaml_node_t *node) {
     return node->start_mark.line + 1;
 }
 
-/* Whether there is no node, or nothing after its key. */
+/* Whether there is no node, or it is null or empty text. */
 bool node_is_empty(const yaml_node_t *node);
 
 /* Sets the file's error. */
