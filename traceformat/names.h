@@ -11,6 +11,10 @@ struct slice {
     size_t length;
 };
 
+/* A read of this variable marks STD text as incomplete. To other tools it is a harmless access, and
+ * no exported name is like it. */
+#define STD_GAP "%incomplete"
+
 struct slice slice_of(const char *string);
 struct slice slice_trim(struct slice slice);
 /* Ignores case. */

@@ -88,7 +88,8 @@ const struct command convert_command = {
         "IN is a .snarl trace, a YAML scenario, STD text or RapidBin, perhaps compressed with "
         "zstd. The extension of OUT (.snarl, .yaml or .std) says what to write. Either may be "
         "'-'. OUT is replaced only once it is whole.\n"
-        "The forms .snarl and YAML keep everything. STD has only locks, accesses, forks and joins; "
+        "The forms .snarl and YAML keep everything. STD has only locks, accesses, forks and joins, "
+        "so no hangs; "
         "warnings say what it could not keep.",
     .examples = "snarl convert trace.snarl trace.yaml\n"
                 "snarl convert large.std.zst large.snarl\n"

@@ -183,38 +183,49 @@ def test_long_names_stay_apart_and_readable_in_std(tmp_path: Path) -> None:
     assert [finding["count"] for finding in analyze(convert(source, ".std"))["findings"]] == [1]
 
 
-def test_std_warns_that_it_hides_lost_events() -> None:
-    result = run(SNARL, "convert", "--to", "std", "-", "-", stdin='- T: read x, lost 5 "no room"')
-    assert "will pass as complete" in result.stderr
+@pytest.mark.parametrize(
+    ("scenario", "warning"),
+    [
+        ('- T: read x, lost 5 "no room"', "lost events"),
+        ("- A: fork B\n- B: read x\n- A: join B\n- A: process-end 0 abandoned", "lost events"),
+        ("- A: lock L\n- B: lock M, request L\n- A: request M", "a hang is lost"),
+        ("- A: rdlock L\n- B: lock M, request L\n- A: join-request B", "a hang is lost"),
+        ("- A: lock M, cond-wait C M", "a hang is lost"),
+        ("- A: read x, process-end 9 hung", "a hang is lost"),
+        ("- A: process 7 a, read x, process-end 6", "the program failed"),
+        ("- A: process 7 a\n- B: process 7 parent A b, process-end 256", "the program failed"),
+        ("- A: process 7 a\n- B: process 8 parent A b forked, process-end 15", None),
+        ("- A: request L, lock L, unlock L, request L timed", None),
+        ("- B: lock M, request L\n- C: join B", None),
+        ("- A: lock M, cond-wait C M, cond-wake C M, unlock", None),
+        ('- A: read "%incomplete"', None),
+    ],
+)
+def test_std_is_for_rapid_and_never_passes_wrongly(scenario: str, warning: str | None) -> None:
+    copy = run(SNARL, "convert", "--to", "std", "-", "-", stdin=scenario)
+    assert re.fullmatch(r"([^|\s]+\|(r|w|acq|rel|fork|join)\([^|\s]+\)\|\d+\n)+", copy.stdout)
+    assert warning in copy.stderr if warning else "incomplete" not in copy.stderr
+    for text in (copy.stdout, output_of("convert", "--to", "std", "-", "-", stdin=copy.stdout)):
+        assert run(SNARL, "analyze", "-", stdin=text).returncode == (2 if warning else 0)
+
+
+def test_an_export_with_requests_is_still_read() -> None:
+    assert [found["kind"] for found in proven(analyze(GOLDEN / "export-1.std"))] == ["deadlock"]
 
 
 @pytest.mark.parametrize(
     "scenario",
     [
-        "- A: wrlock L\n- B: lock M, request L shared\n- A: request M\n",
-        "- A: rdlock L\n- B: lock M, request L\n- A: request M\n",
-        "- A: rdlock L\n- C: rdlock L\n- B: lock M, request L\n- C: unlock L\n- A: request M\n",
-        "- C: wrlock L\n- B: lock M, request L\n- C: unlock L\n- A: rdlock L, request M\n",
+        '- A: write "a b"\n- B: write a%20b',
+        "- A: allocate x, write x\n- B: write x.1, write x#1",
+        "- A: store x, post S\n- B: write atomic.x, write x#atomic, write signal.S, write S#signal",
+        "- A: rdlock L\n- B: lock L.read.A, lock L#read#A",
     ],
 )
-def test_std_keeps_a_deadlock_on_a_read_lock(scenario: str, tmp_path: Path) -> None:
-    source = tmp_path / "hung.yaml"
-    source.write_text(scenario)
-    for trace in (source, convert(source, ".std")):
-        assert [finding["kind"] for finding in proven(analyze(trace))] == ["deadlock"]
-
-
-@pytest.mark.parametrize("end", ["- B: lock L, unlock L", "- B: end\n- C: join B"])
-def test_std_forgets_a_request_that_has_ended(end: str, tmp_path: Path) -> None:
-    source = tmp_path / "over.yaml"
-    source.write_text(f"- B: lock M, request L\n{end}\n- A: rdlock L, request M\n")
-    assert "L.read.A" not in convert(source, ".std").read_text().split("req(M)")[1]
-
-
-def test_a_name_that_looks_escaped_stays_apart_in_std(tmp_path: Path) -> None:
-    source = tmp_path / "names.yaml"
-    source.write_text('- A: write "a b"\n- B: write a%20b\n')
-    assert analyze(convert(source, ".std"))["findings"] == []
+def test_names_stay_apart_in_std(scenario: str) -> None:
+    copy = output_of("convert", "--to", "std", "-", "-", stdin=scenario)
+    of_a, of_b = (set(re.findall(rf"(?m)^{thread}\|\w+\((.*)\)", copy)) for thread in "AB")
+    assert of_a and of_b and not of_a & of_b
 
 
 def test_threads_keep_their_names_among_addresses() -> None:

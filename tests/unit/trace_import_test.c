@@ -7,17 +7,18 @@
 
 #include <cmocka.h>
 
-static const char clean[] = "T0|fork(T1)|1\nT1|req(L)|2\nT1|acq(L)|2\nT1|w(x(0))|3\nT1|rel(L)|4\n"
+static const char clean[] = "T0|fork(T1)|1\nT1|acq(L)|2\nT1|w(x(0))|3\nT1|rel(L)|4\n"
                             "T0|join(T1)|5\nT0|r(L)|6\n";
-static const char clean_events[] = "T0: fork T1\nT1: request L recursive\nT1: lock L recursive\n"
+static const char clean_events[] = "T0: fork T1\nT1: lock L recursive\n"
                                    "T1: write x(0)\nT1: unlock L\nT0: join T1\nT0: read L\n";
 
 static void std_as_people_save_it(void **state) {
     (void)state;
     assert_text_reads_as(clean, clean_events);
+    assert_text_reads_as("A|req(L)|1", "A: request L recursive\n");
     assert_text_reads_as("%41|r(x)|a.c:1", "%41: read x\n");
     assert_text_reads_as("\xef\xbb\xbf\r\n# note\r\nT9|begin|0\r\nT0 | FORK( T1 ) | 1\r\n\r\n"
-                         "\tT1|req(L)|2\rT1|Acq (L)|2\nT1|w(x(0))|3  \nT1|branch()|\nT1|rel(L)|4\n"
+                         "\tT1|Acq (L)|2\rT1|w(x(0))|3  \nT1|branch()|\nT1|rel(L)|4\n"
                          "T0|join(T1)|5\nT1|end|5\nT0|r(L)|6",
                          clean_events);
 }
@@ -195,13 +196,13 @@ static void std_export_keeps_what_it_can(void **state) {
     (void)state;
     assert_exports_as("addresses: true\nevents:\n- A: write 0x10 12, read 0x14 4 at 1\n"
                       "- A: allocate 0x10 8, read 0x14 4 at 2\n",
-                      "T0|w(V10)|1\nT0|w(V14)|1\nT0|w(V18)|1\nT0|r(V14)|1\nT0|r(V14.1)|2\n", NULL);
+                      "T0|w(V10)|1\nT0|w(V14)|1\nT0|w(V18)|1\nT0|r(V14)|1\nT0|r(V14#1)|2\n", NULL);
     assert_exports_as("- A: rdlock L at 1\n- B: rdlock L, unlock at 2\n- A: unlock, wrlock L at 3",
-                      "A|acq(L.read.A)|1\nB|acq(L.read.B)|2\nB|rel(L.read.B)|2\nA|rel(L.read.A)|3\n"
-                      "A|acq(L)|3\nA|acq(L.read.B)|3\nA|acq(L.read.A)|3\n",
+                      "A|acq(L#read#A)|1\nB|acq(L#read#B)|2\nB|rel(L#read#B)|2\nA|rel(L#read#A)|3\n"
+                      "A|acq(L)|3\nA|acq(L#read#B)|3\nA|acq(L#read#A)|3\n",
                       NULL);
     assert_exports_as("- A: sem-wait S at 1",
-                      "A|acq(signal.S)|1\nA|r(signal.S)|1\nA|rel(signal.S)|1\n", "order more");
+                      "A|acq(S#signal)|1\nA|r(S#signal)|1\nA|rel(S#signal)|1\n", "order more");
     assert_exports_as("- a b: write \"x|y\", unlock L", "a%20b|w(x%7Cy)|1\n", "did not hold");
 }
 

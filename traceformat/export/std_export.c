@@ -2,13 +2,19 @@
  *
  * A read lock becomes a lock of that reader alone, and a writer takes those of all the readers. A
  * signal, a wait or an atomic becomes a short section on a lock of its own, with a read and perhaps
- * a write inside, which keeps its order even for an analysis that swaps sections. */
+ * a write inside, which keeps its order even for an analysis that swaps sections.
+ *
+ * RAPID knows no requests, so a hang cannot be shown. The copy of a trace that hung, failed or lost
+ * events ends in STD_GAP instead, lest it pass as clean. */
 #include "support/hash.h"
 #include "traceformat/export.h"
 #include "traceformat/export/std_names.h"
+#include "traceformat/names.h"
 
 enum loss {
     LOSS_GAPS,
+    LOSS_HANGS,
+    LOSS_FAILURE,
     LOSS_ORDERS,
     LOSS_CONDITIONS,
     LOSS_ATTEMPTS,
@@ -19,8 +25,12 @@ enum loss {
     LOSS_COUNT
 };
 
+#define MARKED "; snarl will read the copy as incomplete, but other tools will not"
+
 static const char *const losses[LOSS_COUNT] = {
-    [LOSS_GAPS] = "the trace has lost events, but its copy cannot say so and will pass as complete",
+    [LOSS_GAPS] = "the trace has lost events" MARKED,
+    [LOSS_HANGS] = "STD cannot show that a thread is blocked, so a hang is lost" MARKED,
+    [LOSS_FAILURE] = "STD cannot show that the program failed" MARKED,
     [LOSS_ORDERS] =
         "atomics and signals became critical sections, which order more and may hide bugs",
     [LOSS_CONDITIONS] = "condition variables were left out, but for what they do to their mutexes",
@@ -43,9 +53,11 @@ struct std_writer {
     bool lost[LOSS_COUNT];
     struct map first_readers; /* 1 + an index of `readers`, by lock */
     VECTOR(struct reader_link) readers;
-    struct map is_reader;                /* by lock and thread */
-    struct map holds;                    /* likewise: twice the depth, plus 1 for reading */
-    VECTOR(struct trace_event) requests; /* by thread: the unanswered one to write, or zeros */
+    struct map is_reader;      /* by lock and thread */
+    struct map holds;          /* likewise: twice the depth, plus 1 for reading */
+    struct map blocked;        /* the threads that wait without a time-out */
+    uint32_t pid, main_thread; /* of the program that was started */
+    uint32_t last_thread;      /* of the latest line */
     struct text line, operand;
 };
 
@@ -75,6 +87,7 @@ static bool note_batch(void *state, struct trace_batch batch, struct error *erro
 static void put(struct std_writer *writer, uint32_t thread, const char *operation, uint32_t site) {
     struct text *line = &writer->line;
     line->count = 0;
+    writer->last_thread = thread;
     std_add_thread(line, &writer->names, thread);
     const char *parts[] = {"|",  operation,
                            "(",  text_string(&writer->operand),
@@ -85,11 +98,11 @@ static void put(struct std_writer *writer, uint32_t thread, const char *operatio
     fwrite_unlocked(line->items, 1, line->count, writer->stream);
 }
 
-static void set_operand(struct std_writer *writer, const char *prefix,
-                        const struct trace_event *event) {
+static void set_operand(struct std_writer *writer, const struct trace_event *event,
+                        const char *suffix) {
     writer->operand.count = 0;
-    text_add(&writer->operand, prefix);
     std_add_operand(&writer->operand, &writer->names, event);
+    text_add(&writer->operand, suffix);
 }
 
 static void put_thread(struct std_writer *writer, uint32_t thread, const char *operation,
@@ -102,7 +115,7 @@ static void put_thread(struct std_writer *writer, uint32_t thread, const char *o
 static void put_access(struct std_writer *writer, struct trace_event event) {
     uint64_t end = event.object + event.value;
     while (event.object < end) {
-        set_operand(writer, "", &event);
+        set_operand(writer, &event, "");
         put(writer, event.thread, event.kind == TRACE_READ ? "r" : "w", event.site);
         event.object = writer->names.named
                            ? end
@@ -112,8 +125,7 @@ static void put_access(struct std_writer *writer, struct trace_event event) {
 
 static void put_reader_lock(struct std_writer *writer, const struct trace_event *event,
                             const char *operation, uint32_t reader) {
-    set_operand(writer, "", event);
-    text_add(&writer->operand, ".read.");
+    set_operand(writer, event, "#read#");
     std_add_thread(&writer->operand, &writer->names, reader);
     put(writer, event->thread, operation, event->site);
 }
@@ -124,39 +136,11 @@ static void put_lock(struct std_writer *writer, const struct trace_event *event,
         put_reader_lock(writer, event, operation, event->thread);
         return;
     }
-    set_operand(writer, "", event);
+    set_operand(writer, event, "");
     put(writer, event->thread, operation, event->site);
     for (size_t link = map_get(&writer->first_readers, event->object); link != 0;
          link = writer->readers.items[link - 1].next)
         put_reader_lock(writer, event, operation, writer->readers.items[link - 1].thread);
-}
-
-static void put_request(struct std_writer *writer, const struct trace_event *event) {
-    if (event->flags & TRACE_SHARED) {
-        put_reader_lock(writer, event, "req", event->thread);
-        return;
-    }
-    set_operand(writer, "", event);
-    put(writer, event->thread, "req", event->site);
-    *vector_slot(&writer->requests, event->thread) = *event;
-}
-
-static void end_request(struct std_writer *writer, uint64_t thread) {
-    if (thread < writer->requests.count)
-        writer->requests.items[thread] = (struct trace_event){0};
-}
-
-/* A writer that still waits at the end is shown waiting for one of the readers that are left. */
-static void put_last_request(struct std_writer *writer, const struct trace_event *request) {
-    for (size_t link = map_get(&writer->first_readers, request->object); link != 0;
-         link = writer->readers.items[link - 1].next) {
-        uint32_t reader = writer->readers.items[link - 1].thread;
-        struct trace_event read = {.thread = reader, .object = request->object};
-        if (reader != request->thread && map_get(&writer->holds, hold_key(&read)) & 1) {
-            put_reader_lock(writer, request, "req", reader);
-            return;
-        }
-    }
 }
 
 static void put_acquire(struct std_writer *writer, const struct trace_event *event) {
@@ -185,7 +169,7 @@ static void put_ordering(struct std_writer *writer, const struct trace_event *ev
         return;
     }
     writer->lost[LOSS_ORDERS] = true;
-    set_operand(writer, is_object ? "signal." : "atomic.", event);
+    set_operand(writer, event, is_object ? "#signal" : "#atomic");
     put(writer, event->thread, "acq", event->site);
     put(writer, event->thread, "r", event->site);
     if (writes)
@@ -193,12 +177,53 @@ static void put_ordering(struct std_writer *writer, const struct trace_event *ev
     put(writer, event->thread, "rel", event->site);
 }
 
+static void note_waiting(struct std_writer *writer, const struct trace_event *event) {
+    switch (event->kind) {
+    case TRACE_REQUEST:
+    case TRACE_JOIN_REQUEST:
+        if (!(event->flags & (TRACE_TRY | TRACE_TIMED)))
+            map_put(&writer->blocked, event->thread, 1);
+        break;
+    case TRACE_WAIT_BEGIN:
+        /* A recording says if it hung, and its idle workers often wait at the exit. */
+        if (writer->names.named)
+            map_put(&writer->blocked, event->thread, 1);
+        break;
+    case TRACE_JOIN:
+        map_remove(&writer->blocked, event->object);
+        /* fall through */
+    case TRACE_ACQUIRE:
+    case TRACE_LOCK_FAILED:
+    case TRACE_JOIN_FAILED:
+    case TRACE_WAIT:
+    case TRACE_WAIT_FAILED:
+    case TRACE_THREAD_END:
+        map_remove(&writer->blocked, event->thread);
+        break;
+    default:
+        break;
+    }
+}
+
+static void put_process(struct std_writer *writer, const struct trace_event *event) {
+    uint32_t pid = (uint32_t)(event->object >> 32), parent = (uint32_t)event->object;
+    if (writer->pid == 0 || writer->pid == pid) {
+        writer->pid = pid;
+        writer->main_thread = event->thread;
+    }
+    if (parent != 0)
+        put_thread(writer, parent - 1, "fork", event->thread, event->site);
+}
+
+static void note_ending(struct std_writer *writer, const struct trace_event *event) {
+    writer->lost[LOSS_HANGS] |= event->flags == TRACE_HUNG;
+    writer->lost[LOSS_GAPS] |= event->flags == TRACE_ABANDONED;
+    writer->lost[LOSS_FAILURE] |=
+        event->flags == TRACE_EXITED && event->object != 0 && event->thread == writer->main_thread;
+}
+
 static void put_event(struct std_writer *writer, const struct trace_event *event) {
-    if (event->kind == TRACE_ACQUIRE || event->kind == TRACE_LOCK_FAILED ||
-        event->kind == TRACE_THREAD_END)
-        end_request(writer, event->thread);
-    else if (event->kind == TRACE_JOIN)
-        end_request(writer, event->object);
+    note_waiting(writer, event);
     switch (event->kind) {
     case TRACE_READ:
     case TRACE_WRITE:
@@ -209,10 +234,6 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
         break;
     case TRACE_RELEASE:
         put_release(writer, event);
-        break;
-    case TRACE_REQUEST:
-        if (!(event->flags & (TRACE_TRY | TRACE_TIMED)))
-            put_request(writer, event);
         break;
     case TRACE_ATOMIC_LOAD:
     case TRACE_WAIT:
@@ -229,8 +250,10 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
                    event->object, event->site);
         break;
     case TRACE_PROCESS:
-        if ((uint32_t)event->object != 0)
-            put_thread(writer, (uint32_t)event->object - 1, "fork", event->thread, event->site);
+        put_process(writer, event);
+        break;
+    case TRACE_PROCESS_END:
+        note_ending(writer, event);
         break;
     case TRACE_ALLOCATE:
         std_renew(&writer->names, event);
@@ -259,6 +282,13 @@ static bool put_batch(void *writer, struct trace_batch batch, struct error *erro
     return true;
 }
 
+/* By the thread of the latest line, since that cannot have been joined. */
+static void put_gap(struct std_writer *writer) {
+    writer->operand.count = 0;
+    text_add(&writer->operand, STD_GAP);
+    put(writer, writer->last_thread, "r", 0);
+}
+
 bool export_std(struct trace_export *export, struct error *error) {
     struct std_writer writer = {
         .stream = export->stream,
@@ -268,11 +298,11 @@ bool export_std(struct trace_export *export, struct error *error) {
     };
     bool good = export_pass(export, note_batch, &writer, error) &&
                 export_pass(export, put_batch, &writer, error);
-    vector_each (request, &writer.requests)
-        if (good && request->kind == TRACE_REQUEST)
-            put_last_request(&writer, request);
     if (good && writer.line.count == 0)
         good = error_set(error, "%s: the trace has no events that STD can express", export->name);
+    writer.lost[LOSS_HANGS] |= writer.blocked.count > 0;
+    if (good && (writer.lost[LOSS_GAPS] || writer.lost[LOSS_HANGS] || writer.lost[LOSS_FAILURE]))
+        put_gap(&writer);
     writer.lost[LOSS_SOURCES] = writer.names.numbered_sources;
     for (size_t loss = 0; loss < LOSS_COUNT; loss++)
         if (writer.lost[loss])
@@ -282,7 +312,7 @@ bool export_std(struct trace_export *export, struct error *error) {
     vector_free(&writer.readers);
     map_free(&writer.is_reader);
     map_free(&writer.holds);
-    vector_free(&writer.requests);
+    map_free(&writer.blocked);
     text_free(&writer.line);
     text_free(&writer.operand);
     return good;

@@ -68,7 +68,8 @@ static uint32_t life_of(struct std_names *names, const struct trace_event *event
     return cells_life(std_memory_of(names, event), event->object);
 }
 
-/* STD has no quotes, so what would break a line is written as %XX. */
+/* STD has no quotes, so what would break a line is written as %XX. So is '#', which starts a
+ * comment, and all that the export adds to a name. */
 static void add_name(struct text *text, const char *name) {
     if (*name == '\0')
         text_add(text, "%00");
@@ -78,8 +79,7 @@ static void add_name(struct text *text, const char *name) {
             return;
         }
         unsigned char byte = (unsigned char)*next;
-        if (byte <= ' ' || byte > '~' || byte == '|' || byte == '%' ||
-            (byte == '#' && next == name))
+        if (byte <= ' ' || byte > '~' || byte == '|' || byte == '%' || byte == '#')
             text_printf(text, "%%%02X", byte);
         else
             text_add_bytes(text, next, 1);
@@ -106,7 +106,7 @@ void std_add_operand(struct text *text, struct std_names *names, const struct tr
         text_printf(text, "%s%" PRIx64, operand == OPERAND_LOCK ? "L" : "V", event->object);
     uint32_t life = life_of(names, event), process = process_of(names, event->thread);
     if (life != 0)
-        text_printf(text, ".%" PRIu32, life);
+        text_printf(text, "#%" PRIu32, life);
     if (process != 0 && !trace_is_kernel_key(event->kind, event->flags))
         text_printf(text, "@T%" PRIu32, process);
 }

@@ -5,6 +5,7 @@
 #include "traceformat/bounds.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 void importer_init(struct importer *importer, struct trace_reader *reader, const char *unit) {
     reader->properties = TRACE_TOTAL_ORDER | TRACE_NAMED;
@@ -157,6 +158,12 @@ bool importer_add(struct importer *importer, uint8_t kind, uint32_t thread, uint
         return fork_or_join(importer, kind, thread, object, error);
     acquire(importer, thread, object);
     return true;
+}
+
+void importer_add_gap(struct importer *importer, uint32_t thread, const char *cause) {
+    uint32_t text = trace_add_string(&importer->reader->symbols, cause, strlen(cause));
+    importer->events[importer->event_count++] =
+        (struct trace_event){.kind = TRACE_LOST, .thread = thread, .value = text};
 }
 
 static void count_repeated_flaws(struct importer *importer) {

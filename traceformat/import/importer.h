@@ -55,6 +55,9 @@ uint32_t importer_site(struct importer *importer, struct slice label);
 bool importer_add(struct importer *importer, uint8_t kind, uint32_t thread, uint32_t object,
                   uint32_t site, struct error *error);
 
+/* Likewise, an event that says that others are missing. */
+void importer_add_gap(struct importer *importer, uint32_t thread, const char *cause);
+
 /* Hands out the batch and starts the next. An empty one ends the import. */
 void importer_take(struct importer *importer, struct trace_batch *batch);
 

@@ -129,6 +129,12 @@ static bool parse_fields(struct std *std, const struct line *line, struct error 
     if (kind == MARKER)
         return true;
     uint32_t thread = find_thread(std, line->thread), object;
+    if (kind == TRACE_READ && slice_is(operand, STD_GAP)) {
+        importer_add_gap(
+            &std->importer, thread,
+            "this is the STD copy of a run that hung, failed or was not wholly recorded");
+        return true;
+    }
     enum trace_name_class class = (enum trace_name_class)trace_kinds[kind].operand;
     if (class == TRACE_NAME_THREAD) {
         object = child_thread(std, actor, operand);
