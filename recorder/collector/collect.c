@@ -28,10 +28,10 @@ struct reaped {
 
 struct collection {
     const struct options *options;
-    struct segments *segments;
+    struct rings *rings;
     struct translator *translator;
     struct stream *stream;
-    struct census *census;
+    struct registry *registry;
     struct merger *merger;
 
     pid_t program;
@@ -79,34 +79,34 @@ static void end_hung_process(struct collection *collection, struct process *proc
     process->is_hung = collection->killed_a_process = true;
     launch_signal(process->pid, SIGKILL);
     if (process->pid == collection->program)
-        vector_each (other, &collection->census->running)
+        vector_each (other, &collection->registry->running)
             launch_signal((*other)->pid, SIGKILL);
 }
 
 static void watch_for_deadlocks(struct collection *collection) {
     const struct trace_symbols *symbols = &collection->stream->symbols;
-    struct text story = {0};
+    struct text message = {0};
     struct process *process;
     while ((process = find_hung_process(&collection->translator->watch,
-                                        collection->census->threads.items, symbols, &story))) {
+                                        collection->registry->threads.items, symbols, &message))) {
         bool ends = !collection->options->no_kill && !collection->options->pauses;
         complain("deadlock in process %d (%s)%s", (int)process->pid,
                  trace_string(symbols, process->command), ends ? "; ending it" : "");
-        for (char *rest = story.items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
+        for (char *rest = message.items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
             complain("%s", line);
-        story.count = 0;
+        message.count = 0;
         if (ends)
             end_hung_process(collection, process);
         else if (collection->options->pauses)
-            steering_pause(collection->segments->control, process->pid);
+            steering_pause(collection->rings->control, process->pid);
     }
-    text_free(&story);
+    text_free(&message);
 }
 
 static void stop_recording(struct collection *collection) {
     struct stream *stream = collection->stream;
     collection->is_recording = false;
-    segments_stop(collection->segments);
+    rings_stop(collection->rings);
     if (stream->has_failed)
         return;
     complain("%s has reached --max-size; the program goes on unrecorded", stream->path);
@@ -117,7 +117,7 @@ static void stop_recording(struct collection *collection) {
 /* A process that is seen to be gone before a round has all its records in that round. */
 static size_t run_round(struct collection *collection) {
     if (is_due(collection, &collection->next_probe, PROBE_INTERVAL))
-        census_find_gone(collection->census);
+        registry_find_gone(collection->registry);
     size_t backlog = merger_run_round(collection->merger, collection->now);
     if (!stream_wants_more(collection->stream)) {
         stop_recording(collection);
@@ -126,12 +126,12 @@ static size_t run_round(struct collection *collection) {
     if (collection->reaped.count > 0)
         merger_mark_time(collection->merger, collection->now);
     vector_each (child, &collection->reaped)
-        census_reaped(collection->census, child->pid, child->status);
+        registry_reaped(collection->registry, child->pid, child->status);
     collection->reaped.count = 0;
     if (!collection->has_children)
-        vector_each (process, &collection->census->running)
+        vector_each (process, &collection->registry->running)
             (*process)->is_gone |= (*process)->ring_count == 0;
-    census_end_gone(collection->census);
+    registry_end_gone(collection->registry);
     if (is_due(collection, &collection->next_watch, WATCH_INTERVAL))
         watch_for_deadlocks(collection);
     if (is_due(collection, &collection->next_flush, FLUSH_INTERVAL))
@@ -149,7 +149,7 @@ static void note_interrupt(struct collection *collection) {
 }
 
 static bool has_paused(const struct collection *collection) {
-    return steering_has_paused(collection->options, collection->segments->control);
+    return steering_has_paused(collection->options, collection->rings->control);
 }
 
 static bool is_over(const struct collection *collection) {
@@ -166,7 +166,7 @@ static bool is_over(const struct collection *collection) {
 static void follow(struct collection *collection) {
     for (uint64_t sleep = SHORTEST_SLEEP;;) {
         /* Whoever wants attention from here on keeps the collector from sleeping. */
-        __atomic_store_n(&collection->segments->control->asleep, 1, __ATOMIC_SEQ_CST);
+        __atomic_store_n(&collection->rings->control->asleep, 1, __ATOMIC_SEQ_CST);
         collection->now = clock_microseconds() - collection->start;
         reap_children(collection);
         size_t backlog = collection->is_recording ? run_round(collection) : 0;
@@ -178,19 +178,19 @@ static void follow(struct collection *collection) {
             sleep = SHORTEST_SLEEP;
         else if (sleep < LONGEST_SLEEP)
             sleep += sleep / 4;
-        segments_sleep(collection->segments, collection->is_recording ? sleep : WATCH_INTERVAL);
+        rings_sleep(collection->rings, collection->is_recording ? sleep : WATCH_INTERVAL);
     }
 }
 
 static void close_processes(struct collection *collection) {
     if (!collection->is_recording) {
-        census_reaped(collection->census, collection->program, collection->program_status);
-        census_abandon(collection->census);
+        registry_reaped(collection->registry, collection->program, collection->program_status);
+        registry_abandon(collection->registry);
         return;
     }
-    segments_stop(collection->segments);
+    rings_stop(collection->rings);
     merger_mark_time(collection->merger, collection->now);
-    size_t count = census_abandon(collection->census);
+    size_t count = registry_abandon(collection->registry);
     if (count > 0 && !has_paused(collection)) {
         char *notice = format_string("%zu %s outlived the program and went on unrecorded; "
                                      "--wait-children records to the end",
@@ -204,7 +204,7 @@ static void close_processes(struct collection *collection) {
 static int exit_status(const struct collection *collection) {
     int status = collection->program_status;
     /* Otherwise a signal has ended the program before it began. */
-    if (collection->census->threads.count == 0 && WIFEXITED(status) && collection->is_recording) {
+    if (collection->registry->threads.count == 0 && WIFEXITED(status) && collection->is_recording) {
         char *cause = format_string(
             "%s never loaded the recorder: it did not get as far as main, or it or its interpreter "
             "is statically linked or privileged",
@@ -219,15 +219,15 @@ static int exit_status(const struct collection *collection) {
     return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
-int collect(pid_t program, const struct options *options, struct segments *segments,
+int collect(pid_t program, const struct options *options, struct rings *rings,
             struct translator *translator) {
     struct collection collection = {
         .options = options,
-        .segments = segments,
+        .rings = rings,
         .translator = translator,
         .stream = translator->stream,
-        .census = &translator->census,
-        .merger = merger_create(segments, translator),
+        .registry = &translator->registry,
+        .merger = merger_create(rings, translator),
         .program = program,
         .is_recording = true,
         .start = clock_microseconds(),

@@ -2,174 +2,161 @@
 
 #include "recorder/collector/standstill.h"
 #include "support/hash.h"
+#include "support/wait_graph.h"
 
-enum { PATIENCE_MICROSECONDS = 1000000, STANDSTILL_MICROSECONDS = 2000000, STORY_LINES = 8 };
+enum { PATIENCE_MICROSECONDS = 1000000, STANDSTILL_MICROSECONDS = 2000000, MESSAGE_LINES = 8 };
 
-struct holder {
-    struct thread *thread;
+/* A lock that threads have long waited for. */
+struct wanted_lock {
+    bool needs_its_owner;           /* it is known that only the owner can release it */
+    const struct thread *reentrant; /* a waiter that its own holds do not block */
+    const struct thread *holder, *living_holder; /* one of each */
+    bool is_exclusive, has_several_holders, has_several_living;
+};
+
+struct hold {
+    const struct thread *thread;
+    uint64_t lock; /* its key */
     bool is_shared;
 };
 
-/* A lock that threads have long waited for. */
-struct contest {
-    VECTOR(struct holder) holders;
-    VECTOR(struct thread *) writers; /* that wait */
-};
-
 struct search {
+    const struct watch *watch;
     struct thread *const *threads;
     VECTOR(struct thread *) waiters;
-    struct map contests;
+    VECTOR(struct hold) holds; /* of wanted locks */
+    struct map wanted;
+    struct wait_graph graph; /* a thread's node is its place in the watch */
 };
 
 static uint64_t lock_key(const struct thread *thread, uint64_t lock) {
     return hash_combine(thread->process->first_thread, lock);
 }
 
-static void add_waiter(struct search *search, struct thread *thread) {
-    struct watched *watched = &thread->watched;
-    watched->is_stuck = watched->wait <= WAITS_FOR_THREAD;
-    vector_push(&search->waiters, thread);
-    if (watched->wait >= WAITS_FOR_THREAD)
-        return;
-    uint64_t key = lock_key(thread, watched->request.object);
-    struct contest *contest = map_get_pointer(&search->contests, key);
-    if (contest == NULL) {
-        contest = allocate(1, sizeof *contest);
-        map_put(&search->contests, key, (uintptr_t)contest);
-    }
-    if (!(watched->request.flags & TRACE_SHARED))
-        vector_push(&contest->writers, thread);
+static uint32_t wanted_type(const struct watched *watched) {
+    return watched->request.value & TRACE_LOCK_TYPE_MASK;
 }
 
-static void add_holder(struct search *search, struct thread *thread, uint64_t hold) {
-    struct contest *contest = map_get_pointer(&search->contests, lock_key(thread, hold / 2));
-    if (contest != NULL)
-        vector_push(&contest->holders, (struct holder){thread, hold % 2 != 0});
+static void add_lock_wait(struct search *search, const struct thread *thread) {
+    const struct watched *watched = &thread->watched;
+    uint64_t key = lock_key(thread, watched->request.object);
+    wait_graph_add_wait(&search->graph, watched->place, key, watched->request.flags & TRACE_SHARED,
+                        wanted_type(watched) == TRACE_WRITER_RWLOCK);
+    if (map_get(&search->wanted, key) == 0)
+        map_put(&search->wanted, key, (uintptr_t)allocate(1, sizeof(struct wanted_lock)));
+    /* Any thread may release a lock of the program's own making. */
+    struct wanted_lock *lock = map_get_pointer(&search->wanted, key);
+    lock->needs_its_owner |= watched->wait == WAITS_FOR_LOCK &&
+                             !(watched->request.value & TRACE_ROBUST) &&
+                             wanted_type(watched) != TRACE_CUSTOM_LOCK;
+}
+
+static void add_waiter(struct search *search, struct thread *thread) {
+    const struct watched *watched = &thread->watched;
+    vector_push(&search->waiters, thread);
+    if (watched->wait < WAITS_FOR_THREAD) {
+        add_lock_wait(search, thread);
+    } else if (watched->wait == WAITS_FOR_THREAD) {
+        const struct thread *joined = search->threads[watched->request.object];
+        if (joined->watched.is_listed && !joined->has_ended)
+            wait_graph_add_join(&search->graph, watched->place, joined->watched.place);
+    }
+}
+
+/* A wait on a condition does not tell its mutex's type, so that may be recursive. */
+static bool reenters(const struct watched *watched, uint64_t lock) {
+    bool is_reentrant =
+        wanted_type(watched) == TRACE_RECURSIVE_MUTEX || wanted_type(watched) == TRACE_CUSTOM_LOCK;
+    return watched->request.object == lock && (watched->wait == WAITS_ON_CONDITION ||
+                                               (watched->wait == WAITS_FOR_LOCK && is_reentrant));
+}
+
+static void note_hold(struct search *search, const struct thread *thread, uint64_t packed) {
+    struct hold hold = {thread, lock_key(thread, packed / 2), packed % 2 != 0};
+    struct wanted_lock *lock = map_get_pointer(&search->wanted, hold.lock);
+    if (lock == NULL)
+        return;
+    vector_push(&search->holds, hold);
+    lock->is_exclusive |= !hold.is_shared;
+    lock->has_several_holders |= lock->holder != NULL && lock->holder != thread;
+    lock->holder = thread;
+    if (thread->has_ended)
+        return;
+    lock->has_several_living |= lock->living_holder != NULL && lock->living_holder != thread;
+    lock->living_holder = thread;
+    /* One is enough: two readers that both want to write do block each other. */
+    if (reenters(&thread->watched, packed / 2))
+        lock->reentrant = thread;
 }
 
 /* Holds that exclude each other mean that the lock was made anew, or its owner died, while it was
  * held. The hold of a thread that ended is then the stale one; between others there is no telling.
  */
-static void drop_stale_holders(struct contest *contest) {
-    bool any_exclusive = false, several = false, several_running = false;
-    const struct thread *running = NULL;
-    vector_each (holder, &contest->holders) {
-        any_exclusive |= !holder->is_shared;
-        several |= holder->thread != contest->holders.items[0].thread;
-        if (!holder->thread->has_ended) {
-            several_running |= running != NULL && running != holder->thread;
-            running = holder->thread;
-        }
-    }
-    if (!any_exclusive || !several || running == NULL)
-        return;
-    size_t kept = 0;
-    vector_each (holder, &contest->holders)
-        if (!several_running && holder->thread == running)
-            contest->holders.items[kept++] = *holder;
-    contest->holders.count = kept;
+static bool is_stale(const struct wanted_lock *lock, const struct thread *holder) {
+    return lock->is_exclusive && lock->has_several_holders && lock->living_holder != NULL &&
+           (lock->has_several_living || holder->has_ended);
 }
 
-static void find_holders(struct search *search, const struct watch *watch) {
-    vector_each (thread, &watch->threads) {
+static void add_holds(struct search *search) {
+    vector_each (thread, &search->watch->threads) {
         const struct watched *watched = &(*thread)->watched;
         for (uint32_t i = 0; i < watched->recent_count; i++)
-            add_holder(search, *thread, watched->recent[i]);
+            note_hold(search, *thread, watched->recent[i]);
         map_each (entry, &watched->older)
-            add_holder(search, *thread, entry->key);
+            note_hold(search, *thread, entry->key);
+        if ((*thread)->has_ended)
+            wait_graph_halt(&search->graph, watched->place);
     }
-    map_each (entry, &search->contests)
-        drop_stale_holders((struct contest *)entry->value);
-}
-
-static bool holds_for_ever(const struct holder *holder, const struct thread *waiter) {
-    const struct trace_event *request = &waiter->watched.request;
-    uint32_t type = request->value & TRACE_LOCK_TYPE_MASK;
-    bool on_condition = waiter->watched.wait == WAITS_ON_CONDITION;
-    if (holder->is_shared && (request->flags & TRACE_SHARED))
-        return false;
-    if (holder->thread == waiter)
-        return !on_condition && type != TRACE_RECURSIVE_MUTEX && type != TRACE_CUSTOM_LOCK;
-    /* Any thread may release a lock of the program's own making. */
-    if (holder->thread->has_ended)
-        return !on_condition && !(request->value & TRACE_ROBUST) && type != TRACE_CUSTOM_LOCK;
-    return holder->thread->watched.is_stuck;
-}
-
-/* A thread that keeps this one waiting for ever, as far as is known by now, or NULL. */
-static const struct thread *find_blocker(const struct search *search, const struct thread *waiter) {
-    const struct trace_event *request = &waiter->watched.request;
-    if (waiter->watched.wait == WAITS_FOR_THREAD) {
-        const struct thread *joined = search->threads[request->object];
-        return joined->watched.is_stuck ? joined : NULL;
-    }
-    const struct contest *contest =
-        map_get_pointer(&search->contests, lock_key(waiter, request->object));
-    vector_each (holder, &contest->holders)
-        if (holds_for_ever(holder, waiter))
-            return holder->thread;
-    if ((request->flags & TRACE_SHARED) &&
-        (request->value & TRACE_LOCK_TYPE_MASK) == TRACE_WRITER_RWLOCK)
-        vector_each (writer, &contest->writers)
-            if ((*writer)->watched.is_stuck)
-                return *writer;
-    return NULL;
-}
-
-/* All waiters start as stuck. Those that nothing stuck holds up are freed, until none is left. */
-static void free_waiters(struct search *search) {
-    for (bool changed = true; changed;) {
-        changed = false;
-        vector_each (waiter, &search->waiters) {
-            if ((*waiter)->watched.is_stuck && find_blocker(search, *waiter) == NULL) {
-                (*waiter)->watched.is_stuck = false;
-                changed = true;
-            }
-        }
+    vector_each (hold, &search->holds) {
+        const struct wanted_lock *lock = map_get_pointer(&search->wanted, hold->lock);
+        if (!is_stale(lock, hold->thread) && hold->thread != lock->reentrant &&
+            (!hold->thread->has_ended || lock->needs_its_owner))
+            wait_graph_add_hold(&search->graph, hold->thread->watched.place, hold->lock,
+                                hold->is_shared);
     }
 }
 
-static void add_place(struct text *story, const struct trace_symbols *symbols, uint32_t site) {
+static void add_place(struct text *message, const struct trace_symbols *symbols, uint32_t site) {
     while (site != 0 && (trace_site_frame(symbols, site)->flags & TRACE_SYSTEM))
         site = symbols->sites.items[site].caller;
     const struct trace_frame *frame = trace_site_frame(symbols, site);
     if (frame->file != 0)
-        text_printf(story, " at %s:%u", trace_string(symbols, frame->file), frame->line);
+        text_printf(message, " at %s:%u", trace_string(symbols, frame->file), frame->line);
     else if (frame->function != 0)
-        text_printf(story, " in %s", trace_string(symbols, frame->function));
+        text_printf(message, " in %s", trace_string(symbols, frame->function));
 }
 
-static void tell_wait(struct text *story, const struct trace_symbols *symbols,
+static void tell_wait(struct text *message, const struct trace_symbols *symbols,
                       const struct thread *waiter, const struct thread *blocker) {
-    text_printf(story, "  thread %u waits", waiter->number);
-    add_place(story, symbols, waiter->watched.request.site);
+    text_printf(message, "  thread %u waits", waiter->number);
+    add_place(message, symbols, waiter->watched.request.site);
     if (waiter->watched.wait == WAITS_FOR_THREAD)
-        text_printf(story, " for thread %u to end\n", blocker->number);
+        text_printf(message, " for thread %u to end\n", blocker->number);
     else if (blocker == waiter)
-        text_add(story, " for a lock that it holds itself\n");
+        text_add(message, " for a lock that it holds itself\n");
     else if (blocker->has_ended)
-        text_printf(story, " for a lock that thread %u held when it ended\n", blocker->number);
+        text_printf(message, " for a lock that thread %u held when it ended\n", blocker->number);
     else
-        text_printf(story, " for a lock, behind thread %u\n", blocker->number);
+        text_printf(message, " for a lock, behind thread %u\n", blocker->number);
 }
 
 static struct process *tell_deadlock(const struct search *search,
-                                     const struct trace_symbols *symbols, struct text *story) {
+                                     const struct trace_symbols *symbols, struct text *message) {
     struct process *process = NULL;
     size_t lines = 0;
     vector_each (waiter, &search->waiters) {
         struct watched *watched = &(*waiter)->watched;
-        if (!watched->is_stuck || watched->was_reported ||
+        if (!wait_graph_is_stuck(&search->graph, watched->place) || watched->was_reported ||
             (process != NULL && (*waiter)->process != process))
             continue;
         process = (*waiter)->process;
         watched->was_reported = true;
-        if (lines++ < STORY_LINES)
-            tell_wait(story, symbols, *waiter, find_blocker(search, *waiter));
+        uint32_t blocker = wait_graph_blocker(&search->graph, watched->place);
+        if (lines++ < MESSAGE_LINES)
+            tell_wait(message, symbols, *waiter, search->watch->threads.items[blocker]);
     }
-    if (lines > STORY_LINES)
-        text_printf(story, "  and %zu more\n", lines - STORY_LINES);
+    if (lines > MESSAGE_LINES)
+        text_printf(message, "  and %zu more\n", lines - MESSAGE_LINES);
     return process;
 }
 
@@ -187,7 +174,7 @@ static bool stands_still(const struct search *search, const struct process *proc
 }
 
 static void tell_standstill(const struct search *search, const struct process *process,
-                            const struct trace_symbols *symbols, struct text *story) {
+                            const struct trace_symbols *symbols, struct text *message) {
     static const char *const objects[] = {
         [WAITS_FOR_LOCK] = "for a lock",
         [WAITS_ON_CONDITION] = "on a condition",
@@ -201,13 +188,13 @@ static void tell_standstill(const struct search *search, const struct process *p
         if ((*waiter)->process != process)
             continue;
         (*waiter)->watched.was_reported = true;
-        if (lines++ >= STORY_LINES)
+        if (lines++ >= MESSAGE_LINES)
             continue;
-        text_printf(story, "  thread %u waits", (*waiter)->number);
-        add_place(story, symbols, (*waiter)->watched.request.site);
-        text_printf(story, " %s\n", objects[(*waiter)->watched.wait]);
+        text_printf(message, "  thread %u waits", (*waiter)->number);
+        add_place(message, symbols, (*waiter)->watched.request.site);
+        text_printf(message, " %s\n", objects[(*waiter)->watched.wait]);
     }
-    text_add(story, "  and no thread is left to wake another\n");
+    text_add(message, "  and no thread is left to wake another\n");
 }
 
 static struct process *find_standstill(const struct search *search, uint64_t now) {
@@ -228,30 +215,29 @@ static struct process *find_standstill(const struct search *search, uint64_t now
 }
 
 static void search_free(struct search *search) {
-    map_each (entry, &search->contests) {
-        struct contest *contest = (struct contest *)entry->value;
-        vector_free(&contest->holders);
-        vector_free(&contest->writers);
-        deallocate(contest);
-    }
-    map_free(&search->contests);
+    map_each (entry, &search->wanted)
+        deallocate((void *)entry->value);
+    map_free(&search->wanted);
+    wait_graph_free(&search->graph);
+    vector_free(&search->holds);
     vector_free(&search->waiters);
 }
 
 struct process *find_hung_process(struct watch *watch, struct thread *const *threads,
-                                  const struct trace_symbols *symbols, struct text *story) {
+                                  const struct trace_symbols *symbols, struct text *message) {
     watch_forget_idle(watch);
-    struct search search = {.threads = threads};
+    struct search search = {.watch = watch, .threads = threads};
+    wait_graph_init(&search.graph, watch->threads.count);
     vector_each (thread, &watch->threads)
         if ((*thread)->watched.wait != WAITS_FOR_NOTHING && !(*thread)->has_ended &&
             watch->now - (*thread)->watched.since >= PATIENCE_MICROSECONDS)
             add_waiter(&search, *thread);
-    if (search.contests.count > 0)
-        find_holders(&search, watch);
-    free_waiters(&search);
-    struct process *process = tell_deadlock(&search, symbols, story);
+    if (search.wanted.count > 0)
+        add_holds(&search);
+    wait_graph_reduce(&search.graph);
+    struct process *process = tell_deadlock(&search, symbols, message);
     if (process == NULL && (process = find_standstill(&search, watch->now)) != NULL)
-        tell_standstill(&search, process, symbols, story);
+        tell_standstill(&search, process, symbols, message);
     search_free(&search);
     return process;
 }

@@ -47,9 +47,9 @@ static char *preloadable_name(const char *shim_path) {
     return format_string("/proc/%d/fd/%d", (int)getpid(), open(shim_path, O_RDONLY | O_CLOEXEC));
 }
 
-static void prepare_environment(const char *shim_path, const struct segments *segments) {
+static void prepare_environment(const char *shim_path, const struct rings *rings) {
     const char *others = getenv("LD_PRELOAD");
-    char *shim = preloadable_name(shim_path), *address = segments_address(segments);
+    char *shim = preloadable_name(shim_path), *address = rings_address(rings);
     char *preload = others != NULL && others[0] != '\0' ? format_string("%s:%s", shim, others)
                                                         : copy_string(shim);
     setenv("LD_PRELOAD", preload, 1);
@@ -125,11 +125,11 @@ static int wait_for_exec(pid_t pid, int report) {
     return cause;
 }
 
-pid_t launch_program(const struct options *options, const char *shim_path,
-                     struct segments *segments, struct error *error) {
+pid_t launch_program(const struct options *options, const char *shim_path, struct rings *rings,
+                     struct error *error) {
     char **command = options->command;
-    asleep = &segments->control->asleep;
-    prepare_environment(shim_path, segments);
+    asleep = &rings->control->asleep;
+    prepare_environment(shim_path, rings);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigset_t all, none, original_mask;
     sigfillset(&all);

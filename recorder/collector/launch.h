@@ -3,7 +3,7 @@
 #define SNARL_RECORDER_COLLECTOR_LAUNCH_H
 
 #include "recorder/collector/options.h"
-#include "recorder/collector/segments.h"
+#include "recorder/collector/rings.h"
 
 #include <sys/types.h>
 
@@ -20,8 +20,8 @@ char *launch_find_shim(struct error *error);
 /* Returns the program's pid, or the negative of an exit status. From here on, signals that are sent
  * to the collector go to the program, orphans become the collector's children, and the standard
  * input and output are the program's alone. */
-pid_t launch_program(const struct options *options, const char *shim_path,
-                     struct segments *segments, struct error *error);
+pid_t launch_program(const struct options *options, const char *shim_path, struct rings *rings,
+                     struct error *error);
 
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);

@@ -26,10 +26,10 @@ static bool check_command(const struct options *options, struct error *error) {
 
 static int run_program(struct options *options, const char *shim_path, struct stream *stream) {
     struct error error;
-    struct segments segments;
-    pid_t program = segments_create(&segments, options->no_filter, &error) &&
-                            steering_begin(options, segments.control, &error)
-                        ? launch_program(options, shim_path, &segments, &error)
+    struct rings rings;
+    pid_t program = rings_create(&rings, options->no_filter, &error) &&
+                            steering_begin(options, rings.control, &error)
+                        ? launch_program(options, shim_path, &rings, &error)
                         : -EXIT_RECORDER_FAILED;
     if (program < 0) {
         complain("%s", error.message);
@@ -37,14 +37,14 @@ static int run_program(struct options *options, const char *shim_path, struct st
     }
     stream_begin(stream);
     struct translator *translator =
-        translator_create(stream, segments.control, shim_path, !options->no_source);
-    int status = collect(program, options, &segments, translator);
+        translator_create(stream, rings.control, shim_path, !options->no_source);
+    int status = collect(program, options, &rings, translator);
     translator_destroy(translator);
-    if (!steering_end(options, segments.control, &error)) {
+    if (!steering_end(options, rings.control, &error)) {
         complain("%s", error.message);
         status = EXIT_RECORDER_FAILED;
     }
-    segments_destroy(&segments);
+    rings_destroy(&rings);
     return status;
 }
 

@@ -31,7 +31,7 @@ struct turn {
 };
 
 struct merger {
-    struct segments *segments;
+    struct rings *rings;
     struct translator *translator;
     struct stream *stream;
     VECTOR(struct reader *) readers; /* by ring */
@@ -43,9 +43,9 @@ struct merger {
     uint32_t losses;
 };
 
-struct merger *merger_create(struct segments *segments, struct translator *translator) {
+struct merger *merger_create(struct rings *rings, struct translator *translator) {
     struct merger *merger = allocate(1, sizeof *merger);
-    merger->segments = segments;
+    merger->rings = rings;
     merger->translator = translator;
     merger->stream = translator->stream;
     return merger;
@@ -66,15 +66,15 @@ void merger_destroy(struct merger *merger) {
 }
 
 static void find_new_rings(struct merger *merger) {
-    const struct control_block *control = merger->segments->control;
+    const struct control_block *control = merger->rings->control;
     size_t used = __atomic_load_n(&control->rings_used, __ATOMIC_SEQ_CST);
-    for (size_t i = 0; i < used && i < merger->segments->ring_count; i++) {
+    for (size_t i = 0; i < used && i < merger->rings->count; i++) {
         if (__atomic_load_n(&control->claimed[i], __ATOMIC_SEQ_CST) != 1)
             continue;
         struct reader **place = vector_slot(&merger->readers, i);
         if (*place == NULL) {
             *place = allocate(1, sizeof **place);
-            (*place)->ring = segments_ring(merger->segments, i);
+            (*place)->ring = rings_at(merger->rings, i);
             (*place)->index = i;
         }
         if (!(*place)->is_active)
@@ -239,7 +239,7 @@ static void release_rings(struct merger *merger) {
         vector_free(&reader->ranges);
         reader->position = reader->head = 0;
         reader->is_active = false;
-        segments_free_ring(merger->segments, reader->index);
+        rings_release(merger->rings, reader->index);
     }
     merger->active.count = kept;
 }
@@ -247,8 +247,8 @@ static void release_rings(struct merger *merger) {
 static void note_losses(struct merger *merger) {
     static const char cause[] = "a thread got no buffer: there were too many threads, too little "
                                 "memory, or the process had changed its user";
-    uint32_t losses = __atomic_load_n(&merger->segments->control->lost, __ATOMIC_RELAXED);
-    if (!segments_are_intact(merger->segments)) {
+    uint32_t losses = __atomic_load_n(&merger->rings->control->lost, __ATOMIC_RELAXED);
+    if (!rings_are_intact(merger->rings)) {
         translator_note_damage(merger->translator);
     } else if (losses != 0 && merger->losses == 0) {
         complain("events were lost: %s", cause);
@@ -258,14 +258,14 @@ static void note_losses(struct merger *merger) {
 }
 
 void merger_mark_time(struct merger *merger, uint64_t now) {
-    if (now == merger->marked_time || merger->translator->census.threads.count == 0)
+    if (now == merger->marked_time || merger->translator->registry.threads.count == 0)
         return;
     merger->marked_time = now;
     stream_add(merger->stream, (struct trace_event){.kind = TRACE_TIME, .object = now});
 }
 
 size_t merger_run_round(struct merger *merger, uint64_t now) {
-    struct control_block *control = merger->segments->control;
+    struct control_block *control = merger->rings->control;
     uint32_t ends = __atomic_load_n(&control->ends_logged, __ATOMIC_SEQ_CST);
     uint32_t previous_limit = merger->limit;
     merger->limit = __atomic_load_n(&control->next_stamp, __ATOMIC_SEQ_CST);
@@ -293,6 +293,6 @@ size_t merger_run_round(struct merger *merger, uint64_t now) {
     take_turns(merger);
     release_rings(merger);
     note_losses(merger);
-    segments_acknowledge_ends(merger->segments, ends);
+    rings_acknowledge_ends(merger->rings, ends);
     return most;
 }

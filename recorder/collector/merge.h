@@ -6,12 +6,12 @@
 #ifndef SNARL_RECORDER_COLLECTOR_MERGE_H
 #define SNARL_RECORDER_COLLECTOR_MERGE_H
 
-#include "recorder/collector/segments.h"
+#include "recorder/collector/rings.h"
 #include "recorder/collector/translate.h"
 
 struct merger;
 
-struct merger *merger_create(struct segments *segments, struct translator *translator);
+struct merger *merger_create(struct rings *rings, struct translator *translator);
 void merger_destroy(struct merger *merger);
 
 /* Takes all that was published before the call, unless the stream wants no more. `now` is in

@@ -26,7 +26,7 @@ static bool is_plain_kind(unsigned kind) {
 struct translator *translator_create(struct stream *stream, struct control_block *control,
                                      const char *shim_path, bool embed_source) {
     struct translator *translator = allocate(1, sizeof *translator);
-    translator->stream = translator->census.stream = stream;
+    translator->stream = translator->registry.stream = stream;
     translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
@@ -42,13 +42,13 @@ struct translator *translator_create(struct stream *stream, struct control_block
 void translator_destroy(struct translator *translator) {
     symbolizer_destroy(translator->symbolizer);
     watch_free(&translator->watch);
-    census_free(&translator->census);
+    registry_free(&translator->registry);
     map_free(&translator->checked_programs);
     deallocate(translator);
 }
 
 void translator_note_damage(struct translator *translator) {
-    const char *cause = census_is_full(&translator->census)
+    const char *cause = registry_is_full(&translator->registry)
                             ? "there were more threads and tasks than a trace can hold"
                             : "the program overwrote the recorder's buffers";
     if (translator->is_damaged)
@@ -119,18 +119,18 @@ static bool define_site(struct translator *translator, struct source *source,
 
 static bool start_process(struct translator *translator, struct source *source,
                           const struct unpacked *record) {
-    struct census *census = &translator->census;
+    struct registry *registry = &translator->registry;
     uint32_t id = (uint32_t)record->object;
     pid_t pid = (pid_t)(record->object >> 32);
     if (pid <= 0)
         return false;
     if (record->flags == TRACE_EXECUTED)
-        return attach(source, census_add_executed(census, id, pid, (pid_t)record->value,
-                                                  text_as_string(translator, source)));
-    struct thread *announced = census_thread(census, id);
-    const struct thread *parent = census_thread(census, record->value);
+        return attach(source, registry_add_executed(registry, id, pid, (pid_t)record->value,
+                                                    text_as_string(translator, source)));
+    struct thread *announced = registry_thread(registry, id);
+    const struct thread *parent = registry_thread(registry, record->value);
     if (announced == NULL && parent != NULL)
-        announced = census_add_forked(census, id, pid, parent);
+        announced = registry_add_forked(registry, id, pid, parent);
     return attach(source, announced);
 }
 
@@ -141,7 +141,7 @@ static void announce_fork(struct translator *translator, const struct thread *pa
     for (int polls = 0; polls < FORK_POLLS && !translator->is_damaged; polls++) {
         uint64_t notice = __atomic_load_n(place, __ATOMIC_ACQUIRE);
         if (notice >> 32 == id && (pid_t)notice > 0)
-            census_add_forked(&translator->census, id, (pid_t)notice, parent);
+            registry_add_forked(&translator->registry, id, (pid_t)notice, parent);
         if (notice >> 32 >= id)
             return;
         usleep(FORK_POLL_MICROSECONDS);
@@ -150,11 +150,11 @@ static void announce_fork(struct translator *translator, const struct thread *pa
 
 static bool start_thread(struct translator *translator, struct source *source,
                          const struct unpacked *record) {
-    struct thread *thread = census_thread(&translator->census, record->object >> 32);
-    const struct thread *first = census_thread(&translator->census, record->value);
+    struct thread *thread = registry_thread(&translator->registry, record->object >> 32);
+    const struct thread *first = registry_thread(&translator->registry, record->value);
     bool is_foreign = thread == NULL && first != NULL;
     if (is_foreign)
-        thread = census_add_thread(&translator->census, record->object >> 32, first->process);
+        thread = registry_add_thread(&translator->registry, record->object >> 32, first->process);
     if (!attach(source, thread))
         return false;
     stream_add(translator->stream, (struct trace_event){.kind = TRACE_THREAD_START,
@@ -183,7 +183,7 @@ static bool can_be_recorded(struct translator *translator, const char *name) {
 
 static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
     struct process *process = source->thread->process;
-    map_put(&translator->census.launcher_by_pid, pid, (uintptr_t)source->thread);
+    map_put(&translator->registry.launcher_by_pid, pid, (uintptr_t)source->thread);
     bool is_awaited = source->text.count > 0 &&
                       can_be_recorded(translator, text_string(&source->text)) &&
                       (pid_t)pid == process->pid;
@@ -220,7 +220,7 @@ static bool unload_module(struct process *process, struct trace_event *event) {
 /* Puts the trace's numbers where the record has the shim's. */
 static bool translate_operands(struct translator *translator, struct source *source,
                                struct trace_event *event) {
-    struct census *census = &translator->census;
+    struct registry *registry = &translator->registry;
     if (event->kind == TRACE_MODULE_LOAD)
         load_module(translator, source, event);
     else if (event->kind == TRACE_MODULE_UNLOAD)
@@ -231,8 +231,8 @@ static bool translate_operands(struct translator *translator, struct source *sou
         return true;
     const struct thread *other =
         event->kind == TRACE_FORK
-            ? census_add_thread(census, event->object, source->thread->process)
-            : census_thread(census, event->object);
+            ? registry_add_thread(registry, event->object, source->thread->process)
+            : registry_thread(registry, event->object);
     event->object = other != NULL ? other->number : 0;
     return other != NULL;
 }
@@ -257,7 +257,7 @@ static bool translate_event(struct translator *translator, struct source *source
     if (trace_check_shape(&bounds, event.kind, event.flags, event.site) != NULL ||
         !translate_operands(translator, source, &event))
         return false;
-    bounds = trace_bounds_of(symbols, 0, (uint32_t)translator->census.threads.count);
+    bounds = trace_bounds_of(symbols, 0, (uint32_t)translator->registry.threads.count);
     if (trace_check_event(&bounds, &event) != NULL)
         return false;
     if (watch_needs(event.kind))
@@ -284,7 +284,7 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         source->thread->process->awaited = 0;
         return true;
     case RECORD_KILLED:
-        census_reaped(&translator->census, (pid_t)record->object, (int)record->value);
+        registry_reaped(&translator->registry, (pid_t)record->object, (int)record->value);
         return true;
     default:
         return translate_event(translator, source, record);
@@ -306,7 +306,7 @@ static struct unpacked unpack(struct source *source, const struct record *record
 static bool translate_unpacked(struct translator *translator, struct source *source,
                                const struct unpacked *record) {
     if (record->kind == RECORD_SWITCH)
-        return attach(source, census_thread(&translator->census, record->object));
+        return attach(source, registry_thread(&translator->registry, record->object));
     bool is_valid;
     if (record->kind == TRACE_PROCESS)
         is_valid = start_process(translator, source, record);

@@ -4,7 +4,8 @@
 #define SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 
 #include "recorder/binary/symbolizer.h"
-#include "recorder/collector/census.h"
+#include "recorder/collector/registry.h"
+#include "recorder/collector/watch.h"
 #include "recorder/protocol/shared_memory.h"
 #include "support/text.h"
 
@@ -24,7 +25,7 @@ struct translator {
     struct stream *stream;
     struct control_block *control;
     struct symbolizer *symbolizer;
-    struct census census;
+    struct registry registry;
     struct watch watch;
     const char *shim_path;
     uint32_t shim_module;

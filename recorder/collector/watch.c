@@ -1,13 +1,7 @@
 #include "recorder/collector/watch.h"
 
-#include "recorder/collector/census.h"
-
 void watch_free(struct watch *watch) {
     vector_free(&watch->threads);
-}
-
-void watched_free(struct watched *watched) {
-    map_free(&watched->older);
 }
 
 static void add_hold(struct watched *watched, uint64_t hold) {
@@ -84,13 +78,13 @@ void watch_forget_idle(struct watch *watch) {
     vector_each (thread, &watch->threads) {
         struct watched *watched = &(*thread)->watched;
         bool waits = watched->wait != WAITS_FOR_NOTHING && !(*thread)->has_ended;
-        watched->is_stuck = false;
+        watched->place = (uint32_t)kept;
         watched->is_listed = !(*thread)->process->has_ended &&
                              (waits || watched->recent_count > 0 || watched->older.count > 0);
         if (watched->is_listed)
             watch->threads.items[kept++] = *thread;
         else
-            watched_free(watched);
+            map_free(&watched->older);
     }
     watch->threads.count = kept;
 }

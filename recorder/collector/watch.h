@@ -2,38 +2,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_WATCH_H
 #define SNARL_RECORDER_COLLECTOR_WATCH_H
 
-#include "support/map.h"
-#include "support/vector.h"
-#include "traceformat/event.h"
-
-#include <stdbool.h>
-
-struct thread;
-
-enum { RECENT_HOLDS = 8 };
-
-enum wait_kind {
-    WAITS_FOR_NOTHING,
-    WAITS_FOR_LOCK,
-    WAITS_ON_CONDITION,
-    WAITS_FOR_THREAD,
-    WAITS_ON_SEMAPHORE,
-    WAITS_AT_BARRIER,
-    WAITS_FOR_FUTURE,
-};
-
-/* A thread's part of the watch. A hold is the lock's address times 2, plus 1 if it is shared. */
-struct watched {
-    uint64_t recent[RECENT_HOLDS];
-    uint32_t recent_count;
-    bool is_listed;
-    bool is_stuck;
-    bool was_reported;
-    uint8_t wait;
-    struct trace_event request;
-    uint64_t since;   /* when the wait began, in microseconds */
-    struct map older; /* the number of each further hold */
-};
+#include "recorder/collector/threads.h"
 
 struct watch {
     VECTOR(struct thread *) threads; /* all that may hold or wait */
@@ -41,7 +10,6 @@ struct watch {
 };
 
 void watch_free(struct watch *watch);
-void watched_free(struct watched *watched);
 
 static inline bool watch_needs(enum trace_kind kind) {
     return (kind >= TRACE_ACQUIRE && kind <= TRACE_LOCK_FAILED) ||
@@ -67,7 +35,7 @@ static inline bool watched_takes_quickly(struct watched *watched, const struct t
     return true;
 }
 
-/* Leaves in `threads` only those that hold or wait, none of them stuck. */
+/* Leaves in `threads` only those that hold or wait. */
 void watch_forget_idle(struct watch *watch);
 
 #endif

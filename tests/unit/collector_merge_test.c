@@ -17,7 +17,7 @@ enum { THREADS = 4, STEPS = 200000, GARBAGE_STEPS = 3000, GARBAGE_RUNS = 40 };
 struct rig {
     char path[32];
     struct stream stream;
-    struct segments segments;
+    struct rings rings;
     struct translator *translator;
     struct merger *merger;
     unsigned seed;
@@ -32,7 +32,7 @@ static unsigned pick(struct rig *rig, unsigned count) {
 }
 
 static struct record *append(struct rig *rig, size_t thread, struct record record) {
-    struct ring *ring = segments_ring(&rig->segments, thread);
+    struct ring *ring = rings_at(&rig->rings, thread);
     struct record *place = &ring->records[ring->head++ % RING_RECORDS];
     *place = record;
     rig->open_ranges[thread] = NULL;
@@ -42,8 +42,7 @@ static struct record *append(struct rig *rig, size_t thread, struct record recor
 static void append_stamped(struct rig *rig, size_t thread, uint8_t kind, uint64_t object,
                            uint32_t value) {
     append(rig, thread, (struct record){.kind = RECORD_WIDE, .place = object, .size = value});
-    append(rig, thread,
-           (struct record){.kind = kind, .stamp = rig->segments.control->next_stamp++});
+    append(rig, thread, (struct record){.kind = kind, .stamp = rig->rings.control->next_stamp++});
 }
 
 static struct rig *start_rig(unsigned seed) {
@@ -52,11 +51,11 @@ static struct rig *start_rig(unsigned seed) {
     close(mkstemp(rig->path));
     struct error error;
     assert_true(stream_open(&rig->stream, rig->path, 0, &error));
-    assert_true(segments_create(&rig->segments, false, &error));
+    assert_true(rings_create(&rig->rings, false, &error));
     stream_begin(&rig->stream);
-    struct control_block *control = rig->segments.control;
+    struct control_block *control = rig->rings.control;
     rig->translator = translator_create(&rig->stream, control, "", false);
-    rig->merger = merger_create(&rig->segments, rig->translator);
+    rig->merger = merger_create(&rig->rings, rig->translator);
     control->rings_used = THREADS;
     append_stamped(rig, 0, TRACE_PROCESS, (uint64_t)getpid() << 32 | 1, 0);
     for (size_t thread = 0; thread < THREADS; thread++) {
@@ -72,7 +71,7 @@ static void take_step(struct rig *rig, size_t thread) {
         append(rig, thread,
                (struct record){.kind = TRACE_SIGNAL,
                                .place = record_place(rig->signals.count, 0),
-                               .stamp = rig->segments.control->next_stamp++});
+                               .stamp = rig->rings.control->next_stamp++});
         uint64_t *before = vector_slot(&rig->signals, rig->signals.count)->bytes;
         for (size_t i = 0; i < THREADS; i++)
             before[i] = rig->bytes[i];
@@ -93,12 +92,12 @@ static void take_step(struct rig *rig, size_t thread) {
 
 static struct trace_reader *finish_trace(struct rig *rig) {
     for (size_t thread = 0; thread < THREADS; thread++)
-        segments_ring(&rig->segments, thread)->life.__data.__lock = FUTEX_OWNER_DIED;
+        rings_at(&rig->rings, thread)->life.__data.__lock = FUTEX_OWNER_DIED;
     merger_run_round(rig->merger, 0);
     merger_destroy(rig->merger);
     translator_destroy(rig->translator);
     stream_close(&rig->stream);
-    segments_destroy(&rig->segments);
+    rings_destroy(&rig->rings);
     struct error error;
     struct trace_reader *reader = trace_reader_open(rig->path, 1, &error);
     assert_non_null(reader);
@@ -157,7 +156,7 @@ static void accesses_stand_in_their_segment_and_never_late(void **state) {
 
 /* Fields are mostly small, so that the record gets past the first checks. */
 static void append_garbage(struct rig *rig, size_t thread) {
-    uint32_t stamp = rig->segments.control->next_stamp++;
+    uint32_t stamp = rig->rings.control->next_stamp++;
     uint64_t object = pick(rig, 2) ? pick(rig, 12) : (uint64_t)pick(rig, 12) << pick(rig, 64);
     uint32_t site = pick(rig, 8) ? pick(rig, 4) : pick(rig, 65536);
     uint8_t kind = (uint8_t)pick(rig, RECORD_EXITING + 3);

@@ -1,5 +1,4 @@
 /* The watch finds the threads that can never go on, and no others. */
-#include "recorder/collector/census.h"
 #include "recorder/collector/hangs.h"
 #include "traceformat/reader.h"
 
@@ -37,17 +36,17 @@ static size_t stuck_after(const char *scenario, uint64_t microseconds) {
     } while (batch.count > 0);
 
     watch.now = microseconds;
-    struct text story = {0};
+    struct text message = {0};
     const struct trace_symbols *symbols = trace_reader_symbols(reader);
-    bool found = find_hung_process(&watch, by_number, symbols, &story) != NULL;
-    assert_null(find_hung_process(&watch, by_number, symbols, &story));
+    bool found = find_hung_process(&watch, by_number, symbols, &message) != NULL;
+    assert_null(find_hung_process(&watch, by_number, symbols, &message));
     size_t count = 0;
     for (size_t i = 0; i < THREADS; i++) {
-        count += threads[i].watched.is_stuck;
-        watched_free(&threads[i].watched);
+        count += threads[i].watched.was_reported;
+        map_free(&threads[i].watched.older);
     }
     assert_int_equal(found, count > 0);
-    text_free(&story);
+    text_free(&message);
     watch_free(&watch);
     trace_reader_close(reader);
     return count;
@@ -83,11 +82,15 @@ static void own_locks(void **state) {
     assert_stuck(1, "- T1: rdlock A, request A");
     assert_stuck(0, "- T1: rdlock A, request A shared");
     assert_stuck(0, "- T1: lock A, request A\n- T2: unlock A");
+    assert_stuck(0, "- T1: lock A recursive, lock A, cond-wait C A\n- T2: request A");
+    assert_stuck(0, "- T1: lock A shared custom\n- T2: lock A shared, request A");
+    assert_stuck(2, "- T1: lock A shared custom\n- T2: lock A shared, request A\n- T1: request A");
 }
 
 static void owners_that_ended(void **state) {
     (void)state;
     assert_stuck(1, "- T1: lock A, end\n- T2: request A");
+    assert_stuck(0, "- T1: lock A, end\n- T2: join-request T1\n- T3: lock B\n- T4: request B");
     assert_stuck(0, "- T1: lock A robust, end\n- T2: request A");
     assert_stuck(0, ADDRESSES "- T1: lock 0x10, end\n- T2: lock-init 0x10, lock 0x10\n"
                               "- T3: request 0x10");

@@ -1,10 +1,9 @@
-/* A blocked writer waits for all that hold its lock, a reader for the writer that holds it or that
- * is queued ahead of it, and a join for its thread. Each needs all of these to move, so any cycle
- * is final. Threads that are tangled in one component are one hang, shown by a shortest cycle.
- * A process that the recorder ended without such a cycle had come to a standstill. */
+/* Threads that are tangled in one component of the wait-for graph are one hang, shown by a shortest
+ * cycle. A process that the recorder ended with nobody stuck there had come to a standstill. */
 #include "analyzer/detect/deadlock/hangs.h"
 
 #include "analyzer/detect/deadlock/graph.h"
+#include "support/wait_graph.h"
 
 enum { STANDSTILL_SIDE_LIMIT = 8 };
 
@@ -28,13 +27,6 @@ struct hangs {
     VECTOR(struct hang) found;
 };
 
-/* The first nodes are the blocked threads. Each wanted lock has two more, which lead to those
- * whom its writers and its readers wait for. */
-struct wait_graph {
-    struct graph graph;
-    struct map lock_nodes;
-};
-
 static void *start(struct analysis *analysis) {
     struct hangs *hangs = allocate(1, sizeof *hangs);
     hangs->analysis = analysis;
@@ -42,15 +34,15 @@ static void *start(struct analysis *analysis) {
     return hangs;
 }
 
-static void add_blocked(struct hangs *hangs, const struct event *event, bool stuck) {
-    vector_push(&hangs->blocked, (struct blocked){*event, stuck});
+static void add_blocked(struct hangs *hangs, const struct event *event) {
+    vector_push(&hangs->blocked, (struct blocked){.event = *event});
     map_put(&hangs->blocked_index, event->thread, hangs->blocked.count);
 }
 
 static void note_misuse(struct hangs *hangs, const struct event *event) {
     const struct misuse *misuse = analysis_misuse(hangs->analysis, event);
     if (misuse->hung) {
-        add_blocked(hangs, event, true);
+        add_blocked(hangs, event);
     } else if (misuse->code == MISUSE_UNLOCK_FREE || misuse->code == MISUSE_UNLOCK_FOREIGN) {
         map_remove(&hangs->leak_index, misuse->lock);
     } else if (misuse->code == MISUSE_LEAK &&
@@ -78,7 +70,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_SHARED))
             map_remove(&hangs->leak_index, event->id);
         else if (blocks_for_good(event))
-            add_blocked(hangs, event, false);
+            add_blocked(hangs, event);
     }
     return true;
 }
@@ -89,43 +81,36 @@ static bool wants_lock(const struct blocked *blocked) {
 
 static void add_wait(const struct hangs *hangs, struct wait_graph *waits, uint32_t node) {
     const struct event *event = &hangs->blocked.items[node].event;
-    if (event->kind == EVENT_BLOCKED_JOIN) {
-        uint32_t joined = (uint32_t)map_get(&hangs->blocked_index, event->id);
-        if (joined != 0)
-            graph_add_edge(&waits->graph, node, joined - 1);
-    } else if (event->kind == EVENT_BLOCKED_ACQUIRE) {
-        if (map_get(&waits->lock_nodes, event->id) == 0)
-            map_put(&waits->lock_nodes, event->id, graph_add_nodes(&waits->graph, 2));
-        uint32_t writers = (uint32_t)map_get(&waits->lock_nodes, event->id), readers = writers + 1;
-        graph_add_edge(&waits->graph, node, event->flags & EVENT_SHARED ? readers : writers);
-        if (program_prefers_writers(hangs->program, event->id) && !(event->flags & EVENT_SHARED))
-            graph_add_edge(&waits->graph, readers, node);
-    }
+    if (event->kind == EVENT_MISUSE)
+        wait_graph_halt(waits, node);
+    else if (event->kind == EVENT_BLOCKED_ACQUIRE)
+        wait_graph_add_wait(waits, node, event->id, event->flags & EVENT_SHARED,
+                            program_prefers_writers(hangs->program, event->id));
+    else if (event->kind == EVENT_BLOCKED_JOIN && map_get(&hangs->blocked_index, event->id) != 0)
+        wait_graph_add_join(waits, node, (uint32_t)map_get(&hangs->blocked_index, event->id) - 1);
 }
 
 static void add_holds(const struct hangs *hangs, struct wait_graph *waits, uint32_t node) {
     const struct locksets *sets = hangs->program->locksets;
     uint32_t held = hangs->blocked.items[node].event.held;
     for (uint32_t lock = lockset_next(sets, held, 0); lock != NONE;
-         lock = lockset_next(sets, held, lock + 1)) {
-        uint32_t writers = (uint32_t)map_get(&waits->lock_nodes, lock);
-        if (writers != 0)
-            graph_add_edge(&waits->graph, writers, node);
-        if (writers != 0 && lockset_mode(sets, held, lock) == HOLD_EXCLUSIVE)
-            graph_add_edge(&waits->graph, writers + 1, node);
-    }
+         lock = lockset_next(sets, held, lock + 1))
+        wait_graph_add_hold(waits, node, lock, lockset_mode(sets, held, lock) != HOLD_EXCLUSIVE);
 }
 
-static struct graph build_graph(const struct hangs *hangs) {
-    struct wait_graph waits = {0};
-    graph_add_nodes(&waits.graph, hangs->blocked.count);
+/* The graph's threads are the blocked ones, and then an ended owner for each leak. */
+static void build_graph(const struct hangs *hangs, struct wait_graph *waits) {
+    wait_graph_init(waits, hangs->blocked.count + hangs->leaks.count);
     for (uint32_t node = 0; node < hangs->blocked.count; node++)
-        add_wait(hangs, &waits, node);
+        add_wait(hangs, waits, node);
     for (uint32_t node = 0; node < hangs->blocked.count; node++)
-        add_holds(hangs, &waits, node);
-    map_free(&waits.lock_nodes);
-    graph_seal(&waits.graph);
-    return waits.graph;
+        add_holds(hangs, waits, node);
+    map_each (entry, &hangs->leak_index) {
+        uint32_t owner = (uint32_t)(hangs->blocked.count + entry->value - 1);
+        wait_graph_halt(waits, owner);
+        wait_graph_add_hold(waits, owner, entry->key, hangs->leaks.items[entry->value - 1].shared);
+    }
+    wait_graph_reduce(waits);
 }
 
 static struct side side_of(const struct blocked *blocked) {
@@ -169,54 +154,46 @@ static void add_cycle(struct hangs *hangs, const uint32_t *toward, uint32_t firs
         do
             node = toward[node] - 1;
         while (node >= hangs->blocked.count);
-        struct blocked *blocked = &hangs->blocked.items[node];
+        const struct blocked *blocked = &hangs->blocked.items[node];
         struct side side = side_of(blocked);
         if (is_queued_behind(previous, &blocked->event))
             side.role = SIDE_QUEUED_WRITER;
         vector_push(&hang.sides, side);
-        blocked->stuck = true;
     } while (node != first);
     vector_push(&hangs->found, hang);
 }
 
-static void find_cycles(struct hangs *hangs, const struct graph *reversed) {
-    uint32_t *components = graph_components(reversed, NULL);
-    uint32_t *toward = allocate(reversed->node_count, sizeof *toward);
+static void find_cycles(struct hangs *hangs, const struct wait_graph *waits) {
+    struct graph graph = {.node_count = (uint32_t)waits->nodes.count};
+    vector_each (edge, &waits->edges)
+        graph_add_edge(&graph, edge->from, edge->to);
+    graph_seal(&graph);
+    struct graph reversed = graph_reversed(&graph);
+    uint32_t *components = graph_components(&graph, NULL);
+    uint32_t *toward = allocate(graph.node_count, sizeof *toward);
     for (uint32_t node = 0; node < hangs->blocked.count; node++) {
         if (components[node] != NONE && toward[node] == 0) {
-            find_ways_to(reversed, components, node, toward);
+            find_ways_to(&reversed, components, node, toward);
             add_cycle(hangs, toward, node);
         }
     }
     deallocate(toward);
     deallocate(components);
+    graph_free(&graph);
+    graph_free(&reversed);
 }
 
-static void find_ended_owners(struct hangs *hangs) {
-    vector_each (blocked, &hangs->blocked) {
-        uint64_t leak = wants_lock(blocked) ? map_get(&hangs->leak_index, blocked->event.id) : 0;
-        if (leak == 0 ||
-            (hangs->leaks.items[leak - 1].shared && (blocked->event.flags & EVENT_SHARED)))
+static void find_ended_owners(struct hangs *hangs, const struct wait_graph *waits) {
+    for (uint32_t node = 0; node < hangs->blocked.count; node++) {
+        const struct blocked *blocked = &hangs->blocked.items[node];
+        size_t owner = blocked->stuck && wants_lock(blocked) ? wait_graph_blocker(waits, node) : 0;
+        if (owner < hangs->blocked.count)
             continue;
         struct hang hang = {.owner_ended = true};
         vector_push(&hang.sides, side_of(blocked));
-        vector_push(&hang.sides, hangs->leaks.items[leak - 1].acquire);
+        vector_push(&hang.sides, hangs->leaks.items[owner - hangs->blocked.count].acquire);
         vector_push(&hangs->found, hang);
-        blocked->stuck = true;
     }
-}
-
-static void spread_stuck(struct hangs *hangs, const struct graph *reversed) {
-    bool *seen = allocate(reversed->node_count, sizeof *seen);
-    number_list pending = {0};
-    for (uint32_t node = 0; node < hangs->blocked.count; node++)
-        if (hangs->blocked.items[node].stuck)
-            vector_push(&pending, node);
-    graph_mark_reachable(reversed, &pending, seen);
-    for (uint32_t node = 0; node < hangs->blocked.count; node++)
-        hangs->blocked.items[node].stuck = seen[node];
-    vector_free(&pending);
-    deallocate(seen);
 }
 
 static uint32_t process_of(const struct hangs *hangs, const struct blocked *blocked) {
@@ -262,13 +239,14 @@ static void find_standstills(struct hangs *hangs) {
 
 static void finish(void *state) {
     struct hangs *hangs = state;
-    struct graph graph = build_graph(hangs), reversed = graph_reversed(&graph);
-    find_cycles(hangs, &reversed);
-    find_ended_owners(hangs);
-    spread_stuck(hangs, &reversed);
+    struct wait_graph waits;
+    build_graph(hangs, &waits);
+    for (uint32_t node = 0; node < hangs->blocked.count; node++)
+        hangs->blocked.items[node].stuck = wait_graph_is_stuck(&waits, node);
+    find_cycles(hangs, &waits);
+    find_ended_owners(hangs, &waits);
     find_standstills(hangs);
-    graph_free(&graph);
-    graph_free(&reversed);
+    wait_graph_free(&waits);
 }
 
 static void destroy(void *state) {

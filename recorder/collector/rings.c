@@ -1,4 +1,4 @@
-#include "recorder/collector/segments.h"
+#include "recorder/collector/rings.h"
 
 #include "support/text.h"
 
@@ -40,55 +40,55 @@ static int begin_life(pthread_mutex_t *life) {
 }
 
 /* Under a limit on address space, the larger banks are done without. */
-static void create_banks(struct segments *segments) {
-    int *ids = segments->control->banks;
-    memset(ids, -1, sizeof segments->control->banks);
+static void create_banks(struct rings *rings) {
+    int *ids = rings->control->banks;
+    memset(ids, -1, sizeof rings->control->banks);
     for (unsigned bank = 0; bank < BANK_COUNT; bank++) {
-        segments->banks[bank] = create_segment(bank_rings(bank) * sizeof(struct ring), &ids[bank]);
-        if (segments->banks[bank] == NULL)
+        rings->banks[bank] = create_segment(bank_rings(bank) * sizeof(struct ring), &ids[bank]);
+        if (rings->banks[bank] == NULL)
             break;
-        segments->ring_count += bank_rings(bank);
+        rings->count += bank_rings(bank);
     }
 }
 
-bool segments_create(struct segments *segments, bool unfiltered, struct error *error) {
-    *segments = (struct segments){0};
-    struct control_block *control = create_segment(sizeof *control, &segments->control_id);
-    segments->control = control;
+bool rings_create(struct rings *rings, bool unfiltered, struct error *error) {
+    *rings = (struct rings){0};
+    struct control_block *control = create_segment(sizeof *control, &rings->control_id);
+    rings->control = control;
     if (control != NULL)
-        create_banks(segments);
-    if (control == NULL || segments->ring_count == 0)
+        create_banks(rings);
+    if (control == NULL || rings->count == 0)
         return error_set(error, "cannot create System V shared memory: %s", strerror(errno));
-    if (getrandom(&segments->token, sizeof segments->token, 0) < 0)
+    if (getrandom(&rings->token, sizeof rings->token, 0) < 0)
         return error_set(error, "cannot get random bytes: %s", strerror(errno));
     int result = begin_life(&control->life);
     if (result != 0)
         return error_set(error, "cannot create a robust mutex: %s", strerror(result));
     control->magic = CONTROL_MAGIC;
-    control->token = segments->token;
+    control->token = rings->token;
     control->unfiltered = unfiltered;
     return true;
 }
 
 /* The control block stays until the collector ends, and the kernel lets go of `life`: unlocking it
  * would follow pointers that the program can overwrite. */
-void segments_destroy(struct segments *segments) {
-    for (unsigned bank = 0; bank < BANK_COUNT && segments->banks[bank] != NULL; bank++)
-        shmdt(segments->banks[bank]);
+void rings_destroy(struct rings *rings) {
+    for (unsigned bank = 0; bank < BANK_COUNT && rings->banks[bank] != NULL; bank++)
+        shmdt(rings->banks[bank]);
 }
 
-char *segments_address(const struct segments *segments) {
-    return format_string("%d:%" PRIu64, segments->control_id, segments->token);
+char *rings_address(const struct rings *rings) {
+    return format_string("%d:%" PRIu64, rings->control_id, rings->token);
 }
 
-struct ring *segments_ring(const struct segments *segments, size_t index) {
+struct ring *rings_at(const struct rings *rings, size_t index) {
     unsigned bank = bank_of_ring(&index);
-    return &segments->banks[bank][index];
+    return &rings->banks[bank][index];
 }
 
-bool segments_are_intact(const struct segments *segments) {
-    const struct control_block *control = segments->control;
-    return control->magic == CONTROL_MAGIC && control->token == segments->token &&
+bool rings_are_intact(const struct rings *rings) {
+    const struct control_block *control = rings->control;
+    return control->magic == CONTROL_MAGIC && control->token == rings->token &&
            __atomic_load_n(&control->stopped, __ATOMIC_RELAXED) == 0;
 }
 
@@ -105,27 +105,27 @@ void ring_acknowledge(struct ring *ring, uint32_t position) {
     }
 }
 
-void segments_free_ring(struct segments *segments, size_t index) {
-    struct ring *ring = segments_ring(segments, index);
+void rings_release(struct rings *rings, size_t index) {
+    struct ring *ring = rings_at(rings, index);
     ring->head = ring->tail = ring->waiting = 0;
     memset(&ring->life, 0, sizeof ring->life);
-    __atomic_store_n(&segments->control->claimed[index], 0, __ATOMIC_RELEASE);
+    __atomic_store_n(&rings->control->claimed[index], 0, __ATOMIC_RELEASE);
 }
 
-void segments_acknowledge_ends(struct segments *segments, uint32_t ends) {
-    if (__atomic_exchange_n(&segments->control->ends_read, ends, __ATOMIC_SEQ_CST) != ends)
-        wake_all(&segments->control->ends_read);
+void rings_acknowledge_ends(struct rings *rings, uint32_t ends) {
+    if (__atomic_exchange_n(&rings->control->ends_read, ends, __ATOMIC_SEQ_CST) != ends)
+        wake_all(&rings->control->ends_read);
 }
 
-void segments_sleep(struct segments *segments, uint64_t microseconds) {
+void rings_sleep(struct rings *rings, uint64_t microseconds) {
     struct timespec limit = {0, (long)microseconds * 1000};
-    syscall(SYS_futex, &segments->control->asleep, FUTEX_WAIT, 1, &limit);
+    syscall(SYS_futex, &rings->control->asleep, FUTEX_WAIT, 1, &limit);
 }
 
-void segments_stop(struct segments *segments) {
-    struct control_block *control = segments->control;
+void rings_stop(struct rings *rings) {
+    struct control_block *control = rings->control;
     __atomic_store_n(&control->stopped, CONTROL_STOPPED, __ATOMIC_SEQ_CST);
-    for (size_t i = 0; i < segments->ring_count; i++)
+    for (size_t i = 0; i < rings->count; i++)
         if (control->claimed[i] == 1)
-            wake_all(&segments_ring(segments, i)->tail);
+            wake_all(&rings_at(rings, i)->tail);
 }

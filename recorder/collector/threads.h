@@ -1,0 +1,65 @@
+/* What the collector knows of each thread and process. */
+#ifndef SNARL_RECORDER_COLLECTOR_THREADS_H
+#define SNARL_RECORDER_COLLECTOR_THREADS_H
+
+#include "support/map.h"
+#include "support/vector.h"
+#include "traceformat/event.h"
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct placed_module {
+    uint64_t bias, end;
+    uint32_t module;
+};
+
+struct process {
+    pid_t pid;
+    uint32_t first_thread;
+    uint32_t command; /* a string */
+    uint32_t awaited; /* a string: the program that it executes, until that announces itself */
+    VECTOR(struct placed_module) modules;
+    size_t ring_count; /* of its threads that are not known to be gone */
+    int status;        /* as far as it is known */
+    bool has_status;
+    unsigned absences; /* how often it was looked for in vain */
+    bool is_gone;      /* its end follows the records that are published by now */
+    bool is_threaded;  /* it has had a second thread */
+    bool is_hung;
+    bool has_ended; /* in the trace */
+};
+
+enum { RECENT_HOLDS = 8 };
+
+enum wait_kind {
+    WAITS_FOR_NOTHING,
+    WAITS_FOR_LOCK,
+    WAITS_ON_CONDITION,
+    WAITS_FOR_THREAD,
+    WAITS_ON_SEMAPHORE,
+    WAITS_AT_BARRIER,
+    WAITS_FOR_FUTURE,
+};
+
+/* A thread's part of the watch. A hold is the lock's address times 2, plus 1 if it is shared. */
+struct watched {
+    uint64_t recent[RECENT_HOLDS];
+    uint32_t recent_count;
+    uint32_t place; /* in the watch's list, as of watch_forget_idle() */
+    bool is_listed;
+    bool was_reported;
+    uint8_t wait;
+    struct trace_event request;
+    uint64_t since;   /* when the wait began, in microseconds */
+    struct map older; /* the number of each further hold */
+};
+
+struct thread {
+    uint32_t number; /* in the trace */
+    bool has_ended;
+    struct process *process;
+    struct watched watched;
+};
+
+#endif
