@@ -1,23 +1,43 @@
-"""Every program under tests/cases gets the verdict that its first line gives."""
+"""Every program under tests/cases gives the findings that its comments ask for, and no others.
+
+A case is one file, in any folder. These comments each stand on a line of their own:
+
+    /* expect: KIND... */   the kinds of its findings, or `none`; KIND|KIND asks for either
+    /* twin: KIND... */     the same for a second run, with TWIN in the environment
+    /* may: KIND... */      kinds that are right too, but not required
+    /* flags: ... */        for the compiler and the linker
+    /* needs: NAME... */    libraries, by their pkg-config names
+    /* compiler: clang */   the only one to build it with
+
+Each line that is a site of a finding ends in `/* KIND */`, in the case or a header that it
+includes. Where a kind has several findings, `/* KIND: NAME... */` says which ones the line is in.
+A case that exits with 77 is skipped. One that needs a certain schedule takes it from order.h.
+"""
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 import pytest
-from harness import ROOT, SNARL, build, proven, run
+from harness import ROOT, SNARL, Json, build, proven, run
 
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"posix", "runtime", "openmp"}
 UNMODIFIED = {"locks"}
 # libc++ lacks what the first uses, and the twin of the second races inside its std::string.
 NOT_FOR_LIBCXX, TWIN_NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp", "containers-publish.cpp"
-# The cases mostly sleep, but many more at once would upset the schedules that they sleep for.
-AT_ONCE = 3
+SKIPPED = 77
+MARK = re.compile(r"\S.*/\* (?P<kind>[a-z|-]+)(?:: (?P<names>[\w ]+))? \*/")
+
+# A kind, and its sites as FILE:LINE.
+Finding = tuple[str, list[str]]
+
+
+def header(source: Path, key: str) -> list[str]:
+    return " ".join(re.findall(rf"^/\* {key}: (.*) \*/$", source.read_text(), re.M)).split()
 
 
 @dataclass(frozen=True)
@@ -34,6 +54,9 @@ class Case:
 
 def all_cases() -> Iterator[Case]:
     for source in sorted([*CASES.rglob("*.c"), *CASES.rglob("*.cpp")]):
+        if only := header(source, "compiler"):
+            yield Case(source, compiler=only[0])
+            continue
         yield Case(source)
         if source.parent.name in WITH_CLANG:
             yield Case(source, compiler="clang")
@@ -43,51 +66,54 @@ def all_cases() -> Iterator[Case]:
             yield Case(source, instrument=False)
 
 
-def check_run(case: Case, program: Path, verdict: str, env: dict[str, str]) -> None:
-    expected = set(verdict.split()) - {"none"}
+def build_case(case: Case, folder: Path) -> Path:
+    flags = header(case.source, "flags") + ["-stdlib=libc++"] * case.libcxx
+    if needs := header(case.source, "needs"):
+        libraries = run("pkg-config", "--cflags", "--libs", *needs)
+        assert libraries.returncode == 0, libraries.stderr
+        flags += libraries.stdout.split()
+    return build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
+
+
+def marked_findings(source: Path, kinds: set[str]) -> list[Finding]:
+    included = re.findall(r'^#include "(.*)"', source.read_text(), re.M)
+    sites = defaultdict(list)
+    for file in [source, *(source.parent / name for name in included)]:
+        for number, line in enumerate(file.read_text().splitlines(), 1):
+            if (mark := MARK.search(line)) and mark["kind"] in kinds:
+                for name in (mark["names"] or "").split(" "):
+                    sites[mark["kind"], name].append(f"{file.name}:{number}")
+    assert {kind for kind, _ in sites} == kinds, "an expected kind has no marked line"
+    return sorted((kind, sorted(lines)) for (kind, _), lines in sites.items())
+
+
+def as_marked(finding: Json, kinds: set[str]) -> Finding:
+    kind = next((each for each in kinds if finding["kind"] in each.split("|")), finding["kind"])
+    lines = {f"{Path(str(site['file'])).name}:{site['line']}" for site in finding["sites"]}
+    return kind, sorted(lines)
+
+
+def check_run(source: Path, program: Path, verdict: list[str], env: dict[str, str]) -> None:
+    kinds = set(verdict) - {"none"}
+    optional = set(header(source, "may")) - kinds
     trace = program.with_suffix(".snarl")
-    recording = run(SNARL, "record", "-o", trace, "--", program, env=env)
-    assert expected or recording.returncode == 0, recording.stderr
+    recording = run(SNARL, "record", "-o", trace, "--", program, cwd=program.parent, env=env)
+    if recording.returncode == SKIPPED:
+        pytest.skip("this machine lacks what the case needs")
+    assert kinds or recording.returncode == 0, recording.stderr
     analysis = run(SNARL, "analyze", "--format", "json", trace)
     assert analysis.returncode in (0, 1), analysis.stderr
-    findings = proven(json.loads(analysis.stdout))
-    assert {finding["kind"] for finding in findings} == expected, run(
-        SNARL, "analyze", trace
-    ).stdout
-    assert analysis.returncode == bool(expected)
-    for finding in findings:
-        assert any(
-            str(site["file"]).endswith(case.source.name) and site["line"]
-            for site in finding["sites"]
-        )
-
-
-def check(case: Case, folder: Path) -> None:
-    flags = ["-fopenmp", "-latomic"] if case.source.parent.name == "openmp" else []
-    flags += ["-std=gnu++20"] if "atomic<std::shared_ptr" in case.source.read_text() else []
-    flags += ["-stdlib=libc++"] if case.libcxx else []
-    program = build(case.source, folder, *flags, compiler=case.compiler, instrument=case.instrument)
-    verdicts = dict(re.findall(r"^/\* (expect|twin): (.*) \*/$", case.source.read_text(), re.M))
-    check_run(case, program, verdicts["expect"], {})
-    if "twin" in verdicts and not (case.libcxx and case.source.name == TWIN_NOT_FOR_LIBCXX):
-        check_run(case, program, verdicts["twin"], {"TWIN": "1"})
-
-
-@pytest.fixture(scope="module")
-def checks(
-    request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory
-) -> Iterator[dict[Case, Future[None]]]:
-    """The checks of the selected cases, running in the background."""
-    selected = [
-        cast(Case, item.callspec.params["case"])
-        for item in request.session.items
-        if isinstance(item, pytest.Function) and item.function is test_case
-    ]
-    pool = ThreadPoolExecutor(AT_ONCE)
-    yield {case: pool.submit(check, case, tmp_path_factory.mktemp("case")) for case in selected}
-    pool.shutdown(cancel_futures=True)
+    found = sorted(as_marked(finding, kinds) for finding in proven(json.loads(analysis.stdout)))
+    required = [(kind, lines) for kind, lines in found if kind not in optional]
+    assert required == marked_findings(source, kinds), run(SNARL, "analyze", trace).stdout
+    assert analysis.returncode == bool(found)
 
 
 @pytest.mark.parametrize("case", list(all_cases()), ids=str)
-def test_case(case: Case, checks: dict[Case, Future[None]]) -> None:
-    checks[case].result()
+def test_case(case: Case, tmp_path: Path) -> None:
+    verdict, twin = header(case.source, "expect"), header(case.source, "twin")
+    assert verdict, "the case does not say what to expect"
+    program = build_case(case, tmp_path)
+    check_run(case.source, program, verdict, {})
+    if twin and not (case.libcxx and case.source.name == TWIN_NOT_FOR_LIBCXX):
+        check_run(case.source, program, twin, {"TWIN": "1"})

@@ -14,10 +14,12 @@ from harness import PROGRAMS, ROOT, SNARL, Json, analyze, build, proven, record,
 CASES = ROOT / "tests" / "cases"
 STEERING = PROGRAMS / "steering"
 SESSIONS = ROOT / "samples" / "sessions_test.c"
+# Lets steering overrule the order that a program gives itself with order.h.
+LOOSE = {"LOOSE_ORDER": "1"}
 
 
 def confirm(trace: Path, *arguments: object, status: int) -> Json:
-    result = run(SNARL, "confirm", "--format", "json", trace, *arguments)
+    result = run(SNARL, "confirm", "--format", "json", trace, *arguments, env=LOOSE)
     assert result.returncode == status, result.stderr
     report: Json = json.loads(result.stdout)
     return report
@@ -25,7 +27,7 @@ def confirm(trace: Path, *arguments: object, status: int) -> Json:
 
 def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
     path = folder / "report.json"
-    result = run(SNARL, "run", "-o", path, *arguments, env={"TMPDIR": str(folder)})
+    result = run(SNARL, "run", "-o", path, *arguments, env={"TMPDIR": str(folder), **LOOSE})
     assert result.returncode == status, result.stderr
     report: Json = json.loads(path.read_text())
     return report
@@ -111,7 +113,9 @@ def test_pause_leaves_the_program_stopped(case: str, tmp_path: Path) -> None:
     command = [str(SNARL), "confirm", "--pause", str(record(program)), "--", str(program)]
     # The stopped program would keep a pipe open.
     with open(tmp_path / "log", "w", encoding="utf-8") as log:
-        status = subprocess.run(command, stdout=log, stderr=log, timeout=60, check=False).returncode
+        status = subprocess.call(
+            command, stdout=log, stderr=log, timeout=60, env=os.environ | LOOSE
+        )
     match = re.search(r"gdb -p (\d+)", (tmp_path / "log").read_text())
     assert match
     try:

@@ -22,7 +22,7 @@ static void give(volatile int *word) {
 
 static void count_under(volatile int *outer, volatile int *inner) {
     take(outer);
-    take(inner);
+    take(inner); /* potential-deadlock */
     count++;
     give(inner);
     give(outer);
@@ -30,11 +30,12 @@ static void count_under(volatile int *outer, volatile int *inner) {
 
 static void *first(void *unused) {
     count_under(&x, &y);
+    reach_step(1);
     return unused;
 }
 
 static void *second(void *unused) {
-    wait_steps(5);
+    await_step(1);
     count_under(twin() ? &y : &x, twin() ? &x : &y);
     return unused;
 }

@@ -15,7 +15,7 @@ static void *main_fiber;
 static volatile int data;
 
 static void run_fiber(void) {
-    data++;
+    data++; /* data-race */
     __tsan_switch_to_fiber(main_fiber, 0);
     swapcontext(&fiber_context, &main_context);
 }
@@ -27,7 +27,7 @@ int main(void) {
     makecontext(&fiber_context, run_fiber, 0);
     main_fiber = __tsan_get_current_fiber();
     void *fiber = __tsan_create_fiber(0);
-    data++;
+    data++; /* data-race */
     __tsan_switch_to_fiber(fiber, twin());
     swapcontext(&main_context, &fiber_context);
     __tsan_destroy_fiber(fiber);

@@ -14,7 +14,7 @@ static void *work(void *unused) {
     ignored++;
     snarl_ignore_end(SNARL_ACCESSES);
     if (twin())
-        ignored++;
+        ignored++; /* data-race */
     hits++;
     return unused;
 }

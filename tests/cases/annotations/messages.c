@@ -11,7 +11,7 @@ static atomic_int queue;
 
 static void *sender(void *unused) {
     snarl_send(&queue, 1);
-    data = 1;
+    data = 1; /* data-race */
     snarl_send(&queue, 2);
     atomic_store_explicit(&queue, 2, memory_order_relaxed);
     return unused;
@@ -19,9 +19,9 @@ static void *sender(void *unused) {
 
 static void *receiver(void *unused) {
     while (!atomic_load_explicit(&queue, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     snarl_receive(&queue, twin() ? 1 : 2);
-    data = 2;
+    data = 2; /* data-race */
     return unused;
 }
 

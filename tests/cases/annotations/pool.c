@@ -11,17 +11,17 @@ static atomic_int returned;
 
 static void *first(void *unused) {
     snarl_pool_allocate(block, sizeof block);
-    snarl_pool_free(block, sizeof block);
+    snarl_pool_free(block, sizeof block); /* data-race */
     atomic_store_explicit(&returned, 1, memory_order_relaxed);
     return unused;
 }
 
 static void *second(void *unused) {
     while (!atomic_load_explicit(&returned, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     if (!twin())
         snarl_pool_allocate(block, sizeof block);
-    block[1] = 2;
+    block[1] = 2; /* data-race */
     return unused;
 }
 

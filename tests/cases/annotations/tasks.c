@@ -16,7 +16,7 @@ static atomic_int paused;
 __attribute__((noinline)) static void work(volatile int *result) {
     char scratch[32];
     errno = 0;
-    *result += snprintf(scratch, sizeof scratch, "%d", *result);
+    *result += snprintf(scratch, sizeof scratch, "%d", *result); /* data-race */
 }
 
 static void *first_worker(void *unused) {
@@ -32,7 +32,7 @@ static void *first_worker(void *unused) {
 
 static void *second_worker(void *unused) {
     while (!atomic_load_explicit(&paused, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     snarl_task worker = snarl_task_enter(tasks[0]);
     work(&results[0]);
     snarl_task_end(worker);

@@ -16,15 +16,15 @@ static void *sender(void *unused) {
     __tsan_release(&flag);
     atomic_store_explicit(&flag, 1, memory_order_relaxed);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     while (!atomic_load_explicit(&flag, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     AnnotateHappensAfter(__FILE__, __LINE__, &flag);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

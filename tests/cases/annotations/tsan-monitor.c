@@ -34,9 +34,10 @@ static void *wait_inside(void *unused) {
     enter(false, 0, 0);
     int levels = leave(true, RECURSIVE_UNLOCK);
     check(levels == 2);
-    wait_steps(1);
+    reach_step(1);
+    await_step(2);
     if (twin())
-        count++;
+        count++; /* data-race */
     enter(true, RECURSIVE_LOCK, levels);
     leave(false, 0);
     count++;
@@ -44,7 +45,16 @@ static void *wait_inside(void *unused) {
     return unused;
 }
 
+static void *enter_meanwhile(void *unused) {
+    await_step(1);
+    enter(true, 0, 0);
+    count++; /* data-race */
+    leave(true, 0);
+    reach_step(2);
+    return unused;
+}
+
 int main(void) {
-    side_by_side(wait_inside, wait_inside);
+    side_by_side(wait_inside, enter_meanwhile);
     return 0;
 }

@@ -17,7 +17,7 @@ static void *increment(void *unused) {
     __tsan_mutex_pre_lock(&name, flags);
     lock(hidden);
     __tsan_mutex_post_lock(&name, flags, 0);
-    count++;
+    count++; /* data-race */
     __tsan_mutex_pre_unlock(&name, flags);
     unlock(hidden);
     __tsan_mutex_post_unlock(&name, flags);

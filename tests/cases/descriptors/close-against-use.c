@@ -13,7 +13,7 @@ static void *writer(void *unused) {
         check(write(own, "x", 1) == 1);
         close(own);
     }
-    check(write(shared, "x", 1) == 1 || twin());
+    check(write(shared, "x", 1) == 1 || twin()); /* data-race */
     return unused;
 }
 
@@ -21,9 +21,9 @@ int main(void) {
     shared = open("/dev/null", O_WRONLY);
     pthread_t other = spawn(writer);
     writer(NULL);
-    wait_steps(2);
+    await_threads_left(1);
     if (twin())
-        close(shared);
+        close(shared); /* data-race */
     join(other);
     close(shared);
     return 0;

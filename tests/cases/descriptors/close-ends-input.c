@@ -12,13 +12,13 @@ static void *sender(void *unused) {
     data = 1;
     close(ends[1]);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     check(poll(&(struct pollfd){.fd = ends[0], .events = POLLIN}, 1, -1) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

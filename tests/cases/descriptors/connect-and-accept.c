@@ -15,13 +15,13 @@ static void *sender(void *unused) {
     check(connect(socket(AF_INET, SOCK_STREAM, 0), (struct sockaddr *)&address, sizeof address) ==
           0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     check(accept(listener, NULL, NULL) >= 0);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -13,14 +13,14 @@ static void *giver(void *unused) {
     data = 1;
     check(mkdir(token, 0700) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *taker(void *unused) {
     while (rmdir(token) != 0)
-        wait_steps(1);
-    check(data == 1);
+        nap();
+    check(data == 1); /* data-race */
     return unused;
 }
 

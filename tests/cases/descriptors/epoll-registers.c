@@ -14,14 +14,14 @@ static void *sender(void *unused) {
     check(epoll_ctl(epoll, EPOLL_CTL_ADD, eventfd(1, 0),
                     &(struct epoll_event){.events = EPOLLIN}) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     struct epoll_event event;
     check(epoll_wait(epoll, &event, 1, -1) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -13,14 +13,14 @@ static void *sender(void *unused) {
     data = 1;
     check(eventfd_write(bell, 1) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     struct epoll_event event;
     check(epoll_wait(epoll, &event, 1, -1) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

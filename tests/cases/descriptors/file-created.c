@@ -12,14 +12,14 @@ static void *sender(void *unused) {
     data = 1;
     check(fclose(fopen(path, "w")) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     while (access(path, F_OK) != 0)
-        wait_steps(1);
-    check(data == 1);
+        nap();
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -12,14 +12,14 @@ static void *sender(void *unused) {
     data = 1;
     check(unlink(path) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     for (int file; (file = open(path, O_RDONLY)) >= 0; close(file))
-        wait_steps(1);
-    check(data == 1);
+        nap();
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -12,15 +12,15 @@ static void *sender(void *unused) {
     data = 1;
     check(pwrite(file, "x", 1, 0) == 1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     char byte;
     while (pread(file, &byte, 1, 0) != 1)
-        wait_steps(1);
-    check(data == 1);
+        nap();
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -9,16 +9,17 @@ static volatile int data;
 static int rung, full;
 
 static void *sender(void *unused) {
-    data = 1;
+    data = 1; /* data-race */
     check(eventfd_write(rung, 1) == 0);
+    reach_step(1);
     return unused;
 }
 
 static void *receiver(void *unused) {
     eventfd_t count;
-    wait_steps(2);
+    await_step(1);
     check(read(twin() ? full : rung, &count, sizeof count) == sizeof count);
-    data = 2;
+    data = 2; /* data-race */
     return unused;
 }
 

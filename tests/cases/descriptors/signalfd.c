@@ -13,14 +13,14 @@ static void *sender(void *unused) {
     data = 1;
     kill(getpid(), SIGUSR1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     struct signalfd_siginfo arrival;
     check(read(signals, &arrival, sizeof arrival) == sizeof arrival);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

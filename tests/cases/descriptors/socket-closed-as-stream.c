@@ -17,14 +17,14 @@ static void *old_owner(void *unused) {
     entry = 1;
     check(fclose(stream) == 0);
     if (twin())
-        entry = 1;
+        entry = 1; /* data-race */
     return unused;
 }
 
 static void *new_owner(void *unused) {
-    for (int other; (other = socket(AF_UNIX, SOCK_STREAM, 0)) != ends[0]; usleep(1000))
+    for (int other; (other = socket(AF_UNIX, SOCK_STREAM, 0)) != ends[0]; nap())
         check(close(other) == 0);
-    check(entry == 1);
+    check(entry == 1); /* data-race */
     return unused;
 }
 

@@ -14,14 +14,14 @@ static void *old_owner(void *unused) {
     entry = 1;
     check(close(number) == 0);
     if (twin())
-        entry = 1;
+        entry = 1; /* data-race */
     return unused;
 }
 
 static void *new_owner(void *unused) {
-    for (int other; (other = socket(AF_UNIX, SOCK_STREAM, 0)) != number; usleep(1000))
+    for (int other; (other = socket(AF_UNIX, SOCK_STREAM, 0)) != number; nap())
         check(close(other) == 0);
-    check(entry == 1);
+    check(entry == 1); /* data-race */
     return unused;
 }
 

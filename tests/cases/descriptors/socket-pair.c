@@ -12,7 +12,7 @@ static void *sender(void *unused) {
     data = 1;
     check(send(ends[1], "x", 1, 0) == 1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
@@ -20,7 +20,7 @@ static void *receiver(void *unused) {
     char byte;
     struct iovec part = {&byte, 1};
     check(recvmsg(ends[0], &(struct msghdr){.msg_iov = &part, .msg_iovlen = 1}, 0) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -13,14 +13,14 @@ static void *sender(void *unused) {
     fprintf(out, "%d\n", 1);
     fflush(out);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     char line[8];
     check(fgets(line, sizeof line, in) != NULL);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -27,7 +27,7 @@ static void *sender(void *unused) {
     data[BUFFER_FULL] = 1;
     fprintf(out[BUFFER_FULL], "%s%d", long_line, 1);
     if (twin())
-        data[BUFFER_FULL] = 1;
+        data[BUFFER_FULL] = 1; /* data-race */
     return unused;
 }
 
@@ -37,7 +37,7 @@ static void *receiver(void *unused) {
     check(getc(in[UNBUFFERED]) == 'x' && data[UNBUFFERED]);
     check(getc_unlocked(in[UNLOCKED]) == '\n' && data[UNLOCKED]);
     check(fgetc(in[DESCRIPTOR]) == '1' && data[DESCRIPTOR]);
-    check(fgetc(in[BUFFER_FULL]) == 'x' && data[BUFFER_FULL]);
+    check(fgetc(in[BUFFER_FULL]) == 'x' && data[BUFFER_FULL]); /* data-race */
     return unused;
 }
 

@@ -8,7 +8,7 @@
 static FILE *log_file;
 
 static void *log_a_line(void *unused) {
-    fprintf(log_file, "%d\n", 1);
+    fprintf(log_file, "%d\n", 1); /* data-race */
     return unused;
 }
 
@@ -16,9 +16,9 @@ int main(void) {
     log_file = fopen("/dev/null", "w");
     pthread_t other = spawn(log_a_line);
     log_a_line(NULL);
-    wait_steps(2);
+    await_threads_left(1);
     if (twin())
-        fclose(log_file);
+        fclose(log_file); /* data-race */
     join(other);
     if (!twin())
         fclose(log_file);

@@ -12,14 +12,14 @@ static void *sender(void *unused) {
     data = 1;
     check(msgsnd(queue, &(long){1}, 0, 0) == 0);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     long type;
     check(msgrcv(queue, &type, 0, 0, 0) == 0);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -14,14 +14,14 @@ static void *sender(void *unused) {
     data = 1;
     check(write(server, "x", 1) == 1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     char byte;
     check(recv(client, &byte, 1, 0) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

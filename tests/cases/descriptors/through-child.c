@@ -13,14 +13,14 @@ static void *sender(void *unused) {
     data = 1;
     check(write(there[1], "x", 1) == 1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     char byte;
     check(read(back[0], &byte, 1) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -12,13 +12,14 @@ static int ends[2], to_child[2];
 
 static void *receiver(void *unused) {
     char byte;
+    reach_step(1);
     check(read(ends[0], &byte, 1) == 1);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 
 static void *sender(void *unused) {
-    wait_steps(1);
+    await_blocked(1);
     if (vfork() == 0) {             // NOLINT: this is what the case is about
         dup2(to_child[1], ends[1]); // NOLINT
         close(ends[0]);
@@ -28,7 +29,7 @@ static void *sender(void *unused) {
     data = 1;
     check(write(ends[1], "x", 1) == 1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 

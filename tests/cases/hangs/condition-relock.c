@@ -15,7 +15,7 @@ static void *consumer(void *unused) {
     lock(output);
     sem_post(&waiting);
     while (!ready)
-        pthread_cond_wait(&filled, &queue);
+        pthread_cond_wait(&filled, &queue); /* deadlock */
     unlock(output);
     unlock(queue);
     return unused;
@@ -28,7 +28,7 @@ static void *producer(void *unused) {
     pthread_cond_signal(&filled);
     if (twin())
         unlock(queue);
-    lock(output);
+    lock(output); /* deadlock */
     unlock(output);
     return unused;
 }

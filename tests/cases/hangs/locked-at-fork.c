@@ -11,7 +11,7 @@ static pthread_mutex_t *mutex;
 
 static void *fork_and_lock(void *unused) {
     if (fork() == 0) {
-        lock(*mutex);
+        lock(*mutex); /* deadlock */
         unlock(*mutex);
         _exit(0);
     }

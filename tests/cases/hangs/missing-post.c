@@ -13,7 +13,7 @@ static void on_alarm(int number) {
 }
 
 static void *worker(void *unused) {
-    while (sem_wait(&work) != 0)
+    while (sem_wait(&work) != 0) /* deadlock */
         continue;
     return unused;
 }

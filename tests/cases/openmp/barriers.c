@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Threads swap cells across barriers, in nested regions. The twin skips a barrier. */
 #include "../pair.h"
 
@@ -10,9 +11,9 @@ static void swap_cells(void) {
 #pragma omp parallel num_threads(2)
     for (int round = 0; round < 5; round++) {
         int me = omp_get_thread_num();
-        cells[me] = round;
+        cells[me] = round; /* data-race */
 #pragma omp barrier
-        check(cells[1 - me] >= round);
+        check(cells[1 - me] >= round); /* data-race */
         if (!twin() || round != 2) {
 #pragma omp barrier
         }

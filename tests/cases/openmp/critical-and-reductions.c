@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp -latomic */
 /* Sums are kept by critical, atomic and reductions. The twin mixes two critical names. */
 #include "../pair.h"
 
@@ -17,10 +18,10 @@ int main(void) {
         product *= 2;
         if (twin() && i == 0) {
 #pragma omp critical(other)
-            named++;
+            named++; /* data-race */
         }
 #pragma omp critical(tally)
-        named++;
+        named++; /* data-race */
 #pragma omp critical
         plain++;
 #pragma omp atomic

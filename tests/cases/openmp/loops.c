@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Each kind of loop reads what the one before wrote. The twin has a nowait too many. */
 #include "../pair.h"
 
@@ -30,11 +31,11 @@ int main(void) {
         if (twin()) {
 #pragma omp for schedule(static) nowait
             for (int i = 0; i < SIZE; i++)
-                b[i] = a[SIZE - 1 - i];
+                b[i] = a[SIZE - 1 - i]; /* data-race */
         }
 #pragma omp for schedule(static)
         for (int i = 0; i < SIZE; i++)
-            b[SIZE - 1 - i] = a[i];
+            b[SIZE - 1 - i] = a[i]; /* data-race */
     }
     return a[5] != 5;
 }

@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Iterations build on each other in order. The twin also writes after its ordered block. */
 #include "../pair.h"
 
@@ -12,9 +13,9 @@ int main(void) {
 #pragma omp parallel for ordered schedule(static, 1) num_threads(2)
     for (int i = 1; i < SIZE; i++) {
 #pragma omp ordered
-        last = last + 1;
-        if (twin())
-            last = i;
+        last = last + 1; /* data-race */
+        if (twin() && i == SIZE - 2)
+            last = i; /* data-race */
     }
 #pragma omp parallel for ordered(2) schedule(static, 1) num_threads(2)
     for (int i = 1; i < SIZE; i++)

@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Sections, single and copyprivate end in barriers. Master, which the twin uses, does not. */
 #include "../pair.h"
 
@@ -29,9 +30,9 @@ int main(void) {
         sum = copy = left + right;
         if (twin()) {
 #pragma omp master
-            sum = copy;
+            sum = copy; /* data-race */
         }
-        check(copy == 6 && sum == 6);
+        check(copy == 6 && sum == 6); /* data-race */
     }
     return 0;
 }

@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Dependences chain tasks that different threads run. In the twin a writer claims to read. */
 #include "../pair.h"
 
@@ -13,7 +14,7 @@ static atomic_int readers;
 static void meet(void) {
     atomic_fetch_add_explicit(&readers, 1, memory_order_relaxed);
     while (atomic_load_explicit(&readers, memory_order_relaxed) < 2)
-        wait_steps(1);
+        nap();
 }
 
 int main(void) {
@@ -28,9 +29,9 @@ int main(void) {
 #pragma omp task depend(in : value)
             {
                 meet();
-                check(value == 1);
-                if (twin())
-                    value = 1;
+                check(value == 1); /* data-race */
+                if (twin() && i == 0)
+                    value = 1; /* data-race */
             }
         }
 #pragma omp task depend(mutexinoutset : value)

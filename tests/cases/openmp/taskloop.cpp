@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Task loops, task reductions, copied objects and a detached task. The twin reads early. */
 #include <atomic>
 #include <omp.h>
@@ -27,13 +28,13 @@ static void run_detached() {
 #pragma omp task detach(event)
     {
         started.store(true, std::memory_order_relaxed);
-        late = 1;
+        late = 1; /* data-race */
         omp_fulfill_event(event);
     }
     while (!started.load(std::memory_order_relaxed))
-        wait_steps(1);
+        nap();
     if (twin())
-        late = 1;
+        late = 1; /* data-race */
 #pragma omp taskwait
     check(late == 1);
 }

@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* flags: -fopenmp */
 /* Taskwait, taskgroup and barriers wait for tasks. The twin expects taskwait to wait for a
  * grandchild. */
 #include "../pair.h"
@@ -7,7 +8,7 @@
 #include <omp.h>
 #include <stdatomic.h>
 
-static volatile int result;
+static volatile int result, last;
 static atomic_int started;
 
 static int fibonacci(int n) {
@@ -28,10 +29,10 @@ static void leave_to_grandchild(void) {
 #pragma omp task
     {
         atomic_store_explicit(&started, 1, memory_order_relaxed);
-        result = 1;
+        result = 1; /* data-race */
     }
     while (!atomic_load_explicit(&started, memory_order_relaxed))
-        wait_steps(1);
+        nap();
 }
 
 int main(void) {
@@ -47,11 +48,11 @@ int main(void) {
 #pragma omp taskgroup
                 leave_to_grandchild();
             }
-            result = 2;
+            result = 2; /* data-race */
 #pragma omp task
-            result = 3;
+            last = 3;
         }
-        check(result > 0);
+        check(result > 0 && last == 3);
     }
     return 0;
 }

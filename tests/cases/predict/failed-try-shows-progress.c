@@ -1,30 +1,29 @@
 /* expect: none */
 /* twin: data-race */
-/* A busy lock says that the other thread is past its write. The twin only sleeps. */
+/* A busy lock says that the other thread is past its write. The twin does not try. */
 #include "../pair.h"
 
 MUTEX(working);
 int setting;
 
 static void *work(void *unused) {
-    setting = 1;
+    setting = 1; /* data-race */
     lock(working);
-    wait_steps(twin() ? 0 : 8);
+    reach_step(1);
+    if (!twin())
+        await_blocked(2);
     unlock(working);
     return unused;
 }
 
 static void *watch(void *unused) {
-    wait_steps(2);
-    for (int tries = 0; !twin() && trylock(working); tries++) {
-        unlock(working);
-        if (tries == 20)
-            return unused;
-        wait_steps(1);
-    }
+    await_step(1);
+    if (!twin() && trylock(working))
+        abort();
+    reach_step(2);
     lock(working);
     unlock(working);
-    setting = 2;
+    setting = 2; /* data-race */
     return unused;
 }
 

@@ -14,7 +14,7 @@ static int compare(const void *left, const void *right) {
 }
 
 static void *produce(void *unused) {
-    item = 1;
+    item = 1; /* data-race */
     if (twin()) {
         lock(guard);
         unlock(guard);
@@ -34,12 +34,12 @@ static bool is_listed(void) {
 }
 
 static void *consume(void *unused) {
-    wait_steps(2);
+    await_threads_left(1);
     lock(guard);
     unlock(guard);
     while (!twin() && !is_listed())
-        wait_steps(1);
-    item = 2;
+        nap();
+    item = 2; /* data-race */
     return unused;
 }
 

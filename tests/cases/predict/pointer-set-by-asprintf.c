@@ -11,21 +11,22 @@ static char *message;
 int result;
 
 static void *produce(void *unused) {
-    result = 1;
+    result = 1; /* data-race */
     lock(guard);
     check(asprintf(&message, "done") > 0);
     unlock(guard);
+    reach_step(1);
     return unused;
 }
 
 static void *consume(void *unused) {
     for (bool is_done = false; !is_done;) {
-        wait_steps(2);
+        await_step(1);
         lock(guard);
         is_done = twin() || message != NULL;
         unlock(guard);
     }
-    result = 2;
+    result = 2; /* data-race */
     return unused;
 }
 

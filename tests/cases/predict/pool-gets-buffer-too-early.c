@@ -6,7 +6,7 @@ static void *check(void *arg) {
     for (int i = 0; i < ROUNDS; i++) {
         char *buffer = take(passed);
         put(pool, buffer);
-        if (buffer[0] == 0)
+        if (buffer[0] == 0) /* data-race */
             abort();
     }
     return arg;

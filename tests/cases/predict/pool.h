@@ -41,7 +41,7 @@ static char *take(struct queue *queue) {
 
 static void *fill(void *arg) {
     for (int i = 0; i < ROUNDS; i++)
-        put(full, memset(take(pool), 1 + i % 100, BUFFER_SIZE));
+        put(full, memset(take(pool), 1 + i % 100, BUFFER_SIZE)); /* data-race */
     return arg;
 }
 

@@ -34,9 +34,9 @@ int main() {
     std::thread worker([] {
         announce(results[0], [] { running.erase(5); });
         announce(results[1], [] { finished.splice(finished.end(), queued); });
-        announce(results[2], [] { state.append("done"); });
+        announce(results[2], [] { state.append("done"); }); /* data-race */
     });
-    if (std::getenv("TWIN") != nullptr && state.find('?') != std::string::npos)
+    if (std::getenv("TWIN") != nullptr && state.find('?') != std::string::npos) /* data-race */
         std::abort();
     await(results[0], [] { return running.count(5) == 0; });
     await(results[1], [] { return queued.empty(); });

@@ -4,13 +4,14 @@
 #include "../pair.h"
 
 static void *search(void *unused) {
-    check(getenv("SETTING") != NULL);
+    check(getenv("SETTING") != NULL); /* data-race */
+    reach_step(1);
     return unused;
 }
 
 static void *change(void *unused) {
-    wait_steps(2);
-    check(setenv("OTHER", "1", true) == 0);
+    await_step(1);
+    check(setenv("OTHER", "1", true) == 0); /* data-race */
     return unused;
 }
 

@@ -9,14 +9,14 @@ static volatile int setting;
 static atomic_int registered;
 
 static void at_end(void) {
-    check(setting == 1);
+    check(setting == 1); /* data-race */
 }
 
 static void *registrar(void *unused) {
     setting = 1;
     atexit(at_end);
     if (twin())
-        setting = 1;
+        setting = 1; /* data-race */
     atomic_store_explicit(&registered, 1, memory_order_relaxed);
     return unused;
 }
@@ -24,6 +24,6 @@ static void *registrar(void *unused) {
 int main(void) {
     pthread_detach(spawn(registrar));
     while (!atomic_load_explicit(&registered, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     return 0;
 }

@@ -11,7 +11,7 @@ struct request {
 
 static void *serve(void *argument) {
     struct request *request = argument;
-    request->result = 1;
+    request->result = 1; /* data-race */
     lock(request->mutex);
     request->done = true;
     unlock(request->mutex);
@@ -22,9 +22,9 @@ int main(void) {
     struct request request = {.mutex = PTHREAD_MUTEX_INITIALIZER};
     pthread_t server;
     check(pthread_create(&server, NULL, serve, &request) == 0);
-    check(!twin() || request.result >= 0);
+    check(!twin() || request.result >= 0); /* data-race */
     for (bool done = false; !done;) {
-        wait_steps(1);
+        nap();
         lock(request.mutex);
         done = request.done;
         unlock(request.mutex);

@@ -12,7 +12,7 @@ static void *write_line(void *unused) {
     if (!twin())
         flockfile(log_file);
     fprintf(log_file, "line ");
-    fprintf(log_file, "%d\n", ++lines);
+    fprintf(log_file, "%d\n", ++lines); /* data-race */
     if (!twin())
         funlockfile(log_file);
     return unused;

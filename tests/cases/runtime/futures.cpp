@@ -35,7 +35,7 @@ static void pass_exception() {
     std::thread producer(
         [](std::promise<void> kept) {
             kept.set_exception(std::make_exception_ptr(Failure{3}));
-            wait_steps(3);
+            await_step(1);
         },
         std::move(promise));
     try {
@@ -43,6 +43,7 @@ static void pass_exception() {
     } catch (const Failure &failure) {
         check(failure.code == 3);
     }
+    reach_step(1);
     producer.join();
 }
 
@@ -53,12 +54,12 @@ int main() {
     std::thread producer([&promise] {
         use_static();
         promise.set_value_at_thread_exit(5);
-        data = 1;
+        data = 1; /* data-race */
     });
-    wait_steps(1);
+    await_threads_left(1);
     use_static();
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     check(future.get() == 5 && data == 1);
     producer.join();
     return attempts != 2;

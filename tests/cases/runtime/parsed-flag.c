@@ -16,7 +16,7 @@ static volatile int data[3];
 static void *announcer(void *unused) {
     data[0] = 1;
     lock(mutex);
-    strcpy(text, "1");
+    strcpy(text, "1"); /* data-race */
     unlock(mutex);
     data[1] = 1;
     lock(mutex);
@@ -28,9 +28,9 @@ static void *announcer(void *unused) {
 }
 
 static void *listener(void *unused) {
-    check(!twin() || strtol(text, NULL, 10) >= 0);
+    check(!twin() || strtol(text, NULL, 10) >= 0); /* data-race */
     for (int step = 0; step < 2; step++) {
-        for (long seen = 0; seen == 0; wait_steps(1)) {
+        for (long seen = 0; seen == 0; nap()) {
             lock(mutex);
             seen = step == 0 ? strtol(text, NULL, 10) : scanned;
             unlock(mutex);

@@ -9,9 +9,10 @@
 static std::regex shared;
 
 static void *compile(void *first) {
-    wait_steps(first != nullptr ? 0 : 3);
+    await_step(first != nullptr ? 0 : 1);
     std::regex own;
-    (twin() ? shared : own) = "[a-z]+";
+    (twin() ? shared : own) = "[a-z]+"; /* data-race */
+    reach_step(1);
     return nullptr;
 }
 

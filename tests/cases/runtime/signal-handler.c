@@ -11,7 +11,7 @@ static volatile int setting;
 static atomic_int installed;
 
 static void on_signal(int number, siginfo_t *information, void *context) {
-    check(number == information->si_signo && context != NULL && setting == 1);
+    check(number == information->si_signo && context != NULL && setting == 1); /* data-race */
 }
 
 static void *installer(void *unused) {
@@ -21,14 +21,14 @@ static void *installer(void *unused) {
     sigaction(SIGUSR1, NULL, &old);
     check(old.sa_sigaction == on_signal);
     if (twin())
-        setting = 1;
+        setting = 1; /* data-race */
     atomic_store_explicit(&installed, 1, memory_order_relaxed);
     return unused;
 }
 
 static void *raiser(void *unused) {
     while (!atomic_load_explicit(&installed, memory_order_relaxed))
-        wait_steps(1);
+        nap();
     raise(SIGUSR1);
     return unused;
 }

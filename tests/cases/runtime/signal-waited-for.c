@@ -12,14 +12,14 @@ static void *sender(void *unused) {
     data = 1;
     kill(getpid(), SIGUSR1);
     if (twin())
-        data = 1;
+        data = 1; /* data-race */
     return unused;
 }
 
 static void *receiver(void *unused) {
     int number;
     check(sigwait(&wanted, &number) == 0);
-    check(data == 1);
+    check(data == 1); /* data-race */
     return unused;
 }
 

@@ -8,7 +8,7 @@
 static void *convert(void *unused) {
     const time_t moment = 0;
     struct tm own;
-    check((twin() ? gmtime(&moment) : gmtime_r(&moment, &own)) != NULL);
+    check((twin() ? gmtime(&moment) : gmtime_r(&moment, &own)) != NULL); /* data-race */
     return unused;
 }
 

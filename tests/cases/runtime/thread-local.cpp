@@ -24,20 +24,20 @@ static thread_local Counter counter;
 static void expose() {
     counter.reports = true;
     exposed.store(&counter.value, std::memory_order_release);
-    counter.value = 1;
+    counter.value = 1; /* data-race */
     while (exposed.load(std::memory_order_relaxed) != nullptr)
-        wait_steps(1);
+        nap();
 }
 
 int main() {
     for (int i = 0; i < 3; i++) {
         std::thread([] { counter.value = 1; }).detach();
-        wait_steps(1);
+        await_threads_left(1);
     }
     std::thread owner(expose);
     while (exposed.load(std::memory_order_acquire) == nullptr)
-        wait_steps(1);
-    *(twin() ? exposed.load() : &counter.value) = 2;
+        nap();
+    *(twin() ? exposed.load() : &counter.value) = 2; /* data-race */
     exposed.store(nullptr, std::memory_order_relaxed);
     owner.join();
     return destroyed != 1;

@@ -10,7 +10,7 @@ static volatile int setting;
 static sem_t fired;
 
 static void on_timer(union sigval value) {
-    check(setting == value.sival_int);
+    check(setting == value.sival_int); /* data-race */
     sem_post(&fired);
 }
 
@@ -24,6 +24,6 @@ int main(void) {
     setting = 7;
     timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 1000000}, NULL);
     if (twin())
-        setting = 7;
+        setting = 7; /* data-race */
     return sem_wait(&fired);
 }

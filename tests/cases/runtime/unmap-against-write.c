@@ -10,15 +10,15 @@ static char *page;
 static atomic_bool written;
 
 static void *writer(void *unused) {
-    page[0] = 1;
+    page[0] = 1; /* data-race */
     atomic_store(&written, true);
     return unused;
 }
 
 static void *unmapper(void *unused) {
     while (twin() ? !atomic_load_explicit(&written, memory_order_relaxed) : !atomic_load(&written))
-        wait_steps(1);
-    munmap(page, 1);
+        nap();
+    munmap(page, 1); /* data-race */
     return unused;
 }
 

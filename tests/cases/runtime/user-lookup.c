@@ -9,7 +9,7 @@ static void *look_up(void *unused) {
     struct passwd own, *found = NULL;
     char strings[1024];
     if (twin())
-        found = getpwuid(0);
+        found = getpwuid(0); /* data-race */
     else
         getpwuid_r(0, &own, strings, sizeof strings, &found);
     check(found != NULL);

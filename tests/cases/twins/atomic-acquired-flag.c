@@ -15,9 +15,8 @@ static void *first(void *arg) {
 }
 
 static void *second(void *arg) {
-    do
-        wait_steps(1);
-    while (!atomic_load_explicit(&ready, memory_order_acquire));
+    while (!atomic_load_explicit(&ready, memory_order_acquire))
+        nap();
     data = 2;
     return arg;
 }

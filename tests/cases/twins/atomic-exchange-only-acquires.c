@@ -14,11 +14,11 @@ static void *first(void *arg) {
     data++;
     atomic_store_explicit(&by_acquire, 1, memory_order_release);
     while (!(seen = atomic_load_explicit(&by_consume, memory_order_consume)))
-        wait_steps(1);
-    ++*seen;
+        nap();
+    ++*seen; /* data-race */
     atomic_exchange_explicit(&by_exchange, 1, memory_order_acquire);
     while (!atomic_load(&by_default))
-        wait_steps(1);
+        nap();
     if (data != 4)
         abort();
     return arg;
@@ -26,12 +26,12 @@ static void *first(void *arg) {
 
 static void *second(void *arg) {
     while (!atomic_load_explicit(&by_acquire, memory_order_acquire))
-        wait_steps(1);
+        nap();
     data++;
     atomic_store_explicit(&by_consume, &data, memory_order_release);
     while (!atomic_exchange_explicit(&by_exchange, 0, memory_order_acq_rel))
-        wait_steps(1);
-    data++;
+        nap();
+    data++; /* data-race */
     atomic_store(&by_default, 1);
     return arg;
 }

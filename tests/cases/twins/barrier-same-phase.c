@@ -12,9 +12,9 @@ static void *worker(void *arg) {
     for (int round = 0; round < 3; round++) {
         cell[me] = round;
         pthread_barrier_wait(&phase);
-        if (cell[(me + 1) % THREADS] != round)
+        if (cell[(me + 1) % THREADS] != round) /* data-race */
             abort();
-        cell[me] = round;
+        cell[me] = round; /* data-race */
         if (pthread_barrier_wait(&phase) != 0 && round == 2)
             pthread_barrier_destroy(&phase);
     }

@@ -13,12 +13,13 @@ static int careful(void *arg) {
     mtx_lock(&guard);
     balance += 10;
     mtx_unlock(&guard);
+    reach_step(1);
     return 0;
 }
 
 static int later(void *arg) {
     (void)arg;
-    wait_steps(1);
+    await_step(1);
     mtx_lock(&guard);
     balance -= 3;
     mtx_unlock(&guard);

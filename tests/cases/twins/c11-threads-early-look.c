@@ -12,12 +12,13 @@ static volatile int ready;
 
 static int doubler(void *arg) {
     (void)arg;
-    value *= 2;
+    value *= 2; /* data-race: before */
     mtx_lock(&guard);
+    reach_step(1);
     while (!ready)
         cnd_wait(&changed, &guard);
     mtx_unlock(&guard);
-    value *= 2;
+    value *= 2; /* data-race: after */
     return 0;
 }
 
@@ -27,12 +28,12 @@ int main(void) {
     cnd_init(&changed);
     value = 1;
     thrd_create(&t1, doubler, NULL);
-    wait_steps(1);
+    await_blocked(1);
     mtx_lock(&guard);
     ready = 1;
     cnd_signal(&changed);
     mtx_unlock(&guard);
-    int early = value;
+    int early = value; /* data-race: before after */
     thrd_join(t1, NULL);
     return early > value;
 }

@@ -17,17 +17,18 @@ static void load() {
     setting = 9;
 }
 
-static void use(int steps) {
-    wait_steps(steps);
+static void use(int turn) {
+    await_step(turn);
     try {
         std::call_once(once, load);
-        setting = steps;
+        setting = turn; /* data-race */
     } catch (int) {
     }
+    reach_step(turn + 1);
 }
 
 int main() {
-    std::thread t1(use, 0), t2(use, 2), t3(use, 4);
+    std::thread t1(use, 0), t2(use, 1), t3(use, 2);
     t1.join();
     t2.join();
     t3.join();

@@ -10,12 +10,13 @@ static volatile int updates;
 static void leave(void *arg) {
     (void)arg;
     unlock(m);
-    updates++;
+    updates++; /* data-race */
 }
 
 static void *waiter(void *arg) {
     lock(m);
     pthread_cleanup_push(leave, NULL);
+    reach_step(1);
     for (;;)
         pthread_cond_wait(&never, &m);
     pthread_cleanup_pop(1);
@@ -24,11 +25,11 @@ static void *waiter(void *arg) {
 
 int main(void) {
     pthread_t t1 = spawn(waiter);
-    wait_steps(2);
+    await_blocked(1);
     lock(m);
     pthread_cancel(t1);
     unlock(m);
-    updates++;
+    updates++; /* data-race */
     join(t1);
     return updates != 2;
 }

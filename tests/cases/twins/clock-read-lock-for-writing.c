@@ -23,7 +23,7 @@ static void *worker(void *arg) {
     unlock(m);
     if (pthread_rwlock_clockrdlock(&l, CLOCK_MONOTONIC, &limit) != 0)
         abort();
-    under_rwlock++;
+    under_rwlock++; /* data-race */
     rwunlock(l);
     if (sem_clockwait(&turn, CLOCK_MONOTONIC, &limit) != 0)
         abort();
@@ -35,7 +35,7 @@ static void *worker(void *arg) {
 int main(void) {
     sem_init(&turn, 0, 1);
     pthread_t t1 = spawn(worker);
-    wait_steps(1);
+    await_threads_left(1);
     pthread_t t2 = spawn(worker);
     join(t1);
     join(t2);

@@ -15,15 +15,16 @@ static volatile int job;
 int main() {
     std::thread consumer([] {
         std::unique_lock<std::mutex> held(m);
-        while (job == 0)
-            changed.wait_for(held, std::chrono::milliseconds(50));
-        job = 0;
+        changed.wait_for(held, std::chrono::milliseconds(1));
+        reach_step(1);
+        while (job == 0) /* data-race */
+            changed.wait_for(held, std::chrono::minutes(1));
     });
-    wait_steps(3);
+    await_blocked(1);
     {
-        job = 7;
+        job = 7; /* data-race */
         changed.notify_one();
     }
     consumer.join();
-    return job;
+    return job != 7;
 }

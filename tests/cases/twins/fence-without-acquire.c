@@ -9,17 +9,16 @@ static volatile int data;
 static atomic_int ready;
 
 static void *first(void *arg) {
-    data = 1;
+    data = 1; /* data-race */
     atomic_thread_fence(memory_order_release);
     atomic_store_explicit(&ready, 1, memory_order_relaxed);
     return arg;
 }
 
 static void *second(void *arg) {
-    do
-        wait_steps(1);
-    while (!atomic_load_explicit(&ready, memory_order_relaxed));
-    data = 2;
+    while (!atomic_load_explicit(&ready, memory_order_relaxed))
+        nap();
+    data = 2; /* data-race */
     return arg;
 }
 

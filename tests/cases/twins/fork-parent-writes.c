@@ -16,10 +16,11 @@ static void give(void) {
 }
 
 static void *reader(void *arg) {
-    for (int i = 0; i < 4; i++) {
-        if (role != 0)
+    for (int i = 0; i < 2; i++) {
+        if (role != 0) /* data-race */
             abort();
-        wait_steps(1);
+        reach_step(1);
+        await_step(2);
     }
     take();
     give();
@@ -30,12 +31,13 @@ int main(void) {
     int status;
     pthread_atfork(take, give, give);
     pthread_t t1 = spawn(reader);
-    wait_steps(2);
+    await_step(1);
     pid_t child = fork();
     if (child == 0) {
         _exit(0);
     }
-    role = 0;
+    role = 0; /* data-race */
+    reach_step(2);
     waitpid(child, &status, 0);
     join(t1);
     return status != 0;

@@ -17,20 +17,22 @@ int main() {
         std::exception_ptr kept = std::make_exception_ptr(Failure{3});
         promise.set_exception(kept);
         std::promise<int>().swap(promise);
-        wait_steps(4);
+        reach_step(1);
+        await_step(2);
         try {
             std::rethrow_exception(kept);
         } catch (Failure &failure) {
-            failure.code = 3;
+            failure.code = 3; /* data-race */
         }
     });
     int code = 0;
-    wait_steps(2);
+    await_step(1);
     try {
         future.get();
     } catch (const Failure &failure) {
-        code = failure.code;
+        code = failure.code; /* data-race */
     }
+    reach_step(2);
     producer.join();
     return code != 3;
 }

@@ -9,18 +9,17 @@ MUTEX(tail);
 
 static void *walker(void *arg) {
     lock(head);
-    lock(middle);
+    lock(middle); /* potential-deadlock */
     unlock(head);
-    lock(tail);
+    lock(tail); /* potential-deadlock */
     unlock(middle);
     unlock(tail);
     return arg;
 }
 
 static void *wrapper(void *arg) {
-    wait_steps(4);
     lock(tail);
-    lock(head);
+    lock(head); /* potential-deadlock */
     unlock(head);
     unlock(tail);
     return arg;
@@ -28,8 +27,9 @@ static void *wrapper(void *arg) {
 
 int main(void) {
     pthread_t t1 = spawn(walker);
-    wait_steps(2);
+    await_threads_left(1);
     pthread_t t3 = spawn(walker);
+    await_threads_left(1);
     pthread_t t2 = spawn(wrapper);
     join(t1);
     join(t2);

@@ -8,19 +8,31 @@
 struct Settings {
     volatile int limit;
     Settings() {
-        wait_steps(2);
+        reach_step(1);
+        await_blocked(2);
         limit = 5;
     }
 };
 
-static void use(int steps) {
-    wait_steps(steps);
+static void use() {
     static Settings settings;
-    settings.limit = steps;
+    settings.limit = 6; /* data-race */
 }
 
 int main() {
-    std::thread builder(use, 0), waiter(use, 1), latecomer(use, 4);
+    std::thread builder([] {
+        use();
+        reach_step(3);
+    });
+    std::thread waiter([] {
+        await_step(1);
+        reach_step(2);
+        use();
+    });
+    std::thread latecomer([] {
+        await_step(3);
+        use();
+    });
     builder.join();
     waiter.join();
     latecomer.join();

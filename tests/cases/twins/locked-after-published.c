@@ -13,17 +13,18 @@ static void *first(void *arg) {
     entry = fresh;
     unlock(table);
     lock(*fresh);
-    lock(table);
+    lock(table); /* potential-deadlock */
     unlock(table);
     unlock(*fresh);
+    reach_step(1);
     return arg;
 }
 
 static void *second(void *arg) {
-    wait_steps(4);
+    await_step(1);
     lock(table);
     if (entry) {
-        lock(*entry);
+        lock(*entry); /* potential-deadlock */
         unlock(*entry);
     }
     unlock(table);

@@ -11,11 +11,12 @@ static void *resize(void *arg) {
         lock(shard[i]);
     for (int i = 0; i < SHARDS; i++)
         unlock(shard[i]);
+    reach_step(1);
     return arg;
 }
 
 static void *move(void *arg) {
-    wait_steps(3);
+    await_step(1);
     lock(shard[140]);
     lock(shard[145]);
     unlock(shard[140]);

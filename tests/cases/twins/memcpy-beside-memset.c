@@ -10,11 +10,12 @@ static volatile size_t length = 100;
 
 static void *first(void *arg) {
     memset(buffer, 'x', length);
+    reach_step(1);
     return arg;
 }
 
 static void *second(void *arg) {
-    wait_steps(1);
+    await_step(1);
     memcpy(copy, buffer + 100, length);
     return arg;
 }

@@ -10,11 +10,12 @@ static volatile int seen;
 
 static void *first(void *arg) {
     memset(table, 0, 7 * sizeof *table);
+    reach_step(1);
     return arg;
 }
 
 static void *second(void *arg) {
-    wait_steps(1);
+    await_step(1);
     seen = table[7];
     return arg;
 }

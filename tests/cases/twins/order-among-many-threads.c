@@ -11,8 +11,10 @@ static void *worker(void *arg) {
     long index = (long)arg;
     pthread_barrier_wait(&all_alive);
     if (index == THREADS - 1)
-        wait_steps(2);
+        await_step(1);
     slot[index] = index;
+    if (index == 0)
+        reach_step(1);
     return NULL;
 }
 

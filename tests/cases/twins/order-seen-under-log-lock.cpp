@@ -26,11 +26,12 @@ int main() {
     std::thread early([] {
         results.push_back(1);
         log_line("finished");
+        reach_step(1);
     });
     std::thread late([] {
-        wait_steps(2);
+        await_step(1);
         while (!has_logged())
-            wait_steps(1);
+            nap();
         results.push_back(2);
     });
     early.join();

@@ -10,13 +10,13 @@ static void *sender(void *arg) {
     *message = 11;
     if (write(ends[1], &message, sizeof message) != sizeof message)
         abort();
-    *message = 11;
+    *message = 11; /* data-race */
     return arg;
 }
 
 static void *receiver(void *arg) {
     volatile int *message;
-    if (read(ends[0], &message, sizeof message) != sizeof message || *message != 11)
+    if (read(ends[0], &message, sizeof message) != sizeof message || *message != 11) /* data-race */
         abort();
     return arg;
 }

@@ -8,18 +8,20 @@
 
 static pthread_rwlock_t x, y;
 
-static void read_both(unsigned steps, pthread_rwlock_t *outer, pthread_rwlock_t *inner) {
-    wait_steps(steps);
+static void read_both(int turn, pthread_rwlock_t *outer, pthread_rwlock_t *inner) {
+    await_step(turn);
     rdlock(*outer);
     rdlock(*inner);
     rwunlock(*inner);
     rwunlock(*outer);
+    reach_step(turn + 1);
 }
 
-static void write_one(unsigned steps, pthread_rwlock_t *only) {
-    wait_steps(steps);
+static void write_one(int turn, pthread_rwlock_t *only) {
+    await_step(turn);
     wrlock(*only);
     rwunlock(*only);
+    reach_step(turn + 1);
 }
 
 static void *forwards(void *arg) {

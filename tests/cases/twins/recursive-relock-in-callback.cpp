@@ -21,6 +21,6 @@ static void visit(void (*callback)()) {
 
 int main() {
     std::thread(visit, add_entry).detach();
-    wait_steps(8);
+    await_threads_left(1);
     return 0;
 }

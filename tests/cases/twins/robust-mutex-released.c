@@ -25,7 +25,7 @@ int main(void) {
     sem_init(&taken, 0, 0);
     pthread_t t1 = spawn(quitter);
     sem_wait(&taken);
-    wait_steps(1);
+    await_threads_left(1);
     struct timespec limit = {time(NULL) + 60, 0};
     if (pthread_mutex_timedlock(&m, &limit) != 0)
         abort();

@@ -15,16 +15,18 @@ struct Tally {
 };
 
 static void own(std::shared_ptr<Tally> tally, int index) {
-    wait_steps(1 + index);
-    tally->part[0] = 1;
-    tally->part[1] = 1;
-    wait_steps(6);
+    await_step(1 + index);
+    tally->part[0] = 1; /* data-race: 0 */
+    tally->part[1] = 1; /* data-race: 1 */
+    reach_step(2 + index);
+    await_step(3);
 }
 
 int main() {
     auto tally = std::make_shared<Tally>();
     std::thread t1(own, tally, 0), t2(own, tally, 1);
     tally.reset();
+    reach_step(1);
     t1.join();
     t2.join();
     return 0;

@@ -11,10 +11,11 @@ static volatile sig_atomic_t sample;
 
 static void on_signal(int number) {
     sem_post(&answered);
-    sample = number;
+    sample = number; /* data-race */
 }
 
 static void *blocked(void *arg) {
+    reach_step(1);
     lock(m);
     unlock(m);
     return arg;
@@ -25,10 +26,10 @@ int main(void) {
     signal(SIGUSR1, on_signal);
     lock(m);
     pthread_t t1 = spawn(blocked);
-    wait_steps(2);
+    await_blocked(1);
     pthread_kill(t1, SIGUSR1);
     sem_wait(&answered);
-    int seen = sample;
+    int seen = sample; /* data-race */
     unlock(m);
     join(t1);
     return seen != SIGUSR1;

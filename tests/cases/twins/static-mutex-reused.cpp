@@ -10,7 +10,7 @@ static std::mutex global;
 static void *worker(void *global_first) {
     static std::mutex local;
     std::lock_guard<std::mutex> outer(global_first ? global : local);
-    std::lock_guard<std::mutex> inner(global_first ? local : global);
+    std::lock_guard<std::mutex> inner(global_first ? local : global); /* potential-deadlock */
     return nullptr;
 }
 
@@ -19,7 +19,7 @@ int main() {
         pthread_t thread;
         pthread_create(&thread, nullptr, worker, reinterpret_cast<void *>(round));
         pthread_detach(thread);
-        wait_steps(3);
+        await_threads_left(1);
     }
     return 0;
 }

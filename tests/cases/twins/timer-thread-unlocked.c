@@ -11,7 +11,7 @@ static volatile int fired;
 
 static void on_timer(union sigval value) {
     (void)value;
-    fired = 1;
+    fired = 1; /* data-race */
 }
 
 int main(void) {
@@ -22,11 +22,11 @@ int main(void) {
         timer_settime(timer, 0, &soon, NULL) != 0)
         abort();
     for (int seen = 0; !seen;) {
-        wait_steps(1);
+        nap();
         lock(m);
-        seen = fired;
+        seen = fired; /* data-race */
         unlock(m);
     }
-    wait_steps(2);
+    await_threads_left(2); /* the C library keeps one for timers */
     return 0;
 }

@@ -22,7 +22,7 @@ int main() {
     Service *volatile service = new Clock;
     Service *target = service;
     service->worker = std::thread([target] { target->tick(); });
-    wait_steps(2);
+    await_threads_left(1);
     delete service;
     return 0;
 }

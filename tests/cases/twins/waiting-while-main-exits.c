@@ -10,6 +10,7 @@ static pthread_barrier_t both_hold;
 static void *first(void *arg) {
     lock(x);
     pthread_barrier_wait(&both_hold);
+    reach_step(1);
     lock(y);
     return arg;
 }
@@ -17,6 +18,7 @@ static void *first(void *arg) {
 static void *second(void *arg) {
     lock(y);
     pthread_barrier_wait(&both_hold);
+    reach_step(2);
     pause();
     return arg;
 }
@@ -25,6 +27,7 @@ int main(void) {
     pthread_barrier_init(&both_hold, NULL, 2);
     pthread_detach(spawn(first));
     pthread_detach(spawn(second));
-    wait_steps(8);
+    await_blocked(1);
+    await_blocked(2);
     return 0;
 }

@@ -1,11 +1,12 @@
 /* Two threads share data through what libc++ does inside its library. With an argument, one of them
  * writes once more after each of the three hand-overs. */
+#include "../../cases/order.h"
+
 #include <barrier>
 #include <iostream>
 #include <memory>
 #include <mutex>
 #include <thread>
-#include <unistd.h>
 
 static volatile int by_once, by_barrier, by_weak_pointer;
 static std::once_flag flag;
@@ -26,19 +27,20 @@ int main(int count, char **) {
     auto shared = std::allocate_shared<int>(last_owner_reads<int>());
     int sum = 0;
     std::thread other([&sum, weak = std::weak_ptr<int>(shared)]() mutable {
-        usleep(100000);
+        await_step(1);
         std::cout << "other\n";
         std::call_once(flag, [] { by_once = 1; });
         sum += by_once;
         meeting.arrive_and_wait();
         sum += by_barrier;
-        usleep(100000);
+        await_step(2);
         weak.reset();
     });
     std::cout << "main\n";
     std::call_once(flag, [] { by_once = 1; });
     if (count > 1)
         by_once = 1;
+    reach_step(1);
     by_barrier = 1;
     meeting.arrive_and_wait();
     if (count > 1)
@@ -47,6 +49,7 @@ int main(int count, char **) {
     shared.reset();
     if (count > 1)
         by_weak_pointer = 1;
+    reach_step(2);
     other.join();
     return sum != 2;
 }

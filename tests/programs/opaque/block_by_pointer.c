@@ -1,5 +1,5 @@
 /* The library is called through pointers, so no section is known to be opaque. With TWIN set, the
- * consumer has the block from the start and only sleeps. */
+ * consumer has the block from the start and ignores the box. */
 #include "../../cases/pair.h"
 #include "box.h"
 
@@ -15,13 +15,14 @@ static void *produce(void *unused) {
     lock(guard);
     put(&box, block);
     unlock(guard);
+    reach_step(1);
     return unused;
 }
 
 static void *consume(void *unused) {
     int *block = NULL;
     do {
-        wait_steps(4);
+        await_step(1);
         lock(guard);
         block = twin() ? known : take(&box);
         unlock(guard);

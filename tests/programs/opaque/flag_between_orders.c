@@ -1,5 +1,5 @@
 /* The second order of the locks is taken only once the box says that the first is over. With TWIN
- * set, only a sleep is between them. */
+ * set, nothing orders them. */
 #include "../../cases/pair.h"
 #include "box.h"
 
@@ -23,11 +23,12 @@ static void *forwards(void *unused) {
         box_put(&box, &done);
         unlock(guard);
     }
+    reach_step(1);
     return unused;
 }
 
 static void *backwards(void *unused) {
-    wait_steps(4);
+    await_step(1);
     for (bool may_go = twin(); !may_go;) {
         lock(guard);
         may_go = box_take(&box) != NULL;

@@ -1,10 +1,11 @@
 /* Without optimisation, the lock calls are several functions away from the section. `safe` is
  * handed over, and `racy` is ordered only by luck. */
+#include "../../cases/order.h"
+
 extern "C" {
 #include "box.h"
 }
 
-#include <chrono>
 #include <mutex>
 #include <thread>
 
@@ -21,6 +22,7 @@ static void produce() {
     racy = 1;
     { std::unique_lock<std::mutex> hold(lucky); }
     box_put(&spare, nullptr);
+    reach_step(1);
 }
 
 static int *take() {
@@ -34,7 +36,7 @@ int main() {
     while ((content = take()) == nullptr)
         std::this_thread::yield();
     *content = 2;
-    std::this_thread::sleep_for(std::chrono::milliseconds(150));
+    await_step(1);
     { std::lock_guard<std::mutex> hold(lucky); }
     racy = 2;
     producer.join();

@@ -138,6 +138,7 @@ static void *produce(void *unused) {
     if (choice < 0)
         die();
     unlock(lucky[BESIDE_FATAL_ERROR]);
+    reach_step(1);
     return unused;
 }
 
@@ -145,17 +146,16 @@ static void *produce(void *unused) {
 static int *(*volatile take)(struct box *) = box_take;
 
 static void *consume(void *unused) {
+    await_step(1);
     for (int way = 0; way < WAYS; way++) {
         int *content = NULL;
         while (content == NULL) {
-            wait_steps(way == 0);
             lock(guards[way]);
             content = take(&boxes[way]);
             unlock(guards[way]);
         }
         *content = 2;
     }
-    wait_steps(4);
     for (int way = 0; way < LUCKY_WAYS; way++) {
         lock(lucky[way]);
         unlock(lucky[way]);

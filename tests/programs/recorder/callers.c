@@ -22,11 +22,12 @@ __attribute__((noinline)) static void leftwards(void) {
 
 static void *one(void *unused) {
     rightwards();
+    reach_step(1);
     return unused;
 }
 
 static void *other(void *unused) {
-    wait_steps(4);
+    await_step(1);
     rightwards();
     leftwards();
     return unused;

@@ -42,7 +42,7 @@ static void some_threads_hang(void) {
     spawn(forwards);
     spawn(stubbornly_backwards);
     for (;;)
-        wait_steps(1);
+        nap();
 }
 
 static void timed_cycle(void) {

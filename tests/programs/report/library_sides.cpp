@@ -1,7 +1,8 @@
 /* Races in which one side runs nothing but the C++ library's code. */
+#include "../../cases/order.h"
+
 #include <list>
 #include <thread>
-#include <unistd.h>
 #include <vector>
 
 std::vector<int> table(10); // allocated
@@ -18,5 +19,5 @@ int main() {
         sum = table[3]; // read
         names.clear();  // cleared
     }).detach();
-    usleep(100000);
+    await_threads_left(1);
 }

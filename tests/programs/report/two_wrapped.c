@@ -1,8 +1,9 @@
 /* Two separate inversions, in a program that takes all locks through two layers of wrappers. A
  * third lies inside a function that is no wrapper, and is reached from two places. */
+#include "../../cases/order.h"
+
 #include <pthread.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static pthread_mutex_t mutexes[8] = {[0 ... 7] = PTHREAD_MUTEX_INITIALIZER};
 
@@ -36,6 +37,7 @@ static void *forwards(void *unused) {
     enter_both(6, 7);
     leave(6, 7);
     leave(4, 5);
+    reach_step(1);
     return unused;
 }
 
@@ -55,7 +57,7 @@ static void backwards(void) {
 int main(void) {
     pthread_t thread;
     pthread_create(&thread, NULL, forwards, NULL);
-    usleep(200000);
+    await_step(1);
     backwards();
     return pthread_join(thread, NULL);
 }

@@ -11,11 +11,12 @@ static void *fill(void *unused) {
         numbers[i] = i;
     lock(m);
     unlock(m);
+    reach_step(1);
     return unused;
 }
 
 static void *overwrite(void *unused) {
-    wait_steps(5);
+    await_step(1);
     lock(m);
     unlock(m);
     numbers[COUNT - 1] = 0;

@@ -33,13 +33,14 @@ static void *fill(void *unused) {
     shared = 1;
     lock(lucky);
     unlock(lucky);
+    reach_step(1);
     return unused;
 }
 
 static void *follow(void *unused) {
     while (!__atomic_load_n(&is_filled, __ATOMIC_ACQUIRE))
-        wait_steps(1);
-    wait_steps(4);
+        nap();
+    await_step(1);
     lock(lucky);
     unlock(lucky);
     shared = 2;

@@ -1,6 +1,7 @@
 /* Two threads nest a critical section and an OpenMP lock in opposite orders. */
+#include "../../cases/order.h"
+
 #include <omp.h>
-#include <unistd.h>
 
 static omp_lock_t lock;
 static int count;
@@ -12,10 +13,11 @@ static void lock_inside(void) {
         count++;
         omp_unset_lock(&lock);
     }
+    reach_step(1);
 }
 
 static void lock_outside(void) {
-    usleep(100000);
+    await_step(1);
     omp_set_lock(&lock);
 #pragma omp critical
     count++;

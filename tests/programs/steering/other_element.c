@@ -11,18 +11,20 @@ static void *write_first(void *unused) {
     numbers[0] = 1;
     lock(m);
     unlock(m);
-    wait_steps(10);
+    reach_step(1);
+    await_step(2);
     sem_post(&written);
     return unused;
 }
 
 static void *poll_element(void *unused) {
-    wait_steps(5);
+    await_step(1);
     do {
         lock(m);
         unlock(m);
         (void)numbers[polled];
-        wait_steps(1);
+        reach_step(2);
+        nap();
     } while (sem_trywait(&written) != 0);
     return unused;
 }

@@ -15,11 +15,12 @@ static void *forwards(void *unused) {
     lock(y);
     unlock(y);
     unlock(x);
+    reach_step(1);
     return unused;
 }
 
 static void *backwards(void *unused) {
-    wait_steps(2);
+    await_step(1);
     lock(y);
     lock(x);
     unlock(x);
