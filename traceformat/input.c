@@ -102,7 +102,7 @@ static size_t make_spaces_plain(char *text, size_t length) {
         return length;
     for (const char *from = to, *end = text + length; from < end; from++) {
         bool is_space = end - from >= 2 && memcmp(from, NO_BREAK_SPACE, 2) == 0;
-        *to++ = is_space ? ' ' : *from;
+        *to++ = (char)(is_space ? ' ' : *from);
         from += is_space;
     }
     return (size_t)(to - text);

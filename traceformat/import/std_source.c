@@ -176,7 +176,8 @@ static bool read_line(struct std *std, struct error *error) {
     return parse_line(std, text, error);
 }
 
-/* Bit N is set if byte N of 32 is `wanted`. */
+/* Bit N is set if byte N of 32 is `wanted`. With memchr() instead, the fast engines take a sixth
+ * longer on STD text, and miss their target. */
 static inline uint64_t positions_of(const char *bytes, char wanted) {
 #ifdef __SSE2__
     const __m128i *halves = (const __m128i *)bytes, pattern = _mm_set1_epi8(wanted);
