@@ -7,11 +7,21 @@ PYTHON ?= /usr/bin/python3
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DSNARL_VERSION='"$(VERSION)"' -I.
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(WERROR) $(CPPFLAGS) $(CFLAGS) -pthread
+COMPILE = $(progress)$(CC) $(LANGUAGE) $(WARNINGS) $(WERROR) $(CPPFLAGS) $(CFLAGS) -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread
 
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+# Without V=1, make shows no commands, and names each top folder when it first compiles there.
+ifneq ($(V),1)
+.SILENT:
+ifeq ($(findstring s,$(firstword -$(MAKEFLAGS))),)
+begun :=
+new_folder = $(filter-out $(begun),$(firstword $(subst /, ,$<)))
+progress = $(foreach folder,$(new_folder),$(info compiling $(folder)/)$(eval begun += $(folder)))
+endif
+endif
 
 .DELETE_ON_ERROR:
 .SECONDARY:

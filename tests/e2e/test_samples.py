@@ -3,10 +3,12 @@
 from pathlib import Path
 
 import pytest
-from harness import BUILD, ROOT, SNARL, analyze, build, proven, record, run
+from harness import BUILD, ROOT, SNARL, Result, analyze, build, proven, record, run
 
 SAMPLES = ROOT / "samples"
 DEADLOCKS = {"potential-deadlock", "deadlock"}
+# For a make that inherits nothing from one that runs the tests.
+ON_ITS_OWN = {"MAKEFLAGS": "", "MAKELEVEL": "", "V": ""}
 
 # The kinds that its finding may have, its number of sides, and its last line of output.
 EXPECTED = {
@@ -52,6 +54,19 @@ def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
 
 
 def test_make_demo_shows_a_report_and_succeeds() -> None:
-    result = run("make", "--old-file=all", f"BUILD={BUILD}", "demo", cwd=ROOT)
+    result = run("make", "--old-file=all", f"BUILD={BUILD}", "demo", cwd=ROOT, env=ON_ITS_OWN)
     assert result.returncode == 0, result.stderr
     assert f"bank.c:{marked_line(SAMPLES / 'bank.c')}" in result.stderr
+    assert "snarl-cc" not in result.stdout
+
+
+def test_make_shows_commands_only_on_request_and_errors_always(tmp_path: Path) -> None:
+    objects = [tmp_path / "obj" / f.relative_to(ROOT) for f in sorted(ROOT.glob("support/*.c"))[:2]]
+
+    def make(*words: str) -> Result:
+        targets = [each.with_suffix(".o") for each in objects]
+        return run("make", "-B", f"BUILD={tmp_path}", *words, *targets, cwd=ROOT, env=ON_ITS_OWN)
+
+    assert make().stdout == "compiling support/\n"
+    assert " -c support/" in make("V=1").stdout
+    assert "-fno-such-flag" in make("CFLAGS=-fno-such-flag").stderr
