@@ -24,5 +24,6 @@ $(BUILD)/tests/%.run: $(BUILD)/tests/%
 sanitized-tests:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' unit-tests
 
-e2e-tests: all
-	SNARL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q tests/e2e
+# Tests that install side by side would all write snarl.pc.
+e2e-tests: all $(BUILD)/snarl.pc
+	SNARL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n logical --maxprocesses 8 tests/e2e
