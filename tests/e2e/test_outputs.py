@@ -58,10 +58,17 @@ def test_a_signal_in_mid_write_leaves_all_as_it_was(folder: Path) -> None:
         os.close(os.open(folder, os.O_TMPFILE | os.O_WRONLY))
     except OSError:
         pytest.skip("this file system has no unnamed files")
-    (folder / "report.html").write_text("old")
+    (folder / "copy.snarl").write_text("old")
     before = contents(folder)
-    result = shell("ulimit -c 0 -f 8; exec snarl analyze shop.yaml -o report.html", folder)
-    assert result.returncode == -signal.SIGXFSZ
+    with subprocess.Popen(
+        [SNARL, "convert", "-", "copy.snarl"], cwd=folder, stdin=subprocess.PIPE
+    ) as snarl:
+        assert snarl.stdin is not None
+        # More than the pipe and the first read can hold, so the copy has begun.
+        snarl.stdin.write(b"T|r(x)|1\n" * 100000)
+        snarl.stdin.flush()
+        snarl.kill()
+    assert snarl.returncode == -signal.SIGKILL
     assert contents(folder) == before
 
 
