@@ -8,16 +8,20 @@ COLLECTOR := $(BUILD)/libexec/snarl/snarl-record
 unsanitized = $(filter-out -fsanitize% -fno-sanitize% -flto%,$(1))
 SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -fno-plt \
 	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE
-SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim recorder/shim/*))
+SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
+SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map
+
+# dlopen must end in a jump, whatever CFLAGS say.
+$(BUILD)/obj/recorder/shim/posix/loading.o: SHIM_FLAGS += -O2 -foptimize-sibling-calls
 
 $(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(call unsanitized,$(COMPILE)) $(SHIM_FLAGS) -MMD -MP -c $< -o $@
 
-$(SHIM): $(SHIM_OBJECTS)
+$(SHIM): $(SHIM_OBJECTS) $(SHIM_VERSIONS)
 	@mkdir -p $(@D)
 	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete \
-		$(SHIM_OBJECTS) -o $@
+		-Wl,--version-script=$(SHIM_VERSIONS) $(SHIM_OBJECTS) -o $@
 
 COLLECTOR_MAIN := recorder/collector/main.c
 COLLECTOR_OBJECTS := $(call objects,$(filter-out $(COLLECTOR_MAIN),$(call sources,recorder/collector)))

@@ -1,26 +1,21 @@
 /* Follows what each thread does, and turns its calls into arrivals at the plan's places. */
-#include "recorder/shim/steering/hooks.h"
-
-#include "recorder/shim/sites.h"
+#include "recorder/shim/core/sites.h"
 #include "recorder/shim/steering/internal.h"
 
 #include <string.h>
 
 enum { READS = 1 << ROLE_READ, WRITES = 1 << ROLE_WRITE };
 
-bool steering_is_on;
 struct plan plan;
 static bool shakes;
 
-void steer_open(void) {
-    shakes = control->steering == STEERING_SHAKE;
-    steering_is_on = shakes || control->steering == STEERING_PLAN;
-    if (control->steering == STEERING_PLAN)
-        plan = control->plan;
+static struct steered *state_of(struct thread *thread) {
+    _Static_assert(sizeof(struct steered) <= sizeof thread->scheduler_state, "the state fits");
+    return (struct steered *)thread->scheduler_state;
 }
 
 static void reset(struct thread *thread, uint64_t ancestry) {
-    struct steered *steered = &thread->steered;
+    struct steered *steered = state_of(thread);
     memset(steered, 0, offsetof(struct steered, holds));
     steered->owner = thread->own_id;
     steered->ancestry = ancestry;
@@ -30,9 +25,9 @@ static void reset(struct thread *thread, uint64_t ancestry) {
 }
 
 static struct steered *steered_of(struct thread *thread) {
-    if (thread->steered.owner != thread->own_id)
+    if (state_of(thread)->owner != thread->own_id)
         reset(thread, thread->system_id == (int)process.pid ? ANCESTRY_MAIN : ANCESTRY_UNKNOWN);
-    return &thread->steered;
+    return state_of(thread);
 }
 
 static void occupy(struct steered *steered) {
@@ -78,8 +73,8 @@ static void request(struct steered *steered, uintptr_t lock, unsigned flags, uin
         hold_before_acquire(steered, place);
 }
 
-void steer_request(struct thread *thread, const volatile void *lock, unsigned flags,
-                   uintptr_t caller) {
+static void steer_request(struct thread *thread, const volatile void *lock, unsigned flags,
+                          uintptr_t caller) {
     struct steered *steered = enter(thread);
     if (steered == NULL)
         return;
@@ -174,8 +169,8 @@ static void before_exit(struct steered *steered) {
     leave(steered);
 }
 
-void steer_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
-                 uint32_t value, uintptr_t caller) {
+static void steer_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
+                        uint32_t value, uintptr_t caller) {
     if (kind == RECORD_EXITING && !shakes)
         before_exit(steered_of(thread));
     struct steered *steered = kind < TRACE_KIND_COUNT ? enter(thread) : NULL;
@@ -188,8 +183,8 @@ void steer_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t 
     leave(steered);
 }
 
-bool steer_access(struct thread *thread, enum trace_kind kind, uintptr_t address, uint64_t size,
-                  uintptr_t caller) {
+static bool steer_access(struct thread *thread, enum trace_kind kind, uintptr_t address,
+                         uint64_t size, uintptr_t caller) {
     struct steered *steered = shakes ? NULL : enter(thread);
     if (steered == NULL)
         return false;
@@ -198,8 +193,8 @@ bool steer_access(struct thread *thread, enum trace_kind kind, uintptr_t address
     return is_planned;
 }
 
-void steer_atomic(struct thread *thread, const volatile void *address, size_t size,
-                  uintptr_t caller) {
+static void steer_atomic(struct thread *thread, const volatile void *address, size_t size,
+                         uintptr_t caller) {
     struct steered *steered = enter(thread);
     if (steered == NULL)
         return;
@@ -210,7 +205,7 @@ void steer_atomic(struct thread *thread, const volatile void *address, size_t si
     leave(steered);
 }
 
-bool steer_wants_relock(struct thread *thread, uintptr_t caller) {
+static bool steer_wants_relock(struct thread *thread, uintptr_t caller) {
     struct steered *steered = enter(thread);
     if (steered == NULL)
         return false;
@@ -219,14 +214,30 @@ bool steer_wants_relock(struct thread *thread, uintptr_t caller) {
     return wants;
 }
 
-uint64_t steer_name_child(struct thread *thread) {
+static uint64_t steer_name_child(struct thread *thread) {
     struct steered *steered = steered_of(thread);
     bool runs_task = thread->id != thread->own_id;
     return runs_task ? ANCESTRY_UNKNOWN : ancestry_of_child(steered->ancestry, steered->children++);
 }
 
-void steer_thread_start(struct thread *thread, uint64_t ancestry) {
+static void steer_thread_start(struct thread *thread, uint64_t ancestry) {
     reset(thread, ancestry);
     if (shakes)
-        shake(&thread->steered, 0);
+        shake(state_of(thread), 0);
+}
+
+const struct scheduler *scheduler_open(void) {
+    static const struct scheduler steering = {
+        .request = steer_request,
+        .event = steer_event,
+        .access = steer_access,
+        .atomic = steer_atomic,
+        .wants_relock = steer_wants_relock,
+        .name_child = steer_name_child,
+        .thread_start = steer_thread_start,
+    };
+    shakes = control->steering == STEERING_SHAKE;
+    if (control->steering == STEERING_PLAN)
+        plan = control->plan;
+    return shakes || control->steering == STEERING_PLAN ? &steering : NULL;
 }

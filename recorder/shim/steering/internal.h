@@ -1,13 +1,34 @@
 /* What the parts of steering share. */
-#ifndef SNARL_RECORDER_SHIM_STEERING_INTERNAL_H
-#define SNARL_RECORDER_SHIM_STEERING_INTERNAL_H
+#ifndef SNARL_STEERING_INTERNAL_H
+#define SNARL_STEERING_INTERNAL_H
 
-#include "recorder/shim/session.h"
-#include "recorder/shim/steering/steered.h"
+#include "recorder/shim/core/session.h"
 
 #pragma GCC visibility push(hidden)
 
-/* This process's copy, which the program is less likely to overwrite than the control's. */
+enum { STEERED_HOLDS = 2048 };
+
+/* What steering keeps for each thread. */
+struct steered {
+    shim_thread_id owner; /* the rest is stale unless this is the thread's own id */
+    bool is_busy;         /* a signal handler that finds this set is not steered */
+    uint64_t ancestry;
+    uint32_t children;
+
+    uint64_t random;
+    uint32_t priority;
+
+    /* By place. Shaking has no places, and counts its visits by a hash of the caller. */
+    uint32_t calls[PLAN_PLACES];
+    uint32_t bytes[PLAN_PLACES]; /* accessed since the last acquire */
+    uint16_t step;               /* the acquire that is under way, or PLAN_NONE */
+    uintptr_t asked_from; /* the call that asked for an annotated lock, until it is answered */
+
+    uint32_t hold_count;
+    uintptr_t holds[STEERED_HOLDS]; /* a lock is here once for each time it was taken */
+};
+
+/* This process's copy, which the program is less likely to overwrite than the shared one. */
 extern struct plan plan;
 
 static inline uint64_t steering_now(void) {

@@ -1,6 +1,6 @@
 /* Finds the plan's places among the modules of this process. */
-#include "recorder/shim/loader.h"
-#include "recorder/shim/modules.h"
+#include "recorder/shim/core/loader.h"
+#include "recorder/shim/core/modules.h"
 #include "recorder/shim/steering/internal.h"
 
 #include <string.h>

@@ -1,0 +1,37 @@
+/* See arch.h. */
+#ifndef SNARL_ARCH_X86_64_H
+#define SNARL_ARCH_X86_64_H
+
+#include <stdint.h>
+
+enum { PAGE_BYTES = 4096, CACHE_LINE_BYTES = 64 };
+
+#define CONDITION_VERSION "GLIBC_2.3.2"
+
+static inline long kernel_call(long number, long a, long b, long c, long d, long e, long f) {
+    register long r10 __asm__("r10") = d, r8 __asm__("r8") = e, r9 __asm__("r9") = f;
+    __asm__ volatile("syscall"
+                     : "+a"(number)
+                     : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
+                     : "rcx", "r11", "memory");
+    return number;
+}
+
+static inline void spin_pause(void) {
+    __builtin_ia32_pause();
+}
+
+static inline void prefetch_for_write(const void *address) {
+    __asm__("prefetchw %a0" : : "p"(address));
+}
+
+__attribute__((target("cx16"))) static inline __uint128_t
+swap_if128(volatile __uint128_t *address, __uint128_t expected, __uint128_t value) {
+    return __sync_val_compare_and_swap(address, expected, value);
+}
+
+static inline uintptr_t return_address_place(uintptr_t frame) {
+    return frame - sizeof frame;
+}
+
+#endif

@@ -1,0 +1,17 @@
+/* A thread's stack. */
+#ifndef SNARL_CORE_CALLS_H
+#define SNARL_CORE_CALLS_H
+
+#include "recorder/shim/core/thread.h"
+
+#pragma GCC visibility push(hidden)
+
+/* The calling thread's, or an empty one. This may allocate. */
+struct stack thread_find_stack(void);
+
+/* Finds the thread's stack, likewise, and logs it as fresh memory. */
+void thread_learn_stack(struct thread *thread);
+
+#pragma GCC visibility pop
+
+#endif

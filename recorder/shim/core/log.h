@@ -1,0 +1,140 @@
+/* The writing end of a ring, with the tables that keep most accesses out of it. A region is
+ * what a thread does between two of its synchronisation events. */
+#ifndef SNARL_CORE_LOG_H
+#define SNARL_CORE_LOG_H
+
+#include "recorder/shim/core/byte_set.h"
+#include "recorder/shim/core/session.h"
+
+#pragma GCC visibility push(hidden)
+
+enum { PREFETCH_BYTES = 512, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
+
+/* Addresses in the slots and the filter have a tag added. A new tag empties the table without
+ * touching it. */
+#define TAG_STEP (2 * TRACE_ADDRESS_LIMIT)
+
+/* Added to a slot's `end` if its bytes have an exact record, which cannot grow. */
+#define CLOSED TRACE_ADDRESS_LIMIT
+
+/* A site that the collector knows by this slot's number, and the last bytes logged for it. */
+struct slot {
+    uint64_t key;
+    uint64_t start, end;
+    uint32_t *size; /* in their record */
+};
+
+/* The bytes that this region has logged. */
+struct filter {
+    struct byte_set read, written, rewritten;
+};
+
+struct remembered_load {
+    uint64_t address, value;
+    uint64_t epoch;
+    uint32_t version;
+    uint16_t order, size;
+};
+
+/* The kernel zeroes a log in the child of a fork. */
+struct log {
+    uint64_t tag;        /* of the slots: changes with each region and each part of the ring */
+    uint64_t filter_tag; /* changes with each region */
+    uint64_t position;
+    uint64_t region_start; /* its position */
+    uint64_t limit;        /* at this position, appending takes the slow path */
+    uintptr_t busy;        /* the stack pointer of the call that is using the log, or 0 */
+    struct ring *ring;     /* NULL after a fork */
+    uint64_t load_epoch;   /* counts the events that make a repeated atomic load worth logging */
+    uint32_t modules_generation;
+    uint32_t *held_stripe;
+
+    uint64_t part_end;
+    struct thread *thread;
+    const shim_thread_id *thread_id; /* its current one */
+    struct log *nested;              /* for a signal handler that finds this one busy */
+    bool is_nested;   /* each record needs a stamp, to find its place among the outer log's */
+    bool needs_stamp; /* the next record must stand after what other logs have by now */
+    bool has_sites;
+    unsigned replacements; /* picks the victim among two places in a table */
+
+    struct remembered_load loads[REMEMBERED_LOADS];
+    _Alignas(64) struct slot slots[RING_SITES];
+    uint64_t unwind_steps[UNWIND_STEPS];
+    struct filter filter;
+};
+
+/* Starts on a ring that was just claimed. */
+void log_open(struct log *log, struct ring *ring);
+
+void log_make_room(struct log *log);
+void log_restart_tags(struct log *log);
+void log_forget_sites(struct log *log);
+void log_demand_stamp(struct log *log);
+
+/* Adds to the text of the next event. */
+void log_text(struct log *log, const char *text, size_t length);
+
+/* The same for a path, which is made absolute if it has a slash. */
+void log_path(struct log *log, const char *path);
+
+/* Waits until the collector has read everything. */
+void log_drain(struct log *log);
+
+static inline void log_close_ranges(struct log *log) {
+    if (unlikely(__builtin_add_overflow(log->tag, TAG_STEP, &log->tag)))
+        log_restart_tags(log);
+}
+
+static inline void log_forget_accesses(struct log *log) {
+    log_close_ranges(log);
+    log->region_start = log->position;
+    log->filter_tag = log->tag;
+}
+
+/* Makes room for one record, waiting for the collector if need be. This may change the tag. */
+static inline void log_reserve(struct log *log) {
+    if (unlikely(log->position >= log->limit))
+        log_make_room(log);
+}
+
+/* Publishes the reserved record, and returns its place in the ring. */
+static inline struct record *log_append(struct log *log, struct record record) {
+    struct ring *ring = log->ring;
+    uint64_t position = log->position;
+    struct record *place = &ring->records[position % RING_RECORDS];
+    /* The collector had this memory last, and a locked instruction would wait for it. */
+    prefetch_for_write((const char *)place + PREFETCH_BYTES);
+    *place = record;
+    log->position = position + 1;
+    __atomic_store_n(&ring->head, (uint32_t)position + 1, __ATOMIC_RELEASE);
+    return place;
+}
+
+/* Stamps and publishes the reserved record. */
+static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, uint64_t object,
+                               uint16_t value, uint32_t site) {
+    log_append(log, (struct record){
+                        .place = record_place(object, site),
+                        .stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST),
+                        .value = value,
+                        .kind = (uint8_t)kind,
+                        .flags = (uint8_t)flags,
+                    });
+    log_forget_accesses(log);
+}
+
+static inline void log_event(struct log *log, unsigned kind, unsigned flags, uint64_t object,
+                             uint32_t value, uint32_t site) {
+    if (unlikely(object >= TRACE_ADDRESS_LIMIT || value > UINT16_MAX)) {
+        log_reserve(log);
+        log_append(log, (struct record){.kind = RECORD_WIDE, .place = object, .size = value});
+    }
+    log_reserve(log);
+    log->load_epoch++;
+    log_stamped(log, kind, flags, object, (uint16_t)value, site);
+}
+
+#pragma GCC visibility pop
+
+#endif

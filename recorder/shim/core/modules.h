@@ -1,0 +1,28 @@
+/* The executable and libraries of this process. */
+#ifndef SNARL_CORE_MODULES_H
+#define SNARL_CORE_MODULES_H
+
+#include "recorder/shim/core/log.h"
+
+#pragma GCC visibility push(hidden)
+
+/* Changes when a module comes or goes. */
+extern uint32_t modules_generation;
+
+/* Not 0 once an instrumented module was loaded. */
+extern uint32_t instrumented_module_count;
+
+/* Logs what was loaded or unloaded since the last scan. */
+void modules_scan(struct log *log);
+
+bool modules_contain(uintptr_t address);
+bool modules_instrument(uintptr_t address);
+
+/* Whether the address is in the library that unwinds stacks, for the program and for the shim. */
+bool modules_is_unwinder(uintptr_t address);
+
+const char *modules_own_path(void);
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,52 @@
+/* Where the core lets a scheduler steer a run: into a finding, or at random. Test is_steering()
+ * before each call; that test is all that an ordinary recording pays. The calls may sleep, never
+ * for long, so make them outside the log. They leave errno alone. */
+#ifndef SNARL_CORE_SCHEDULER_H
+#define SNARL_CORE_SCHEDULER_H
+
+#include "recorder/shim/core/session.h"
+
+#pragma GCC visibility push(hidden)
+
+/* What each thread keeps for the scheduler. */
+enum { SCHEDULER_STATE_WORDS = 2560 };
+
+struct scheduler {
+    /* Before any call that takes a lock. */
+    void (*request)(struct thread *thread, const volatile void *lock, unsigned flags,
+                    uintptr_t caller);
+
+    /* Before an event is logged. */
+    void (*event)(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
+                  uint32_t value, uintptr_t caller);
+
+    /* Before a plain access. Returns whether later accesses from this site must come here too. */
+    bool (*access)(struct thread *thread, enum trace_kind kind, uintptr_t address, uint64_t size,
+                   uintptr_t caller);
+    void (*atomic)(struct thread *thread, const volatile void *address, size_t size,
+                   uintptr_t caller);
+
+    /* Whether a condition wait is to give its mutex up again and request it in the open. */
+    bool (*wants_relock)(struct thread *thread, uintptr_t caller);
+
+    /* The first is for the creator, and its result for the second. */
+    uint64_t (*name_child)(struct thread *thread);
+    void (*thread_start)(struct thread *thread, uint64_t ancestry);
+};
+
+/* Supplied by steering/: the scheduler that the control block asks for, or NULL. */
+const struct scheduler *scheduler_open(void);
+
+extern const struct scheduler *scheduler;
+
+static inline bool is_steering(void) {
+#ifdef SNARL_WITHOUT_STEERING /* what `make bench` compares with */
+    return false;
+#else
+    return unlikely(scheduler != NULL);
+#endif
+}
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,46 @@
+/* One-time initialisation. An initialiser that throws or is cancelled comes before the next try. */
+#include "recorder/shim/core/events.h"
+#include "recorder/shim/posix/pthreads.h"
+
+struct call {
+    pthread_once_t *once;
+    void (*initialise)(void);
+    uintptr_t caller;
+};
+
+static __thread const struct call *latest_call;
+
+static void log_edge(enum trace_kind kind, const struct call *call) {
+    shim_event(kind, TRACE_EDGE, (uintptr_t)call->once, 0, call->caller | MARK_SHALLOW);
+}
+
+static void end_initialiser(const struct call *call) {
+    log_edge(TRACE_SIGNAL, call);
+}
+
+static void run_initialiser(void) {
+    const struct call call __attribute__((cleanup(end_initialiser))) = *latest_call;
+    log_edge(TRACE_WAIT, &call);
+    call.initialise();
+}
+
+static void restore_latest_call(const struct call *const *outer) {
+    latest_call = *outer;
+}
+
+int shim_once(pthread_once_t *once, void (*initialise)(void), uintptr_t caller) {
+    /* The unwinder calls this for every exception, and shares nothing with the program. */
+    if (thread_for_sync() == NULL || modules_is_unwinder(caller))
+        return REAL(pthread_once)(once, initialise);
+    const struct call call = {once, initialise, caller};
+    const struct call *const outer __attribute__((cleanup(restore_latest_call), unused)) =
+        latest_call;
+    latest_call = &call;
+    int result = REAL(pthread_once)(once, run_initialiser);
+    log_edge(TRACE_WAIT, &call);
+    return result;
+}
+
+EXPORT int pthread_once(pthread_once_t *once, void (*initialise)(void)) {
+    return shim_once(once, initialise, CALLER);
+}

@@ -1,0 +1,139 @@
+#include "recorder/shim/runtimes/openmp/model.h"
+
+#include "recorder/shim/core/edges.h"
+
+#include <stdatomic.h>
+
+/* Barriers take turns on two edges, so that a thread which arrives at one is not ordered before a
+ * slower thread which is only now leaving the one before. */
+enum team_edge { EVEN_BARRIER, ODD_BARRIER, START, ORDERED, TEAM_EDGE_COUNT };
+enum task_edge { CREATION, CHILDREN, FIRST_GROUP };
+
+/* Its address is the one edge from all fulfilments. */
+static atomic_bool any_fulfilled;
+
+/* Unique among all processes. */
+static uint64_t new_id(void) {
+    static __thread uint32_t last;
+    return pair_key(shim_current_thread(), ++last);
+}
+
+/* Waits on an edge that tasks signal when they complete. */
+static void await_tasks(uint64_t edge, uintptr_t caller) {
+    edge_wait(edge, caller);
+    if (any_fulfilled)
+        edge_wait((uintptr_t)&any_fulfilled, caller);
+}
+
+void omp_fulfil(uintptr_t caller) {
+    any_fulfilled = true;
+    edge_signal((uintptr_t)&any_fulfilled, caller);
+}
+
+uint64_t omp_team_start(uintptr_t caller) {
+    uint64_t team = new_id();
+    edge_signal(edge_key(team, START), caller);
+    return team;
+}
+
+void omp_team_end(uint64_t team, uintptr_t caller) {
+    await_tasks(edge_key(team, EVEN_BARRIER), caller);
+    edge_wait(edge_key(team, ODD_BARRIER), caller);
+    for (unsigned edge = 0; edge < TEAM_EDGE_COUNT; edge++)
+        edge_forget(edge_key(team, edge));
+}
+
+struct omp_task omp_member_start(uint64_t team, uintptr_t caller) {
+    edge_wait(edge_key(team, START), caller);
+    return (struct omp_task){.team = team};
+}
+
+static uint64_t next_barrier(const struct omp_task *task) {
+    return edge_key(task->team, task->turn ? ODD_BARRIER : EVEN_BARRIER);
+}
+
+void omp_barrier_arrive(const struct omp_task *task, uintptr_t caller) {
+    if (task != NULL)
+        edge_signal(next_barrier(task), caller);
+}
+
+void omp_barrier_leave(struct omp_task *task, uintptr_t caller) {
+    if (task == NULL)
+        return;
+    await_tasks(next_barrier(task), caller);
+    task->turn = !task->turn;
+}
+
+void omp_ordered_enter(const struct omp_task *task, uintptr_t caller) {
+    if (task != NULL)
+        edge_wait(edge_key(task->team, ORDERED), caller);
+}
+
+void omp_ordered_leave(const struct omp_task *task, uintptr_t caller) {
+    if (task != NULL)
+        edge_signal(edge_key(task->team, ORDERED), caller);
+}
+
+static uint64_t id_of(struct omp_task *task) {
+    if (task->id == 0)
+        task->id = new_id();
+    return task->id;
+}
+
+static uint64_t innermost_group(struct omp_task *task) {
+    return task->open_groups > 0 ? edge_key(id_of(task), FIRST_GROUP + task->open_groups)
+                                 : task->group;
+}
+
+struct omp_task omp_child_of(struct omp_task *parent) {
+    uint64_t id = id_of(parent);
+    return (struct omp_task){.team = parent->team,
+                             .parent = id,
+                             .creation = edge_key(new_id(), CREATION),
+                             .group = innermost_group(parent),
+                             .turn = parent->turn};
+}
+
+static uint64_t dependence_edge(const struct omp_task *task, uintptr_t address, bool writes) {
+    return edge_key(hash_combine(task->parent, address), writes);
+}
+
+void omp_await_dependence(const struct omp_task *task, struct omp_dependence dependence,
+                          uintptr_t caller) {
+    await_tasks(dependence_edge(task, dependence.address, true), caller);
+    if (dependence.writes)
+        edge_wait(dependence_edge(task, dependence.address, false), caller);
+}
+
+void omp_task_complete(const struct omp_task *task, const struct omp_dependence *dependences,
+                       size_t count, uintptr_t caller) {
+    for (size_t i = 0; i < count; i++)
+        edge_signal(dependence_edge(task, dependences[i].address, dependences[i].writes), caller);
+    edge_signal(edge_key(task->parent, CHILDREN), caller);
+    if (task->group != 0)
+        edge_signal(task->group, caller);
+    omp_barrier_arrive(task, caller);
+}
+
+void omp_task_forget(const struct omp_task *task) {
+    if (task->id != 0)
+        edge_forget(edge_key(task->id, CHILDREN));
+}
+
+void omp_await_children(const struct omp_task *task, uintptr_t caller) {
+    if (task != NULL && task->id != 0)
+        await_tasks(edge_key(task->id, CHILDREN), caller);
+}
+
+void omp_group_open(struct omp_task *task) {
+    if (task != NULL)
+        task->open_groups++;
+}
+
+void omp_group_close(struct omp_task *task, uintptr_t caller) {
+    if (task == NULL || task->open_groups == 0)
+        return;
+    await_tasks(innermost_group(task), caller);
+    edge_forget(innermost_group(task));
+    task->open_groups--;
+}

@@ -1,0 +1,57 @@
+/* All functions of a runtime are looked up at once, before a team starts. A worker could not do
+ * it, because its master may be running a constructor, and so hold the loader's lock. */
+#include "recorder/shim/runtimes/openmp/runtime.h"
+
+#include "recorder/shim/runtimes/providers.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* Made once for each library, and never freed. */
+struct known_runtime {
+    struct omp_runtime runtime;
+    void *handle;
+    struct known_runtime *next;
+};
+
+static struct known_runtime *_Atomic known_runtimes;
+
+__thread const struct omp_runtime *region_runtime;
+
+static const struct omp_runtime *runtime_from(const struct provider *provider) {
+    static const char *const names[] = {
+#define RUNTIME_FUNCTION(name) #name,
+#include "recorder/shim/runtimes/openmp/functions.def"
+    };
+    struct known_runtime *known = known_runtimes;
+    for (; known != NULL; known = known->next)
+        if (known->handle == provider->handle)
+            return &known->runtime;
+    known = malloc(sizeof *known);
+    if (known == NULL)
+        abort(); /* as the runtime would */
+    for (size_t i = 0; i < RUNTIME_FUNCTION_COUNT; i++)
+        known->runtime.functions[i] = provider_function(provider, names[i]);
+    known->handle = provider->handle;
+    known->next = known_runtimes;
+    while (!atomic_compare_exchange_weak(&known_runtimes, &known->next, known)) {
+    }
+    return &known->runtime;
+}
+
+const struct omp_runtime *linked_runtime(uintptr_t user) {
+    static const struct omp_runtime *_Atomic for_all_code;
+    static __thread struct {
+        uintptr_t start, end;
+        const struct omp_runtime *runtime;
+    } last;
+    if (for_all_code != NULL)
+        return for_all_code;
+    if (user < last.start || user >= last.end) {
+        struct provider provider = find_provider("omp_set_lock", user);
+        last = (typeof(last)){provider.start, provider.end, runtime_from(&provider)};
+        if (provider.end == UINTPTR_MAX)
+            for_all_code = last.runtime;
+    }
+    return last.runtime;
+}
