@@ -12,8 +12,13 @@ PYTHON_FILES = $(call linted,%.py) $(shell grep -ls '^\#!.*python' $(call linted
 # Test programs and samples are built as a user's would be.
 LINT_FLAGS := -Irecorder/include $(addprefix -I,$(wildcard samples/rtos)) -fopenmp -pthread
 
-.PHONY: lint lint-format lint-shell lint-python lint-man lint-javascript $(C_CHECKS) $(CXX_CHECKS)
-lint: lint-format lint-shell lint-python lint-man lint-javascript $(C_CHECKS) $(CXX_CHECKS)
+.PHONY: lint lint-includes lint-format lint-shell lint-python lint-man lint-javascript \
+	$(C_CHECKS) $(CXX_CHECKS)
+lint: lint-includes lint-format lint-shell lint-python lint-man lint-javascript \
+	$(C_CHECKS) $(CXX_CHECKS)
+
+lint-includes:
+	$(PYTHON) scripts/check-includes
 
 lint-format:
 	@clang-format --dry-run --Werror $(call linted,%.c %.h %.cpp %.js)
