@@ -1,7 +1,7 @@
 #include "analyzer/check/reads.h"
 
 /* The writes that a later read may still see, and the reads that may yet see a later write. Time
- * within a line is counted in turns, which pass whenever a segment is found to have ended. */
+ * within a granule is counted in turns, which pass whenever a segment is found to have ended. */
 struct record {
     uint64_t bytes;
     struct event_ref access;
@@ -12,63 +12,63 @@ struct record {
 
 #define OPEN UINT32_MAX
 
-struct line {
+struct granule {
     uint32_t count, capacity, turn;
     struct record items[];
 };
 
-/* Shadow memory has a cell for each word, so a line poses as one. */
-static uint64_t shadow_address(uint64_t line) {
-    return line * WORD_SIZE;
+/* Shadow memory has a cell for each word, so a granule poses as one. */
+static uint64_t shadow_address(uint64_t granule) {
+    return granule * WORD_SIZE;
 }
 
-static struct line **line_cell(struct reads *reads, uint64_t line) {
-    struct line **cells = shadow_page(&reads->lines, shadow_address(line));
-    return &cells[shadow_index(shadow_address(line))];
+static struct granule **granule_cell(struct reads *reads, uint64_t granule) {
+    struct granule **cells = shadow_page(&reads->granules, shadow_address(granule));
+    return &cells[shadow_index(shadow_address(granule))];
 }
 
 void reads_init(struct reads *reads, struct schedules *schedules, bool is_total_order) {
     reads->schedules = reads->segments.schedules = reads->watches.schedules = schedules;
     reads->is_total_order = is_total_order;
-    reads->lines.cell_size = sizeof(struct line *);
+    reads->granules.cell_size = sizeof(struct granule *);
 }
 
-static struct line *make_room(struct line **cell) {
-    struct line *line = *cell;
-    if (line != NULL && line->count < line->capacity)
-        return line;
-    struct line head = line != NULL ? *line : (struct line){0};
+static struct granule *make_room(struct granule **cell) {
+    struct granule *granule = *cell;
+    if (granule != NULL && granule->count < granule->capacity)
+        return granule;
+    struct granule head = granule != NULL ? *granule : (struct granule){0};
     head.capacity = head.capacity > 0 ? 2 * head.capacity : 1;
-    *cell = reallocate(line, 1, sizeof *line + head.capacity * sizeof *line->items);
+    *cell = reallocate(granule, 1, sizeof *granule + head.capacity * sizeof *granule->items);
     **cell = head;
     return *cell;
 }
 
-static void drop_empty_records(struct line *line) {
-    for (size_t i = line->count; i-- > 0;)
-        if (line->items[i].bytes == 0)
-            line->items[i] = line->items[--line->count];
+static void drop_empty_records(struct granule *granule) {
+    for (size_t i = granule->count; i-- > 0;)
+        if (granule->items[i].bytes == 0)
+            granule->items[i] = granule->items[--granule->count];
 }
 
 /* Once a write's segment has ended, no later read sees what was surely before the write. */
-static void end_record(struct line *line, struct record *record) {
+static void end_record(struct granule *granule, struct record *record) {
     if (!record->writes) {
         record->bytes = 0;
         return;
     }
-    for (struct record *other = line->items; other < line->items + line->count; other++)
+    for (struct record *other = granule->items; other < granule->items + granule->count; other++)
         if (other->ended <= record->began)
             other->bytes &= ~record->bytes;
-    record->ended = ++line->turn;
+    record->ended = ++granule->turn;
 }
 
-static void end_records(const struct reads *reads, struct line *line) {
+static void end_records(const struct reads *reads, struct granule *granule) {
     if (reads->is_total_order)
         return;
-    for (struct record *record = line->items; record < line->items + line->count; record++)
+    for (struct record *record = granule->items; record < granule->items + granule->count; record++)
         if (record->ended == OPEN && !segment_is_open(&reads->segments, record->access))
-            end_record(line, record);
-    drop_empty_records(line);
+            end_record(granule, record);
+    drop_empty_records(granule);
 }
 
 /* Accesses of one segment with no mark between them are alike in every witness. */
@@ -83,21 +83,21 @@ static bool are_alike(const struct reads *reads, const struct record *old,
            thread->marks.items[thread->passed - 1].number < old->access.number;
 }
 
-static void add_record(struct reads *reads, struct line **cell, struct record record) {
-    struct line *line = *cell;
-    record.began = line != NULL ? line->turn : 0;
+static void add_record(struct reads *reads, struct granule **cell, struct record record) {
+    struct granule *granule = *cell;
+    record.began = granule != NULL ? granule->turn : 0;
     record.ended = OPEN;
     bool is_open = segment_is_open(&reads->segments, record.access);
-    for (size_t i = 0; is_open && line != NULL && i < line->count; i++)
-        if (are_alike(reads, &line->items[i], &record)) {
-            line->items[i].bytes |= record.bytes;
+    for (size_t i = 0; is_open && granule != NULL && i < granule->count; i++)
+        if (are_alike(reads, &granule->items[i], &record)) {
+            granule->items[i].bytes |= record.bytes;
             return;
         }
-    line = make_room(cell);
-    line->items[line->count++] = record;
+    granule = make_room(cell);
+    granule->items[granule->count++] = record;
     if (!is_open) {
-        end_record(line, vector_last(line));
-        drop_empty_records(line);
+        end_record(granule, vector_last(granule));
+        drop_empty_records(granule);
     }
 }
 
@@ -109,10 +109,10 @@ static bool is_own_and_done(const struct record *write, uint32_t thread) {
 
 /* The bytes of a write that the thread's open segment writes after it, in merged writes or in the
  * others. */
-static uint64_t overwritten_by(const struct line *line, const struct record *write, uint32_t thread,
-                               bool merged) {
+static uint64_t overwritten_by(const struct granule *granule, const struct record *write,
+                               uint32_t thread, bool merged) {
     uint64_t bytes = 0;
-    for (const struct record *own = line->items; own < line->items + line->count; own++)
+    for (const struct record *own = granule->items; own < granule->items + granule->count; own++)
         if (own->ended == OPEN && own->writes && own->access.thread == thread &&
             write->ended <= own->began && merged == !!(own->lateness & EVENT_MERGED))
             bytes |= own->bytes;
@@ -124,29 +124,29 @@ static struct event_ref segment_start(const struct reads *reads, uint32_t thread
 }
 
 /* Whether or not the reader's own merged write came before the read, it does so in any witness. */
-static void watch_read(struct reads *reads, const struct line *line, const struct record *write,
-                       uint32_t thread, struct piece seen) {
+static void watch_read(struct reads *reads, const struct granule *granule,
+                       const struct record *write, uint32_t thread, struct piece seen) {
     const struct checked_thread *reader = &reads->schedules->threads.items[thread];
-    uint64_t merged = seen.bytes & overwritten_by(line, write, thread, true);
+    uint64_t merged = seen.bytes & overwritten_by(granule, write, thread, true);
     if (merged != 0)
-        watches_read(&reads->watches, reader, (struct piece){seen.line, merged}, write->access,
+        watches_read(&reads->watches, reader, (struct piece){seen.granule, merged}, write->access,
                      segment_start(reads, thread));
     if (merged != seen.bytes)
-        watches_read(&reads->watches, reader, (struct piece){seen.line, seen.bytes & ~merged},
+        watches_read(&reads->watches, reader, (struct piece){seen.granule, seen.bytes & ~merged},
                      write->access, (struct event_ref){0});
 }
 
 static void check_read(struct reads *reads, const struct event *event, struct piece piece) {
     const struct checked_thread *reader = &reads->schedules->threads.items[event->thread];
-    struct line **cell = line_cell(reads, piece.line), *line = *cell;
+    struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
     uint64_t unwritten = piece.bytes;
-    if (line != NULL)
-        end_records(reads, line);
-    for (size_t i = 0; line != NULL && i < line->count; i++) {
-        const struct record *write = &line->items[i];
+    if (granule != NULL)
+        end_records(reads, granule);
+    for (size_t i = 0; granule != NULL && i < granule->count; i++) {
+        const struct record *write = &granule->items[i];
         uint64_t seen = write->writes ? write->bytes & piece.bytes : 0;
         if (seen != 0 && !reads->is_total_order)
-            seen &= ~overwritten_by(line, write, event->thread, false);
+            seen &= ~overwritten_by(granule, write, event->thread, false);
         if (seen == 0)
             continue;
         if (write->ended != OPEN || is_own_and_done(write, event->thread))
@@ -154,10 +154,10 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
         segments_require_writer(&reads->segments, write->access, write->lateness != 0,
                                 event_ref_of(event));
         if (reader->late.count > 0)
-            watch_read(reads, line, write, event->thread, (struct piece){piece.line, seen});
+            watch_read(reads, granule, write, event->thread, (struct piece){piece.granule, seen});
     }
     if (unwritten != 0 && reader->late.count > 0)
-        watches_read(&reads->watches, reader, (struct piece){piece.line, unwritten},
+        watches_read(&reads->watches, reader, (struct piece){piece.granule, unwritten},
                      (struct event_ref){0}, (struct event_ref){0});
     if (segment_is_open(&reads->segments, event_ref_of(event)))
         add_record(reads, cell,
@@ -165,14 +165,14 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
 }
 
 static void check_write(struct reads *reads, const struct event *event, struct piece piece) {
-    struct line **cell = line_cell(reads, piece.line), *line = *cell;
+    struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
     struct record write = {.bytes = piece.bytes, .access = event_ref_of(event), .writes = true};
     if (segment_is_open(&reads->segments, write.access))
         write.lateness = event->flags & (EVENT_REPEATED | EVENT_MERGED);
-    if (line != NULL)
-        end_records(reads, line);
-    for (size_t i = 0; line != NULL && !reads->is_total_order && i < line->count; i++) {
-        struct record *other = &line->items[i];
+    if (granule != NULL)
+        end_records(reads, granule);
+    for (size_t i = 0; granule != NULL && !reads->is_total_order && i < granule->count; i++) {
+        struct record *other = &granule->items[i];
         if (!(other->bytes & piece.bytes))
             continue;
         if (!other->writes)
@@ -209,7 +209,7 @@ void reads_access(struct reads *reads, const struct event *event) {
     bool writes = event->kind == EVENT_WRITE_RANGE;
     bool is_read = (!writes || (event->flags & EVENT_UPDATE)) && reads_matter(reads, event->thread);
     for (uint64_t address = event->address; (is_read || writes) && address < range_end(event);
-         address = next_line(address)) {
+         address = next_granule(address)) {
         struct piece piece = piece_at(address, range_end(event));
         if (is_read)
             check_read(reads, event, piece);
@@ -220,14 +220,14 @@ void reads_access(struct reads *reads, const struct event *event) {
 
 static void forget_piece(struct reads *reads, struct piece piece) {
     watches_forget(&reads->watches, piece);
-    struct line **cell = line_cell(reads, piece.line), *line = *cell;
-    if (line == NULL)
+    struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
+    if (granule == NULL)
         return;
-    for (size_t i = 0; i < line->count; i++)
-        line->items[i].bytes &= ~piece.bytes;
-    drop_empty_records(line);
-    if (line->count == 0) {
-        deallocate(line);
+    for (size_t i = 0; i < granule->count; i++)
+        granule->items[i].bytes &= ~piece.bytes;
+    drop_empty_records(granule);
+    if (granule->count == 0) {
+        deallocate(granule);
         *cell = NULL;
     }
 }
@@ -236,24 +236,25 @@ static void free_page(void *context, uint64_t address, void *cells) {
     (void)context;
     (void)address;
     for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++)
-        deallocate(((struct line **)cells)[i]);
+        deallocate(((struct granule **)cells)[i]);
 }
 
 void reads_forget(struct reads *reads, const struct event *event) {
     if (event->flags & EVENT_WHOLE_PROCESS) {
-        shadow_drop(&reads->lines, shadow_address(event->address / LINE_SIZE),
-                    shadow_address((event->address + TRACE_ADDRESS_LIMIT) / LINE_SIZE), free_page,
-                    NULL);
+        shadow_drop(&reads->granules, shadow_address(event->address / GRANULE_SIZE),
+                    shadow_address((event->address + TRACE_ADDRESS_LIMIT) / GRANULE_SIZE),
+                    free_page, NULL);
         return;
     }
-    uint64_t end = range_end(event), shadow_end = shadow_address(next_line(end - 1) / LINE_SIZE);
-    for (uint64_t address = event->address; address < end; address = next_line(address)) {
-        uint64_t present =
-            shadow_next_present(&reads->lines, shadow_address(address / LINE_SIZE), shadow_end);
+    uint64_t end = range_end(event),
+             shadow_end = shadow_address(next_granule(end - 1) / GRANULE_SIZE);
+    for (uint64_t address = event->address; address < end; address = next_granule(address)) {
+        uint64_t present = shadow_next_present(&reads->granules,
+                                               shadow_address(address / GRANULE_SIZE), shadow_end);
         if (present == shadow_end)
             return;
-        if (present / WORD_SIZE > address / LINE_SIZE)
-            address = present / WORD_SIZE * LINE_SIZE;
+        if (present / WORD_SIZE > address / GRANULE_SIZE)
+            address = present / WORD_SIZE * GRANULE_SIZE;
         forget_piece(reads, piece_at(address, end));
     }
 }
@@ -261,17 +262,17 @@ void reads_forget(struct reads *reads, const struct event *event) {
 void reads_add_side(struct reads *reads, uint32_t witness, const struct event *event) {
     /* Forgetting looks only where there are cells. */
     for (uint64_t address = event->address; address < range_end(event);
-         address = next_line(address))
-        line_cell(reads, address / LINE_SIZE);
+         address = next_granule(address))
+        granule_cell(reads, address / GRANULE_SIZE);
     watches_side(&reads->watches, witness, event);
     if ((event->flags & EVENT_MERGED) && !reads->is_total_order)
         segments_add_merged_side(&reads->segments, witness, event_ref_of(event));
 }
 
 void reads_free(struct reads *reads) {
-    map_each (page, &reads->lines.pages)
+    map_each (page, &reads->granules.pages)
         free_page(NULL, 0, (void *)(uintptr_t)page->value);
-    shadow_free(&reads->lines);
+    shadow_free(&reads->granules);
     watches_free(&reads->watches);
     segments_free(&reads->segments);
 }

@@ -16,7 +16,7 @@ struct reads {
     bool is_total_order;
     struct segments segments;
     struct watches watches;
-    struct shadow lines; /* a cell for each line: a pointer to its records */
+    struct shadow granules; /* a cell for each granule: a pointer to its records */
 };
 
 void reads_init(struct reads *reads, struct schedules *schedules, bool is_total_order);

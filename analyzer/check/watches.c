@@ -22,9 +22,9 @@ static struct checked_witness *witness_of(const struct watches *watches,
     return &watches->schedules->witnesses.items[watch->witness];
 }
 
-/* The line's watches that still matter. */
-static struct watch_list watches_on(struct watches *watches, uint64_t line) {
-    struct watch_list *list = map_get_pointer(&watches->lines, line);
+/* The granule's watches that still matter. */
+static struct watch_list watches_on(struct watches *watches, uint64_t granule) {
+    struct watch_list *list = map_get_pointer(&watches->granules, granule);
     if (list == NULL)
         return (struct watch_list){0};
     size_t kept = 0;
@@ -41,11 +41,11 @@ static bool differ_in_bytes_only(const struct watch *one, const struct watch *ot
            same_event(one->segment, other->segment);
 }
 
-static void add_watch(struct watches *watches, uint64_t line, struct watch watch) {
-    struct watch_list *list = map_get_pointer(&watches->lines, line);
+static void add_watch(struct watches *watches, uint64_t granule, struct watch watch) {
+    struct watch_list *list = map_get_pointer(&watches->granules, granule);
     if (list == NULL) {
         list = allocate(1, sizeof *list);
-        map_put(&watches->lines, line, (uintptr_t)list);
+        map_put(&watches->granules, granule, (uintptr_t)list);
     }
     vector_each (other, list)
         if (differ_in_bytes_only(other, &watch)) {
@@ -64,14 +64,14 @@ void watches_read(struct watches *watches, const struct checked_thread *reader, 
         uint32_t writer_phase = writer.number != 0 ? witness_phase(witness, writer) : 0;
         if (writer_phase >= run->phase)
             continue;
-        struct watch_list list = watches_on(watches, piece.line);
+        struct watch_list list = watches_on(watches, piece.granule);
         vector_each (watch, &list)
             if (watch->kind == WATCH_WRITE && watch->witness == run->witness &&
                 (watch->bytes & piece.bytes) && writer_phase < watch->phase &&
                 watch->phase <= run->phase && writer.number != 0 &&
                 (spared.number == 0 || !same_event(watch->segment, spared)))
                 witness_fail(witness, FAULT_OVERWRITTEN);
-        add_watch(watches, piece.line,
+        add_watch(watches, piece.granule,
                   (struct watch){.bytes = piece.bytes,
                                  .witness = run->witness,
                                  .kind = WATCH_READ,
@@ -85,7 +85,7 @@ void watches_read(struct watches *watches, const struct checked_thread *reader, 
 void watches_write(struct watches *watches, const struct event *event, struct piece piece,
                    struct event_ref segment) {
     const struct checked_thread *writer = &watches->schedules->threads.items[event->thread];
-    struct watch_list list = watches_on(watches, piece.line);
+    struct watch_list list = watches_on(watches, piece.granule);
     vector_each (watch, &list) {
         if (watch->kind != WATCH_READ || !(watch->bytes & piece.bytes))
             continue;
@@ -94,7 +94,7 @@ void watches_write(struct watches *watches, const struct event *event, struct pi
             witness_fail(witness_of(watches, watch), FAULT_OVERWRITTEN);
     }
     vector_each (run, &writer->late)
-        add_watch(watches, piece.line,
+        add_watch(watches, piece.granule,
                   (struct watch){.bytes = piece.bytes,
                                  .witness = run->witness,
                                  .kind = WATCH_WRITE,
@@ -110,7 +110,7 @@ static bool sides_conflict(const struct watch *one, const struct watch *other) {
 
 void watches_side(struct watches *watches, uint32_t witness, const struct event *event) {
     for (uint64_t address = event->address; address < range_end(event);
-         address = next_line(address)) {
+         address = next_granule(address)) {
         struct piece piece = piece_at(address, range_end(event));
         struct watch side = {.bytes = piece.bytes,
                              .witness = witness,
@@ -118,25 +118,25 @@ void watches_side(struct watches *watches, uint32_t witness, const struct event 
                              .thread = event->thread,
                              .writes = event->kind == EVENT_WRITE_RANGE,
                              .is_atomic = event->flags & EVENT_ATOMIC};
-        struct watch_list list = watches_on(watches, piece.line);
+        struct watch_list list = watches_on(watches, piece.granule);
         vector_each (watch, &list)
             if (sides_conflict(watch, &side))
                 witness_of(watches, watch)->sides_conflict = true;
-        add_watch(watches, piece.line, side);
+        add_watch(watches, piece.granule, side);
     }
 }
 
 void watches_forget(struct watches *watches, struct piece piece) {
-    struct watch_list list = watches_on(watches, piece.line);
+    struct watch_list list = watches_on(watches, piece.granule);
     vector_each (watch, &list)
         watch->bytes &= ~piece.bytes;
 }
 
 void watches_free(struct watches *watches) {
-    map_each (entry, &watches->lines) {
+    map_each (entry, &watches->granules) {
         struct watch_list *list = (void *)(uintptr_t)entry->value;
         vector_free(list);
         deallocate(list);
     }
-    map_free(&watches->lines);
+    map_free(&watches->granules);
 }

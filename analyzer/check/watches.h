@@ -9,7 +9,7 @@
 
 struct watches {
     struct schedules *schedules;
-    struct map lines; /* -> a vector of watches */
+    struct map granules; /* -> a vector of watches */
 };
 
 /* The current event of `reader` may have read this piece from `writer`, or with no event there,

@@ -64,7 +64,8 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
                                .held = thread->held,
                                .kind = (uint8_t)(EVENT_READ_RANGE + call->kind),
                                .flags = call->flags & PASSED_FLAGS};
-        const struct line_marks *marks = is_marked ? variables_marks_at(screened, address) : NULL;
+        const struct granule_marks *marks =
+            is_marked ? variables_marks_at(screened, address) : NULL;
         if (output == RANGE ||
             (output == LINKING_RANGE && (marks != NULL || access.held != LOCKSET_EMPTY)))
             *event++ = access;

@@ -1,6 +1,5 @@
 #include "analyzer/replay/clock.h"
 
-#include "analyzer/replay/clock_leaf.h"
 #include "support/vector.h"
 
 #include <string.h>

@@ -10,11 +10,11 @@
 #define SNARL_REPLAY_CLOCK_H
 
 #include "analyzer/model/event.h"
+#include "analyzer/replay/clock_leaf.h"
 
 #include <stddef.h>
 
-enum { CLOCK_LEAF_BITS = 4, CLOCK_BRANCH_BITS = 3 };
-enum { CLOCK_LEAF_SIZE = 1 << CLOCK_LEAF_BITS, CLOCK_BRANCHES = 1 << CLOCK_BRANCH_BITS };
+enum { CLOCK_BRANCH_BITS = 3, CLOCK_BRANCHES = 1 << CLOCK_BRANCH_BITS };
 
 struct clock_node {
     uint32_t references, height;
@@ -86,9 +86,6 @@ static inline bool clock_covers_all(struct clock past, uint32_t thread, struct c
     uint32_t later = clock_next_later(events, past, 0);
     return later == NONE || (later == thread && clock_next_later(events, past, later + 1) == NONE);
 }
-
-/* Joins use the widest vector instructions that the processor has, unless this turns them off. */
-void clock_use_vectors(bool enabled);
 
 /* Frees the nodes that this thread keeps for reuse. */
 void clock_release_spares(void);

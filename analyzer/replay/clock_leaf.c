@@ -1,7 +1,5 @@
 #include "analyzer/replay/clock_leaf.h"
 
-#include "analyzer/replay/clock.h"
-
 #include <stdlib.h>
 
 static unsigned compare_plain(const uint32_t *left, const uint32_t *right) {

@@ -7,42 +7,44 @@
 
 #include <stdbool.h>
 
-/* A line is an aligned run of words. Shadow memory with a cell per line is indexed by
- * line_key(address), as if lines were words. */
-enum { LINE_WORDS = 16, LINE_SIZE = LINE_WORDS * WORD_SIZE };
+/* A granule is an aligned run of words. Shadow memory with a cell per granule is indexed by
+ * granule_key(address), as if granules were words. */
+enum { GRANULE_WORDS = 16, GRANULE_SIZE = GRANULE_WORDS * WORD_SIZE };
 
-static inline uint64_t line_key(uint64_t address) {
-    return address / LINE_WORDS;
+static inline uint64_t granule_key(uint64_t address) {
+    return address / GRANULE_WORDS;
 }
 
-static inline unsigned word_in_line(uint64_t address) {
-    return address / WORD_SIZE % LINE_WORDS;
+static inline unsigned word_in_granule(uint64_t address) {
+    return address / WORD_SIZE % GRANULE_WORDS;
 }
 
-/* Where the part of [address, end) that lies in address's line ends. */
-static inline uint64_t line_end(uint64_t address, uint64_t end) {
-    uint64_t last = address | (LINE_SIZE - 1);
+/* Where the part of [address, end) that lies in address's granule ends. */
+static inline uint64_t granule_end(uint64_t address, uint64_t end) {
+    uint64_t last = address | (GRANULE_SIZE - 1);
     return last < end ? last + 1 : end;
 }
 
-/* The first address of [address, end) whose line has a cell in `lines`, or `end`. */
-static inline uint64_t lines_next_present(const struct shadow *lines, uint64_t address,
-                                          uint64_t end) {
-    uint64_t key = line_key(address), end_key = line_key(end - 1) + 1;
-    uint64_t found = shadow_next_present(lines, key, end_key);
-    return address >= end || found == end_key ? end : found == key ? address : found * LINE_WORDS;
+/* The first address of [address, end) whose granule has a cell in `granules`, or `end`. */
+static inline uint64_t granules_next_present(const struct shadow *granules, uint64_t address,
+                                             uint64_t end) {
+    uint64_t key = granule_key(address), end_key = granule_key(end - 1) + 1;
+    uint64_t found = shadow_next_present(granules, key, end_key);
+    return address >= end || found == end_key ? end
+           : found == key                     ? address
+                                              : found * GRANULE_WORDS;
 }
 
-struct line_marks {
+struct granule_marks {
     uint16_t shared, candidates; /* a bit for each word */
-    uint8_t cuts[LINE_WORDS];    /* for each word, a bit for each byte where an access starts or
+    uint8_t cuts[GRANULE_WORDS]; /* for each word, a bit for each byte where an access starts or
                                   * before which one ends */
 };
 
 enum { CANDIDATE_FILTER_WORDS = 1024 };
 
 struct marks {
-    struct shadow lines;
+    struct shadow granules;
     bool has_shared, has_candidates;
     /* A bit for each page that has a candidate, folded to stay in the cache. Few pages have one. */
     uint64_t candidate_pages[CANDIDATE_FILTER_WORDS];

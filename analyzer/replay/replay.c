@@ -1,3 +1,5 @@
+#include "analyzer/replay/replay.h"
+
 #include "analyzer/replay/accesses.h"
 
 /* Few enough that a batch is still in the cache when the last engine gets it. */

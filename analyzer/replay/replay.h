@@ -3,16 +3,10 @@
 #define SNARL_REPLAY_REPLAY_H
 
 #include "analyzer/replay/misuse.h"
-#include "analyzer/replay/variables.h"
+#include "analyzer/replay/plan.h"
 #include "traceformat/reader.h"
 
 struct replay;
-
-struct replay_plan {
-    unsigned wants;
-    bool first; /* the pass that fills in the program */
-    struct variable_choice variables;
-};
 
 struct event_batch {
     const struct event *events; /* valid until the next call */

@@ -2,9 +2,11 @@
 #ifndef SNARL_REPLAY_STATE_H
 #define SNARL_REPLAY_STATE_H
 
+#include "analyzer/replay/misuse.h"
 #include "analyzer/replay/objects.h"
-#include "analyzer/replay/replay.h"
+#include "analyzer/replay/plan.h"
 #include "analyzer/replay/wrappers.h"
+#include "traceformat/reader.h"
 
 struct hold {
     uint32_t object; /* 0 once released, until the holds above it are too */

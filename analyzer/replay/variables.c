@@ -49,27 +49,27 @@ void variables_number(struct variables *variables, struct event *event) {
 }
 
 static void add_word(struct variables *variables, struct event_buffer *events, struct event access,
-                     const struct line_marks *marks, uint64_t address, uint64_t end) {
+                     const struct granule_marks *marks, uint64_t address, uint64_t end) {
     vector_reserve(events, events->count + WORD_SIZE);
     struct event *after =
         variables_write(variables, events->items + events->count, access, marks, address, end);
     events->count = (size_t)(after - events->items);
 }
 
-static void add_line(struct variables *variables, struct event_buffer *events,
-                     const struct event *access, uint64_t address, uint64_t end) {
-    const struct line_marks *marks =
-        shadow_find_page(&variables->choice.marks->lines, line_key(address));
+static void add_granule(struct variables *variables, struct event_buffer *events,
+                        const struct event *access, uint64_t address, uint64_t end) {
+    const struct granule_marks *marks =
+        shadow_find_page(&variables->choice.marks->granules, granule_key(address));
     if (marks == NULL)
         return;
-    marks += shadow_index(line_key(address));
+    marks += shadow_index(granule_key(address));
     /* Calls on a lock are no sharing of data that a lockset could protect. */
     bool shared = variables->choice.shared && !(access->flags & EVENT_BY_CALL);
     unsigned words = marks->candidates | (shared ? marks->shared : 0U);
-    words &= (2U << word_in_line(end - 1)) - (1U << word_in_line(address));
+    words &= (2U << word_in_granule(end - 1)) - (1U << word_in_granule(address));
     for (; words != 0; words &= words - 1) {
         uint64_t word =
-            address / LINE_SIZE * LINE_SIZE + (uint64_t)__builtin_ctz(words) * WORD_SIZE;
+            address / GRANULE_SIZE * GRANULE_SIZE + (uint64_t)__builtin_ctz(words) * WORD_SIZE;
         add_word(variables, events, *access, marks, word > address ? word : address, end);
     }
 }
@@ -84,11 +84,11 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
                  access.address, end);
         return;
     }
-    const struct shadow *lines = &variables->choice.marks->lines;
+    const struct shadow *granules = &variables->choice.marks->granules;
     for (uint64_t address = access.address;
-         (address = lines_next_present(lines, address, end)) < end;
-         address = line_end(address, end))
-        add_line(variables, events, &access, address, line_end(address, end));
+         (address = granules_next_present(granules, address, end)) < end;
+         address = granule_end(address, end))
+        add_granule(variables, events, &access, address, granule_end(address, end));
 }
 
 static void set_slots(struct variables *variables, uint64_t address, uint64_t end, uint32_t value) {

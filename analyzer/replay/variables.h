@@ -49,19 +49,19 @@ static inline bool variables_may_be_in(const struct variables *variables, uint64
             marks_may_have_candidate_page(marks, address + size - 1));
 }
 
-/* The marks of the line that `address` is in, or NULL if its word surely has no variable. */
-static inline const struct line_marks *variables_marks_at(const struct variables *variables,
-                                                          uint64_t address) {
-    static const struct line_marks all = {.candidates = UINT16_MAX};
+/* The marks of the granule that `address` is in, or NULL if its word surely has no variable. */
+static inline const struct granule_marks *variables_marks_at(const struct variables *variables,
+                                                             uint64_t address) {
+    static const struct granule_marks all = {.candidates = UINT16_MAX};
     const struct marks *marks = variables->choice.marks;
     if (marks == NULL)
         return &all;
-    const struct line_marks *line = shadow_find_page(&marks->lines, line_key(address));
-    if (line == NULL)
+    const struct granule_marks *granule = shadow_find_page(&marks->granules, granule_key(address));
+    if (granule == NULL)
         return NULL;
-    line += shadow_index(line_key(address));
-    unsigned words = line->candidates | (variables->choice.shared ? line->shared : 0U);
-    return words >> word_in_line(address) & 1 ? line : NULL;
+    granule += shadow_index(granule_key(address));
+    unsigned words = granule->candidates | (variables->choice.shared ? granule->shared : 0U);
+    return words >> word_in_granule(address) & 1 ? granule : NULL;
 }
 
 /* Gives a variable's event its number, and EVENT_FRESH if it is due. */
@@ -70,12 +70,12 @@ void variables_number(struct variables *variables, struct event *event);
 /* Writes the variables that [address, end) has in address's word, which must be marked. `access` is
  * their model. Returns the place after them; there must be room for WORD_SIZE. */
 ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct event *event,
-                                            struct event access, const struct line_marks *marks,
+                                            struct event access, const struct granule_marks *marks,
                                             uint64_t address, uint64_t end) {
     const struct variable_choice *choice = &variables->choice;
     if (!choice->all_shards && shard_of(address, choice->shard_count) != choice->shard)
         return event;
-    unsigned word = word_in_line(address);
+    unsigned word = word_in_granule(address);
     access.flags |= marks->candidates >> word & 1 ? EVENT_CANDIDATE : 0;
     access.id = (uint32_t)(address / WORD_SIZE);
     for (unsigned starts = (marks->cuts[word] | 1U) & word_bytes(address, end); starts != 0;

@@ -1,4 +1,4 @@
-#include "analyzer/witness/cut_search.h"
+#include "analyzer/witness/cut.h"
 
 /* What a search of a list or a clock counts for. */
 enum { SEARCH_STEPS = 8 };

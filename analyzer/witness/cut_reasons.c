@@ -1,5 +1,5 @@
 /* What a cut has to say to the user: why events are ordered, and what a schedule assumes. */
-#include "analyzer/witness/cut_search.h"
+#include "analyzer/witness/cut.h"
 #include "support/text.h"
 
 #include <string.h>

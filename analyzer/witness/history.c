@@ -5,7 +5,7 @@
  */
 #include "analyzer/witness/history.h"
 
-#include "analyzer/witness/doubts.h"
+#include "analyzer/witness/reads_from.h"
 #include "analyzer/witness/suspects.h"
 #include "analyzer/witness/writers.h"
 
@@ -25,7 +25,7 @@ struct builder {
 
     struct needs needs;
     struct writers writers;
-    struct doubts *doubts; /* NULL where no read is in doubt */
+    struct reads_from *reads_from; /* NULL where no read is ambiguous */
     VECTOR(struct running_thread) threads;
     uint32_t acquires;
     /* An access is judged without what it reads itself, so its range waits for its variables. */
@@ -55,7 +55,7 @@ static void settle(struct builder *builder, uint32_t thread, uint32_t last) {
     if (timeline->blurred.count > 0 && vector_last(&timeline->blurred)->last == NONE)
         vector_last(&timeline->blurred)->last =
             last != NONE ? last : builder->history.program->threads.items[thread].last_number;
-    if (builder->doubts != NULL && !doubts_end_segment(builder->doubts, thread, last))
+    if (builder->reads_from != NULL && !reads_from_end_segment(builder->reads_from, thread, last))
         return;
     struct running_thread *running = &builder->threads.items[thread];
     /* A fork's need may stand before, with a higher number. */
@@ -108,9 +108,9 @@ static void access_candidate(struct builder *builder, const struct event *event)
         count_range(builder);
     if (builder->purpose == HISTORY_FOR_RACES && analysis_checks(builder->analysis, event->address))
         suspects_access(&builder->suspects, event, needs_known(&builder->needs, event->thread));
-    if (builder->doubts != NULL) {
+    if (builder->reads_from != NULL) {
         unsettle(builder, event->thread);
-        doubts_access(builder->doubts, event);
+        reads_from_access(builder->reads_from, event);
     }
 }
 
@@ -145,8 +145,8 @@ static void synchronize(struct builder *builder, const struct event *event) {
     }
     if (makes_needs)
         needs_synchronize(&builder->needs, event);
-    if (builder->doubts != NULL)
-        doubts_synchronize(builder->doubts, event);
+    if (builder->reads_from != NULL)
+        reads_from_synchronize(builder->reads_from, event);
 }
 
 static inline void step(struct builder *builder, const struct event *event) {
@@ -200,7 +200,7 @@ static struct builder *start(struct analysis *analysis, enum history_purpose pur
         (program->properties & TRACE_NAMED) ||
         (program->has_opaque_sections && builder->purpose != HISTORY_FOR_RACES);
     if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis))
-        builder->doubts = doubts_new(&builder->needs);
+        builder->reads_from = reads_from_new(&builder->needs);
     return builder;
 }
 
@@ -208,7 +208,7 @@ static unsigned narrow_events(void *state) {
     const struct builder *builder = state;
     if (!builder->follows_all_accesses)
         return WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
-    if (builder->doubts != NULL)
+    if (builder->reads_from != NULL)
         return WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
     return WANT_RANGES | (builder->purpose == HISTORY_FOR_RACES ? WANT_CANDIDATES : 0);
 }
@@ -217,8 +217,8 @@ static void drop_pass_state(struct builder *builder) {
     vector_each (running, &builder->threads)
         vector_free(&running->merged_writes);
     vector_free(&builder->threads);
-    doubts_free(builder->doubts);
-    builder->doubts = NULL;
+    reads_from_free(builder->reads_from);
+    builder->reads_from = NULL;
     writers_free(&builder->writers);
     needs_free(&builder->needs);
 }

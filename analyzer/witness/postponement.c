@@ -43,7 +43,8 @@ bool postponements_add(struct postponements *postponements, const struct reversa
     };
     struct event_ref stop = {thread, added.first - 1};
     if (postponements->all.count == POSTPONEMENTS_MAX ||
-        timeline_has_doubt(&history->threads.items[thread], added.first, added.reads_through) ||
+        timeline_has_ambiguous_read(&history->threads.items[thread], added.first,
+                                    added.reads_through) ||
         !rest_can_run(reversal, stop) || !tail_finds_its_locks_free(reversal, stop))
         return false;
 

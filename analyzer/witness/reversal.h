@@ -6,7 +6,7 @@
 #ifndef SNARL_WITNESS_REVERSAL_H
 #define SNARL_WITNESS_REVERSAL_H
 
-#include "analyzer/witness/cut_search.h"
+#include "analyzer/witness/cut.h"
 #include "analyzer/witness/suspects.h"
 
 /* Adds to the cut what must run before both accesses. */

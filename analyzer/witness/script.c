@@ -12,7 +12,7 @@ struct writer {
     struct map cells;  /* pair_key(whether a lock, id) -> 1 + index */
     VECTOR(uint32_t) first_versions;
     uint32_t position;
-    bool is_in_doubt;
+    bool has_ambiguous_read;
 };
 
 static bool is_too_long(const struct writer *writer) {
@@ -39,7 +39,8 @@ static void enter_window(struct writer *writer, struct actor *actor, uint32_t be
     const struct timeline *timeline = &writer->history->threads.items[actor->thread];
     actor->has_entered = true;
     actor->next_need = timeline_needs_through(timeline, before);
-    writer->is_in_doubt |= timeline_has_doubt(timeline, before, actor->reads_through);
+    writer->has_ambiguous_read |=
+        timeline_has_ambiguous_read(timeline, before, actor->reads_through);
 }
 
 static void add_move(struct writer *writer, struct actor *actor, struct move move) {
@@ -181,7 +182,7 @@ bool script_write(struct script *script, const struct cut *cut, const struct goa
         add_actor(&writer, cut, goal, *thread);
     for (size_t i = 0; i < goal->side_count; i++)
         add_actor(&writer, cut, goal, goal->sides[i].event.thread);
-    for (; writer.position < window->count && !writer.is_in_doubt; writer.position++)
+    for (; writer.position < window->count && !writer.has_ambiguous_read; writer.position++)
         add_event(&writer, &window->events[writer.position]);
     vector_each (actor, &script->actors) {
         if (!actor->has_entered)
@@ -196,7 +197,7 @@ bool script_write(struct script *script, const struct cut *cut, const struct goa
     map_free(&writer.actors);
     map_free(&writer.cells);
     vector_free(&writer.first_versions);
-    return !writer.is_in_doubt && !is_too_long(&writer);
+    return !writer.has_ambiguous_read && !is_too_long(&writer);
 }
 
 void script_free(struct script *script) {

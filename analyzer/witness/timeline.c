@@ -11,10 +11,11 @@ uint32_t timeline_blur(const struct timeline *timeline, uint32_t number) {
                                                                            : number;
 }
 
-bool timeline_has_doubt(const struct timeline *timeline, uint32_t number, uint32_t through) {
-    const struct span *spans = timeline->doubtful.items;
-    size_t found = first_index(i, 0, timeline->doubtful.count, spans[i].last >= number);
-    return found < timeline->doubtful.count && spans[found].first <= through;
+bool timeline_has_ambiguous_read(const struct timeline *timeline, uint32_t number,
+                                 uint32_t through) {
+    const struct span *spans = timeline->ambiguous.items;
+    size_t found = first_index(i, 0, timeline->ambiguous.count, spans[i].last >= number);
+    return found < timeline->ambiguous.count && spans[found].first <= through;
 }
 
 struct section_ref history_last_use(const struct history *history, const struct lock_user *user,
@@ -116,7 +117,7 @@ void history_clear(struct history *history) {
         vector_free(&timeline->summaries);
         section_list_free(&timeline->sections);
         vector_free(&timeline->blurred);
-        vector_free(&timeline->doubtful);
+        vector_free(&timeline->ambiguous);
     }
     vector_each (clock, &history->clocks)
         clock_clear(clock);

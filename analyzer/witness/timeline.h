@@ -60,8 +60,8 @@ struct timeline {
     VECTOR(struct need_summary) summaries; /* one after every NEEDS_PER_SUMMARY needs */
     struct section_list sections;
     VECTOR(struct span) blurred; /* from a segment's first REPEATED or MERGED access */
-    /* From a segment's first read whose write is in doubt. `last` is NONE if it never ended. */
-    VECTOR(struct span) doubtful;
+    /* From a segment's first read whose write is ambiguous. `last` is NONE if it never ended. */
+    VECTOR(struct span) ambiguous;
     uint32_t last; /* the number of its last event */
 };
 
@@ -101,8 +101,9 @@ size_t timeline_needs_through(const struct timeline *timeline, uint32_t number);
 /* The end of the blurred span that holds `number`, else `number`. */
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number);
 
-/* Whether a read up to `through`, in a segment that has not ended by `number`, is in doubt. */
-bool timeline_has_doubt(const struct timeline *timeline, uint32_t number, uint32_t through);
+/* Whether a read up to `through`, in a segment that has not ended by `number`, is ambiguous. */
+bool timeline_has_ambiguous_read(const struct timeline *timeline, uint32_t number,
+                                 uint32_t through);
 
 /* The user's last section that has begun once it has run `number`; its index is NONE if none has.
  */

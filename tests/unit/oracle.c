@@ -165,12 +165,12 @@ static bool is_under_lock(const struct oracle *oracle, size_t index, uint64_t lo
     return false;
 }
 
-static void find_notices(struct oracle *oracle, size_t acquire) {
+static void find_earlier_signals(struct oracle *oracle, size_t acquire) {
     each_earlier (other, acquire) {
         const struct trace_event *signal = &oracle->events[other];
         if (signal->kind == TRACE_SIGNAL && signal->flags == TRACE_CONDITION_VARIABLE &&
             is_under_lock(oracle, other, oracle->events[acquire].object))
-            oracle->facts[acquire].notices |= EVENT_BIT(other);
+            oracle->facts[acquire].earlier_signals |= EVENT_BIT(other);
     }
 }
 
@@ -190,7 +190,7 @@ void oracle_init(struct oracle *oracle, const struct trace_event *events, size_t
         find_exclusions(oracle, i, opaque);
     each_event (i, opaque)
         if (oracle->facts[i].opens_section)
-            find_notices(oracle, i);
+            find_earlier_signals(oracle, i);
 }
 
 bool oracle_share_lock(const struct oracle *oracle, size_t one, size_t other) {

@@ -21,7 +21,7 @@ struct event_facts {
     uint64_t synchronises_with; /* release stores and fences */
     uint64_t releases;          /* of the sections that it excludes */
     uint64_t opaque_releases;   /* the part of those where either is opaque */
-    uint64_t notices;           /* of an opaque section: the signals on conditions under its lock */
+    uint64_t earlier_signals;   /* of an opaque section: the signals on conditions under its lock */
     uint64_t excludes;          /* the acquires of all sections that it excludes */
     uint64_t conflicts;
     uint64_t reads, writes; /* cells of memory: each life of a byte is one */
@@ -76,9 +76,9 @@ struct schedule {
 };
 
 enum schedule_rules {
-    SYNC_PRESERVING = 1, /* sections that exclude each other keep their order */
-    KEEP_OPAQUE = 2,     /* as for races */
-    KEEP_NOTICES = 4,    /* as the deadlock engines may */
+    SYNC_PRESERVING = 1,   /* sections that exclude each other keep their order */
+    KEEP_OPAQUE = 2,       /* as for races */
+    KEEP_SIGNAL_ORDER = 4, /* as the deadlock engines may */
 };
 
 /* Runs the event if the schedule allows it now. */

@@ -30,7 +30,7 @@ bool schedule_run(struct schedule *schedule, const struct oracle *oracle, size_t
     const struct event_facts *facts = &oracle->facts[index];
     uint64_t needs = facts->follows | facts->waits_for | facts->wakes_after |
                      (rules & KEEP_OPAQUE ? facts->opaque_releases : 0) |
-                     (rules & KEEP_NOTICES ? facts->notices : 0);
+                     (rules & KEEP_SIGNAL_ORDER ? facts->earlier_signals : 0);
     if ((needs & ~schedule->done) || oracle->events[index].kind == TRACE_REQUEST ||
         open_sections(schedule, oracle, facts->excludes) != 0 ||
         ((rules & SYNC_PRESERVING) && (facts->excludes & schedule->done) > EVENT_BIT(index)) ||

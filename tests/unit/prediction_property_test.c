@@ -6,7 +6,7 @@
 #include <string.h>
 
 static struct bugs real_bugs(const struct oracle *oracle, enum finding_kind kind, unsigned rules) {
-    return kind == FINDING_DATA_RACE ? oracle_races(oracle, rules & ~(unsigned)KEEP_NOTICES)
+    return kind == FINDING_DATA_RACE ? oracle_races(oracle, rules & ~(unsigned)KEEP_SIGNAL_ORDER)
                                      : oracle_deadlocks(oracle, rules);
 }
 
@@ -37,7 +37,7 @@ struct goal {
     const char *names;
     enum finding_kind kind;
     size_t real, found;
-    size_t found_or_excused; /* a notice excuses a miss */
+    size_t found_or_excused; /* the order of signals excuses a miss */
 };
 
 /* A cycle that only takes a detour through more threads than another one is the same bug. */
@@ -56,7 +56,8 @@ static struct bugs without_detours(const struct bugs *bugs) {
 static bool finds_exactly_the_sync_preserving_bugs(const struct sample *sample) {
     struct goal *goal = sample->context;
     struct bugs expected = real_bugs(&sample->oracle, goal->kind, SYNC_PRESERVING);
-    struct bugs certain = real_bugs(&sample->oracle, goal->kind, SYNC_PRESERVING | KEEP_NOTICES);
+    struct bugs certain =
+        real_bugs(&sample->oracle, goal->kind, SYNC_PRESERVING | KEEP_SIGNAL_ORDER);
     struct bugs required = without_detours(&certain);
     struct analyzed analyzed = analyze_small_trace(&sample->trace, goal->names);
     struct bugs found = proven_bugs(&analyzed, goal->kind);
@@ -103,7 +104,7 @@ static void count_found(const struct sample *sample, const struct analyzed *anal
     goal->real += real->count;
     struct bugs certain = {0};
     if (goal->kind != FINDING_DATA_RACE && real->count > 0)
-        certain = oracle_deadlocks(&sample->oracle, KEEP_NOTICES);
+        certain = oracle_deadlocks(&sample->oracle, KEEP_SIGNAL_ORDER);
     vector_each (bug, real) {
         bool is_excused = goal->kind != FINDING_DATA_RACE && !bugs_have(&certain, *bug);
         goal->found += bugs_have(&found, *bug);
@@ -135,7 +136,7 @@ static void the_default_analysis_finds_nearly_all_and_nothing_impossible(void **
     struct goal goals[] = {{.kind = FINDING_DATA_RACE}, {.kind = FINDING_POTENTIAL_DEADLOCK}};
     check_property(default_analysis_is_sound, WITH_EVERYTHING, 2000, goals);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
-        print_message("%s: found %zu of %zu; a notice rules out %zu of the rest\n",
+        print_message("%s: found %zu of %zu; the order of signals rules out %zu of the rest\n",
                       finding_kind_name(goal->kind), goal->found, goal->real,
                       goal->found_or_excused - goal->found);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)

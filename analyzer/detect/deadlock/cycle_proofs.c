@@ -2,8 +2,8 @@
 #include "analyzer/detect/deadlock/cycle_proofs.h"
 
 #include "analyzer/detect/deadlock/nesting.h"
-#include "analyzer/detect/deadlock/notices.h"
 #include "analyzer/detect/deadlock/prover.h"
+#include "analyzer/detect/deadlock/signal_order.h"
 #include "analyzer/detect/deadlock/suspect_cycles.h"
 #include "analyzer/replay/order.h"
 
@@ -11,7 +11,7 @@ struct logger {
     struct program *program;
     const struct nesting *nesting;
     struct order order;
-    struct notices notices;
+    struct signal_order signal_order;
     struct request_log log;
 };
 
@@ -34,7 +34,8 @@ static bool log_requests(void *state, const struct event *events, size_t count) 
         if (event->kind >= EVENT_FORK)
             order_step(&logger->order, event);
         if (logger->program->has_opaque_sections)
-            notices_step(&logger->notices, &logger->order, logger->program->locksets, event);
+            signal_order_step(&logger->signal_order, &logger->order, logger->program->locksets,
+                              event);
     }
     return true;
 }
@@ -42,7 +43,7 @@ static bool log_requests(void *state, const struct event *events, size_t count) 
 static void destroy_log(void *state) {
     struct logger *logger = state;
     order_free(&logger->order);
-    notices_free(&logger->notices);
+    signal_order_free(&logger->signal_order);
     request_log_free(&logger->log);
     deallocate(logger);
 }

@@ -1,6 +1,8 @@
 /* Cycles can be exponentially many where sets of lines are few, so the search goes line by line.
  * Whenever it has spent as much as it costs to look, it takes out the starts that are done and the
  * lines that are settled, and finds the components anew. Mostly nothing is then left. */
+#include "analyzer/detect/deadlock/cycles.h"
+
 #include "analyzer/detect/deadlock/search.h"
 
 struct start {

@@ -3,23 +3,7 @@
 #ifndef SNARL_DEADLOCK_CYCLES_H
 #define SNARL_DEADLOCK_CYCLES_H
 
-#include "analyzer/detect/deadlock/meeting.h"
-
-typedef VECTOR(struct side) side_list;
-
-struct cycle {
-    side_list sides; /* each waits for the next */
-    /* A seat for each side, if threads count. The judge may move them on, and adds its own work to
-     * the meeting's steps. */
-    struct meeting meeting;
-};
-
-struct cycle_judge {
-    /* Returns whether the cycle stands, and so settles its lines. Otherwise others are offered. */
-    bool (*accepts)(void *context, struct cycle *cycle);
-    void *context;
-    uint64_t budget; /* in steps, of some nanoseconds each, for the search and the judge */
-};
+#include "analyzer/detect/deadlock/judge.h"
 
 /* What a search of this many dependencies or requests may take. */
 static inline uint64_t cycle_budget(size_t size) {
@@ -36,8 +20,5 @@ bool cycles_of_locks(struct program *program, const dependency_list *dependencie
  * none before another. */
 bool cycles_of_requests(struct program *program, const struct request_log *log,
                         struct cycle_judge judge);
-
-/* Makes the sides follow the seats. */
-void cycle_update_sides(struct cycle *cycle);
 
 #endif

@@ -3,8 +3,8 @@
 #ifndef SNARL_DEADLOCK_SEARCH_H
 #define SNARL_DEADLOCK_SEARCH_H
 
-#include "analyzer/detect/deadlock/cycles.h"
 #include "analyzer/detect/deadlock/dependency_graph.h"
+#include "analyzer/detect/deadlock/judge.h"
 #include "analyzer/detect/deadlock/line_sets.h"
 
 /* Dependencies that are searched together. Each cycle is met once, from its lowest rank. */

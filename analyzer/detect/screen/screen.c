@@ -7,7 +7,7 @@
  * which guards its data or hands it over through guarded variables, has few or none. */
 #include "analyzer/detect/screen/screen.h"
 
-#include "analyzer/detect/screen/lines.h"
+#include "analyzer/detect/screen/granules.h"
 #include "analyzer/replay/order.h"
 
 struct last_section {
@@ -23,7 +23,7 @@ struct screen {
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
     VECTOR(struct last_section) sections;
-    struct lines lines;
+    struct granules granules;
 };
 
 static void *start(struct analysis *analysis) {
@@ -32,7 +32,7 @@ static void *start(struct analysis *analysis) {
     screen->locksets = locksets_new();
     screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
-    lines_init(&screen->lines);
+    granules_init(&screen->granules);
     return screen;
 }
 
@@ -67,7 +67,7 @@ static inline void access_memory(struct screen *screen, const struct event *even
     if (event->flags & EVENT_ATOMIC)
         visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
     unsigned verdict =
-        lines_visit(&screen->lines, &visit, event->address, event->address + event->id);
+        granules_visit(&screen->granules, &visit, event->address, event->address + event->id);
     if ((verdict & VERDICT_HAS_SOURCE) && !(event->flags & EVENT_BY_CALL))
         follow_source(screen, &visit);
 }
@@ -116,7 +116,7 @@ static void load_then_acquire(struct screen *screen, const struct event *wait) {
 
 static bool consume(void *state, const struct event *events, size_t count) {
     struct screen *screen = state;
-    lines_warm_cache(&screen->lines, events, count);
+    granules_warm_cache(&screen->granules, events, count);
     for (const struct event *event = events; event < events + count; event++) {
         if (event_is_range(event))
             access_memory(screen, event);
@@ -127,17 +127,17 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if (event->kind > EVENT_RELEASE)
             synchronise(screen, event);
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
-            lines_end_process(&screen->lines, event->address);
+            granules_end_process(&screen->granules, event->address);
         else if (event->kind == EVENT_FORGET)
-            lines_forget(&screen->lines, event->address, event->address + event->id);
+            granules_forget(&screen->granules, event->address, event->address + event->id);
     }
     return true;
 }
 
 static void finish(void *state) {
     struct screen *screen = state;
-    lines_finish(&screen->lines);
-    analysis_set_marks(screen->analysis, &screen->lines.marks);
+    granules_finish(&screen->granules);
+    analysis_set_marks(screen->analysis, &screen->granules.marks);
     vector_each (section, &screen->sections)
         moment_clear(&section->release);
     vector_free(&screen->sections);
@@ -149,7 +149,7 @@ static void destroy(void *state) {
     struct screen *screen = state;
     finish(screen);
     locksets_free(screen->locksets);
-    shadow_free(&screen->lines.marks.lines);
+    shadow_free(&screen->granules.marks.granules);
     deallocate(screen);
 }
 
