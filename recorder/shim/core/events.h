@@ -71,14 +71,12 @@ static inline void object_event(struct thread *thread, enum trace_kind kind, uns
     thread_event(thread, kind, flags, (uintptr_t)object, value, caller);
 }
 
-static inline bool is_wait_clock(clockid_t clock) {
-    return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
-}
-
-/* A call with a bad deadline may fail even if it need not wait, so it is not tried first. */
-static inline bool is_deadline(clockid_t clock, const struct timespec *until) {
-    return is_wait_clock(clock) && until != NULL && until->tv_nsec >= 0 &&
-           until->tv_nsec < 1000000000;
+/* The same for the calling thread, unless it ignores such events. */
+static inline void sync_event(enum trace_kind kind, unsigned flags, const volatile void *object,
+                              uint32_t value, uintptr_t caller) {
+    struct thread *thread = thread_for_sync();
+    if (thread != NULL)
+        object_event(thread, kind, flags, object, value, caller);
 }
 
 #pragma GCC visibility pop

@@ -44,40 +44,25 @@ static inline int attempt_end(const struct attempt *attempt, int result) {
     return result;
 }
 
-/* Evaluates to the result of `blocking_call`, which is made only if `try_call` fails. */
-#define ATTEMPT(attempt, try_call, blocking_call)                                                  \
+/* The error number of `try_call`. If that has not taken the lock, the request is logged. */
+#define TRY_FIRST(attempt, try_call)                                                               \
     ({                                                                                             \
         int result_ = (attempt)->thread != NULL ? (try_call) : EBUSY;                              \
-        if (unlikely(!is_acquired(result_))) {                                                     \
+        if (unlikely(!is_acquired(result_)))                                                       \
             attempt_log(attempt, TRACE_REQUEST, 0);                                                \
-            result_ = (blocking_call);                                                             \
-        }                                                                                          \
-        attempt_end(attempt, result_);                                                             \
+        result_;                                                                                   \
     })
 
-uint32_t special_mutex_type(const pthread_mutex_t *mutex);
-bool special_mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread);
-
-static inline bool mutex_is_plain(const pthread_mutex_t *mutex) {
-    return __atomic_load_n(&mutex->__data.__kind, __ATOMIC_RELAXED) == 0;
+static inline void lock_init(const volatile void *lock, uint32_t type, uintptr_t caller) {
+    sync_event(TRACE_LOCK_INIT, 0, lock, type, caller);
 }
 
-/* The trace_lock_type of a mutex, which a static initialiser may have set. */
-static inline uint32_t mutex_type(const pthread_mutex_t *mutex) {
-    return likely(mutex_is_plain(mutex)) ? TRACE_MUTEX : special_mutex_type(mutex);
+static inline void lock_destroy(const volatile void *lock, uintptr_t caller) {
+    sync_event(TRACE_LOCK_DESTROY, 0, lock, 0, caller);
 }
 
-/* glibc's trylock leaves a robust mutex locked when it finds it unrecoverable, so that the blocking
- * call would hang. A lock whose deadline has passed does not. */
-static inline int mutex_try_first(pthread_mutex_t *mutex, const struct attempt *attempt) {
-    static const struct timespec past;
-    return unlikely(attempt->type & TRACE_ROBUST) ? REAL(pthread_mutex_timedlock)(mutex, &past)
-                                                  : REAL(pthread_mutex_trylock)(mutex);
-}
-
-/* Whether unlocking the mutex will fail because it is not this thread's. */
-static inline bool mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread) {
-    return unlikely(!mutex_is_plain(mutex)) && special_mutex_refuses_unlock(mutex, thread);
+static inline void lock_release(const volatile void *lock, uintptr_t caller) {
+    sync_event(TRACE_RELEASE, 0, lock, 0, caller);
 }
 
 #endif

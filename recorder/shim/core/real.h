@@ -17,6 +17,11 @@
 /* Exports `target` under a second name. */
 #define ALIAS(name, target) EXPORT typeof(target)(name) __attribute__((alias(#target)))
 
+#define UNUSED __attribute__((unused))
+
+/* Runs `function` on a variable when its scope ends, even by an exception or a cancellation. */
+#define CLEANUP(function) __attribute__((cleanup(function)))
+
 /* Takes the parentheses off a list that was passed to a macro. */
 #define UNWRAP(...) __VA_ARGS__
 

@@ -209,13 +209,12 @@ void thread_in_child(void) {
         log_leave(log);
 }
 
-pid_t thread_after_fork(pid_t pid) {
+void thread_after_fork(pid_t pid) {
     struct thread *thread = current_thread;
     if (pid != 0 && thread != NULL && thread->child != 0) {
         tell_pid(thread->child, pid);
         thread->child = 0;
     }
-    return pid;
 }
 
 /* What may allocate is done here rather than on first need, which can be inside an allocator. */

@@ -15,6 +15,8 @@ enum shim_ignored {
     SHIM_IGNORE_READS = 1,
     SHIM_IGNORE_WRITES = 2,
     SHIM_IGNORE_SYNC = 4, /* events on locks and other objects, atomics and fences */
+    SHIM_IGNORE_ACCESSES = SHIM_IGNORE_READS | SHIM_IGNORE_WRITES,
+    SHIM_IGNORE_EVERYTHING = SHIM_IGNORE_ACCESSES | SHIM_IGNORE_SYNC,
 };
 
 /* Beside the shim_ignored bits: log every access. */
@@ -63,10 +65,10 @@ struct thread *thread_attach(shim_thread_id id);
 extern __thread shim_thread_id published_id;
 #define ID_AWAITED UINT32_MAX
 
-/* The steps of a fork. The first two also run as fork handlers; the last returns `pid`. */
+/* The steps of a fork. The first two also run as fork handlers. */
 void thread_before_fork(void);
 void thread_in_child(void);
-pid_t thread_after_fork(pid_t pid);
+void thread_after_fork(pid_t pid);
 
 struct log *thread_enter_slowly(struct thread *thread, uintptr_t stack);
 

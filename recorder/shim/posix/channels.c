@@ -3,7 +3,6 @@
  * apart they share a key, which may hide a race but never invents one. */
 #include "recorder/shim/posix/channels.h"
 
-#include "recorder/shim/core/edges.h"
 #include "support/hash.h"
 
 #include <errno.h>
@@ -168,10 +167,11 @@ void channel_duplicate(int descriptor, int copy) {
         remember(copy, inode, entry->key);
 }
 
-void channel_watch(int descriptor, int epoll) {
+void channel_watch(int descriptor, int epoll, uintptr_t caller) {
     struct remembered *entry = entry_of(descriptor);
     if (entry != NULL && channel_of(descriptor).key != 0)
         entry->epoll_key = channel_of(epoll).key;
+    channel_send(epoll, caller);
 }
 
 void channel_connect(const struct sockaddr *address, socklen_t size, uintptr_t caller) {
@@ -180,6 +180,7 @@ void channel_connect(const struct sockaddr *address, socklen_t size, uintptr_t c
 }
 
 void channel_accept(int connection, uintptr_t caller) {
-    if (channel_of(connection).key != 0)
+    channel_new_socket(connection, caller);
+    if (connection >= 0 && channel_of(connection).key != 0)
         log_on_key(TRACE_WAIT, hash_end(connection, getsockname), caller);
 }

@@ -22,8 +22,9 @@ void channel_new_socket(int descriptor, uintptr_t caller);
 void channel_create(int descriptor, int peer);
 void channel_duplicate(int descriptor, int copy);
 
-/* What is sent through `descriptor` from now on also comes before a wake-up from `epoll`. */
-void channel_watch(int descriptor, int epoll);
+/* This call, and what is sent through `descriptor` from now on, come before a wake-up from `epoll`.
+ */
+void channel_watch(int descriptor, int epoll, uintptr_t caller);
 
 void channel_connect(const struct sockaddr *address, socklen_t size, uintptr_t caller);
 void channel_accept(int connection, uintptr_t caller);

@@ -144,11 +144,11 @@ static void free_script(char **script) {
 }
 
 EXPORT int system(const char *command) {
-    __attribute__((cleanup(free_script))) char *script = prepare_shell(command);
+    CLEANUP(free_script) char *script = prepare_shell(command);
     return REAL(system)(script != NULL ? script : command);
 }
 
 EXPORT FILE *popen(const char *command, const char *mode) {
-    __attribute__((cleanup(free_script))) char *script = prepare_shell(command);
+    CLEANUP(free_script) char *script = prepare_shell(command);
     return REAL(popen)(script != NULL ? script : command, mode);
 }

@@ -3,7 +3,7 @@
 #include "recorder/shim/posix/channels.h"
 #include "recorder/shim/posix/descriptor_lives.h"
 #include "recorder/shim/posix/streams.h"
-#include "recorder/shim/posix/touching.h"
+#include "recorder/shim/posix/strings.h"
 
 #include <ctype.h>
 #include <stdarg.h>

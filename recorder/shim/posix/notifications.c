@@ -1,16 +1,12 @@
 /* A timer or a notification comes after the call that armed it. glibc runs SIGEV_THREAD functions
  * on threads that it starts unseen, so they are entered through the shim. One edge serves all. */
-#include "recorder/shim/core/edges.h"
-#include "recorder/shim/posix/channels.h"
+#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/signals.h"
 
 #include <mqueue.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <sys/time.h>
-#include <sys/timerfd.h>
 #include <time.h>
-#include <unistd.h>
 
 /* A notification may still be under way when its timer is deleted, so nothing could be freed for
  * it. Hence each function gets an entry of its own, and keeps its argument. */
@@ -80,28 +76,4 @@ EXPORT int mq_notify(mqd_t queue, const struct sigevent *event) {
         signal_may_follow(signal_of(event), CALLER);
     struct sigevent copy;
     return REAL(mq_notify)(queue, divert(event, &copy));
-}
-
-EXPORT unsigned alarm(unsigned seconds) {
-    signal_may_follow(SIGALRM, CALLER);
-    return REAL(alarm)(seconds);
-}
-
-EXPORT int setitimer(__itimer_which_t which, const struct itimerval *restrict setting,
-                     struct itimerval *restrict old) {
-    int number = which == ITIMER_REAL ? SIGALRM : which == ITIMER_PROF ? SIGPROF : SIGVTALRM;
-    signal_may_follow(number, CALLER);
-    return REAL(setitimer)(which, setting, old);
-}
-
-EXPORT int timerfd_create(clockid_t clock, int flags) {
-    int descriptor = REAL(timerfd_create)(clock, flags);
-    channel_create(descriptor, descriptor);
-    return descriptor;
-}
-
-EXPORT int timerfd_settime(int descriptor, int flags, const struct itimerspec *setting,
-                           struct itimerspec *old) {
-    channel_send(descriptor, CALLER);
-    return REAL(timerfd_settime)(descriptor, flags, setting, old);
 }

@@ -1,6 +1,7 @@
 /* One-time initialisation. An initialiser that throws or is cancelled comes before the next try. */
-#include "recorder/shim/core/events.h"
-#include "recorder/shim/posix/pthreads.h"
+#include "recorder/shim/core/interpose.h"
+
+#include <threads.h>
 
 struct call {
     pthread_once_t *once;
@@ -11,7 +12,7 @@ struct call {
 static __thread const struct call *latest_call;
 
 static void log_edge(enum trace_kind kind, const struct call *call) {
-    shim_event(kind, TRACE_EDGE, (uintptr_t)call->once, 0, call->caller | MARK_SHALLOW);
+    edge_event(kind, (uintptr_t)call->once, call->caller | MARK_SHALLOW);
 }
 
 static void end_initialiser(const struct call *call) {
@@ -19,7 +20,7 @@ static void end_initialiser(const struct call *call) {
 }
 
 static void run_initialiser(void) {
-    const struct call call __attribute__((cleanup(end_initialiser))) = *latest_call;
+    const struct call call CLEANUP(end_initialiser) = *latest_call;
     log_edge(TRACE_WAIT, &call);
     call.initialise();
 }
@@ -28,7 +29,7 @@ static void restore_latest_call(const struct call *const *outer) {
     latest_call = *outer;
 }
 
-int shim_once(pthread_once_t *once, void (*initialise)(void), uintptr_t caller) {
+static int run_once(pthread_once_t *once, void (*initialise)(void), uintptr_t caller) {
     /* The unwinder calls this for every exception, and shares nothing with the program. */
     if (thread_for_sync() == NULL || modules_is_unwinder(caller))
         return REAL(pthread_once)(once, initialise);
@@ -41,6 +42,7 @@ int shim_once(pthread_once_t *once, void (*initialise)(void), uintptr_t caller) 
     return result;
 }
 
-EXPORT int pthread_once(pthread_once_t *once, void (*initialise)(void)) {
-    return shim_once(once, initialise, CALLER);
-}
+INSTEAD(int, pthread_once, ((pthread_once_t *)once, (void (*)(void))initialise),
+        run_once(once, initialise, caller))
+INSTEAD(void, call_once, ((once_flag *)once, (void (*)(void))initialise),
+        run_once((pthread_once_t *)once, initialise, caller))

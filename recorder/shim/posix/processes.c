@@ -4,33 +4,12 @@
 
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/single_threaded.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* This is pthread_atfork(). The shim's handlers must be the first, to run nearest to the fork. */
-EXPORT int __register_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(void),
-                             void *module) {
-    thread_self();
-    return REAL(__register_atfork)(prepare, parent, child, module);
-}
-
-EXPORT pid_t fork(void) {
-    return thread_after_fork(REAL(fork)());
-}
-
-EXPORT pid_t _Fork(void) {
-    thread_before_fork();
-    pid_t pid = REAL(_Fork)();
-    if (pid == 0)
-        thread_in_child();
-    else
-        loader_after_fork_in_parent();
-    return thread_after_fork(pid);
-}
-
 /* Only its parent learns a process's status, so the process tells the collector itself. */
-static void log_exit(int status, void *unused) {
-    (void)unused;
+static void log_exit(int status, UNUSED void *argument) {
     struct thread *thread = thread_self();
     /* The child of a vfork shares all this with its parent. */
     if (thread != NULL && process.pid == KERNEL(getpid, 0))
@@ -66,26 +45,20 @@ static pid_t wait_for(pid_t which, int *status, int options, struct rusage *usag
     return child;
 }
 
-EXPORT pid_t wait(int *status) {
-    return wait_for(-1, status, 0, NULL);
+/* An exit handler, or the destructor of a static object, comes after its registration, whichever
+ * thread ends the process. A second handler, which runs just before it, logs that. */
+static char registrations;
+
+static void await_registrations(UNUSED void *argument) {
+    edge_wait((uintptr_t)&registrations, 0);
 }
 
-EXPORT pid_t waitpid(pid_t which, int *status, int options) {
-    return wait_for(which, status, options, NULL);
+/* While there is one thread, all later ones come after it anyway. */
+static bool signal_registration(uintptr_t caller) {
+    if (__libc_single_threaded || !shim_recording())
+        return false;
+    edge_signal((uintptr_t)&registrations, caller);
+    return true;
 }
 
-EXPORT pid_t wait3(int *status, int options, struct rusage *usage) {
-    return wait_for(-1, status, options, usage);
-}
-
-EXPORT pid_t wait4(pid_t which, int *status, int options, struct rusage *usage) {
-    return wait_for(which, status, options, usage);
-}
-
-EXPORT int waitid(idtype_t type, id_t which, siginfo_t *ending, int options) {
-    int result = REAL(waitid)(type, which, ending, options);
-    if (result == 0 && ending != NULL && ending->si_pid != 0 &&
-        (ending->si_code == CLD_KILLED || ending->si_code == CLD_DUMPED))
-        log_killed(ending->si_pid, W_EXITCODE(0, ending->si_status));
-    return result;
-}
+#include "recorder/shim/posix/processes.def"

@@ -3,27 +3,26 @@
  * From glibc 2.38 on, the headers may send a call to an __isoc23_ function, which also reads binary
  * numbers. Each name must reach its own original, so <stdlib.h> stays out of this file. */
 #include "recorder/shim/posix/streams.h"
-#include "recorder/shim/posix/touching.h"
+#include "recorder/shim/posix/strings.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
 /* A number rests at least on the first byte, whatever else the buffer holds. */
-#define PARSING(type, name, more, passed)                                                          \
-    TOUCHING(type, name, (const char *string UNWRAP more), (string UNWRAP passed),                 \
-             shim_read(string, 1, caller))
+#define PARSING(type, name, ...)                                                                   \
+    TOUCHING(type, name, ((const char *)string, ##__VA_ARGS__), READS(string, 1))
 
 #define PARSING_INTEGERS(prefix)                                                                   \
-    PARSING(long, prefix##tol, (, char **end, int base), (, end, base))                            \
-    PARSING(long long, prefix##toll, (, char **end, int base), (, end, base))                      \
-    PARSING(unsigned long, prefix##toul, (, char **end, int base), (, end, base))                  \
-    PARSING(unsigned long long, prefix##toull, (, char **end, int base), (, end, base))
+    PARSING(long, prefix##tol, (char **)end, (int)base)                                            \
+    PARSING(long long, prefix##toll, (char **)end, (int)base)                                      \
+    PARSING(unsigned long, prefix##toul, (char **)end, (int)base)                                  \
+    PARSING(unsigned long long, prefix##toull, (char **)end, (int)base)
 
 PARSING_INTEGERS(str)
-PARSING(double, strtod, (, char **end), (, end))
-PARSING(int, atoi, (), ())
-PARSING(long, atol, (), ())
-PARSING(double, atof, (), ())
+PARSING(double, strtod, (char **)end)
+PARSING(int, atoi)
+PARSING(long, atol)
+PARSING(double, atof)
 
 /* Moves from behind a percent sign to the end of its conversion, and returns that letter. */
 static char skip_conversion(const char **format) {

@@ -3,13 +3,13 @@
  * program is never shown the detour. */
 #include "recorder/shim/posix/signals.h"
 
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/posix/channels.h"
 
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/signalfd.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 /* The kernel passes three arguments to every handler, whatever its type says. */
@@ -31,10 +31,9 @@ void signal_may_follow(int number, uintptr_t caller) {
         channel_send(readers[number] - 1, caller);
 }
 
-static int arrived(int number, uintptr_t caller) {
+static void arrived(int number, uintptr_t caller) {
     if (is_signal(number))
         edge_wait((uintptr_t)&handlers[number], caller);
-    return number;
 }
 
 static void enter_handler(int number, siginfo_t *information, void *context) {
@@ -77,59 +76,6 @@ EXPORT int sigaction(int number, const struct sigaction *restrict action,
     return result;
 }
 
-#define INSTALLING(name)                                                                           \
-    EXPORT sighandler_t name(int number, sighandler_t handler) {                                   \
-        any_handler *diverted = diverted_handler(number);                                          \
-        return undivert(REAL(name)(number, divert(number, handler, CALLER)), diverted);            \
-    }
-
-INSTALLING(signal)
-INSTALLING(__sysv_signal) /* what signal becomes in strict ISO C */
-INSTALLING(sysv_signal)
-INSTALLING(bsd_signal)
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-INSTALLING(sigset)
-
-/* The map of versions in arch/ keeps this from old programs, for which pthread_kill behaves
- * differently. */
-EXPORT int pthread_kill(pthread_t thread, int number) {
-    signal_may_follow(number, CALLER);
-    return REAL(pthread_kill)(thread, number);
-}
-
-EXPORT int pthread_sigqueue(pthread_t thread, int number, const union sigval value) {
-    signal_may_follow(number, CALLER);
-    return REAL(pthread_sigqueue)(thread, number, value);
-}
-
-EXPORT int kill(pid_t target, int number) {
-    if (target <= 0 || target == getpid())
-        signal_may_follow(number, CALLER);
-    return REAL(kill)(target, number);
-}
-
-EXPORT int sigqueue(pid_t target, int number, const union sigval value) {
-    if (target == getpid())
-        signal_may_follow(number, CALLER);
-    return REAL(sigqueue)(target, number, value);
-}
-
-EXPORT int sigwait(const sigset_t *restrict set, int *restrict number) {
-    int error = REAL(sigwait)(set, number);
-    if (error == 0)
-        arrived(*number, CALLER);
-    return error;
-}
-
-EXPORT int sigwaitinfo(const sigset_t *restrict set, siginfo_t *restrict information) {
-    return arrived(REAL(sigwaitinfo)(set, information), CALLER);
-}
-
-EXPORT int sigtimedwait(const sigset_t *restrict set, siginfo_t *restrict information,
-                        const struct timespec *restrict patience) {
-    return arrived(REAL(sigtimedwait)(set, information, patience), CALLER);
-}
-
 EXPORT int signalfd(int existing, const sigset_t *set, int flags) {
     int descriptor = REAL(signalfd)(existing, set, flags);
     if (descriptor != existing)
@@ -139,3 +85,5 @@ EXPORT int signalfd(int existing, const sigset_t *set, int flags) {
             readers[number] = descriptor + 1;
     return descriptor;
 }
+
+#include "recorder/shim/posix/signals.def"

@@ -81,10 +81,9 @@ static __attribute__((noinline)) void log_allocation(void *block, size_t size, u
     log_block(thread, TRACE_ALLOCATE, block, size, caller);
 }
 
-static inline void *allocated(void *block, size_t size, uintptr_t caller) {
+static inline void allocated(void *block, size_t size, uintptr_t caller) {
     if (instrumented_module_count > 0 && block != NULL)
         log_allocation(block, size, caller);
-    return block;
 }
 
 static bool may_hold_object(uintptr_t start, size_t size) {
@@ -116,19 +115,8 @@ static void *resize(void *block, size_t size, uintptr_t caller) {
     void *resized = REAL(realloc)(block, size);
     if (resized == NULL && size > 0)
         allocated(block, old_size, caller);
-    return allocated(resized, size, caller);
-}
-
-EXPORT void *malloc(size_t size) {
-    return allocated(REAL(malloc)(size), size, CALLER);
-}
-
-EXPORT void *calloc(size_t count, size_t size) {
-    return allocated(REAL(calloc)(count, size), count * size, CALLER);
-}
-
-EXPORT void *realloc(void *block, size_t size) {
-    return resize(block, size, CALLER);
+    allocated(resized, size, caller);
+    return resized;
 }
 
 EXPORT void *reallocarray(void *block, size_t count, size_t size) {
@@ -139,34 +127,4 @@ EXPORT void *reallocarray(void *block, size_t count, size_t size) {
     return NULL;
 }
 
-EXPORT void *aligned_alloc(size_t alignment, size_t size) {
-    return allocated(REAL(aligned_alloc)(alignment, size), size, CALLER);
-}
-
-EXPORT void *memalign(size_t alignment, size_t size) {
-    return allocated(REAL(memalign)(alignment, size), size, CALLER);
-}
-
-EXPORT void *valloc(size_t size) {
-    return allocated(REAL(valloc)(size), size, CALLER);
-}
-
-EXPORT void *pvalloc(size_t size) {
-    return allocated(REAL(pvalloc)(size), (size + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES,
-                     CALLER);
-}
-
-EXPORT int posix_memalign(void **block, size_t alignment, size_t size) {
-    int result = REAL(posix_memalign)(block, alignment, size);
-    if (result != 0)
-        return result;
-    allocated(*block, size, CALLER);
-    if (session_state == SESSION_ON && shim_instrumented(CALLER))
-        shim_write(block, sizeof *block, CALLER);
-    return 0;
-}
-
-EXPORT void free(void *block) {
-    before_free(block, CALLER);
-    REAL(free)(block);
-}
+#include "recorder/shim/runtimes/heap.def"

@@ -1,8 +1,6 @@
-/* The ordering that happens inside libstdc++, where no hook sees it. The rest of its threading is
- * inline, or rests on the POSIX calls. */
+/* What happens inside libstdc++, where no hook sees it. The rest of its threading is inline, or
+ * rests on the POSIX calls. Its ABI fixes the layouts. */
 #include "recorder/shim/core/interpose.h"
-#include "recorder/shim/core/kernel.h"
-#include "recorder/shim/core/modules.h"
 #include "recorder/shim/runtimes/providers.h"
 
 /* The compilers' hooks, which operate and log. */
@@ -48,24 +46,8 @@ EXPORT void __cxa_guard_abort(uint32_t *guard) {
 
 typedef void method(void *object);
 
-static void call_real(void **cached, const char *name, void *object, uintptr_t caller) {
-    ((method *)provided_function(cached, name, caller))(object);
-}
-
-/* std::exception_ptr::_M_release. Only an unseen count orders an exception's destructor after the
- * threads that caught it, so the destructor's accesses are left out. */
-#define RELEASE_EXCEPTION "_ZNSt15__exception_ptr13exception_ptr10_M_releaseEv"
-EXPORT void release_exception(void *pointer) __asm__(RELEASE_EXCEPTION);
-
-void release_exception(void *pointer) {
-    static void *real;
-    shim_ignore_begin(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
-    call_real(&real, RELEASE_EXCEPTION, pointer, CALLER);
-    shim_ignore_end(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
-}
-
 /* std::__future_base::_State_baseV2::_Make_ready, by which set_value_at_thread_exit and its kin
- * have the library make a future ready. Its ABI fixes these layouts. */
+ * have the library make a future ready. */
 struct make_ready {
     void *next;
     method *at_exit;
@@ -86,38 +68,39 @@ static void make_ready(void *object) {
     if (request->counts != NULL && __atomic_load_n(&request->counts->owners, __ATOMIC_RELAXED) > 0)
         __tsan_atomic32_fetch_or(&request->state->status, 0, __ATOMIC_RELEASE);
     /* The library may drop the last reference to the state, with a count that no hook sees. */
-    shim_ignore_begin(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
+    shim_ignore_begin(SHIM_IGNORE_ACCESSES);
     __atomic_load_n(&real_make_ready, __ATOMIC_RELAXED)(object);
-    shim_ignore_end(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
+    shim_ignore_end(SHIM_IGNORE_ACCESSES);
 }
 
-#define SCHEDULE_MAKE_READY "_ZNSt13__future_base13_State_baseV211_Make_ready6_M_setEv"
-EXPORT void schedule_make_ready(struct make_ready *request) __asm__(SCHEDULE_MAKE_READY);
-
-void schedule_make_ready(struct make_ready *request) {
-    static void *real;
-    call_real(&real, SCHEDULE_MAKE_READY, request, CALLER);
-    if (shim_instrumented(CALLER)) {
-        __atomic_store_n(&real_make_ready, request->at_exit, __ATOMIC_RELAXED);
-        request->at_exit = make_ready;
-    }
+static void divert_make_ready(struct make_ready *request) {
+    __atomic_store_n(&real_make_ready, request->at_exit, __ATOMIC_RELAXED);
+    request->at_exit = make_ready;
 }
 
-/* Where a future blocks. Its atomics give the order, so this only tells where a hung thread is. */
-#define AWAIT_FUTURE                                                                               \
-    "_ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioI"  \
-    "Ll1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE"
-EXPORT bool await_future(void *self, unsigned *word, unsigned value, bool is_timed, long seconds,
-                         long nanoseconds) __asm__(AWAIT_FUTURE);
+/* std::list, std::map and std::set change their links inside the library, but read them inline.
+ * Without these writes, a thread that finds an element gone would seem to have learnt nothing from
+ * the one that removed it. */
+struct list_node {
+    struct list_node *next, *previous;
+};
 
-bool await_future(void *self, unsigned *word, unsigned value, bool is_timed, long seconds,
-                  long nanoseconds) {
-    static void *real;
-    typeof(&await_future) wait = provided_function(&real, AWAIT_FUTURE, CALLER);
-    if (is_timed)
-        return wait(self, word, value, is_timed, seconds, nanoseconds);
-    shim_event(TRACE_WAIT_BEGIN, TRACE_EDGE, (uintptr_t)word, 0, CALLER);
-    bool result = wait(self, word, value, is_timed, seconds, nanoseconds);
-    shim_event(TRACE_WAIT_FAILED, TRACE_EDGE, (uintptr_t)word, 0, CALLER);
-    return result;
+struct tree_node {
+    int colour;
+    struct {
+        struct tree_node *parent, *left, *right;
+    } links;
+};
+
+/* The two links between a node and the one before it. */
+static void write_gap(const struct list_node *node, uintptr_t caller) {
+    shim_write(&node->previous->next, sizeof(void *), caller);
+    shim_write(&node->previous, sizeof(void *), caller);
 }
+
+static void write_both_gaps(const struct list_node *node, uintptr_t caller) {
+    write_gap(node, caller);
+    write_gap(node->next, caller);
+}
+
+#include "recorder/shim/runtimes/libstdcxx.def"

@@ -95,7 +95,7 @@ struct function_query {
     void *function;
 };
 
-static int search_cxx_library(struct dl_phdr_info *module, size_t size, void *argument) {
+static int search_library(struct dl_phdr_info *module, size_t size, void *argument) {
     (void)size;
     struct function_query *query = argument;
     if (strncmp(basename(module->dlpi_name), query->library, strlen(query->library)) == 0)
@@ -104,9 +104,9 @@ static int search_cxx_library(struct dl_phdr_info *module, size_t size, void *ar
 }
 
 /* A copy that is linked into some other library has to be opened, to keep it loaded. */
-void *find_cxx_function(const char *library, const char *name, uintptr_t user) {
+void *find_library_function(const char *library, const char *name, uintptr_t user) {
     struct function_query query = {library, name, NULL};
-    if (loader_list_modules(search_cxx_library, &query))
+    if (loader_list_modules(search_library, &query))
         return query.function;
     struct provider provider = find_provider(name, user);
     return provider_function(&provider, name);

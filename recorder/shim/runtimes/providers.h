@@ -18,18 +18,21 @@ struct provider find_provider(const char *name, uintptr_t user);
 /* NULL if it has none. */
 void *provider_function(const struct provider *provider, const char *name);
 
-/* For a function of which any copy will do. It holds while `library` is loaded. */
-void *find_cxx_function(const char *library, const char *name, uintptr_t user);
+/* For a function of which any copy will do, in the library whose file name starts with `library`.
+ * It holds while that is loaded. */
+void *find_library_function(const char *library, const char *name, uintptr_t user);
 
-/* The same for libstdc++, looked up once into `cached`: the loader never unloads a library with
- * unique symbols. */
-static inline void *provided_function(void **cached, const char *name, uintptr_t user) {
-    void *function = __atomic_load_n(cached, __ATOMIC_RELAXED);
-    if (function == NULL) {
-        function = find_cxx_function("libstdc++", name, user);
-        __atomic_store_n(cached, function, __ATOMIC_RELAXED);
-    }
-    return function;
-}
+/* Two ways for a table to define ORIGINAL. The second looks only once, so it is for libraries that
+ * the loader never unloads: those with unique symbols, or linked with -z nodelete. */
+#define LOADED_FUNCTION(library, name)                                                             \
+    ((typeof(&(name)))find_library_function(library, #name, caller))
+#define PERMANENT_FUNCTION(library, name)                                                          \
+    ({                                                                                             \
+        static typeof(&(name)) _Atomic cached_;                                                    \
+        typeof(&(name)) function_ = cached_;                                                       \
+        if (function_ == NULL)                                                                     \
+            cached_ = function_ = LOADED_FUNCTION(library, name);                                  \
+        function_;                                                                                 \
+    })
 
 #endif

@@ -5,11 +5,6 @@
 
 #include "recorder/shim/core/interpose.h"
 
-enum {
-    IGNORE_ACCESSES = SHIM_IGNORE_READS | SHIM_IGNORE_WRITES,
-    IGNORE_EVERYTHING = IGNORE_ACCESSES | SHIM_IGNORE_SYNC,
-};
-
 static inline void custom_lock_event(enum trace_kind kind, unsigned flags, uintptr_t lock,
                                      uintptr_t caller) {
     bool typed = kind != TRACE_RELEASE && kind != TRACE_LOCK_DESTROY;
@@ -19,21 +14,21 @@ static inline void custom_lock_event(enum trace_kind kind, unsigned flags, uintp
 static inline void custom_lock_before(uintptr_t lock, unsigned flags, uintptr_t caller) {
     if ((flags & TRACE_TRY) == 0)
         custom_lock_event(TRACE_REQUEST, flags, lock, caller);
-    shim_ignore_begin(IGNORE_EVERYTHING);
+    shim_ignore_begin(SHIM_IGNORE_EVERYTHING);
 }
 
 static inline void custom_lock_after(uintptr_t lock, unsigned flags, bool taken, uintptr_t caller) {
-    shim_ignore_end(IGNORE_EVERYTHING);
+    shim_ignore_end(SHIM_IGNORE_EVERYTHING);
     custom_lock_event(taken ? TRACE_ACQUIRE : TRACE_LOCK_FAILED, flags, lock, caller);
 }
 
 static inline void custom_unlock_before(uintptr_t lock, uintptr_t caller) {
     custom_lock_event(TRACE_RELEASE, 0, lock, caller);
-    shim_ignore_begin(IGNORE_EVERYTHING);
+    shim_ignore_begin(SHIM_IGNORE_EVERYTHING);
 }
 
 static inline void custom_unlock_after(void) {
-    shim_ignore_end(IGNORE_EVERYTHING);
+    shim_ignore_end(SHIM_IGNORE_EVERYTHING);
 }
 
 #endif

@@ -1,5 +1,4 @@
 /* The calls of snarl.h. */
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/runtimes/annotations/custom_locks.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 

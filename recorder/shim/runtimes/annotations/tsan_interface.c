@@ -1,5 +1,4 @@
 /* What programs call when they see that they are built for ThreadSanitizer. */
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/runtimes/annotations/custom_locks.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 
@@ -15,31 +14,9 @@ enum {
     SWITCH_WITHOUT_SYNC = 1 << 0,
 };
 
-EXPORT void __tsan_release(uintptr_t key) {
-    edge_signal(key, CALLER);
-}
-
-EXPORT void __tsan_acquire(uintptr_t key) {
-    edge_wait(key, CALLER);
-}
-
-/* Where a function's last parameters mean nothing here, they are left out. */
-
 static unsigned lock_flags(unsigned flags) {
     return (flags & MUTEX_READ_LOCK ? TRACE_SHARED : 0U) |
            (flags & MUTEX_TRY_LOCK ? TRACE_TRY : 0U);
-}
-
-EXPORT void __tsan_mutex_create(uintptr_t lock) {
-    custom_lock_event(TRACE_LOCK_INIT, 0, lock, CALLER);
-}
-
-EXPORT void __tsan_mutex_destroy(uintptr_t lock) {
-    custom_lock_event(TRACE_LOCK_DESTROY, 0, lock, CALLER);
-}
-
-EXPORT void __tsan_mutex_pre_lock(uintptr_t lock, unsigned flags) {
-    custom_lock_before(lock, lock_flags(flags), CALLER);
 }
 
 /* A monitor gives up all levels of a lock to wait, and asks the runtime how many there were. Only a
@@ -96,34 +73,6 @@ EXPORT int __tsan_mutex_pre_unlock(uintptr_t lock, unsigned flags) {
     return levels;
 }
 
-EXPORT void __tsan_mutex_post_unlock(void) {
-    custom_unlock_after();
-}
-
-EXPORT void __tsan_mutex_pre_signal(void) {
-    shim_ignore_begin(IGNORE_EVERYTHING);
-}
-
-EXPORT void __tsan_mutex_post_signal(void) {
-    shim_ignore_end(IGNORE_EVERYTHING);
-}
-
-EXPORT void __tsan_mutex_pre_divert(void) {
-    shim_ignore_end(IGNORE_EVERYTHING);
-}
-
-EXPORT void __tsan_mutex_post_divert(void) {
-    shim_ignore_begin(IGNORE_EVERYTHING);
-}
-
-EXPORT void __tsan_ignore_thread_begin(void) {
-    shim_ignore_begin(IGNORE_ACCESSES);
-}
-
-EXPORT void __tsan_ignore_thread_end(void) {
-    shim_ignore_end(IGNORE_ACCESSES);
-}
-
 /* A fiber is a task. Its handle is never NULL, even when not recording. */
 
 static uintptr_t fiber_of(shim_thread_id task) {
@@ -132,14 +81,6 @@ static uintptr_t fiber_of(shim_thread_id task) {
 
 static shim_thread_id task_of(uintptr_t fiber) {
     return fiber != 0 ? (shim_thread_id)(fiber - 1) : 0;
-}
-
-EXPORT uintptr_t __tsan_get_current_fiber(void) {
-    return fiber_of(shim_current_thread());
-}
-
-EXPORT uintptr_t __tsan_create_fiber(void) {
-    return fiber_of(shim_task_create(TRACE_DETACHED, CALLER));
 }
 
 EXPORT void __tsan_destroy_fiber(uintptr_t fiber) {
@@ -162,50 +103,9 @@ EXPORT void __tsan_switch_to_fiber(uintptr_t fiber, unsigned flags) {
     edge_wait(edge, CALLER);
 }
 
-EXPORT void __tsan_set_fiber_name(uintptr_t fiber, const char *name) {
-    if (task_of(fiber) != 0 && name != NULL)
-        shim_text_event(TRACE_NAME, TRACE_NAME_THREAD, task_of(fiber), name, CALLER);
+static void name_thread(shim_thread_id thread, const char *name, uintptr_t caller) {
+    if (thread != 0 && name != NULL)
+        shim_text_event(TRACE_NAME, TRACE_NAME_THREAD, thread, name, caller);
 }
 
-/* An uninstrumented library says that its caller reads or writes one of its objects. */
-
-EXPORT void __tsan_external_read(void *object, uintptr_t user) {
-    shim_read(object, 1, user != 0 ? user : CALLER);
-}
-
-EXPORT void __tsan_external_write(void *object, uintptr_t user) {
-    shim_write(object, 1, user != 0 ? user : CALLER);
-}
-
-EXPORT const void *__tsan_external_register_tag(const char *type) {
-    return type;
-}
-
-#define UNALIGNED(bits)                                                                            \
-    EXPORT uint##bits##_t __sanitizer_unaligned_load##bits(const void *address) {                  \
-        uint##bits##_t value;                                                                      \
-        shim_read(address, sizeof value, CALLER);                                                  \
-        memcpy(&value, address, sizeof value);                                                     \
-        return value;                                                                              \
-    }                                                                                              \
-    EXPORT void __sanitizer_unaligned_store##bits(void *address, uint##bits##_t value) {           \
-        shim_write(address, sizeof value, CALLER);                                                 \
-        memcpy(address, &value, sizeof value);                                                     \
-    }
-
-UNALIGNED(16)
-UNALIGNED(32)
-UNALIGNED(64)
-
-/* These steer a runtime that reports by itself, and only have to link. */
-#define WITHOUT_EFFECT(name)                                                                       \
-    EXPORT void name(void) {}
-
-WITHOUT_EFFECT(__tsan_external_register_header)
-WITHOUT_EFFECT(__tsan_external_assign_tag)
-WITHOUT_EFFECT(__tsan_flush_memory)
-WITHOUT_EFFECT(__tsan_check_no_mutexes_held)
-WITHOUT_EFFECT(__sanitizer_print_stack_trace)
-WITHOUT_EFFECT(__sanitizer_set_death_callback)
-WITHOUT_EFFECT(__sanitizer_set_report_path)
-WITHOUT_EFFECT(__sanitizer_sandbox_on_notify)
+#include "recorder/shim/runtimes/annotations/tsan_interface.def"

@@ -1,7 +1,6 @@
 /* Explicit tasks. A header goes in front of each task's data, and libgomp copies it along with
  * them, so nothing is allocated here.
  */
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/runtimes/openmp/gomp.h"
 
 #include <alloca.h>
@@ -140,21 +139,6 @@ EXPORT void GOMP_task(gomp_body *body, void *data, gomp_copier *copier, long siz
      priority, event);
 }
 
-EXPORT void omp_fulfill_event(uintptr_t event) {
-    omp_fulfil(CALLER);
-    RUNTIME(omp_fulfill_event)(event);
-}
-
-EXPORT void GOMP_taskgroup_start(void) {
-    omp_group_open(gomp_current_task);
-    RUNTIME(GOMP_taskgroup_start)();
-}
-
-EXPORT void GOMP_taskgroup_end(void) {
-    RUNTIME(GOMP_taskgroup_end)();
-    omp_group_close(gomp_current_task, CALLER);
-}
-
 #define TASKLOOP(name, index)                                                                      \
     EXPORT void name(gomp_body *body, void *data, gomp_copier *copier, long size, long alignment,  \
                      unsigned flags, unsigned long tasks, int priority, index start, index end,    \
@@ -178,16 +162,16 @@ EXPORT void GOMP_taskgroup_end(void) {
 TASKLOOP(GOMP_taskloop, long)
 TASKLOOP(GOMP_taskloop_ull, unsigned long long)
 
-EXPORT void GOMP_taskwait(void) {
-    RUNTIME(GOMP_taskwait)();
-    omp_await_children(gomp_current_task, CALLER);
-}
-
 EXPORT void GOMP_taskwait_depend(void *depend) {
-    RUNTIME(GOMP_taskwait_depend)(depend);
+    ORIGINAL(GOMP_taskwait_depend)(depend);
     if (gomp_current_task == NULL)
         return;
     struct omp_task empty = omp_child_of(gomp_current_task);
     for (size_t i = 0; i < count_dependences(depend); i++)
         omp_await_dependence(&empty, dependence_at(depend, i), CALLER);
 }
+
+AFTER(void, GOMP_taskwait, (), omp_await_children(gomp_current_task, caller))
+BEFORE(void, GOMP_taskgroup_start, (), omp_group_open(gomp_current_task))
+AFTER(void, GOMP_taskgroup_end, (), omp_group_close(gomp_current_task, caller))
+BEFORE(void, omp_fulfill_event, ((uintptr_t)event), omp_fulfil(caller))

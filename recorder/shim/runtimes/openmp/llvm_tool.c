@@ -1,7 +1,6 @@
 /* LLVM's OpenMP runtime, which clang uses, tells a tool what it does: OMPT, chapter 4 of the OpenMP
  * specification, which fixes the numbers and types here. It reports a release only afterwards, so
  * locks and ordered blocks are interposed instead. */
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/runtimes/openmp/model.h"
 #include "recorder/shim/runtimes/openmp/runtime.h"
 
@@ -104,8 +103,7 @@ static void on_sync_wait(int kind, int scope, void *team, struct task **task, ui
 /* Partial results are combined halfway through a barrier, or under a lock that is not reported. */
 static void on_reduction(int kind, int scope) {
     (void)kind;
-    (scope == SCOPE_BEGIN ? shim_ignore_begin
-                          : shim_ignore_end)(SHIM_IGNORE_READS | SHIM_IGNORE_WRITES);
+    (scope == SCOPE_BEGIN ? shim_ignore_begin : shim_ignore_end)(SHIM_IGNORE_ACCESSES);
 }
 
 static void on_task_create(struct task **parent, void *frame, struct task **task, int flags,
@@ -185,15 +183,9 @@ static struct omp_task *current_task(void) {
     return model_of(task);
 }
 
-EXPORT void __kmpc_ordered(void *place, int thread) {
-    RUNTIME(__kmpc_ordered)(place, thread);
-    omp_ordered_enter(current_task(), CALLER);
-}
-
-EXPORT void __kmpc_end_ordered(void *place, int thread) {
-    omp_ordered_leave(current_task(), CALLER);
-    RUNTIME(__kmpc_end_ordered)(place, thread);
-}
+AFTER(void, __kmpc_ordered, ((void *)place, (int)thread), omp_ordered_enter(current_task(), caller))
+BEFORE(void, __kmpc_end_ordered, ((void *)place, (int)thread),
+       omp_ordered_leave(current_task(), caller))
 
 static int initialise(void *(*look_up)(const char *name)) {
     static const struct {

@@ -1,7 +1,5 @@
 #include "recorder/shim/runtimes/openmp/model.h"
 
-#include "recorder/shim/core/edges.h"
-
 #include <stdatomic.h>
 
 /* Barriers take turns on two edges, so that a thread which arrives at one is not ordered before a

@@ -7,36 +7,40 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+extern const char *__start_omp_names[] __attribute__((visibility("hidden")));
+extern const char *__stop_omp_names[] __attribute__((visibility("hidden")));
+
 /* Made once for each library, and never freed. */
-struct known_runtime {
-    struct omp_runtime runtime;
+struct omp_runtime {
     void *handle;
-    struct known_runtime *next;
+    struct omp_runtime *next;
+    void *functions[]; /* in the order of the names */
 };
 
-static struct known_runtime *_Atomic known_runtimes;
+static struct omp_runtime *_Atomic known_runtimes;
 
 __thread const struct omp_runtime *region_runtime;
 
+void *runtime_function(const struct omp_runtime *runtime, const char **name) {
+    return runtime->functions[name - __start_omp_names];
+}
+
 static const struct omp_runtime *runtime_from(const struct provider *provider) {
-    static const char *const names[] = {
-#define RUNTIME_FUNCTION(name) #name,
-#include "recorder/shim/runtimes/openmp/functions.def"
-    };
-    struct known_runtime *known = known_runtimes;
+    struct omp_runtime *known = known_runtimes;
     for (; known != NULL; known = known->next)
         if (known->handle == provider->handle)
-            return &known->runtime;
-    known = malloc(sizeof *known);
+            return known;
+    size_t count = (size_t)(__stop_omp_names - __start_omp_names);
+    known = malloc(sizeof *known + count * sizeof *known->functions);
     if (known == NULL)
         abort(); /* as the runtime would */
-    for (size_t i = 0; i < RUNTIME_FUNCTION_COUNT; i++)
-        known->runtime.functions[i] = provider_function(provider, names[i]);
+    for (size_t i = 0; i < count; i++)
+        known->functions[i] = provider_function(provider, __start_omp_names[i]);
     known->handle = provider->handle;
     known->next = known_runtimes;
     while (!atomic_compare_exchange_weak(&known_runtimes, &known->next, known)) {
     }
-    return &known->runtime;
+    return known;
 }
 
 const struct omp_runtime *linked_runtime(uintptr_t user) {

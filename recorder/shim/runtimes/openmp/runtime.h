@@ -4,17 +4,8 @@
 
 #include "recorder/shim/core/interpose.h"
 
-enum runtime_function {
-#define RUNTIME_FUNCTION(name) INDEX_OF_##name,
-#include "recorder/shim/runtimes/openmp/functions.def"
-#undef RUNTIME_FUNCTION
-    RUNTIME_FUNCTION_COUNT
-};
-
-/* One copy of libgomp or libomp. What it lacks is NULL. */
-struct omp_runtime {
-    void *functions[RUNTIME_FUNCTION_COUNT];
-};
+/* One copy of libgomp or libomp. */
+struct omp_runtime;
 
 /* That of the region which this thread is in, if known. */
 extern __thread const struct omp_runtime *region_runtime;
@@ -26,7 +17,16 @@ static inline const struct omp_runtime *runtime_of(uintptr_t user) {
     return region_runtime != NULL ? region_runtime : linked_runtime(user);
 }
 
-#define RUNTIME_IN(runtime, name) ((typeof(&(name)))(runtime)->functions[INDEX_OF_##name])
-#define RUNTIME(name) RUNTIME_IN(runtime_of(CALLER), name)
+/* The linker gathers the names of all uses of RUNTIME_IN(). NULL if the runtime lacks this one. */
+void *runtime_function(const struct omp_runtime *runtime, const char **name);
+
+#define RUNTIME_IN(runtime, name)                                                                  \
+    ({                                                                                             \
+        static const char *name_ __attribute__((section("omp_names"), aligned(8))) = #name;        \
+        (typeof(&(name)))runtime_function(runtime, &name_);                                        \
+    })
+
+#undef ORIGINAL
+#define ORIGINAL(name) RUNTIME_IN(runtime_of(CALLER), name)
 
 #endif

@@ -1,14 +1,13 @@
-/* Creating, joining, detaching and naming threads. */
-#include "recorder/shim/posix/pthreads.h"
-
+/* Creating, joining, detaching and naming threads. A thread's end is noticed however it comes, so
+ * pthread_exit and thrd_exit need no interposer. */
 #include "recorder/shim/core/calls.h"
-#include "recorder/shim/core/events.h"
+#include "recorder/shim/core/interpose.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <threads.h>
 
 enum { START_CHECK_MICROSECONDS = 10000, START_CHECKS = 500, NAME_BYTES = 16 };
 
@@ -72,8 +71,8 @@ static unsigned thread_flags(const pthread_attr_t *attributes) {
     return state == PTHREAD_CREATE_DETACHED ? TRACE_DETACHED : 0;
 }
 
-int shim_thread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*start)(void *),
-                       void *argument, uintptr_t caller) {
+static int create_thread(pthread_t *handle, const pthread_attr_t *attributes,
+                         void *(*start)(void *), void *argument, uintptr_t caller) {
     struct thread *thread = thread_self();
     if (thread == NULL)
         return REAL(pthread_create)(handle, attributes, start, argument);
@@ -120,58 +119,11 @@ static void end_join(const struct join *join) {
     log_on_thread(join->result == 0 ? TRACE_JOIN : TRACE_JOIN_FAILED, 0, join->id, join->caller);
 }
 
-#define JOIN(handle, flags, caller, call)                                                          \
-    ({                                                                                             \
-        struct join join_ __attribute__((cleanup(end_join))) = begin_join(handle, flags, caller);  \
-        join_.result = (call);                                                                     \
-    })
-
-int shim_thread_join(pthread_t handle, void **result, uintptr_t caller) {
-    return JOIN(handle, 0, caller, REAL(pthread_join)(handle, result));
-}
-
-int shim_thread_detach(pthread_t handle, uintptr_t caller) {
-    shim_thread_id id = id_of(handle);
-    int result = REAL(pthread_detach)(handle);
-    if (result == 0)
-        log_on_thread(TRACE_DETACH, 0, id, caller);
-    return result;
-}
-
-EXPORT int pthread_create(pthread_t *handle, const pthread_attr_t *attributes,
-                          void *(*start)(void *), void *argument) {
-    return shim_thread_create(handle, attributes, start, argument, CALLER);
-}
-
-EXPORT int pthread_join(pthread_t handle, void **result) {
-    return shim_thread_join(handle, result, CALLER);
-}
-
-EXPORT int pthread_tryjoin_np(pthread_t handle, void **result) {
-    return JOIN(handle, TRACE_TIMED, CALLER, REAL(pthread_tryjoin_np)(handle, result));
-}
-
-EXPORT int pthread_timedjoin_np(pthread_t handle, void **result, const struct timespec *until) {
-    return JOIN(handle, until != NULL ? TRACE_TIMED : 0, CALLER,
-                REAL(pthread_timedjoin_np)(handle, result, until));
-}
-
-EXPORT int pthread_clockjoin_np(pthread_t handle, void **result, clockid_t clock,
-                                const struct timespec *until) {
-    return JOIN(handle, until != NULL ? TRACE_TIMED : 0, CALLER,
-                REAL(pthread_clockjoin_np)(handle, result, clock, until));
-}
-
-EXPORT int pthread_detach(pthread_t handle) {
-    return shim_thread_detach(handle, CALLER);
-}
-
-EXPORT int pthread_setname_np(pthread_t handle, const char *name) {
-    shim_thread_id id = id_of(handle);
-    int result = REAL(pthread_setname_np)(handle, name);
-    if (result == 0 && id != 0)
-        shim_text_event(TRACE_NAME, TRACE_NAME_THREAD, id, name, CALLER);
-    return result;
+/* The int that `start` returns is the low half of the thread's result. */
+EXPORT int thrd_create(thrd_t *handle, thrd_start_t start, void *argument) {
+    int error =
+        create_thread(handle, NULL, (void *(*)(void *))(void (*)(void))start, argument, CALLER);
+    return error == 0 ? thrd_success : error == ENOMEM ? thrd_nomem : thrd_error;
 }
 
 EXPORT int prctl(int option, ...) {
@@ -188,3 +140,5 @@ EXPORT int prctl(int option, ...) {
         shim_text_event(TRACE_NAME, TRACE_NAME_THREAD, id_of(pthread_self()), name, CALLER);
     return result;
 }
+
+#include "recorder/shim/posix/threads.def"
