@@ -1,9 +1,11 @@
 #include "analyzer/cli/recording.h"
 
 #include "analyzer/cli/recorder.h"
+#include "support/locked_file.h"
 #include "support/text.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -24,6 +26,14 @@ static const int passed_signals[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP, SIGUSR1, 
 static volatile sig_atomic_t recorder_pid, interrupted, warned;
 static void (*clean_up_at_signal)(void);
 static struct sigaction inherited_child_action;
+
+struct locked_trace {
+    struct locked_file file;
+    char *path;
+};
+
+/* They stay locked for as long as this process may read them. */
+static VECTOR(struct locked_trace) locked_traces;
 
 static void give_up(int signal_number) {
     clean_up_at_signal();
@@ -79,10 +89,14 @@ static bool is_recording_option(const struct option *option) {
 }
 
 static _Noreturn void become_recorder(const struct arguments *arguments,
-                                      const char *const *more_options, const char *trace) {
+                                      const char *const *more_options,
+                                      const struct locked_trace *trace, pid_t parent) {
+    fcntl(trace->file.descriptor, F_SETFD, 0);
     VECTOR(const char *) words = {0};
     vector_push(&words, "-o");
-    vector_push(&words, trace);
+    vector_push(&words, trace->path);
+    vector_push(&words, format_string("--descriptor=%d", trace->file.descriptor));
+    vector_push(&words, format_string("--parent=%d", (int)parent));
     vector_each (given, &arguments->options) {
         if (!is_recording_option(given->option))
             continue;
@@ -103,16 +117,16 @@ static _Noreturn void become_recorder(const struct arguments *arguments,
 }
 
 static pid_t start_recorder(const struct arguments *arguments, const char *const *more_options,
-                            const char *trace) {
+                            const struct locked_trace *trace) {
     sigset_t all, old;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, &old);
-    pid_t child = fork();
+    pid_t parent = getpid(), child = fork();
     if (child == 0) {
         set_caught_signals(&(struct sigaction){.sa_handler = SIG_DFL});
         sigaction(SIGCHLD, &inherited_child_action, NULL);
         sigprocmask(SIG_SETMASK, &old, NULL);
-        become_recorder(arguments, more_options, trace);
+        become_recorder(arguments, more_options, trace, parent);
     }
     recorder_pid = child;
     sigprocmask(SIG_SETMASK, &old, NULL);
@@ -130,7 +144,7 @@ static int await_recorder(pid_t child) {
 }
 
 static bool is_unchanged(const struct stat *before, const struct stat *after) {
-    return before->st_ino == after->st_ino && before->st_size == after->st_size &&
+    return before->st_size == after->st_size &&
            memcmp(&before->st_ctim, &after->st_ctim, sizeof before->st_ctim) == 0;
 }
 
@@ -140,12 +154,31 @@ static void rewind_input(void) {
     start = start < 0 ? lseek(STDIN_FILENO, 0, SEEK_CUR) : lseek(STDIN_FILENO, start, SEEK_SET);
 }
 
-bool record_program(const struct arguments *arguments, const char *const *more_options,
-                    const char *trace, int *status, struct error *error) {
+static void unlock_trace(struct locked_trace *trace) {
+    locked_file_close(&trace->file, trace->path);
+    deallocate(trace->path);
+    *trace = locked_traces.items[--locked_traces.count];
+}
+
+/* Valid until the next call, which also lets go of the traces that were removed. */
+static struct locked_trace *lock_trace(const char *path, struct error *error) {
+    for (size_t i = locked_traces.count; i-- > 0;)
+        if (!locked_file_is_at(&locked_traces.items[i].file, locked_traces.items[i].path))
+            unlock_trace(&locked_traces.items[i]);
+    vector_each (trace, &locked_traces)
+        if (locked_file_is_at(&trace->file, path))
+            return trace;
+    struct locked_file file;
+    if (!locked_file_open(&file, path, error))
+        return NULL;
+    vector_push(&locked_traces, (struct locked_trace){file, copy_string(path)});
+    return vector_last(&locked_traces);
+}
+
+static bool run_recorder(const struct arguments *arguments, const char *const *more_options,
+                         const struct locked_trace *trace, int *status, struct error *error) {
     struct stat before = {0}, after = {0};
-    if (stat(trace, &before) == 0 && !S_ISREG(before.st_mode))
-        return error_set(error, "%s: not a regular file, so the trace could not be read back",
-                         trace);
+    fstat(trace->file.descriptor, &before);
     rewind_input();
     /* Were it ignored, the exit status would be lost. */
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_child_action);
@@ -157,10 +190,28 @@ bool record_program(const struct arguments *arguments, const char *const *more_o
     sigaction(SIGCHLD, &inherited_child_action, NULL);
     if (child < 0)
         return false;
+    if (!locked_file_is_at(&trace->file, trace->path))
+        return error_set(error, "%s: it was removed or replaced during the run", trace->path);
     /* The statuses of the recorder's own failures could also be the program's. */
-    if (stat(trace, &after) == 0 && after.st_size > 0 && !is_unchanged(&before, &after))
+    fstat(trace->file.descriptor, &after);
+    if (after.st_size > 0 && !is_unchanged(&before, &after))
         return true;
     if (*status < RECORDER_FAILED || *status > RECORDER_NOT_FOUND)
         error_format(error, "the recorder ended with status %d and left no trace", *status);
+    return false;
+}
+
+bool record_program(const struct arguments *arguments, const char *const *more_options,
+                    const char *path, int *status, struct error *error) {
+    struct stat old;
+    if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
+        return error_set(error, "%s: not a regular file, so the trace could not be read back",
+                         path);
+    struct locked_trace *trace = lock_trace(path, error);
+    if (trace == NULL)
+        return false;
+    if (run_recorder(arguments, more_options, trace, status, error))
+        return true;
+    unlock_trace(trace);
     return false;
 }

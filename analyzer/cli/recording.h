@@ -1,7 +1,8 @@
 /* Runs the recorder as a child, for commands that go on to analyze the trace.
  *
  * While it runs, signals go to the recorded program. Otherwise the first one only asks to wind up,
- * so that there is still a report, and the second ends this process. */
+ * so that there is still a report, and the second ends this process. If this process is
+ * killed, the recorder kills the program, ends the trace and exits. */
 #ifndef SNARL_CLI_RECORDING_H
 #define SNARL_CLI_RECORDING_H
 
@@ -17,8 +18,9 @@ bool recording_was_interrupted(void);
 
 /* Records the program of `arguments`, and gives the recorder's exit status: 128+N for signal N.
  * `more_options` go to the recorder too; they end in NULL, or are NULL. Fails if no trace came of
- * it, with an empty message if the recorder has said why. */
+ * it, with an empty message if the recorder has said why. No other recording can use `path`
+ * from then on, until this process ends. */
 bool record_program(const struct arguments *arguments, const char *const *more_options,
-                    const char *trace, int *status, struct error *error);
+                    const char *path, int *status, struct error *error);
 
 #endif

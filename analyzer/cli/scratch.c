@@ -1,13 +1,17 @@
 #include "analyzer/cli/scratch.h"
 
+#include "analyzer/cli/retention.h"
 #include "support/memory.h"
 #include "support/text.h"
 #include "traceformat/files.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* The table never moves, since a signal handler may be reading it. */
@@ -31,7 +35,7 @@ static void leave(void) {
 
 bool scratch_open(size_t file_count, struct error *error) {
     const char *parent = temporary_folder();
-    char *path = format_string("%s/snarl-XXXXXX", parent);
+    char *path = format_string("%s/" RUN_DIRECTORY_TEMPLATE, parent);
     if (mkdtemp(path) == NULL) {
         error_format(error,
                      "%s: cannot make a directory for the trace: %s; TMPDIR chooses the place",
@@ -39,6 +43,9 @@ bool scratch_open(size_t file_count, struct error *error) {
         deallocate(path);
         return false;
     }
+    /* It stays open, and so locked, until the process ends. */
+    flock(open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC), LOCK_EX);
+    remove_old_runs(parent);
     directory = path;
     atexit(leave);
     files = allocate(file_count, sizeof *files);
@@ -74,6 +81,7 @@ void scratch_remove(void) {
     for (size_t i = 0; i < used; i++)
         if (!files[i].kept)
             unlink(files[i].path);
-    if (directory != NULL)
-        rmdir(directory);
+    /* Its time says when the run ended. */
+    if (directory != NULL && rmdir(directory) != 0)
+        utimensat(AT_FDCWD, directory, NULL, 0);
 }

@@ -6,7 +6,8 @@
 
 #include <stddef.h>
 
-/* Once in a process. It lies in $TMPDIR or /tmp, and has room for that many files. */
+/* Once in a process. It lies in $TMPDIR or /tmp, and has room for that many files. What
+ * earlier runs have kept there is cut down to its bound. */
 bool scratch_open(size_t file_count, struct error *error);
 
 /* The path for a new file; valid until the process exits. */

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/wait.h>
 #include <time.h>
+#include <unistd.h>
 
 /* In microseconds. */
 enum {
@@ -168,6 +169,9 @@ static void follow(struct collection *collection) {
         /* Whoever wants attention from here on keeps the collector from sleeping. */
         __atomic_store_n(&collection->rings->control->asleep, 1, __ATOMIC_SEQ_CST);
         collection->now = clock_microseconds() - collection->start;
+        /* `snarl run` stands in for the program too, so what killed it was meant for that. */
+        if (collection->options->parent != 0 && getppid() != collection->options->parent)
+            launch_kill();
         reap_children(collection);
         size_t backlog = collection->is_recording ? run_round(collection) : 0;
         bool is_last = is_over(collection);

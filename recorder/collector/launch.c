@@ -105,7 +105,6 @@ static void stand_in_for_program(pid_t pid) {
     for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
         sigaction(number, &forward, NULL);
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
     signal(SIGTTOU, SIG_IGN);
 
     /* The other end of a pipe must see it close when the program closes it. */
@@ -171,6 +170,14 @@ pid_t launch_reap(int *status) {
     if (pid == program_pid)
         program_pid = 0;
     return pid;
+}
+
+void launch_kill(void) {
+    stops_waiting = true;
+    if (interrupt == 0)
+        interrupt = SIGKILL;
+    if (program_pid != 0)
+        kill(program_pid, SIGKILL);
 }
 
 int launch_interrupt(void) {

@@ -26,6 +26,9 @@ pid_t launch_program(const struct options *options, const char *shim_path, struc
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);
 
+/* Acts as if SIGKILL had been sent to the collector, and could be passed on like other signals. */
+void launch_kill(void);
+
 /* The first signal from outside that asked the run to end, whatever the program made of it, or 0.
  */
 int launch_interrupt(void);

@@ -4,8 +4,11 @@
 #include "recorder/collector/program.h"
 #include "recorder/collector/steering.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Keeps the trace from becoming a standard stream. The program still finds that one closed. */
@@ -22,6 +25,15 @@ static bool check_command(const struct options *options, struct error *error) {
     if (program_is_at(name, options->output))
         return error_set(error, "%s: the trace would overwrite the program", options->output);
     return true;
+}
+
+static bool open_trace(const struct options *options, struct locked_file *file,
+                       struct error *error) {
+    if (options->descriptor == 0)
+        return locked_file_open(file, options->output, error);
+    *file = (struct locked_file){.descriptor = options->descriptor};
+    return fcntl(file->descriptor, F_SETFD, FD_CLOEXEC) == 0 ||
+           error_set(error, "%s: cannot write: %s", options->output, strerror(errno));
 }
 
 static int run_program(struct options *options, const char *shim_path, struct stream *stream) {
@@ -50,11 +62,12 @@ static int run_program(struct options *options, const char *shim_path, struct st
 
 static int record(struct options *options) {
     static struct stream stream;
+    struct locked_file file;
     struct error error;
     char *shim_path = launch_find_shim(&error);
     int status = EXIT_RECORDER_FAILED;
-    if (shim_path != NULL && check_command(options, &error) &&
-        stream_open(&stream, options->output, options->max_size, &error)) {
+    if (shim_path != NULL && check_command(options, &error) && open_trace(options, &file, &error)) {
+        stream_init(&stream, file, options->output, options->max_size);
         status = run_program(options, shim_path, &stream);
         stream_close(&stream);
     } else {
@@ -67,7 +80,15 @@ static int record(struct options *options) {
     return EXIT_RECORDER_FAILED;
 }
 
+static void do_nothing(int number) {
+    (void)number;
+}
+
 int main(int count, char **arguments) {
+    /* So that writing fails at `ulimit -f`. The program would inherit SIG_IGN, but not a handler.
+     */
+    if (signal(SIGXFSZ, do_nothing) == SIG_IGN)
+        signal(SIGXFSZ, SIG_IGN);
     memory_set_exit_status(EXIT_RECORDER_FAILED);
     struct options options;
     struct error error;

@@ -6,7 +6,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SIZE = 256, NO_KILL, NO_SOURCE, NO_FILTER, WAIT_CHILDREN, SHAKE, PLAN };
+enum {
+    MAX_SIZE = 256,
+    NO_KILL,
+    NO_SOURCE,
+    NO_FILTER,
+    WAIT_CHILDREN,
+    SHAKE,
+    PLAN,
+    PARENT,
+    DESCRIPTOR
+};
 
 const char options_help[] =
     "Usage: snarl record [OPTION...] [--] PROGRAM [ARGUMENT...]\n"
@@ -42,8 +52,11 @@ static const struct option long_options[] = {
     {"no-filter", no_argument, NULL, NO_FILTER},
     {"wait-children", no_argument, NULL, WAIT_CHILDREN},
     {"shake", required_argument, NULL, SHAKE},
-    {"plan", required_argument, NULL, PLAN}, /* for `snarl confirm` only */
     {"help", no_argument, NULL, 'h'},
+    /* For `snarl run` and `snarl confirm` only. */
+    {"plan", required_argument, NULL, PLAN},
+    {"parent", required_argument, NULL, PARENT},
+    {"descriptor", required_argument, NULL, DESCRIPTOR},
     {0},
 };
 
@@ -77,6 +90,12 @@ static bool take_option(struct options *options, int option, const char *word,
                error_set(error, "--shake: '%s' is not a whole number", optarg);
     case PLAN:
         options->plan = optarg;
+        return true;
+    case PARENT:
+        options->parent = (int)strtol(optarg, NULL, 10);
+        return true;
+    case DESCRIPTOR:
+        options->descriptor = (int)strtol(optarg, NULL, 10);
         return true;
     case 'h':
         return options->help = true;

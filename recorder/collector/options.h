@@ -18,6 +18,8 @@ struct options {
     uint64_t shake_seed;
     const char *plan; /* a file from `snarl confirm`, or NULL */
     bool pauses;      /* the plan asks for that */
+    int parent;       /* the pid of the `snarl` that will read the trace, or 0 */
+    int descriptor;   /* of the trace, if that one has opened and locked it, or 0 */
     char **command;   /* ends with NULL */
 };
 

@@ -1,14 +1,11 @@
 #include "recorder/collector/stream.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum {
-    PRIVATE_MODE = 0600,
     /* More than an event takes in any but a contrived trace. */
     EVENT_BYTES = 12,
     CLOSING_BYTES = 4096,
@@ -20,23 +17,10 @@ static bool is_regular(int descriptor) {
 }
 
 /* The trace is written in place, so that it can be read even if the collector is killed. */
-bool stream_open(struct stream *stream, const char *path, uint64_t size_limit,
-                 struct error *error) {
-    *stream = (struct stream){.path = path, .size_limit = size_limit};
-    int flags = O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY;
-    stream->descriptor = open(path, flags | O_EXCL, PRIVATE_MODE);
-    stream->created = stream->descriptor >= 0;
-    if (!stream->created && errno == EEXIST)
-        stream->descriptor = open(path, flags, PRIVATE_MODE);
-    if (stream->descriptor < 0)
-        return error_set(error, "%s: cannot write: %s", path, strerror(errno));
-    if (is_regular(stream->descriptor) && flock(stream->descriptor, LOCK_EX | LOCK_NB) != 0 &&
-        errno == EWOULDBLOCK) {
-        close(stream->descriptor);
-        return error_set(error, "%s: another recording is writing it; name another with -o", path);
-    }
+void stream_init(struct stream *stream, struct locked_file file, const char *path,
+                 uint64_t size_limit) {
+    *stream = (struct stream){.file = file, .path = path, .size_limit = size_limit};
     trace_symbols_init(&stream->symbols);
-    return true;
 }
 
 static void fail_with_errno(struct stream *stream) {
@@ -46,15 +30,16 @@ static void fail_with_errno(struct stream *stream) {
 }
 
 void stream_begin(struct stream *stream) {
-    if (!stream->created && is_regular(stream->descriptor)) {
-        fchmod(stream->descriptor, PRIVATE_MODE);
-        if (ftruncate(stream->descriptor, 0) != 0) {
+    int descriptor = stream->file.descriptor;
+    if (is_regular(descriptor)) {
+        fchmod(descriptor, PRIVATE_FILE_MODE);
+        if (ftruncate(descriptor, 0) != 0 || lseek(descriptor, 0, SEEK_SET) != 0) {
             fail_with_errno(stream);
             return;
         }
     }
     stream->writer =
-        trace_writer_open(stream->descriptor, stream->path, 0, &stream->symbols, &stream->error);
+        trace_writer_open(descriptor, stream->path, 0, &stream->symbols, &stream->error);
     stream->has_failed = stream->writer == NULL;
 }
 
@@ -101,10 +86,8 @@ void stream_close(struct stream *stream) {
         stream_pass_batch(stream);
         stream->has_failed =
             stream->has_failed || !trace_writer_finish(stream->writer, &stream->error);
-    } else if (stream->created) {
-        unlink(stream->path);
     }
-    if (close(stream->descriptor) != 0)
+    if (!locked_file_close(&stream->file, stream->path))
         fail_with_errno(stream);
     trace_writer_free(stream->writer);
     trace_symbols_free(&stream->symbols);

@@ -2,6 +2,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_STREAM_H
 #define SNARL_RECORDER_COLLECTOR_STREAM_H
 
+#include "support/locked_file.h"
 #include "traceformat/writer.h"
 
 enum { STREAM_BATCH = 512 };
@@ -12,8 +13,7 @@ struct stream {
     size_t count; /* always below STREAM_BATCH */
 
     const char *path;
-    int descriptor;
-    bool created; /* there was no such file before */
+    struct locked_file file;
     struct trace_writer *writer;
     uint64_t size_limit; /* 0 for none */
     uint64_t unwritten;  /* events that the writer holds back */
@@ -22,8 +22,9 @@ struct stream {
     struct error error; /* of the failure */
 };
 
-/* Makes sure that the file can be written, but leaves what it holds. */
-bool stream_open(struct stream *stream, const char *path, uint64_t size_limit, struct error *error);
+/* Takes over the file, but leaves what it holds. */
+void stream_init(struct stream *stream, struct locked_file file, const char *path,
+                 uint64_t size_limit);
 
 /* Empties the file and starts the trace. */
 void stream_begin(struct stream *stream);

@@ -1,11 +1,13 @@
 """`snarl record` stands in for the program, and fails in ways that lose nothing."""
 
+import fcntl
 import os
+import select
 import shutil
 import signal
 import subprocess
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,12 @@ def launched(folder: Path, *words: object) -> Iterator["subprocess.Popen[str]"]:
 
 def started(folder: Path, *arguments: object) -> AbstractContextManager["subprocess.Popen[str]"]:
     return launched(folder, SNARL, "record", *arguments)
+
+
+def ends(process: int) -> bool:
+    """Wait for the process behind a pidfd, and close that."""
+    with open(process, "rb", buffering=0) as handle:
+        return bool(select.select([handle], [], [], 60)[0])
 
 
 def next_line(stream: object) -> str:
@@ -193,6 +201,137 @@ def test_two_recordings_do_not_share_a_file(tmp_path: Path) -> None:
         result = record_in(tmp_path, "true")
         assert result.returncode == 125 and "another recording" in result.stderr
         assert recorder.communicate("\n", 60)[0] == "done\n"
+
+
+def run_command(folder: Path, *arguments: object) -> tuple[object, ...]:
+    return ("env", f"TMPDIR={folder}", SNARL, "run", *arguments)
+
+
+def test_of_runs_that_name_one_trace_all_but_one_are_refused(tmp_path: Path) -> None:
+    command = run_command(tmp_path, "--trace", "t.snarl", program("behaviour"), "contend_on_cue")
+    with ExitStack() as stack:
+        runs = [stack.enter_context(launched(tmp_path, *command)) for _ in range(10)]
+        began = [each.stdout is not None and each.stdout.readline() != "" for each in runs]
+        assert began.count(True) == 1
+        for each, is_winner in zip(runs, began):
+            errors = each.communicate("\n" if is_winner else None, 60)[1]
+            if is_winner:
+                assert each.returncode == 0 and "no findings" in errors
+            else:
+                assert each.returncode == 2
+                assert (
+                    errors == "snarl: t.snarl: another recording is using it; name another file\n"
+                )
+
+
+def test_a_run_has_its_trace_until_it_has_reported(tmp_path: Path) -> None:
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))  # so that the report blocks
+    command = (SNARL, "run", "--trace", "t.snarl", "sh", "-c", "echo $PPID; read line")
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, cwd=tmp_path, stdin=pipe, stdout=pipe, stderr=writer) as first:
+        os.close(writer)
+        assert first.stdin is not None and first.stdout is not None
+        recorder = os.pidfd_open(int(first.stdout.readline()))
+        os.write(first.stdin.fileno(), b"\n")
+        has_ended = ends(recorder)
+        refused = record_in(tmp_path, "-o", "t.snarl", "true")
+        with open(reader, "rb") as report:
+            assert b"no findings" in report.read()
+    assert has_ended and refused.returncode == 125 and first.returncode == 0
+
+
+def test_a_run_does_not_report_on_a_file_that_took_its_traces_place(tmp_path: Path) -> None:
+    record_in(tmp_path, "true")
+    result = run(*run_command(tmp_path, "--trace", "t", "mv", "trace.snarl", "t"), cwd=tmp_path)
+    assert result.returncode == 2 and "replaced during the run" in result.stderr
+
+
+def test_a_run_hands_no_descriptor_to_the_program(tmp_path: Path) -> None:
+    command = ("ls", "/proc/self/fd")
+    assert run(*run_command(tmp_path, *command)).stdout == run(*command).stdout
+
+
+def test_a_killed_run_takes_recorder_and_program_with_it(tmp_path: Path) -> None:
+    script = "trap '' INT TERM HUP; echo $PPID $$; read line"
+    options = ("--trace", "trace.snarl", "--wait-children")
+    with launched(tmp_path, *run_command(tmp_path, *options, "sh", "-c", script)) as snarl:
+        others = [os.pidfd_open(int(pid)) for pid in next_line(snarl.stdout).split()]
+        snarl.kill()
+        assert [ends(each) for each in others] == [True, True]
+    assert having(events(tmp_path), "interrupt", "9")
+
+
+def old_run(folder: Path, number: int, size: int = 1) -> Path:
+    """The directory that a run has left; higher numbers ended later."""
+    directory = folder / f"snarl-traces-{number:06}"
+    directory.mkdir(mode=0o700)
+    with open(directory / "program.snarl", "wb") as trace:
+        trace.truncate(size)
+    os.utime(directory, (number, number))
+    return directory
+
+
+@pytest.mark.parametrize(
+    "sizes, kept", [([1] * 23, 20), ([1, 3 << 30, 3 << 30, 1], 2), ([1, 5 << 30], 1)]
+)
+def test_only_the_latest_runs_keep_their_traces(
+    tmp_path: Path, sizes: list[int], kept: int
+) -> None:
+    runs = [old_run(tmp_path, number, size) for number, size in enumerate(sizes)]
+    assert run(*run_command(tmp_path, "true")).returncode == 0
+    assert sorted(tmp_path.iterdir()) == runs[-kept:]
+
+
+def test_the_traces_of_real_runs_are_bounded_but_not_while_they_run(tmp_path: Path) -> None:
+    script = f"{program('callers')}; echo ready; read line"
+    with launched(tmp_path, *run_command(tmp_path, "sh", "-c", script)) as first:
+        next_line(first.stdout)
+        (directory,) = tmp_path.iterdir()
+        os.utime(directory, (0, 0))
+        for number in range(1, 21):
+            old_run(tmp_path, number)
+        run(*run_command(tmp_path, "true"))
+        assert str(directory) in first.communicate("\n", 60)[1]
+    run(*run_command(tmp_path, "true"))
+    assert directory.exists() and len(list(tmp_path.iterdir())) == 20
+
+
+def test_only_a_users_own_runs_are_removed(tmp_path: Path) -> None:
+    linked, shared, foreign, *_ = [old_run(tmp_path, number) for number in range(23)]
+    linked.symlink_to(linked.rename(tmp_path / "snarl-master"))
+    shared.chmod(0o755)
+    spared = [linked, shared]
+    if os.getuid() == 0:
+        os.chown(foreign, 1, 1)
+        spared.append(foreign)
+    run(*run_command(tmp_path, "true"))
+    assert all((each / "program.snarl").exists() for each in spared)
+
+
+@pytest.mark.parametrize("command, status", [("record", 125), ("run", 2)])
+@pytest.mark.parametrize("blocks", [0, 1])
+def test_a_limit_on_file_size_is_an_error(
+    tmp_path: Path, command: str, status: int, blocks: int
+) -> None:
+    limited = ("env", "--default-signal", f"TMPDIR={tmp_path}", "sh", "-c")
+    words = (SNARL, command, program("behaviour"), "contend", 1000)
+    result = run(*limited, f'ulimit -f {blocks}; exec "$@"', "-", *words, cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (status, "done\n")
+    assert "File too large" in result.stderr
+    to_file = 'ulimit -f 0; exec "$@" 2>errors'
+    result = run(*limited, to_file, "-", SNARL, command, "--frobnicate", cwd=tmp_path)
+    assert result.returncode == status
+
+
+@pytest.mark.parametrize("command", ["record", "run"])
+@pytest.mark.parametrize("start", ["--default-signal=XFSZ", "--ignore-signal=XFSZ"])
+def test_the_program_keeps_its_answer_to_a_limit_on_file_size(
+    tmp_path: Path, command: str, start: str
+) -> None:
+    show = ("grep", "^Sig[BI]", "/proc/self/status")
+    recorded = run("env", start, SNARL, command, *show, cwd=tmp_path)
+    assert recorded.stdout == run("env", start, *show).stdout != ""
 
 
 def test_a_full_disk_lets_the_program_finish(tmp_path: Path) -> None:

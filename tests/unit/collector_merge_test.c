@@ -48,9 +48,8 @@ static void append_stamped(struct rig *rig, size_t thread, uint8_t kind, uint64_
 static struct rig *start_rig(unsigned seed) {
     struct rig *rig = allocate(1, sizeof *rig);
     *rig = (struct rig){.path = "/tmp/snarl-merge-XXXXXX", .seed = seed};
-    close(mkstemp(rig->path));
     struct error error;
-    assert_true(stream_open(&rig->stream, rig->path, 0, &error));
+    stream_init(&rig->stream, (struct locked_file){.descriptor = mkstemp(rig->path)}, rig->path, 0);
     assert_true(rings_create(&rig->rings, false, &error));
     stream_begin(&rig->stream);
     struct control_block *control = rig->rings.control;
