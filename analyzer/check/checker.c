@@ -178,15 +178,14 @@ static void finish(void *state) {
     sections_finish(&checker->sections);
     struct findings *findings = analysis_findings(checker->analysis);
     vector_each (witness, &checker->schedules.witnesses) {
-        struct finding *finding = &findings->all.items[witness->finding];
         enum fault fault = final_fault(witness, findings->program);
         if (fault == FAULT_NONE) {
-            finding->flags |= FINDING_WITNESS_CHECKED;
+            witness->instance->flags |= INSTANCE_WITNESS_CHECKED;
             continue;
         }
         char *reason =
             format_string("The schedule that was found fails its check: it %s.", causes[fault]);
-        findings_demote(finding, reason);
+        findings_demote(findings, witness->instance, reason);
         deallocate(reason);
     }
 }

@@ -2,7 +2,7 @@
  *
  * It replays all witnesses in one pass against the rules of threads, locks, channels and reads, and
  * shares no reasoning with the engines that made them. A finding whose witness holds gets
- * FINDING_WITNESS_CHECKED; any other is demoted, with the cause. */
+ * INSTANCE_WITNESS_CHECKED; any other is demoted, with the cause. */
 #ifndef SNARL_CHECK_CHECKER_H
 #define SNARL_CHECK_CHECKER_H
 

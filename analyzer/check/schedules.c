@@ -16,9 +16,9 @@ static int compare_marks(const void *left, const void *right) {
 }
 
 /* Leaves out the steps that run nothing. */
-static void copy_steps(struct checked_witness *witness, const struct finding *finding) {
-    for (size_t i = 0; i < finding->witness_length; i++)
-        vector_push(&witness->steps, finding->witness[i]);
+static void copy_steps(struct checked_witness *witness, const struct instance *instance) {
+    for (size_t i = 0; i < instance->witness_length; i++)
+        vector_push(&witness->steps, instance->witness[i]);
     vector_sort(&witness->steps, compare_steps);
     size_t kept = 0;
     struct witness_step last = {.thread = NONE};
@@ -44,14 +44,12 @@ static void note_if_late(struct schedules *schedules, uint32_t index, struct eve
         vector_push(&schedules->threads.items[event.thread].late, (struct late_run){index, phase});
 }
 
-static void add_witness(struct schedules *schedules, const struct findings *findings,
-                        size_t found) {
-    const struct finding *finding = &findings->all.items[found];
+static void add_witness(struct schedules *schedules, struct instance *instance) {
     uint32_t index = (uint32_t)schedules->witnesses.count;
     struct checked_witness *witness = vector_slot(&schedules->witnesses, index);
-    witness->finding = found;
-    witness->is_race = finding->kind == FINDING_DATA_RACE;
-    copy_steps(witness, finding);
+    witness->instance = instance;
+    witness->is_race = instance_shape(instance) == SHAPE_CONFLICT;
+    copy_steps(witness, instance);
     vector_each (step, &witness->steps) {
         add_mark(schedules, step->thread, (struct mark){step->through, index, step->phase, NONE});
         if (step->phase == NEVER)
@@ -60,7 +58,7 @@ static void add_witness(struct schedules *schedules, const struct findings *find
         if (is_first && witness->fault == FAULT_NONE)
             note_if_late(schedules, index, (struct event_ref){step->thread, 1});
     }
-    for (const struct side *side = finding->sides; side < finding->sides + finding->side_count;
+    for (const struct side *side = instance->sides; side < instance->sides + instance->side_count;
          side++) {
         if (side->role == SIDE_CONTEXT)
             continue;
@@ -74,9 +72,10 @@ void schedules_init(struct schedules *schedules, const struct findings *findings
     *schedules = (struct schedules){0};
     if (findings->program->threads.count > 0)
         vector_slot(&schedules->threads, findings->program->threads.count - 1);
-    for (size_t i = 0; i < findings->all.count; i++)
-        if (findings->all.items[i].confidence == PREDICTED)
-            add_witness(schedules, findings, i);
+    list_each (finding, &findings->all)
+        list_each (instance, &finding->instances)
+            if (instance->confidence == PREDICTED)
+                add_witness(schedules, instance);
     vector_each (thread, &schedules->threads)
         vector_sort(&thread->marks, compare_marks);
 }

@@ -6,7 +6,7 @@
 #ifndef SNARL_CHECK_SCHEDULES_H
 #define SNARL_CHECK_SCHEDULES_H
 
-#include "analyzer/model/finding.h"
+#include "analyzer/engine/findings.h"
 
 /* The phase of an event that a witness leaves out. */
 #define NEVER UINT32_MAX
@@ -38,7 +38,7 @@ struct checked_side {
 };
 
 struct checked_witness {
-    size_t finding; /* an index */
+    struct instance *instance;
     bool is_race;
     VECTOR(struct witness_step) steps; /* by thread, then phase; each runs further than the last */
     VECTOR(struct checked_side) sides;

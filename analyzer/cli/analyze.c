@@ -1,7 +1,6 @@
 #include "analyzer/cli/pipeline.h"
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/trace_list.h"
-#include "analyzer/report/fields.h"
 #include "analyzer/report/merge/merge.h"
 
 static const struct option analyze_options[] = {
@@ -13,21 +12,24 @@ static const struct option analyze_options[] = {
     {0},
 };
 
-static json_t *report_of_traces(struct pipeline *pipeline, const trace_list *traces,
-                                struct error *error) {
+static struct report *report_of_traces(struct pipeline *pipeline, const trace_list *traces,
+                                       struct error *error) {
     if (traces->count == 1)
         return report_of_trace(pipeline, traces->items[0], error);
-    bool keeps_orders = pipeline->lock_orders;
-    pipeline->lock_orders = true;
-    json_t *reports = json_array();
-    vector_each (path, traces)
-        if (json_array_append_new(reports, report_of_trace(pipeline, *path, error)) != 0)
-            break;
-    json_t *merged = json_array_size(reports) == traces->count ? merge_reports(reports) : NULL;
-    json_decref(reports);
+    bool keeps_orders = pipeline->extras & WITH_LOCK_ORDERS;
+    pipeline->extras |= WITH_LOCK_ORDERS;
+    report_list reports = {0};
+    vector_each (path, traces) {
+        vector_push(&reports, report_of_trace(pipeline, *path, error));
+        if (*vector_last(&reports) == NULL) {
+            reports_free(&reports);
+            return NULL;
+        }
+    }
+    struct report *merged = merge_reports(&reports);
     if (!keeps_orders)
-        field_each (trace, merged, "traces")
-            json_object_del(trace, "lock_orders");
+        list_each (trace, &merged->traces)
+            trace->lock_orders.count = 0;
     return merged;
 }
 
@@ -40,9 +42,9 @@ static int run_analyze(const struct arguments *arguments, struct error *error) {
                  trace_list_gather(&traces, arguments, error);
     vector_each (path, &traces)
         ready = ready && reporting_spares(&reporting, *path, error);
-    json_t *report = ready ? report_of_traces(&pipeline, &traces, error) : NULL;
+    struct report *report = ready ? report_of_traces(&pipeline, &traces, error) : NULL;
     int status = report != NULL ? reporting_finish(&reporting, report, error) : EXIT_ERROR;
-    json_decref(report);
+    report_free(report);
     trace_list_free(&traces);
     reporting_close(&reporting);
     return status;

@@ -2,10 +2,9 @@
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/trace_input.h"
 #include "analyzer/detect/algorithms.h"
-#include "analyzer/report/fields.h"
 
-static json_t *comparison_of(const struct arguments *arguments, const struct reporting *reporting,
-                             struct error *error) {
+static struct report *comparison_of(const struct arguments *arguments,
+                                    const struct reporting *reporting, struct error *error) {
     struct pipeline pipeline;
     const char *path = only_trace(arguments, error);
     if (path == NULL || !reporting_spares(reporting, path, error) ||
@@ -15,20 +14,21 @@ static json_t *comparison_of(const struct arguments *arguments, const struct rep
     if (!chosen)
         pipeline.options.algorithms = algorithms_with(0);
     pipeline.options.exhaustive = true;
-    pipeline.compares = true;
-    json_t *report = report_of_trace(&pipeline, path, error);
+    pipeline.extras |= WITH_COMPARISON;
+    struct report *report = report_of_trace(&pipeline, path, error);
     /* What heuristics suspect fails only if they were asked for by name. */
-    field_set(json_object_get(report, "analysis"), "chosen", json_boolean(chosen));
+    if (report != NULL)
+        report->are_algorithms_chosen = chosen;
     return report;
 }
 
 static int run_compare(const struct arguments *arguments, struct error *error) {
     struct reporting reporting;
-    json_t *report = reporting_open(&reporting, arguments, stdout, error)
-                         ? comparison_of(arguments, &reporting, error)
-                         : NULL;
+    struct report *report = reporting_open(&reporting, arguments, stdout, error)
+                                ? comparison_of(arguments, &reporting, error)
+                                : NULL;
     int status = report != NULL ? reporting_finish(&reporting, report, error) : EXIT_ERROR;
-    json_decref(report);
+    report_free(report);
     reporting_close(&reporting);
     return status;
 }

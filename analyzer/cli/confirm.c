@@ -1,7 +1,6 @@
 #include "analyzer/cli/confirming.h"
 #include "analyzer/cli/recording.h"
 #include "analyzer/cli/scratch.h"
-#include "analyzer/report/fields.h"
 
 #include <string.h>
 #include <strings.h>
@@ -12,19 +11,19 @@ static const struct option confirm_options[] = {
     {0},
 };
 
-static bool has_id(const json_t *finding, const char *id) {
-    return strcasecmp(field_string(finding, "id"), id) == 0;
+static bool has_id(const struct finding *finding, const char *id) {
+    return strcasecmp(finding->id, id) == 0;
 }
 
-static bool has_finding(const json_t *report, const char *id) {
-    field_each (finding, report, "findings")
+static bool has_finding(const struct report *report, const char *id) {
+    list_each (finding, &report->findings)
         if (has_id(finding, id))
             return true;
     return false;
 }
 
-static bool check_ids(const struct arguments *arguments, const json_t *report, const char *trace,
-                      struct error *error) {
+static bool check_ids(const struct arguments *arguments, const struct report *report,
+                      const char *trace, struct error *error) {
     const char *id;
     for (size_t i = 0; (id = option_value_at(arguments, "id", i)) != NULL; i++)
         if (!has_finding(report, id))
@@ -35,7 +34,7 @@ static bool check_ids(const struct arguments *arguments, const json_t *report, c
     return true;
 }
 
-static bool is_chosen(const struct arguments *arguments, const json_t *finding) {
+static bool is_chosen(const struct arguments *arguments, const struct finding *finding) {
     const char *id;
     for (size_t i = 0; (id = option_value_at(arguments, "id", i)) != NULL; i++)
         if (has_id(finding, id))
@@ -43,12 +42,12 @@ static bool is_chosen(const struct arguments *arguments, const json_t *finding) 
     return !option_given(arguments, "id");
 }
 
-static void keep_chosen_findings(const struct arguments *arguments, json_t *report) {
-    json_t *kept = json_array();
-    field_each (finding, report, "findings")
+static void keep_chosen_findings(const struct arguments *arguments, struct report *report) {
+    size_t kept = 0;
+    list_each (finding, &report->findings)
         if (is_chosen(arguments, finding))
-            json_array_append(kept, finding);
-    field_set(report, "findings", kept);
+            report->findings.items[kept++] = finding;
+    report->findings.count = kept;
 }
 
 static bool check_arguments(const struct arguments *arguments, const char *trace,
@@ -66,20 +65,18 @@ static bool check_arguments(const struct arguments *arguments, const char *trace
 }
 
 /* Here only what happened fails. */
-static int conclude(struct confirming *confirming, struct reporting *reporting, json_t *report,
-                    struct error *error) {
+static int conclude(struct confirming *confirming, struct reporting *reporting,
+                    struct report *report, struct error *error) {
     /* The policy sees all findings, or a baseline would take the others for fixed. */
     if (!policy_apply(&reporting->policy, report, error))
         return EXIT_ERROR;
     keep_chosen_findings(confirming->arguments, report);
     if (!confirm_findings(confirming, report, error))
         return EXIT_ERROR;
-    field_each (finding, report, "findings")
-        if (!field_is(finding, "confidence", "observed"))
-            field_set(finding, "fails", json_false());
+    list_each (finding, &report->findings)
+        finding->fails &= finding_confidence(finding) == OBSERVED;
     reporting->suspected = true;
-    int status = reporting_write(reporting, report, error);
-    return status == EXIT_CLEAN && recording_was_interrupted() ? EXIT_ERROR : status;
+    return reporting_write(reporting, report, error);
 }
 
 static int run_confirm(const struct arguments *arguments, struct error *error) {
@@ -93,7 +90,7 @@ static int run_confirm(const struct arguments *arguments, struct error *error) {
                  pipeline_configure(&pipeline, arguments, &reporting, error) &&
                  reporting_spares(&reporting, trace, error) &&
                  confirming_open(&confirming, arguments, &pipeline, &reporting.policy, error);
-    json_t *report = ready ? report_of_trace(&pipeline, trace, error) : NULL;
+    struct report *report = ready ? report_of_trace(&pipeline, trace, error) : NULL;
     int status = EXIT_ERROR;
     if (report != NULL && check_ids(arguments, report, trace, error) &&
         scratch_open(CONFIRMING_FILES, error)) {
@@ -101,7 +98,7 @@ static int run_confirm(const struct arguments *arguments, struct error *error) {
         status = conclude(&confirming, &reporting, report, error);
         confirming_tell_of_pause(&confirming);
     }
-    json_decref(report);
+    report_free(report);
     confirming_close(&confirming);
     reporting_close(&reporting);
     return status;

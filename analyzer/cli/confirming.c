@@ -4,9 +4,6 @@
 #include "analyzer/cli/scratch.h"
 #include "analyzer/confirm/verdict.h"
 #include "analyzer/detect/algorithms.h"
-#include "analyzer/explain/ids.h"
-#include "analyzer/explain/sorting.h"
-#include "analyzer/report/fields.h"
 #include "support/output.h"
 
 #include <errno.h>
@@ -76,32 +73,34 @@ static bool run_steered(struct confirming *confirming, struct plan *plan, struct
     return true;
 }
 
-static json_t *finding_with_hash(const json_t *report, uint64_t hash) {
-    field_each (finding, report, "findings")
-        if (finding_hash(finding) == hash)
+static struct finding *finding_with_hash(const struct report *report, uint64_t hash) {
+    list_each (finding, &report->findings)
+        if (finding->hash == hash)
             return finding;
     return NULL;
 }
 
 /* Whether threads hung is for the steered run's own trace to say. It may show another finding of
  * the report than the one that was aimed at. */
-static bool take_hangs(const struct confirming *confirming, json_t *report, unsigned runs,
+static bool take_hangs(const struct confirming *confirming, struct report *report, unsigned runs,
                        struct error *error) {
     struct pipeline hangs = {.options = {.algorithms = UINT32_C(1) << algorithm_find("waitfor"),
                                          .jobs = confirming->pipeline->options.jobs}};
-    json_t *steered = report_of_trace(&hangs, confirming->trace_path, error);
+    struct report *steered = report_of_trace(&hangs, confirming->trace_path, error);
+    if (steered == NULL)
+        return false;
     source_map_apply(&confirming->policy->source_map, steered);
-    field_each (hang, steered, "findings") {
-        json_t *finding = finding_with_hash(report, finding_hash(hang));
-        if (field_is(finding, "kind", "potential-deadlock"))
-            verdict_happened(finding, runs, hang);
+    list_each (hang, &steered->findings) {
+        struct finding *finding = finding_with_hash(report, hang->hash);
+        if (finding != NULL && finding_kind(finding)->becomes != NULL)
+            verdict_happened(&report->arena, finding, runs, finding_lead(hang));
     }
-    json_decref(steered);
-    return steered != NULL;
+    report_adopt(report, steered);
+    return true;
 }
 
-static bool has_happened(const json_t *finding) {
-    return field_is(finding, "confidence", "observed");
+static bool has_happened(const struct finding *finding) {
+    return finding_confidence(finding) == OBSERVED;
 }
 
 /* Whether another side takes locks on its way, which could keep the lead from its place. */
@@ -128,8 +127,8 @@ static bool must_stop(const struct confirming *confirming) {
     return confirming->paused_pid != 0 || recording_was_interrupted();
 }
 
-static bool steer_into(struct confirming *confirming, struct route *route, json_t *report,
-                       json_t *finding, struct error *error) {
+static bool steer_into(struct confirming *confirming, struct route *route, struct report *report,
+                       struct finding *finding, struct error *error) {
     struct plan *plan = &route->plan;
     struct plan_outcome first = {0};
     unsigned runs = 0;
@@ -145,29 +144,30 @@ static bool steer_into(struct confirming *confirming, struct route *route, json_
         if (runs++ == 0)
             first = plan->outcome;
         if (plan_is_race(plan) && plan->outcome.met)
-            verdict_happened(finding, runs, NULL);
+            verdict_happened(&report->arena, finding, runs, NULL);
         if (!take_hangs(confirming, report, runs, error))
             return false;
         if (!plan->outcome.found_code && !has_happened(finding) && !must_stop(confirming))
             return error_set(error,
                              "%s did not run the code of finding %s: it needs the very build that "
                              "was recorded, with the same arguments",
-                             confirming->arguments->program[0], field_string(finding, "id"));
+                             confirming->arguments->program[0], finding->id);
     }
     if (!has_happened(finding))
-        verdict_did_not_happen(finding, runs, route, &first);
+        verdict_did_not_happen(&report->arena, finding, runs, route, &first);
     return true;
 }
 
-static bool confirm_finding(struct confirming *confirming, json_t *report, json_t *finding,
-                            struct error *error) {
-    const struct target *target = targets_find(&confirming->targets, finding_hash(finding));
+static bool confirm_finding(struct confirming *confirming, struct report *report,
+                            struct finding *finding, struct error *error) {
+    const struct target *target = targets_find(&confirming->targets, finding->hash);
     if (target == NULL || has_happened(finding))
         return true;
     if (must_stop(confirming)) {
-        verdict_not_tried(finding, confirming->paused_pid != 0
-                                       ? "The program was left stopped at another finding."
-                                       : "The work was interrupted.");
+        verdict_not_tried(&report->arena, finding,
+                          confirming->paused_pid != 0
+                              ? "The program was left stopped at another finding."
+                              : "The work was interrupted.");
         return true;
     }
     struct route *route = route_to(target, confirming->pipeline->options.jobs, error);
@@ -175,23 +175,24 @@ static bool confirm_finding(struct confirming *confirming, json_t *report, json_
         return false;
     bool ran = true;
     if (route->obstacle != NULL) {
-        verdict_not_tried(finding, route->obstacle);
+        verdict_not_tried(&report->arena, finding, route->obstacle);
     } else {
-        complain("steering into %s, %s", field_string(finding, "id"),
-                 field_string(finding, "title"));
+        complain("steering into %s, %s", finding->id, account_of(finding)->title);
         ran = steer_into(confirming, route, report, finding, error);
     }
     route_free(route);
     return ran;
 }
 
-bool confirm_findings(struct confirming *confirming, json_t *report, struct error *error) {
+bool confirm_findings(struct confirming *confirming, struct report *report, struct error *error) {
     bool ran = true;
-    field_each (finding, report, "findings")
+    list_each (finding, &report->findings)
         ran = ran && confirm_finding(confirming, report, finding, error);
     if (confirming->policy->new_baseline == NULL)
         fail_on_apply(&confirming->policy->fail_on, report);
-    report_sort_findings(report);
+    findings_sort(&report->findings);
+    if (recording_was_interrupted())
+        list_add(&report->arena, &report->incomplete, "The steered runs were interrupted.");
     return ran;
 }
 

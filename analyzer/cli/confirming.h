@@ -27,7 +27,7 @@ void confirming_close(struct confirming *confirming);
 
 /* Takes a report to which the policy was applied. A finding that happens becomes observed, and
  * fails as that says. */
-bool confirm_findings(struct confirming *confirming, json_t *report, struct error *error);
+bool confirm_findings(struct confirming *confirming, struct report *report, struct error *error);
 
 /* On standard error: how to attach to a program that was left stopped. */
 void confirming_tell_of_pause(const struct confirming *confirming);

@@ -3,6 +3,7 @@
 #include "analyzer/engine/analysis.h"
 #include "analyzer/explain/lock_report.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/report/json/write.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -20,7 +21,14 @@ static const struct {
 json_t *read_lock_usage(struct trace_reader *reader, struct error *error) {
     trace_reader_rewind(reader);
     struct analysis *analysis = analysis_new_empty(reader, &(struct analysis_options){.jobs = 1});
-    json_t *usage = analysis_run(analysis, error) ? lock_report(analysis, error) : NULL;
+    lock_usage_require(analysis);
+    struct describer describer = describer_for(analysis_program(analysis), report_new());
+    json_t *usage =
+        analysis_run(analysis, error)
+            ? structure_to_json(describe_lock_usage(&describer, analysis), &lock_report_layout)
+            : NULL;
+    report_free(describer.report);
+    describer_free(&describer);
     analysis_free(analysis);
     return usage;
 }

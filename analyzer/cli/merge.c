@@ -1,22 +1,24 @@
 #include "analyzer/report/merge/merge.h"
 
 #include "analyzer/cli/reporting.h"
-#include "analyzer/report/merge/report_file.h"
+#include "analyzer/report/json/read.h"
 #include "analyzer/report/merge/shards.h"
 
-static json_t *merge_files(const struct arguments *arguments, const struct reporting *reporting,
-                           struct error *error) {
-    json_t *reports = json_array(), *wholes = NULL;
-    vector_each (path, &arguments->operands)
-        if (!reporting_spares(reporting, *path, error) ||
-            json_array_append_new(reports, report_file_read(*path, error)) != 0)
+static struct report *merge_files(const struct arguments *arguments,
+                                  const struct reporting *reporting, struct error *error) {
+    report_list reports = {0};
+    list_each (path, &arguments->operands) {
+        struct report *report =
+            reporting_spares(reporting, path, error) ? report_read(path, error) : NULL;
+        if (report == NULL)
             break;
-    if (json_array_size(reports) == arguments->operands.count)
-        wholes = shards_join(reports, arguments->operands.items, error);
-    json_t *merged = wholes != NULL ? merge_reports(wholes) : NULL;
-    json_decref(wholes);
-    json_decref(reports);
-    return merged;
+        vector_push(&reports, report);
+    }
+    if (reports.count == arguments->operands.count &&
+        shards_join(&reports, arguments->operands.items, error))
+        return merge_reports(&reports);
+    reports_free(&reports);
+    return NULL;
 }
 
 static int run_merge(const struct arguments *arguments, struct error *error) {
@@ -25,11 +27,11 @@ static int run_merge(const struct arguments *arguments, struct error *error) {
         return EXIT_ERROR;
     }
     struct reporting reporting;
-    json_t *report = reporting_open(&reporting, arguments, stdout, error)
-                         ? merge_files(arguments, &reporting, error)
-                         : NULL;
+    struct report *report = reporting_open(&reporting, arguments, stdout, error)
+                                ? merge_files(arguments, &reporting, error)
+                                : NULL;
     int status = report != NULL ? reporting_finish(&reporting, report, error) : EXIT_ERROR;
-    json_decref(report);
+    report_free(report);
     reporting_close(&reporting);
     return status;
 }

@@ -2,9 +2,6 @@
 
 #include "analyzer/cli/progress.h"
 #include "analyzer/detect/algorithms.h"
-#include "analyzer/detect/deadlock/usage.h"
-#include "analyzer/explain/lock_report.h"
-#include "analyzer/explain/triage.h"
 #include "support/spelling.h"
 #include "support/text.h"
 
@@ -96,8 +93,10 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
     *pipeline = (struct pipeline){.options.stall_microseconds = DEFAULT_STALL_MICROSECONDS};
     struct analysis_options *options = &pipeline->options;
     pipeline->lists_passes = option_given(arguments, "passes");
-    pipeline->lock_orders = option_given(arguments, "locks");
-    pipeline->lock_usage = pipeline->lock_orders || reporting_shows_locks(reporting);
+    if (option_given(arguments, "locks"))
+        pipeline->extras = WITH_LOCK_USAGE | WITH_LOCK_ORDERS;
+    else if (reporting_shows_locks(reporting))
+        pipeline->extras = WITH_LOCK_USAGE;
     uint64_t jobs = available_cores();
     if (!option_number(arguments, "jobs", 1, JOB_LIMIT, &jobs, error))
         return false;
@@ -110,22 +109,8 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
            configured_option(arguments, config, "max-memory", limit_memory, NULL, error);
 }
 
-/* The fields that the trace's entry gains, or NULL on failure. */
-static json_t *describe_locks(const struct pipeline *pipeline, struct analysis *analysis,
-                              struct error *error) {
-    json_t *fields = json_object();
-    if (pipeline->options.shard != 0)
-        return fields;
-    if ((!pipeline->lock_usage ||
-         json_object_set_new(fields, "lock_usage", lock_report(analysis, error)) == 0) &&
-        (!pipeline->lock_orders ||
-         json_object_set_new(fields, "lock_orders", lock_orders(analysis, error)) == 0))
-        return fields;
-    json_decref(fields);
-    return NULL;
-}
-
-json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error) {
+struct report *report_of_trace(const struct pipeline *pipeline, const char *path,
+                               struct error *error) {
     struct analysis_options options = pipeline->options;
     struct trace_reader *reader = trace_reader_open(path, options.jobs, error);
     if (reader == NULL)
@@ -136,19 +121,9 @@ json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struc
         options.progress_context = &progress;
     }
     struct analysis *analysis = analysis_new(reader, &options, &all_engines);
-    if (pipeline->lock_usage && options.shard == 0)
-        analysis_require(analysis, &lock_usage_engine);
-    if (pipeline->lock_orders && options.shard == 0)
-        analysis_require(analysis, &lock_orders_engine);
-    /* The locks come first, since they may add to the limits that the report lists. */
-    json_t *locks =
-        analysis_run(analysis, error) ? describe_locks(pipeline, analysis, error) : NULL;
-    json_t *report = locks != NULL ? triage(analysis, reader, path, error) : NULL;
-    json_object_update_new(json_array_get(json_object_get(report, "traces"), 0), locks);
+    struct report *report = explain(analysis, reader, path, pipeline->extras, error);
     if (report != NULL && pipeline->targets != NULL)
         targets_add(pipeline->targets, analysis_findings(analysis), path);
-    if (report != NULL && pipeline->compares)
-        triage_add_comparison(report, analysis);
     progress_end(&progress);
     if (report != NULL && pipeline->lists_passes) {
         char *passes = analysis_describe_passes(analysis);

@@ -5,8 +5,7 @@
 #include "analyzer/cli/reporting.h"
 #include "analyzer/confirm/target.h"
 #include "analyzer/engine/analysis.h"
-
-#include <jansson.h>
+#include "analyzer/explain/explain.h"
 
 /* -a, -j, --stall and --max-memory. */
 extern const struct option pipeline_options[];
@@ -14,10 +13,9 @@ void pipeline_print_algorithms(FILE *stream);
 
 struct pipeline {
     struct analysis_options options;
-    bool compares; /* adds each algorithm's figures */
     bool lists_passes;
-    bool lock_usage, lock_orders; /* adds these to the trace's entry */
-    struct targets *targets;      /* collects those of each trace; or NULL */
+    unsigned extras;         /* enum report_extras */
+    struct targets *targets; /* collects those of each trace; or NULL */
 };
 
 /* Also reads --shard, --locks and --passes, if the command has them. */
@@ -25,6 +23,7 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
                         const struct reporting *reporting, struct error *error);
 
 /* NULL on failure. */
-json_t *report_of_trace(const struct pipeline *pipeline, const char *path, struct error *error);
+struct report *report_of_trace(const struct pipeline *pipeline, const char *path,
+                               struct error *error);
 
 #endif

@@ -1,7 +1,7 @@
 #include "analyzer/cli/reporting.h"
 
 #include "analyzer/cli/terminal.h"
-#include "analyzer/report/fields.h"
+#include "analyzer/report/json/write.h"
 #include "support/spelling.h"
 
 #include <stdlib.h>
@@ -155,7 +155,7 @@ static struct report_style style_for(const struct reporting *reporting, FILE *st
 }
 
 static bool write_to(const struct reporting *reporting, struct destination *destination,
-                     const json_t *report, struct error *error) {
+                     const struct report *report, struct error *error) {
     struct output *output = &destination->output;
     if (destination->is_file && !output_open(output, destination->path, error))
         return false;
@@ -165,7 +165,9 @@ static bool write_to(const struct reporting *reporting, struct destination *dest
     static char buffer[BUFSIZ];
     if (stream == stderr)
         setvbuf(stderr, buffer, _IOFBF, sizeof buffer);
-    destination->format->write(stream, report, &style);
+    json_t *document = report_to_json(report);
+    destination->format->write(stream, document, &style);
+    json_decref(document);
     if (stream == stderr) {
         fflush(stderr);
         setvbuf(stderr, NULL, _IONBF, 0);
@@ -173,14 +175,14 @@ static bool write_to(const struct reporting *reporting, struct destination *dest
     return destination->path == NULL || output_commit(output, error);
 }
 
-static int status_of(const json_t *report) {
-    field_each (finding, report, "findings")
-        if (field_flag(finding, "fails"))
+static int status_of(const struct report *report) {
+    list_each (finding, &report->findings)
+        if (finding->fails)
             return EXIT_FINDINGS;
-    return field_flag(report, "complete") ? EXIT_CLEAN : EXIT_ERROR;
+    return report_is_complete(report) ? EXIT_CLEAN : EXIT_ERROR;
 }
 
-int reporting_write(struct reporting *reporting, const json_t *report, struct error *error) {
+int reporting_write(struct reporting *reporting, const struct report *report, struct error *error) {
     bool written = true, seen = false;
     /* One that fails does not keep the others from being written. Files come first, since a closed
      * pipe ends the process. */
@@ -195,12 +197,12 @@ int reporting_write(struct reporting *reporting, const json_t *report, struct er
                         (destination->path == NULL || strcmp(destination->path, "-") == 0));
     }
     if (!seen)
-        field_each (gap, report, "incomplete")
-            complain("incomplete: %s", string_of(gap));
+        list_each (gap, &report->incomplete)
+            complain("incomplete: %s", gap);
     return written ? status_of(report) : EXIT_ERROR;
 }
 
-int reporting_finish(struct reporting *reporting, json_t *report, struct error *error) {
+int reporting_finish(struct reporting *reporting, struct report *report, struct error *error) {
     bool applied = policy_apply(&reporting->policy, report, error);
     int status = reporting_write(reporting, report, error);
     return applied ? status : EXIT_ERROR;

@@ -41,8 +41,8 @@ bool reporting_shows_locks(const struct reporting *reporting);
 bool reporting_spares(const struct reporting *reporting, const char *path, struct error *error);
 
 /* Applies the policy, writes every output, and returns the exit status. */
-int reporting_finish(struct reporting *reporting, json_t *report, struct error *error);
+int reporting_finish(struct reporting *reporting, struct report *report, struct error *error);
 /* The second half of that, for a report to which the policy was applied. */
-int reporting_write(struct reporting *reporting, const json_t *report, struct error *error);
+int reporting_write(struct reporting *reporting, const struct report *report, struct error *error);
 
 #endif

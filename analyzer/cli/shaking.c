@@ -1,6 +1,6 @@
 #include "analyzer/cli/shaking.h"
 
-#include "analyzer/report/fields.h"
+#include "analyzer/confirm/verdict.h"
 #include "support/hash.h"
 
 #include <inttypes.h>
@@ -33,16 +33,11 @@ const char *const *shaking_for_run(struct shaking *shaking, size_t run) {
     return shaking->is_on ? shaking->recorder_options : NULL;
 }
 
-void shaking_label(const struct shaking *shaking, size_t run, json_t *report) {
+void shaking_label(const struct shaking *shaking, size_t run, struct report *report) {
     if (!shaking->is_on)
         return;
     uint64_t seed = shaking->first_seed + run;
-    field_each (trace, report, "traces")
-        field_set_number(trace, "seed", seed);
-    field_each (finding, report, "findings") {
-        field_set_number(finding, "seed", seed);
-        field_append(
-            finding, "notes",
-            printable_format("It showed in the run with --shake --seed %" PRIu64 ".", seed));
-    }
+    report->traces.items[0]->seed = known_number(seed);
+    list_each (finding, &report->findings)
+        verdict_shown_by_seed(&report->arena, finding, seed);
 }

@@ -3,8 +3,7 @@
 #define SNARL_CLI_SHAKING_H
 
 #include "analyzer/cli/command.h"
-
-#include <jansson.h>
+#include "analyzer/model/report.h"
 
 /* --shake and --seed. */
 extern const struct option shaking_options[];
@@ -21,7 +20,7 @@ bool shaking_open(struct shaking *shaking, const struct arguments *arguments, st
 /* What the recorder needs for that run, from 0, as record_program() takes it. */
 const char *const *shaking_for_run(struct shaking *shaking, size_t run);
 
-/* Names the run's seed in its report, which may be NULL. */
-void shaking_label(const struct shaking *shaking, size_t run, json_t *report);
+/* Names the run's seed in its report. */
+void shaking_label(const struct shaking *shaking, size_t run, struct report *report);
 
 #endif

@@ -172,11 +172,12 @@ struct route *route_to(const struct target *target, unsigned jobs, struct error 
     struct analysis *analysis =
         analysis_new_empty(reader, &(struct analysis_options){.jobs = jobs});
     struct planner planner = {.survey = survey_require(analysis, target),
-                              .describer.program = analysis_program(analysis)};
+                              .describer = describer_for(analysis_program(analysis), report_new())};
     if (analysis_run(analysis, error)) {
         planner.route = allocate(1, sizeof *planner.route);
         planner.route->obstacle = fill_plan(&planner);
     }
+    report_free(planner.describer.report);
     describer_free(&planner.describer);
     analysis_free(analysis);
     trace_reader_close(reader);

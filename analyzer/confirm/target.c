@@ -1,6 +1,5 @@
 #include "analyzer/confirm/target.h"
 
-#include "analyzer/explain/ids.h"
 #include "support/hash.h"
 
 #include <string.h>
@@ -11,30 +10,28 @@ uint64_t site_code(const struct program *program, uint32_t site) {
 }
 
 static void add_target(struct targets *targets, const struct program *program,
-                       const struct finding *finding, uint64_t hash, const char *trace) {
+                       const struct instance *instance, uint64_t hash, const char *trace) {
     struct target target = {.hash = hash,
                             .trace = copy_string(trace),
-                            .address = finding->address,
-                            .has_witness = finding->confidence == PREDICTED};
-    for (size_t i = 0; i < finding->side_count; i++)
-        if (finding->sides[i].role != SIDE_CONTEXT)
-            vector_push(&target.sides, finding->sides[i]);
+                            .address = instance->address,
+                            .has_witness = instance->confidence == PREDICTED};
+    for (size_t i = 0; i < instance->side_count; i++)
+        if (instance->sides[i].role != SIDE_CONTEXT)
+            vector_push(&target.sides, instance->sides[i]);
     vector_each (side, &target.sides)
         vector_push(&target.codes, site_code(program, side->site));
-    for (size_t i = 0; i < finding->witness_length; i++)
-        vector_push(&target.witness, finding->witness[i]);
+    for (size_t i = 0; i < instance->witness_length; i++)
+        vector_push(&target.witness, instance->witness[i]);
     vector_push(targets, target);
 }
 
 void targets_add(struct targets *targets, const struct findings *findings, const char *trace) {
-    uint64_t *hashes = hashes_of_findings(findings);
-    for (size_t i = 0; i < findings->all.count; i++) {
-        const struct finding *finding = &findings->all.items[i];
-        if (finding->confidence != OBSERVED &&
-            (finding->kind == FINDING_DATA_RACE || finding->kind == FINDING_POTENTIAL_DEADLOCK))
-            add_target(targets, findings->program, finding, hashes[i], trace);
+    list_each (finding, &findings->all) {
+        const struct instance *lead = finding_lead(finding);
+        if (lead->confidence != OBSERVED &&
+            (instance_shape(lead) == SHAPE_CONFLICT || instance_shape(lead) == SHAPE_CYCLE))
+            add_target(targets, findings->program, lead, finding->hash, trace);
     }
-    deallocate(hashes);
 }
 
 const struct target *targets_find(const struct targets *targets, uint64_t hash) {

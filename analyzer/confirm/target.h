@@ -2,7 +2,7 @@
 #ifndef SNARL_CONFIRM_TARGET_H
 #define SNARL_CONFIRM_TARGET_H
 
-#include "analyzer/model/finding.h"
+#include "analyzer/engine/findings.h"
 
 struct target {
     uint64_t hash; /* of its finding */
@@ -23,7 +23,7 @@ struct targets {
 /* Tells sites apart as the shim does: by return address, whatever the stack. */
 uint64_t site_code(const struct program *program, uint32_t site);
 
-/* Adds the predicted and suspected races and deadlocks of a concluded analysis. */
+/* Adds the predicted and suspected races and deadlocks of an analysis that has been explained. */
 void targets_add(struct targets *targets, const struct findings *findings, const char *trace);
 
 /* The first with a witness, else the first, else NULL. */

@@ -1,19 +1,18 @@
-/* Writes what came of steering into a finding of the report. */
+/* Writes what came of shaking and steering into a finding of the report. */
 #ifndef SNARL_CONFIRM_VERDICT_H
 #define SNARL_CONFIRM_VERDICT_H
 
 #include "analyzer/confirm/planner.h"
+#include "analyzer/model/account.h"
 
-#include <jansson.h>
+void verdict_shown_by_seed(struct arena *arena, struct finding *finding, uint64_t seed);
 
-/* `hang` is the deadlock as the steered run's report has it, or NULL for a race. */
-void verdict_happened(json_t *finding, unsigned runs, const json_t *hang);
-
-/* `outcome` is that of the run that followed the witness. */
-void verdict_did_not_happen(json_t *finding, unsigned runs, const struct route *route,
-                            const struct plan_outcome *outcome);
-
-/* `why` is a sentence. */
-void verdict_not_tried(json_t *finding, const char *why);
+/* `hang` is the deadlock as the steered run's own trace shows it; NULL for a race. */
+void verdict_happened(struct arena *arena, struct finding *finding, unsigned runs,
+                      const struct instance *hang);
+/* `outcome` is that of the run that followed the route. */
+void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsigned runs,
+                            const struct route *route, const struct plan_outcome *outcome);
+void verdict_not_tried(struct arena *arena, struct finding *finding, const char *why);
 
 #endif

@@ -67,10 +67,14 @@ bool analysis_run(struct analysis *analysis, struct error *error) {
 }
 
 bool analysis_conclude(struct analysis *analysis, struct error *error) {
-    vector_each (finding, &analysis->findings->all)
-        for (size_t i = 0; finding->confidence == PREDICTED && i < JUDGE_COUNT; i++)
-            planner_add(analysis, analysis->catalog->judges[i], NONE);
-    return analysis_run(analysis, error);
+    list_each (finding, &analysis->findings->all)
+        list_each (instance, &finding->instances)
+            for (size_t i = 0; instance->confidence == PREDICTED && i < JUDGE_COUNT; i++)
+                planner_add(analysis, analysis->catalog->judges[i], NONE);
+    bool ran = analysis_run(analysis, error);
+    list_each (finding, &analysis->findings->all)
+        finding_rank(finding);
+    return ran;
 }
 
 char *analysis_describe_passes(const struct analysis *analysis) {
@@ -153,11 +157,11 @@ bool analysis_checks(const struct analysis *analysis, uint64_t address) {
            !program_is_benign(analysis->program, address);
 }
 
-void analysis_report(struct analysis *analysis, const struct finding *finding) {
+void analysis_report(struct analysis *analysis, const struct instance *instance) {
     assert(analysis->current->algorithm != NONE);
-    if (finding->kind == FINDING_DATA_RACE ? analysis_checks(analysis, finding->address)
-                                           : analysis->options.shard == 0)
-        findings_add(analysis->findings, finding, analysis->current->algorithm);
+    if (instance_shape(instance) == SHAPE_CONFLICT ? analysis_checks(analysis, instance->address)
+                                                   : analysis->options.shard == 0)
+        findings_add(analysis->findings, instance, analysis->current->algorithm);
 }
 
 void analysis_count_racy_events(struct analysis *analysis, uint64_t count) {

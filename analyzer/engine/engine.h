@@ -32,7 +32,7 @@
 #ifndef SNARL_ENGINE_ENGINE_H
 #define SNARL_ENGINE_ENGINE_H
 
-#include "analyzer/model/finding.h"
+#include "analyzer/engine/findings.h"
 #include "analyzer/replay/misuse.h"
 
 struct analysis;
@@ -118,7 +118,7 @@ const struct misuse *analysis_misuse(const struct analysis *analysis, const stru
 bool analysis_batch_has_trouble(const struct analysis *analysis);
 
 /* These speak for the algorithm that is being called; in a service, for the first to need it. */
-void analysis_report(struct analysis *analysis, const struct finding *finding);
+void analysis_report(struct analysis *analysis, const struct instance *instance);
 void analysis_count_racy_events(struct analysis *analysis, uint64_t count);
 
 /* Says what could not be seen, in a sentence. The analysis still counts as complete. */

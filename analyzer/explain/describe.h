@@ -1,41 +1,21 @@
-/* Turns replay's numbers into the report's frames, places, threads, locks and memory.
- *
- * Each function that returns JSON returns a new reference. Equal things are described once and
- * shared, so copy one before changing it. */
+/* Turns replay's numbers into the report's frames, places, threads, locks and memory. Equal things
+ * are described once, and shared. */
 #ifndef SNARL_EXPLAIN_DESCRIBE_H
 #define SNARL_EXPLAIN_DESCRIBE_H
 
-#include "analyzer/explain/census.h"
-#include "analyzer/replay/program.h"
-#include "analyzer/report/fields.h"
+#include "analyzer/explain/places.h"
+#include "analyzer/explain/tracker.h"
 
 #define MAIN_THREAD "main thread"
 
-/* Set `program`; the rest starts zeroed. */
-struct describer {
-    struct program *program;
-    struct map frames, stacks, sources, threads, locks; /* -> json_t */
-};
+/* These two give NULL for NONE. `whereabouts` may be NULL. */
+const struct thread_account *describe_thread(struct describer *describer, uint32_t thread);
+const struct lock_account *describe_lock(struct describer *describer, uint32_t lock,
+                                         const struct tracked *whereabouts);
+const struct memory *describe_memory(struct describer *describer, const struct tracked *tracked);
 
-void describer_free(struct describer *describer);
-
-/* The innermost frame of the site in the user's code. */
-json_t *describe_site(struct describer *describer, uint32_t site);
-json_t *describe_stack(struct describer *describer, uint32_t site);
-json_t *describe_place(struct describer *describer, uint32_t site);
-/* The lines around describe_site(). */
-json_t *describe_source(struct describer *describer, uint32_t site);
-
-json_t *describe_thread(struct describer *describer, uint32_t thread);
-/* `whereabouts` may be NULL. */
-json_t *describe_lock(struct describer *describer, uint32_t lock,
-                      const struct subject *whereabouts);
-json_t *describe_memory(struct describer *describer, const struct subject *memory);
-
-/* For sentences; valid as long as the describer. */
+/* For sentences. */
 const char *thread_label(struct describer *describer, uint32_t thread);
 const char *lock_label(struct describer *describer, uint32_t lock);
-/* Adds "queue.c:41". */
-void text_add_site(struct text *text, struct describer *describer, uint32_t site);
 
 #endif

@@ -5,11 +5,11 @@
 struct event_watch {
     uint32_t number;
     bool met;
-    const struct finding *finding;
+    const struct instance *instance;
     const struct side *side;
     struct side_details *details; /* of that side */
     struct sighting *sighting;
-    struct subject *subject; /* to pin */
+    struct tracked *tracked; /* to pin */
 };
 
 /* A thread's events of one sort, for the `before` and `after` of its sides. */
@@ -34,20 +34,21 @@ struct stalled_lock {
 
 struct details {
     struct analysis *analysis;
-    VECTOR(struct finding_details) findings;
+    struct map instances; /* struct instance -> struct instance_details */
     VECTOR(struct thread_state) threads;
-    struct census census;
+    struct tracker tracker;
     struct map stalled_locks; /* -> struct stalled_lock */
     size_t unmet;
     uint64_t position;
 };
 
-/* Where the thread keeps the trail that helps to explain this finding; or NULL. */
-static struct trail **trail_for(struct thread_state *thread, const struct finding *finding) {
-    if (finding->confidence == PREDICTED)
+/* Where the thread keeps the trail that helps to explain this instance; or NULL. */
+static struct trail **trail_for(struct thread_state *thread, const struct instance *instance) {
+    if (instance->confidence == PREDICTED)
         return &thread->locking;
-    return finding->confidence == OBSERVED && finding->kind == FINDING_DATA_RACE ? &thread->atomics
-                                                                                 : NULL;
+    return instance->confidence == OBSERVED && instance_shape(instance) == SHAPE_CONFLICT
+               ? &thread->atomics
+               : NULL;
 }
 
 static struct thread_state *add_watch(struct details *details, struct event_ref event,
@@ -60,61 +61,63 @@ static struct thread_state *add_watch(struct details *details, struct event_ref 
     return &details->threads.items[event.thread];
 }
 
-static uint32_t contested_lock(const struct finding *finding, size_t side) {
-    for (size_t back = 1; back <= finding->side_count; back++) {
+static uint32_t contested_lock(const struct instance *instance, size_t side) {
+    for (size_t back = 1; back <= instance->side_count; back++) {
         const struct side *before =
-            &finding->sides[(side + finding->side_count - back) % finding->side_count];
+            &instance->sides[(side + instance->side_count - back) % instance->side_count];
         if (before->role != SIDE_CONTEXT)
             return side_lock(before);
     }
     return NONE;
 }
 
-static void watch_side(struct details *details, const struct finding *finding, size_t index,
-                       struct finding_details *found) {
+static void watch_side(struct details *details, const struct instance *instance, size_t index,
+                       struct instance_details *found) {
     const struct program *program = analysis_program(details->analysis);
-    const struct side *side = &finding->sides[index];
+    const struct side *side = &instance->sides[index];
     struct side_details *side_details = &found->sides[index];
-    side_details->contested = contested_lock(finding, index);
+    side_details->contested = contested_lock(instance, index);
     struct thread_state *thread = add_watch(
         details, side->event,
-        (struct event_watch){.finding = finding,
+        (struct event_watch){.instance = instance,
                              .side = side,
                              .details = side_details,
                              .sighting = &side_details->at,
-                             .subject = found->memory.address != 0 ? &found->memory : NULL});
-    struct trail **trail = thread != NULL ? trail_for(thread, finding) : NULL;
+                             .tracked = found->memory.address != 0 ? &found->memory : NULL});
+    struct trail **trail = thread != NULL ? trail_for(thread, instance) : NULL;
     if (trail != NULL && *trail == NULL)
         *trail = allocate(1, sizeof **trail);
     if (side_lock(side) < program->locks.count) {
         const struct lock_info *lock = &program->locks.items[side_lock(side)];
         side_details->lock.address = lock->address;
-        census_add(&details->census, &side_details->lock);
-        add_watch(details, lock->made, (struct event_watch){.subject = &side_details->lock});
-        if (finding->kind == FINDING_STALL && map_get(&details->stalled_locks, side->object) == 0)
+        tracker_add(&details->tracker, &side_details->lock);
+        add_watch(details, lock->made, (struct event_watch){.tracked = &side_details->lock});
+        if (instance_shape(instance) == SHAPE_WAIT &&
+            map_get(&details->stalled_locks, side->object) == 0)
             map_put(&details->stalled_locks, side->object,
                     (uintptr_t)allocate(1, sizeof(struct stalled_lock)));
     }
 }
 
-static void watch_finding(struct details *details, const struct finding *finding,
-                          struct finding_details *found) {
-    bool is_race = finding->kind == FINDING_DATA_RACE;
-    found->memory = (struct subject){.address = finding->address, .wants_tally = is_race};
-    if (finding->address != 0)
-        census_add(&details->census, &found->memory);
-    found->side_count = finding->side_count;
-    found->sides = allocate(finding->side_count, sizeof *found->sides);
-    for (size_t i = 0; i < finding->side_count; i++)
-        watch_side(details, finding, i, found);
+static void watch_instance(struct details *details, const struct instance *instance) {
+    struct instance_details *found = allocate(1, sizeof *found);
+    map_put(&details->instances, (uintptr_t)instance, (uintptr_t)found);
+    bool is_race = instance_shape(instance) == SHAPE_CONFLICT;
+    found->memory = (struct tracked){.address = instance->address, .wants_tally = is_race};
+    if (instance->address != 0)
+        tracker_add(&details->tracker, &found->memory);
+    found->side_count = instance->side_count;
+    found->sides = allocate(instance->side_count, sizeof *found->sides);
+    for (size_t i = 0; i < instance->side_count; i++)
+        watch_side(details, instance, i, found);
 
-    size_t stops = finding->witness_length < STOP_LIMIT ? finding->witness_length : STOP_LIMIT;
+    size_t stops = instance->witness_length < STOP_LIMIT ? instance->witness_length : STOP_LIMIT;
     if (stops > 0)
         vector_slot(&found->stops, stops - 1);
     for (size_t i = 0; i < stops; i++) {
-        const struct witness_step *step = &finding->witness[finding->witness_length - stops + i];
+        const struct witness_step *step = &instance->witness[instance->witness_length - stops + i];
         add_watch(details, (struct event_ref){step->thread, step->through},
-                  (struct event_watch){.finding = finding, .sighting = &found->stops.items[i]});
+                  (struct event_watch){.instance = instance, .sighting = &found->stops.items[i]});
     }
 }
 
@@ -134,14 +137,14 @@ static void *start(struct analysis *analysis) {
     const struct findings *findings = analysis_findings(analysis);
     details->analysis = analysis;
     vector_slot(&details->threads, analysis_program(analysis)->threads.count);
-    vector_slot(&details->findings, findings->all.count);
-    for (size_t i = 0; i < findings->all.count; i++)
-        watch_finding(details, &findings->all.items[i], &details->findings.items[i]);
+    list_each (finding, &findings->all)
+        list_each (instance, &finding->instances)
+            watch_instance(details, instance);
     vector_each (thread, &details->threads) {
         vector_sort(&thread->watches, compare_watches);
         aim(thread);
     }
-    census_start(&details->census);
+    tracker_start(&details->tracker);
     return details;
 }
 
@@ -154,7 +157,7 @@ static int rank(const struct event_watch *watch, const struct event *event) {
     case EVENT_WRITE_RANGE:
         return role == SIDE_ACCESS ? 5 : 1;
     case EVENT_WAITED:
-        return watch->finding->kind == FINDING_STALL && role == SIDE_CALL ? 4 : 0;
+        return instance_shape(watch->instance) == SHAPE_WAIT && role == SIDE_CALL ? 4 : 0;
     case EVENT_MISUSE:
         return role == SIDE_CALL ? 3 : 0;
     case EVENT_FORGET:
@@ -170,7 +173,7 @@ static void note_surroundings(struct thread_state *thread, const struct event_wa
     struct side_details *side = watch->details;
     size_t count = thread->holds.count;
     /* A wait is told after the acquire that ended it. */
-    if (count > 0 && watch->finding->kind == FINDING_STALL &&
+    if (count > 0 && instance_shape(watch->instance) == SHAPE_WAIT &&
         vector_last(&thread->holds)->lock == watch->side->object)
         count--;
     for (size_t i = 0; i < count; i++) {
@@ -179,9 +182,9 @@ static void note_surroundings(struct thread_state *thread, const struct event_wa
             vector_push(&side->holds, thread->holds.items[i]);
     }
     side->more_holds = count - side->holds.count;
-    if (trail_for(thread, watch->finding) == NULL)
+    if (trail_for(thread, watch->instance) == NULL)
         return;
-    struct trail *trail = *trail_for(thread, watch->finding);
+    struct trail *trail = *trail_for(thread, watch->instance);
     uint64_t first = trail->count > NEARBY_LIMIT ? trail->count - NEARBY_LIMIT : 0;
     for (uint64_t i = first; i < trail->count; i++)
         vector_push(&side->before, trail->recent[i % NEARBY_LIMIT]);
@@ -190,7 +193,7 @@ static void note_surroundings(struct thread_state *thread, const struct event_wa
 
 static void note_holder(const struct details *details, const struct event_watch *watch) {
     const struct stalled_lock *lock = map_get_pointer(&details->stalled_locks, watch->side->object);
-    if (lock != NULL && watch->finding->kind == FINDING_STALL)
+    if (lock != NULL && instance_shape(watch->instance) == SHAPE_WAIT)
         watch->details->holder =
             lock->last.thread != watch->side->event.thread ? lock->last : lock->previous;
 }
@@ -200,8 +203,8 @@ static void meet(struct details *details, struct thread_state *thread, struct ev
     bool is_first = !watch->met;
     watch->met = true;
     details->unmet -= is_first;
-    if (is_first && watch->subject != NULL)
-        census_pin(&details->census, watch->subject);
+    if (is_first && watch->tracked != NULL)
+        tracker_pin(&details->tracker, watch->tracked);
     if (watch->sighting == NULL || watch->number != event->number)
         return;
     if (is_first && watch->details != NULL) {
@@ -275,8 +278,8 @@ static void follow_lock(struct details *details, struct thread_state *thread,
 
 static void follow_access(struct details *details, struct thread_state *thread,
                           const struct event *event) {
-    if (census_concerns(&details->census, event))
-        census_count(&details->census, event, thread->holds.items, thread->holds.count);
+    if (tracker_concerns(&details->tracker, event))
+        tracker_count(&details->tracker, event, thread->holds.items, thread->holds.count);
     if (event->flags & EVENT_ATOMIC && !(event->flags & EVENT_BY_CALL) && thread->atomics != NULL)
         extend_trail(thread->atomics, event, details->position);
 }
@@ -296,20 +299,20 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
             follow_lock(details, thread, event);
         else if (event->kind == EVENT_ALLOCATE)
-            census_allocate(&details->census, event);
+            tracker_allocate(&details->tracker, event);
         else if (event->kind == EVENT_FORGET)
-            census_forget(&details->census, event);
+            tracker_forget(&details->tracker, event);
     }
     /* One more batch, for the events that share the last watch's number. */
-    return !was_done || !census_is_done(&details->census);
+    return !was_done || !tracker_is_done(&details->tracker);
 }
 
 static void finish(void *state) {
     struct details *details = state;
-    census_finish(&details->census);
+    tracker_finish(&details->tracker);
 }
 
-static void free_finding(struct finding_details *found) {
+static void free_instance(struct instance_details *found) {
     for (size_t i = 0; i < found->side_count; i++) {
         vector_free(&found->sides[i].holds);
         vector_free(&found->sides[i].before);
@@ -317,12 +320,13 @@ static void free_finding(struct finding_details *found) {
     }
     deallocate(found->sides);
     vector_free(&found->stops);
+    deallocate(found);
 }
 
 static void destroy(void *state) {
     struct details *details = state;
-    vector_each (found, &details->findings)
-        free_finding(found);
+    map_each (entry, &details->instances)
+        free_instance((void *)(uintptr_t)entry->value);
     vector_each (thread, &details->threads) {
         vector_free(&thread->watches);
         vector_free(&thread->holds);
@@ -332,9 +336,9 @@ static void destroy(void *state) {
     map_each (entry, &details->stalled_locks)
         deallocate((void *)(uintptr_t)entry->value);
     map_free(&details->stalled_locks);
-    vector_free(&details->findings);
+    map_free(&details->instances);
     vector_free(&details->threads);
-    census_free(&details->census);
+    tracker_free(&details->tracker);
     deallocate(details);
 }
 
@@ -351,6 +355,7 @@ const struct details *details_require(struct analysis *analysis) {
     return analysis_require(analysis, &details_engine);
 }
 
-const struct finding_details *details_of(const struct details *details, size_t finding) {
-    return &details->findings.items[finding];
+const struct instance_details *details_of(const struct details *details,
+                                          const struct instance *instance) {
+    return map_get_pointer(&details->instances, (uintptr_t)instance);
 }

@@ -4,7 +4,7 @@
 #define SNARL_EXPLAIN_DETAILS_H
 
 #include "analyzer/engine/engine.h"
-#include "analyzer/explain/census.h"
+#include "analyzer/explain/tracker.h"
 
 /* An event, as the pass met it. */
 struct sighting {
@@ -24,13 +24,13 @@ struct side_details {
      * its nearest atomic accesses if it is an observed race. */
     VECTOR(struct sighting) before, after;
     struct event holder; /* of a stall: the acquire that it waited behind; or number 0 */
-    struct subject lock; /* where the side's lock lies */
+    struct tracked lock; /* where the side's lock lies */
 };
 
-struct finding_details {
+struct instance_details {
     struct side_details *sides;
     size_t side_count;
-    struct subject memory;
+    struct tracked memory;
     /* The events through which the witness's last steps run. */
     VECTOR(struct sighting) stops;
 };
@@ -40,12 +40,7 @@ struct details;
 /* Call it between analysis_run() and analysis_conclude(). They are the analysis's to free. */
 const struct details *details_require(struct analysis *analysis);
 
-/* By the finding's index. */
-const struct finding_details *details_of(const struct details *details, size_t finding);
-
-/* The lock of a side, or NONE. */
-static inline uint32_t side_lock(const struct side *side) {
-    return side->role == SIDE_JOIN || side->role == SIDE_ACCESS ? NONE : side->object;
-}
+const struct instance_details *details_of(const struct details *details,
+                                          const struct instance *instance);
 
 #endif

@@ -1,22 +1,19 @@
-/* Says in words what is wrong. */
+/* Builds the report from what an analysis found. */
 #ifndef SNARL_EXPLAIN_EXPLAIN_H
 #define SNARL_EXPLAIN_EXPLAIN_H
 
-#include "analyzer/explain/sides.h"
+#include "analyzer/engine/analysis.h"
+#include "analyzer/model/report.h"
 
-/* `memory` is the finding's, or NULL. */
-json_t *explain_title(const struct evidence *evidence, const json_t *memory);
+/* What a report holds beside the findings. */
+enum report_extras {
+    WITH_LOCK_USAGE = 1,
+    WITH_LOCK_ORDERS = 2,
+    WITH_COMPARISON = 4, /* each algorithm's figures */
+};
 
-/* Sets "why" and "notes". */
-void explain_finding(const struct evidence *evidence, json_t *finding);
-
-/* The parts of "why" for each kind. */
-void explain_race(struct text *why, const struct evidence *evidence);
-void explain_cycle(struct text *why, const struct evidence *evidence);
-/* For an observed race: adds a note if an atomic variable looks meant to order the accesses. */
-void note_weak_atomic(const struct evidence *evidence, json_t *finding);
-
-/* The text as a sentence of the report: with a capital and a full stop. */
-json_t *sentence(const char *untrusted);
+/* Runs the analysis to its end, and takes over its findings. NULL on failure. */
+struct report *explain(struct analysis *analysis, const struct trace_reader *reader,
+                       const char *path, unsigned extras, struct error *error);
 
 #endif

@@ -1,9 +1,7 @@
-/* A lock is known across traces by its global's name, else by the line that initialised it, else by
- * the line that allocated it. One that has none of these, or the same as its partner, says nothing
- * about other traces. */
+#include "analyzer/explain/lock_orders.h"
+
 #include "analyzer/detect/deadlock/nesting.h"
 #include "analyzer/engine/analysis.h"
-#include "analyzer/explain/lock_report.h"
 #include "analyzer/explain/sides.h"
 
 #include <inttypes.h>
@@ -23,9 +21,9 @@ struct orders {
 
     VECTOR(struct example) examples;
     struct map example_index; /* its event -> 1 + its place */
-    struct map whereabouts;   /* lock -> struct subject */
+    struct map whereabouts;   /* lock -> struct tracked */
     struct map taken_at;      /* pair_key(thread, lock) -> pair_key(number, site) of its acquire */
-    struct census census;
+    struct tracker tracker;
 };
 
 static uint64_t hash_origin(struct program *program, uint32_t lock) {
@@ -39,10 +37,10 @@ static uint64_t hash_origin(struct program *program, uint32_t lock) {
 static void locate(struct orders *orders, uint32_t lock) {
     if (map_get(&orders->whereabouts, lock) != 0)
         return;
-    struct subject *subject = allocate(1, sizeof *subject);
-    subject->address = orders->program->locks.items[lock].address;
-    census_add(&orders->census, subject);
-    map_put(&orders->whereabouts, lock, (uintptr_t)subject);
+    struct tracked *tracked = allocate(1, sizeof *tracked);
+    tracked->address = orders->program->locks.items[lock].address;
+    tracker_add(&orders->tracker, tracked);
+    map_put(&orders->whereabouts, lock, (uintptr_t)tracked);
 }
 
 /* Returns a hash of what it stands for. */
@@ -90,7 +88,7 @@ static void choose_examples(struct orders *orders) {
                        "Between traces, only %d ways to nest locks are compared, each with at most "
                        "%d of the locks held.",
                        EXAMPLE_LIMIT, HELD_LIMIT);
-    census_start(&orders->census);
+    tracker_start(&orders->tracker);
     map_free(&seen);
 }
 
@@ -100,11 +98,11 @@ static int oldest_first(const void *left, const void *right) {
 }
 
 static void meet_request(struct orders *orders, const struct event *event) {
-    struct subject *subject = map_get_pointer(&orders->whereabouts, event->id);
-    if (subject == NULL)
+    struct tracked *tracked = map_get_pointer(&orders->whereabouts, event->id);
+    if (tracked == NULL)
         return;
-    if (!subject->pinned)
-        census_pin(&orders->census, subject);
+    if (!tracked->pinned)
+        tracker_pin(&orders->tracker, tracked);
     uint64_t found = map_get(&orders->example_index, pair_key(event->thread, event->number));
     if (found != 0) {
         struct side_details *details = &orders->examples.items[found - 1].details;
@@ -125,7 +123,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     struct orders *orders = state;
     for (const struct event *event = events; event < events + count; event++) {
         if (event->kind == EVENT_ALLOCATE)
-            census_allocate(&orders->census, event);
+            tracker_allocate(&orders->tracker, event);
         else if (event->kind == EVENT_RELEASE)
             map_remove(&orders->taken_at, pair_key(event->thread, event->id));
         else if (event_is_request(event))
@@ -157,7 +155,7 @@ static void destroy(void *state) {
     map_free(&orders->example_index);
     map_free(&orders->whereabouts);
     map_free(&orders->taken_at);
-    census_free(&orders->census);
+    tracker_free(&orders->tracker);
     deallocate(orders);
 }
 
@@ -171,81 +169,78 @@ const struct engine lock_orders_engine = {
     .destroy = destroy,
 };
 
+void lock_orders_require(struct analysis *analysis) {
+    analysis_require(analysis, &lock_orders_engine);
+}
+
 /* NULL for a place without a source line. */
-static json_t *key_of_site(const struct program *program, uint32_t site, uint64_t offset) {
-    const struct trace_frame *frame =
-        trace_site_frame(program->symbols, program_user_site(program, site));
-    if (frame->file == 0)
+static const char *key_of_site(struct describer *describer, uint32_t site, uint64_t offset) {
+    const struct frame *frame = describe_site(describer, site);
+    if (frame->file == NULL)
         return NULL;
-    return printable_format("%s:%" PRIu32 "+%" PRIu64,
-                            basename(trace_string(program->symbols, frame->file)), frame->line,
-                            offset);
+    return arena_printf(describer->arena, "%s:%" PRIu64 "+%" PRIu64, basename(frame->file),
+                        frame->line.value, offset);
 }
 
 /* NULL if other traces have no way to know the lock. */
-static json_t *key_of_lock(const struct orders *orders, uint32_t lock) {
+static const char *key_of_lock(struct describer *describer, const struct orders *orders,
+                               uint32_t lock) {
     const struct lock_info *info = &orders->program->locks.items[lock];
-    const struct subject *subject = map_get_pointer(&orders->whereabouts, lock);
+    const struct tracked *tracked = map_get_pointer(&orders->whereabouts, lock);
     struct memory_name name;
     if (program_name_address(orders->program, info->address, &name))
-        return printable_format("%s+%" PRIu64, name.name, name.offset);
+        return arena_printf(describer->arena, "%s+%" PRIu64, name.name, name.offset);
     if (info->initialised)
-        return key_of_site(orders->program, info->made_site, 0);
-    if (subject->block.number == 0 || subject->block.flags == TRACE_STACK)
+        return key_of_site(describer, info->made_site, 0);
+    if (tracked->block.number == 0 || tracked->block.flags == TRACE_STACK)
         return NULL;
-    return key_of_site(orders->program, subject->block.site,
-                       subject->address - subject->block.address);
+    return key_of_site(describer, tracked->block.site, tracked->address - tracked->block.address);
 }
 
-static json_t *describe_example(const struct orders *orders, struct describer *describer,
-                                const struct example *example) {
+static const struct side_account *describe_example(struct describer *describer,
+                                                   const struct orders *orders,
+                                                   const struct example *example) {
     const struct dependency *dependency = example->dependency;
     struct side side = {dependency->event, dependency->site, dependency->target, SIDE_REQUEST};
-    struct finding finding = {.kind = FINDING_POTENTIAL_DEADLOCK, .sides = &side, .side_count = 1};
+    struct instance instance = {
+        .kind = FINDING_POTENTIAL_DEADLOCK, .sides = &side, .side_count = 1};
     struct side_details details = example->details;
-    details.lock = *(const struct subject *)map_get_pointer(&orders->whereabouts, side.object);
-    struct finding_details found = {.sides = &details, .side_count = 1};
-    return describe_side(&(struct evidence){describer, &finding, &found}, 0);
+    details.lock = *(const struct tracked *)map_get_pointer(&orders->whereabouts, side.object);
+    struct instance_details found = {.sides = &details, .side_count = 1};
+    return describe_side(&(struct evidence){describer, &instance, &found}, 0);
 }
 
-static json_t *gates_of(const struct orders *orders, const struct example *example,
-                        const struct held_lock *from) {
-    json_t *gates = json_array();
-    vector_each (hold, &example->details.holds)
-        if (hold != from && !hold->shared)
-            json_array_append_new(gates, key_of_lock(orders, hold->lock));
-    return gates;
-}
-
-static void add_orders(const struct orders *orders, struct describer *describer,
-                       const struct example *example, json_t *all) {
-    json_t *to = key_of_lock(orders, example->dependency->target);
+static void add_orders(struct describer *describer, const struct orders *orders,
+                       const struct example *example, lock_order_list *all) {
+    const char *to = key_of_lock(describer, orders, example->dependency->target);
     if (to == NULL)
         return;
-    json_t *side = describe_example(orders, describer, example);
-    vector_each (hold, &example->details.holds) {
-        json_t *from = key_of_lock(orders, hold->lock);
-        if (from != NULL && !json_equal(from, to))
-            json_array_append_new(
-                all, json_pack("{s:O, s:O, s:I, s:b, s:b, s:o, s:O}", "from", from, "to", to,
-                               "from_lock", (json_int_t)hold->lock, "from_shared", hold->shared,
-                               "to_shared", example->dependency->kind == NEEDS_TO_READ, "gates",
-                               gates_of(orders, example, hold), "side", side));
-        json_decref(from);
+    const struct side_account *side = describe_example(describer, orders, example);
+    const struct held_lock *holds = example->details.holds.items;
+    size_t count = example->details.holds.count;
+    const char *keys[HELD_LIMIT];
+    for (size_t i = 0; i < count; i++)
+        keys[i] = key_of_lock(describer, orders, holds[i].lock);
+    for (size_t i = 0; i < count; i++) {
+        if (keys[i] == NULL || strcmp(keys[i], to) == 0)
+            continue;
+        struct lock_order order = {.from = keys[i],
+                                   .to = to,
+                                   .from_lock = holds[i].lock,
+                                   .is_from_shared = holds[i].shared,
+                                   .is_to_shared = example->dependency->kind == NEEDS_TO_READ,
+                                   .side = side};
+        for (size_t gate = 0; gate < count; gate++)
+            if (gate != i && !holds[gate].shared && keys[gate] != NULL)
+                list_add(describer->arena, &order.gates, keys[gate]);
+        list_add(describer->arena, all, arena_new(describer->arena, order));
     }
-    json_decref(side);
-    json_decref(to);
 }
 
-json_t *lock_orders(struct analysis *analysis, struct error *error) {
-    analysis_require(analysis, &lock_orders_engine);
-    if (!analysis_run(analysis, error))
-        return NULL;
+lock_order_list describe_lock_orders(struct describer *describer, const struct analysis *analysis) {
     const struct orders *orders = analysis_state(analysis, &lock_orders_engine);
-    struct describer describer = {.program = orders->program};
-    json_t *all = json_array();
+    lock_order_list all = {0};
     vector_each (example, &orders->examples)
-        add_orders(orders, &describer, example, all);
-    describer_free(&describer);
+        add_orders(describer, orders, example, &all);
     return all;
 }

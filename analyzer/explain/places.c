@@ -1,46 +1,50 @@
-/* The part of describe.h that deals with code. */
-#include "analyzer/explain/describe.h"
+#include "analyzer/explain/places.h"
+
+#include "support/hash.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 enum { SOURCE_CONTEXT = 2, TAB_WIDTH = 4 };
 
-static json_t *string_or_null(const struct trace_symbols *symbols, uint32_t string) {
-    return string != 0 ? printable(trace_string(symbols, string)) : json_null();
+void describer_free(struct describer *describer) {
+    map_free(&describer->frames);
+    map_free(&describer->places);
+    map_free(&describer->sources);
+    map_free(&describer->threads);
+    map_free(&describer->locks);
 }
 
-static json_t *new_frame(const struct trace_symbols *symbols, uint32_t index) {
+const char *describe_string(struct describer *describer, uint32_t string) {
+    const char *text = trace_string(describer->program->symbols, string);
+    return string != 0 ? arena_printf(describer->arena, "%s", text) : NULL;
+}
+
+static const struct frame *describe_frame(struct describer *describer, uint32_t index,
+                                          bool is_wrapper) {
+    const struct frame *known = map_get_pointer(&describer->frames, pair_key(index, is_wrapper));
+    if (known != NULL)
+        return known;
+    const struct trace_symbols *symbols = describer->program->symbols;
     const struct trace_frame *frame = &symbols->frames.items[index];
     bool is_bare_location = index != 0 && (frame->file | frame->function | frame->module) == 0;
-    json_t *object = json_object();
-    field_set(object, "file", string_or_null(symbols, frame->file));
-    field_set(object, "line",
-              frame->line != 0 || is_bare_location ? json_integer(frame->line) : json_null());
-    if (frame->column != 0)
-        field_set_number(object, "column", frame->column);
-    field_set(object, "function", string_or_null(symbols, frame->function));
-    if (frame->module != 0) {
-        field_set(object, "module",
-                  string_or_null(symbols, symbols->modules.items[frame->module].path));
-        field_set(object, "offset", printable_format("0x%" PRIx64, frame->offset));
-    }
-    if (frame->flags & TRACE_SYSTEM)
-        field_set(object, "system", json_true());
-    return object;
+    known =
+        report_add_frame(describer->report,
+                         (struct frame){.file = describe_string(describer, frame->file),
+                                        .function = describe_string(describer, frame->function),
+                                        .module = describe_string(
+                                            describer, symbols->modules.items[frame->module].path),
+                                        .line = {frame->line != 0 || is_bare_location, frame->line},
+                                        .column = frame->column,
+                                        .offset = {frame->module != 0, frame->offset},
+                                        .is_system = frame->flags & TRACE_SYSTEM,
+                                        .is_wrapper = is_wrapper});
+    map_put(&describer->frames, pair_key(index, is_wrapper), (uintptr_t)known);
+    return known;
 }
 
-static json_t *describe_frame(struct describer *describer, uint32_t frame) {
-    json_t *known = map_get_pointer(&describer->frames, frame);
-    if (known == NULL) {
-        known = new_frame(describer->program->symbols, frame);
-        map_put(&describer->frames, frame, (uintptr_t)known);
-    }
-    return json_incref(known);
-}
-
-json_t *describe_site(struct describer *describer, uint32_t site) {
-    return describe_frame(describer, program_user_frame(describer->program, site));
+const struct frame *describe_site(struct describer *describer, uint32_t site) {
+    return describe_frame(describer, program_user_frame(describer->program, site), false);
 }
 
 /* In a stripped program, the C library's start-up code would look like the user's. */
@@ -56,38 +60,26 @@ static bool is_in_recorder(const struct trace_symbols *symbols, uint32_t site) {
     return strcmp(basename(trace_string(symbols, path)), "libsnarl.so") == 0;
 }
 
-static json_t *describe_call(struct describer *describer, uint32_t site, bool is_inside_call) {
-    const struct trace_symbols *symbols = describer->program->symbols;
-    uint32_t frame = symbols->sites.items[site].frame;
-    if (!is_inside_call || (symbols->frames.items[frame].flags & TRACE_SYSTEM))
-        return describe_frame(describer, frame);
-    json_t *wrapper = new_frame(symbols, frame);
-    field_set(wrapper, "wrapper", json_true());
-    return wrapper;
-}
-
-json_t *describe_stack(struct describer *describer, uint32_t site) {
+static frame_list describe_stack(struct describer *describer, uint32_t site) {
     const struct trace_symbols *symbols = describer->program->symbols;
     const struct trace_site *sites = symbols->sites.items;
-    json_t *known = map_get_pointer(&describer->stacks, site);
-    if (known == NULL) {
-        known = json_array();
-        uint32_t user_site = program_user_site(describer->program, site);
-        for (uint32_t call = site; call != 0; call = sites[call].caller) {
-            /* Callers have lower numbers. */
-            if (!is_in_recorder(symbols, call))
-                json_array_append_new(known, describe_call(describer, call, call > user_site));
-            if (starts_program(symbols, call))
-                break;
-        }
-        map_put(&describer->stacks, site, (uintptr_t)known);
+    uint32_t user_site = program_user_site(describer->program, site);
+    frame_list stack = {0};
+    for (uint32_t call = site; call != 0; call = sites[call].caller) {
+        /* Callers have lower numbers. */
+        bool is_wrapper =
+            call > user_site && !(trace_site_frame(symbols, call)->flags & TRACE_SYSTEM);
+        if (!is_in_recorder(symbols, call))
+            list_add(describer->arena, &stack,
+                     describe_frame(describer, sites[call].frame, is_wrapper));
+        if (starts_program(symbols, call))
+            break;
     }
-    return json_incref(known);
+    return stack;
 }
 
-/* Adds the first `length` bytes of a line as they are shown, and returns how many characters the
- * text then has. */
-static size_t add_shown(struct text *shown, const char *line, size_t length) {
+/* The first `length` bytes of a line, as they are shown. */
+static const char *as_shown(struct arena *arena, const char *line, size_t length) {
     struct text expanded = {0};
     for (size_t i = 0; i < length && line[i] != '\0'; i++) {
         if (line[i] == '\t')
@@ -95,70 +87,65 @@ static size_t add_shown(struct text *shown, const char *line, size_t length) {
         else if (line[i] != '\r' && line[i] != '\f')
             text_add_bytes(&expanded, &line[i], 1);
     }
-    text_add_printable(shown, text_string(&expanded));
-    text_free(&expanded);
-    return count_characters(text_string(shown), shown->count);
+    return arena_take_text(arena, &expanded);
 }
 
-static json_t *new_source_line(const char *line, uint32_t number, uint32_t column) {
-    json_t *object = json_object();
-    struct text shown = {0}, before_column = {0};
-    add_shown(&shown, line, SIZE_MAX);
-    field_set_number(object, "line", number);
-    field_set(object, "text", json_string_nocheck(text_string(&shown)));
-    if (column != 0 && column <= strlen(line))
-        field_set_number(object, "caret", add_shown(&before_column, line, column - 1));
-    text_free(&shown);
-    text_free(&before_column);
-    return object;
+static const struct quoted_line *quote_line(struct arena *arena, const char *line, uint32_t number,
+                                            uint32_t column) {
+    struct quoted_line quoted = {.line = number, .text = as_shown(arena, line, SIZE_MAX)};
+    if (column != 0 && column <= strlen(line)) {
+        const char *before = as_shown(arena, line, column - 1);
+        quoted.caret = known_number(count_characters(before, strlen(before)));
+    }
+    return arena_new(arena, quoted);
 }
 
-static json_t *new_source(const struct trace_symbols *symbols, const struct trace_frame *frame) {
-    json_t *lines = json_array();
+static quotation quote_around(struct describer *describer, const struct trace_frame *frame) {
+    const struct trace_symbols *symbols = describer->program->symbols;
+    quotation lines = {0};
     if (frame->file == 0 || trace_source_text(symbols, frame->file, frame->line) == NULL)
         return lines;
     for (int distance = -SOURCE_CONTEXT; distance <= SOURCE_CONTEXT; distance++) {
         uint32_t number = frame->line + (uint32_t)distance;
         const char *line = trace_source_text(symbols, frame->file, number);
         if (line != NULL)
-            json_array_append_new(lines,
-                                  new_source_line(line, number, distance == 0 ? frame->column : 0));
+            list_add(describer->arena, &lines,
+                     quote_line(describer->arena, line, number, distance == 0 ? frame->column : 0));
     }
     return lines;
 }
 
-json_t *describe_source(struct describer *describer, uint32_t site) {
-    const struct trace_symbols *symbols = describer->program->symbols;
+quotation describe_source(struct describer *describer, uint32_t site) {
     uint32_t frame = program_user_frame(describer->program, site);
-    json_t *known = map_get_pointer(&describer->sources, frame);
+    const quotation *known = map_get_pointer(&describer->sources, frame);
     if (known == NULL) {
-        known = new_source(symbols, &symbols->frames.items[frame]);
+        quotation lines =
+            quote_around(describer, &describer->program->symbols->frames.items[frame]);
+        known = arena_new(describer->arena, lines);
         map_put(&describer->sources, frame, (uintptr_t)known);
     }
-    return json_incref(known);
+    return *known;
 }
 
-json_t *describe_place(struct describer *describer, uint32_t site) {
-    json_t *place = json_object(), *source = describe_source(describer, site), *line;
-    field_set(place, "site", describe_site(describer, site));
-    field_set(place, "stack", describe_stack(describer, site));
-    size_t index;
-    json_array_foreach(source, index, line) {
-        if (field_number(line, "line") != field_number(json_object_get(place, "site"), "line"))
-            continue;
-        const char *text = field_string(line, "text");
-        field_set(place, "text", json_string_nocheck(text + strspn(text, " ")));
-    }
-    json_decref(source);
+const struct place *describe_place(struct describer *describer, uint32_t site) {
+    struct place *place = map_get_pointer(&describer->places, site);
+    if (place != NULL)
+        return place;
+    place = arena_allocate(describer->arena, 1, sizeof *place);
+    place->site = describe_site(describer, site);
+    place->stack = describe_stack(describer, site);
+    quotation source = describe_source(describer, site);
+    list_each (quoted, &source)
+        if (quoted->line == place->site->line.value)
+            place->text = quoted->text + strspn(quoted->text, " ");
+    map_put(&describer->places, site, (uintptr_t)place);
     return place;
 }
 
 void text_add_site(struct text *text, struct describer *describer, uint32_t site) {
-    json_t *frame = describe_site(describer, site);
-    if (*field_string(frame, "file") == '\0')
-        text_add_location(text, frame);
+    const struct frame *frame = describe_site(describer, site);
+    if (frame->file == NULL)
+        text_add_frame(text, frame);
     else
-        text_printf(text, "%s:%lld", basename(field_string(frame, "file")),
-                    field_number(frame, "line"));
-    json_decref(frame);
+        text_printf(text, "%s:%" PRIu64, basename(frame->file), frame->line.value);
 }

@@ -3,14 +3,14 @@
 #include <inttypes.h>
 #include <string.h>
 
-static const char *access_kind(const struct event *event) {
+static enum access_kind access_kind(const struct event *event) {
     if (event->flags & EVENT_FREES)
-        return "free";
+        return ACCESS_FREE;
     if (event->flags & EVENT_BY_CALL)
-        return "call";
+        return ACCESS_CALL;
     if (event->flags & EVENT_UPDATE)
-        return "update";
-    return event->kind == EVENT_WRITE_RANGE ? "write" : "read";
+        return ACCESS_UPDATE;
+    return event->kind == EVENT_WRITE_RANGE ? ACCESS_WRITE : ACCESS_READ;
 }
 
 /* Imported accesses have no size, and joined neighbours have one that no statement had. */
@@ -36,7 +36,7 @@ static void add_access(struct text *text, struct program *program, const struct 
                            : "uses the synchronisation object");
     } else {
         text_printf(text, "%s%ss", event->flags & EVENT_ATOMIC ? "atomically " : "",
-                    access_kind(event));
+                    access_kind_name(access_kind(event)));
         if (has_size(program, event))
             text_printf(text, " %" PRIu32 " byte%s", event->id, plural(event->id));
     }
@@ -142,9 +142,10 @@ static void add_long_wait(struct text *text, struct describer *describer,
 
 void text_add_side_action(struct text *text, const struct evidence *evidence, size_t index) {
     struct describer *describer = evidence->describer;
-    const struct side *side = &evidence->finding->sides[index];
+    const struct side *side = &evidence->instance->sides[index];
     const struct sighting *at = &evidence->details->sides[index].at;
-    const char *verb = evidence->finding->kind == FINDING_DEADLOCK ? "waits for" : "asks for";
+    const char *verb =
+        finding_kinds[evidence->instance->kind].becomes != NULL ? "asks for" : "waits for";
     if (side->role == SIDE_JOIN)
         text_printf(text, "waits for %s to end", thread_label(describer, side->object));
     else if (side->role == SIDE_QUEUED_WRITER)
@@ -167,56 +168,42 @@ const struct held_lock *side_hold(const struct side_details *side, uint32_t lock
     return NULL;
 }
 
-static json_t *describe_access(const struct program *program, const struct event *event) {
-    json_t *access = json_object();
-    field_set(access, "kind", json_string_nocheck(access_kind(event)));
-    if (has_size(program, event))
-        field_set_number(access, "size", event->id);
-    field_set(access, "atomic", json_boolean(event->flags & EVENT_ATOMIC));
-    return access;
+static enum lock_mode mode_of(bool is_shared) {
+    return is_shared ? MODE_READ : MODE_WRITE;
 }
 
-static json_t *describe_holds(struct describer *describer, const struct side_details *side) {
-    json_t *holds = json_array();
-    vector_each (hold, &side->holds) {
-        json_t *object = json_object();
-        field_set(object, "lock", describe_lock(describer, hold->lock, NULL));
-        field_set(object, "mode", json_string_nocheck(hold->shared ? "read" : "write"));
-        field_set(object, "taken", describe_place(describer, hold->site));
-        json_array_append_new(holds, object);
-    }
-    return holds;
-}
-
-json_t *describe_side(const struct evidence *evidence, size_t index) {
-    static const char *const roles[] = {"access",        "request", "join",
-                                        "queued-writer", "call",    "context"};
+const struct side_account *describe_side(const struct evidence *evidence, size_t index) {
     struct describer *describer = evidence->describer;
-    const struct side *side = &evidence->finding->sides[index];
+    struct arena *arena = describer->arena;
+    const struct side *side = &evidence->instance->sides[index];
     const struct side_details *details = &evidence->details->sides[index];
     const struct event *event = &details->at.event;
+    const struct place *place = describe_place(describer, side->site);
     struct text action = {0};
     text_add_side_action(&action, evidence, index);
 
-    json_t *object = json_object();
-    field_set(object, "role", json_string_nocheck(roles[side->role]));
-    field_set(object, "thread", describe_thread(describer, side->event.thread));
-    field_set(object, "action", printable(text_string(&action)));
-    field_set_number(object, "event", side->event.number);
-    field_set(object, "site", describe_site(describer, side->site));
-    field_set(object, "stack", describe_stack(describer, side->site));
-    field_set(object, "source", describe_source(describer, side->site));
+    struct side_account account = {
+        .role = side->role,
+        .thread = describe_thread(describer, side->event.thread),
+        .action = arena_take_text(arena, &action),
+        .event = side->event.number,
+        .site = place->site,
+        .stack = place->stack,
+        .source = describe_source(describer, side->site),
+        .lock = describe_lock(describer, side_lock(side), &details->lock),
+        .mode = event_is_request(event) ? mode_of(request_is_for_reading(event)) : MODE_NONE,
+        .joins = side->role == SIDE_JOIN ? describe_thread(describer, side->object) : NULL,
+        .more_held = details->more_holds,
+    };
     if (event_is_range(event))
-        field_set(object, "access", describe_access(describer->program, event));
-    field_set(object, "lock", describe_lock(describer, side_lock(side), &details->lock));
-    if (event_is_request(event))
-        field_set(object, "mode",
-                  json_string_nocheck(request_is_for_reading(event) ? "read" : "write"));
-    if (side->role == SIDE_JOIN)
-        field_set(object, "joins", describe_thread(describer, side->object));
-    field_set(object, "held", describe_holds(describer, details));
-    if (details->more_holds > 0)
-        field_set_number(object, "more_held", details->more_holds);
-    text_free(&action);
-    return object;
+        account.access = arena_new(
+            arena, (struct access_account){access_kind(event),
+                                           has_size(describer->program, event) ? event->id : 0,
+                                           event->flags & EVENT_ATOMIC});
+    vector_each (hold, &details->holds)
+        list_add(arena, &account.held,
+                 arena_new(arena, (struct hold_account){describe_lock(describer, hold->lock, NULL),
+                                                        mode_of(hold->shared),
+                                                        describe_place(describer, hold->site)}));
+    return arena_new(arena, account);
 }

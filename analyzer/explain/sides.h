@@ -1,18 +1,18 @@
-/* What each thread of a finding does. */
+/* What each thread of a instance does. */
 #ifndef SNARL_EXPLAIN_SIDES_H
 #define SNARL_EXPLAIN_SIDES_H
 
 #include "analyzer/explain/describe.h"
 #include "analyzer/explain/details.h"
 
-/* A finding, with all that is needed to put it into words. */
+/* An instance, with all that is needed to put it into words. */
 struct evidence {
     struct describer *describer;
-    const struct finding *finding;
-    const struct finding_details *details;
+    const struct instance *instance;
+    const struct instance_details *details;
 };
 
-json_t *describe_side(const struct evidence *evidence, size_t index);
+const struct side_account *describe_side(const struct evidence *evidence, size_t index);
 
 /* Phrases that follow a thread's label: "writes 4 bytes", "takes `mutex`". */
 void text_add_side_action(struct text *text, const struct evidence *evidence, size_t index);

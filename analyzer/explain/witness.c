@@ -20,7 +20,7 @@ struct story {
 };
 
 bool find_handover(const struct evidence *evidence, struct handover *handover) {
-    if (evidence->finding->kind != FINDING_DATA_RACE || evidence->details->side_count != 2)
+    if (instance_shape(evidence->instance) != SHAPE_CONFLICT || evidence->details->side_count != 2)
         return false;
     const struct side_details *sides = evidence->details->sides;
     vector_each (release, &sides[0].after) {
@@ -36,10 +36,10 @@ bool find_handover(const struct evidence *evidence, struct handover *handover) {
     return false;
 }
 
-static uint64_t phase_of(const struct finding *finding, struct event_ref event) {
+static uint64_t phase_of(const struct instance *instance, struct event_ref event) {
     uint64_t phase = PHASE_NEVER;
-    for (size_t i = 0; i < finding->witness_length; i++) {
-        const struct witness_step *step = &finding->witness[i];
+    for (size_t i = 0; i < instance->witness_length; i++) {
+        const struct witness_step *step = &instance->witness[i];
         if (step->thread == event.thread && step->through >= event.number && step->phase < phase)
             phase = step->phase;
     }
@@ -53,7 +53,7 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
         if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
             return;
     uint64_t phase =
-        side != NONE ? PHASE_FINAL : phase_of(story->evidence->finding, event_ref_of(&at->event));
+        side != NONE ? PHASE_FINAL : phase_of(story->evidence->instance, event_ref_of(&at->event));
     vector_push(&story->steps, (struct step){*at, phase, side});
     if (at->position < story->start)
         story->start = at->position;
@@ -119,22 +119,22 @@ static void add_overtaking_section(struct story *story, const struct side_detail
 /* Whether, while the steps are taken, a thread of the finding has to pause here or another one has
  * to get here. What every schedule does alike goes without saying. */
 static bool stop_matters(const struct story *story, const struct sighting *stop) {
-    const struct finding *finding = story->evidence->finding;
+    const struct instance *instance = story->evidence->instance;
     const struct event *event = &stop->event;
     if (event->number == 0 || event->site == 0 || stop->position < story->start ||
         event->kind == EVENT_FORK || event->kind == EVENT_END || event->kind == EVENT_JOIN)
         return false;
-    for (size_t i = 0; i < finding->side_count; i++) {
-        struct event_ref side = finding->sides[i].event;
+    for (size_t i = 0; i < instance->side_count; i++) {
+        struct event_ref side = instance->sides[i].event;
         if (side.thread == event->thread)
-            return phase_of(finding, event_ref_of(event)) <
-                   phase_of(finding, (struct event_ref){side.thread, side.number - 1});
+            return phase_of(instance, event_ref_of(event)) <
+                   phase_of(instance, (struct event_ref){side.thread, side.number - 1});
     }
     return true;
 }
 
 static void add_stops(struct story *story) {
-    const struct finding_details *details = story->evidence->details;
+    const struct instance_details *details = story->evidence->details;
     size_t added = 0;
     for (size_t i = details->stops.count; i > 0; i--) {
         if (!stop_matters(story, &details->stops.items[i - 1]))
@@ -147,26 +147,26 @@ static void add_stops(struct story *story) {
 }
 
 static void gather(struct story *story) {
-    const struct finding *finding = story->evidence->finding;
+    const struct instance *instance = story->evidence->instance;
     const struct side_details *sides = story->evidence->details->sides;
-    size_t count = finding->side_count < SIDE_LIMIT ? finding->side_count : SIDE_LIMIT;
-    story->omitted = 2 * (finding->side_count - count);
+    size_t count = instance->side_count < SIDE_LIMIT ? instance->side_count : SIDE_LIMIT;
+    story->omitted = 2 * (instance->side_count - count);
     for (uint32_t i = 0; i < count; i++) {
-        if (finding->sides[i].role == SIDE_CONTEXT)
+        if (instance->sides[i].role == SIDE_CONTEXT)
             continue;
         add_step(story, &sides[i].at, i);
         if (sides[i].at.position > story->end)
             story->end = sides[i].at.position;
     }
     for (size_t i = 0; i < count; i++) {
-        if (finding->sides[i].role == SIDE_ACCESS && sides[i].holds.count > 0)
+        if (instance->sides[i].role == SIDE_ACCESS && sides[i].holds.count > 0)
             add_held_section(story, &sides[i], vector_last(&sides[i].holds)->lock);
-        else if (finding->sides[i].role != SIDE_CONTEXT)
+        else if (instance->sides[i].role != SIDE_CONTEXT)
             add_held_section(story, &sides[i], sides[i].contested);
     }
     for (size_t i = 0; i < count; i++)
-        if (finding->sides[i].role == SIDE_REQUEST)
-            add_overtaking_section(story, &sides[i], finding->sides[i].object);
+        if (instance->sides[i].role == SIDE_REQUEST)
+            add_overtaking_section(story, &sides[i], instance->sides[i].object);
     add_handover(story);
     add_stops(story);
 }
@@ -203,54 +203,50 @@ static bool needs_caller(const struct story *story, const struct step *step) {
     return false;
 }
 
-static json_t *describe_step(const struct story *story, const struct step *step, bool as_recorded) {
-    const struct evidence *evidence = story->evidence;
-    struct describer *describer = evidence->describer;
+static const struct step_account *describe_step(const struct story *story, const struct step *step,
+                                                bool as_recorded) {
+    struct describer *describer = story->evidence->describer;
     const struct event *event = &step->at.event;
     struct text action = {0};
     if (step->side != NONE && !as_recorded)
-        text_add_side_action(&action, evidence, step->side);
+        text_add_side_action(&action, story->evidence, step->side);
     else
         text_add_event_action(&action, describer, event);
-    json_t *object = json_object();
-    field_set_number(object, "thread", event->thread);
-    field_set(object, "label", json_string_nocheck(thread_label(describer, event->thread)));
-    field_set(object, "action", printable(text_string(&action)));
-    field_set(object, "site", describe_site(describer, event->site));
     uint32_t caller = program_user_caller(describer->program, event->site);
-    if (caller != 0 && needs_caller(story, step))
-        field_set(object, "caller", describe_site(describer, caller));
-    if (step->side != NONE)
-        field_set_number(object, "side", step->side);
-    text_free(&action);
-    return object;
+    return arena_new(describer->arena,
+                     (struct step_account){.thread = event->thread,
+                                           .label = thread_label(describer, event->thread),
+                                           .action = arena_take_text(describer->arena, &action),
+                                           .site = describe_site(describer, event->site),
+                                           .caller = caller != 0 && needs_caller(story, step)
+                                                         ? describe_site(describer, caller)
+                                                         : NULL,
+                                           .side = {step->side != NONE, step->side}});
 }
 
 /* A queued writer has to be waiting before the reader that it holds up asks. */
 static void put_readers_last(struct story *story) {
-    const struct side *sides = story->evidence->finding->sides;
+    const struct side *sides = story->evidence->instance->sides;
     vector_each (step, &story->steps)
         if (step->side != NONE && sides[step->side].role != SIDE_QUEUED_WRITER)
             step->phase++;
 }
 
-json_t *describe_witness(const struct evidence *evidence) {
+const struct witness_account *describe_witness(const struct evidence *evidence) {
+    struct arena *arena = evidence->describer->arena;
     struct story story = {.evidence = evidence, .start = UINT64_MAX};
     gather(&story);
     put_readers_last(&story);
-    json_t *scheduled = json_array(), *recorded = json_array(), *witness = json_object();
+    struct witness_account witness = {.is_checked =
+                                          evidence->instance->flags & INSTANCE_WITNESS_CHECKED,
+                                      .omitted = story.omitted};
     vector_sort(&story.steps, compare_recorded);
     vector_each (step, &story.steps)
-        json_array_append_new(recorded, describe_step(&story, step, true));
+        list_add(arena, &witness.recorded, describe_step(&story, step, true));
     vector_sort(&story.steps, compare_scheduled);
     vector_each (step, &story.steps)
         if (step->phase != PHASE_NEVER)
-            json_array_append_new(scheduled, describe_step(&story, step, false));
-    field_set(witness, "checked", json_boolean(evidence->finding->flags & FINDING_WITNESS_CHECKED));
-    field_set(witness, "steps", scheduled);
-    field_set(witness, "recorded", recorded);
-    if (story.omitted > 0)
-        field_set_number(witness, "omitted", story.omitted);
+            list_add(arena, &witness.steps, describe_step(&story, step, false));
     vector_free(&story.steps);
-    return witness;
+    return arena_new(arena, witness);
 }

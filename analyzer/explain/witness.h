@@ -14,6 +14,6 @@ struct handover {
 /* False if the order came about in a longer way. */
 bool find_handover(const struct evidence *evidence, struct handover *handover);
 
-json_t *describe_witness(const struct evidence *evidence);
+const struct witness_account *describe_witness(const struct evidence *evidence);
 
 #endif

@@ -1,32 +1,31 @@
-/* What engines report. One bug is one finding, however many engines and events show it. */
+/* One bug is one finding, however many engines, events and traces show it.
+ *
+ * Its identity is its family of kinds and the set of source lines of its sides. Engines report
+ * instances; the analysis gathers them into findings; explain/ gives each instance an account in
+ * the program's terms; and the same findings then pass through merge and policy to the formats. */
 #ifndef SNARL_MODEL_FINDING_H
 #define SNARL_MODEL_FINDING_H
 
-#include "analyzer/replay/program.h"
+#include "analyzer/model/event.h"
+#include "analyzer/model/kinds.h"
+#include "support/arena.h"
 
-enum finding_kind {
-    FINDING_DATA_RACE,
-    FINDING_POTENTIAL_DEADLOCK,
-    FINDING_DEADLOCK,
-    FINDING_DOUBLE_LOCK,
-    FINDING_BAD_UNLOCK,
-    FINDING_LOCK_LEAK,
-    FINDING_STALL,
-    FINDING_API_MISUSE,
-    FINDING_KIND_COUNT
+/* A number for which 0 is not the same as none. */
+struct optional {
+    bool is_known;
+    uint64_t value;
 };
+
+static inline struct optional known_number(uint64_t value) {
+    return (struct optional){true, value};
+}
 
 enum confidence { SUSPECTED, PREDICTED, OBSERVED };
 
-/* As reports spell them. */
-const char *finding_kind_name(enum finding_kind kind);
+/* As reports spell it. */
 const char *confidence_name(enum confidence confidence);
-/* These two give -1 for an unknown name. */
-int finding_kind_named(const char *name);
+/* -1 for an unknown name. */
 int confidence_named(const char *name);
-
-/* For sentences: "data race". */
-const char *finding_kind_noun(enum finding_kind kind);
 
 enum side_role {
     SIDE_ACCESS,
@@ -37,12 +36,18 @@ enum side_role {
     SIDE_CONTEXT,       /* it explains, but does not tell one bug from another */
 };
 
+/* One thread's part in a bug. */
 struct side {
     struct event_ref event;
     uint32_t site;
     uint32_t object; /* a lock, the thread of a SIDE_JOIN, or NONE */
     enum side_role role;
 };
+
+/* The lock of a side, or NONE. */
+static inline uint32_t side_lock(const struct side *side) {
+    return side->role == SIDE_JOIN || side->role == SIDE_ACCESS ? NONE : side->object;
+}
 
 /* A schedule, as phases. In each phase, in rising order, every thread named runs on through the
  * event numbered `through`, and the events of one phase keep their order in the trace. So one phase
@@ -52,22 +57,25 @@ struct witness_step {
     uint32_t phase, thread, through;
 };
 
-enum finding_flags {
+enum instance_flags {
     /* Opaque sections were reordered: it assumes that no unseen data orders the threads. */
-    FINDING_ASSUMES_NO_UNSEEN_ORDER = 1,
+    INSTANCE_ASSUMES_NO_UNSEEN_ORDER = 1,
     /* Set for a race by an engine that orders each read after its write: it is no mere
-     * consequence of an earlier race. Kept if any engine sets it. */
-    FINDING_INDEPENDENT = 2,
-    FINDING_WITNESS_CHECKED = 4,
-    FINDING_STANDSTILL = 8, /* a deadlock whose sides form no cycle */
+     * consequence of an earlier race. */
+    INSTANCE_INDEPENDENT = 2,
+    INSTANCE_MAY_FOLLOW = 4, /* such an engine ran, and found no instance of this race */
+    INSTANCE_WITNESS_CHECKED = 8,
+    INSTANCE_STANDSTILL = 16, /* a deadlock whose sides form no cycle */
 };
 
-struct finding {
+/* A finding on one variable or set of locks, as it is reached from one set of callers. */
+struct instance {
     enum finding_kind kind;
     enum confidence confidence;
     unsigned flags;
-    /* A race: the earlier access, then the later. A cycle: each side waits for the next. */
-    const struct side *sides;
+
+    /* The evidence, in the numbers of the trace. A stored report has none. */
+    const struct side *sides; /* in the order that the kind's shape says */
     size_t side_count;
     uint64_t address;                   /* of the racing memory or the misused object, else 0 */
     const struct witness_step *witness; /* required for PREDICTED, though it may have no step */
@@ -75,41 +83,73 @@ struct finding {
     /* What only the engine knows, as a sentence: how the lock was misused, or why no schedule was
      * found. Or NULL. */
     const char *reason;
-    uint64_t count; /* occurrences; 0 counts as 1 */
+    uint64_t count; /* occurrences that an engine reports at once; 0 counts as 1 */
 
-    /* Kept by the collection: */
-    uint32_t algorithms; /* a bit for each index in the table of algorithms */
+    /* Engines leave the rest alone. */
+    uint64_t subject, callers; /* hashes that tell it from the finding's other instances */
+    struct account *account;   /* see account.h */
 };
 
-enum { ALGORITHM_LIMIT = 32 };
+static inline enum finding_shape instance_shape(const struct instance *instance) {
+    return finding_kinds[instance->kind].shape;
+}
 
-struct finding_group {
-    uint32_t *lines; /* sorted */
-    size_t line_count;
-    uint64_t counts[ALGORITHM_LIMIT];
+enum { INSTANCE_LIMIT = 16 };
+
+/* What did not fit. A rule that goes by it cannot cover the finding. */
+enum finding_overflow {
+    MORE_CALLERS = 1,  /* of the variables or locks that its instances have */
+    MORE_SUBJECTS = 2, /* variables or sets of locks that no instance has */
 };
 
-/* Races are grouped by their pair of source lines. Deadlocks, potential or not, are grouped by the
- * set of lines that wait, and the rest by kind and set of lines. Of a group, the first report of
- * the highest confidence is kept, and the highest count that any one algorithm adds up to. */
-struct findings {
-    struct program *program;
-    VECTOR(struct finding) all; /* in the order first reported */
-    VECTOR(struct finding_group) groups;
-    struct map index;
+struct finding {
+    LIST(struct instance) instances; /* at least one; the strongest first */
+    unsigned overflow;
+    uint64_t count; /* occurrences */
+    string_list algorithms;
+
+    /* From explain/ on. */
+    uint64_t hash;  /* its identity, in a form that outlasts a rebuild */
+    const char *id; /* the short form of that */
+    string_list traces;
+    bool fails;
+    const char *suppressed_by;         /* or NULL */
+    struct confirmation *confirmation; /* or NULL */
+    struct optional seed;              /* of the shaken run that showed it */
 };
 
-/* Copies what it keeps. */
-void findings_add(struct findings *findings, const struct finding *finding, unsigned algorithm);
+typedef LIST(struct finding) finding_list;
 
-/* The finding that one of this kind and these sides would join, or NULL. Valid until the next is
- * added. */
-const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
-                                      const struct side *sides, size_t side_count);
+/* The instance that speaks for the finding, and gives it its kind and confidence. */
+static inline struct instance *finding_lead(const struct finding *finding) {
+    return finding->instances.items[0];
+}
 
-/* For a finding whose witness failed its check. */
-void findings_demote(struct finding *finding, const char *reason);
+static inline enum confidence finding_confidence(const struct finding *finding) {
+    return finding_lead(finding)->confidence;
+}
 
-void findings_free(struct findings *findings);
+static inline const struct kind *finding_kind(const struct finding *finding) {
+    return &finding_kinds[finding_lead(finding)->kind];
+}
+
+/* A suspected finding is passed over unless it fails, or the user asks for it. */
+static inline bool finding_is_counted(const struct finding *finding) {
+    return finding_confidence(finding) != SUSPECTED || finding->fails;
+}
+
+/* Higher for more confidence and, of equal confidence, for fewer caveats. */
+unsigned instance_strength(const struct instance *instance);
+
+/* The one with the same subject and callers, or NULL. */
+struct instance *finding_twin(const struct finding *finding, const struct instance *instance);
+
+/* Keeps a shallow copy and returns it, unless its twin is as strong. Beyond INSTANCE_LIMIT, one has
+ * to go: first those whose subject another has too, and of these the weakest and latest. */
+struct instance *finding_add_instance(struct arena *arena, struct finding *finding,
+                                      const struct instance *instance);
+
+/* Restores the order of the instances after their strength has changed. Equal ones keep theirs. */
+void finding_rank(struct finding *finding);
 
 #endif

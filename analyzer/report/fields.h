@@ -3,11 +3,9 @@
 #ifndef SNARL_REPORT_FIELDS_H
 #define SNARL_REPORT_FIELDS_H
 
-#include "support/text.h"
+#include "analyzer/report/json/schema.h"
 
 #include <jansson.h>
-
-enum { REPORT_SCHEMA = 1 };
 
 static inline const char *string_of(const json_t *value) {
     return json_is_string(value) ? json_string_value(value) : "";

@@ -4,11 +4,12 @@
 
 struct race {
     uint64_t address;
-    struct finding *finding;
+    struct instance *instance;
     struct event_ref allocation; /* of the heap block at `address`, if there is one */
 };
 
 struct provenance {
+    struct findings *findings;
     const struct history *history;
     VECTOR(struct race) races; /* by address */
     VECTOR(uint32_t) reached;  /* by thread: the number of its latest event */
@@ -16,15 +17,16 @@ struct provenance {
 
 /* Scenarios and imports do not show how threads come by addresses. */
 static bool is_predicted_in_recording(const struct program *program,
-                                      const struct finding *finding) {
-    return finding->kind == FINDING_DATA_RACE && finding->confidence == PREDICTED &&
-           trace_site_frame(program->symbols, finding->sides[0].site)->module != 0;
+                                      const struct instance *instance) {
+    return instance->kind == FINDING_DATA_RACE && instance->confidence == PREDICTED &&
+           trace_site_frame(program->symbols, instance->sides[0].site)->module != 0;
 }
 
 static bool has_races_to_judge(const struct analysis *analysis) {
-    vector_each (finding, &analysis_findings(analysis)->all)
-        if (is_predicted_in_recording(analysis_program(analysis), finding))
-            return true;
+    list_each (finding, &analysis_findings(analysis)->all)
+        list_each (instance, &finding->instances)
+            if (is_predicted_in_recording(analysis_program(analysis), instance))
+                return true;
     return false;
 }
 
@@ -36,10 +38,12 @@ static int compare_races(const void *left, const void *right) {
 static void *start(struct analysis *analysis) {
     struct provenance *provenance = allocate(1, sizeof *provenance);
     const struct program *program = analysis_program(analysis);
-    vector_each (finding, &analysis_findings(analysis)->all)
-        if (is_predicted_in_recording(program, finding))
-            vector_push(&provenance->races,
-                        (struct race){.address = finding->address, .finding = finding});
+    provenance->findings = analysis_findings(analysis);
+    list_each (finding, &provenance->findings->all)
+        list_each (instance, &finding->instances)
+            if (is_predicted_in_recording(program, instance))
+                vector_push(&provenance->races,
+                            (struct race){.address = instance->address, .instance = instance});
     vector_sort(&provenance->races, compare_races);
     vector_slot(&provenance->reached, program->threads.count);
     if (provenance->races.count > 0)
@@ -47,7 +51,7 @@ static void *start(struct analysis *analysis) {
     return provenance;
 }
 
-static bool is_over(const struct provenance *provenance, const struct finding *race) {
+static bool is_over(const struct provenance *provenance, const struct instance *race) {
     for (const struct side *side = race->sides; side < race->sides + race->side_count; side++)
         if (provenance->reached.items[side->event.thread] < side->event.number)
             return false;
@@ -58,7 +62,7 @@ static void note_allocation(struct provenance *provenance, const struct event *e
     struct race *races = provenance->races.items;
     size_t low = first_index(i, 0, provenance->races.count, races[i].address >= event->address);
     for (; low < provenance->races.count && races[low].address - event->address < event->id; low++)
-        if (!is_over(provenance, races[low].finding))
+        if (!is_over(provenance, races[low].instance))
             races[low].allocation =
                 event->flags == TRACE_HEAP ? event_ref_of(event) : (struct event_ref){0};
 }
@@ -74,15 +78,15 @@ static bool consume(void *state, const struct event *events, size_t count) {
             provenance->reached.items[event->thread] = event->number;
     }
     vector_each (race, &provenance->races)
-        if (!is_over(provenance, race->finding))
+        if (!is_over(provenance, race->instance))
             return true;
     return false;
 }
 
 static bool both_were_told(struct cut *cut, const struct race *race) {
-    for (size_t i = 0; i < race->finding->side_count; i++) {
+    for (size_t i = 0; i < race->instance->side_count; i++) {
         cut_clear(cut);
-        cut_add_before(cut, race->finding->sides[i].event);
+        cut_add_before(cut, race->instance->sides[i].event);
         cut_close(cut);
         if (!cut_covers(cut, race->allocation))
             return false;
@@ -96,9 +100,9 @@ static void finish(void *state) {
         return;
     struct cut *cut = cut_new(provenance->history);
     vector_each (race, &provenance->races)
-        if (race->allocation.number != 0 && race->finding->confidence == PREDICTED &&
+        if (race->allocation.number != 0 && race->instance->confidence == PREDICTED &&
             !both_were_told(cut, race))
-            findings_demote(race->finding,
+            findings_demote(provenance->findings, race->instance,
                             "One of the threads learnt the block's address in a way that was not "
                             "recorded, which may also order the accesses.");
     cut_free(cut);

@@ -53,13 +53,13 @@ uint64_t analyzed_racy_events(const struct analyzed *analyzed, const char *name)
     return analysis_result(analyzed->analysis, algorithm_find(name)).racy_events;
 }
 
-uint64_t finding_lines(const struct analyzed *analyzed, const struct finding *finding) {
+uint64_t instance_lines(const struct analyzed *analyzed, const struct instance *instance) {
     uint64_t lines = 0;
-    for (size_t i = 0; i < finding->side_count; i++) {
-        if (finding->sides[i].role == SIDE_CONTEXT)
+    for (size_t i = 0; i < instance->side_count; i++) {
+        if (instance->sides[i].role == SIDE_CONTEXT)
             continue;
         uint32_t line =
-            trace_site_frame(trace_reader_symbols(analyzed->reader), finding->sides[i].site)->line;
+            trace_site_frame(trace_reader_symbols(analyzed->reader), instance->sides[i].site)->line;
         assert_in_range(line, 1, SMALL_TRACE_EVENTS);
         lines |= EVENT_BIT((line - 1) % SMALL_TRACE_EVENTS);
     }
@@ -69,15 +69,15 @@ uint64_t finding_lines(const struct analyzed *analyzed, const struct finding *fi
 struct bugs analyzed_bugs(const struct analyzed *analyzed, enum finding_kind kind,
                           enum confidence least) {
     struct bugs bugs = {0};
-    vector_each (finding, &analyzed->findings->all)
-        if (finding->kind == kind && finding->confidence >= least)
-            bugs_add(&bugs, finding_lines(analyzed, finding));
+    each_lead (instance, analyzed->findings)
+        if (instance->kind == kind && instance->confidence >= least)
+            bugs_add(&bugs, instance_lines(analyzed, instance));
     return bugs;
 }
 
-static void add_finding(struct text *text, const struct finding *finding, uint64_t lines) {
-    text_printf(text, "%s%s %s", text->count > 0 ? "; " : "", confidence_name(finding->confidence),
-                finding_kind_name(finding->kind));
+static void add_finding(struct text *text, const struct instance *instance, uint64_t lines) {
+    text_printf(text, "%s%s %s", text->count > 0 ? "; " : "", confidence_name(instance->confidence),
+                finding_kinds[instance->kind].name);
     char separator = ' ';
     each_event (index, lines) {
         text_printf(text, "%c%u", separator, (unsigned)index + 1);
@@ -87,13 +87,13 @@ static void add_finding(struct text *text, const struct finding *finding, uint64
 
 char *analyzed_summary(const struct analyzed *analyzed) {
     struct bugs places = {0};
-    vector_each (finding, &analyzed->findings->all)
-        bugs_add(&places, finding_lines(analyzed, finding));
+    each_lead (instance, analyzed->findings)
+        bugs_add(&places, instance_lines(analyzed, instance));
     struct text text = {0};
     vector_each (lines, &places)
-        vector_each (finding, &analyzed->findings->all)
-            if (finding_lines(analyzed, finding) == *lines)
-                add_finding(&text, finding, *lines);
+        each_lead (instance, analyzed->findings)
+            if (instance_lines(analyzed, instance) == *lines)
+                add_finding(&text, instance, *lines);
     char *summary = copy_string(text_string(&text));
     text_free(&text);
     vector_free(&places);

@@ -22,10 +22,16 @@ void analyzed_free(struct analyzed *analyzed);
 
 uint64_t analyzed_racy_events(const struct analyzed *analyzed, const char *name);
 
-/* A bit for each line, from 1, of a side that is no mere context. */
-uint64_t finding_lines(const struct analyzed *analyzed, const struct finding *finding);
+/* Declares `lead`, that of each finding in turn. */
+#define each_lead(lead, findings)                                                                  \
+    list_each (lead##_owner, &(findings)->all)                                                     \
+        for (const struct instance *(lead) = finding_lead(lead##_owner); (lead) != NULL;           \
+             (lead) = NULL)
 
-/* finding_lines() of those of one kind and at least this confidence. */
+/* A bit for each line, from 1, of a side that is no mere context. */
+uint64_t instance_lines(const struct analyzed *analyzed, const struct instance *instance);
+
+/* instance_lines() of those of one kind and at least this confidence. */
 struct bugs analyzed_bugs(const struct analyzed *analyzed, enum finding_kind kind,
                           enum confidence least);
 

@@ -126,13 +126,13 @@ static bool offer(struct walk *walk, struct findings *findings, bool *holds) {
                 (!is_bug(walk, one, other) && random_below(walk->random, 200) != 0))
                 continue;
             struct side sides[] = {side_of(walk, one), side_of(walk, other)};
-            struct finding finding = {.kind = walk->is_race ? FINDING_DATA_RACE
-                                                            : FINDING_POTENTIAL_DEADLOCK,
-                                      .confidence = PREDICTED,
-                                      .sides = sides,
-                                      .side_count = COUNT_OF(sides),
-                                      .witness = walk->steps.items,
-                                      .witness_length = walk->steps.count};
+            struct instance finding = {.kind = walk->is_race ? FINDING_DATA_RACE
+                                                             : FINDING_POTENTIAL_DEADLOCK,
+                                       .confidence = PREDICTED,
+                                       .sides = sides,
+                                       .side_count = COUNT_OF(sides),
+                                       .witness = walk->steps.items,
+                                       .witness_length = walk->steps.count};
             if (findings_lookup(findings, finding.kind, sides, finding.side_count) != NULL)
                 continue;
             findings_add(findings, &finding, 0);
@@ -144,7 +144,7 @@ static bool offer(struct walk *walk, struct findings *findings, bool *holds) {
     return false;
 }
 
-static void print_witness(const struct finding *finding, bool should_hold) {
+static void print_witness(const struct instance *finding, bool should_hold) {
     print_error("this witness %s (%s):\n", should_hold ? "holds" : "is broken",
                 finding->reason != NULL ? finding->reason : "passed");
     for (size_t i = 0; i < finding->side_count; i++)
@@ -189,8 +189,8 @@ static bool agrees_with_the_oracle(const struct sample *sample) {
     bool agrees = true;
     struct tally *tally = sample->context;
     for (size_t i = 0; agrees && i < findings->all.count; i++) {
-        const struct finding *finding = &findings->all.items[i];
-        bool passed = finding->flags & FINDING_WITNESS_CHECKED;
+        const struct instance *finding = finding_lead(findings->all.items[i]);
+        bool passed = finding->flags & INSTANCE_WITNESS_CHECKED;
         *(passed ? &tally->passed : &tally->demoted) += 1;
         agrees = passed == should_hold[i] && passed == (finding->confidence == PREDICTED);
         if (!agrees)

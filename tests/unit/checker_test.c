@@ -28,7 +28,7 @@ static void check(enum finding_kind kind, const char *scenario, const char *step
                   const char *sides_text, const char *fault) {
     struct witness_step steps[8];
     struct side sides[8];
-    struct finding finding = {
+    struct instance finding = {
         .kind = kind, .confidence = PREDICTED, .sides = sides, .witness = steps};
     struct event_ref event;
     uint32_t phase = 0;
@@ -42,8 +42,8 @@ static void check(enum finding_kind kind, const char *scenario, const char *step
     findings_add(analyzed.findings, &finding, 0);
     struct error error;
     assert_true(analysis_conclude(analyzed.analysis, &error));
-    const struct finding *checked = vector_last(&analyzed.findings->all);
-    bool passed = checked->confidence == PREDICTED && (checked->flags & FINDING_WITNESS_CHECKED);
+    const struct instance *checked = finding_lead(*vector_last(&analyzed.findings->all));
+    bool passed = checked->confidence == PREDICTED && (checked->flags & INSTANCE_WITNESS_CHECKED);
     bool demoted = checked->confidence == SUSPECTED && checked->reason != NULL;
     if (fault == NULL ? !passed : !demoted || strstr(checked->reason, fault) == NULL)
         fail_msg("%s\"%s\" to \"%s\": %s", scenario, steps_text, sides_text,

@@ -12,7 +12,7 @@ static void assert_complete(const struct small_trace *run, const char *name, siz
     if (analysis_gap(analyzed.analysis, 0) != NULL)
         fail_msg("%s", analysis_gap(analyzed.analysis, 0));
     assert_int_equal(analyzed.findings->all.count, findings);
-    vector_each (finding, &analyzed.findings->all)
+    each_lead (finding, analyzed.findings)
         assert_int_equal(finding->confidence == PREDICTED, finding->witness_length > 0);
     analyzed_free(&analyzed);
 }

@@ -139,7 +139,7 @@ static void a_join_waits_for_what_its_thread_waits_for(void **state) {
 static void assert_reason(const char *text, const char *phrase) {
     struct analyzed analyzed = analyze_text(text, "locktree,spd");
     assert_int_equal(analyzed.findings->all.count, 1);
-    const struct finding *finding = analyzed.findings->all.items;
+    const struct instance *finding = finding_lead(analyzed.findings->all.items[0]);
     assert_int_equal(finding->confidence, SUSPECTED);
     assert_non_null(strstr(finding->reason != NULL ? finding->reason : "", phrase));
     analyzed_free(&analyzed);
@@ -165,17 +165,17 @@ static void a_later_occurrence_can_be_the_proof(void **state) {
 static unsigned flags_of_prediction(const char *text) {
     struct analyzed analyzed = analyze_text(text, "spd");
     assert_int_equal(analyzed.findings->all.count, 1);
-    unsigned flags = analyzed.findings->all.items[0].flags;
+    unsigned flags = finding_lead(analyzed.findings->all.items[0])->flags;
     analyzed_free(&analyzed);
     return flags;
 }
 
 static void opaque_sections_mark_the_prediction(void **state) {
     (void)state;
-    assert_int_equal(flags_of_prediction(X_THEN_Y Y_THEN_X), FINDING_WITNESS_CHECKED);
+    assert_int_equal(flags_of_prediction(X_THEN_Y Y_THEN_X), INSTANCE_WITNESS_CHECKED);
     assert_int_equal(flags_of_prediction("- T1: lock x, lock y, unlock, unlock at a.c:1 opaque\n"
                                          "- T2: lock y, lock x, unlock, unlock at a.c:2 opaque\n"),
-                     FINDING_WITNESS_CHECKED | FINDING_ASSUMES_NO_UNSEEN_ORDER);
+                     INSTANCE_WITNESS_CHECKED | INSTANCE_ASSUMES_NO_UNSEEN_ORDER);
 }
 
 #define REAPS(place) "- T1: lock x, join T2, unlock at a.c:2 " place "\n"

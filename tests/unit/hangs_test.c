@@ -40,7 +40,7 @@ static void rwlocks_hang_by_their_modes(void **state) {
 
     struct analyzed analyzed = analyze_text(READS_AGAIN("writer-rwlock"), NULL);
     assert_int_equal(analyzed.findings->all.count, 1);
-    const struct finding *finding = analyzed.findings->all.items;
+    const struct instance *finding = finding_lead(analyzed.findings->all.items[0]);
     assert_int_equal(finding->kind, FINDING_DEADLOCK);
     assert_int_equal(finding->side_count, 2);
     for (size_t i = 0; i < finding->side_count; i++)
@@ -93,7 +93,7 @@ static void assert_stall(const char *text, const char *phrase) {
         reader, &(struct analysis_options){.stall_microseconds = 1000000, .jobs = 1}, &all_engines);
     assert_true(analysis_run(analysis, &error));
     size_t stalls = 0;
-    vector_each (finding, &analysis_findings(analysis)->all) {
+    each_lead (finding, analysis_findings(analysis)) {
         if (finding->kind != FINDING_STALL)
             continue;
         stalls++;

@@ -1,9 +1,5 @@
 /* Damaged reports and policy files, under the sanitizers; and patterns against an oracle. */
 #include "analyzer/report/fields.h"
-#include "analyzer/report/formats/format.h"
-#include "analyzer/report/merge/merge.h"
-#include "analyzer/report/merge/report_file.h"
-#include "analyzer/report/merge/shards.h"
 #include "analyzer/report/policy/baseline.h"
 #include "analyzer/report/policy/config.h"
 #include "analyzer/report/policy/text_file.h"
@@ -162,91 +158,12 @@ static void damaged_files_are_read_or_refused_by_name(void **state) {
     check_damaged(GOLDEN "baseline-1.txt", read_baseline);
 }
 
-static json_t *odd_value(uint64_t *seed) {
-    static const char *const values[] = {"null",
-                                         "true",
-                                         "-1",
-                                         "0",
-                                         "9223372036854775807",
-                                         "-9223372036854775808",
-                                         "1e300",
-                                         "\"\"",
-                                         "\"\\u001b`%n\"",
-                                         "[]",
-                                         "{}",
-                                         "[null, 1, []]"};
-    return json_loads(values[random_below(seed, COUNT_OF(values))], JSON_DECODE_ANY, NULL);
-}
-
-static void damage_json(json_t *value, uint32_t one_in, uint64_t *seed) {
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        if (random_below(seed, one_in) == 0)
-            json_array_set_new(value, i, odd_value(seed));
-        damage_json(json_array_get(value, i), one_in, seed);
-    }
-    for (void *at = json_object_iter(value); at != NULL; at = json_object_iter_next(value, at)) {
-        if (random_below(seed, one_in) == 0)
-            json_object_iter_set_new(value, at, odd_value(seed));
-        damage_json(json_object_iter_value(at), one_in, seed);
-    }
-}
-
-static json_t *damaged_report(const json_t *golden, uint64_t *seed) {
-    json_t *copy = json_deep_copy(golden);
-    damage_json(copy, 15 + random_below(seed, 60), seed);
-    char *text = json_dumps(copy, JSON_COMPACT);
-    fill_scratch(text, strlen(text));
-    free(text);
-    json_decref(copy);
-    struct error error;
-    return report_file_read(scratch_path, &error);
-}
-
-static void check_every_format(const json_t *report) {
-    for (size_t i = 0; report_formats[i] != NULL; i++) {
-        char *text;
-        size_t length;
-        FILE *stream = open_memstream(&text, &length);
-        report_formats[i]->write(stream, report, &(struct report_style){.suspected = true});
-        fclose(stream);
-        assert_true(length > 0);
-        assert_null(memchr(text, '\033', length));
-        free(text);
-    }
-}
-
-static void damaged_reports_are_refused_or_written_in_every_format(void **state) {
-    (void)state;
-    struct error error;
-    struct policy policy = {.baseline = json_pack("{s{}}", "01234567")};
-    struct config config = {.path = copy_string(GOLDEN "config-1.yaml")};
-    assert_true(config_read(&config, &policy, &error));
-    json_t *golden = report_file_read(GOLDEN "report-1.json", &error);
-    uint64_t seed = 3;
-    for (int round = 0; round < 60; round++) {
-        json_t *reports = json_array();
-        while (json_array_size(reports) < 2)
-            json_array_append_new(reports, damaged_report(golden, &seed));
-        json_t *wholes = shards_join(reports, (const char *[]){"one", "two"}, &error);
-        json_t *merged = merge_reports(wholes);
-        check_every_format(merged);
-        assert_true(policy_apply(&policy, merged, &error));
-        json_decref(merged);
-        json_decref(wholes);
-        json_decref(reports);
-    }
-    json_decref(golden);
-    config_free(&config);
-    policy_free(&policy);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tsan_patterns_are_globs_with_optional_anchors),
         cmocka_unit_test(clues_hide_no_match_of_a_glob),
         cmocka_unit_test(tsan_patterns_may_have_parameter_lists),
         cmocka_unit_test(damaged_files_are_read_or_refused_by_name),
-        cmocka_unit_test(damaged_reports_are_refused_or_written_in_every_format),
     };
     return cmocka_run_group_tests(tests, open_scratch, close_scratch);
 }

@@ -13,19 +13,19 @@ static struct bugs real_bugs(const struct oracle *oracle, enum finding_kind kind
 /* A cycle that also happened is reported as a deadlock. */
 static struct bugs proven_bugs(const struct analyzed *analyzed, enum finding_kind kind) {
     struct bugs bugs = analyzed_bugs(analyzed, kind, PREDICTED);
-    vector_each (finding, &analyzed->findings->all)
+    each_lead (finding, analyzed->findings)
         if (kind == FINDING_POTENTIAL_DEADLOCK && finding->kind == FINDING_DEADLOCK)
-            bugs_add(&bugs, finding_lines(analyzed, finding));
+            bugs_add(&bugs, instance_lines(analyzed, finding));
     return bugs;
 }
 
 /* The checker must not be what keeps the engines sound. */
 static bool all_witnesses_passed(const struct analyzed *analyzed) {
-    vector_each (finding, &analyzed->findings->all) {
+    each_lead (finding, analyzed->findings) {
         bool was_demoted = finding->reason != NULL && strstr(finding->reason, "fails its check");
         if (was_demoted ||
-            (finding->confidence == PREDICTED && !(finding->flags & FINDING_WITNESS_CHECKED))) {
-            uint64_t lines = finding_lines(analyzed, finding);
+            (finding->confidence == PREDICTED && !(finding->flags & INSTANCE_WITNESS_CHECKED))) {
+            uint64_t lines = instance_lines(analyzed, finding);
             return bugs_within(&(struct bugs){&lines, 1, 1}, &(struct bugs){0},
                                was_demoted ? finding->reason : "unchecked");
         }
@@ -89,9 +89,9 @@ static void spd_follows_its_definition(void **state) {
 static bool predicts_only_real_bugs(const struct analyzed *analyzed, const struct bugs *real,
                                     enum finding_kind kind) {
     struct bugs predicted = {0};
-    vector_each (finding, &analyzed->findings->all)
+    each_lead (finding, analyzed->findings)
         if (finding->kind == kind && finding->confidence == PREDICTED)
-            bugs_add(&predicted, finding_lines(analyzed, finding));
+            bugs_add(&predicted, instance_lines(analyzed, finding));
     bool holds = bugs_within(&predicted, real, "impossible");
     vector_free(&predicted);
     return holds;
@@ -112,7 +112,7 @@ static void count_found(const struct sample *sample, const struct analyzed *anal
     }
     vector_free(&certain);
     if (getenv("SNARL_TEST_MISSES") != NULL &&
-        !bugs_within(real, &found, finding_kind_name(goal->kind)))
+        !bugs_within(real, &found, finding_kinds[goal->kind].name))
         small_trace_print(&sample->trace);
     vector_free(&found);
 }
@@ -137,7 +137,7 @@ static void the_default_analysis_finds_nearly_all_and_nothing_impossible(void **
     check_property(default_analysis_is_sound, WITH_EVERYTHING, 2000, goals);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
         print_message("%s: found %zu of %zu; the order of signals rules out %zu of the rest\n",
-                      finding_kind_name(goal->kind), goal->found, goal->real,
+                      finding_kinds[goal->kind].name, goal->found, goal->real,
                       goal->found_or_excused - goal->found);
     for (const struct goal *goal = goals; goal < goals + COUNT_OF(goals); goal++)
         assert_true(goal->real > 50 && 100 * goal->found_or_excused >= 99 * goal->real);
@@ -167,7 +167,7 @@ static bool recording_is_sound(const struct sample *sample) {
                  predicts_only_real_bugs(&analyzed, &recorded, goal->kind);
     if (!holds)
         small_trace_print(&recording);
-    vector_each (finding, &analyzed.findings->all)
+    each_lead (finding, analyzed.findings)
         goal->found += finding->kind == goal->kind && finding->confidence == PREDICTED;
     analyzed_free(&analyzed);
     vector_free(&real);

@@ -3,6 +3,7 @@
 #include "analyzer/detect/algorithms.h"
 #include "analyzer/engine/analysis.h"
 #include "support/text.h"
+#include "tests/unit/analyzed.h"
 #include "tests/unit/testing.h"
 
 #include <string.h>
@@ -78,7 +79,7 @@ static void find_races(const char *scenario, unsigned jobs, bool found[STEPS][ST
     struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     assert_true(analysis_run(analysis, &error));
     const struct trace_symbols *symbols = trace_reader_symbols(reader);
-    vector_each (finding, &analysis_findings(analysis)->all)
+    each_lead (finding, analysis_findings(analysis))
         found[trace_site_frame(symbols, finding->sides[0].site)->line - FIRST_LINE]
              [trace_site_frame(symbols, finding->sides[1].site)->line - FIRST_LINE] = true;
     analysis_free(analysis);

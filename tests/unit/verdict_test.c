@@ -1,22 +1,29 @@
 /* What a finding says once steered runs have judged it. */
 #include "analyzer/confirm/verdict.h"
-#include "analyzer/report/fields.h"
 #include "tests/unit/testing.h"
 
 #include <string.h>
 
 static void a_late_confirmation_replaces_the_earlier_verdict(void **state) {
     (void)state;
-    json_t *finding = json_pack("{si s[ss]}", "seed", 7, "notes", "A doubt.", "The seed.");
-    json_t *hang = json_pack("{ss}", "kind", "deadlock");
-    verdict_not_tried(finding, "No reason.");
-    verdict_happened(finding, 1, hang);
-    const json_t *notes = json_object_get(finding, "notes");
-    assert_int_equal(json_array_size(notes), 2);
-    assert_string_equal(string_of(json_array_get(notes, 0)), "The seed.");
-    assert_non_null(strstr(string_of(json_array_get(notes, 1)), "Confirmed"));
-    json_decref(hang);
-    json_decref(finding);
+    struct arena arena = {0};
+    struct account predicted = {0}, happened = {0};
+    struct finding finding = {0};
+    list_add(&arena, &predicted.notes, "A doubt.");
+    finding_add_instance(
+        &arena, &finding,
+        &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK, .account = &predicted});
+    verdict_shown_by_seed(&arena, &finding, 7);
+    verdict_not_tried(&arena, &finding, "No reason.");
+    verdict_happened(&arena, &finding, 1,
+                     &(struct instance){.kind = FINDING_DEADLOCK, .account = &happened});
+    assert_string_equal(finding_kind(&finding)->name, "deadlock");
+    assert_int_equal(finding_confidence(&finding), OBSERVED);
+    const string_list *notes = &account_of(&finding)->notes;
+    assert_int_equal(notes->count, 2);
+    assert_non_null(strstr(notes->items[0], "--seed 7"));
+    assert_non_null(strstr(notes->items[1], "Confirmed"));
+    arena_free(&arena);
 }
 
 int main(void) {

@@ -4,6 +4,7 @@
 #define SNARL_DEADLOCK_DEPENDENCY_H
 
 #include "analyzer/model/finding.h"
+#include "analyzer/replay/program.h"
 #include "support/hash.h"
 
 enum dependency_kind { NEEDS_TO_WRITE, NEEDS_TO_READ, NEEDS_TO_JOIN };

@@ -6,10 +6,10 @@
 #include "analyzer/detect/deadlock/nesting.h"
 
 static bool report(void *analysis, struct cycle *cycle) {
-    analysis_report(analysis, &(struct finding){.kind = FINDING_POTENTIAL_DEADLOCK,
-                                                .confidence = SUSPECTED,
-                                                .sides = cycle->sides.items,
-                                                .side_count = cycle->sides.count});
+    analysis_report(analysis, &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
+                                                 .confidence = SUSPECTED,
+                                                 .sides = cycle->sides.items,
+                                                 .side_count = cycle->sides.count});
     return true;
 }
 

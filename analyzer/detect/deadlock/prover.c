@@ -37,11 +37,11 @@ static side_list copy_sides(const side_list *sides) {
     return copy;
 }
 
-static struct finding finding_of(const side_list *sides, enum confidence confidence) {
-    return (struct finding){.kind = FINDING_POTENTIAL_DEADLOCK,
-                            .confidence = confidence,
-                            .sides = copy_sides(sides).items,
-                            .side_count = sides->count};
+static struct instance finding_of(const side_list *sides, enum confidence confidence) {
+    return (struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
+                             .confidence = confidence,
+                             .sides = copy_sides(sides).items,
+                             .side_count = sides->count};
 }
 
 static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
@@ -93,11 +93,11 @@ static void keep_proof(struct prover *prover, struct cycle *cycle) {
     struct witness witness = {0};
     cut_witness(prover->cut, &witness);
     cycle_update_sides(cycle);
-    struct finding finding = finding_of(&cycle->sides, PREDICTED);
+    struct instance finding = finding_of(&cycle->sides, PREDICTED);
     finding.witness = witness.steps.items;
     finding.witness_length = witness.steps.count;
     if (cut_skips_opaque_section(prover->cut))
-        finding.flags = FINDING_ASSUMES_NO_UNSEEN_ORDER;
+        finding.flags = INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
     vector_push(&prover->proofs->proved, finding);
 }
 
@@ -205,14 +205,14 @@ void explain_cycles(struct cycle_proofs *proofs, struct program *program, const 
         const side_list *sides = &cycles[i];
         if (map_get(&proved, hash_lines(program, sides->items, sides->count)) != 0)
             continue;
-        struct finding finding = finding_of(sides, SUSPECTED);
+        struct instance finding = finding_of(sides, SUSPECTED);
         finding.reason = cut_explain_order(cut, sides->items, sides->count);
         vector_push(&proofs->explained, finding);
     }
     map_free(&proved);
 }
 
-static void free_finding(const struct finding *finding) {
+static void free_finding(const struct instance *finding) {
     deallocate((void *)finding->sides);
     deallocate((void *)finding->witness);
     deallocate((void *)finding->reason);

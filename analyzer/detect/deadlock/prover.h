@@ -6,11 +6,11 @@
 #include "analyzer/witness/cut.h"
 
 struct cycle_proofs {
-    VECTOR(struct finding) proved; /* PREDICTED, ready to report */
+    VECTOR(struct instance) proved; /* PREDICTED, ready to report */
     /* Cycles without a proof whose requests only the order of sections keeps apart: some for each
      * set of lines. Another cycle at the same lines may have been proved since. */
     VECTOR(side_list) unproven;
-    VECTOR(struct finding) explained; /* SUSPECTED, with the reason why they have no proof */
+    VECTOR(struct instance) explained; /* SUSPECTED, with the reason why they have no proof */
     bool stopped_early;
 };
 

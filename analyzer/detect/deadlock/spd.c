@@ -5,12 +5,14 @@
  * It reports no suspicions, but tells those of other algorithms what stands in their way. */
 #include "analyzer/detect/deadlock/cycle_proofs.h"
 
-static void explain(struct findings *findings, const struct finding *explained) {
+static void explain(struct findings *findings, const struct instance *explained) {
     const struct finding *known =
         findings_lookup(findings, explained->kind, explained->sides, explained->side_count);
-    if (known != NULL && known->confidence == SUSPECTED && known->reason == NULL &&
-        explained->reason != NULL)
-        findings_demote(&findings->all.items[known - findings->all.items], explained->reason);
+    if (known == NULL || explained->reason == NULL)
+        return;
+    list_each (instance, &known->instances)
+        if (instance->confidence == SUSPECTED && instance->reason == NULL)
+            findings_demote(findings, instance, explained->reason);
 }
 
 static void finish(void *analysis) {

@@ -7,14 +7,14 @@ static void finish(void *analysis) {
     const struct hangs *hangs = analysis_state(analysis, &hangs_engine);
     const struct hang *hang;
     for (size_t i = 0; (hang = hangs_at(hangs, i)) != NULL; i++) {
-        struct finding finding = {.kind = FINDING_DEADLOCK,
-                                  .confidence = OBSERVED,
-                                  .sides = hang->sides.items,
-                                  .side_count = hang->sides.count};
+        struct instance finding = {.kind = FINDING_DEADLOCK,
+                                   .confidence = OBSERVED,
+                                   .sides = hang->sides.items,
+                                   .side_count = hang->sides.count};
         if (hang->owner_ended)
             finding.reason = "The thread that holds the lock has ended, so the wait never will.";
         if (hang->is_standstill) {
-            finding.flags = FINDING_STANDSTILL;
+            finding.flags = INSTANCE_STANDSTILL;
             finding.reason = "Every thread of the process waits, so none is left to wake another. "
                              "Look for a signal, post or unlock that is missing, came too early, "
                              "or needs a lock that a waiting thread holds.";

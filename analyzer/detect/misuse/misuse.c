@@ -86,7 +86,7 @@ static void report_offence(struct analysis *analysis, const struct offence *offe
     char *reason = format_string("%s%s", meaning->reason,
                                  misuse->hung ? " It waits for itself for ever." : "");
     analysis_report(analysis,
-                    &(struct finding){
+                    &(struct instance){
                         .kind = meaning->kind,
                         .confidence = meaning->kind == FINDING_API_MISUSE ? SUSPECTED : OBSERVED,
                         .sides = sides,
@@ -130,11 +130,11 @@ static void report_stall(struct analysis *analysis, const struct event *wait) {
                         SIDE_CALL};
     char *reason = format_string("The thread waited %.3f s %s.", (double)wait->microseconds / 1e6,
                                  causes[wait->flags]);
-    analysis_report(analysis, &(struct finding){.kind = FINDING_STALL,
-                                                .confidence = SUSPECTED,
-                                                .sides = &side,
-                                                .side_count = 1,
-                                                .reason = reason});
+    analysis_report(analysis, &(struct instance){.kind = FINDING_STALL,
+                                                 .confidence = SUSPECTED,
+                                                 .sides = &side,
+                                                 .side_count = 1,
+                                                 .reason = reason});
     deallocate(reason);
 }
 

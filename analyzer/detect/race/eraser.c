@@ -94,8 +94,8 @@ static bool consume(void *state, const struct event *events, size_t count) {
 static void finish(void *state) {
     struct eraser *eraser = state;
     races_report(&eraser->races,
-                 (struct finding){.confidence = SUSPECTED,
-                                  .reason = "No one lock guards every access to this memory."});
+                 (struct instance){.confidence = SUSPECTED,
+                                   .reason = "No one lock guards every access to this memory."});
 }
 
 static void destroy(void *state) {

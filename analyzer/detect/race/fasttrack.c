@@ -47,7 +47,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 
 static void finish(void *state) {
     struct fasttrack *fasttrack = state;
-    races_report(&fasttrack->races, (struct finding){.confidence = OBSERVED});
+    races_report(&fasttrack->races, (struct instance){.confidence = OBSERVED});
 }
 
 static void destroy(void *state) {

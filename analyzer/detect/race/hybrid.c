@@ -115,9 +115,10 @@ static bool consume(void *state, const struct event *events, size_t count) {
 static void finish(void *state) {
     struct hybrid *hybrid = state;
     races_report(&hybrid->races,
-                 (struct finding){.confidence = SUSPECTED,
-                                  .reason = "The two accesses hold no common lock, and nothing but "
-                                            "locks orders them."});
+                 (struct instance){.confidence = SUSPECTED,
+                                   .reason =
+                                       "The two accesses hold no common lock, and nothing but "
+                                       "locks orders them."});
 }
 
 static void destroy(void *state) {

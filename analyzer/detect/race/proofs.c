@@ -20,9 +20,9 @@ struct line_pair *proofs_lines(struct proofs *proofs, const struct access_pair *
     proofs_sides(pair, sides);
     const struct finding *finding =
         findings_lookup(analysis_findings(proofs->analysis), FINDING_DATA_RACE, sides, 2);
-    vector_push(
-        &proofs->lines,
-        (struct line_pair){.is_reported = finding != NULL && finding->confidence >= PREDICTED});
+    vector_push(&proofs->lines,
+                (struct line_pair){.is_reported = finding != NULL &&
+                                                  finding_confidence(finding) >= PREDICTED});
     map_put(&proofs->line_index, key, proofs->lines.count);
     return vector_last(&proofs->lines);
 }
@@ -49,10 +49,10 @@ void proofs_report(const struct proofs *proofs) {
             continue;
         struct side sides[2];
         proofs_sides(&lines->first, sides);
-        struct finding race = {
+        struct instance race = {
             .kind = FINDING_DATA_RACE,
             .confidence = PREDICTED,
-            .flags = FINDING_INDEPENDENT,
+            .flags = INSTANCE_INDEPENDENT,
             .sides = sides,
             .side_count = 2,
             .address = proofs->suspects->variables.items[lines->first.lanes[1]->variable].address,

@@ -37,7 +37,7 @@ void races_add(struct races *races, const struct access *earlier, const struct e
         races->racy_events += note(&races->last_racy, event);
 }
 
-void races_report(const struct races *races, struct finding model) {
+void races_report(const struct races *races, struct instance model) {
     model.kind = FINDING_DATA_RACE;
     vector_each (race, &races->all) {
         model.sides = race->sides;

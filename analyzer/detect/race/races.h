@@ -28,7 +28,7 @@ void races_count(struct races *races, const struct event *event);
 void races_add(struct races *races, const struct access *earlier, const struct event *event);
 
 /* Hands them to the analysis, each with the confidence, flags and reason of `model`. */
-void races_report(const struct races *races, struct finding model);
+void races_report(const struct races *races, struct instance model);
 
 void races_free(struct races *races);
 

@@ -130,9 +130,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
 static void finish(void *state) {
     struct racetrack *racetrack = state;
     races_report(&racetrack->races,
-                 (struct finding){.confidence = SUSPECTED,
-                                  .reason = "No one lock guards this memory, and no fork or join "
-                                            "orders the two accesses."});
+                 (struct instance){.confidence = SUSPECTED,
+                                   .reason = "No one lock guards this memory, and no fork or join "
+                                             "orders the two accesses."});
 }
 
 static void destroy(void *state) {

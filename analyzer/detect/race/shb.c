@@ -92,7 +92,7 @@ static void finish(void *state) {
     struct shb *shb = state;
     early_reads_drop_consequences(&shb->early_reads, &shb->history.races);
     races_report(&shb->history.races,
-                 (struct finding){.confidence = OBSERVED, .flags = FINDING_INDEPENDENT});
+                 (struct instance){.confidence = OBSERVED, .flags = INSTANCE_INDEPENDENT});
     clear(shb);
 }
 

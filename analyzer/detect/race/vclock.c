@@ -34,7 +34,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 
 static void finish(void *state) {
     struct vclock *vclock = state;
-    races_report(&vclock->history.races, (struct finding){.confidence = OBSERVED});
+    races_report(&vclock->history.races, (struct instance){.confidence = OBSERVED});
     order_free(&vclock->order);
     access_history_free(&vclock->history);
 }

@@ -213,9 +213,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
 static void finish(void *state) {
     struct wcp *wcp = state;
     races_report(&wcp->history.races,
-                 (struct finding){.confidence = SUSPECTED,
-                                  .reason = "Only critical sections that share no data order the "
-                                            "two accesses, if anything does."});
+                 (struct instance){.confidence = SUSPECTED,
+                                   .reason = "Only critical sections that share no data order the "
+                                             "two accesses, if anything does."});
     if (wcp->merged_sections)
         analysis_limit(wcp->history.races.analysis,
                        "wcp merged some old critical sections to bound its memory, and may "

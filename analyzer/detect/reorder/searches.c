@@ -51,7 +51,7 @@ static bool is_wanted(struct searches *searches, const struct search_plan *plan)
     const struct finding *known =
         findings_lookup(analysis_findings(searches->analysis), FINDING_POTENTIAL_DEADLOCK,
                         plan->cycle, plan->cycle_length);
-    return known == NULL || known->confidence < PREDICTED;
+    return known == NULL || finding_confidence(known) < PREDICTED;
 }
 
 /* Takes over the witness's steps. */
@@ -59,14 +59,14 @@ static void conclude(struct searches *searches, const struct search_plan *plan,
                      struct witness *witness, bool assumes_no_unseen_order) {
     struct witness *kept = NULL;
     if (plan->cycle != NULL) {
-        struct finding cycle = {.kind = FINDING_POTENTIAL_DEADLOCK,
-                                .confidence = PREDICTED,
-                                .flags =
-                                    assumes_no_unseen_order ? FINDING_ASSUMES_NO_UNSEEN_ORDER : 0,
-                                .sides = plan->cycle,
-                                .side_count = plan->cycle_length,
-                                .witness = witness->steps.items,
-                                .witness_length = witness->steps.count};
+        struct instance cycle = {.kind = FINDING_POTENTIAL_DEADLOCK,
+                                 .confidence = PREDICTED,
+                                 .flags =
+                                     assumes_no_unseen_order ? INSTANCE_ASSUMES_NO_UNSEEN_ORDER : 0,
+                                 .sides = plan->cycle,
+                                 .side_count = plan->cycle_length,
+                                 .witness = witness->steps.items,
+                                 .witness_length = witness->steps.count};
         analysis_report(searches->analysis, &cycle);
     } else {
         kept = proofs_add(searches->proofs, &plan->race);

@@ -37,11 +37,10 @@ static size_t show_counts(struct page *page, const json_t *report) {
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++) {
         size_t count = 0;
         field_each (finding, report, "findings")
-            count += is_counted(finding) &&
-                     field_is(finding, "kind", finding_kind_name((enum finding_kind)kind));
+            count += is_counted(finding) && field_is(finding, "kind", finding_kinds[kind].name);
         if (count > 0)
             page_words(page, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", count,
-                       finding_kind_noun((enum finding_kind)kind), plural(count));
+                       finding_kinds[kind].noun, plural(count));
         total += count;
     }
     return total;

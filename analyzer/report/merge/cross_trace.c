@@ -1,85 +1,84 @@
 #include "analyzer/report/merge/cross_trace.h"
 
 #include "analyzer/detect/deadlock/graph.h"
-#include "analyzer/explain/ids.h"
-#include "analyzer/report/fields.h"
 #include "support/hash.h"
 #include "support/map.h"
 #include "traceformat/symbols.h"
 
-#include <string.h>
+#include <inttypes.h>
+#include <stdio.h>
 
 enum { STEP_BUDGET = 50 * 1000 * 1000, CYCLE_LENGTH_LIMIT = 8 };
 
 /* One way in which two locks nest, and all the traces that have it. */
-struct lock_order {
+struct known_order {
     uint32_t from, to;
-    const json_t *details;
+    const struct lock_order *details;
     number_list traces; /* rising */
 };
 
 struct order_search {
-    json_t *report;
+    struct report *report;
     const char *algorithm;
-    json_t *lock_numbers; /* key -> node */
+    struct map lock_numbers; /* a key's hash -> 1 + its node */
     struct map order_numbers;
-    VECTOR(struct lock_order) orders;
+    VECTOR(struct known_order) orders;
     VECTOR(number_list) leaving; /* by node: its orders that stay within its component */
     VECTOR(uint32_t) reached_by; /* by order: 1 + the order before it on the path, or 0 */
     uint64_t steps;
-    json_t *findings;
+    finding_list findings;
     struct map reported; /* their hashes */
 };
 
 static uint32_t lock_number(struct order_search *search, const char *key) {
-    if (json_object_get(search->lock_numbers, key) == NULL)
-        field_set_number(search->lock_numbers, key, json_object_size(search->lock_numbers));
-    return (uint32_t)field_number(search->lock_numbers, key);
+    uint64_t hash = hash_string(key);
+    if (map_get(&search->lock_numbers, hash) == 0)
+        map_put(&search->lock_numbers, hash, search->lock_numbers.count + 1);
+    return (uint32_t)map_get(&search->lock_numbers, hash) - 1;
 }
 
 /* As in every id, a line goes by its text where that is known. */
-static uint64_t hash_side(const json_t *side) {
-    const json_t *site = json_object_get(side, "site");
-    long long line = field_number(site, "line");
-    uint64_t content = line != 0 ? (uint64_t)line : hash_string(field_string(site, "offset"));
-    field_each (source, side, "source")
-        if (field_number(source, "line") == line)
-            content =
-                trace_line_hash(field_string(source, "text"), strlen(field_string(source, "text")));
-    uint64_t hash = hash_combine(hash_string(basename(field_string(site, "file"))), content);
-    return hash_combine(hash, hash_string(field_string(site, "function")));
+static uint64_t hash_side(const struct side_account *side) {
+    const struct frame *site = side->site;
+    char offset[sizeof "0x0123456789abcdef"] = "";
+    if (site->offset.is_known)
+        snprintf(offset, sizeof offset, "0x%" PRIx64, site->offset.value);
+    uint64_t content = site->line.value != 0 ? site->line.value : hash_string(offset);
+    list_each (quoted, &side->source)
+        if (quoted->line == site->line.value)
+            content = trace_line_hash(quoted->text, strlen(quoted->text));
+    uint64_t hash = hash_combine(hash_string(basename(or_empty(site->file))), content);
+    return hash_combine(hash, hash_string(or_empty(site->function)));
 }
 
-static void add_order(struct order_search *search, const json_t *details, uint32_t trace) {
-    struct lock_order order = {.from = lock_number(search, field_string(details, "from")),
-                               .to = lock_number(search, field_string(details, "to")),
-                               .details = details};
-    if (order.from == order.to || !json_is_object(json_object_get(details, "side")))
+static void add_order(struct order_search *search, const struct lock_order *details,
+                      uint32_t trace) {
+    struct known_order order = {.from = lock_number(search, details->from), .details = details};
+    order.to = lock_number(search, details->to);
+    if (order.from == order.to || details->side->lock == NULL)
         return;
-    uint64_t key =
-        hash_combine(pair_key(order.from, order.to), hash_side(json_object_get(details, "side")));
-    key = hash_combine(
-        key, pair_key(field_flag(details, "from_shared"), field_flag(details, "to_shared")));
-    field_each (gate, details, "gates")
-        key = hash_combine(key, hash_string(string_of(gate)));
+    uint64_t key = hash_combine(pair_key(order.from, order.to), hash_side(details->side));
+    key = hash_combine(key, pair_key(details->is_from_shared, details->is_to_shared));
+    list_each (gate, &details->gates)
+        key = hash_combine(key, hash_string(gate));
     if (map_get(&search->order_numbers, key) == 0) {
         vector_push(&search->orders, order);
         map_put(&search->order_numbers, key, search->orders.count);
     }
-    struct lock_order *known =
+    struct known_order *known =
         vector_slot(&search->orders, map_get(&search->order_numbers, key) - 1);
     vector_push(&known->traces, trace);
 }
 
 static void keep_orders_on_cycles(struct order_search *search) {
     struct graph graph = {0};
-    graph_add_nodes(&graph, json_object_size(search->lock_numbers));
+    graph_add_nodes(&graph, search->lock_numbers.count);
     vector_each (order, &search->orders)
         graph_add_edge(&graph, order->from, order->to);
     graph_seal(&graph);
     uint32_t *components = graph_components(&graph, NULL);
     for (uint32_t i = 0; i < search->orders.count; i++) {
-        const struct lock_order *order = &search->orders.items[i];
+        const struct known_order *order = &search->orders.items[i];
         number_list *leaving = vector_slot(&search->leaving, order->from);
         if (components[order->from] != NONE && components[order->from] == components[order->to])
             vector_push(leaving, i);
@@ -88,23 +87,23 @@ static void keep_orders_on_cycles(struct order_search *search) {
     graph_free(&graph);
 }
 
-static bool share_gate(struct order_search *search, const struct lock_order *left,
-                       const struct lock_order *right) {
-    search->steps += field_count(left->details, "gates") * field_count(right->details, "gates");
+static bool share_gate(struct order_search *search, const struct known_order *left,
+                       const struct known_order *right) {
+    search->steps += left->details->gates.count * right->details->gates.count;
     if (search->steps > STEP_BUDGET)
         return true;
-    field_each (gate, left->details, "gates")
-        if (field_contains(right->details, "gates", string_of(gate)))
+    list_each (gate, &left->details->gates)
+        if (strings_contain(&right->details->gates, gate))
             return true;
     return false;
 }
 
-static bool blocks(const struct lock_order *holder, const struct lock_order *waiter) {
-    return !field_flag(waiter->details, "to_shared") || !field_flag(holder->details, "from_shared");
+static bool blocks(const struct known_order *holder, const struct known_order *waiter) {
+    return !waiter->details->is_to_shared || !holder->details->is_from_shared;
 }
 
 struct order_cycle {
-    const struct lock_order *orders[CYCLE_LENGTH_LIMIT];
+    const struct known_order *orders[CYCLE_LENGTH_LIMIT];
     size_t length;
 };
 
@@ -120,7 +119,7 @@ static struct order_cycle path_to(const struct order_search *search, uint32_t fi
 }
 
 static bool can_extend(struct order_search *search, const struct order_cycle *path,
-                       const struct lock_order *next) {
+                       const struct known_order *next) {
     if (path->length == CYCLE_LENGTH_LIMIT || !blocks(next, path->orders[0]))
         return false;
     for (size_t i = 0; i < path->length; i++)
@@ -129,7 +128,7 @@ static bool can_extend(struct order_search *search, const struct order_cycle *pa
     return true;
 }
 
-static bool is_in_trace(const struct lock_order *order, uint32_t trace) {
+static bool is_in_trace(const struct known_order *order, uint32_t trace) {
     size_t found = first_index(i, 0, order->traces.count, order->traces.items[i] >= trace);
     return found < order->traces.count && order->traces.items[found] == trace;
 }
@@ -147,20 +146,15 @@ static bool is_within_one_trace(struct order_search *search, const struct order_
     return false;
 }
 
-static const json_t *side_of(const struct lock_order *order) {
-    return json_object_get(order->details, "side");
-}
-
 /* The number of a lock without a name means nothing in another trace. */
-static void add_requested_lock(struct text *text, const struct lock_order *order) {
-    const json_t *lock = json_object_get(side_of(order), "lock");
-    if (*field_string(lock, "name") != '\0') {
-        text_add(text, field_string(lock, "label"));
+static void add_requested_lock(struct text *text, const struct known_order *order) {
+    const struct lock_account *lock = order->details->side->lock;
+    if (lock->name != NULL) {
+        text_add(text, lock->label);
         return;
     }
-    const json_t *made = json_object_get(lock, "made");
-    text_printf(text, "the %s %s at ", field_string(lock, "type"), field_string(made, "how"));
-    text_add_location(text, json_object_get(made, "site"));
+    text_printf(text, "the %s %s at ", lock->type, or_empty(lock->made->how));
+    text_add_frame(text, lock->made->site);
 }
 
 /* Over the set of lines, so that it does not matter where the cycle was entered. */
@@ -168,7 +162,7 @@ static uint64_t hash_cycle(const struct order_cycle *cycle) {
     struct map lines = {0};
     uint64_t sum = 0;
     for (size_t i = 0; i < cycle->length; i++) {
-        uint64_t hash = hash_side(side_of(cycle->orders[i]));
+        uint64_t hash = hash_side(cycle->orders[i]->details->side);
         sum += map_get(&lines, hash) == 0 ? hash : 0;
         map_put(&lines, hash, true);
     }
@@ -176,53 +170,53 @@ static uint64_t hash_cycle(const struct order_cycle *cycle) {
     return hash_combine(hash_string("across traces"), sum);
 }
 
-static json_t *describe_cycle(const struct order_search *search, const struct order_cycle *cycle,
-                              uint64_t hash) {
-    json_t *finding = json_object();
-    finding_set_hash(finding, hash);
-    json_object_update_new(finding, json_pack("{ss ss sb s[s] si}", "kind", "potential-deadlock",
-                                              "confidence", "suspected", "fails", false,
-                                              "algorithms", search->algorithm, "count", 1));
-    const json_t *traces = json_object_get(search->report, "traces");
+static struct finding *describe_cycle(const struct order_search *search,
+                                      const struct order_cycle *cycle, uint64_t hash) {
+    struct arena *arena = &search->report->arena;
+    struct finding finding = {.hash = hash, .count = 1};
+    struct account account = {0};
     struct text title = {0}, why = {0};
+    text_add(&title, "lock orders of ");
     for (size_t i = cycle->length; i-- > 0;) {
-        const struct lock_order *order = cycle->orders[i];
-        const char *trace = field_string(json_array_get(traces, order->traces.items[0]), "path");
-        const struct lock_order *before = cycle->orders[(i + 1) % cycle->length];
-        bool is_first = title.count == 0;
+        const struct known_order *order = cycle->orders[i];
+        const struct known_order *before = cycle->orders[(i + 1) % cycle->length];
+        struct side_account side = *order->details->side;
+        side.trace = search->report->traces.items[order->traces.items[0]]->path;
+        bool is_first = why.count == 0;
         text_add(&title, is_first ? "" : i == 0 ? " and " : ", ");
         add_requested_lock(&title, before);
-        text_printf(&why, "%s`%s` takes ", is_first ? "" : "; ", trace);
+        text_printf(&why, "%s`%s` takes ", is_first ? "" : "; ", side.trace);
         add_requested_lock(&why, order);
         text_add(&why, " while it holds ");
         add_requested_lock(&why, before);
-        json_t *side = json_copy((json_t *)side_of(order));
-        field_set(side, "trace", printable(trace));
-        field_append(finding, "sides", side);
-        field_append(finding, "sites", json_incref(json_object_get(side, "site")));
-        field_append(finding, "traces", printable(trace));
+        list_add(arena, &account.sides, arena_new(arena, side));
+        list_add(arena, &account.sites, side.site);
+        list_add(arena, &finding.traces, side.trace);
     }
-    field_set(finding, "title",
-              printable_format("lock orders of %s conflict across traces", text_string(&title)));
-    field_set(finding, "why", printable_format("%s.", text_string(&why)));
-    field_append(finding, "notes",
-                 json_string("No one trace has all these orders. Locks were matched by name or by "
-                             "where they were made; it is a bug if this code can run at once."));
-    text_free(&title);
-    text_free(&why);
-    return finding;
+    text_add(&title, " conflict across traces");
+    text_add(&why, ".");
+    account.title = arena_take_text(arena, &title);
+    account.why = arena_take_text(arena, &why);
+    list_add(arena, &account.notes,
+             "No one trace has all these orders. Locks were matched by name or by "
+             "where they were made; it is a bug if this code can run at once.");
+    list_add(arena, &finding.algorithms, search->algorithm);
+    finding_add_instance(arena, &finding,
+                         &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
+                                            .account = arena_new(arena, account)});
+    return arena_new(arena, finding);
 }
 
 static void report_cycle(struct order_search *search, const struct order_cycle *cycle) {
     uint64_t hash = hash_cycle(cycle);
     if (map_get(&search->reported, hash) == 0)
-        json_array_append_new(search->findings, describe_cycle(search, cycle, hash));
+        list_add(&search->report->arena, &search->findings, describe_cycle(search, cycle, hash));
     map_put(&search->reported, hash, true);
 }
 
 /* Breadth first, for one of the shortest such cycles through this order. */
 static void search_from(struct order_search *search, uint32_t first) {
-    const struct lock_order *start = &search->orders.items[first];
+    const struct known_order *start = &search->orders.items[first];
     number_list queue = {0};
     vector_push(&queue, first);
     search->reached_by.items[first] = first + 1;
@@ -249,12 +243,9 @@ static void search_from(struct order_search *search, uint32_t first) {
 }
 
 static void search_all(struct order_search *search) {
-    uint32_t trace_number = 0;
-    field_each (trace, search->report, "traces") {
-        field_each (details, trace, "lock_orders")
-            add_order(search, details, trace_number);
-        trace_number++;
-    }
+    list_each (trace, &search->report->traces)
+        list_each (details, &trace->lock_orders)
+            add_order(search, details, (uint32_t)list_index(trace, &search->report->traces));
     if (search->orders.count == 0)
         return;
     keep_orders_on_cycles(search);
@@ -263,22 +254,17 @@ static void search_all(struct order_search *search) {
         vector_each (order, leaving)
             search_from(search, *order);
     if (search->steps > STEP_BUDGET)
-        field_append(search->report, "limits",
-                     json_string("The traces have too many conflicting lock orders to compare "
-                                 "them all with each other."));
+        list_add(&search->report->arena, &search->report->limits,
+                 "The traces have too many conflicting lock orders to compare "
+                 "them all with each other.");
 }
 
-json_t *cross_trace_cycles(json_t *report) {
-    const json_t *analysis = json_object_get(report, "analysis");
+finding_list cross_trace_cycles(struct report *report) {
     struct order_search search = {
         .report = report,
-        .algorithm = field_contains(analysis, "algorithms", "locktree") ? "locktree" : "lockgraph",
-        .lock_numbers = json_object(),
-        .findings = json_array(),
-    };
-    if (field_count(report, "traces") > 1 &&
-        (!field_flag(analysis, "chosen") ||
-         field_contains(analysis, "algorithms", search.algorithm)))
+        .algorithm = strings_contain(&report->algorithms, "locktree") ? "locktree" : "lockgraph"};
+    if (report->traces.count > 1 &&
+        (!report->are_algorithms_chosen || strings_contain(&report->algorithms, search.algorithm)))
         search_all(&search);
 
     vector_each (order, &search.orders)
@@ -289,7 +275,7 @@ json_t *cross_trace_cycles(json_t *report) {
     vector_free(&search.leaving);
     vector_free(&search.reached_by);
     map_free(&search.order_numbers);
-    json_decref(search.lock_numbers);
+    map_free(&search.lock_numbers);
     map_free(&search.reported);
     return search.findings;
 }

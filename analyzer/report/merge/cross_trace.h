@@ -4,10 +4,10 @@
 #ifndef SNARL_MERGE_CROSS_TRACE_H
 #define SNARL_MERGE_CROSS_TRACE_H
 
-#include <jansson.h>
+#include "analyzer/model/report.h"
 
-/* An array of findings, from the "lock_orders" of the report's traces. If the search meets its
+/* New findings, from the lock orders of the report's traces. If the search meets its
  * bound, that is added to the report's limits. */
-json_t *cross_trace_cycles(json_t *report);
+finding_list cross_trace_cycles(struct report *report);
 
 #endif

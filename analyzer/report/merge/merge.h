@@ -2,10 +2,10 @@
 #ifndef SNARL_MERGE_MERGE_H
 #define SNARL_MERGE_MERGE_H
 
-#include <jansson.h>
+#include "analyzer/model/report.h"
 
-/* `reports` is an array of one or more, of different traces: whole ones, or the same shard of each.
- * The result shares parts with them, and may change those. */
-json_t *merge_reports(const json_t *reports);
+/* Takes over one or more reports of different traces: whole ones, or the same shard of each. The
+ * list is left empty. */
+struct report *merge_reports(report_list *reports);
 
 #endif

@@ -111,7 +111,7 @@ static bool read_each(struct reader *reader, const char *name, yaml_node_t *list
 
 static bool is_known_kind(const char *glob) {
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++)
-        if (fnmatch(glob, finding_kind_name((enum finding_kind)kind), 0) == 0)
+        if (fnmatch(glob, finding_kinds[kind].name, 0) == 0)
             return true;
     return false;
 }
@@ -119,7 +119,7 @@ static bool is_known_kind(const char *glob) {
 static bool refuse_kind(struct reader *reader, const yaml_node_t *node, const char *glob) {
     struct spelling spelling = {.word = glob};
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++)
-        spelling_consider(&spelling, finding_kind_name((enum finding_kind)kind));
+        spelling_consider(&spelling, finding_kinds[kind].name);
     return yaml_file_refuse(&reader->file, node, "unknown kind '%.80s'; %s '%s'%s", glob,
                             spelling.nearest != NULL ? "did you mean" : "one is",
                             spelling.nearest != NULL ? spelling.nearest : "data-race",

@@ -1,6 +1,5 @@
 #include "analyzer/report/policy/fail_on.h"
 
-#include "analyzer/report/fields.h"
 #include "analyzer/report/policy/names.h"
 #include "support/spelling.h"
 
@@ -11,7 +10,7 @@ static bool refuse_word(const char *word, struct error *error) {
     for (int confidence = SUSPECTED; confidence <= OBSERVED; confidence++)
         spelling_consider(&spelling, confidence_name((enum confidence)confidence));
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++)
-        spelling_consider(&spelling, finding_kind_name((enum finding_kind)kind));
+        spelling_consider(&spelling, finding_kinds[kind].name);
     if (spelling.nearest != NULL)
         return error_set(error, "cannot fail on '%s'; did you mean '%s'?", word, spelling.nearest);
     return error_set(error,
@@ -41,19 +40,19 @@ bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *erro
     return good && (fail_on->given || refuse_word(list, error));
 }
 
-static bool fails(const struct fail_on *fail_on, const json_t *finding, bool chosen) {
-    int confidence = confidence_named(field_string(finding, "confidence"));
-    int kind = finding_kind_named(field_string(finding, "kind"));
-    bool by_default = chosen || confidence != SUSPECTED;
-    if (!fail_on->given || confidence < 0 || kind < 0)
+static bool fails(const struct fail_on *fail_on, const struct instance *instance, bool chosen) {
+    bool by_default = chosen || instance->confidence != SUSPECTED;
+    if (!fail_on->given)
         return by_default;
-    bool never_proved = kind == FINDING_STALL || kind == FINDING_API_MISUSE;
-    return (fail_on->confidences >> confidence & 1) ||
-           ((fail_on->kinds >> kind & 1) && (by_default || never_proved));
+    return (fail_on->confidences >> instance->confidence & 1) ||
+           ((fail_on->kinds >> instance->kind & 1) &&
+            (by_default || finding_kinds[instance->kind].is_never_proved));
 }
 
-void fail_on_apply(const struct fail_on *fail_on, json_t *report) {
-    bool chosen = field_flag(json_object_get(report, "analysis"), "chosen");
-    field_each (finding, report, "findings")
-        field_set(finding, "fails", json_boolean(fails(fail_on, finding, chosen)));
+void fail_on_apply(const struct fail_on *fail_on, struct report *report) {
+    list_each (finding, &report->findings) {
+        finding->fails = false;
+        list_each (instance, &finding->instances)
+            finding->fails |= fails(fail_on, instance, report->are_algorithms_chosen);
+    }
 }

@@ -2,9 +2,8 @@
 #ifndef SNARL_POLICY_FAIL_ON_H
 #define SNARL_POLICY_FAIL_ON_H
 
+#include "analyzer/model/report.h"
 #include "support/error.h"
-
-#include <jansson.h>
 
 /* A zeroed one is the default: all that is not merely suspected, or all that named algorithms
  * find. */
@@ -16,7 +15,7 @@ struct fail_on {
 /* Adds the confidences and kinds of a list with commas or spaces, or "none". */
 bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *error);
 
-/* Sets "fails" in each of the report's findings. */
-void fail_on_apply(const struct fail_on *fail_on, json_t *report);
+/* Sets `fails` in each of the report's findings. */
+void fail_on_apply(const struct fail_on *fail_on, struct report *report);
 
 #endif

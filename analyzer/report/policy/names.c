@@ -3,12 +3,6 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { ID_DIGITS = 8 };
-
-bool is_finding_id(const char *word) {
-    return strspn(word, "0123456789abcdef") == ID_DIGITS && word[ID_DIGITS] == '\0';
-}
-
 char *lower_case(char *word) {
     for (char *at = word; *at != '\0'; at++)
         *at = (char)tolower((unsigned char)*at);

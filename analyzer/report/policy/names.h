@@ -2,9 +2,7 @@
 #ifndef SNARL_POLICY_NAMES_H
 #define SNARL_POLICY_NAMES_H
 
-#include "analyzer/model/finding.h"
-
-bool is_finding_id(const char *word);
+#include "analyzer/model/report.h"
 
 /* These two work in place. The second also writes - for _, as keys and kinds are spelt. */
 char *lower_case(char *word);

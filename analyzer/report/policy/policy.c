@@ -1,7 +1,8 @@
 #include "analyzer/report/policy/policy.h"
 
-#include "analyzer/explain/sorting.h"
 #include "analyzer/report/fields.h"
+#include "analyzer/report/json/read.h"
+#include "analyzer/report/json/write.h"
 #include "analyzer/report/policy/baseline.h"
 #include "support/output.h"
 
@@ -24,23 +25,31 @@ static bool write_baseline(const char *path, json_t *report, struct error *error
 }
 
 /* A merged report may have findings that another baseline set aside. */
-static void restore_known_findings(json_t *report) {
-    json_t *known = json_object_get(json_object_get(report, "baseline"), "findings");
-    json_array_extend(json_object_get(report, "findings"), known);
-    if (json_array_size(known) > 0)
-        report_sort_findings(report);
-    json_object_del(report, "baseline");
+static void restore_known_findings(struct report *report) {
+    list_each (finding, &report->baseline->known)
+        list_add(&report->arena, &report->findings, finding);
+    findings_sort(&report->findings);
+    report->baseline = NULL;
 }
 
-bool policy_apply(struct policy *policy, json_t *report, struct error *error) {
+bool policy_apply(struct policy *policy, struct report *report, struct error *error) {
     source_map_apply(&policy->source_map, report);
-    if (policy->baseline != NULL)
+    if (policy->baseline != NULL && report->baseline != NULL)
         restore_known_findings(report);
     fail_on_apply(&policy->fail_on, report);
-    suppressions_apply(&policy->suppressions, report);
+    json_t *document = report_to_json(report);
+    suppressions_apply(&policy->suppressions, document);
     if (policy->baseline != NULL)
-        baseline_apply(policy->baseline, report);
-    return policy->new_baseline == NULL || write_baseline(policy->new_baseline, report, error);
+        baseline_apply(policy->baseline, document);
+    bool applied =
+        policy->new_baseline == NULL || write_baseline(policy->new_baseline, document, error);
+    struct report *judged = report_from_json(document, "the report", error);
+    json_decref(document);
+    report->findings = judged->findings;
+    report->suppressed = judged->suppressed;
+    report->baseline = judged->baseline;
+    report_adopt(report, judged);
+    return applied;
 }
 
 void policy_free(struct policy *policy) {

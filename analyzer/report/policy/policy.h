@@ -18,7 +18,7 @@ struct policy {
 
 /* Sets "fails" in each finding, and moves aside those that are suppressed or known. Fails only if
  * the new baseline cannot be written; the report is whole even then. */
-bool policy_apply(struct policy *policy, json_t *report, struct error *error);
+bool policy_apply(struct policy *policy, struct report *report, struct error *error);
 void policy_free(struct policy *policy);
 
 #endif

@@ -1,8 +1,5 @@
 #include "analyzer/report/policy/source_map.h"
 
-#include "analyzer/report/fields.h"
-#include "support/map.h"
-
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,9 +36,9 @@ static const char *below(const char *directory, const char *path) {
     return rest == NULL && strcmp(directory, ".") == 0 && *path != '/' ? path : rest;
 }
 
-static void map_file(const source_map *map, json_t *frame) {
-    const char *file = field_string(frame, "file"), *shortest = NULL, *to = NULL;
-    if (*file == '\0')
+static void map_file(const source_map *map, struct arena *arena, struct frame *frame) {
+    const char *file = frame->file, *shortest = NULL, *to = NULL;
+    if (file == NULL)
         return;
     vector_each (mapping, map) {
         const char *rest = below(mapping->from, file);
@@ -53,26 +50,12 @@ static void map_file(const source_map *map, json_t *frame) {
     /* A report that is merged may have been mapped before. */
     if (to == NULL || (below(to, file) != NULL && below(to, file) >= shortest))
         return;
-    field_set(frame, "file", printable_format("%s/%s", to, shortest));
+    frame->file = arena_printf(arena, "%s/%s", to, shortest);
 }
 
-/* Reports share frames, and a frame must not be mapped twice. */
-static void map_below(const source_map *map, json_t *value, struct map *seen) {
-    for (size_t i = 0; i < json_array_size(value); i++)
-        map_below(map, json_array_get(value, i), seen);
-    if (!json_is_object(value) || map_get(seen, (uintptr_t)value) != 0)
-        return;
-    map_put(seen, (uintptr_t)value, 1);
-    map_file(map, value);
-    for (void *at = json_object_iter(value); at != NULL; at = json_object_iter_next(value, at))
-        map_below(map, json_object_iter_value(at), seen);
-}
-
-void source_map_apply(const source_map *map, json_t *value) {
-    struct map seen = {0};
-    if (map->count > 0)
-        map_below(map, value, &seen);
-    map_free(&seen);
+void source_map_apply(const source_map *map, struct report *report) {
+    list_each (frame, &report->frames)
+        map_file(map, &report->arena, frame);
 }
 
 void source_map_free(source_map *map) {

@@ -1,6 +1,4 @@
-/* Why two accesses race, in the terms that point to the fix: the lock that is missing, the wrong
- * lock, the wrong mode, or the one access that is not atomic. */
-#include "analyzer/explain/explain.h"
+#include "analyzer/explain/race_sentences.h"
 
 #include <inttypes.h>
 
@@ -139,13 +137,13 @@ static void explain_missing_lock(struct text *why, const struct race_facts *race
 }
 
 void explain_race(struct text *why, const struct evidence *evidence) {
-    const struct finding *finding = evidence->finding;
+    const struct instance *instance = evidence->instance;
     struct race_facts race = {evidence->describer,
                               evidence->details->sides,
-                              {thread_label(evidence->describer, finding->sides[0].event.thread),
-                               thread_label(evidence->describer, finding->sides[1].event.thread)},
+                              {thread_label(evidence->describer, instance->sides[0].event.thread),
+                               thread_label(evidence->describer, instance->sides[1].event.thread)},
                               &evidence->details->memory.tally,
-                              finding->confidence};
+                              instance->confidence};
     if (!explain_kinds(why, &race) && !explain_common_lock(why, &race) &&
         !explain_different_locks(why, &race) && !explain_guard(why, &race))
         explain_missing_lock(why, &race);
@@ -157,22 +155,20 @@ static bool hands_over(const struct sighting *write, const struct sighting *read
            write->position < read->position;
 }
 
-void note_weak_atomic(const struct evidence *evidence, json_t *finding) {
+void note_weak_atomic(struct text *note, const struct evidence *evidence) {
     const struct side_details *sides = evidence->details->sides;
-    if (evidence->details->side_count != 2)
+    if (instance_shape(evidence->instance) != SHAPE_CONFLICT ||
+        evidence->instance->confidence != OBSERVED)
         return;
     vector_each (write, &sides[0].after) {
         vector_each (read, &sides[1].before) {
-            if (!hands_over(write, read) || write->event.address == evidence->finding->address)
+            if (!hands_over(write, read) || write->event.address == evidence->instance->address)
                 continue;
-            struct text note = {0};
-            text_add(&note, "If the atomic variable written at ");
-            text_add_site(&note, evidence->describer, write->event.site);
-            text_add(&note, " and read at ");
-            text_add_site(&note, evidence->describer, read->event.site);
-            text_add(&note, " is meant to order them, the write must release and the read acquire");
-            field_append(finding, "notes", sentence(text_string(&note)));
-            text_free(&note);
+            text_add(note, "If the atomic variable written at ");
+            text_add_site(note, evidence->describer, write->event.site);
+            text_add(note, " and read at ");
+            text_add_site(note, evidence->describer, read->event.site);
+            text_add(note, " is meant to order them, the write must release and the read acquire");
             return;
         }
     }

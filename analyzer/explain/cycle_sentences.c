@@ -1,5 +1,4 @@
-/* Why threads wait for each other, and what would break the cycle. */
-#include "analyzer/explain/explain.h"
+#include "analyzer/explain/cycle_sentences.h"
 
 enum { SPELT_OUT_LIMIT = 3 };
 
@@ -9,14 +8,14 @@ struct cycle_shape {
 };
 
 static uint32_t asking_line(const struct evidence *evidence, size_t index) {
-    return program_line(evidence->describer->program, evidence->finding->sides[index].site);
+    return program_line(evidence->describer->program, evidence->instance->sides[index].site);
 }
 
 static struct cycle_shape measure(const struct evidence *evidence) {
-    const struct finding *finding = evidence->finding;
+    const struct instance *instance = evidence->instance;
     struct cycle_shape cycle = {.on_one_line = true};
-    for (size_t i = 0; i < finding->side_count; i++) {
-        const struct side *side = &finding->sides[i];
+    for (size_t i = 0; i < instance->side_count; i++) {
+        const struct side *side = &instance->sides[i];
         if (side->role == SIDE_CONTEXT)
             continue;
         cycle.length++;
@@ -31,14 +30,14 @@ static struct cycle_shape measure(const struct evidence *evidence) {
 }
 
 static void spell_out(struct text *why, const struct evidence *evidence, size_t length) {
-    const struct finding *finding = evidence->finding;
-    for (size_t i = 0, said = 0; i < finding->side_count; i++) {
+    const struct instance *instance = evidence->instance;
+    for (size_t i = 0, said = 0; i < instance->side_count; i++) {
         const struct side_details *side = &evidence->details->sides[i];
-        if (finding->sides[i].role == SIDE_CONTEXT)
+        if (instance->sides[i].role == SIDE_CONTEXT)
             continue;
         if (said++ > 0)
             text_add(why, length == 2 ? ", while " : "; ");
-        text_printf(why, "%s ", thread_label(evidence->describer, finding->sides[i].event.thread));
+        text_printf(why, "%s ", thread_label(evidence->describer, instance->sides[i].event.thread));
         const struct held_lock *hold = side_hold(side, side->contested);
         if (hold != NULL)
             text_printf(why, "holds %s%s and ", lock_label(evidence->describer, hold->lock),
@@ -64,11 +63,13 @@ static const char *advice(const struct cycle_shape *cycle) {
 
 void explain_cycle(struct text *why, const struct evidence *evidence) {
     struct cycle_shape cycle = measure(evidence);
+    if (cycle.length < 2 || evidence->instance->flags & INSTANCE_STANDSTILL)
+        return;
     if (cycle.length <= SPELT_OUT_LIMIT)
         spell_out(why, evidence, cycle.length);
     else
         text_printf(why, "%zu threads form a circle in which each waits for the next",
                     cycle.length);
-    if (evidence->finding->confidence != SUSPECTED)
+    if (evidence->instance->confidence != SUSPECTED)
         text_printf(why, ". %s", advice(&cycle));
 }

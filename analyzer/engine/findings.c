@@ -1,0 +1,124 @@
+#include "analyzer/engine/findings.h"
+
+#include "support/hash.h"
+
+enum { FEW_LINES = 8 };
+
+/* What tells one bug from another. */
+struct identity {
+    enum finding_kind family;
+    uint32_t *lines;
+    size_t line_count;
+    uint32_t few[FEW_LINES];
+};
+
+static void add_line(struct identity *identity, uint32_t line) {
+    size_t place = identity->line_count;
+    while (place > 0 && identity->lines[place - 1] > line)
+        place--;
+    if (place > 0 && identity->lines[place - 1] == line)
+        return;
+    for (size_t i = identity->line_count++; i > place; i--)
+        identity->lines[i] = identity->lines[i - 1];
+    identity->lines[place] = line;
+}
+
+static void identify(struct identity *identity, struct program *program, enum finding_kind kind,
+                     const struct side *sides, size_t side_count) {
+    identity->family = finding_family(kind);
+    identity->lines =
+        side_count <= FEW_LINES ? identity->few : allocate(side_count, sizeof(uint32_t));
+    identity->line_count = 0;
+    for (size_t i = 0; i < side_count; i++)
+        if (sides[i].role != SIDE_CONTEXT)
+            add_line(identity, program_line(program, sides[i].site));
+}
+
+static void identity_free(struct identity *identity) {
+    if (identity->lines != identity->few)
+        deallocate(identity->lines);
+}
+
+/* 1 + the index of the record, or 0 with `*key` where it belongs. */
+static size_t find_record(const struct findings *findings, const struct identity *identity,
+                          uint64_t *key) {
+    *key = identity->family;
+    for (size_t i = 0; i < identity->line_count; i++)
+        *key = hash_number(*key << 32 ^ *key >> 32 ^ identity->lines[i]);
+    for (size_t found; (found = map_get(&findings->index, *key)) != 0; ++*key) {
+        const struct finding_record *record = &findings->records.items[found - 1];
+        if (record->family == identity->family && record->line_count == identity->line_count &&
+            memcmp(record->lines, identity->lines, record->line_count * sizeof(uint32_t)) == 0)
+            return found;
+    }
+    return 0;
+}
+
+static size_t find_or_add(struct findings *findings, const struct instance *instance) {
+    struct identity identity;
+    identify(&identity, findings->program, instance->kind, instance->sides, instance->side_count);
+    uint64_t key;
+    size_t found = find_record(findings, &identity, &key);
+    if (found == 0) {
+        struct arena *arena = &findings->arena;
+        list_add(arena, &findings->all, arena_allocate(arena, 1, sizeof(struct finding)));
+        vector_push(
+            &findings->records,
+            (struct finding_record){
+                .family = identity.family,
+                .lines = arena_copy(arena, identity.lines, identity.line_count, sizeof(uint32_t)),
+                .line_count = identity.line_count});
+        found = findings->all.count;
+        map_put(&findings->index, key, found);
+    }
+    identity_free(&identity);
+    return found - 1;
+}
+
+static const char *copy_reason(struct findings *findings, const char *reason) {
+    return reason != NULL ? arena_printf(&findings->arena, "%s", reason) : NULL;
+}
+
+void findings_add(struct findings *findings, const struct instance *instance, unsigned algorithm) {
+    size_t index = find_or_add(findings, instance);
+    struct finding *finding = findings->all.items[index];
+    struct finding_record *record = &findings->records.items[index];
+    struct arena *arena = &findings->arena;
+    struct instance *kept = finding_add_instance(arena, finding, instance);
+    if (kept != NULL) {
+        kept->sides = arena_copy(arena, kept->sides, kept->side_count, sizeof *kept->sides);
+        kept->witness =
+            arena_copy(arena, kept->witness, kept->witness_length, sizeof *kept->witness);
+        kept->reason = copy_reason(findings, instance->reason);
+    } else if ((kept = finding_twin(finding, instance)) != NULL && kept->reason == NULL &&
+               kept->confidence == instance->confidence) {
+        kept->reason = copy_reason(findings, instance->reason);
+    }
+    record->is_independent |= instance->flags & INSTANCE_INDEPENDENT;
+    record->counts[algorithm] += instance->count > 0 ? instance->count : 1;
+    if (record->counts[algorithm] > finding->count)
+        finding->count = record->counts[algorithm];
+}
+
+const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
+                                      const struct side *sides, size_t side_count) {
+    struct identity identity;
+    identify(&identity, findings->program, kind, sides, side_count);
+    uint64_t key;
+    size_t found = find_record(findings, &identity, &key);
+    identity_free(&identity);
+    return found != 0 ? findings->all.items[found - 1] : NULL;
+}
+
+void findings_demote(struct findings *findings, struct instance *instance, const char *reason) {
+    instance->confidence = SUSPECTED;
+    instance->flags &= ~(unsigned)INSTANCE_WITNESS_CHECKED;
+    instance->witness_length = 0;
+    instance->reason = copy_reason(findings, reason);
+}
+
+void findings_free(struct findings *findings) {
+    arena_free(&findings->arena);
+    vector_free(&findings->records);
+    map_free(&findings->index);
+}
