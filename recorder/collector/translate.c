@@ -26,7 +26,7 @@ static bool is_plain_kind(unsigned kind) {
 struct translator *translator_create(struct stream *stream, struct control_block *control,
                                      const char *shim_path, bool embed_source) {
     struct translator *translator = allocate(1, sizeof *translator);
-    translator->stream = translator->registry.stream = stream;
+    translator->stream = translator->registry.stream = translator->suppressions.stream = stream;
     translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
@@ -41,6 +41,7 @@ struct translator *translator_create(struct stream *stream, struct control_block
 
 void translator_destroy(struct translator *translator) {
     symbolizer_destroy(translator->symbolizer);
+    suppressions_free(&translator->suppressions);
     watch_free(&translator->watch);
     registry_free(&translator->registry);
     map_free(&translator->checked_programs);
@@ -82,7 +83,8 @@ static uint32_t text_as_string(struct translator *translator, const struct sourc
 }
 
 static bool add_text(struct source *source, const struct record *record) {
-    if (record->value > RECORD_TEXT_BYTES || source->text.count > (size_t)2 * TEXT_LIMIT)
+    if (record->value > RECORD_TEXT_BYTES ||
+        source->text.count > (size_t)SUPPRESSIONS_PART_COUNT * PART_LIMIT)
         return false;
     text_add_bytes(&source->text, record, record->value);
     return true;
@@ -286,6 +288,8 @@ static bool translate_for_thread(struct translator *translator, struct source *s
     case RECORD_KILLED:
         registry_reaped(&translator->registry, (pid_t)record->object, (int)record->value);
         return true;
+    case RECORD_SUPPRESSIONS:
+        return suppressions_add(&translator->suppressions, source->thread->process, &source->text);
     default:
         return translate_event(translator, source, record);
     }

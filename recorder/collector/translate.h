@@ -5,6 +5,7 @@
 
 #include "recorder/binary/symbolizer.h"
 #include "recorder/collector/registry.h"
+#include "recorder/collector/suppressions.h"
 #include "recorder/collector/watch.h"
 #include "recorder/protocol/shared_memory.h"
 #include "support/text.h"
@@ -27,6 +28,7 @@ struct translator {
     struct symbolizer *symbolizer;
     struct registry registry;
     struct watch watch;
+    struct suppressions suppressions;
     const char *shim_path;
     uint32_t shim_module;
     struct map checked_programs; /* by the hash of their name */

@@ -36,6 +36,7 @@ enum {
     FORK_NOTICES = 256,
     RECORD_TEXT_BYTES = 12,
     TEXT_LIMIT = 4096,
+    PART_LIMIT = 2 << 20, /* bytes of a suppressions_part */
 };
 
 /* A record's kind is one of these or a trace_kind. Threads stand as ids from `last_thread`, and a
@@ -52,11 +53,22 @@ enum record_kind {
     RECORD_TEXT, /* `value` bytes, at the record's start */
     RECORD_WIDE, /* the next record's object and value, in `place` and `size` */
     /* The rest have stamps. */
-    RECORD_SWITCH,    /* the thread of the further records, which stand after this stamp */
-    RECORD_FORKING,   /* the id of the child's thread; its pid follows in `fork_notices` */
-    RECORD_EXECUTING, /* the caller's pid; the text is the program, if known */
-    RECORD_EXITING,   /* the process's wait status */
-    RECORD_KILLED,    /* the pid of a child that a signal has ended, its wait status */
+    RECORD_SWITCH,       /* the thread of the further records, which stand after this stamp */
+    RECORD_FORKING,      /* the id of the child's thread; its pid follows in `fork_notices` */
+    RECORD_EXECUTING,    /* the caller's pid; the text is the program, if known */
+    RECORD_EXITING,      /* the process's wait status */
+    RECORD_KILLED,       /* the pid of a child that a signal has ended, its wait status */
+    RECORD_SUPPRESSIONS, /* the text is each suppressions_part in turn, with a NUL after it */
+};
+
+#define SUPPRESSIONS_OPTION "suppressions="
+
+enum suppressions_part {
+    PART_DIRECTORY,       /* the working one */
+    PART_DEFAULT_OPTIONS, /* from __tsan_default_options() */
+    PART_OPTIONS,         /* TSAN_OPTIONS */
+    PART_DEFAULT_RULES,   /* from __tsan_default_suppressions() */
+    SUPPRESSIONS_PART_COUNT
 };
 
 /* A flag of RECORD_SITE: its accesses are those of a library call, and count only if the calling
