@@ -61,6 +61,22 @@ def test_a_bug_stands_once_with_its_traces_and_its_best_evidence(tmp_path: Path)
     assert merge(*(save(path.with_suffix(".json"), analyze(path)) for path in traces)) == report
 
 
+def test_the_instances_of_a_bug_in_several_traces_add_up(tmp_path: Path) -> None:
+    races = [f"- T1: write {name} at a.c:1\n- T2: write {name} at a.c:2\n" for name in "xyx"]
+    write_traces(tmp_path, *races)
+    (finding,) = analyze(tmp_path)["findings"]
+    instances = [finding, *finding["other_instances"]]
+    assert [instance["memory"]["name"] for instance in instances] == ["x", "y"]
+
+
+def test_a_stored_report_of_a_crash_is_not_clean(tmp_path: Path) -> None:
+    report = json.loads((GOLDEN / "report-1.json").read_text())
+    report["findings"] = []
+    report["traces"][0].update(command="shop --key=1", ending={"how": "killed", "signal": 11})
+    result = run(SNARL, "merge", save(tmp_path / "report.json", report))
+    assert result.returncode == 2 and "`shop` was killed by SIGSEGV" in result.stdout
+
+
 def test_two_bugs_whose_ids_collide_stay_two(tmp_path: Path) -> None:
     races = [f"T1|w(x{at})|{at}\nT2|w(x{at})|{at}\n" for at in (52054, 68505)]
     write_traces(tmp_path, *races)
@@ -191,7 +207,8 @@ def test_a_report_cannot_drive_the_terminal_or_talk_its_way_out(tmp_path: Path) 
         ('{"schema": 2}', "schema 2"),
         ('{"schema": 1, "findings": []}', '"complete"'),
         ('{"schema": 1, "complete": true}', '"findings"'),
-        ('{"schema": 1, "complete": true, "findings": [7]}', '"id"'),
+        ('{"schema": 1, "complete": true, "findings": [7]}', "findings[0] is not an object"),
+        ('{"schema": 1, "complete": true, "findings": [{}]}', 'findings[0] has no "id"'),
         ('{"schema": 1, "complete": true, "findings": [], "shard": {"index": 3}}', '"shard"'),
         ("[" * 100000, "depth"),
     ],

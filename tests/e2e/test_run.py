@@ -119,7 +119,11 @@ def test_a_signal_ends_the_runs_with_a_whole_trace(
         assert process.stdout is not None and process.stdout.readline() == b"served\n"
         process.send_signal(number)
         report = json.loads(process.stdout.read())
-    assert process.returncode == 1 and report["complete"]
+    assert process.returncode == 1
+    assert report["incomplete"] == [
+        f"`{serve}` was killed by {signal.Signals(number).name}.",
+        "The work stopped after 1 of 5 runs.",
+    ]
     assert [entry["ending"] for entry in report["traces"]] == [{"how": "killed", "signal": number}]
 
 
@@ -136,4 +140,4 @@ def test_control_c_at_a_terminal_gives_a_report(serve: Path, tmp_path: Path) -> 
         shown += os.read(terminal, 4096)
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 1
     os.close(terminal)
-    assert b"1 data race" in shown and b"incomplete" not in shown
+    assert b"1 data race" in shown and b"SIGINT" in shown

@@ -200,7 +200,7 @@ static const struct layout confirmation_layout = LAYOUT(
 #define THIS struct finding
 static const struct layout finding_layout = LAYOUT(
     PLAIN("id", id, REQUIRED),
-    PLAIN("hash", hash, AS_HASH),
+    PLAIN("hash", hash, OMITTED | AS_HASH),
     PLAIN("fails", fails, 0),
     PLAIN("algorithms", algorithms, 0),
     PLAIN("count", count, 0),

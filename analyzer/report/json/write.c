@@ -42,7 +42,8 @@ static bool is_empty(const void *member, const struct field *field) {
     case FIELD_OBJECT:
         return *(const void *const *)member == NULL;
     case FIELD_NUMBER:
-        return *(const uint64_t *)member == 0;
+        /* A hash of 32 bits is only the id of a finding that was stored without one. */
+        return *(const uint64_t *)member <= (field->options & AS_HASH ? UINT32_MAX : 0);
     case FIELD_OPTIONAL:
         return !((const struct optional *)member)->is_known;
     case FIELD_BOOL:
