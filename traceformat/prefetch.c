@@ -1,6 +1,7 @@
 /* Runs another reader in a thread of its own, so that parsing overlaps with the use of the events.
  * That reader's symbols are out of bounds meanwhile, so each block brings a copy of the new ones.
  */
+#include "traceformat/native/container.h"
 #include "traceformat/native/symbol_records.h"
 #include "traceformat/source.h"
 
@@ -96,7 +97,8 @@ static void take_block(struct prefetch *prefetch) {
     prefetch->source.progress = block->progress;
     prefetch->symbols_taken = block->symbols_after;
     if (block->symbols.bytes.count > 0)
-        unpack_symbols(block->symbols.bytes.items, block->symbols.bytes.count, &outer->symbols);
+        unpack_symbols(block->symbols.bytes.items, block->symbols.bytes.count, TRACE_VERSION,
+                       &outer->symbols);
     /* After its last block, the worker leaves the reader alone. */
     while (block->last && outer->warnings.count < prefetch->inner->warnings.count)
         vector_push(&outer->warnings,

@@ -29,6 +29,8 @@ struct trace_global {
 /* A place in the code. An import's bare number is a `line` without a `file`. */
 struct trace_frame {
     uint32_t function, file; /* strings; demangled, and absolute where known */
+    uint32_t signature;      /* a string: `function` with its parameters; 0 if that is the same */
+    uint32_t relative_file;  /* a string: `file` wherever the project is built; 0 if unknown */
     uint32_t line, column;
     uint32_t module;
     uint32_t flags;
@@ -84,6 +86,12 @@ static inline uint32_t trace_thread_name(const struct trace_symbols *symbols, ui
 static inline const struct trace_frame *trace_site_frame(const struct trace_symbols *symbols,
                                                          uint32_t site) {
     return &symbols->frames.items[symbols->sites.items[site].frame];
+}
+
+/* The function's name as ThreadSanitizer gives it. */
+static inline const char *trace_signature(const struct trace_symbols *symbols,
+                                          const struct trace_frame *frame) {
+    return trace_string(symbols, frame->signature != 0 ? frame->signature : frame->function);
 }
 
 /* The text of a source line, or NULL if the trace does not have it. */

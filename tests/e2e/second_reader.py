@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FIELD_COUNTS = {1: 3, 2: 4, 3: 8, 4: 2, 5: 3, 6: 1, 7: 1, 8: 1, 9: 1}
+FIELD_COUNTS = {1: 3, 2: 4, 3: 10, 4: 2, 5: 3, 6: 1, 7: 1, 8: 1, 9: 1}
 FRAMES, SITES = 3, 4
+FRAME_FIELDS_OF_VERSION_1 = 8
 
 
 class Event(NamedTuple):
@@ -32,7 +33,7 @@ class Shape:
 
 
 @dataclass
-class Lane:
+class History:
     shape: int = 0
     objects: deque[int] = field(default_factory=lambda: deque([0] * 7, maxlen=7))
 
@@ -53,7 +54,7 @@ class Body(io.BytesIO):
 def chunks(data: bytes) -> Iterator[tuple[int, bytes]]:
     """The type and plain body of each chunk before the end."""
     magic, version, _, chain = struct.unpack_from("<8sIII", data)
-    assert (magic, version, chain) == (b"\x89SNARL\r\n", 1, zlib.crc32(data[:16]))
+    assert (magic, chain) == (b"\x89SNARL\r\n", zlib.crc32(data[:16])) and version in (1, 2)
     at, expected = 20, 0
     while True:
         kind, number, stored, plain, checksum, chained = struct.unpack_from("<6I", data, at)
@@ -75,22 +76,22 @@ def decode_events(body: Body) -> Iterator[Event]:
     shapes = [Shape(key) for key in body.column()]
     tokens = body.read(body.varint())
     threads, numbers, values, near, far = columns = [body.column() for _ in range(5)]
-    lanes = [Lane() for _ in range(64)]
+    histories = [History() for _ in range(64)]
     thread = 0
     for token in tokens:
         thread = threads.popleft() if token & 1 else thread
-        lane = lanes[thread % 64]
+        history = histories[thread % 64]
         if token & 2:
-            shapes[lane.shape].successor = numbers.popleft()
-        lane.shape = shapes[lane.shape].successor
-        shape = shapes[lane.shape]
+            shapes[history.shape].successor = numbers.popleft()
+        history.shape = shapes[history.shape].successor
+        shape = shapes[history.shape]
         shape.value = values.popleft() if token & 4 else shape.value
         shape.distance = near.popleft() if token & 8 else shape.distance
         shape.distance = far.popleft() if token & 16 else shape.distance
-        base = lane.objects[-(token // 32)] if token >= 32 else shape.objects[thread % 4]
+        base = history.objects[-(token // 32)] if token >= 32 else shape.objects[thread % 4]
         step = -(shape.distance + 1) // 2 if shape.distance % 2 else shape.distance // 2
         target = shape.objects[thread % 4] = (base + step) % 2**64
-        lane.objects.append(target)
+        history.objects.append(target)
         kind, flags, site = shape.key % 256, shape.key // 256 % 256, shape.key // 65536
         yield Event(thread, kind, flags, site, target, shape.value)
     assert not any(columns) and not body.read()
@@ -100,10 +101,13 @@ class Trace:
     """The events of a whole trace, and its symbols as tuples of fields."""
 
     def __init__(self, data: bytes) -> None:
+        self.field_counts = FIELD_COUNTS | (
+            {FRAMES: FRAME_FIELDS_OF_VERSION_1} if data[8] == 1 else {}
+        )
         self.strings = [b""]
         self.tables: dict[int, list[tuple[int, ...]]] = {
             tag: [(0,) * count] if tag in (1, FRAMES, SITES) else []
-            for tag, count in FIELD_COUNTS.items()
+            for tag, count in self.field_counts.items()
         }
         self.events: list[Event] = []
         for kind, plain in chunks(data):
@@ -118,7 +122,7 @@ class Trace:
         if tag == 0:
             self.strings.append(body.read(body.varint()))
         else:
-            self.tables[tag].append(tuple(body.varint() for _ in range(FIELD_COUNTS[tag])))
+            self.tables[tag].append(tuple(body.varint() for _ in range(self.field_counts[tag])))
 
     def place(self, site: int) -> tuple[bytes, int]:
         """The file and line of a site's innermost frame."""

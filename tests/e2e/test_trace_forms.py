@@ -31,8 +31,9 @@ def races(report: Json) -> list[list[int]]:
     return sorted(sorted(site["line"] for site in finding["sites"]) for finding in found)
 
 
-def test_version_1_stays_readable() -> None:
-    stored, source = (GOLDEN / f"trace-1.{suffix}" for suffix in ("snarl", "yaml"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_version_stays_readable(version: int) -> None:
+    stored, source = (GOLDEN / f"trace-{version}.{suffix}" for suffix in ("snarl", "yaml"))
     as_yaml = output_of("convert", "--to", "yaml", stored, "-")
     assert as_yaml == output_of("convert", "--to", "yaml", source, "-")
 
@@ -40,9 +41,9 @@ def test_version_1_stays_readable() -> None:
 def test_the_manual_lists_the_kinds_as_they_are_stored() -> None:
     manual = (ROOT / "man" / "snarl-trace.5").read_text().split(".Ss Kinds of event")[1]
     words = {int(kind): word for kind, word in re.findall(r"(?m)^\.It (\d+) Ta (\S+)", manual)}
-    trace = Trace((GOLDEN / "trace-1.snarl").read_bytes())
+    trace = Trace((GOLDEN / "trace-2.snarl").read_bytes())
     dumped = [
-        line.split()[1:3] for line in output_of("dump", GOLDEN / "trace-1.snarl").splitlines()
+        line.split()[1:3] for line in output_of("dump", GOLDEN / "trace-2.snarl").splitlines()
     ]
     assert [[f"T{event.thread}", words[event.kind]] for event in trace.events] == dumped
     assert {event.kind for event in trace.events} == set(words)

@@ -199,8 +199,10 @@ static void invalid_events_are_damage(void **state) {
 static void foreign_headers_and_chunks(void **state) {
     (void)state;
     struct forge forge = {0};
-    forge_start(&forge, 2, 0);
-    assert_forgery_reads_as(&forge, "error: t: the trace has format version 2, *");
+    forge_start(&forge, TRACE_VERSION + 1, 0);
+    assert_forgery_reads_as(&forge, "error: t: the trace has format version 3, *");
+    forge_start(&forge, 0, 0);
+    assert_forgery_reads_as(&forge, "error: t: the trace has format version 0, *");
     forge_start(&forge, 1, 64);
     assert_forgery_reads_as(&forge, "error: t: * need a newer snarl\n");
 

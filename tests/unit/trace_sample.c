@@ -42,6 +42,8 @@ static void make_symbols(struct trace_symbols *symbols, uint64_t *seed, uint32_t
         struct trace_frame frame = {.line = i, .column = 2, .module = 1, .flags = i % 4};
         frame.function = some_string(symbols, seed);
         frame.file = some_string(symbols, seed);
+        frame.signature = some_string(symbols, seed);
+        frame.relative_file = some_string(symbols, seed);
         frame.offset = frame.line_hash = hash_number(++*seed);
         vector_push(&symbols->frames, frame);
         trace_add_site(symbols, i, below(seed, i));

@@ -10,7 +10,7 @@
 
 enum {
     TRACE_MAGIC_SIZE = sizeof TRACE_MAGIC - 1,
-    TRACE_VERSION = 1,
+    TRACE_VERSION = 2,          /* which is written; all from 1 on are read */
     CHUNK_SIZE_LIMIT = 8 << 20, /* stored or plain */
     /* Symbols stay in memory, so a small file must not stand for very many. */
     SYMBOL_RATIO_LIMIT = 64,

@@ -1,7 +1,7 @@
 #include "traceformat/native/decoder.h"
 
 struct decoder_shape {
-    uint64_t objects[SHAPE_LANE_COUNT];
+    uint64_t objects[SHAPE_OBJECT_COUNT];
     struct trace_event event; /* what stays the same */
     uint64_t distance;
     struct decoder_shape *successor;
@@ -37,7 +37,7 @@ static const char *start_shapes(struct decoder *decoder) {
             .successor = decoder->shapes,
         };
     }
-    lanes_reset(decoder->lanes, decoder->shapes);
+    histories_reset(decoder->histories, decoder->shapes);
     bool unknown = count == 0;
     const number_column *numbers = &decoder->columns[COLUMN_SHAPE];
     for (size_t i = 0; i < numbers->count; i++)
@@ -75,14 +75,14 @@ static inline void take_value(struct decoder *decoder, struct decoder_shape *sha
 /* Returns how many events come before the first that fails its checks. */
 static size_t decode(struct decoder *decoder, struct trace_event *events, size_t count) {
     const uint8_t *tokens = decoder->tokens;
-    struct turn turn = turn_begin(decoder->lanes, decoder->thread);
+    struct turn turn = turn_begin(decoder->histories, decoder->thread);
 
     struct trace_event *event = events;
     for (; event < events + count; event++) {
         unsigned token = *tokens++;
         if (unlikely(token & 1U << COLUMN_THREAD)) {
             turn_end(turn);
-            turn = turn_begin(decoder->lanes, (uint32_t)take(decoder, COLUMN_THREAD));
+            turn = turn_begin(decoder->histories, (uint32_t)take(decoder, COLUMN_THREAD));
         }
         struct decoder_shape *previous = turn.shape, *shape = previous->successor;
         if (token & 1U << COLUMN_SHAPE)
@@ -94,7 +94,7 @@ static size_t decode(struct decoder *decoder, struct trace_event *events, size_t
         if (unlikely(token & 1U << COLUMN_FAR))
             shape->distance = unzigzag(take(decoder, COLUMN_FAR));
 
-        uint64_t *own = &shape->objects[turn.thread % SHAPE_LANE_COUNT];
+        uint64_t *own = &shape->objects[turn.thread % SHAPE_OBJECT_COUNT];
         turn_offer(turn, *own);
         uint64_t object = *own = turn_base(turn, token >> COLUMN_COUNT) + shape->distance;
         turn_advance(&turn, shape, object);

@@ -20,7 +20,7 @@ struct decoder {
     number_column keys, columns[COLUMN_COUNT];
     const uint64_t *next[COLUMN_COUNT];
     struct decoder_shape *shapes;
-    struct lane lanes[LANE_COUNT];
+    struct history histories[HISTORY_COUNT];
 };
 
 /* The bytes must stay until the last decoder_next(). */

@@ -15,7 +15,7 @@ enum {
 };
 
 struct shape {
-    uint64_t objects[SHAPE_LANE_COUNT];
+    uint64_t objects[SHAPE_OBJECT_COUNT];
     uint64_t distance;
     struct shape *successor;
     uint32_t site, value;
@@ -31,7 +31,7 @@ struct encoder {
     uint32_t shape_count;
     size_t event_count;
     uint64_t *ends[COLUMN_COUNT];
-    struct lane lanes[LANE_COUNT];
+    struct history histories[HISTORY_COUNT];
     uint16_t index[INDEX_SIZE]; /* 1 + a shape's number, by the hash of its key */
     struct shape shapes[CHUNK_SHAPE_LIMIT];
     uint64_t keys[CHUNK_SHAPE_LIMIT];
@@ -45,7 +45,7 @@ static void start_chunk(struct encoder *encoder) {
     encoder->event_count = 0;
     for (size_t i = 0; i < COLUMN_COUNT; i++)
         encoder->ends[i] = encoder->columns[i];
-    lanes_reset(encoder->lanes, encoder->shapes);
+    histories_reset(encoder->histories, encoder->shapes);
     /* No event matches it, so the first one adds it. */
     encoder->shapes[0] = (struct shape){.kind = TRACE_KIND_COUNT, .successor = encoder->shapes};
     memset(encoder->index, 0, sizeof encoder->index);
@@ -149,7 +149,7 @@ size_t encoder_add(struct encoder *encoder, const struct trace_event *events, si
     if (count > CHUNK_EVENT_LIMIT - encoder->event_count)
         count = CHUNK_EVENT_LIMIT - encoder->event_count;
     uint8_t *restrict tokens = encoder->tokens + encoder->event_count;
-    struct turn turn = turn_begin(encoder->lanes, encoder->thread);
+    struct turn turn = turn_begin(encoder->histories, encoder->thread);
     if (count > 0)
         count_thread(encoder, 0);
 
@@ -158,7 +158,7 @@ size_t encoder_add(struct encoder *encoder, const struct trace_event *events, si
         unsigned token = 0;
         if (unlikely(event->thread != turn.thread)) {
             turn_end(turn);
-            turn = turn_begin(encoder->lanes, event->thread);
+            turn = turn_begin(encoder->histories, event->thread);
             count_thread(encoder, turn.thread);
             token = put(encoder, COLUMN_THREAD, turn.thread);
         }
@@ -170,7 +170,7 @@ size_t encoder_add(struct encoder *encoder, const struct trace_event *events, si
         if (unlikely(event->value != shape->value))
             token |= put(encoder, COLUMN_VALUE, shape->value = event->value);
 
-        uint64_t object = event->object, *own = &shape->objects[turn.thread % SHAPE_LANE_COUNT];
+        uint64_t object = event->object, *own = &shape->objects[turn.thread % SHAPE_OBJECT_COUNT];
         if (unlikely(shape->names_a_thread))
             count_thread(encoder, object);
         turn_offer(turn, *own);

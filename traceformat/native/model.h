@@ -13,8 +13,8 @@
 enum {
     CHUNK_EVENT_LIMIT = 1 << 17,
     CHUNK_SHAPE_LIMIT = 1 << 14,
-    LANE_COUNT = 64,      /* threads that are equal modulo this share their history */
-    SHAPE_LANE_COUNT = 4, /* likewise for a shape's last object */
+    HISTORY_COUNT = 64,     /* threads that are equal modulo this share their history */
+    SHAPE_OBJECT_COUNT = 4, /* likewise for a shape's last object */
     BASE_COUNT = 8,
 };
 
@@ -28,49 +28,49 @@ enum column {
     COLUMN_COUNT
 };
 
-/* What is known of the threads that share a lane. */
-struct lane {
+/* What a thread did last. */
+struct history {
     uint64_t objects[BASE_COUNT]; /* a ring */
     uint64_t count;
     void *shape; /* of the last event */
 };
 
-/* The current thread. Its lane's `count` and `shape` are here, where they can stay in registers. */
+/* The current thread, with its history's `count` and `shape`, which can stay in registers here. */
 struct turn {
     uint32_t thread;
-    struct lane *lane;
+    struct history *history;
     uint64_t count;
     void *shape;
 };
 
-static inline struct turn turn_begin(struct lane lanes[LANE_COUNT], uint32_t thread) {
-    struct lane *lane = &lanes[thread % LANE_COUNT];
-    return (struct turn){thread, lane, lane->count, lane->shape};
+static inline struct turn turn_begin(struct history histories[HISTORY_COUNT], uint32_t thread) {
+    struct history *history = &histories[thread % HISTORY_COUNT];
+    return (struct turn){thread, history, history->count, history->shape};
 }
 
 static inline void turn_end(struct turn turn) {
-    turn.lane->count = turn.count;
-    turn.lane->shape = turn.shape;
+    turn.history->count = turn.count;
+    turn.history->shape = turn.shape;
 }
 
 /* Makes a shape's last object base 0. It takes the place that the next object will have. */
 static inline void turn_offer(struct turn turn, uint64_t object) {
-    turn.lane->objects[turn.count % BASE_COUNT] = object;
+    turn.history->objects[turn.count % BASE_COUNT] = object;
 }
 
-/* Base 1 is the lane's last object. */
+/* Base 1 is the history's last object. */
 static inline uint64_t turn_base(struct turn turn, uint64_t base) {
-    return turn.lane->objects[(turn.count - base) % BASE_COUNT];
+    return turn.history->objects[(turn.count - base) % BASE_COUNT];
 }
 
 static inline void turn_advance(struct turn *turn, void *shape, uint64_t object) {
-    turn->lane->objects[turn->count++ % BASE_COUNT] = object;
+    turn->history->objects[turn->count++ % BASE_COUNT] = object;
     turn->shape = shape;
 }
 
-static inline void lanes_reset(struct lane lanes[LANE_COUNT], void *first_shape) {
-    for (unsigned i = 0; i < LANE_COUNT; i++)
-        lanes[i] = (struct lane){.shape = first_shape};
+static inline void histories_reset(struct history histories[HISTORY_COUNT], void *first_shape) {
+    for (unsigned i = 0; i < HISTORY_COUNT; i++)
+        histories[i] = (struct history){.shape = first_shape};
 }
 
 static inline uint64_t shape_key(uint32_t site, uint8_t kind, uint8_t flags) {

@@ -33,7 +33,7 @@ struct native {
     struct trace_reader *reader;
     int descriptor;
     uint64_t size;
-    uint32_t first_checksum;
+    uint32_t version, first_checksum;
     struct pipeline *pipeline;
     uint64_t symbols_known_to; /* an offset */
     struct pass pass;
@@ -108,8 +108,8 @@ static void take_symbols(struct native *native, const struct chunk *chunk) {
     if (chunk->offset <= native->symbols_known_to)
         return;
     /* A malformed chunk must not add its first records again on the next pass. */
-    if (native->reader->damage == NULL &&
-        unpack_symbols(chunk->plain.items, chunk->plain.count, &native->reader->symbols))
+    if (native->reader->damage == NULL && unpack_symbols(chunk->plain.items, chunk->plain.count,
+                                                         native->version, &native->reader->symbols))
         native->symbols_known_to = chunk->offset;
     else
         end_early(native, chunk->offset, "the symbols are malformed");
@@ -194,10 +194,10 @@ static bool read_file_header(const struct input *input, struct file_header *head
     if (input_available(input) < sizeof *header)
         return error_set(error, "%s: the trace is cut short inside its header", input->name);
     memcpy(header, input->next, sizeof *header);
-    if (header->version != TRACE_VERSION)
+    if (header->version == 0 || header->version > TRACE_VERSION)
         return error_set(error,
                          "%s: the trace has format version %" PRIu32 ", and snarl " SNARL_VERSION
-                         " reads only version %d",
+                         " reads versions 1 to %d",
                          input->name, header->version, TRACE_VERSION);
     if (header->checksum != file_header_checksum(header))
         return error_set(error, "%s: the trace's header is damaged", input->name);
@@ -222,6 +222,7 @@ struct source *native_open(struct trace_reader *reader, unsigned jobs, struct er
         .reader = reader,
         .descriptor = descriptor,
         .size = (uint64_t)lseek(descriptor, 0, SEEK_END),
+        .version = header.version,
         .first_checksum = header.checksum,
     };
     native->pipeline = pipeline_new(native->size > SMALL_FILE ? jobs : 1);

@@ -28,7 +28,8 @@ static void pack_record(struct packer *packer, const struct trace_symbols *symbo
     } else if (table == TABLE_FRAMES) {
         const struct trace_frame *frame = &symbols->frames.items[index];
         pack_fields(packer, frame->function, frame->file, frame->line, frame->column, frame->module,
-                    frame->flags, frame->offset, frame->line_hash);
+                    frame->flags, frame->offset, frame->line_hash, frame->signature,
+                    frame->relative_file);
     } else if (table == TABLE_SITES) {
         const struct trace_site *site = &symbols->sites.items[index];
         pack_fields(packer, site->frame, site->caller);
@@ -92,8 +93,8 @@ static void unpack_global(struct unpacker *in, struct trace_symbols *symbols) {
         vector_push(&symbols->globals, global);
 }
 
-static void unpack_frame(struct unpacker *in, struct trace_symbols *symbols) {
-    struct trace_frame frame;
+static void unpack_frame(struct unpacker *in, uint32_t version, struct trace_symbols *symbols) {
+    struct trace_frame frame = {0};
     frame.function = unpack_below(in, symbols->strings.count);
     frame.file = unpack_below(in, symbols->strings.count);
     frame.line = unpack_below(in, UINT64_MAX);
@@ -102,6 +103,10 @@ static void unpack_frame(struct unpacker *in, struct trace_symbols *symbols) {
     frame.flags = unpack_below(in, UINT64_MAX);
     frame.offset = unpack_varint(in);
     frame.line_hash = unpack_varint(in);
+    if (version >= 2) {
+        frame.signature = unpack_below(in, symbols->strings.count);
+        frame.relative_file = unpack_below(in, symbols->strings.count);
+    }
     if (!in->failed)
         vector_push(&symbols->frames, frame);
 }
@@ -123,17 +128,23 @@ static void unpack_source_line(struct unpacker *in, struct trace_symbols *symbol
         trace_add_source_line(symbols, line);
 }
 
-bool unpack_symbols(const uint8_t *bytes, size_t length, struct trace_symbols *symbols) {
-    static void (*const unpackers[TABLE_NAMES])(struct unpacker *, struct trace_symbols *) = {
-        [TABLE_STRINGS] = unpack_string, [TABLE_MODULES] = unpack_module,
-        [TABLE_GLOBALS] = unpack_global, [TABLE_FRAMES] = unpack_frame,
-        [TABLE_SITES] = unpack_site,     [TABLE_SOURCE_LINES] = unpack_source_line,
-    };
+bool unpack_symbols(const uint8_t *bytes, size_t length, uint32_t version,
+                    struct trace_symbols *symbols) {
     struct unpacker in = {.next = bytes, .end = bytes + length};
     while (!in.failed && in.next < in.end) {
         uint32_t table = unpack_below(&in, TABLE_COUNT);
-        if (table < TABLE_NAMES)
-            unpackers[table](&in, symbols);
+        if (table == TABLE_STRINGS)
+            unpack_string(&in, symbols);
+        else if (table == TABLE_MODULES)
+            unpack_module(&in, symbols);
+        else if (table == TABLE_GLOBALS)
+            unpack_global(&in, symbols);
+        else if (table == TABLE_FRAMES)
+            unpack_frame(&in, version, symbols);
+        else if (table == TABLE_SITES)
+            unpack_site(&in, symbols);
+        else if (table == TABLE_SOURCE_LINES)
+            unpack_source_line(&in, symbols);
         else
             vector_push(&symbols->names[table - TABLE_NAMES],
                         unpack_below(&in, symbols->strings.count));

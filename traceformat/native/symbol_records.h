@@ -27,6 +27,7 @@ bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
                   struct symbol_progress *progress, size_t enough);
 
 /* Returns false at a malformed record, having added those before it. */
-bool unpack_symbols(const uint8_t *bytes, size_t length, struct trace_symbols *symbols);
+bool unpack_symbols(const uint8_t *bytes, size_t length, uint32_t version,
+                    struct trace_symbols *symbols);
 
 #endif
