@@ -21,8 +21,7 @@ $(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
 $(SHIM): $(SHIM_OBJECTS) $(SHIM_VERSIONS)
 	@mkdir -p $(@D)
 	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete \
-		-Wl,--version-script=$(SHIM_VERSIONS),-z,start-stop-visibility=hidden \
-		$(SHIM_OBJECTS) -o $@
+		-Wl,--version-script=$(SHIM_VERSIONS) $(SHIM_OBJECTS) -o $@
 
 COLLECTOR_MAIN := recorder/collector/main.c
 COLLECTOR_OBJECTS := $(call objects,$(filter-out $(COLLECTOR_MAIN),$(call sources,recorder/collector)))

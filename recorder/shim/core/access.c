@@ -110,7 +110,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     if (thread == NULL || (thread->ignored & ignore_bit(kind)) ||
         address > TRACE_ADDRESS_LIMIT - size)
         return;
-    bool is_steered = is_steering() && scheduler->access(thread, kind, address, size, caller);
+    bool is_steered = is_steering() && scheduler.access(thread, kind, address, size, caller);
     struct log *log = thread_enter(thread, CALLERS_STACK);
     if (log == NULL)
         return;
@@ -197,9 +197,9 @@ ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64
 }
 
 #define ACCESS_PATH(name)                                                                          \
-    static __attribute__((noinline)) void name(                                                    \
-        uintptr_t address, __attribute__((unused)) uint64_t size, uintptr_t caller,                \
-        struct thread *thread, struct slot *slot)
+    static __attribute__((noinline)) void name(uintptr_t address, UNUSED uint64_t size,            \
+                                               uintptr_t caller, struct thread *thread,            \
+                                               struct slot *slot)
 
 #define ACCESS_PATHS(name, kind, known_size)                                                       \
     ACCESS_PATH(name##_again) {                                                                    \

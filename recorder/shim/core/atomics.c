@@ -72,7 +72,7 @@ static inline __attribute__((always_inline)) struct operation
 begin_operation(const volatile void *address, size_t size, uintptr_t caller) {
     struct thread *thread = thread_for_sync();
     if (is_steering() && thread != NULL)
-        scheduler->atomic(thread, address, size, caller);
+        scheduler.atomic(thread, address, size, caller);
     struct operation operation = {.log =
                                       thread != NULL ? thread_enter(thread, CALLERS_STACK) : NULL};
     if (operation.log == NULL)
@@ -165,8 +165,7 @@ static word128 load128(const volatile word128 *address) {
     return swap_if128((volatile word128 *)address, 0, 0);
 }
 
-static void store128(volatile word128 *address, word128 value, int order) {
-    (void)order;
+static void store128(volatile word128 *address, word128 value, UNUSED int order) {
     for (word128 old = 0, seen; (seen = swap_if128(address, old, value)) != old;)
         old = seen;
 }
@@ -254,6 +253,4 @@ EXPORT void __tsan_atomic_thread_fence(int order) {
 }
 
 /* The call itself keeps the compiler from moving accesses, which is all that this fence does. */
-EXPORT void __tsan_atomic_signal_fence(int order) {
-    (void)order;
-}
+EXPORT void __tsan_atomic_signal_fence(UNUSED int order) {}

@@ -17,7 +17,7 @@ static __attribute__((noinline)) void event_slowly(struct thread *thread, unsign
 static __attribute__((noinline)) void steered_event(struct thread *thread, unsigned kind,
                                                     unsigned flags, uint64_t object, uint32_t value,
                                                     uintptr_t caller) {
-    scheduler->event(thread, kind, flags, object, value, caller);
+    scheduler.event(thread, kind, flags, object, value, caller);
     event_slowly(thread, kind, flags, object, value, caller);
 }
 

@@ -45,6 +45,18 @@ void loader_after_fork_in_parent(void) {
     add(&process.forking_threads, -1);
 }
 
+struct span module_span(const struct dl_phdr_info *info) {
+    uintptr_t start = UINTPTR_MAX, end = 0;
+    for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum;
+         part++) {
+        if (part->p_type == PT_LOAD && part->p_vaddr < start)
+            start = part->p_vaddr;
+        if (part->p_type == PT_LOAD && part->p_vaddr + part->p_memsz > end)
+            end = part->p_vaddr + part->p_memsz;
+    }
+    return (struct span){info->dlpi_addr + start, end > start ? end - start : 0};
+}
+
 const ElfW(Dyn) * module_entry(const struct dl_phdr_info *module, ElfW(Sxword) tag) {
     for (size_t i = 0; i < module->dlpi_phnum; i++) {
         if (module->dlpi_phdr[i].p_type != PT_DYNAMIC)

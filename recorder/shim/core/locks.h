@@ -20,12 +20,12 @@ static inline struct attempt attempt_begin(const volatile void *lock, uint32_t t
                                            uintptr_t caller) {
     struct thread *thread = thread_for_sync();
     if (is_steering() && thread != NULL)
-        scheduler->request(thread, lock, flags, caller);
+        scheduler.request(thread, lock, flags, caller);
     return (struct attempt){thread, lock, type, flags, caller};
 }
 
 static inline bool is_acquired(int result) {
-    return result == 0 || result == EOWNERDEAD;
+    return likely(result == 0) || result == EOWNERDEAD;
 }
 
 static inline void attempt_log(const struct attempt *attempt, enum trace_kind kind,
@@ -37,8 +37,10 @@ static inline void attempt_log(const struct attempt *attempt, enum trace_kind ki
 
 /* Logs the result of the real call, and returns it. */
 static inline int attempt_end(const struct attempt *attempt, int result) {
-    if (likely(is_acquired(result)))
-        attempt_log(attempt, TRACE_ACQUIRE, result == EOWNERDEAD ? TRACE_OWNER_DIED : 0);
+    if (likely(result == 0))
+        attempt_log(attempt, TRACE_ACQUIRE, 0);
+    else if (result == EOWNERDEAD)
+        attempt_log(attempt, TRACE_ACQUIRE, TRACE_OWNER_DIED);
     else
         attempt_log(attempt, TRACE_LOCK_FAILED, result == EDEADLK ? TRACE_REFUSED : 0);
     return result;

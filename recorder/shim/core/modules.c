@@ -2,17 +2,12 @@
  * one. An entry whose size is 0 is free. */
 #include "recorder/shim/core/modules.h"
 
-#include "recorder/shim/core/loader.h"
 #include "recorder/shim/core/suspension.h"
 
 #include <string.h>
 #include <unwind.h>
 
 enum { MODULE_LIMIT = 8192 };
-
-struct span {
-    uintptr_t start, size;
-};
 
 struct module {
     struct span span;
@@ -27,18 +22,13 @@ struct scan {
 
 uint32_t modules_generation;
 uint32_t instrumented_module_count;
+struct span unwinder_span;
 
 static struct module modules[MODULE_LIMIT];
 static uint32_t module_count;
 static struct span instrumented[MODULE_LIMIT];
-static struct span unwinder;
 static const char *own_path;
 static unsigned long long changes_seen;
-
-static bool span_contains(const struct span *span, uintptr_t address) {
-    uintptr_t size = __atomic_load_n(&span->size, __ATOMIC_ACQUIRE);
-    return address - span->start < size;
-}
 
 static void span_publish(struct span *place, struct span span) {
     place->start = span.start;
@@ -59,24 +49,8 @@ bool modules_instrument(uintptr_t address) {
     return false;
 }
 
-bool modules_is_unwinder(uintptr_t address) {
-    return span_contains(&unwinder, address);
-}
-
 const char *modules_own_path(void) {
     return own_path;
-}
-
-static struct span span_of(const struct dl_phdr_info *info) {
-    uintptr_t start = UINTPTR_MAX, end = 0;
-    for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum;
-         part++) {
-        if (part->p_type == PT_LOAD && part->p_vaddr < start)
-            start = part->p_vaddr;
-        if (part->p_type == PT_LOAD && part->p_vaddr + part->p_memsz > end)
-            end = part->p_vaddr + part->p_memsz;
-    }
-    return (struct span){info->dlpi_addr + start, end > start ? end - start : 0};
 }
 
 static void add_instrumented(struct span span) {
@@ -89,7 +63,7 @@ static void add_instrumented(struct span span) {
 }
 
 static struct module *find_module(const struct dl_phdr_info *info) {
-    struct span span = span_of(info);
+    struct span span = module_span(info);
     for (struct module *module = modules; module < modules + module_count; module++)
         if (module->span.start == span.start && module->span.size == span.size)
             return module;
@@ -108,10 +82,9 @@ static void log_load(struct log *log, const struct dl_phdr_info *info, struct sp
     log_event(log, TRACE_MODULE_LOAD, 0, info->dlpi_addr, (uint32_t)pages, 0);
 }
 
-static int add_if_new(struct dl_phdr_info *info, size_t size, void *argument) {
-    (void)size;
+static int add_if_new(struct dl_phdr_info *info, UNUSED size_t size, void *argument) {
     struct scan *scan = argument;
-    struct span span = span_of(info);
+    struct span span = module_span(info);
     if (span.size == 0 || find_module(info) != NULL)
         return 0;
     uint32_t place = 0;
@@ -131,7 +104,7 @@ static int add_if_new(struct dl_phdr_info *info, size_t size, void *argument) {
     if (span_contains(&span, (uintptr_t)add_if_new))
         own_path = info->dlpi_name;
     if (span_contains(&span, (uintptr_t)_Unwind_Backtrace))
-        span_publish(&unwinder, span);
+        span_publish(&unwinder_span, span);
     if (module_imports(info, "__tsan_init")) {
         add_instrumented(span);
         scan->found_instrumented = true;
@@ -139,8 +112,7 @@ static int add_if_new(struct dl_phdr_info *info, size_t size, void *argument) {
     return 0;
 }
 
-static int mark_present(struct dl_phdr_info *info, size_t size, void *unused) {
-    (void)size, (void)unused;
+static int mark_present(struct dl_phdr_info *info, UNUSED size_t size, UNUSED void *argument) {
     struct module *module = find_module(info);
     if (module != NULL)
         module->is_present = true;
@@ -157,8 +129,7 @@ static void remove_module(struct module *module, struct log *log) {
 }
 
 /* Runs as the callback for the first module only, to hold the loader's recursive lock. */
-static int scan_under_lock(struct dl_phdr_info *info, size_t size, void *argument) {
-    (void)size;
+static int scan_under_lock(struct dl_phdr_info *info, UNUSED size_t size, void *argument) {
     struct scan *scan = argument;
     if (info->dlpi_adds + info->dlpi_subs == changes_seen)
         return 1;

@@ -2,6 +2,7 @@
 #ifndef SNARL_CORE_MODULES_H
 #define SNARL_CORE_MODULES_H
 
+#include "recorder/shim/core/loader.h"
 #include "recorder/shim/core/log.h"
 
 #pragma GCC visibility push(hidden)
@@ -18,8 +19,12 @@ void modules_scan(struct log *log);
 bool modules_contain(uintptr_t address);
 bool modules_instrument(uintptr_t address);
 
-/* Whether the address is in the library that unwinds stacks, for the program and for the shim. */
-bool modules_is_unwinder(uintptr_t address);
+/* The library that unwinds stacks, for the program and for the shim. */
+extern struct span unwinder_span;
+
+static inline bool modules_is_unwinder(uintptr_t address) {
+    return span_contains(&unwinder_span, address);
+}
 
 const char *modules_own_path(void);
 

@@ -12,6 +12,8 @@
 enum { SCHEDULER_STATE_WORDS = 2560 };
 
 struct scheduler {
+    bool is_on;
+
     /* Before any call that takes a lock. */
     void (*request)(struct thread *thread, const volatile void *lock, unsigned flags,
                     uintptr_t caller);
@@ -34,16 +36,16 @@ struct scheduler {
     void (*thread_start)(struct thread *thread, uint64_t ancestry);
 };
 
-/* Supplied by steering/: the scheduler that the control block asks for, or NULL. */
-const struct scheduler *scheduler_open(void);
+/* Supplied by steering/: the scheduler that the control block asks for. */
+struct scheduler scheduler_open(void);
 
-extern const struct scheduler *scheduler;
+extern struct scheduler scheduler;
 
 static inline bool is_steering(void) {
 #ifdef SNARL_WITHOUT_STEERING /* what `make bench` compares with */
     return false;
 #else
-    return unlikely(scheduler != NULL);
+    return unlikely(scheduler.is_on);
 #endif
 }
 

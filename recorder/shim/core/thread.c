@@ -13,7 +13,7 @@ int __register_atfork(void (*prepare)(void), void (*parent)(void), void (*child)
 
 enum { NESTING_LIMIT = 8 };
 
-const struct scheduler *scheduler;
+struct scheduler scheduler;
 __thread shim_thread_id published_id;
 
 static __thread bool unrecordable;

@@ -48,15 +48,10 @@ static bool search_path_matters(const char *file, const struct dl_phdr_info *mod
            is_in_folders(file, strings + run_path->d_un.d_val);
 }
 
-static int examine_module(struct dl_phdr_info *module, size_t size, void *argument) {
-    (void)size;
+static int examine_module(struct dl_phdr_info *module, UNUSED size_t size, void *argument) {
     struct search *search = argument;
-    bool calls = false;
-    for (size_t i = 0; i < module->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &module->dlpi_phdr[i];
-        uintptr_t start = module->dlpi_addr + segment->p_vaddr;
-        calls |= segment->p_type == PT_LOAD && search->caller - start < segment->p_memsz;
-    }
+    struct span span = module_span(module);
+    bool calls = span_contains(&span, search->caller);
     /* An RPATH is inherited from whichever module loaded the caller, so any module's counts. */
     search->depends_on_caller = search_path_matters(calls ? search->file : "/", module);
     return search->depends_on_caller;

@@ -51,7 +51,7 @@ int mutex_lock(pthread_mutex_t *mutex, unsigned flags, uintptr_t caller) {
     return attempt_end(&attempt, is_acquired(tried) ? tried : REAL(pthread_mutex_lock)(mutex));
 }
 
-__attribute__((always_inline)) inline void mutex_release(const void *mutex, uintptr_t caller) {
+inline void mutex_release(const void *mutex, uintptr_t caller) {
     struct thread *thread = thread_for_sync();
     if (thread == NULL)
         return;

@@ -34,8 +34,7 @@ static int run_once(pthread_once_t *once, void (*initialise)(void), uintptr_t ca
     if (thread_for_sync() == NULL || modules_is_unwinder(caller))
         return REAL(pthread_once)(once, initialise);
     const struct call call = {once, initialise, caller};
-    const struct call *const outer __attribute__((cleanup(restore_latest_call), unused)) =
-        latest_call;
+    const struct call *const outer UNUSED CLEANUP(restore_latest_call) = latest_call;
     latest_call = &call;
     int result = REAL(pthread_once)(once, run_initialiser);
     log_edge(TRACE_WAIT, &call);

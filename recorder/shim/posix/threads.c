@@ -59,7 +59,7 @@ static void *launch_thread(void *argument) {
     if (thread != NULL)
         thread_learn_stack(thread);
     if (is_steering() && thread != NULL)
-        scheduler->thread_start(thread, ancestry);
+        scheduler.thread_start(thread, ancestry);
     set_signal_mask(&signals, NULL);
     return start(start_argument);
 }
@@ -82,7 +82,7 @@ static int create_thread(pthread_t *handle, const pthread_attr_t *attributes,
     shim_thread_id id = session_new_thread_id();
     *launch = (struct launch){.start = start, .argument = argument, .id = id};
     if (is_steering())
-        launch->ancestry = scheduler->name_child(thread);
+        launch->ancestry = scheduler.name_child(thread);
     thread_event(thread, TRACE_FORK, thread_flags(attributes), id, 0, caller);
 
     /* The new thread must take no signal before it knows who it is. */

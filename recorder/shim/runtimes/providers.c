@@ -14,20 +14,15 @@
 struct module_query {
     uintptr_t address; /* wanted; or 0, and then the module after `skip` others */
     size_t skip;
-    uintptr_t start, end;
+    struct span span;
     char path[PATH_MAX];
 };
 
-static int match_module(struct dl_phdr_info *module, size_t size, void *argument) {
-    (void)size;
+static int match_module(struct dl_phdr_info *module, UNUSED size_t size, void *argument) {
     struct module_query *query = argument;
-    bool found = query->address == 0 && query->skip-- == 0;
-    for (size_t i = 0; i < module->dlpi_phnum && !found; i++) {
-        query->start = module->dlpi_addr + module->dlpi_phdr[i].p_vaddr;
-        query->end = query->start + module->dlpi_phdr[i].p_memsz;
-        found = module->dlpi_phdr[i].p_type == PT_LOAD && query->start <= query->address &&
-                query->address < query->end;
-    }
+    query->span = module_span(module);
+    bool found =
+        query->address != 0 ? span_contains(&query->span, query->address) : query->skip-- == 0;
     if (found)
         snprintf(query->path, sizeof query->path, "%s", module->dlpi_name);
     return found;
@@ -64,7 +59,8 @@ static struct provider find_local_provider(const char *name, uintptr_t user) {
     struct provider provider = {0};
     struct module_query query = {.address = user};
     if (loader_list_modules(match_module, &query))
-        provider = (struct provider){open_definer(query.path, name), query.start, query.end};
+        provider = (struct provider){open_definer(query.path, name), query.span.start,
+                                     query.span.start + query.span.size};
     for (size_t skip = 0; provider.handle == NULL; skip++) {
         query.address = 0;
         query.skip = skip;
@@ -95,8 +91,7 @@ struct function_query {
     void *function;
 };
 
-static int search_library(struct dl_phdr_info *module, size_t size, void *argument) {
-    (void)size;
+static int search_library(struct dl_phdr_info *module, UNUSED size_t size, void *argument) {
     struct function_query *query = argument;
     if (strncmp(basename(module->dlpi_name), query->library, strlen(query->library)) == 0)
         query->function = module_function(module, query->name);

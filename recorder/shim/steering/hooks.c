@@ -226,8 +226,12 @@ static void steer_thread_start(struct thread *thread, uint64_t ancestry) {
         shake(state_of(thread), 0);
 }
 
-const struct scheduler *scheduler_open(void) {
-    static const struct scheduler steering = {
+struct scheduler scheduler_open(void) {
+    shakes = control->steering == STEERING_SHAKE;
+    if (control->steering == STEERING_PLAN)
+        plan = control->plan;
+    return (struct scheduler){
+        .is_on = shakes || control->steering == STEERING_PLAN,
         .request = steer_request,
         .event = steer_event,
         .access = steer_access,
@@ -236,8 +240,4 @@ const struct scheduler *scheduler_open(void) {
         .name_child = steer_name_child,
         .thread_start = steer_thread_start,
     };
-    shakes = control->steering == STEERING_SHAKE;
-    if (control->steering == STEERING_PLAN)
-        plan = control->plan;
-    return shakes || control->steering == STEERING_PLAN ? &steering : NULL;
 }

@@ -50,8 +50,7 @@ static uint64_t module_key(const struct dl_phdr_info *info) {
     return hash_string(name);
 }
 
-static int place_in_module(struct dl_phdr_info *info, size_t size, void *unused) {
-    (void)size, (void)unused;
+static int place_in_module(struct dl_phdr_info *info, UNUSED size_t size, UNUSED void *argument) {
     uint64_t key = module_key(info);
     for (size_t i = 0; i < plan.place_count; i++)
         if (plan.places[i].module == key)

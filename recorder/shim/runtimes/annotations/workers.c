@@ -11,8 +11,8 @@ static __thread struct {
     struct stack stack;
 } worker;
 
-static int exempt_thread_locals(struct dl_phdr_info *module, size_t size, void *unused) {
-    (void)size, (void)unused;
+static int exempt_thread_locals(struct dl_phdr_info *module, UNUSED size_t size,
+                                UNUSED void *argument) {
     for (size_t i = 0; i < module->dlpi_phnum; i++)
         if (module->dlpi_phdr[i].p_type == PT_TLS && module->dlpi_tls_data != NULL)
             shim_memory_event(TRACE_BENIGN, 0, module->dlpi_tls_data, module->dlpi_phdr[i].p_memsz,
