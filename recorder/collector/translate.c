@@ -30,6 +30,7 @@ struct translator *translator_create(struct stream *stream, struct control_block
     translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
+    translator->callees = callees_create(&stream->symbols, shim_path);
     struct trace_bounds bounds = trace_bounds_of(&stream->symbols, 0, 0);
     for (unsigned shape = 0; shape <= UINT16_MAX; shape++) {
         uint8_t kind = (uint8_t)shape, flags = (uint8_t)(shape >> 8);
@@ -41,6 +42,7 @@ struct translator *translator_create(struct stream *stream, struct control_block
 
 void translator_destroy(struct translator *translator) {
     symbolizer_destroy(translator->symbolizer);
+    callees_destroy(translator->callees);
     suppressions_free(&translator->suppressions);
     watch_free(&translator->watch);
     registry_free(&translator->registry);
@@ -90,9 +92,10 @@ static bool add_text(struct source *source, const struct record *record) {
     return true;
 }
 
-static uint32_t unless_unwanted(const struct trace_symbols *symbols, uint32_t site) {
+static uint32_t finish_site(struct translator *translator, uint32_t site) {
+    const struct trace_symbols *symbols = &translator->stream->symbols;
     const char *function = trace_string(symbols, trace_site_frame(symbols, site)->function);
-    return races_by_design(function) ? UNWANTED_SITE : site;
+    return races_by_design(function) ? UNWANTED_SITE : callees_extend(translator->callees, site);
 }
 
 static bool define_site(struct translator *translator, struct source *source,
@@ -113,9 +116,8 @@ static bool define_site(struct translator *translator, struct source *source,
     else if (module != 0 && module == translator->shim_module && caller != 0)
         *site = caller;
     else
-        *site = unless_unwanted(
-            &translator->stream->symbols,
-            symbolizer_site(translator->symbolizer, module, offset, instrumented, caller));
+        *site = finish_site(translator, symbolizer_site(translator->symbolizer, module, offset,
+                                                        instrumented, caller));
     return true;
 }
 
@@ -204,6 +206,7 @@ static void load_module(struct translator *translator, const struct source *sour
                                    symbolizer_add_module(translator->symbolizer, path)};
     if (is_shim)
         translator->shim_module = placed.module;
+    callees_add_module(translator->callees, placed.module);
     vector_push(&source->thread->process->modules, placed);
     event->value = placed.module;
 }

@@ -4,6 +4,7 @@
 #define SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 
 #include "recorder/binary/symbolizer.h"
+#include "recorder/collector/callees.h"
 #include "recorder/collector/registry.h"
 #include "recorder/collector/suppressions.h"
 #include "recorder/collector/watch.h"
@@ -26,6 +27,7 @@ struct translator {
     struct stream *stream;
     struct control_block *control;
     struct symbolizer *symbolizer;
+    struct callees *callees;
     struct registry registry;
     struct watch watch;
     struct suppressions suppressions;
