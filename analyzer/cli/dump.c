@@ -36,6 +36,15 @@ static void add_frame(struct text *line, const struct trace_symbols *symbols, ui
     }
 }
 
+/* A library function's own frame has no line, so without stacks the place of its call says more. */
+static uint32_t first_shown(const struct dump *dump, uint32_t site) {
+    uint32_t caller = dump->symbols->sites.items[site].caller;
+    const struct trace_frame *frame = trace_site_frame(dump->symbols, site);
+    bool is_callee = frame->file == 0 && frame->module != 0 && (frame->flags & TRACE_SYSTEM) &&
+                     frame->offset == trace_site_frame(dump->symbols, caller)->offset;
+    return is_callee && !dump->stacks ? caller : site;
+}
+
 static void print_event(struct dump *dump, uint64_t number, const struct trace_event *event) {
     struct text *line = &dump->line;
     line->count = 0;
@@ -44,9 +53,10 @@ static void print_event(struct dump *dump, uint64_t number, const struct trace_e
     text_add_thread(line, event->thread, dump->symbols, dump->named);
     pad_to(line, OPERATION_COLUMN);
     text_add_operation(line, event, dump->symbols, dump->named);
-    for (uint32_t site = event->site; site != 0 && (dump->stacks || site == event->site);
+    uint32_t first = first_shown(dump, event->site);
+    for (uint32_t site = first; site != 0 && (dump->stacks || site == first);
          site = dump->symbols->sites.items[site].caller) {
-        if (site == event->site)
+        if (site == first)
             pad_to(line, PLACE_COLUMN);
         else
             text_printf(line, "\n%*s", PLACE_COLUMN, "from ");

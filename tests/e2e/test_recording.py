@@ -121,7 +121,7 @@ def test_stacks_are_the_true_ones(tmp_path: Path, instrument: bool) -> None:
     built = build(SOURCES / "callers.c", tmp_path, "-O0", instrument=instrument)
     record_in(tmp_path, built)
     (finding,) = proven(analyze(tmp_path / "trace.snarl"))
-    stacks = {tuple(frame["function"] for frame in side["stack"][:3]) for side in finding["sides"]}
+    stacks = {tuple(frame["function"] for frame in side["stack"][1:4]) for side in finding["sides"]}
     assert stacks == {("take_both", "rightwards", "one"), ("take_both", "leftwards", "other")}
 
 
