@@ -1,24 +1,24 @@
 #include "analyzer/cli/lock_table.h"
 #include "analyzer/cli/trace_input.h"
-#include "analyzer/report/fields.h"
-#include "traceformat/kinds.h"
+#include "analyzer/report/json/inventory.h"
+#include "support/map.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <sys/stat.h>
 
 /* The text shows this many of a list's entries; the JSON has all. */
 enum { LIST_LIMIT = 20 };
 
-struct inventory {
+struct counter {
+    struct inventory *inventory;
+    struct arena *arena;
     const struct trace_symbols *symbols;
-    json_t *summary;
-    uint64_t kinds[TRACE_KIND_COUNT];
-    uint64_t threads, microseconds;
     struct map locks;
 };
 
-static json_t *string_at(const struct inventory *inventory, uint32_t string) {
-    return printable(trace_string(inventory->symbols, string));
+static const char *string_at(const struct counter *counter, uint32_t string) {
+    return arena_printf(counter->arena, "%s", trace_string(counter->symbols, string));
 }
 
 static void count_thread(struct inventory *inventory, uint64_t thread) {
@@ -26,136 +26,123 @@ static void count_thread(struct inventory *inventory, uint64_t thread) {
         inventory->threads = thread + 1;
 }
 
-static void count_event(struct inventory *inventory, const struct trace_event *event) {
+static void add_process(const struct counter *counter, const struct trace_event *event) {
+    struct process_account process = {event->object >> 32, string_at(counter, event->value)};
+    list_add(counter->arena, &counter->inventory->processes, arena_new(counter->arena, process));
+}
+
+static void add_remark(const struct counter *counter, string_list *remarks, uint32_t string) {
+    list_add(counter->arena, remarks, string_at(counter, string));
+}
+
+static void count_event(struct counter *counter, const struct trace_event *event) {
+    struct inventory *inventory = counter->inventory;
     inventory->kinds[event->kind]++;
     count_thread(inventory, event->thread);
     enum trace_operand operand = trace_operand_of(event->kind, event->flags);
     if (operand == OPERAND_THREAD)
         count_thread(inventory, event->object);
     else if (operand == OPERAND_LOCK)
-        map_put(&inventory->locks, event->object, 1);
+        map_put(&counter->locks, event->object, 1);
     else if (event->kind == TRACE_TIME)
         inventory->microseconds = event->object;
     else if (event->kind == TRACE_PROCESS)
-        field_append(inventory->summary, "processes",
-                     json_pack("{sIso}", "pid", (json_int_t)(event->object >> 32), "command",
-                               string_at(inventory, event->value)));
+        add_process(counter, event);
     else if (event->kind == TRACE_LOST || event->kind == TRACE_LIMIT)
-        field_append(inventory->summary, event->kind == TRACE_LOST ? "gaps" : "limits",
-                     string_at(inventory, event->value));
+        add_remark(counter, event->kind == TRACE_LOST ? &inventory->gaps : &inventory->limits,
+                   event->value);
 }
 
-static bool count_events(struct inventory *inventory, struct trace_reader *reader,
+static bool count_events(struct counter *counter, struct trace_reader *reader,
                          struct error *error) {
     struct trace_batch batch;
     do {
         if (!trace_reader_next(reader, &batch, error))
             return false;
+        counter->inventory->events += batch.count;
         for (size_t i = 0; i < batch.count; i++)
-            count_event(inventory, &batch.events[i]);
+            count_event(counter, &batch.events[i]);
     } while (batch.count > 0);
     return true;
 }
 
-static void add_counts(const struct inventory *inventory) {
-    json_t *kinds = json_object();
-    uint64_t events = 0;
-    for (size_t kind = 0; kind < TRACE_KIND_COUNT; kind++) {
-        events += inventory->kinds[kind];
-        if (inventory->kinds[kind] > 0)
-            field_set_number(kinds, trace_kinds[kind].verb, inventory->kinds[kind]);
-    }
-    field_set_number(inventory->summary, "events", events);
-    field_set_number(inventory->summary, "accesses",
-                     inventory->kinds[TRACE_READ] + inventory->kinds[TRACE_WRITE]);
-    field_set_number(inventory->summary, "threads", inventory->threads);
-    field_set_number(inventory->summary, "locks", inventory->locks.count);
-    field_set_number(inventory->summary, "sites", inventory->symbols->sites.count - 1);
-    if (inventory->microseconds > 0)
-        field_set(inventory->summary, "seconds", json_real((double)inventory->microseconds / 1e6));
-    field_set(inventory->summary, "kinds", kinds);
-}
-
-static void add_modules(const struct inventory *inventory) {
-    for (size_t i = 1; i < inventory->symbols->modules.count; i++) {
-        const struct trace_module *module = &inventory->symbols->modules.items[i];
-        field_append(inventory->summary, "modules",
-                     json_pack("{sososb}", "path", string_at(inventory, module->path), "build_id",
-                               string_at(inventory, module->build_id), "instrumented",
-                               (module->flags & TRACE_INSTRUMENTED) != 0));
+static void add_modules(const struct counter *counter) {
+    for (size_t i = 1; i < counter->symbols->modules.count; i++) {
+        const struct trace_module *module = &counter->symbols->modules.items[i];
+        struct module_account account = {string_at(counter, module->path),
+                                         string_at(counter, module->build_id),
+                                         (module->flags & TRACE_INSTRUMENTED) != 0};
+        list_add(counter->arena, &counter->inventory->modules, arena_new(counter->arena, account));
     }
 }
 
-/* Fills in `summary` even for a damaged trace. */
-static bool summarize(json_t *summary, struct trace_reader *reader, const char *path,
-                      struct error *error) {
+/* A damaged trace has one too. */
+static bool take_inventory(struct inventory *inventory, struct arena *arena,
+                           struct trace_reader *reader, const char *path, struct error *error) {
     uint32_t properties = trace_reader_properties(reader);
-    json_object_update_new(summary, json_pack("{sisosssbsssbs[]s[]s[]s[]}", "schema", REPORT_SCHEMA,
-                                              "trace", printable(path), "form",
-                                              trace_reader_form(reader), "complete", true, "order",
-                                              properties & TRACE_TOTAL_ORDER ? "total" : "segments",
-                                              "addresses", !(properties & TRACE_NAMED), "processes",
-                                              "modules", "gaps", "limits"));
+    *inventory = (struct inventory){.path = arena_printf(arena, "%s", path),
+                                    .form = trace_reader_form(reader),
+                                    .has_total_order = properties & TRACE_TOTAL_ORDER,
+                                    .has_addresses = !(properties & TRACE_NAMED)};
     struct stat status;
     if (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode))
-        field_set_number(summary, "bytes", (uint64_t)status.st_size);
+        inventory->bytes = known_number((uint64_t)status.st_size);
 
-    struct inventory inventory = {.symbols = trace_reader_symbols(reader), .summary = summary};
-    bool counted = count_events(&inventory, reader, error);
-    add_counts(&inventory);
-    add_modules(&inventory);
-    map_free(&inventory.locks);
+    struct counter counter = {
+        .inventory = inventory, .arena = arena, .symbols = trace_reader_symbols(reader)};
+    bool counted = count_events(&counter, reader, error);
+    inventory->accesses = inventory->kinds[TRACE_READ] + inventory->kinds[TRACE_WRITE];
+    inventory->locks = counter.locks.count;
+    inventory->sites = counter.symbols->sites.count - 1;
+    add_modules(&counter);
+    map_free(&counter.locks);
     if (trace_reader_damage(reader) != NULL)
-        field_append(summary, "gaps", printable(trace_reader_damage(reader)));
-    field_set(summary, "complete", json_boolean(field_count(summary, "gaps") == 0));
+        list_add(arena, &inventory->gaps, arena_printf(arena, "%s", trace_reader_damage(reader)));
     return counted;
 }
 
-static void print_entry(const json_t *entry) {
-    if (json_is_string(entry))
-        printf("  %s\n", string_of(entry));
-    else if (json_object_get(entry, "pid") != NULL)
-        printf("  %-8lld %s\n", field_number(entry, "pid"), field_string(entry, "command"));
-    else
-        printf("  %s%s\n", field_string(entry, "path"),
-               field_flag(entry, "instrumented") ? " (instrumented)" : "");
-}
-
-static void print_list(const json_t *summary, const char *key, const char *heading) {
-    size_t count = field_count(summary, key);
-    if (count > 0)
+/* Prints the heading before the first entry, and how many are left out instead of the rest. */
+static bool shows_entry(const char *heading, size_t index, size_t count) {
+    if (index == 0 && count > 0)
         printf("\n%s:\n", heading);
-    for (size_t i = 0; i < count && i < LIST_LIMIT; i++)
-        print_entry(json_array_get(json_object_get(summary, key), i));
-    if (count > LIST_LIMIT)
+    if (index == LIST_LIMIT && count > LIST_LIMIT)
         printf("  and %zu more\n", count - LIST_LIMIT);
+    return index < count && index < LIST_LIMIT;
 }
 
-static void print_summary(const json_t *summary) {
-    long long events = field_number(summary, "events"), bytes = field_number(summary, "bytes");
-    printf("trace:     %s (%s, %s)\n", field_string(summary, "trace"),
-           field_string(summary, "form"),
-           field_flag(summary, "complete") ? "complete" : "incomplete");
+static void print_lists(const struct inventory *inventory) {
+    for (size_t i = 0; shows_entry("Processes", i, inventory->processes.count); i++)
+        printf("  %-8" PRIu64 " %s\n", inventory->processes.items[i]->pid,
+               inventory->processes.items[i]->command);
+    for (size_t i = 0; shows_entry("Modules", i, inventory->modules.count); i++)
+        printf("  %s%s\n", inventory->modules.items[i]->path,
+               inventory->modules.items[i]->is_instrumented ? " (instrumented)" : "");
+    for (size_t i = 0; shows_entry("Missing", i, inventory->gaps.count); i++)
+        printf("  %s\n", inventory->gaps.items[i]);
+    for (size_t i = 0; shows_entry("Not seen", i, inventory->limits.count); i++)
+        printf("  %s\n", inventory->limits.items[i]);
+}
+
+static void print_inventory(const struct inventory *inventory) {
+    uint64_t bytes = inventory->bytes.value, events = inventory->events;
+    printf("trace:     %s (%s, %s)\n", inventory->path, inventory->form,
+           inventory->gaps.count == 0 ? "complete" : "incomplete");
     if (bytes > 0 && events > 0)
-        printf("size:      %lld bytes, %.2f per event\n", bytes, (double)bytes / (double)events);
-    if (json_object_get(summary, "seconds") != NULL)
-        printf("duration:  %.3f s\n", json_real_value(json_object_get(summary, "seconds")));
-    printf("threads:   %lld\nlocks:     %lld\nsites:     %lld\nevents:    %lld\n",
-           field_number(summary, "threads"), field_number(summary, "locks"),
-           field_number(summary, "sites"), events);
-    const char *verb;
-    json_t *count;
-    json_object_foreach(json_object_get(summary, "kinds"), verb, count) {
-        printf("  %-14s%12lld\n", verb, json_integer_value(count));
-    }
-    print_list(summary, "processes", "Processes");
-    print_list(summary, "modules", "Modules");
-    print_list(summary, "gaps", "Missing");
-    print_list(summary, "limits", "Not seen");
-    if (field_flag(summary, "addresses") && field_number(summary, "accesses") == 0)
+        printf("size:      %" PRIu64 " bytes, %.2f per event\n", bytes,
+               (double)bytes / (double)events);
+    if (inventory->microseconds > 0)
+        printf("duration:  %.3f s\n", (double)inventory->microseconds / 1e6);
+    printf("threads:   %" PRIu64 "\nlocks:     %" PRIu64 "\n", inventory->threads,
+           inventory->locks);
+    printf("sites:     %" PRIu64 "\nevents:    %" PRIu64 "\n", inventory->sites, events);
+    for (size_t kind = 0; kind < TRACE_KIND_COUNT; kind++)
+        if (inventory->kinds[kind] > 0)
+            printf("  %-14s%12" PRIu64 "\n", trace_kinds[kind].verb, inventory->kinds[kind]);
+    print_lists(inventory);
+    if (inventory->has_addresses && inventory->accesses == 0)
         puts("\nThe trace has no memory accesses. To check for races, build with snarl-cc.");
-    if (json_object_get(summary, "lock_usage") != NULL)
-        print_lock_table(json_object_get(summary, "lock_usage"));
+    if (inventory->lock_usage != NULL)
+        print_lock_table(inventory->lock_usage);
 }
 
 static int run_info(const struct arguments *arguments, struct error *error) {
@@ -169,17 +156,18 @@ static int run_info(const struct arguments *arguments, struct error *error) {
     struct trace_reader *reader = path != NULL ? open_trace(path, error) : NULL;
     if (reader == NULL)
         return EXIT_ERROR;
-    json_t *summary = json_object();
-    bool good = summarize(summary, reader, path, error);
-    if (good && option_given(arguments, "locks"))
-        good = json_object_set_new(summary, "lock_usage", read_lock_usage(reader, error)) == 0;
-    if (good && as_json) {
-        json_dumpf(summary, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(9));
-        putchar('\n');
-    } else if (good) {
-        print_summary(summary);
+    struct report *owner = report_new();
+    struct inventory inventory;
+    bool good = take_inventory(&inventory, &owner->arena, reader, path, error);
+    if (good && option_given(arguments, "locks")) {
+        inventory.lock_usage = read_lock_usage(owner, reader, error);
+        good = inventory.lock_usage != NULL;
     }
-    json_decref(summary);
+    if (good && as_json)
+        inventory_print_json(stdout, &inventory);
+    else if (good)
+        print_inventory(&inventory);
+    report_free(owner);
     return close_trace(reader, good, error);
 }
 

@@ -2,74 +2,58 @@
 
 #include "analyzer/engine/analysis.h"
 #include "analyzer/explain/lock_report.h"
-#include "analyzer/report/fields.h"
-#include "analyzer/report/json/write.h"
 
+#include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
-static const struct {
-    const char *key, *heading;
-    bool is_time;
-} columns[] = {
-    {"acquisitions", "acquired", false}, {"reads", "for reading", false},
-    {"contended", "contended", false},   {"wait", "waited", true},
-    {"longest_wait", "longest", true},   {"hold", "held", true},
-    {"longest_hold", "longest", true},
-};
-
-json_t *read_lock_usage(struct trace_reader *reader, struct error *error) {
+const struct lock_report *read_lock_usage(struct report *owner, struct trace_reader *reader,
+                                          struct error *error) {
     trace_reader_rewind(reader);
     struct analysis *analysis = analysis_new_empty(reader, &(struct analysis_options){.jobs = 1});
     lock_usage_require(analysis);
-    struct describer describer = describer_for(analysis_program(analysis), report_new());
-    json_t *usage =
-        analysis_run(analysis, error)
-            ? structure_to_json(describe_lock_usage(&describer, analysis), &lock_report_layout)
-            : NULL;
-    report_free(describer.report);
+    struct describer describer = describer_for(analysis_program(analysis), owner);
+    const struct lock_report *usage =
+        analysis_run(analysis, error) ? describe_lock_usage(&describer, analysis) : NULL;
     describer_free(&describer);
     analysis_free(analysis);
     return usage;
 }
 
-static void print_lock(const json_t *usage, long long id) {
-    field_each (lock, usage, "locks") {
-        if (field_number(lock, "id") != id)
-            continue;
-        const json_t *made = json_object_get(lock, "made");
-        struct text text = {0};
-        text_add(&text, field_string(lock, "label"));
-        if (json_object_get(lock, "name") == NULL && json_object_get(made, "site") != NULL) {
-            text_printf(&text, ", %s at ", field_string(made, "how"));
-            text_add_location(&text, json_object_get(made, "site"));
-        }
-        printf("  %s\n", text_string(&text));
-        text_free(&text);
+static void print_lock(const struct lock_account *lock) {
+    struct text text = {0};
+    text_add(&text, lock->label);
+    if (lock->name == NULL) {
+        text_printf(&text, ", %s at ", or_empty(lock->made->how));
+        text_add_frame(&text, lock->made->site);
     }
+    printf("  %s\n", text_string(&text));
+    text_free(&text);
 }
 
-static int width_of(size_t column) {
-    return (int)strlen(columns[column].heading) + (columns[column].is_time ? 4 : 2);
+static uint64_t milliseconds(uint64_t microseconds) {
+    return (microseconds + 500) / 1000;
 }
 
-void print_lock_table(const json_t *usage) {
-    bool timed = field_flag(usage, "timed");
-    if (field_count(usage, "profile") == 0) {
+void print_lock_table(const struct lock_report *usage) {
+    if (usage->profile.count == 0) {
         puts("\nNo lock was taken.");
         return;
     }
-    printf("\nLocks, the most waited for first%s:\n", timed ? " (times in ms, sampled)" : "");
-    for (size_t i = 0; i < COUNT_OF(columns) && (timed || !columns[i].is_time); i++)
-        printf(" %*s", width_of(i), columns[i].heading);
-    puts("  lock");
-    field_each (row, usage, "profile") {
-        for (size_t i = 0; i < COUNT_OF(columns) && (timed || !columns[i].is_time); i++) {
-            long long number = field_number(row, columns[i].key);
-            printf(" %*lld", width_of(i), columns[i].is_time ? (number + 500) / 1000 : number);
-        }
-        print_lock(usage, field_number(row, "lock"));
+    printf("\nLocks, the most waited for first%s:\n",
+           usage->is_timed ? " (times in ms, sampled)" : "");
+    printf("   acquired   for reading   contended%s  lock\n",
+           usage->is_timed ? "     waited     longest     held     longest" : "");
+    list_each (row, &usage->profile) {
+        printf(" %10" PRIu64 " %13" PRIu64 " %11" PRIu64, row->acquisitions, row->reads,
+               row->contended);
+        if (usage->is_timed)
+            printf(" %10" PRIu64 " %11" PRIu64 " %8" PRIu64 " %11" PRIu64, milliseconds(row->wait),
+                   milliseconds(row->longest_wait), milliseconds(row->hold),
+                   milliseconds(row->longest_hold));
+        list_each (lock, &usage->locks)
+            if (lock->id == row->lock)
+                print_lock(lock);
     }
-    if (field_number(usage, "profile_omitted") > 0)
-        printf("  and %lld more\n", field_number(usage, "profile_omitted"));
+    if (usage->profile_omitted > 0)
+        printf("  and %" PRIu64 " more\n", usage->profile_omitted);
 }

@@ -1,8 +1,8 @@
 #include "analyzer/cli/command.h"
+#include "analyzer/report/json/library.h"
 #include "support/spelling.h"
 
 #include <errno.h>
-#include <jansson.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -83,10 +83,6 @@ static int dispatch(int count, char **words, struct error *error) {
     return EXIT_CLEAN;
 }
 
-static void *allocate_for_json(size_t size) {
-    return reallocate(NULL, size, 1);
-}
-
 static volatile sig_atomic_t met_file_size_limit;
 
 static void note_file_size_limit(int number) {
@@ -103,8 +99,7 @@ static void survive_file_size_limit(void) {
 
 int main(int argc, char **argv) {
     survive_file_size_limit();
-    /* So building a report cannot fail, and counts towards --max-memory. */
-    json_set_alloc_funcs(allocate_for_json, deallocate);
+    count_json_memory();
     struct error error = {""};
     int status = dispatch(argc - 1, argv + 1, &error);
     if (error.message[0] == '\0' && (fflush(stdout) != 0 || ferror(stdout))) {

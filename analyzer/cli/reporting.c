@@ -1,7 +1,6 @@
 #include "analyzer/cli/reporting.h"
 
 #include "analyzer/cli/terminal.h"
-#include "analyzer/report/json/write.h"
 #include "support/spelling.h"
 
 #include <stdlib.h>
@@ -165,9 +164,7 @@ static bool write_to(const struct reporting *reporting, struct destination *dest
     static char buffer[BUFSIZ];
     if (stream == stderr)
         setvbuf(stderr, buffer, _IOFBF, sizeof buffer);
-    json_t *document = report_to_json(report);
-    destination->format->write(stream, document, &style);
-    json_decref(document);
+    destination->format->write(stream, report, &style);
     if (stream == stderr) {
         fflush(stderr);
         setvbuf(stderr, NULL, _IONBF, 0);

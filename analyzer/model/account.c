@@ -14,6 +14,12 @@ const char *access_kind_name(size_t kind) {
     return (const char *[]){"read", "write", "update", "free", "call", NULL}[kind];
 }
 
+char *unquoted_label(const char *label) {
+    int length = (int)strlen(label);
+    bool is_quoted = length >= 2 && label[0] == '`' && label[length - 1] == '`';
+    return format_string("%.*s", length - 2 * is_quoted, label + is_quoted);
+}
+
 const struct frame *instance_site(const struct instance *instance) {
     static const struct frame nowhere;
     const struct account *account = instance->account;

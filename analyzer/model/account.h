@@ -153,6 +153,9 @@ static inline const char *or_empty(const char *string) {
 const char *memory_kind_name(size_t kind);
 const char *access_kind_name(size_t kind);
 
+/* A label without its backquotes, such as forks+40 or mutex 3; for deallocate(). */
+char *unquoted_label(const char *label);
+
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks, unless only
  * the other is in the user's code. Never NULL. */
 const struct frame *instance_site(const struct instance *instance);

@@ -103,18 +103,16 @@ static void damage(json_t *value, uint64_t *seed) {
 }
 
 static void check_every_format(const struct report *report) {
-    json_t *document = report_to_json(report);
     for (size_t i = 0; report_formats[i] != NULL; i++) {
         char *text;
         size_t length;
         FILE *stream = open_memstream(&text, &length);
-        report_formats[i]->write(stream, document, &(struct report_style){.suspected = true});
+        report_formats[i]->write(stream, report, &(struct report_style){.suspected = true});
         fclose(stream);
         assert_true(length > 0);
         assert_null(memchr(text, '\033', length));
         free(text);
     }
-    json_decref(document);
 }
 
 static void damaged_reports_are_refused_or_written_in_every_format(void **state) {

@@ -2,10 +2,11 @@
  * those on cycles are red. A cycle that no trace's graph shows is drawn from its finding. */
 #include "analyzer/report/formats/format.h"
 
-#include "analyzer/report/fields.h"
+#include "analyzer/report/formats/phrases.h"
+#include "support/hash.h"
 #include "support/map.h"
-#include "support/memory.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #define RED "\"#bf2436\""
@@ -35,95 +36,108 @@ static void open_cluster(FILE *stream, size_t cluster, const char *title) {
     fputs(";\n", stream);
 }
 
-static void print_node(FILE *stream, size_t cluster, long long id, const json_t *lock,
+static void print_node(FILE *stream, size_t cluster, uint64_t id, const char *label,
                        bool on_cycle) {
-    char *name = bare_label(lock);
-    fprintf(stream, "    \"%zu.%lld\" [", cluster, id);
+    char *name = unquoted_label(label);
+    fprintf(stream, "    \"%zu.%" PRIu64 "\" [", cluster, id);
     print_label(stream, name);
     fputs(on_cycle ? ", color=" RED ", penwidth=2];\n" : "];\n", stream);
     deallocate(name);
 }
 
 /* `site` may be NULL, for no label. */
-static void print_edge(FILE *stream, size_t cluster, long long from, long long to,
-                       const json_t *site, bool on_cycle) {
-    fprintf(stream, "    \"%zu.%lld\" -> \"%zu.%lld\" [", cluster, from, cluster, to);
+static void print_edge(FILE *stream, size_t cluster, uint64_t from, uint64_t to,
+                       const struct frame *site, bool on_cycle) {
+    fprintf(stream, "    \"%zu.%" PRIu64 "\" -> \"%zu.%" PRIu64 "\" [", cluster, from, cluster, to);
     if (on_cycle)
         fputs("color=" RED ", fontcolor=" RED ", penwidth=2, ", stream);
     if (site != NULL) {
         struct text place = {0};
-        text_add_location(&place, site);
+        text_add_frame(&place, site);
         print_label(stream, basename(text_string(&place)));
         text_free(&place);
     }
     fputs("];\n", stream);
 }
 
-static void print_trace(FILE *stream, size_t cluster, const json_t *trace) {
-    const json_t *usage = json_object_get(trace, "lock_usage");
+static void print_trace(FILE *stream, size_t cluster, const struct trace_summary *trace) {
+    const struct lock_report *usage = trace->lock_usage;
     enum { LINKED = 1, ON_CYCLE = 3 };
     struct map states = {0};
-    field_each (edge, usage, "edges") {
-        uint64_t state = field_flag(edge, "cycle") ? ON_CYCLE : LINKED;
-        uint64_t from = (uint64_t)field_number(edge, "from"),
-                 to = (uint64_t)field_number(edge, "to");
-        map_put(&states, from, map_get(&states, from) | state);
-        map_put(&states, to, map_get(&states, to) | state);
+    list_each (edge, &usage->edges) {
+        uint64_t state = edge->is_on_cycle ? ON_CYCLE : LINKED;
+        map_put(&states, edge->from, map_get(&states, edge->from) | state);
+        map_put(&states, edge->to, map_get(&states, edge->to) | state);
     }
-    char *title = format_string("%s%s", field_string(trace, "path"),
-                                field_flag(usage, "edges_cut") ? " (not all edges)" : "");
+    char *title =
+        format_string("%s%s", trace->path, usage->are_edges_cut ? " (not all edges)" : "");
     open_cluster(stream, cluster, title);
     deallocate(title);
-    field_each (lock, usage, "locks") {
-        uint64_t state = map_get(&states, (uint64_t)field_number(lock, "id"));
+    list_each (lock, &usage->locks) {
+        uint64_t state = map_get(&states, lock->id);
         if (state != 0)
-            print_node(stream, cluster, field_number(lock, "id"), lock, state == ON_CYCLE);
+            print_node(stream, cluster, lock->id, lock->label, state == ON_CYCLE);
     }
     size_t labelled = 0;
-    field_each (edge, usage, "edges")
-        print_edge(stream, cluster, field_number(edge, "from"), field_number(edge, "to"),
-                   labelled++ < LABELLED_EDGE_LIMIT ? json_object_get(edge, "site") : NULL,
-                   field_flag(edge, "cycle"));
+    list_each (edge, &usage->edges)
+        print_edge(stream, cluster, edge->from, edge->to,
+                   labelled++ < LABELLED_EDGE_LIMIT ? edge->site : NULL, edge->is_on_cycle);
     fputs("  }\n", stream);
     map_free(&states);
 }
 
+static const char *awaited_label(const struct side_account *side) {
+    if (side->joins != NULL)
+        return side->joins->label;
+    return side->lock != NULL ? side->lock->label : "";
+}
+
 /* Each side holds what the one before it waits for. */
-static void print_finding(FILE *stream, size_t cluster, const json_t *finding) {
-    char *title = format_string("%s %s (%s)", field_string(finding, "kind"),
-                                field_string(finding, "id"), field_string(finding, "confidence"));
+static void print_cycle(FILE *stream, size_t cluster, const struct finding *finding,
+                        const struct instance *instance) {
+    bool is_cut = finding->overflow != 0 && instance == *vector_last(&finding->instances);
+    char *title = format_string("%s %s (%s)%s%s", finding_kinds[instance->kind].name, finding->id,
+                                confidence_name(instance->confidence), is_cut ? "; also " : "",
+                                is_cut ? overflow_phrase(finding) : "");
     open_cluster(stream, cluster, title);
     deallocate(title);
-    long long count = 0, number = 0;
-    field_each (side, finding, "sides")
-        count += !field_is(side, "role", "context");
-    field_each (side, finding, "sides") {
-        if (field_is(side, "role", "context"))
+    uint64_t count = 0, number = 0;
+    list_each (side, &instance->account->sides)
+        count += side->role != SIDE_CONTEXT;
+    list_each (side, &instance->account->sides) {
+        if (side->role == SIDE_CONTEXT)
             continue;
-        const json_t *awaited =
-            json_object_get(side, field_is(side, "role", "join") ? "joins" : "lock");
-        print_node(stream, cluster, number, awaited, true);
-        print_edge(stream, cluster, (number > 0 ? number : count) - 1, number,
-                   json_object_get(side, "site"), true);
+        print_node(stream, cluster, number, awaited_label(side), true);
+        print_edge(stream, cluster, (number > 0 ? number : count) - 1, number, side->site, true);
         number++;
     }
     fputs("  }\n", stream);
 }
 
 /* A trace's graph has only locks, and only its own. */
-static bool needs_own_drawing(const json_t *finding, const json_t *drawn_traces) {
-    if (!field_is(finding, "kind", "deadlock") && !field_is(finding, "kind", "potential-deadlock"))
+static bool needs_own_drawing(const struct finding *finding, const struct instance *instance,
+                              const struct map *drawn_traces) {
+    if (instance_shape(instance) != SHAPE_CYCLE)
         return false;
-    field_each (side, finding, "sides")
-        if (field_is(side, "role", "join") || json_object_get(side, "trace") != NULL)
+    list_each (side, &instance->account->sides)
+        if (side->role == SIDE_JOIN || side->trace != NULL)
             return true;
-    field_each (trace, finding, "traces")
-        if (json_object_get(drawn_traces, string_of(trace)) != NULL)
+    list_each (path, &finding->traces)
+        if (map_get(drawn_traces, hash_string(path)) != 0)
             return false;
     return true;
 }
 
-static void write_dot(FILE *stream, const json_t *report, const struct report_style *style) {
+static void print_incomplete(FILE *stream, const struct report *report) {
+    struct text why = {0};
+    text_add_incomplete(&why, report);
+    fputs("  labelloc=t; fontcolor=" RED "; ", stream);
+    print_label(stream, text_string(&why));
+    fputs(";\n", stream);
+    text_free(&why);
+}
+
+static void write_dot(FILE *stream, const struct report *report, const struct report_style *style) {
     (void)style;
     fputs("digraph locks {\n"
           "  graph [fontname=\"sans-serif\", color=\"#c4c9d2\", labeljust=l, nslimit=4, "
@@ -132,20 +146,21 @@ static void write_dot(FILE *stream, const json_t *report, const struct report_st
           "  edge [fontname=\"monospace\", fontsize=10, color=\"#5a6475\"];\n",
           stream);
     size_t cluster = 0;
-    json_t *drawn_traces = json_object();
-    field_each (trace, report, "traces") {
-        if (field_count(json_object_get(trace, "lock_usage"), "edges") == 0)
+    struct map drawn_traces = {0};
+    list_each (trace, &report->traces) {
+        if (trace->lock_usage == NULL || trace->lock_usage->edges.count == 0)
             continue;
         print_trace(stream, cluster++, trace);
-        field_set(drawn_traces, field_string(trace, "path"), json_true());
+        map_put(&drawn_traces, hash_string(trace->path), true);
     }
-    field_each (finding, report, "findings")
-        if (needs_own_drawing(finding, drawn_traces))
-            print_finding(stream, cluster++, finding);
-    json_decref(drawn_traces);
+    list_each (finding, &report->findings)
+        list_each (instance, &finding->instances)
+            if (needs_own_drawing(finding, instance, &drawn_traces))
+                print_cycle(stream, cluster++, finding, instance);
+    map_free(&drawn_traces);
 
-    if (!field_flag(report, "complete"))
-        fputs("  label=\"The analysis is incomplete.\";\n", stream);
+    if (!report_is_complete(report))
+        print_incomplete(stream, report);
     else if (cluster == 0)
         fputs("  label=\"There is no lock order to draw.\";\n", stream);
     fputs("}\n", stream);

@@ -1,9 +1,9 @@
-/* A format writes a report, the JSON document of docs/reports.md, and needs nothing else. */
+/* A format writes a report, and needs nothing else. */
 #ifndef SNARL_FORMATS_FORMAT_H
 #define SNARL_FORMATS_FORMAT_H
 
-#include <jansson.h>
-#include <stdbool.h>
+#include "analyzer/model/report.h"
+
 #include <stdio.h>
 
 struct report_style {
@@ -15,10 +15,10 @@ struct report_style {
 struct report_format {
     const char *name;
     const char *extension, *other_extension; /* without the dot; the second may be NULL */
-    /* The report may come from a file, so any field may be missing or of another type. The caller
-     * checks the stream for errors. */
-    void (*write)(FILE *stream, const json_t *report, const struct report_style *style);
-    bool shows_locks; /* it draws the "lock_usage" of traces, which costs another pass */
+    /* The report may have been edited by hand, so any list but a finding's instances may be empty,
+     * and an index or id may stand for nothing. The caller checks the stream for errors. */
+    void (*write)(FILE *stream, const struct report *report, const struct report_style *style);
+    bool shows_locks; /* it draws the `lock_usage` of traces, which costs another pass */
 };
 
 /* NULL after the last. */

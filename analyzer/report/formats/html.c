@@ -2,10 +2,10 @@
  * draw it. Where scripts may not run, it lists the findings. */
 #include "analyzer/report/formats/format.h"
 
-#include "analyzer/report/fields.h"
 #include "analyzer/report/formats/markup.h"
+#include "analyzer/report/formats/phrases.h"
+#include "analyzer/report/json/write.h"
 #include "analyzer/report/repository.h"
-#include "support/memory.h"
 
 #include <string.h>
 
@@ -43,35 +43,61 @@ static int write_data(const char *bytes, size_t length, void *stream) {
     return 0;
 }
 
-static void print_summary(FILE *stream, const json_t *report) {
-    fprintf(stream,
-            "<div class=\"page summary\">\n<h1>snarl: %zu finding(s)%s</h1>\n"
-            "<p>The whole report needs JavaScript; it loads nothing from elsewhere.</p>\n<ul>\n",
-            field_count(report, "findings"),
-            field_flag(report, "complete") ? "" : ", but the analysis is incomplete");
-    field_each (finding, report, "findings") {
-        struct text sites = {0};
-        field_each (site, finding, "sites") {
-            text_add(&sites, sites.count > 0 ? ", " : "");
-            text_add_location(&sites, site);
-        }
-        fputs("<li>", stream);
-        print_escaped(stream, "%s: %s (%s, %s)", text_string(&sites),
-                      field_string(finding, "title"), field_string(finding, "confidence"),
-                      field_string(finding, "id"));
-        fputs("</li>\n", stream);
-        text_free(&sites);
+/* Leaves the text empty. */
+static void print_element(FILE *stream, const char *tag, struct text *text) {
+    fprintf(stream, "<%s>", tag);
+    print_escaped(stream, "%s", text_string(text));
+    fprintf(stream, "</%s>\n", tag);
+    text_free(text);
+}
+
+static void print_summary(FILE *stream, const struct report *report) {
+    struct text text = {0};
+    fprintf(stream, "<div class=\"page summary\">\n<h1>snarl: %zu finding(s)%s</h1>\n",
+            report->findings.count,
+            report_is_complete(report) ? "" : ", but the analysis is incomplete");
+    if (!report_is_complete(report)) {
+        text_add_incomplete(&text, report);
+        print_element(stream, "p", &text);
+    }
+    if (report->configuration != NULL) {
+        text_printf(&text, "Used the configuration %s.", report->configuration);
+        print_element(stream, "p", &text);
+    }
+    fputs("<p>The whole report needs JavaScript; it loads nothing from elsewhere.</p>\n<ul>\n",
+          stream);
+    list_each (finding, &report->findings) {
+        text_add_sites(&text, finding, ", ");
+        text_printf(&text, ": %s (%s, %s)", account_of(finding)->title,
+                    confidence_name(finding_confidence(finding)), finding->id);
+        text_add_other_instances(&text, finding);
+        print_element(stream, "li", &text);
     }
     fputs("</ul>\n</div>\n", stream);
 }
 
-static void write_html(FILE *stream, const json_t *report, const struct report_style *style) {
+/* The script knows no kind but by this. */
+static json_t *kinds_of_shape(enum finding_shape shape) {
+    json_t *names = json_array();
+    for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++)
+        if (finding_kinds[kind].shape == shape)
+            json_array_append_new(names, json_string(finding_kinds[kind].name));
+    return names;
+}
+
+static void write_html(FILE *stream, const struct report *report,
+                       const struct report_style *style) {
     (void)style;
     fprintf(stream, "%s<style>\n%s</style>\n</head>\n<body>\n", head, html_styles);
     print_summary(stream, report);
 
     char *root = repository_root();
-    json_t *data = json_pack("{so sO}", "root", printable(root), "report", report);
+    struct text safe_root = {0};
+    text_add_printable(&safe_root, root);
+    json_t *data = json_pack("{ss so so so}", "root", text_string(&safe_root), "conflicts",
+                             kinds_of_shape(SHAPE_CONFLICT), "cycles", kinds_of_shape(SHAPE_CYCLE),
+                             "report", report_to_json(report));
+    text_free(&safe_root);
     deallocate(root);
     fputs("<script type=\"application/json\" id=\"data\">", stream);
     json_dump_callback(data, write_data, stream, JSON_COMPACT);

@@ -4,62 +4,71 @@
 #include "analyzer/report/formats/text.h"
 #include "analyzer/report/repository.h"
 
-/* Takes the lines of a page, as text without colour. */
-static void print_page(FILE *stream, struct page *page) {
-    vector_each (line, &page->lines)
-        print_escaped(stream, "%s\n", text_string(&line->text));
-    page_free(page);
+#include <inttypes.h>
+
+/* Takes the lines of a printer, as text without colour. */
+static void print_lines(FILE *stream, struct printer *printer) {
+    vector_each (line, &printer->lines) {
+        print_escaped(stream, "%s", text_string(&line->text));
+        fputc('\n', stream);
+    }
+    printer_free(printer);
 }
 
 /* GitLab keeps only the first of equally named cases, hence the id. */
-static void print_finding(FILE *stream, const json_t *finding, const json_t *report) {
-    const json_t *site = main_site(finding);
-    const char *kind = field_string(finding, "kind"), *title = field_string(finding, "title");
-    fputs("    <testcase classname=\"snarl.", stream);
-    print_escaped(stream, "%s", kind);
-    fputs("\" name=\"", stream);
-    print_escaped(stream, "%s [%s]", *title != '\0' ? title : kind, field_string(finding, "id"));
-    if (*field_string(site, "file") != '\0') {
-        char *path = repository_path(field_string(site, "file"));
-        json_t *safe = printable(path);
+static void print_finding(FILE *stream, const struct finding *finding,
+                          const struct report *report) {
+    const struct instance *lead = finding_lead(finding);
+    const struct frame *site = instance_site(lead);
+    const char *kind = finding_kind(finding)->name, *title = lead->account->title;
+    fprintf(stream, "    <testcase classname=\"snarl.%s\" name=\"", kind);
+    print_escaped(stream, "%s [%s]", *title != '\0' ? title : kind, finding->id);
+    if (site->file != NULL) {
+        char *path = repository_path(site->file);
         fputs("\" file=\"", stream);
-        print_escaped(stream, "%s", string_of(safe));
-        fprintf(stream, "\" line=\"%lld", field_number(site, "line"));
-        json_decref(safe);
+        print_escaped(stream, "%s", path);
+        fprintf(stream, "\" line=\"%" PRIu64, site->line.value);
         deallocate(path);
     }
 
-    const char *element = field_flag(finding, "fails") ? "failure" : "skipped";
+    const char *element = finding->fails ? "failure" : "skipped";
     fprintf(stream, "\">\n      <%s message=\"", element);
-    print_escaped(stream, "%s: %s", field_string(finding, "confidence"),
-                  field_string(finding, "why"));
-    if (field_flag(finding, "fails")) {
-        fputs("\" type=\"", stream);
-        print_escaped(stream, "%s", kind);
-    }
+    print_escaped(stream, "%s: %s", confidence_name(lead->confidence), lead->account->why);
+    if (finding->fails)
+        fprintf(stream, "\" type=\"%s", kind);
     fputs("\">", stream);
-    struct page page = {0};
-    show_finding(&page, finding, report);
-    print_page(stream, &page);
+    struct printer printer = {0};
+    show_finding(&printer, finding, report);
+    print_lines(stream, &printer);
     fprintf(stream, "</%s>\n    </testcase>\n", element);
 }
 
-static void print_analysis(FILE *stream, const json_t *report) {
-    bool complete = field_flag(report, "complete");
-    fprintf(stream, "    <testcase classname=\"snarl\" name=\"analysis\">\n      <%s>",
-            complete ? "system-out" : "error message=\"The analysis is incomplete.\"");
-    struct page page = {0};
-    show_summary(&page, report);
-    print_page(stream, &page);
+static void print_analysis(FILE *stream, const struct report *report) {
+    bool complete = report_is_complete(report);
+    fputs("    <testcase classname=\"snarl\" name=\"analysis\">\n      ", stream);
+    if (complete) {
+        fputs("<system-out>", stream);
+    } else {
+        struct text why = {0};
+        text_add_incomplete(&why, report);
+        fputs("<error message=\"", stream);
+        print_escaped(stream, "%s", text_string(&why));
+        fputs("\">", stream);
+        text_free(&why);
+    }
+    struct printer printer = {0};
+    show_summary(&printer, report);
+    print_lines(stream, &printer);
     fprintf(stream, "</%s>\n    </testcase>\n", complete ? "system-out" : "error");
 }
 
-static void write_junit(FILE *stream, const json_t *report, const struct report_style *style) {
+static void write_junit(FILE *stream, const struct report *report,
+                        const struct report_style *style) {
     (void)style;
-    size_t findings = field_count(report, "findings"), failures = 0;
-    field_each (finding, report, "findings")
-        failures += field_flag(finding, "fails");
-    bool complete = field_flag(report, "complete"), has_own_case = !complete || failures == 0;
+    size_t findings = report->findings.count, failures = 0;
+    list_each (finding, &report->findings)
+        failures += finding->fails;
+    bool complete = report_is_complete(report), has_own_case = !complete || failures == 0;
     char *totals = format_string("name=\"snarl\" tests=\"%zu\" failures=\"%zu\" errors=\"%d\"",
                                  findings + has_own_case, failures, !complete);
     fprintf(stream,
@@ -67,7 +76,7 @@ static void write_junit(FILE *stream, const json_t *report, const struct report_
             "  <testsuite %s skipped=\"%zu\">\n",
             totals, totals, findings - failures);
     deallocate(totals);
-    field_each (finding, report, "findings")
+    list_each (finding, &report->findings)
         print_finding(stream, finding, report);
     if (has_own_case)
         print_analysis(stream, report);

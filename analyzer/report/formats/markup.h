@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-/* Prints strings of the report so that they stay text, in an element or in a quoted attribute. */
+/* Prints one line so that it stays text, in an element or in a quoted attribute. */
 void print_escaped(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

@@ -3,209 +3,222 @@
  * merely suspected are left out. */
 #include "analyzer/report/formats/format.h"
 
+#include "analyzer/report/formats/phrases.h"
 #include "analyzer/report/formats/sarif_location.h"
-#include "support/vector.h"
+#include "analyzer/report/json/library.h"
+
+#include <ctype.h>
+#include <sys/param.h>
 
 #define SCHEMA                                                                                     \
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 
 enum { RESULT_LIMIT = 25000, FLOW_LOCATION_LIMIT = 10000, RELATED_LIMIT = 100 };
 
-static const struct rule {
-    const char *kind, *name, *meaning, *help;
-} rules[] = {
-    {"data-race", "Data race",
-     "Two threads use the same memory with nothing to order them, and at least one of them writes.",
-     "Hold one lock around both accesses, make both atomic, or order the threads."},
-    {"potential-deadlock", "Potential deadlock",
-     "Threads take locks in orders that can leave each of them waiting for another.",
-     "Take the locks in one order everywhere, or release one before taking the next."},
-    {"deadlock", "Deadlock", "Threads waited for each other for ever in the recorded run.",
-     "Take the locks in one order everywhere, and hold none while waiting for a thread."},
-    {"double-lock", "Double lock", "A thread asks for a lock that it already holds.",
-     "Release the lock first, or call a version of the function that expects it to be held."},
-    {"bad-unlock", "Bad unlock",
-     "A lock is released by a thread that does not hold it, or destroyed while it is held.",
-     "Release each lock once, in the thread that took it, before it is destroyed."},
-    {"lock-leak", "Leaked lock", "A thread ends while it holds a lock.",
-     "Release the lock on every path out of the thread, errors and cancellation included."},
-    {"stall", "Long wait", "A thread waited for longer than the threshold.",
-     "Hold locks for less time, and none around calls that block."},
-    {"api-misuse", "Misuse of the threads API",
-     "A condition or barrier is used against its rules, or a thread is never joined.",
-     "The message names the rule that was broken."},
-};
+/* Takes over `value`, and adds it to the array under `key`, which it makes if need be. */
+static void append(json_t *object, const char *key, json_t *value) {
+    if (json_object_get(object, key) == NULL)
+        json_object_set_new(object, key, json_array());
+    json_array_append_new(json_object_get(object, key), value);
+}
 
 static json_t *describe_rules(void) {
-    json_t *all = json_array();
-    for (const struct rule *rule = rules; rule < rules + COUNT_OF(rules); rule++)
+    json_t *rules = json_array();
+    for (const struct kind *kind = finding_kinds; kind < finding_kinds + FINDING_KIND_COUNT; kind++)
         json_array_append_new(
-            all, json_pack("{ss s{ss} s{ss} s{ss} s{s[ss]}}", "id", rule->kind, "shortDescription",
-                           "text", rule->name, "fullDescription", "text", rule->meaning, "help",
-                           "text", rule->help, "properties", "tags", "concurrency", "correctness"));
-    return all;
+            rules,
+            json_pack("{ss s{so} s{ss} s{ss} s{s[ss]}}", "id", kind->name, "shortDescription",
+                      "text",
+                      json_sprintf("%c%s", toupper((unsigned char)kind->noun[0]), kind->noun + 1),
+                      "fullDescription", "text", kind->meaning, "help", "text", kind->remedy,
+                      "properties", "tags", "concurrency", "correctness"));
+    return rules;
 }
 
-static const char *label_of(const json_t *side) {
-    return field_string(json_object_get(side, "thread"), "label");
+static json_t *describe_side(const struct side_account *side) {
+    return sarif_message("%s %s", side->thread->label, side->action);
 }
 
-static json_t *describe_side(const json_t *side) {
-    return sarif_message("%s %s", label_of(side), field_string(side, "action"));
+static json_t *locate_side(struct locator *locator, const struct side_account *side) {
+    return sarif_location(locator, side->site, &side->source, describe_side(side));
 }
 
-static json_t *locate_side(struct locator *locator, const json_t *side) {
-    return sarif_location(locator, json_object_get(side, "site"), json_object_get(side, "source"),
-                          describe_side(side));
-}
-
-static json_t *locate_main_site(struct locator *locator, const json_t *finding) {
-    const json_t *site = main_site(finding);
-    field_each (side, finding, "sides")
-        if (site == NULL || json_equal(json_object_get(side, "site"), site))
+static json_t *locate_main_site(struct locator *locator, const struct instance *instance) {
+    const struct frame *site = instance_site(instance);
+    list_each (side, &instance->account->sides)
+        if (instance->account->sites.count == 0 ||
+            (is_same_line(side->site, site) && side->site->column == site->column &&
+             side->site->offset.value == site->offset.value))
             return locate_side(locator, side);
     return sarif_location(locator, site, NULL, NULL);
 }
 
-/* Only the first location is shown, so the message links to every side. */
-static void add_sides(json_t *result, struct locator *locator, const json_t *finding) {
-    struct text message = {0};
-    sarif_add_text(&message, field_string(finding, "title"));
-    text_printf(&message, " (%s)", field_string(finding, "confidence"));
-    int number = 0;
-    field_each (side, finding, "sides") {
-        if (++number > RELATED_LIMIT)
-            break;
-        json_t *location = locate_side(locator, side);
-        field_set(location, "id", json_integer(number));
-        field_append(result, "relatedLocations", location);
-        text_printf(&message, "%s[%s](%d)", number == 1 ? ": " : "; ",
-                    field_string(json_object_get(location, "message"), "text"), number);
-    }
-    text_add(&message, ". ");
-    sarif_add_text(&message, field_string(finding, "why"));
-    field_each (note, finding, "notes") {
-        text_add(&message, " ");
-        sarif_add_text(&message, string_of(note));
-    }
-    field_set(result, "message", json_pack("{ss}", "text", text_string(&message)));
-    text_free(&message);
+/* At a caller, since its lines are those of the lead. */
+static json_t *locate_instance(struct locator *locator, const struct finding *finding,
+                               const struct instance *instance) {
+    const struct frame *caller = NULL;
+    list_each (side, &instance->account->sides)
+        if (caller == NULL && side->role != SIDE_CONTEXT)
+            caller = side_caller(side);
+    struct text phrase = {0};
+    text_add_instance(&phrase, finding, instance);
+    json_t *message = sarif_message("%s", text_string(&phrase));
+    text_free(&phrase);
+    return sarif_location(locator, caller != NULL ? caller : instance_site(instance), NULL,
+                          message);
+}
 
-    field_append(result, "locations", locate_main_site(locator, finding));
+/* Takes over `location`. */
+static void add_link(json_t *result, struct text *message, const char *before, json_t *location) {
+    size_t id = json_array_size(json_object_get(result, "relatedLocations")) + 1;
+    json_object_set_new(location, "id", json_integer((json_int_t)id));
+    append(result, "relatedLocations", location);
+    const json_t *words = json_object_get(json_object_get(location, "message"), "text");
+    text_printf(message, "%s[%s](%zu)", before, json_string_value(words), id);
+}
+
+/* Only the first location is shown, so the message links to every side and instance. */
+static void add_message(json_t *result, struct locator *locator, const struct finding *finding) {
+    const struct account *account = account_of(finding);
+    size_t others = MIN(finding->instances.count - 1, RELATED_LIMIT / 2);
+    struct text message = {0};
+    sarif_add_text(&message, account->title);
+    text_printf(&message, " (%s)", confidence_name(finding_confidence(finding)));
+    for (size_t i = 0; i < account->sides.count && i + others < RELATED_LIMIT; i++)
+        add_link(result, &message, i == 0 ? ": " : "; ",
+                 locate_side(locator, account->sides.items[i]));
+    text_add(&message, ". ");
+    sarif_add_text(&message, account->why);
+    list_each (note, &account->notes) {
+        text_add(&message, " ");
+        sarif_add_text(&message, note);
+    }
+    for (size_t i = 1; i <= others; i++)
+        add_link(result, &message, i == 1 ? " Also " : "; ",
+                 locate_instance(locator, finding, finding->instances.items[i]));
+    text_add(&message, others > 0 ? "." : "");
+    if (overflow_phrase(finding) != NULL)
+        text_printf(&message, " It has %s.", overflow_phrase(finding));
+    json_object_set_new(result, "message", json_pack("{ss}", "text", text_string(&message)));
+    text_free(&message);
 }
 
 /* A flow runs from the outermost call inwards. */
-static json_t *flow_of_stack(struct locator *locator, const json_t *side) {
+static json_t *flow_of_stack(struct locator *locator, const struct side_account *side) {
     json_t *flow = json_pack("{so}", "message", describe_side(side));
-    const json_t *stack = json_object_get(side, "stack");
-    for (size_t i = json_array_size(stack); i-- > 0;) {
-        const json_t *frame = json_array_get(stack, i);
-        const char *function = field_string(frame, "function");
-        json_t *message = i == 0 ? describe_side(side)
-                                 : sarif_message("in %s", *function != '\0' ? function : "?");
-        field_append(flow, "locations",
-                     json_pack("{so sI}", "location", sarif_location(locator, frame, NULL, message),
-                               "nestingLevel", (json_int_t)(json_array_size(stack) - 1 - i)));
+    for (size_t i = side->stack.count; i-- > 0;) {
+        const struct frame *frame = side->stack.items[i];
+        json_t *message =
+            i == 0 ? describe_side(side)
+                   : sarif_message("in %s", frame->function != NULL ? frame->function : "?");
+        append(flow, "locations",
+               json_pack("{so sI}", "location", sarif_location(locator, frame, NULL, message),
+                         "nestingLevel", (json_int_t)(side->stack.count - 1 - i)));
     }
     return flow;
 }
 
-static void add_stacks(json_t *result, struct locator *locator, const json_t *finding,
+static void add_stacks(json_t *result, struct locator *locator, const struct account *account,
                        size_t *room) {
     json_t *flows = json_array();
-    field_each (side, finding, "sides") {
-        size_t depth = field_count(side, "stack");
-        if (depth == 0 || depth > *room)
+    list_each (side, &account->sides) {
+        if (side->stack.count == 0 || side->stack.count > *room)
             continue;
-        *room -= depth;
+        *room -= side->stack.count;
         json_array_append_new(flows, flow_of_stack(locator, side));
     }
     if (json_array_size(flows) > 0)
-        field_append(result, "codeFlows",
-                     json_pack("{so sO}", "message", sarif_message("The call stacks"),
-                               "threadFlows", flows));
+        append(result, "codeFlows",
+               json_pack("{so sO}", "message", sarif_message("The call stacks"), "threadFlows",
+                         flows));
     json_decref(flows);
 }
 
-static void add_witness(json_t *result, struct locator *locator, const json_t *witness,
-                        size_t room) {
-    if (field_count(witness, "steps") == 0 || field_count(witness, "steps") > room)
+static void add_witness(json_t *result, struct locator *locator,
+                        const struct witness_account *witness, size_t room) {
+    if (witness == NULL || witness->steps.count == 0 || witness->steps.count > room)
         return;
     json_t *flows = json_array(), *by_label = json_object();
     json_int_t order = 0;
-    field_each (step, witness, "steps") {
-        const char *label = field_string(step, "label");
-        if (json_object_get(by_label, label) == NULL) {
-            field_set(by_label, label, json_pack("{so}", "message", sarif_message("%s", label)));
-            json_array_append(flows, json_object_get(by_label, label));
+    list_each (step, &witness->steps) {
+        json_t *flow = json_object_get(by_label, step->label);
+        if (flow == NULL) {
+            flow = json_pack("{so}", "message", sarif_message("%s", step->label));
+            json_object_set_new_nocheck(by_label, step->label, flow);
+            json_array_append(flows, flow);
         }
-        json_t *message = sarif_message("%s %s", label, field_string(step, "action"));
-        bool shows_bug = json_object_get(step, "side") != NULL;
-        field_append(
-            json_object_get(by_label, label), "locations",
-            json_pack("{so sI ss}", "location",
-                      sarif_location(locator, json_object_get(step, "site"), NULL, message),
-                      "executionOrder", ++order, "importance",
-                      shows_bug ? "essential" : "important"));
+        json_t *message = sarif_message("%s %s", step->label, step->action);
+        append(flow, "locations",
+               json_pack("{so sI ss}", "location",
+                         sarif_location(locator, step->site, NULL, message), "executionOrder",
+                         ++order, "importance", step->side.is_known ? "essential" : "important"));
     }
     json_decref(by_label);
-    field_append(result, "codeFlows",
-                 json_pack("{so so}", "message", sarif_message("A schedule that runs into it"),
-                           "threadFlows", flows));
+    append(result, "codeFlows",
+           json_pack("{so so}", "message", sarif_message("A schedule that runs into it"),
+                     "threadFlows", flows));
 }
 
-static const char *level_of(const json_t *finding) {
-    if (field_flag(finding, "fails"))
+static const char *level_of(const struct finding *finding) {
+    if (finding->fails)
         return "error";
-    return is_suspected(finding) ? "note" : "warning";
+    return finding_confidence(finding) == SUSPECTED ? "note" : "warning";
 }
 
-static json_t *describe_result(struct locator *locator, const json_t *finding) {
-    const char *id = field_string(finding, "id");
-    json_t *result =
-        json_pack("{ss ss}", "ruleId", field_string(finding, "kind"), "level", level_of(finding));
-    for (size_t i = 0; i < COUNT_OF(rules); i++)
-        if (field_is(finding, "kind", rules[i].kind))
-            field_set_number(result, "ruleIndex", i);
-    const char *trace = string_of(json_array_get(json_object_get(finding, "traces"), 0));
+static json_t *describe_properties(const struct finding *finding) {
+    json_t *algorithms = json_array();
+    list_each (name, &finding->algorithms)
+        json_array_append_new(algorithms, json_string(name));
+    return json_pack("{ss ss so sI}", "id", finding->id, "confidence",
+                     confidence_name(finding_confidence(finding)), "algorithms", algorithms,
+                     "count", (json_int_t)MIN(finding->count, INT64_MAX));
+}
+
+static json_t *describe_result(struct locator *locator, const struct finding *finding) {
+    const struct instance *lead = finding_lead(finding);
+    json_t *result = json_pack("{ss ss si}", "ruleId", finding_kind(finding)->name, "level",
+                               level_of(finding), "ruleIndex", (int)lead->kind);
+    const char *trace = finding->traces.count > 0 ? finding->traces.items[0] : "";
     locator->fallback = *trace != '\0' ? trace : "unknown";
-    add_sides(result, locator, finding);
+    add_message(result, locator, finding);
+    append(result, "locations", locate_main_site(locator, lead));
 
     size_t room = FLOW_LOCATION_LIMIT;
-    add_stacks(result, locator, finding, &room);
-    add_witness(result, locator, json_object_get(finding, "witness"), room);
-    field_set(result, "partialFingerprints",
-              json_pack("{ss+ ss}", "primaryLocationLineHash", id, ":1", "snarlId/v1", id));
-    field_set(result, "properties",
-              json_pack("{ss ss sO* sO*}", "id", id, "confidence",
-                        field_string(finding, "confidence"), "algorithms",
-                        json_object_get(finding, "algorithms"), "count",
-                        json_object_get(finding, "count")));
+    add_stacks(result, locator, lead->account, &room);
+    add_witness(result, locator, lead->account->witness, room);
+    json_object_set_new(result, "partialFingerprints",
+                        json_pack("{ss+ ss}", "primaryLocationLineHash", finding->id, ":1",
+                                  "snarlId/v1", finding->id));
+    json_object_set_new(result, "properties", describe_properties(finding));
     return result;
 }
 
 static void notify(json_t *invocation, const char *level, json_t *message) {
-    field_append(invocation, "toolExecutionNotifications",
-                 json_pack("{ss so}", "level", level, "message", message));
+    append(invocation, "toolExecutionNotifications",
+           json_pack("{ss so}", "level", level, "message", message));
 }
 
-static json_t *describe_invocation(const json_t *report) {
-    json_t *invocation = json_pack("{sb}", "executionSuccessful", field_flag(report, "complete"));
-    field_each (sentence, report, "incomplete")
-        notify(invocation, "error", sarif_message("%s", string_of(sentence)));
-    field_each (sentence, report, "warnings")
-        notify(invocation, "warning", sarif_message("%s", string_of(sentence)));
-    field_each (sentence, report, "limits")
-        notify(invocation, "note", sarif_message("%s", string_of(sentence)));
+static json_t *describe_invocation(const struct report *report) {
+    json_t *invocation = json_pack("{sb}", "executionSuccessful", report_is_complete(report));
+    list_each (sentence, &report->incomplete)
+        notify(invocation, "error", sarif_message("%s", sentence));
+    list_each (sentence, &report->warnings)
+        notify(invocation, "warning", sarif_message("%s", sentence));
+    list_each (sentence, &report->limits)
+        notify(invocation, "note", sarif_message("%s", sentence));
+    if (report->configuration != NULL)
+        notify(invocation, "note",
+               sarif_message("Used the configuration %s.", report->configuration));
     return invocation;
 }
 
-static void write_sarif(FILE *stream, const json_t *report, const struct report_style *style) {
+static void write_sarif(FILE *stream, const struct report *report,
+                        const struct report_style *style) {
     json_t *results = json_array(), *invocation = describe_invocation(report);
     struct locator locator = {.artifacts = json_object()};
     size_t wanted = 0;
-    field_each (finding, report, "findings") {
-        bool shown = style->suspected || is_counted(finding);
+    list_each (finding, &report->findings) {
+        bool shown = style->suspected || finding_is_counted(finding);
         if (shown && ++wanted <= RESULT_LIMIT)
             json_array_append_new(results, describe_result(&locator, finding));
     }
@@ -217,8 +230,7 @@ static void write_sarif(FILE *stream, const json_t *report, const struct report_
                             "2.1.0", "runs", "tool", "driver", "name", "snarl", "version",
                             SNARL_VERSION, "rules", describe_rules(), "invocations", invocation,
                             "columnKind", "unicodeCodePoints", "results", results);
-    report_format_named("json")->write(stream, log, style);
-    json_decref(log);
+    print_document(stream, log, 0);
     json_decref(locator.artifacts);
 }
 

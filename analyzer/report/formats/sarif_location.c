@@ -65,35 +65,31 @@ static json_t *new_artifact(const char *path) {
     return artifact;
 }
 
-static json_t *artifact_of(struct locator *locator, const json_t *frame) {
-    const char *path = field_string(frame, "file");
+static json_t *artifact_of(struct locator *locator, const struct frame *frame) {
+    const char *path = or_empty(frame->file);
     if (*path == '\0')
-        path = field_string(frame, "module");
+        path = or_empty(frame->module);
     if (*path == '\0')
         path = locator->fallback;
     if (json_object_get(locator->artifacts, path) == NULL)
-        field_set(locator->artifacts, path, new_artifact(path));
+        json_object_set_new_nocheck(locator->artifacts, path, new_artifact(path));
     return json_object_get(locator->artifacts, path);
 }
 
-static json_int_t clamp_position(long long position) {
-    return position < 1 ? 1 : position >= INT32_MAX ? INT32_MAX - 1 : position;
+static json_int_t clamp_position(uint64_t position) {
+    return position < 1 ? 1 : position >= INT32_MAX ? INT32_MAX - 1 : (json_int_t)position;
 }
 
 /* From the frame's column to the end of its line, as far as that is known. SARIF counts characters.
  * The frame counts bytes, and the caret counts a tab as several, so the lesser is nearer. */
-static json_t *region_of(const json_t *frame, const json_t *source) {
-    json_int_t line = clamp_position(field_number(frame, "line"));
-    json_int_t column = clamp_position(field_number(frame, "column")), width = 1;
-    for (size_t i = 0; i < json_array_size(source); i++) {
-        const json_t *source_line = json_array_get(source, i);
-        if (field_number(source_line, "line") != line)
-            continue;
-        const char *text = field_string(source_line, "text");
-        const json_t *caret = json_object_get(source_line, "caret");
-        json_int_t before = caret != NULL ? json_integer_value(caret) : column - 1;
-        json_int_t length = (json_int_t)count_characters(text, strlen(text));
-        if (before < 0 || before >= length)
+static json_t *region_of(const struct frame *frame, const quotation *source) {
+    json_int_t line = clamp_position(frame->line.value);
+    json_int_t column = clamp_position(frame->column), width = 1;
+    for (size_t i = 0; source != NULL && i < source->count; i++) {
+        const struct quoted_line *quoted = source->items[i];
+        json_int_t before = quoted->caret.is_known ? (json_int_t)quoted->caret.value : column - 1;
+        json_int_t length = (json_int_t)count_characters(quoted->text, strlen(quoted->text));
+        if (quoted->line != (uint64_t)line || before >= length)
             continue;
         column = before + 1 < column ? before + 1 : column;
         width = length - before;
@@ -102,14 +98,12 @@ static json_t *region_of(const json_t *frame, const json_t *source) {
                      "endColumn", column + width);
 }
 
-json_t *sarif_location(struct locator *locator, const json_t *frame, const json_t *source,
+json_t *sarif_location(struct locator *locator, const struct frame *frame, const quotation *source,
                        json_t *message) {
-    json_t *location = json_pack("{s{sO so} so*}", "physicalLocation", "artifactLocation",
-                                 artifact_of(locator, frame), "region", region_of(frame, source),
-                                 "message", message);
-    const char *function = field_string(frame, "function");
-    if (*function != '\0')
-        field_append(location, "logicalLocations",
-                     json_pack("{ss ss}", "fullyQualifiedName", function, "kind", "function"));
-    return location;
+    json_t *functions = frame->function == NULL ? NULL
+                                                : json_pack("[{ss ss}]", "fullyQualifiedName",
+                                                            frame->function, "kind", "function");
+    return json_pack("{s{sO so} so* so*}", "physicalLocation", "artifactLocation",
+                     artifact_of(locator, frame), "region", region_of(frame, source), "message",
+                     message, "logicalLocations", functions);
 }

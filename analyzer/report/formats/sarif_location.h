@@ -2,7 +2,9 @@
 #ifndef SNARL_FORMATS_SARIF_LOCATION_H
 #define SNARL_FORMATS_SARIF_LOCATION_H
 
-#include "analyzer/report/fields.h"
+#include "analyzer/model/account.h"
+
+#include <jansson.h>
 
 struct locator {
     json_t *artifacts;    /* owned; the artifactLocation of each path so far */
@@ -14,7 +16,7 @@ void sarif_add_text(struct text *message, const char *string);
 json_t *sarif_message(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Takes over `message`, which may be NULL. `source` is the lines around the frame, or NULL. */
-json_t *sarif_location(struct locator *locator, const json_t *frame, const json_t *source,
+json_t *sarif_location(struct locator *locator, const struct frame *frame, const quotation *source,
                        json_t *message);
 
 #endif

@@ -2,32 +2,33 @@
 #ifndef SNARL_FORMATS_TEXT_H
 #define SNARL_FORMATS_TEXT_H
 
-#include "analyzer/report/fields.h"
-#include "analyzer/report/formats/page.h"
+#include "analyzer/report/formats/phrases.h"
+#include "analyzer/report/formats/printer.h"
 
 enum { INDENT = 2 };
 
 /* Continues the last line with "at file:line in function", or another preposition. */
-void show_site(struct page *page, const char *preposition, const json_t *frame);
+void show_site(struct printer *printer, const char *preposition, const struct frame *frame);
 /* About `most` lines at most, with library frames and recursion folded. */
-void show_stack(struct page *page, const json_t *stack, unsigned indent, size_t most);
-/* A line for each of a place's nearest callers, but for the `known` outermost frames. */
-void show_callers(struct page *page, const json_t *place, size_t known, unsigned indent);
+void show_stack(struct printer *printer, const frame_list *stack, unsigned indent, size_t most);
+/* A line for each of the nearest callers, but for the `known` outermost frames. */
+void show_callers(struct printer *printer, const struct place *place, size_t known,
+                  unsigned indent);
 /* Its site, and its callers below. */
-void show_place(struct page *page, const json_t *place, unsigned indent);
-void show_source(struct page *page, const json_t *side, unsigned indent);
+void show_place(struct printer *printer, const struct place *place, unsigned indent);
+void show_source(struct printer *printer, const struct side_account *side, unsigned indent);
 
-void show_sides(struct page *page, const json_t *finding);
-void show_finding(struct page *page, const json_t *finding, const json_t *report);
+void show_sides(struct printer *printer, const struct account *account);
+void show_finding(struct printer *printer, const struct finding *finding,
+                  const struct report *report);
 
-void show_comparison(struct page *page, const json_t *report);
+void show_comparison(struct printer *printer, const struct report *report);
 /* What the analysis did not cover, and the totals. */
-void show_summary(struct page *page, const json_t *report);
+void show_summary(struct printer *printer, const struct report *report);
 
 /* Continues the last line with the sites of the finding, each line once. */
-void show_sites(struct page *page, const json_t *finding);
-
-/* Whether two frames stand for one source line. */
-bool is_same_line(const json_t *left, const json_t *right);
+void show_sites(struct printer *printer, const struct finding *finding);
+/* A line for each instance after the lead, and for those that did not fit. */
+void show_other_instances(struct printer *printer, const struct finding *finding, unsigned indent);
 
 #endif

@@ -1,123 +1,140 @@
 /* `snarl compare` in the text format. */
 #include "analyzer/report/formats/text.h"
 
+#include "support/hash.h"
+#include "support/map.h"
+
+#include <inttypes.h>
 #include <string.h>
 
 enum { ID_COLUMN = 10, CONFIDENCE_COLUMN = 12, NAME_COLUMN = 11 };
 
-static size_t column_width(const json_t *algorithm) {
-    return strlen(field_string(algorithm, "name")) + 1;
+static size_t column_width(const struct comparison_row *algorithm) {
+    return strlen(algorithm->name) + 1;
 }
 
-/* Only races and lock cycles have several algorithms that could disagree. */
-static bool looks_for(const json_t *algorithm, const char *kind) {
-    return field_contains(algorithm, "looks_for", kind);
+static bool looks_for_races(const struct comparison_row *algorithm) {
+    list_each (name, &algorithm->looks_for) {
+        int kind = finding_kind_named(name);
+        if (kind >= 0 && finding_kinds[kind].shape == SHAPE_CONFLICT)
+            return true;
+    }
+    return false;
 }
 
-static bool found(const json_t *algorithm, const json_t *finding) {
-    return field_contains(finding, "algorithms", field_string(algorithm, "name"));
+static bool found(const struct comparison_row *algorithm, const struct finding *finding) {
+    return strings_contain(&finding->algorithms, algorithm->name);
 }
 
 /* The table never wraps. */
-static void show_matrix(struct page *page, const json_t *report) {
-    struct page table = {.style = {.colour = page->style.colour}};
-    page_line(&table, 0, 0);
-    page_verbatim(&table, STRONG, "%-*s", ID_COLUMN, "id");
-    field_each (algorithm, report, "algorithms")
-        page_verbatim(&table, STRONG, "%s ", field_string(algorithm, "name"));
-    page_verbatim(&table, STRONG, " %-*sfinding", CONFIDENCE_COLUMN - 1, "confidence");
-    field_each (finding, report, "findings") {
-        page_line(&table, 0, 0);
-        page_verbatim(&table, FAINT, "%s", field_string(finding, "id"));
+static void show_matrix(struct printer *printer, const struct report *report) {
+    struct printer table = {.style = {.colour = printer->style.colour}};
+    printer_line(&table, 0, 0);
+    printer_verbatim(&table, STRONG, "%-*s", ID_COLUMN, "id");
+    list_each (algorithm, &report->comparison)
+        printer_verbatim(&table, STRONG, "%s ", algorithm->name);
+    printer_verbatim(&table, STRONG, " %-*sfinding", CONFIDENCE_COLUMN - 1, "confidence");
+    list_each (finding, &report->findings) {
+        printer_line(&table, 0, 0);
+        printer_verbatim(&table, FAINT, "%s", finding->id);
         size_t column = ID_COLUMN;
-        field_each (algorithm, report, "algorithms") {
-            page_pad(&table, column + (column_width(algorithm) - 2) / 2);
+        list_each (algorithm, &report->comparison) {
+            printer_pad(&table, column + (column_width(algorithm) - 2) / 2);
             bool hit = found(algorithm, finding);
-            page_verbatim(&table, hit ? STRONG : FAINT, "%s", hit ? "x" : ".");
+            printer_verbatim(&table, hit ? STRONG : FAINT, "%s", hit ? "x" : ".");
             column += column_width(algorithm);
         }
-        page_pad(&table, column + 1);
-        page_verbatim(&table, is_suspected(finding) ? CAUTION : ALARM, "%s",
-                      field_string(finding, "confidence"));
-        page_pad(&table, column + CONFIDENCE_COLUMN);
-        page_words(&table, PLAIN, "%s, at ", field_string(finding, "title"));
+        printer_pad(&table, column + 1);
+        printer_verbatim(&table, finding_confidence(finding) == SUSPECTED ? CAUTION : ALARM, "%s",
+                         confidence_name(finding_confidence(finding)));
+        printer_pad(&table, column + CONFIDENCE_COLUMN);
+        printer_words(&table, PLAIN, "%s, at ", account_of(finding)->title);
         show_sites(&table, finding);
+        show_other_instances(&table, finding, (unsigned)column + CONFIDENCE_COLUMN + INDENT);
     }
-    page_append(page, &table);
+    printer_append(printer, &table);
 }
 
-static void show_algorithm(struct page *page, const json_t *algorithm, const json_t *report) {
+static void show_algorithm(struct printer *printer, const struct comparison_row *algorithm,
+                           const struct report *report) {
     size_t unproven = 0, alone = 0;
-    field_each (finding, report, "findings") {
-        unproven += found(algorithm, finding) && is_suspected(finding);
-        alone += found(algorithm, finding) && field_count(finding, "algorithms") == 1;
+    list_each (finding, &report->findings) {
+        unproven += found(algorithm, finding) && finding_confidence(finding) == SUSPECTED;
+        alone += found(algorithm, finding) && finding->algorithms.count == 1;
     }
-    page_line(page, 0, 0);
-    page_verbatim(page, PLAIN, "%-*s%9lld%10zu%9zu", NAME_COLUMN, field_string(algorithm, "name"),
-                  field_number(algorithm, "findings"), unproven, alone);
-    if (looks_for(algorithm, "data-race"))
-        page_verbatim(page, PLAIN, "%13lld", field_number(algorithm, "racy_events"));
+    printer_line(printer, 0, 0);
+    printer_verbatim(printer, PLAIN, "%-*s%9" PRIu64 "%10zu%9zu", NAME_COLUMN, algorithm->name,
+                     algorithm->findings, unproven, alone);
+    if (looks_for_races(algorithm))
+        printer_verbatim(printer, PLAIN, "%13" PRIu64, algorithm->racy_events);
     else
-        page_verbatim(page, PLAIN, "%13s", "-");
-    page_verbatim(page, PLAIN, "%9.3f%9.1f MiB",
-                  json_number_value(json_object_get(algorithm, "seconds")),
-                  (double)field_number(algorithm, "peak_bytes") / (1 << 20));
+        printer_verbatim(printer, PLAIN, "%13s", "-");
+    printer_verbatim(printer, PLAIN, "%9.3f%9.1f MiB", algorithm->seconds,
+                     (double)algorithm->peak_bytes / (1 << 20));
 }
 
-static void show_costs(struct page *page, const json_t *report) {
-    page_line(page, 0, 0);
-    page_verbatim(page, STRONG, "%-*s%9s%10s%9s%13s%9s%13s", NAME_COLUMN, "algorithm", "findings",
-                  "unproven", "only it", "racy events", "seconds", "memory");
-    field_each (algorithm, report, "algorithms")
-        show_algorithm(page, algorithm, report);
+static void show_costs(struct printer *printer, const struct report *report) {
+    printer_line(printer, 0, 0);
+    printer_verbatim(printer, STRONG, "%-*s%9s%10s%9s%13s%9s%13s", NAME_COLUMN, "algorithm",
+                     "findings", "unproven", "only it", "racy events", "seconds", "memory");
+    list_each (algorithm, &report->comparison)
+        show_algorithm(printer, algorithm, report);
 }
 
 /* "3 data races: found by shb, syncp; not by eraser". NULL if all that look for its kind agree. */
-static char *describe_split(const json_t *finding, const json_t *report) {
+static char *describe_split(const struct finding *finding, const struct report *report) {
     struct text finders = {0}, others = {0};
-    field_each (algorithm, report, "algorithms") {
-        const char *name = field_string(algorithm, "name");
+    list_each (algorithm, &report->comparison) {
+        const char *name = algorithm->name;
         if (found(algorithm, finding))
             text_printf(&finders, "%s%s", finders.count > 0 ? ", " : "", name);
-        else if (looks_for(algorithm, field_string(finding, "kind")))
+        else if (strings_contain(&algorithm->looks_for, finding_kind(finding)->name))
             text_printf(&others, "%s%s", others.count > 0 ? ", " : "", name);
     }
     char *split = others.count == 0 ? NULL
                                     : format_string("%s %s: found by %s; not by %s",
-                                                    field_string(finding, "confidence"),
-                                                    field_string(finding, "kind"),
+                                                    confidence_name(finding_confidence(finding)),
+                                                    finding_kind(finding)->name,
                                                     text_string(&finders), text_string(&others));
     text_free(&finders);
     text_free(&others);
     return split;
 }
 
-static void show_disagreements(struct page *page, const json_t *report) {
-    json_t *counts = json_object(), *count;
-    field_each (finding, report, "findings") {
+static void show_disagreements(struct printer *printer, const struct report *report) {
+    struct map counts = {0};
+    VECTOR(char *) splits = {0};
+    list_each (finding, &report->findings) {
         char *split = describe_split(finding, report);
-        if (split != NULL)
-            field_set_number(counts, split, (uint64_t)field_number(counts, split) + 1);
+        if (split == NULL)
+            continue;
+        uint64_t count = map_get(&counts, hash_string(split));
+        map_put(&counts, hash_string(split), count + 1);
+        if (count == 0)
+            vector_push(&splits, split);
+        else
+            deallocate(split);
+    }
+    printer_line(printer, 0, 0);
+    printer_words(printer, STRONG,
+                  splits.count > 0 ? "Where they disagree:" : "The algorithms agree.");
+    list_each (split, &splits) {
+        printer_line(printer, 0, 7);
+        printer_words(printer, PLAIN, "%6" PRIu64 " %s", map_get(&counts, hash_string(split)),
+                      split);
         deallocate(split);
     }
-    page_line(page, 0, 0);
-    page_words(page, STRONG,
-               json_object_size(counts) > 0 ? "Where they disagree:" : "The algorithms agree.");
-    const char *split;
-    json_object_foreach(counts, split, count) {
-        page_line(page, 0, 7);
-        page_words(page, PLAIN, "%6lld %s", (long long)json_integer_value(count), split);
-    }
-    json_decref(counts);
+    vector_free(&splits);
+    map_free(&counts);
 }
 
-void show_comparison(struct page *page, const json_t *report) {
-    if (field_count(report, "findings") > 0) {
-        show_matrix(page, report);
-        page_gap(page);
-        show_disagreements(page, report);
-        page_gap(page);
+void show_comparison(struct printer *printer, const struct report *report) {
+    if (report->findings.count > 0) {
+        show_matrix(printer, report);
+        printer_gap(printer);
+        show_disagreements(printer, report);
+        printer_gap(printer);
     }
-    show_costs(page, report);
-    page_gap(page);
+    show_costs(printer, report);
+    printer_gap(printer);
 }

@@ -2,198 +2,200 @@
  * without its repeats. */
 #include "analyzer/report/formats/text.h"
 
+#include <inttypes.h>
+#include <string.h>
+
 enum { LEAST_FOR_COLUMNS = 100, MOST_FOR_COLUMNS = 200, STACK_ROWS = 32 };
 enum { FULL_LIMIT = 6, BRIEF_LIMIT = 8, HOLDS_SHOWN = 4 };
 
 /* A side in its finding. */
 struct view {
-    const json_t *finding, *side;
-    const json_t *previous; /* the side shown before it, or NULL */
+    const struct account *account;
+    const struct side_account *side;
+    const struct side_account *previous; /* the side shown before it, or NULL */
 };
 
-static const char *label_in(const json_t *object, const char *key) {
-    return field_string(json_object_get(object, key), "label");
+static void show_action(struct printer *printer, const struct view *view) {
+    const struct side_account *side = view->side;
+    printer_line(printer, INDENT, INDENT);
+    printer_words(printer, STRONG, "%s%s %s", side->role == SIDE_CONTEXT ? "earlier, " : "",
+                  side->thread->label, side->action);
+    printer_words(printer, PLAIN, " ");
+    show_site(printer, "at", side->site);
 }
 
-static bool is_context(const json_t *side) {
-    return field_is(side, "role", "context");
+static void show_excerpt(struct printer *printer, const struct view *view) {
+    show_source(printer, view->side, INDENT);
 }
 
-static void show_action(struct page *page, const struct view *view) {
-    const json_t *side = view->side;
-    page_line(page, INDENT, INDENT);
-    page_words(page, STRONG, "%s%s %s", is_context(side) ? "earlier, " : "",
-               label_in(side, "thread"), field_string(side, "action"));
-    page_words(page, PLAIN, " ");
-    show_site(page, "at", json_object_get(side, "site"));
-}
-
-static void show_excerpt(struct page *page, const struct view *view) {
-    show_source(page, view->side, INDENT);
-}
-
-static void show_calls(struct page *page, const struct view *view) {
-    const json_t *side = view->side;
+static void show_calls(struct printer *printer, const struct view *view) {
+    const frame_list *stack = &view->side->stack;
     size_t user_frames = 0;
-    field_each (frame, side, "stack")
-        user_frames += !field_flag(frame, "system");
+    list_each (frame, stack)
+        user_frames += !frame->is_system;
     /* The action has named the site already. */
-    const json_t *innermost = json_array_get(json_object_get(side, "stack"), 0);
-    if (user_frames > 1 || field_flag(innermost, "system"))
-        show_stack(page, json_object_get(side, "stack"), 2 * INDENT, STACK_ROWS);
+    if (user_frames > 1 || (stack->count > 0 && stack->items[0]->is_system))
+        show_stack(printer, stack, 2 * INDENT, STACK_ROWS);
 }
 
-/* How many outermost frames the stacks of two places have in common. */
-static size_t common_callers(const json_t *left, const json_t *right) {
-    size_t left_count = field_count(left, "stack"), right_count = field_count(right, "stack");
+/* How many outermost frames two stacks have in common. */
+static size_t common_callers(const frame_list *left, const frame_list *right) {
     size_t common = 0;
-    while (common < left_count && common < right_count &&
-           is_same_line(json_array_get(json_object_get(left, "stack"), left_count - 1 - common),
-                        json_array_get(json_object_get(right, "stack"), right_count - 1 - common)))
+    while (common < left->count && common < right->count &&
+           is_same_line(left->items[left->count - 1 - common],
+                        right->items[right->count - 1 - common]))
         common++;
     return common;
 }
 
-static void add_hold(struct page *page, const json_t *hold) {
-    page_words(page, PLAIN, "holds %s%s", label_in(hold, "lock"),
-               field_is(hold, "mode", "read") ? " for reading" : "");
+static void add_hold(struct printer *printer, const struct hold_account *hold) {
+    printer_words(printer, PLAIN, "holds %s%s", hold->lock->label,
+                  hold->mode == MODE_READ ? " for reading" : "");
 }
 
-static void show_hold(struct page *page, const json_t *hold, const json_t *side) {
-    const json_t *taken = json_object_get(hold, "taken");
-    page_line(page, 2 * INDENT, INDENT);
-    add_hold(page, hold);
-    page_words(page, PLAIN, ", taken ");
-    show_site(page, "at", json_object_get(taken, "site"));
-    show_callers(page, taken, common_callers(taken, side), 2 * INDENT);
+static void show_hold(struct printer *printer, const struct hold_account *hold,
+                      const struct side_account *side) {
+    printer_line(printer, 2 * INDENT, INDENT);
+    add_hold(printer, hold);
+    printer_words(printer, PLAIN, ", taken ");
+    show_site(printer, "at", hold->taken->site);
+    show_callers(printer, hold->taken, common_callers(&hold->taken->stack, &side->stack),
+                 2 * INDENT);
 }
 
-static bool is_waited_for(const json_t *hold, const json_t *finding) {
-    field_each (side, finding, "sides")
-        if (field_is(json_object_get(side, "lock"), "label", label_in(hold, "lock")))
+static bool is_waited_for(const struct hold_account *hold, const struct account *account) {
+    list_each (side, &account->sides)
+        if (side->lock != NULL && strcmp(side->lock->label, hold->lock->label) == 0)
             return true;
     return false;
 }
 
 /* Of many, the latest and those that the finding is about. */
-static void show_holds(struct page *page, const struct view *view) {
-    const json_t *side = view->side;
-    size_t count = field_count(side, "held"), more = (size_t)field_number(side, "more_held");
-    if (is_context(side))
+static void show_holds(struct printer *printer, const struct view *view) {
+    const struct side_account *side = view->side;
+    size_t count = side->held.count, more = side->more_held;
+    if (side->role == SIDE_CONTEXT)
         return;
-    if (count == 0 && field_is(side, "role", "access")) {
-        page_line(page, 2 * INDENT, INDENT);
-        page_words(page, PLAIN, "holds no lock");
+    if (count == 0 && side->role == SIDE_ACCESS) {
+        printer_line(printer, 2 * INDENT, INDENT);
+        printer_words(printer, PLAIN, "holds no lock");
     }
-    field_each (hold, side, "held") {
-        if (count - hold_index <= HOLDS_SHOWN || is_waited_for(hold, view->finding))
-            show_hold(page, hold, side);
+    list_each (hold, &side->held) {
+        if (count - list_index(hold, &side->held) <= HOLDS_SHOWN ||
+            is_waited_for(hold, view->account))
+            show_hold(printer, hold, side);
         else
             more++;
     }
     if (more > 0) {
-        page_line(page, 2 * INDENT, INDENT);
-        page_words(page, PLAIN, "holds %zu more lock%s", more, plural(more));
+        printer_line(printer, 2 * INDENT, INDENT);
+        printer_words(printer, PLAIN, "holds %zu more lock%s", more, plural(more));
     }
 }
 
-static void show_origin(struct page *page, const struct view *view) {
-    const json_t *thread = json_object_get(view->side, "thread");
-    if (json_equal(thread, json_object_get(view->previous, "thread")))
+static bool is_same_thread(const struct side_account *one, const struct side_account *other) {
+    return one->thread->id == other->thread->id &&
+           strcmp(or_empty(one->trace), or_empty(other->trace)) == 0;
+}
+
+static void show_origin(struct printer *printer, const struct view *view) {
+    const struct thread_account *thread = view->side->thread;
+    if (view->previous != NULL && is_same_thread(view->side, view->previous))
         return;
-    const json_t *created = json_object_get(thread, "created");
-    const json_t *process = json_object_get(thread, "process");
-    if (created != NULL) {
-        page_line(page, 2 * INDENT, INDENT);
-        page_words(page, PLAIN, "created by %s ", field_string(created, "by"));
-        show_place(page, created, 2 * INDENT);
+    if (thread->created != NULL) {
+        printer_line(printer, 2 * INDENT, INDENT);
+        printer_words(printer, PLAIN, "created by %s ", or_empty(thread->created->by));
+        show_place(printer, thread->created, 2 * INDENT);
     }
-    if (process != NULL) {
-        page_line(page, 2 * INDENT, INDENT);
-        page_words(page, PLAIN, "in process %lld: %s", field_number(process, "pid"),
-                   field_string(process, "command"));
+    if (thread->process != NULL) {
+        printer_line(printer, 2 * INDENT, INDENT);
+        printer_words(printer, PLAIN, "in process %" PRIu64 ": %s", thread->process->pid,
+                      thread->process->command);
     }
 }
 
 /* In columns, these start on the same line in both. */
-static void (*const sections[])(struct page *, const struct view *) = {
+static void (*const sections[])(struct printer *, const struct view *) = {
     show_action, show_excerpt, show_calls, show_holds, show_origin};
 
-static void show_side(struct page *page, const struct view *view) {
-    page_gap(page);
+static void show_side(struct printer *printer, const struct view *view) {
+    printer_gap(printer);
     for (size_t i = 0; i < COUNT_OF(sections); i++)
-        sections[i](page, view);
+        sections[i](printer, view);
 }
 
-static bool show_in_columns(struct page *page, const struct view views[2]) {
-    if (page->style.width < LEAST_FOR_COLUMNS)
+static bool show_in_columns(struct printer *printer, const struct view views[2]) {
+    if (printer->style.width < LEAST_FOR_COLUMNS)
         return false;
-    struct page both = {.style = page->style}, left = both;
-    unsigned width = page->style.width < MOST_FOR_COLUMNS ? page->style.width : MOST_FOR_COLUMNS;
+    struct printer both = {.style = printer->style}, left = both;
+    unsigned width =
+        printer->style.width < MOST_FOR_COLUMNS ? printer->style.width : MOST_FOR_COLUMNS;
     left.style.width = (width - COLUMN_GUTTER) / 2;
-    struct page right = left;
+    struct printer right = left;
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
         sections[i](&left, &views[0]);
         sections[i](&right, &views[1]);
-        page_append_columns(&both, &left, &right);
+        printer_append_columns(&both, &left, &right);
     }
     bool fits = !left.overflows && !right.overflows;
     if (fits) {
-        page_gap(page);
-        page_append(page, &both);
+        printer_gap(printer);
+        printer_append(printer, &both);
     }
-    page_free(&both);
+    printer_free(&both);
     return fits;
 }
 
-static void show_briefly(struct page *page, const json_t *side) {
-    page_line(page, INDENT, INDENT);
-    page_words(page, PLAIN, "%s ", label_in(side, "thread"));
-    if (field_count(side, "held") == 1) {
-        add_hold(page, json_array_get(json_object_get(side, "held"), 0));
-        page_words(page, PLAIN, " and ");
+static void show_briefly(struct printer *printer, const struct side_account *side) {
+    printer_line(printer, INDENT, INDENT);
+    printer_words(printer, PLAIN, "%s ", side->thread->label);
+    if (side->held.count == 1) {
+        add_hold(printer, side->held.items[0]);
+        printer_words(printer, PLAIN, " and ");
     }
-    page_words(page, PLAIN, "%s at ", field_string(side, "action"));
-    page_location(page, json_object_get(side, "site"));
+    printer_words(printer, PLAIN, "%s at ", side->action);
+    printer_location(printer, side->site);
 }
 
 /* Each call stack is shown once, with the first thread that waits in it. */
-static void show_long_cycle(struct page *page, const json_t *finding) {
-    const json_t *shown[FULL_LIMIT];
+static void show_long_cycle(struct printer *printer, const struct account *account) {
+    const struct side_account *shown[FULL_LIMIT];
     size_t full = 0, brief = 0, skipped = 0;
     bool after_full = false;
-    field_each (side, finding, "sides") {
+    list_each (side, &account->sides) {
         size_t known = 0;
-        while (known < full && common_callers(shown[known], side) < field_count(side, "stack"))
+        while (known < full &&
+               common_callers(&shown[known]->stack, &side->stack) < side->stack.count)
             known++;
         if (known == full && full < FULL_LIMIT) {
             shown[full++] = side;
-            show_side(page, &(struct view){finding, side, NULL});
+            show_side(printer, &(struct view){account, side, NULL});
             after_full = true;
         } else if (brief++ < BRIEF_LIMIT) {
             if (after_full)
-                page_gap(page);
-            show_briefly(page, side);
+                printer_gap(printer);
+            show_briefly(printer, side);
             after_full = false;
         } else {
             skipped++;
         }
     }
     if (skipped > 0) {
-        page_line(page, INDENT, INDENT);
-        page_words(page, FAINT, "(%zu more thread%s; --format json has them all)", skipped,
-                   plural(skipped));
+        printer_line(printer, INDENT, INDENT);
+        printer_words(printer, FAINT, "(%zu more thread%s; --format json has them all)", skipped,
+                      plural(skipped));
     }
 }
 
-void show_sides(struct page *page, const json_t *finding) {
-    const json_t *sides = json_object_get(finding, "sides");
-    size_t count = json_array_size(sides);
-    const json_t *first = json_array_get(sides, 0), *second = json_array_get(sides, 1);
-    const struct view views[] = {{finding, first, NULL}, {finding, second, first}};
-    if (count > 2)
-        show_long_cycle(page, finding);
-    else if (count < 2 || !show_in_columns(page, views))
-        for (size_t i = 0; i < count; i++)
-            show_side(page, &views[i]);
+void show_sides(struct printer *printer, const struct account *account) {
+    if (account->sides.count > 2) {
+        show_long_cycle(printer, account);
+        return;
+    }
+    struct view views[2];
+    for (size_t i = 0; i < account->sides.count; i++)
+        views[i] = (struct view){account, account->sides.items[i], i > 0 ? views[0].side : NULL};
+    if (account->sides.count < 2 || !show_in_columns(printer, views))
+        for (size_t i = 0; i < account->sides.count; i++)
+            show_side(printer, &views[i]);
 }

@@ -1,97 +1,128 @@
 /* The end of the text format, which is what stays on the screen. */
-#include "analyzer/model/finding.h"
 #include "analyzer/report/formats/text.h"
 
-#include <string.h>
+#include <inttypes.h>
 
-static void start_remark(struct page *page, enum tone tone, const char *label) {
-    page_line(page, 0, 2 * INDENT);
-    page_words(page, tone, "%s: ", label);
+static void start_remark(struct printer *printer, enum tone tone, const char *label) {
+    printer_line(printer, 0, 2 * INDENT);
+    printer_words(printer, tone, "%s: ", label);
 }
 
-static void show_remarks(struct page *page, const json_t *object, const char *key, enum tone tone,
+static void show_remarks(struct printer *printer, const string_list *remarks, enum tone tone,
                          const char *label) {
-    field_each (remark, object, key) {
-        start_remark(page, tone, label);
-        page_words(page, PLAIN, "%s", string_of(remark));
+    list_each (remark, remarks) {
+        start_remark(printer, tone, label);
+        printer_words(printer, PLAIN, "%s", remark);
     }
 }
 
-static void show_policy(struct page *page, const json_t *report) {
-    const json_t *baseline = json_object_get(report, "baseline");
-    show_remarks(page, json_object_get(report, "suppressed"), "unused", FAINT,
-                 "unused suppression");
-    field_each (fixed, baseline, "fixed") {
-        start_remark(page, GOOD, "fixed");
-        page_words(page, PLAIN, "%s [%s]", field_string(fixed, "title"), field_string(fixed, "id"));
+static void show_baseline(struct printer *printer, const struct baseline_result *baseline) {
+    list_each (fixed, &baseline->fixed) {
+        start_remark(printer, GOOD, "fixed");
+        printer_words(printer, PLAIN, "%s [%s]", fixed->title, fixed->id);
     }
-    if (json_object_get(baseline, "written") != NULL) {
-        start_remark(page, FAINT, "note");
-        page_words(page, PLAIN, "Wrote the baseline %s.", field_string(baseline, "written"));
+    if (baseline->written != NULL) {
+        start_remark(printer, FAINT, "note");
+        printer_words(printer, PLAIN, "Wrote the baseline %s.", baseline->written);
     }
+}
+
+static void show_policy(struct printer *printer, const struct report *report) {
+    if (report->configuration != NULL) {
+        start_remark(printer, FAINT, "note");
+        printer_words(printer, PLAIN, "Used the configuration %s.", report->configuration);
+    }
+    if (report->suppressed != NULL)
+        show_remarks(printer, &report->suppressed->unused, FAINT, "unused suppression");
+    if (report->baseline != NULL)
+        show_baseline(printer, report->baseline);
 }
 
 /* "2 data races, 1 deadlock". Returns how many there are. */
-static size_t show_counts(struct page *page, const json_t *report) {
-    size_t total = 0;
-    for (int kind = 0; kind < FINDING_KIND_COUNT; kind++) {
-        size_t count = 0;
-        field_each (finding, report, "findings")
-            count += is_counted(finding) && field_is(finding, "kind", finding_kinds[kind].name);
-        if (count > 0)
-            page_words(page, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", count,
-                       finding_kinds[kind].noun, plural(count));
-        total += count;
+static size_t show_counts(struct printer *printer, const struct report *report) {
+    size_t counts[FINDING_KIND_COUNT] = {0}, total = 0;
+    list_each (finding, &report->findings)
+        counts[finding_lead(finding)->kind] += finding_is_counted(finding);
+    for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
+        if (counts[kind] > 0)
+            printer_words(printer, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", counts[kind],
+                          finding_kinds[kind].noun, plural(counts[kind]));
+        total += counts[kind];
     }
     return total;
 }
 
-static void show_set_aside(struct page *page, const json_t *report) {
-    long long suppressed = field_number(json_object_get(report, "suppressed"), "count");
-    long long known = field_number(json_object_get(report, "baseline"), "known");
-    size_t suspected = 0;
-    field_each (finding, report, "findings")
-        suspected += !is_counted(finding);
-    if (suspected > 0)
-        page_words(page, PLAIN, "; %zu suspected", suspected);
-    if (suppressed > 0)
-        page_words(page, PLAIN, "; %lld suppressed", suppressed);
-    if (known > 0)
-        page_words(page, PLAIN, "; %lld known from the baseline", known);
+/* What became of the first program that did not succeed, or NULL. */
+static const char *program_failure(const struct report *report) {
+    list_each (trace, &report->traces) {
+        const struct ending *ending = trace->ending;
+        if (ending != NULL && ending->how == ENDING_HUNG)
+            return "hung";
+        if (ending != NULL && ending->how == ENDING_KILLED)
+            return "was killed";
+        if (ending != NULL && ending->code.value != 0)
+            return "failed";
+    }
+    return NULL;
 }
 
-static void show_extent(struct page *page, const json_t *report) {
+static void show_verdict(struct printer *printer, const struct report *report) {
+    size_t counted = show_counts(printer, report), suspected = report->findings.count - counted;
+    size_t suppressed = report->suppressed != NULL ? report->suppressed->findings.count : 0;
+    size_t known = report->baseline != NULL ? report->baseline->known.count : 0;
+    bool complete = report_is_complete(report);
+    const char *failure = program_failure(report);
+    if (counted == 0)
+        printer_words(printer, complete ? GOOD : PLAIN, "no %sfindings", known > 0 ? "new " : "");
+    if (!complete && failure != NULL)
+        printer_words(printer, ALARM, "%s the program %s, so the analysis is incomplete",
+                      counted > 0 ? ";" : ", but", failure);
+    else if (!complete)
+        printer_words(printer, ALARM, ", but the analysis is incomplete");
+    if (suspected > 0)
+        printer_words(printer, PLAIN, "; %zu suspected", suspected);
+    if (suppressed > 0)
+        printer_words(printer, PLAIN, "; %zu suppressed", suppressed);
+    if (known > 0)
+        printer_words(printer, PLAIN, "; %zu known from the baseline", known);
+}
+
+/* Adds "1 event" or "12,345 events". */
+static void add_count(struct text *text, uint64_t count, const char *noun) {
+    uint64_t scale = 1;
+    while (count / scale >= 1000)
+        scale *= 1000;
+    text_printf(text, "%u", (unsigned)(count / scale));
+    for (scale /= 1000; scale > 0; scale /= 1000)
+        text_printf(text, ",%03u", (unsigned)(count / scale % 1000));
+    text_printf(text, " %s%s", noun, plural(count));
+}
+
+static void show_extent(struct printer *printer, const struct report *report) {
     uint64_t events = 0, threads = 0;
-    field_each (trace, report, "traces") {
-        events += (uint64_t)field_number(trace, "events");
-        threads += (uint64_t)field_number(trace, "threads");
+    list_each (trace, &report->traces) {
+        events += trace->events;
+        threads += trace->threads;
     }
     struct text extent = {0};
-    text_add_count(&extent, events, "event");
+    add_count(&extent, events, "event");
     text_add(&extent, " of ");
-    text_add_count(&extent, threads, "thread");
-    if (field_count(report, "traces") > 1)
-        text_printf(&extent, " in %zu traces", field_count(report, "traces"));
-    const json_t *shard = json_object_get(report, "shard");
-    if (shard != NULL)
-        text_printf(&extent, ", shard %lld of %lld", field_number(shard, "index"),
-                    field_number(shard, "count"));
-    page_words(page, FAINT, " (%s)", text_string(&extent));
+    add_count(&extent, threads, "thread");
+    if (report->traces.count > 1)
+        text_printf(&extent, " in %zu traces", report->traces.count);
+    if (report->shard != NULL)
+        text_printf(&extent, ", shard %" PRIu64 " of %" PRIu64, report->shard->index,
+                    report->shard->count);
+    printer_words(printer, FAINT, " (%s)", text_string(&extent));
     text_free(&extent);
 }
 
-void show_summary(struct page *page, const json_t *report) {
-    bool complete = field_flag(report, "complete");
-    show_remarks(page, report, "warnings", CAUTION, "warning");
-    show_remarks(page, report, "limits", FAINT, "note");
-    show_policy(page, report);
-    show_remarks(page, report, "incomplete", ALARM, "incomplete");
-    start_remark(page, STRONG, "snarl");
-    bool has_baseline = field_number(json_object_get(report, "baseline"), "known") > 0;
-    if (show_counts(page, report) == 0)
-        page_words(page, complete ? GOOD : PLAIN, "no %sfindings", has_baseline ? "new " : "");
-    if (!complete)
-        page_words(page, ALARM, ", but the analysis is incomplete");
-    show_set_aside(page, report);
-    show_extent(page, report);
+void show_summary(struct printer *printer, const struct report *report) {
+    show_remarks(printer, &report->warnings, CAUTION, "warning");
+    show_remarks(printer, &report->limits, FAINT, "note");
+    show_policy(printer, report);
+    show_remarks(printer, &report->incomplete, ALARM, "incomplete");
+    start_remark(printer, STRONG, "snarl");
+    show_verdict(printer, report);
+    show_extent(printer, report);
 }

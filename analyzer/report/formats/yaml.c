@@ -1,7 +1,7 @@
 /* The JSON report as YAML. */
 #include "analyzer/report/formats/format.h"
 
-#include "analyzer/report/fields.h"
+#include "analyzer/report/json/write.h"
 #include "support/vector.h"
 
 #include <stdlib.h>
@@ -61,7 +61,7 @@ static void emit_value(yaml_emitter_t *emitter, json_t *value) {
         yaml_sequence_end_event_initialize(&event);
         yaml_emitter_emit(emitter, &event);
     } else if (json_is_string(value)) {
-        emit_scalar(emitter, string_of(value), is_plain_word(string_of(value)));
+        emit_scalar(emitter, json_string_value(value), is_plain_word(json_string_value(value)));
     } else {
         emit_number_or_constant(emitter, value);
     }
@@ -73,7 +73,8 @@ static int write_bytes(void *stream, unsigned char *bytes, size_t length) {
     return true;
 }
 
-static void write_yaml(FILE *stream, const json_t *report, const struct report_style *style) {
+static void write_yaml(FILE *stream, const struct report *report,
+                       const struct report_style *style) {
     (void)style;
     yaml_emitter_t emitter;
     yaml_emitter_initialize(&emitter);
@@ -86,7 +87,9 @@ static void write_yaml(FILE *stream, const json_t *report, const struct report_s
     yaml_emitter_emit(&emitter, &event);
     yaml_document_start_event_initialize(&event, NULL, NULL, NULL, true);
     yaml_emitter_emit(&emitter, &event);
-    emit_value(&emitter, (json_t *)report);
+    json_t *document = report_to_json(report);
+    emit_value(&emitter, document);
+    json_decref(document);
     yaml_document_end_event_initialize(&event, true);
     yaml_emitter_emit(&emitter, &event);
     yaml_stream_end_event_initialize(&event);

@@ -79,25 +79,58 @@ function findingFooter(finding) {
 }
 
 /**
+ * @param {Instance} instance
+ * @returns {Child[]}
+ */
+function instanceDetails(instance) {
+    const colours = threadColours(instance);
+    const sides = list(instance.sides);
+    const shown = sides.length > SIDES_SHOWN ? 2 : SIDES_SHOWN;
+    /** @param {Side[]} some */
+    const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
+    return [
+        html('p', 'why', prose(instance.why)),
+        ...list(instance.notes).map(note => html('p', 'lead', prose(note))),
+        memoryFacts(instance.memory),
+        cards(sides.slice(0, shown)),
+        sides.length > shown &&
+            foldable(counted(sides.length - shown, 'more side'), () => cards(sides.slice(shown))),
+        ...timelines(instance, colours),
+    ];
+}
+
+/** @param {Instance} instance */
+function foldedInstance(instance) {
+    const callers = list(instance.sides)
+                        .filter(side => side.role !== 'context')
+                        .flatMap(side => callersOf(side).slice(0, 1));
+    const summary = [
+        confidenceBadge(instance), ' ', ...prose(capitalised(instance.title || instance.kind)),
+        callers.length > 0 && html('span', 'place', ` from ${somePlaces(callers)}`)
+    ];
+    return foldable(summary, () => instanceDetails(instance));
+}
+
+/** @param {Finding} finding */
+function otherInstances(finding) {
+    const others = list(finding.other_instances);
+    const more = finding.more_subjects ? 'variables or locks' : finding.more_callers && 'callers';
+    return [
+        others.length > 0 && html('h3', '', counted(others.length, 'other instance')),
+        others.length > 0 && html('div', 'card rows instances', others.map(foldedInstance)),
+        more && html('p', 'lead', `It has more ${more} than a report lists.`),
+    ];
+}
+
+/**
  * @param {Finding} finding
  * @param {string} status
  */
 function findingDetails(finding, status) {
-    const colours = threadColours(finding);
-    const sides = list(finding.sides);
-    const shown = sides.length > SIDES_SHOWN ? 2 : SIDES_SHOWN;
-    /** @param {Side[]} some */
-    const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
-    return html(
-        'article', '',
-        html('p', 'tags', confidenceBadge(finding),
-             status !== 'new' && html('span', 'badge', status), html('span', '', finding.kind),
-             html('code', '', finding.id)),
-        html('h2', '', prose(capitalised(finding.title || finding.kind))),
-        html('p', 'why', prose(finding.why)),
-        list(finding.notes).map(note => html('p', 'lead', prose(note))),
-        memoryFacts(finding.memory), cards(sides.slice(0, shown)),
-        sides.length > shown &&
-            foldable(counted(sides.length - shown, 'more side'), () => cards(sides.slice(shown))),
-        timelines(finding, colours), findingFooter(finding));
+    return html('article', '',
+                html('p', 'tags', confidenceBadge(finding),
+                     status !== 'new' && html('span', 'badge', status),
+                     html('span', '', finding.kind), html('code', '', finding.id)),
+                html('h2', '', prose(capitalised(finding.title || finding.kind))),
+                instanceDetails(finding), otherInstances(finding), findingFooter(finding));
 }

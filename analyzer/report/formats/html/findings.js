@@ -8,10 +8,12 @@
  * @returns {Entry}
  */
 function listEntry(finding, status) {
+    const others = list(finding.other_instances).length;
     const row = html(
         'li', {role: 'option', id: `row-${finding.id}`, 'data-id': finding.id},
         html('span', 'title', prose(capitalised(finding.title || finding.kind))),
-        html('span', 'where', confidenceBadge(finding), html('span', 'place', sitesOf(finding))));
+        html('span', 'where', confidenceBadge(finding), html('span', 'place', sitesOf(finding)),
+             others > 0 && html('span', 'muted', counted(others + 1, 'instance'))));
     return {finding, status, row};
 }
 
@@ -20,12 +22,13 @@ function listEntry(finding, status) {
  * @param {Finding} finding
  */
 function searchWords(finding) {
-    const sides = list(finding.sides);
+    const instances = instancesOf(finding);
+    const sides = instances.flatMap(instance => list(instance.sides));
     return [
         finding.id,
         finding.kind,
         finding.confidence,
-        plain(finding.title),
+        ...instances.map(instance => plain(instance.title)),
         ...list(finding.algorithms),
         ...list(finding.traces),
         ...sides.map(side => `${side.thread && side.thread.label} ${side.action}`),

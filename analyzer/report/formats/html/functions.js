@@ -13,14 +13,6 @@ function findingsOf(calls) {
 }
 
 /**
- * The frames of the user's code that lead to a side's site, the nearest first.
- * @param {Side} side
- */
-function callersOf(side) {
-    return list(side.stack).filter(frame => !frame.system && !frame.wrapper).slice(1);
-}
-
-/**
  * @param {Call[]} calls
  * @param {number} depth
  * @returns {Child}
@@ -56,7 +48,7 @@ function functionsView() {
     /** @type {Map<string, (Call & {site: Frame})[]>} */
     const byFunction = new Map();
     for (const finding of list(report.findings)) {
-        for (const side of list(finding.sides)) {
+        for (const side of instancesOf(finding).flatMap(instance => list(instance.sides))) {
             const site = side.site;
             if (!site || side.role === 'context') continue;
             addTo(byFunction, `${functionName(site)} ${site.file}`,

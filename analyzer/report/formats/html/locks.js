@@ -45,8 +45,7 @@ function lockPage(title, explanation, draw) {
 function deadlocksIn(trace) {
     const links =
         list(report.findings)
-            .filter(finding => finding.kind.endsWith('deadlock') &&
-                        list(finding.traces).includes(trace.path))
+            .filter(finding => isCycle(finding) && list(finding.traces).includes(trace.path))
             .map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding)));
     return links.length > 0 && html('ul', 'links', links);
 }

@@ -1,7 +1,7 @@
 // The report, and how every view names places in the code and findings.
 
 const dataElement = /** @type {HTMLElement} */ (document.getElementById('data'));
-/** @type {{root: string, report: SnarlReport}} */
+/** @type {{root: string, conflicts: string[], cycles: string[], report: SnarlReport}} */
 const data = JSON.parse(String(dataElement.textContent));
 const report = data.report;
 const repositoryRoot = `${data.root}/`;
@@ -65,16 +65,42 @@ function placeWithStack(words, where) {
         foldable([...prose(words), ' at ', place(where.site, true)], () => callStack(where.stack));
 }
 
-/** @param {Finding} finding */
-function confidenceBadge(finding) {
-    return html('span', {class: 'badge', 'data-confidence': finding.confidence},
-                finding.confidence);
+/**
+ * The finding stands for its lead instance.
+ * @param {Finding} finding
+ * @returns {Instance[]}
+ */
+function instancesOf(finding) {
+    return [finding, ...list(finding.other_instances)];
+}
+
+/** @param {Instance} instance */
+function isCycle(instance) {
+    return data.cycles.includes(instance.kind);
+}
+
+/**
+ * The frames of the user's code that lead to a side's site, the nearest first.
+ * @param {Side} side
+ */
+function callersOf(side) {
+    return list(side.stack).filter(frame => !frame.system && !frame.wrapper).slice(1);
+}
+
+/** @param {Instance} instance */
+function confidenceBadge({confidence}) {
+    return html('span', {class: 'badge', 'data-confidence': confidence}, confidence);
+}
+
+/** @param {Frame[]} frames */
+function somePlaces(frames) {
+    const names = [...new Set(frames.map(frame => placeName(frame, true)))];
+    return names.slice(0, 3).join(' · ') + (names.length > 3 ? ' …' : '');
 }
 
 /** @param {Finding} finding */
 function sitesOf(finding) {
-    const names = [...new Set(list(finding.sites).map(site => placeName(site, true)))];
-    return names.slice(0, 3).join(' · ') + (names.length > 3 ? ' …' : '');
+    return somePlaces(list(finding.sites));
 }
 
 /** @param {Finding} finding */

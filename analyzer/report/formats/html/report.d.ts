@@ -56,13 +56,9 @@ interface Step {
     side?: number;
 }
 
-interface Finding {
-    id: string;
+interface Instance {
     kind: string;
     confidence: string;
-    fails: boolean;
-    algorithms: string[];
-    count: number;
     title?: string;
     why: string;
     notes: string[];
@@ -70,6 +66,16 @@ interface Finding {
     memory?: Memory;
     sides: Side[];
     witness?: {steps: Step[], recorded: Step[], omitted?: number};
+}
+
+interface Finding extends Instance {
+    id: string;
+    fails: boolean;
+    algorithms: string[];
+    count: number;
+    other_instances?: Instance[];
+    more_callers?: boolean;
+    more_subjects?: boolean;
     traces: string[];
     suppressed_by?: string;
 }
@@ -138,6 +144,7 @@ interface SnarlReport {
     limits: string[];
     warnings: string[];
     analysis?: {algorithms: string[]};
+    configuration?: string;
     traces: Trace[];
     findings: Finding[];
     suppressed?: {findings: Finding[], unused: string[]};

@@ -6,15 +6,8 @@ function verdict() {
     const failing = findings.filter(finding => finding.fails).length;
     if (failing > 0) return {words: `${counted(failing, 'finding')} to fix`, tone: 'bad'};
     if (!report.complete) return {words: 'Incomplete analysis', tone: 'unsure'};
-    if (list(report.traces).some(trace => hasFailed(trace)))
-        return {words: 'The program failed', tone: 'unsure'};
     if (findings.length > 0) return {words: 'No finding fails', tone: 'good'};
     return {words: report.baseline ? 'No new findings' : 'No findings', tone: 'good'};
-}
-
-/** @param {Trace} trace */
-function hasFailed({ending}) {
-    return ending !== undefined && (ending.how === 'killed' || Boolean(ending.code));
 }
 
 /** @param {Trace} trace */
@@ -51,14 +44,17 @@ function runView() {
     ];
     const fixed = list(report.baseline && report.baseline.fixed);
     const ran = list(report.analysis && report.analysis.algorithms).join(', ');
-    return page(verdict().words,
-                `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.`,
-                table(columns, list(report.traces)),
-                remarks('Why the analysis is incomplete', list(report.incomplete)),
-                remarks('What could not be seen', list(report.limits)),
-                remarks('Flaws in the input', list(report.warnings)),
-                remarks('Fixed since the baseline',
-                        fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
-                remarks('Suppressions that matched nothing',
-                        list(report.suppressed && report.suppressed.unused)));
+    const configured =
+        report.configuration ? ` Used the configuration \`${report.configuration}\`.` : '';
+    return page(
+        verdict().words,
+        `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.${configured}`,
+        table(columns, list(report.traces)),
+        remarks('Why the analysis is incomplete', list(report.incomplete)),
+        remarks('What could not be seen', list(report.limits)),
+        remarks('Flaws in the input', list(report.warnings)),
+        remarks('Fixed since the baseline',
+                fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
+        remarks('Suppressions that matched nothing',
+                list(report.suppressed && report.suppressed.unused)));
 }

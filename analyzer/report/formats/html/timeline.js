@@ -3,13 +3,13 @@
 const THREAD_COLOURS = 6;
 
 /**
- * The threads of a finding, each with the colour that it keeps throughout.
- * @param {Finding} finding
+ * The threads of an instance, each with the colour that it keeps throughout.
+ * @param {Instance} instance
  */
-function threadColours(finding) {
-    const {steps, recorded} = finding.witness || {steps: [], recorded: []};
+function threadColours(instance) {
+    const {steps, recorded} = instance.witness || {steps: [], recorded: []};
     const labels = new Set([
-        ...list(finding.sides).map(side => side.thread ? side.thread.label : ''),
+        ...list(instance.sides).map(side => side.thread ? side.thread.label : ''),
         ...[...list(steps), ...list(recorded)].map(step => step.label),
     ]);
     return new Map([...labels].map((label, index) => [label, index % THREAD_COLOURS]));
@@ -46,11 +46,11 @@ function timeline(title, steps, colours, outcome) {
 }
 
 /**
- * The steps of a finding without a witness: the locks that each side took, and what it then did.
- * @param {Finding} finding
+ * The steps of an instance without a witness: the locks that each side took, and what it then did.
+ * @param {Instance} instance
  */
-function stepsOfSides(finding) {
-    const sides = list(finding.sides).map((side, index) => {
+function stepsOfSides(instance) {
+    const sides = list(instance.sides).map((side, index) => {
         const label = side.thread ? side.thread.label : '';
         const takes = list(side.held).map(({lock, taken}) => ({
                                               label,
@@ -60,20 +60,21 @@ function stepsOfSides(finding) {
         return {takes, last: {label, action: side.action, site: side.site, side: index}};
     });
     // Threads that hang all took their locks before any got the next.
-    if (finding.kind !== 'deadlock') return sides.flatMap(({takes, last}) => [...takes, last]);
+    if (!isCycle(instance)) return sides.flatMap(({takes, last}) => [...takes, last]);
     return [...sides.flatMap(({takes}) => takes), ...sides.map(({last}) => last)];
 }
 
 /**
- * @param {Finding} finding
+ * @param {Instance} instance
  * @param {Map<string, number>} colours
  * @returns {Child[]}
  */
-function timelines(finding, colours) {
-    const outcome =
-        finding.kind === 'data-race' ? 'Nothing orders the two accesses.' : 'No thread can go on.';
+function timelines(instance, colours) {
+    const outcome = data.conflicts.includes(instance.kind) ? 'Nothing orders the two accesses.' :
+        isCycle(instance)                                  ? 'No thread can go on.' :
+                                                             '';
     const layout = colours.size > 3 ? 'pair stacked' : 'pair';
-    const witness = finding.witness;
+    const witness = instance.witness;
     if (witness) {
         return [
             html('h3', '', 'How it can happen'),
@@ -84,11 +85,10 @@ function timelines(finding, colours) {
                 html('p', 'lead', `${counted(Number(witness.omitted), 'step')} left out.`),
         ];
     }
-    if (finding.confidence !== 'observed' || !['data-race', 'deadlock'].includes(finding.kind))
-        return [];
+    if (instance.confidence !== 'observed' || !outcome) return [];
     return [
         html('h3', '', 'How it happened'),
         html('div', layout,
-             timeline('What each thread did', stepsOfSides(finding), colours, outcome)),
+             timeline('What each thread did', stepsOfSides(instance), colours, outcome)),
     ];
 }
