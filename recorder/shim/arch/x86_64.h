@@ -22,7 +22,7 @@ static inline void spin_pause(void) {
 }
 
 static inline void prefetch_for_write(const void *address) {
-    __asm__("prefetchw %a0" : : "p"(address));
+    __asm__("prefetchw %0" : : "m"(*(const char *)address));
 }
 
 __attribute__((target("cx16"))) static inline __uint128_t

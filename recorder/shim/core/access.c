@@ -7,8 +7,6 @@
 
 #include "recorder/shim/core/sites.h"
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 /* Until a region has this many records, the filter costs more cache misses than it saves. */
 enum { SHORT_REGION = 32 };
 

@@ -68,8 +68,8 @@ static __attribute__((noinline)) uint32_t lock_contended(uint32_t *stripe) {
     }
 }
 
-static inline __attribute__((always_inline)) struct operation
-begin_operation(const volatile void *address, size_t size, uintptr_t caller) {
+ALWAYS_INLINE struct operation begin_operation(const volatile void *address, size_t size,
+                                               uintptr_t caller) {
     struct thread *thread = thread_for_sync();
     if (is_steering() && thread != NULL)
         scheduler.atomic(thread, address, size, caller);
@@ -96,10 +96,8 @@ static struct remembered_load *remembered_load(struct log *log, const volatile v
 }
 
 /* `value` is what a load saw. */
-static inline __attribute__((always_inline)) void end_operation(const struct operation *operation,
-                                                                enum trace_kind kind, int order,
-                                                                const volatile void *address,
-                                                                uint16_t size, uint64_t value) {
+ALWAYS_INLINE void end_operation(const struct operation *operation, enum trace_kind kind, int order,
+                                 const volatile void *address, uint16_t size, uint64_t value) {
     struct log *log = operation->log;
     if (log == NULL)
         return;
@@ -205,7 +203,7 @@ static void store128(volatile word128 *address, word128 value, UNUSED int order)
     UPDATE_HOOK(bits, fetch_or, old | value)                                                       \
     UPDATE_HOOK(bits, fetch_xor, old ^ value)                                                      \
     UPDATE_HOOK(bits, fetch_nand, ~(old & value))                                                  \
-    static inline __attribute__((always_inline)) word##bits compare_exchange##bits(                \
+    ALWAYS_INLINE word##bits compare_exchange##bits(                                               \
         volatile word##bits *address, word##bits expected, word##bits value, int order,            \
         int failure_order, uintptr_t caller) {                                                     \
         word##bits seen = load##bits(address);                                                     \

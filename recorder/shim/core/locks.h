@@ -19,7 +19,7 @@ struct attempt {
 static inline struct attempt attempt_begin(const volatile void *lock, uint32_t type, unsigned flags,
                                            uintptr_t caller) {
     struct thread *thread = thread_for_sync();
-    if (is_steering() && thread != NULL)
+    if (thread != NULL && is_steering())
         scheduler.request(thread, lock, flags, caller);
     return (struct attempt){thread, lock, type, flags, caller};
 }
@@ -28,7 +28,7 @@ static inline bool is_acquired(int result) {
     return likely(result == 0) || result == EOWNERDEAD;
 }
 
-static inline void attempt_log(const struct attempt *attempt, enum trace_kind kind,
+ALWAYS_INLINE void attempt_log(const struct attempt *attempt, enum trace_kind kind,
                                unsigned flags) {
     if (attempt->thread != NULL)
         object_event(attempt->thread, kind, attempt->flags | flags, attempt->lock, attempt->type,
@@ -36,7 +36,7 @@ static inline void attempt_log(const struct attempt *attempt, enum trace_kind ki
 }
 
 /* Logs the result of the real call, and returns it. */
-static inline int attempt_end(const struct attempt *attempt, int result) {
+ALWAYS_INLINE int attempt_end(const struct attempt *attempt, int result) {
     if (likely(result == 0))
         attempt_log(attempt, TRACE_ACQUIRE, 0);
     else if (result == EOWNERDEAD)

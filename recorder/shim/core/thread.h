@@ -57,7 +57,7 @@ struct thread {
 };
 
 /* Starts to record the calling thread under `id`, or under a new one if that is 0. */
-__attribute__((cold)) struct thread *thread_attach(shim_thread_id id);
+struct thread *thread_attach(shim_thread_id id);
 
 /* A pthread_t is reused as soon as it is joined, so no table maps it to an id. Instead, other
  * threads read this variable, which lies at a fixed distance from it. One that finds it 0 may set
