@@ -4,10 +4,10 @@ SHIM := $(BUILD)/lib/libsnarl.so
 COLLECTOR := $(BUILD)/libexec/snarl/snarl-record
 
 # The shim is loaded into programs that know nothing of sanitizers, and defines what fortified
-# headers would redefine. Exceptions and cancellation unwind through it.
+# or inlining headers would redefine. Exceptions and cancellation unwind through it.
 unsanitized = $(filter-out -fsanitize% -fno-sanitize% -flto%,$(1))
 SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -fno-plt \
-	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE
+	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE -D__NO_INLINE__
 SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
 SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map
 
