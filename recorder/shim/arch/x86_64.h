@@ -25,9 +25,14 @@ static inline void prefetch_for_write(const void *address) {
     __asm__("prefetchw %0" : : "m"(*(const char *)address));
 }
 
-__attribute__((target("cx16"))) static inline __uint128_t
-swap_if128(volatile __uint128_t *address, __uint128_t expected, __uint128_t value) {
-    return __sync_val_compare_and_swap(address, expected, value);
+static inline __uint128_t swap_if128(volatile __uint128_t *address, __uint128_t expected,
+                                     __uint128_t value) {
+    uint64_t low = (uint64_t)expected, high = (uint64_t)(expected >> 64);
+    __asm__ volatile("lock cmpxchg16b %0"
+                     : "+m"(*address), "+a"(low), "+d"(high)
+                     : "b"((uint64_t)value), "c"((uint64_t)(value >> 64))
+                     : "cc", "memory");
+    return (__uint128_t)high << 64 | low;
 }
 
 static inline uintptr_t return_address_place(uintptr_t frame) {
