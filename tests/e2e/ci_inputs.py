@@ -29,6 +29,17 @@ def record_hostile_names(folder: Path) -> Path:
     return record(build(source, sources))
 
 
+def write_instances(folder: Path, count: int) -> list[Path]:
+    """Scenarios in which one line races on v0, v1 and so on. All but the first are predicted."""
+    paths = [folder / f"v{number}.yaml" for number in range(count)]
+    for number, path in enumerate(paths):
+        hides = ["lock L, unlock L"] if number > 0 else []
+        place = f"at helper.c:1 in add from caller.c:{100 + number} in use{number}"
+        first, second = (", ".join([f"write v{number}", *hides][::step]) for step in (1, -1))
+        path.write_text(f"- A: {first} {place}\n- B: {second} {place}\n")
+    return paths
+
+
 def write_many_races(path: Path, count: int) -> Path:
     """A scenario with `count` races, every other one hidden by a lock, and one lock cycle."""
     lines = []

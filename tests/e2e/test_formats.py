@@ -1,4 +1,4 @@
-"""SARIF, JUnit, YAML and DOT, each read by a parser that is not ours.
+"""What every format must show, with SARIF, JUnit, YAML and DOT read by a parser that is not ours.
 
 With SNARL_SARIF_SCHEMA set to the path of sarif-schema-2.1.0.json, and python3-jsonschema
 installed, every SARIF log is also validated against that schema.
@@ -24,8 +24,9 @@ from ci_inputs import (
     HOSTILE_THREAD,
     SHOP,
     record_hostile_names,
+    write_instances,
 )
-from harness import SNARL, Json, build, record, run
+from harness import ROOT, SNARL, Json, build, record, run
 
 EXTENSIONS = ["txt", "json", "yaml", "sarif", "xml", "dot", "html", "csv"]
 
@@ -162,14 +163,133 @@ def test_the_policy_shows_in_sarif_and_junit(
     assert junit_outcomes(tmp_path) == outcomes
 
 
-def test_an_incomplete_analysis_never_looks_clean(tmp_path: Path) -> None:
-    (tmp_path / "lossy.yaml").write_text('- T1: write x, lost 5 "no room"\n')
-    write_reports(tmp_path, "lossy.yaml")
-    assert not read_sarif(tmp_path)["invocations"][0]["executionSuccessful"]
-    assert junit_outcomes(tmp_path) == ["error"]
-    assert "incomplete" in (tmp_path / "report.dot").read_text()
-    heading, row = csv.reader((tmp_path / "report.csv").read_text().splitlines())
-    assert len(row) == len(heading) and row[1] == "incomplete" and "no room" in row[4]
+def shown_in_every_format(folder: Path) -> dict[str, str]:
+    """The text that a consumer of each format gets to see."""
+    page = (folder / "report.html").read_text()
+    return {
+        "text": (folder / "report.txt").read_text(),
+        "yaml": (folder / "report.yaml").read_text(),
+        "sarif": json.dumps(read_sarif(folder)),
+        "junit": "".join(ElementTree.parse(folder / "report.xml").getroot().itertext()),
+        "html without scripts": page[page.index("<body>") : page.index("<script")],
+        "csv": (folder / "report.csv").read_text(),
+    }
+
+
+def assert_incomplete(folder: Path, cause: str, verdict: str) -> None:
+    report = json.loads((folder / "report.json").read_text())
+    assert not report["complete"] and cause in " ".join(report["incomplete"])
+    assert yaml.safe_load((folder / "report.yaml").read_text()) == report
+    shown = shown_in_every_format(folder)
+    assert [name for name, text in shown.items() if cause not in text] == []
+    assert shown["text"].splitlines()[-1].startswith(f"snarl: {verdict} the analysis is incomplete")
+    assert "incomplete</h1>" in shown["html without scripts"]
+
+    (invocation,) = read_sarif(folder)["invocations"]
+    errors = [note for note in invocation["toolExecutionNotifications"] if note["level"] == "error"]
+    assert not invocation["executionSuccessful"] and cause in json.dumps(errors)
+    assert junit_outcomes(folder)[-1] == "error"
+    assert (
+        cause in ElementTree.parse(folder / "report.xml").findall(".//error")[0].attrib["message"]
+    )
+    heading, *_, row = csv.reader(shown["csv"].splitlines())
+    assert len(row) == len(heading) and row[1] == "incomplete" and cause in row[4]
+    drawing = ElementTree.fromstring(run("dot", "-Tsvg", folder / "report.dot").stdout)
+    assert cause in "".join(drawing.itertext())
+
+
+DEADLOCK = "fork B, lock a\n- B: lock b, request a\n- A: request b"
+
+
+@pytest.mark.parametrize("command", ["analyze", "compare", "merge"])
+@pytest.mark.parametrize(
+    "events, cause, verdict",
+    [
+        ("process-end 6", "SIGABRT", "no findings, but the program was killed, so"),
+        ("process-end 768", "status 3", "no findings, but the program failed, so"),
+        ("process-end 9 hung", "hung", "no findings, but the program hung, so"),
+        (f"{DEADLOCK}, process-end 9 hung", "hung", "1 deadlock; the program hung, so"),
+        ("interrupt 2, process-end 0", "SIGINT", "no findings, but"),
+        ("process-end 0 abandoned", "not recorded to its end", "no findings, but"),
+        ('lost 5 "no room", process-end 0', "no room", "no findings, but"),
+    ],
+)
+def test_no_bad_ending_looks_clean(
+    command: str, events: str, cause: str, verdict: str, tmp_path: Path
+) -> None:
+    (tmp_path / "ending.yaml").write_text(f"- A: process 7 server, {events}\n")
+    stored = run(SNARL, "analyze", "ending.yaml", "-o", "ending.json", cwd=tmp_path)
+    assert stored.returncode != 0 and cause in stored.stderr
+    write_reports(tmp_path, "ending.json" if command == "merge" else "ending.yaml", command=command)
+    assert_incomplete(tmp_path, cause, verdict)
+
+
+def test_a_real_run_that_ends_badly_does_not_look_clean(tmp_path: Path) -> None:
+    write_reports(tmp_path, "--", "sh", "-c", "ulimit -c 0; kill -SEGV $$", command="run")
+    assert_incomplete(tmp_path, "SIGSEGV", "no findings, but the program was killed, so")
+    source = tmp_path / "long.c"
+    source.write_text(
+        "#include <pthread.h>\npthread_mutex_t m[999];\nint main(void) {\n"
+        "for (unsigned i = 0, n = 1; i < 200000; i++, n = n * 69069 + 1)\n"
+        "pthread_mutex_lock(m + n % 999), pthread_mutex_unlock(m + n % 999); }\n"
+    )
+    program = build(source, tmp_path, instrument=False)
+    write_reports(tmp_path, "--max-size", "16K", "--", program, command="run")
+    assert_incomplete(tmp_path, "max-size", "no findings, but")
+
+
+@pytest.mark.parametrize("command", ["analyze", "merge"])
+@pytest.mark.parametrize("count", [1, 2, 16, 17])
+def test_every_format_names_each_instance(command: str, count: int, tmp_path: Path) -> None:
+    inputs = write_instances(tmp_path, count)
+    if command == "merge":
+        run(SNARL, "analyze", *inputs, "-o", tmp_path / "stored.json")
+        inputs = [tmp_path / "stored.json"]
+    (finding,) = write_reports(tmp_path, *inputs, command=command)["findings"]
+    others = [
+        f"data race on `v{number}`, from caller.c:{100 + number} in use{number} (predicted)"
+        for number in range(1, min(count, 16))
+    ]
+    shown = shown_in_every_format(tmp_path)
+    del shown["yaml"]
+    for name, text in shown.items():
+        assert "`v0`" in text and all(other in text for other in others), name
+        assert ("more variables or locks" in text) == (count > 16), name
+    assert shown["text"].count("writes") == 2
+    (result,) = read_sarif(tmp_path)["results"]
+    related = result["relatedLocations"][len(finding["sides"]) :]
+    assert [place["message"]["text"] for place in related] == others
+    assert all(uri_of(place) == "caller.c" for place in related)
+
+
+def test_each_instance_of_a_cycle_is_drawn(tmp_path: Path) -> None:
+    for one, other in (("a", "b"), ("c", "d")):
+        (tmp_path / f"{one}.yaml").write_text(
+            f"- A: lock {one}, lock {other}, unlock, unlock at forth.c:1\n"
+            f"- B: lock {other}, lock {one}, unlock, unlock at back.c:1\n"
+        )
+    run(SNARL, "analyze", "a.yaml", "c.yaml", "-o", "stored.json", cwd=tmp_path)
+    assert len(write_reports(tmp_path, "stored.json", command="merge")["findings"]) == 1
+    assert drawn(tmp_path, "node") == dict.fromkeys("abcd", True)
+
+
+def test_every_kind_shows_in_every_format(tmp_path: Path) -> None:
+    report = write_reports(tmp_path, SHOP)
+    kinds = [rule["id"] for rule in read_sarif(tmp_path)["tool"]["driver"]["rules"]]
+    table = (ROOT / "analyzer" / "model" / "kinds.def").read_text()
+    assert kinds == re.findall(r'\.name = "(.*?)"', table)
+    cycle = report["findings"][-1]
+    report["findings"] = [
+        {**cycle, "kind": kind, "id": f"{number:08x}", "hash": f"{number:016x}"}
+        for number, kind in enumerate(kinds, 1)
+    ]
+    (tmp_path / "stored.json").write_text(json.dumps(report))
+    ids = [
+        item["id"] for item in write_reports(tmp_path, "stored.json", command="merge")["findings"]
+    ]
+    shown = shown_in_every_format(tmp_path)
+    assert all(each in text for each in ids for text in shown.values())
+    assert shown["text"].splitlines()[-1].count(", 1 ") == len(kinds) - 1 == len(ids) - 1
 
 
 def test_every_format_points_at_the_line_of_the_headline(tmp_path: Path) -> None:

@@ -15,6 +15,7 @@ from ci_inputs import (
     HOSTILE_THREAD,
     SHOP,
     record_hostile_names,
+    write_instances,
     write_many_races,
 )
 from harness import SNARL, build, record, run
@@ -151,6 +152,31 @@ def test_the_verdict(page: Page, tmp_path: Path) -> None:
     page.open("analyze", tmp_path / "lossy.yaml")
     assert page.texts(".verdict") == ["Incomplete analysis"]
     assert "no room" in page.texts(".banner")[0]
+
+
+def test_a_crash_shows_in_every_view(page: Page, tmp_path: Path) -> None:
+    (tmp_path / "crash.yaml").write_text("- A: process 7 server, process-end 6\n")
+    page.open("analyze", tmp_path / "crash.yaml")
+    for key in VIEW_KEYS:
+        page.press(key)
+        assert page.texts(".verdict") == ["Incomplete analysis"]
+        assert "SIGABRT" in page.texts(".banner.severe")[0]
+
+
+def test_each_instance_opens_in_full(page: Page, tmp_path: Path) -> None:
+    page.open("analyze", *write_instances(tmp_path, 17))
+    summaries = page.texts(".instances > details > summary")
+    assert summaries == [
+        f"predicted Data race on v{n} from caller.c:{100 + n}" for n in range(1, 16)
+    ]
+    assert "more variables or locks" in page.texts("article")[0]
+    assert page.texts(".instances .side") == []
+    page.browser.find_element("css selector", ".instances summary").click()
+    page.browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+    assert page.texts(".instances .side > .stack code") == ["add", "use1"] * 2
+    assert page.texts(".instances .outcome") == ["Nothing orders the two accesses."]
+    page.press("/use15")
+    assert page.rows() == ["Data race on v0"]
 
 
 def test_a_report_with_only_the_required_fields(page: Page, tmp_path: Path) -> None:

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { PLACES_NAMED = 3 };
+enum { LONG_NAME = 48, PLACES_NAMED = 3 };
 
 bool is_same_line(const struct frame *left, const struct frame *right) {
     return strcmp(or_empty(left->file), or_empty(right->file)) == 0 &&
@@ -17,6 +17,28 @@ bool has_line(const struct frame *const *frames, size_t count, const struct fram
         if (is_same_line(frames[i], frame))
             return true;
     return false;
+}
+
+char *short_function_name(const struct frame *frame) {
+    const char *name = or_empty(frame->function);
+    if (strlen(name) <= LONG_NAME)
+        return copy_string(name);
+    struct text text = {0};
+    size_t depth = 0;
+    for (const char *rest = name; *rest != '\0'; rest++) {
+        size_t keyword = strncmp(rest, "operator", 8) == 0 ? 8 + strspn(rest + 8, "<>-=") : 0;
+        if (keyword > 0) {
+            text_add_bytes(&text, rest, depth == 0 ? keyword : 0);
+            rest += keyword - 1;
+            continue;
+        }
+        depth -= *rest == '>' && depth > 0;
+        if (depth == 0)
+            text_add_bytes(&text, rest, 1);
+        depth += *rest == '<';
+    }
+    text_add(&text, "");
+    return text.items;
 }
 
 void text_add_sites(struct text *text, const struct finding *finding, const char *separator) {
@@ -45,8 +67,10 @@ static void add_place(struct text *text, struct places *places, const struct fra
         return;
     }
     text_add_frame(text, frame);
-    if (frame->file != NULL && frame->function != NULL)
-        text_printf(text, " in %s", frame->function);
+    char *name = short_function_name(frame);
+    if (frame->file != NULL && *name != '\0')
+        text_printf(text, " in %s", name);
+    deallocate(name);
 }
 
 void text_add_instance(struct text *text, const struct finding *finding,

@@ -8,6 +8,9 @@
 bool is_same_line(const struct frame *left, const struct frame *right);
 bool has_line(const struct frame *const *frames, size_t count, const struct frame *frame);
 
+/* A long C++ name loses its template arguments. For deallocate(). */
+char *short_function_name(const struct frame *frame);
+
 /* All the sites of the lead instance. */
 void text_add_sites(struct text *text, const struct finding *finding, const char *separator);
 

@@ -4,37 +4,15 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { LONG_NAME = 48, NAME_COLUMN_LIMIT = 28, PERIOD_LIMIT = 4, OUTERMOST_SHOWN = 4 };
+enum { NAME_COLUMN_LIMIT = 28, PERIOD_LIMIT = 4, OUTERMOST_SHOWN = 4 };
 enum { CALLERS_SHOWN = 4, LONG_LINE = 200 };
-
-/* A long C++ name loses its template arguments. */
-static char *short_name(const struct frame *frame) {
-    const char *name = or_empty(frame->function);
-    if (strlen(name) <= LONG_NAME)
-        return copy_string(name);
-    struct text text = {0};
-    size_t depth = 0;
-    for (const char *rest = name; *rest != '\0'; rest++) {
-        size_t keyword = strncmp(rest, "operator", 8) == 0 ? 8 + strspn(rest + 8, "<>-=") : 0;
-        if (keyword > 0) {
-            text_add_bytes(&text, rest, depth == 0 ? keyword : 0);
-            rest += keyword - 1;
-            continue;
-        }
-        depth -= *rest == '>' && depth > 0;
-        if (depth == 0)
-            text_add_bytes(&text, rest, 1);
-        depth += *rest == '<';
-    }
-    return text.items;
-}
 
 static bool has_location(const struct frame *frame) {
     return frame->file != NULL || frame->module != NULL;
 }
 
 void show_site(struct printer *printer, const char *preposition, const struct frame *frame) {
-    char *name = has_location(frame) ? short_name(frame) : copy_string("");
+    char *name = has_location(frame) ? short_function_name(frame) : copy_string("");
     struct text phrase = {0};
     text_printf(&phrase, "%s  in %s", preposition, name);
     text_add_frame(&phrase, frame);
@@ -91,7 +69,7 @@ static void show_row(struct printer *printer, const frame_list *stack, const str
                      size_t name_width) {
     /* Of library frames, the outermost is the one that the user called. */
     const struct frame *frame = stack->items[row->first + row->count - 1];
-    char *name = short_name(frame);
+    char *name = short_function_name(frame);
     if (row->kind == ROW_REPEATS) {
         printer_words(printer, FAINT, "    (the last %s %zu more times)",
                       row->period == 1 ? "call" : "calls", row->count / row->period);
@@ -191,7 +169,8 @@ void show_source(struct printer *printer, const struct side_account *side, unsig
         size_t start = vector_last(&printer->lines)->width;
         show_source_text(printer, strlen(text) > indentation ? text + indentation : "", is_site);
         size_t caret = line->caret.value;
-        if (caret > strspn(text, " ") && caret - indentation < LONG_LINE) {
+        if (caret > strspn(text, " ") && strlen(text) > indentation &&
+            caret - indentation < LONG_LINE) {
             printer_line(printer, indent, 0);
             printer_verbatim(printer, FAINT, " %*s |", digits, "");
             printer_pad(printer,

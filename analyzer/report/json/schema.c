@@ -259,10 +259,10 @@ const struct layout lock_report_layout = LAYOUT(
     OBJECTS("locks", locks, lock, 0),
     PLAIN("timed", is_timed, 0),
     OBJECTS("profile", profile, profile_row, 0),
-    PLAIN("profile_omitted", profile_omitted, 0),
     OBJECTS("edges", edges, edge, 0),
-    PLAIN("edges_cut", are_edges_cut, 0),
     OBJECTS("trees", trees, tree, 0),
+    PLAIN("profile_omitted", profile_omitted, 0),
+    PLAIN("edges_cut", are_edges_cut, 0),
     PLAIN("trees_omitted", trees_omitted, 0),
 );
 
