@@ -18,7 +18,7 @@ from ci_inputs import (
     write_instances,
     write_many_races,
 )
-from harness import SNARL, build, record, run
+from harness import SNARL, analyze, build, record, run
 from selenium.webdriver import ActionChains, Chrome, ChromeOptions, Keys
 from selenium.webdriver.chrome.service import Service
 
@@ -186,6 +186,20 @@ def test_a_report_with_only_the_required_fields(page: Page, tmp_path: Path) -> N
     page.open("merge", bare)
     page.press(VIEW_KEYS + "1")
     assert page.rows() == ["Deadlock"]
+
+
+def test_a_report_whose_ids_and_indices_stand_for_nothing(page: Page, tmp_path: Path) -> None:
+    report = analyze(SHOP, "--locks")
+    report["traces"][0]["lock_usage"]["locks"] = []
+    cycle = report["findings"][-1]
+    cycle["witness"]["steps"][0].update(side=99, thread=99, label="nobody")
+    cycle.update(sides=[], other_instances=[{**cycle, "sites": [], "witness": {}}])
+    (tmp_path / "edited.json").write_text(json.dumps(report))
+    others = [f"--output={tmp_path}/edited.{end}" for end in ("txt", "sarif", "xml", "dot", "csv")]
+    page.open("merge", tmp_path / "edited.json", *others, address=f"#findings/{cycle['id']}")
+    assert "nobody" in page.texts(".lane")
+    page.press(VIEW_KEYS + "3")
+    assert len(page.texts(".node.cycle")) == 2
 
 
 def test_hostile_names_stay_text(page: Page, tmp_path: Path) -> None:

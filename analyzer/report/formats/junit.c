@@ -7,12 +7,12 @@
 #include <inttypes.h>
 
 /* Takes the lines of a printer, as text without colour. */
-static void print_lines(FILE *stream, struct printer *printer) {
-    vector_each (line, &printer->lines) {
+static void print_lines(FILE *stream, struct printer *out) {
+    vector_each (line, &out->lines) {
         print_escaped(stream, "%s", text_string(&line->text));
         fputc('\n', stream);
     }
-    printer_free(printer);
+    printer_free(out);
 }
 
 /* GitLab keeps only the first of equally named cases, hence the id. */
@@ -37,9 +37,9 @@ static void print_finding(FILE *stream, const struct finding *finding,
     if (finding->fails)
         fprintf(stream, "\" type=\"%s", kind);
     fputs("\">", stream);
-    struct printer printer = {0};
-    show_finding(&printer, finding, report);
-    print_lines(stream, &printer);
+    struct printer out = {0};
+    show_finding(&out, finding, report);
+    print_lines(stream, &out);
     fprintf(stream, "</%s>\n    </testcase>\n", element);
 }
 
@@ -56,9 +56,9 @@ static void print_analysis(FILE *stream, const struct report *report) {
         fputs("\">", stream);
         text_free(&why);
     }
-    struct printer printer = {0};
-    show_summary(&printer, report);
-    print_lines(stream, &printer);
+    struct printer out = {0};
+    show_summary(&out, report);
+    print_lines(stream, &out);
     fprintf(stream, "</%s>\n    </testcase>\n", complete ? "system-out" : "error");
 }
 

@@ -7,51 +7,49 @@ static bool is_shown_in_full(const struct report *report, const struct finding *
     return finding_is_counted(finding) || style->suspected || report->are_algorithms_chosen;
 }
 
-static void show_suspected_cycle(struct printer *printer, const struct finding *finding) {
+static void show_suspected_cycle(struct printer *out, const struct finding *finding) {
     const struct account *account = account_of(finding);
-    printer_line(printer, 0, 2 * INDENT);
-    printer_words(printer, CAUTION, "suspected: ");
-    printer_words(printer, PLAIN, "%s, at ", account->title);
-    show_sites(printer, finding);
-    printer_words(printer, FAINT, " [%s]", finding->id);
+    printer_line(out, 0, 2 * INDENT, CAUTION, "suspected: ");
+    printer_words(out, PLAIN, "%s, at ", account->title);
+    show_sites(out, finding);
+    printer_words(out, FAINT, " [%s]", finding->id);
     if (account->notes.count > 0)
-        printer_words(printer, PLAIN, ". %s", account->notes.items[0]);
-    show_other_instances(printer, finding, 2 * INDENT);
+        printer_words(out, PLAIN, ". %s", account->notes.items[0]);
+    show_other_instances(out, finding, 2 * INDENT);
 }
 
-static void show_findings(struct printer *printer, const struct report *report, FILE *stream) {
+static void show_findings(struct printer *out, const struct report *report, FILE *stream) {
     list_each (finding, &report->findings) {
-        if (!is_shown_in_full(report, finding, &printer->style))
+        if (!is_shown_in_full(report, finding, &out->style))
             continue;
-        show_finding(printer, finding, report);
-        printer_gap(printer);
-        printer_flush(printer, stream);
+        show_finding(out, finding, report);
+        printer_gap(out);
+        printer_flush(out, stream);
     }
     bool all_shown = true;
     list_each (finding, &report->findings) {
-        if (is_shown_in_full(report, finding, &printer->style))
+        if (is_shown_in_full(report, finding, &out->style))
             continue;
         if (finding_kind(finding)->shape == SHAPE_CYCLE)
-            show_suspected_cycle(printer, finding);
+            show_suspected_cycle(out, finding);
         all_shown = false;
     }
     if (all_shown)
         return;
-    printer_line(printer, 0, 2 * INDENT);
-    printer_words(printer, FAINT, "note: ");
-    printer_words(printer, PLAIN,
+    printer_line(out, 0, 2 * INDENT, FAINT, "note: ");
+    printer_words(out, PLAIN,
                   "What is only suspected does not fail; --suspected shows it in full.");
 }
 
 static void write_text(FILE *stream, const struct report *report,
                        const struct report_style *style) {
-    struct printer printer = {.style = *style};
+    struct printer out = {.style = *style};
     if (report->comparison.count > 0)
-        show_comparison(&printer, report);
+        show_comparison(&out, report);
     else
-        show_findings(&printer, report, stream);
-    show_summary(&printer, report);
-    printer_flush(&printer, stream);
+        show_findings(&out, report, stream);
+    show_summary(&out, report);
+    printer_flush(&out, stream);
 }
 
 const struct report_format text_format = {.name = "text", .extension = "txt", .write = write_text};

@@ -27,15 +27,15 @@ static bool found(const struct comparison_row *algorithm, const struct finding *
 }
 
 /* The table never wraps. */
-static void show_matrix(struct printer *printer, const struct report *report) {
-    struct printer table = {.style = {.colour = printer->style.colour}};
-    printer_line(&table, 0, 0);
+static void show_matrix(struct printer *out, const struct report *report) {
+    struct printer table = {.style = {.colour = out->style.colour}};
+    printer_start(&table, 0, 0);
     printer_verbatim(&table, STRONG, "%-*s", ID_COLUMN, "id");
     list_each (algorithm, &report->comparison)
         printer_verbatim(&table, STRONG, "%s ", algorithm->name);
     printer_verbatim(&table, STRONG, " %-*sfinding", CONFIDENCE_COLUMN - 1, "confidence");
     list_each (finding, &report->findings) {
-        printer_line(&table, 0, 0);
+        printer_start(&table, 0, 0);
         printer_verbatim(&table, FAINT, "%s", finding->id);
         size_t column = ID_COLUMN;
         list_each (algorithm, &report->comparison) {
@@ -52,33 +52,33 @@ static void show_matrix(struct printer *printer, const struct report *report) {
         show_sites(&table, finding);
         show_other_instances(&table, finding, (unsigned)column + CONFIDENCE_COLUMN + INDENT);
     }
-    printer_append(printer, &table);
+    printer_append(out, &table);
 }
 
-static void show_algorithm(struct printer *printer, const struct comparison_row *algorithm,
+static void show_algorithm(struct printer *out, const struct comparison_row *algorithm,
                            const struct report *report) {
     size_t unproven = 0, alone = 0;
     list_each (finding, &report->findings) {
         unproven += found(algorithm, finding) && finding_confidence(finding) == SUSPECTED;
         alone += found(algorithm, finding) && finding->algorithms.count == 1;
     }
-    printer_line(printer, 0, 0);
-    printer_verbatim(printer, PLAIN, "%-*s%9" PRIu64 "%10zu%9zu", NAME_COLUMN, algorithm->name,
+    printer_start(out, 0, 0);
+    printer_verbatim(out, PLAIN, "%-*s%9" PRIu64 "%10zu%9zu", NAME_COLUMN, algorithm->name,
                      algorithm->findings, unproven, alone);
     if (looks_for_races(algorithm))
-        printer_verbatim(printer, PLAIN, "%13" PRIu64, algorithm->racy_events);
+        printer_verbatim(out, PLAIN, "%13" PRIu64, algorithm->racy_events);
     else
-        printer_verbatim(printer, PLAIN, "%13s", "-");
-    printer_verbatim(printer, PLAIN, "%9.3f%9.1f MiB", algorithm->seconds,
+        printer_verbatim(out, PLAIN, "%13s", "-");
+    printer_verbatim(out, PLAIN, "%9.3f%9.1f MiB", algorithm->seconds,
                      (double)algorithm->peak_bytes / (1 << 20));
 }
 
-static void show_costs(struct printer *printer, const struct report *report) {
-    printer_line(printer, 0, 0);
-    printer_verbatim(printer, STRONG, "%-*s%9s%10s%9s%13s%9s%13s", NAME_COLUMN, "algorithm",
-                     "findings", "unproven", "only it", "racy events", "seconds", "memory");
+static void show_costs(struct printer *out, const struct report *report) {
+    printer_start(out, 0, 0);
+    printer_verbatim(out, STRONG, "%-*s%9s%10s%9s%13s%9s%13s", NAME_COLUMN, "algorithm", "findings",
+                     "unproven", "only it", "racy events", "seconds", "memory");
     list_each (algorithm, &report->comparison)
-        show_algorithm(printer, algorithm, report);
+        show_algorithm(out, algorithm, report);
 }
 
 /* "3 data races: found by shb, syncp; not by eraser". NULL if all that look for its kind agree. */
@@ -101,7 +101,7 @@ static char *describe_split(const struct finding *finding, const struct report *
     return split;
 }
 
-static void show_disagreements(struct printer *printer, const struct report *report) {
+static void show_disagreements(struct printer *out, const struct report *report) {
     struct map counts = {0};
     VECTOR(char *) splits = {0};
     list_each (finding, &report->findings) {
@@ -115,26 +115,24 @@ static void show_disagreements(struct printer *printer, const struct report *rep
         else
             deallocate(split);
     }
-    printer_line(printer, 0, 0);
-    printer_words(printer, STRONG,
-                  splits.count > 0 ? "Where they disagree:" : "The algorithms agree.");
+    printer_line(out, 0, 0, STRONG,
+                 splits.count > 0 ? "Where they disagree:" : "The algorithms agree.");
     list_each (split, &splits) {
-        printer_line(printer, 0, 7);
-        printer_words(printer, PLAIN, "%6" PRIu64 " %s", map_get(&counts, hash_string(split)),
-                      split);
+        printer_line(out, 0, 7, PLAIN, "%6" PRIu64 " %s", map_get(&counts, hash_string(split)),
+                     split);
         deallocate(split);
     }
     vector_free(&splits);
     map_free(&counts);
 }
 
-void show_comparison(struct printer *printer, const struct report *report) {
+void show_comparison(struct printer *out, const struct report *report) {
     if (report->findings.count > 0) {
-        show_matrix(printer, report);
-        printer_gap(printer);
-        show_disagreements(printer, report);
-        printer_gap(printer);
+        show_matrix(out, report);
+        printer_gap(out);
+        show_disagreements(out, report);
+        printer_gap(out);
     }
-    show_costs(printer, report);
-    printer_gap(printer);
+    show_costs(out, report);
+    printer_gap(out);
 }

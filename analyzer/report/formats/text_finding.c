@@ -6,106 +6,97 @@
 
 enum { SITES_NAMED = 4, LOCKS_SHOWN = 6, STEPS_SHOWN = 12, TRACES_NAMED = 3 };
 
-void show_sites(struct printer *printer, const struct finding *finding) {
+void show_sites(struct printer *out, const struct finding *finding) {
     const struct frame *named[SITES_NAMED];
     size_t count = 0;
     list_each (site, &account_of(finding)->sites) {
         if (has_line(named, count, site))
             continue;
         if (count == SITES_NAMED) {
-            printer_words(printer, PLAIN, " and elsewhere");
+            printer_words(out, PLAIN, " and elsewhere");
             return;
         }
-        printer_words(printer, PLAIN, "%s", count > 0 ? " and " : "");
-        printer_location(printer, site);
+        printer_words(out, PLAIN, "%s", count > 0 ? " and " : "");
+        printer_location(out, site);
         named[count++] = site;
     }
 }
 
-void show_other_instances(struct printer *printer, const struct finding *finding, unsigned indent) {
+void show_other_instances(struct printer *out, const struct finding *finding, unsigned indent) {
     for (size_t i = 1; i < finding->instances.count; i++) {
         struct text phrase = {0};
         text_add_instance(&phrase, finding, finding->instances.items[i]);
-        printer_line(printer, indent, INDENT);
-        printer_words(printer, PLAIN, "also %s", text_string(&phrase));
+        printer_line(out, indent, INDENT, PLAIN, "also %s", text_string(&phrase));
         text_free(&phrase);
     }
-    if (overflow_phrase(finding) != NULL) {
-        printer_line(printer, indent, INDENT);
-        printer_words(printer, CAUTION, "also %s", overflow_phrase(finding));
-    }
+    if (overflow_phrase(finding) != NULL)
+        printer_line(out, indent, INDENT, CAUTION, "also %s", overflow_phrase(finding));
 }
 
 /* It starts as a compiler's message does, so editors can jump there. */
-static void show_headline(struct printer *printer, const struct finding *finding) {
+static void show_headline(struct printer *out, const struct finding *finding) {
     const struct instance *lead = finding_lead(finding);
-    printer_line(printer, 0, 2 * INDENT);
-    printer_location(printer, instance_site(lead));
-    printer_words(printer, PLAIN, ": ");
-    printer_words(printer, lead->confidence == SUSPECTED ? CAUTION : ALARM, "%s",
-                  lead->account->title);
-    printer_words(printer, PLAIN, " (%s", confidence_name(lead->confidence));
+    printer_start(out, 0, 2 * INDENT);
+    printer_location(out, instance_site(lead));
+    printer_words(out, PLAIN, ": ");
+    printer_words(out, lead->confidence == SUSPECTED ? CAUTION : ALARM, "%s", lead->account->title);
+    printer_words(out, PLAIN, " (%s", confidence_name(lead->confidence));
     if (finding->count > 1)
-        printer_words(printer, PLAIN, ", %" PRIu64 " times", finding->count);
-    printer_words(printer, PLAIN, ")");
+        printer_words(out, PLAIN, ", %" PRIu64 " times", finding->count);
+    printer_words(out, PLAIN, ")");
 }
 
-static void show_allocation(struct printer *printer, const struct memory *memory) {
-    printer_words(printer, PLAIN, "%s", memory->description);
+static void show_allocation(struct printer *out, const struct memory *memory) {
+    printer_words(out, PLAIN, "%s", memory->description);
     if (memory->allocated != NULL && memory->allocated->stack.count > 0) {
-        printer_words(printer, PLAIN, ", allocated by %s ", or_empty(memory->allocated->by));
-        show_place(printer, memory->allocated, INDENT);
+        printer_words(out, PLAIN, ", allocated by %s ", or_empty(memory->allocated->by));
+        show_place(out, memory->allocated, INDENT);
     }
 }
 
-static void show_memory(struct printer *printer, const struct memory *memory) {
+static void show_memory(struct printer *out, const struct memory *memory) {
     /* Of a bare name, the headline has said all. */
     if (memory == NULL || (memory->kind == MEMORY_NAMED && memory->allocated == NULL))
         return;
-    printer_line(printer, INDENT, INDENT);
-    printer_words(printer, PLAIN, "Memory: ");
-    show_allocation(printer, memory);
+    printer_line(out, INDENT, INDENT, PLAIN, "Memory: ");
+    show_allocation(out, memory);
 }
 
 /* A lock with a name needs no introduction. */
-static void show_lock(struct printer *printer, const struct lock_account *lock,
-                      string_list *shown) {
+static void show_lock(struct printer *out, const struct lock_account *lock, string_list *shown) {
     if (lock == NULL || lock->name != NULL || strings_contain(shown, lock->label) ||
         shown->count == LOCKS_SHOWN)
         return;
     vector_push(shown, lock->label);
     const char *how = or_empty(lock->made->how);
-    printer_line(printer, INDENT, INDENT);
-    printer_words(printer, STRONG, "%s", lock->label);
+    printer_line(out, INDENT, INDENT, STRONG, "%s", lock->label);
     if (lock->memory != NULL && (strcmp(how, "first used") == 0 || lock->made->stack.count == 0)) {
-        printer_words(printer, PLAIN, lock->memory->kind == MEMORY_STACK ? " is " : " is at ");
-        show_allocation(printer, lock->memory);
+        printer_words(out, PLAIN, lock->memory->kind == MEMORY_STACK ? " is " : " is at ");
+        show_allocation(out, lock->memory);
     } else {
-        printer_words(printer, PLAIN, " was %s ", how);
-        show_place(printer, lock->made, INDENT);
+        printer_words(out, PLAIN, " was %s ", how);
+        show_place(out, lock->made, INDENT);
     }
 }
 
-static void show_locks(struct printer *printer, const struct account *account) {
+static void show_locks(struct printer *out, const struct account *account) {
     string_list shown = {0};
     list_each (side, &account->sides)
-        show_lock(printer, side->lock, &shown);
+        show_lock(out, side->lock, &shown);
     list_each (side, &account->sides)
         list_each (hold, &side->held)
-            show_lock(printer, hold->lock, &shown);
+            show_lock(out, hold->lock, &shown);
     vector_free(&shown);
 }
 
-static void show_step(struct printer *printer, const struct step_account *step, size_t index) {
-    printer_line(printer, 2 * INDENT, 4);
-    printer_words(printer, FAINT, "%2zu. ", index + 1);
-    printer_words(printer, step->side.is_known ? STRONG : PLAIN, "%s %s", step->label,
-                  step->action);
-    printer_words(printer, PLAIN, " at ");
-    printer_location(printer, step->site);
+static void show_step(struct printer *out, const struct step_account *step, size_t index) {
+    printer_line(out, 2 * INDENT, 4, FAINT, "%2zu. ", index + 1);
+    printer_words(out, step->side.is_known ? STRONG : PLAIN, "%s %s", step->label, step->action);
+    printer_words(out, PLAIN, " at ");
+    printer_location(out, step->site);
     if (step->caller != NULL) {
-        printer_words(printer, PLAIN, ", from ");
-        printer_location(printer, step->caller);
+        printer_words(out, PLAIN, ", from ");
+        printer_location(out, step->caller);
     }
 }
 
@@ -115,73 +106,63 @@ static const char *closing_sentence(enum finding_shape shape) {
     return shape == SHAPE_CYCLE ? "Now none of them can go on." : "The bug shows in the last step.";
 }
 
-static void show_witness(struct printer *printer, const struct instance *instance) {
+static void show_witness(struct printer *out, const struct instance *instance) {
     const struct witness_account *witness = instance->account->witness;
     if (witness == NULL || witness->steps.count == 0)
         return;
-    printer_gap(printer);
-    printer_line(printer, INDENT, INDENT);
-    printer_words(printer, PLAIN,
-                  "A schedule that runs into it%s:", witness->is_checked ? " (checked)" : "");
+    printer_gap(out);
+    printer_line(out, INDENT, INDENT, PLAIN,
+                 "A schedule that runs into it%s:", witness->is_checked ? " (checked)" : "");
     size_t count = witness->steps.count, omitted = witness->omitted;
     for (size_t i = 0; i < count; i++) {
         if (count <= STEPS_SHOWN || i < STEPS_SHOWN / 4 || count - i <= STEPS_SHOWN / 4) {
-            show_step(printer, witness->steps.items[i], i);
+            show_step(out, witness->steps.items[i], i);
         } else if (i == STEPS_SHOWN / 4) {
-            printer_line(printer, 2 * INDENT, 4);
-            printer_words(printer, FAINT, "    (%zu more steps)",
-                          count - STEPS_SHOWN / 2 + omitted);
+            printer_line(out, 2 * INDENT, 4, FAINT, "    (%zu more steps)",
+                         count - STEPS_SHOWN / 2 + omitted);
         }
     }
-    if (count <= STEPS_SHOWN && omitted > 0) {
-        printer_line(printer, 2 * INDENT, 4);
-        printer_words(printer, FAINT, "    (%zu step%s left out)", omitted, plural(omitted));
-    }
-    printer_line(printer, 2 * INDENT + 4, 0);
-    printer_words(printer, PLAIN, "%s", closing_sentence(instance_shape(instance)));
+    if (count <= STEPS_SHOWN && omitted > 0)
+        printer_line(out, 2 * INDENT, 4, FAINT, "    (%zu step%s left out)", omitted,
+                     plural(omitted));
+    printer_line(out, 2 * INDENT + 4, 0, PLAIN, "%s", closing_sentence(instance_shape(instance)));
 }
 
-static void show_traces(struct printer *printer, const string_list *paths,
+static void show_traces(struct printer *out, const string_list *paths,
                         const struct report *report) {
     if (report->traces.count < 2 || paths->count == 0)
         return;
-    printer_line(printer, INDENT, INDENT);
-    printer_words(printer, PLAIN, "Seen in %zu of %zu traces: ", paths->count,
-                  report->traces.count);
+    printer_line(out, INDENT, INDENT, PLAIN, "Seen in %zu of %zu traces: ", paths->count,
+                 report->traces.count);
     for (size_t i = 0; i < paths->count && i < TRACES_NAMED; i++)
-        printer_words(printer, PLAIN, "%s%s", i > 0 ? ", " : "", paths->items[i]);
-    printer_words(printer, PLAIN, "%s", paths->count > TRACES_NAMED ? ", ..." : "");
+        printer_words(out, PLAIN, "%s%s", i > 0 ? ", " : "", paths->items[i]);
+    printer_words(out, PLAIN, "%s", paths->count > TRACES_NAMED ? ", ..." : "");
 }
 
-static void show_footer(struct printer *printer, const struct finding *finding) {
-    printer_line(printer, INDENT, INDENT);
-    printer_words(printer, FAINT, "Found by ");
+static void show_footer(struct printer *out, const struct finding *finding) {
+    printer_line(out, INDENT, INDENT, FAINT, "Found by ");
     for (size_t i = 0; i < finding->algorithms.count; i++)
-        printer_words(printer, FAINT, "%s%s", i > 0 ? ", " : "", finding->algorithms.items[i]);
-    printer_words(printer, FAINT, ". To suppress it, add to 'suppressions:' in .snarl.yaml:");
-    printer_line(printer, 2 * INDENT, 0);
-    printer_verbatim(printer, FAINT, "- id: %s", finding->id);
+        printer_words(out, FAINT, "%s%s", i > 0 ? ", " : "", finding->algorithms.items[i]);
+    printer_words(out, FAINT, ". To suppress it, add to 'suppressions:' in .snarl.yaml:");
+    printer_start(out, 2 * INDENT, 0);
+    printer_verbatim(out, FAINT, "- id: %s", finding->id);
 }
 
-void show_finding(struct printer *printer, const struct finding *finding,
-                  const struct report *report) {
+void show_finding(struct printer *out, const struct finding *finding, const struct report *report) {
     const struct account *account = account_of(finding);
-    show_headline(printer, finding);
-    printer_line(printer, INDENT, 0);
-    printer_words(printer, PLAIN, "%s", account->why);
-    show_sides(printer, account);
-    printer_gap(printer);
-    show_memory(printer, account->memory);
-    show_locks(printer, account);
-    printer_gap(printer);
-    list_each (note, &account->notes) {
-        printer_line(printer, INDENT, 0);
-        printer_words(printer, PLAIN, "%s", note);
-    }
-    show_witness(printer, finding_lead(finding));
-    printer_gap(printer);
-    show_other_instances(printer, finding, INDENT);
-    printer_gap(printer);
-    show_traces(printer, &finding->traces, report);
-    show_footer(printer, finding);
+    show_headline(out, finding);
+    printer_line(out, INDENT, 0, PLAIN, "%s", account->why);
+    show_sides(out, account);
+    printer_gap(out);
+    show_memory(out, account->memory);
+    show_locks(out, account);
+    printer_gap(out);
+    list_each (note, &account->notes)
+        printer_line(out, INDENT, 0, PLAIN, "%s", note);
+    show_witness(out, finding_lead(finding));
+    printer_gap(out);
+    show_other_instances(out, finding, INDENT);
+    printer_gap(out);
+    show_traces(out, &finding->traces, report);
+    show_footer(out, finding);
 }

@@ -3,49 +3,48 @@
 
 #include <inttypes.h>
 
-static void start_remark(struct printer *printer, enum tone tone, const char *label) {
-    printer_line(printer, 0, 2 * INDENT);
-    printer_words(printer, tone, "%s: ", label);
+static void start_remark(struct printer *out, enum tone tone, const char *label) {
+    printer_line(out, 0, 2 * INDENT, tone, "%s: ", label);
 }
 
-static void show_remarks(struct printer *printer, const string_list *remarks, enum tone tone,
+static void show_remarks(struct printer *out, const string_list *remarks, enum tone tone,
                          const char *label) {
     list_each (remark, remarks) {
-        start_remark(printer, tone, label);
-        printer_words(printer, PLAIN, "%s", remark);
+        start_remark(out, tone, label);
+        printer_words(out, PLAIN, "%s", remark);
     }
 }
 
-static void show_baseline(struct printer *printer, const struct baseline_result *baseline) {
+static void show_baseline(struct printer *out, const struct baseline_result *baseline) {
     list_each (fixed, &baseline->fixed) {
-        start_remark(printer, GOOD, "fixed");
-        printer_words(printer, PLAIN, "%s [%s]", fixed->title, fixed->id);
+        start_remark(out, GOOD, "fixed");
+        printer_words(out, PLAIN, "%s [%s]", fixed->title, fixed->id);
     }
     if (baseline->written != NULL) {
-        start_remark(printer, FAINT, "note");
-        printer_words(printer, PLAIN, "Wrote the baseline %s.", baseline->written);
+        start_remark(out, FAINT, "note");
+        printer_words(out, PLAIN, "Wrote the baseline %s.", baseline->written);
     }
 }
 
-static void show_policy(struct printer *printer, const struct report *report) {
+static void show_policy(struct printer *out, const struct report *report) {
     if (report->configuration != NULL) {
-        start_remark(printer, FAINT, "note");
-        printer_words(printer, PLAIN, "Used the configuration %s.", report->configuration);
+        start_remark(out, FAINT, "note");
+        printer_words(out, PLAIN, "Used the configuration %s.", report->configuration);
     }
     if (report->suppressed != NULL)
-        show_remarks(printer, &report->suppressed->unused, FAINT, "unused suppression");
+        show_remarks(out, &report->suppressed->unused, FAINT, "unused suppression");
     if (report->baseline != NULL)
-        show_baseline(printer, report->baseline);
+        show_baseline(out, report->baseline);
 }
 
 /* "2 data races, 1 deadlock". Returns how many there are. */
-static size_t show_counts(struct printer *printer, const struct report *report) {
+static size_t show_counts(struct printer *out, const struct report *report) {
     size_t counts[FINDING_KIND_COUNT] = {0}, total = 0;
     list_each (finding, &report->findings)
         counts[finding_lead(finding)->kind] += finding_is_counted(finding);
     for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
         if (counts[kind] > 0)
-            printer_words(printer, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", counts[kind],
+            printer_words(out, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", counts[kind],
                           finding_kinds[kind].noun, plural(counts[kind]));
         total += counts[kind];
     }
@@ -66,25 +65,25 @@ static const char *program_failure(const struct report *report) {
     return NULL;
 }
 
-static void show_verdict(struct printer *printer, const struct report *report) {
-    size_t counted = show_counts(printer, report), suspected = report->findings.count - counted;
+static void show_verdict(struct printer *out, const struct report *report) {
+    size_t counted = show_counts(out, report), suspected = report->findings.count - counted;
     size_t suppressed = report->suppressed != NULL ? report->suppressed->findings.count : 0;
     size_t known = report->baseline != NULL ? report->baseline->known.count : 0;
     bool complete = report_is_complete(report);
     const char *failure = program_failure(report);
     if (counted == 0)
-        printer_words(printer, complete ? GOOD : PLAIN, "no %sfindings", known > 0 ? "new " : "");
+        printer_words(out, complete ? GOOD : PLAIN, "no %sfindings", known > 0 ? "new " : "");
     if (!complete && failure != NULL)
-        printer_words(printer, ALARM, "%s the program %s, so the analysis is incomplete",
+        printer_words(out, ALARM, "%s the program %s, so the analysis is incomplete",
                       counted > 0 ? ";" : ", but", failure);
     else if (!complete)
-        printer_words(printer, ALARM, ", but the analysis is incomplete");
+        printer_words(out, ALARM, ", but the analysis is incomplete");
     if (suspected > 0)
-        printer_words(printer, PLAIN, "; %zu suspected", suspected);
+        printer_words(out, PLAIN, "; %zu suspected", suspected);
     if (suppressed > 0)
-        printer_words(printer, PLAIN, "; %zu suppressed", suppressed);
+        printer_words(out, PLAIN, "; %zu suppressed", suppressed);
     if (known > 0)
-        printer_words(printer, PLAIN, "; %zu known from the baseline", known);
+        printer_words(out, PLAIN, "; %zu known from the baseline", known);
 }
 
 /* Adds "1 event" or "12,345 events". */
@@ -98,7 +97,7 @@ static void add_count(struct text *text, uint64_t count, const char *noun) {
     text_printf(text, " %s%s", noun, plural(count));
 }
 
-static void show_extent(struct printer *printer, const struct report *report) {
+static void show_extent(struct printer *out, const struct report *report) {
     uint64_t events = 0, threads = 0;
     list_each (trace, &report->traces) {
         events += trace->events;
@@ -113,16 +112,16 @@ static void show_extent(struct printer *printer, const struct report *report) {
     if (report->shard != NULL)
         text_printf(&extent, ", shard %" PRIu64 " of %" PRIu64, report->shard->index,
                     report->shard->count);
-    printer_words(printer, FAINT, " (%s)", text_string(&extent));
+    printer_words(out, FAINT, " (%s)", text_string(&extent));
     text_free(&extent);
 }
 
-void show_summary(struct printer *printer, const struct report *report) {
-    show_remarks(printer, &report->warnings, CAUTION, "warning");
-    show_remarks(printer, &report->limits, FAINT, "note");
-    show_policy(printer, report);
-    show_remarks(printer, &report->incomplete, ALARM, "incomplete");
-    start_remark(printer, STRONG, "snarl");
-    show_verdict(printer, report);
-    show_extent(printer, report);
+void show_summary(struct printer *out, const struct report *report) {
+    show_remarks(out, &report->warnings, CAUTION, "warning");
+    show_remarks(out, &report->limits, FAINT, "note");
+    show_policy(out, report);
+    show_remarks(out, &report->incomplete, ALARM, "incomplete");
+    start_remark(out, STRONG, "snarl");
+    show_verdict(out, report);
+    show_extent(out, report);
 }

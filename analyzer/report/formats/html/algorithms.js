@@ -39,9 +39,9 @@ function algorithmCosts(results) {
  */
 function algorithmColumn(name) {
     /** @param {Finding} finding */
-    const found = finding => list(finding.algorithms).includes(name);
+    const found = finding => finding.algorithms.includes(name);
     return {
-        title: `${name} (${list(report.findings).filter(found).length})`,
+        title: `${name} (${report.findings.filter(found).length})`,
         cell: finding => found(finding) && html('span', {title: 'found'}, '●'),
         rank: finding => Number(found(finding)),
         style: 'mark',
@@ -49,11 +49,11 @@ function algorithmColumn(name) {
 }
 
 function algorithmsView() {
-    const findings = list(report.findings);
+    const findings = report.findings;
     const results = list(report.algorithms);
     const names = new Set([
-        ...list(report.analysis && report.analysis.algorithms),
-        ...findings.flatMap(finding => list(finding.algorithms)),
+        ...report.analysis.algorithms,
+        ...findings.flatMap(finding => finding.algorithms),
     ]);
     /** @type {Column<Finding>[]} */
     const columns = [

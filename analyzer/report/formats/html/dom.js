@@ -40,13 +40,13 @@ function svg(tag, attributes, ...children) {
 }
 
 /**
- * The objects of a list in the report, which may come from a file and lack it.
+ * A list that the report leaves out where it does not apply.
  * @template T
  * @param {T[]|undefined} items
  * @returns {T[]}
  */
 function list(items) {
-    return Array.isArray(items) ? items.filter(item => item !== null) : [];
+    return items || [];
 }
 
 /**

@@ -4,25 +4,23 @@ const SIDES_SHOWN = 4;
 
 /** @param {Side} side */
 function sourceLines(side) {
-    const lines = list(side.source);
+    const lines = side.source;
     if (lines.length === 0) return nothing('The trace holds no source for this place.');
-    const texts = lines.map(({text}) => String(text));
+    const texts = lines.map(({text}) => text);
     const indent = Math.min(...texts.map(text => text.search(/\S/)).filter(at => at >= 0));
-    return html(
-        'div', 'source scrolls',
-        html('div', '',
-             lines.map(({line}, index) =>
-                           html('div', side.site && line === side.site.line ? 'line here' : 'line',
-                                html('span', 'line-number', String(line)),
-                                html('code', '', texts[index].slice(indent))))));
+    return html('div', 'source scrolls',
+                html('div', '',
+                     lines.map(({line}, index) =>
+                                   html('div', line === side.site.line ? 'line here' : 'line',
+                                        html('span', 'line-number', String(line)),
+                                        html('code', '', texts[index].slice(indent))))));
 }
 
 /** @param {Side} side */
 function heldLocks(side) {
-    const held = list(side.held).map(
+    const held = side.held.map(
         ({lock, mode, taken}) => placeWithStack(
-            `Holds ${lock ? lock.label : 'a lock'}${mode === 'read' ? ' for reading' : ''}, taken`,
-            taken));
+            `Holds ${lock.label}${mode === 'read' ? ' for reading' : ''}, taken`, taken));
     if (side.more_held)
         return [...held, html('p', '', `Holds ${counted(side.more_held, 'more lock')}`)];
     return held.length > 0 ? held : [html('p', '', 'Holds no lock')];
@@ -33,7 +31,7 @@ function heldLocks(side) {
  * @param {Map<string, number>} colours
  */
 function sideCard(side, colours) {
-    const thread = side.thread || {label: ''};
+    const thread = side.thread;
     const {created, process} = thread;
     const made = side.lock && side.lock.made;
     return html(
@@ -62,10 +60,10 @@ function memoryFacts(memory) {
 
 /** @param {Finding} finding */
 function findingFooter(finding) {
-    const traces = list(finding.traces);
+    const traces = finding.traces;
     return html(
         'dl', 'properties', html('dt', '', 'Found by'),
-        html('dd', '', list(finding.algorithms).join(', ')), html('dt', '', 'Seen'),
+        html('dd', '', finding.algorithms.join(', ')), html('dt', '', 'Seen'),
         html('dd', '', `${counted(finding.count, 'time')}, in `,
              traces.slice(0, 20).map(shortPath).join(', '),
              traces.length > 20 && ` and ${traces.length - 20} more`),
@@ -84,13 +82,13 @@ function findingFooter(finding) {
  */
 function instanceDetails(instance) {
     const colours = threadColours(instance);
-    const sides = list(instance.sides);
+    const sides = instance.sides;
     const shown = sides.length > SIDES_SHOWN ? 2 : SIDES_SHOWN;
     /** @param {Side[]} some */
     const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
     return [
         html('p', 'why', prose(instance.why)),
-        ...list(instance.notes).map(note => html('p', 'lead', prose(note))),
+        ...instance.notes.map(note => html('p', 'lead', prose(note))),
         memoryFacts(instance.memory),
         cards(sides.slice(0, shown)),
         sides.length > shown &&
@@ -101,8 +99,7 @@ function instanceDetails(instance) {
 
 /** @param {Instance} instance */
 function foldedInstance(instance) {
-    const callers = list(instance.sides)
-                        .filter(side => side.role !== 'context')
+    const callers = instance.sides.filter(side => side.role !== 'context')
                         .flatMap(side => callersOf(side).slice(0, 1));
     const summary = [
         confidenceBadge(instance), ' ', ...prose(capitalised(instance.title || instance.kind)),

@@ -23,16 +23,16 @@ function listEntry(finding, status) {
  */
 function searchWords(finding) {
     const instances = instancesOf(finding);
-    const sides = instances.flatMap(instance => list(instance.sides));
+    const sides = instances.flatMap(instance => instance.sides);
     return [
         finding.id,
         finding.kind,
         finding.confidence,
         ...instances.map(instance => plain(instance.title)),
-        ...list(finding.algorithms),
-        ...list(finding.traces),
-        ...sides.map(side => `${side.thread && side.thread.label} ${side.action}`),
-        ...[...list(finding.sites), ...sides.flatMap(side => list(side.stack))].map(
+        ...finding.algorithms,
+        ...finding.traces,
+        ...sides.map(side => `${side.thread.label} ${side.action}`),
+        ...[...finding.sites, ...sides.flatMap(side => side.stack)].map(
             frame => `${frame.function || ''} ${placeName(frame)}`),
     ].join(' ')
         .toLowerCase();
@@ -56,7 +56,7 @@ function filterMenu(label, any, values) {
 class FindingsView {
     constructor() {
         this.entries = [
-            ...list(report.findings).map(finding => listEntry(finding, 'new')),
+            ...report.findings.map(finding => listEntry(finding, 'new')),
             ...list(report.baseline && report.baseline.findings)
                 .map(finding => listEntry(finding, 'known')),
             ...list(report.suppressed && report.suppressed.findings)
@@ -79,7 +79,7 @@ class FindingsView {
         this.status = filterMenu('Status', 'New, known and suppressed',
                                  this.entries.map(entry => entry.status));
         this.status.hidden = this.entries.every(entry => entry.status === 'new');
-        if (list(report.findings).length === 0)
+        if (report.findings.length === 0)
             this.status.append(html('option', {value: 'new'}, 'new (0)'));
         this.status.value = 'new';
 
@@ -133,9 +133,8 @@ class FindingsView {
         this.rows.setAttribute('aria-activedescendant', entry ? entry.row.id : '');
         this.details.scrollTop = 0;
         if (!entry) {
-            this.details.replaceChildren(list(report.findings).length > 0 ?
-                                             nothing('No finding fits the filter.') :
-                                             runView());
+            this.details.replaceChildren(
+                report.findings.length > 0 ? nothing('No finding fits the filter.') : runView());
             return;
         }
         entry.row.setAttribute('aria-selected', 'true');

@@ -47,10 +47,10 @@ function functionDetails(calls) {
 function functionsView() {
     /** @type {Map<string, (Call & {site: Frame})[]>} */
     const byFunction = new Map();
-    for (const finding of list(report.findings)) {
-        for (const side of instancesOf(finding).flatMap(instance => list(instance.sides))) {
+    for (const finding of report.findings) {
+        for (const side of instancesOf(finding).flatMap(instance => instance.sides)) {
             const site = side.site;
-            if (!site || side.role === 'context') continue;
+            if (side.role === 'context') continue;
             addTo(byFunction, `${functionName(site)} ${site.file}`,
                   {finding, site, callers: callersOf(side)});
         }

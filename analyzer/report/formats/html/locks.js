@@ -16,7 +16,7 @@ function lockName(lock) {
  * @param {(usage: LockUsage, lockOf: LockFinder, trace: Trace) => Child[]} draw
  */
 function lockPage(title, explanation, draw) {
-    const traces = list(report.traces).filter(trace => trace.lock_usage);
+    const traces = report.traces.filter(trace => trace.lock_usage);
     if (traces.length === 0) {
         return page(
             title, explanation,
@@ -29,7 +29,7 @@ function lockPage(title, explanation, draw) {
     const show = () => {
         const trace = traces[menu.selectedIndex];
         const usage = /** @type {LockUsage} */ (trace.lock_usage);
-        const locks = new Map(list(usage.locks).map(lock => [lock.id, lock]));
+        const locks = new Map(usage.locks.map(lock => [lock.id, lock]));
         content.replaceChildren();
         fill(content, {},
              draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace));
@@ -44,8 +44,7 @@ function lockPage(title, explanation, draw) {
  */
 function deadlocksIn(trace) {
     const links =
-        list(report.findings)
-            .filter(finding => isCycle(finding) && list(finding.traces).includes(trace.path))
+        report.findings.filter(finding => isCycle(finding) && finding.traces.includes(trace.path))
             .map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding)));
     return links.length > 0 && html('ul', 'links', links);
 }
@@ -55,8 +54,7 @@ function lockGraphView() {
         'An arrow leads from a lock that was held to one that was then waited for. ' +
         'Red ones lie on a cycle; that is a finding only if the threads can get there at once.';
     return lockPage('Lock graph', explanation, (usage, lockOf, trace) => {
-        const all =
-            list(usage.edges).sort((left, right) => Number(right.cycle) - Number(left.cycle));
+        const all = usage.edges.sort((left, right) => Number(right.cycle) - Number(left.cycle));
         const edges = all.slice(0, EDGES_DRAWN);
         if (edges.length === 0) return [nothing('No lock was waited for while another was held.')];
         /** @param {number} id */
@@ -92,17 +90,16 @@ function lockGraphView() {
  * @returns {Child}
  */
 function lockTree(nodes, lockOf, closesCycle, cycleEdges) {
-    return list(nodes).length > 0 &&
+    return nodes.length > 0 &&
         html('ul', 'tree',
-             list(nodes).map(
-                 node =>
-                     html('li', '',
-                          html('code', closesCycle(node.lock) ? 'lock on-cycle' : 'lock',
-                               lockName(lockOf(node.lock))),
-                          ' ', place(node.site, true), ' ',
-                          html('span', 'muted', `×${digits(node.count)}`),
-                          lockTree(node.children, lockOf,
-                                   child => cycleEdges.has(`${node.lock} ${child}`), cycleEdges))));
+             nodes.map(node => html('li', '',
+                                    html('code', closesCycle(node.lock) ? 'lock on-cycle' : 'lock',
+                                         lockName(lockOf(node.lock))),
+                                    ' ', place(node.site, true), ' ',
+                                    html('span', 'muted', `×${digits(node.count)}`),
+                                    lockTree(node.children, lockOf,
+                                             child => cycleEdges.has(`${node.lock} ${child}`),
+                                             cycleEdges))));
 }
 
 function lockTreesView() {
@@ -110,15 +107,14 @@ function lockTreesView() {
         'How each thread nested its locks: a lock hangs below the one that was held ' +
         'when it was taken, and is red if that order lies on a cycle.';
     return lockPage('Lock trees', explanation, (usage, lockOf) => {
-        const cycleEdges = new Set(
-            list(usage.edges).filter(edge => edge.cycle).map(({from, to}) => `${from} ${to}`));
-        const trees =
-            list(usage.trees)
-                .map(({thread, roots, cut}, index) => html(
-                         'section', {class: 'card side', 'data-thread': index % THREAD_COLOURS},
-                         html('header', '', html('h4', 'thread', prose(capitalised(thread.label)))),
-                         html('div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
-                              cut && html('p', 'muted', 'and more'))));
+        const cycleEdges =
+            new Set(usage.edges.filter(edge => edge.cycle).map(({from, to}) => `${from} ${to}`));
+        const trees = usage.trees.map(
+            ({thread, roots, cut}, index) =>
+                html('section', {class: 'card side', 'data-thread': index % THREAD_COLOURS},
+                     html('header', '', html('h4', 'thread', prose(capitalised(thread.label)))),
+                     html('div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
+                          cut && html('p', 'muted', 'and more'))));
         return [
             trees.length > 0 ? html('div', 'forest', trees) : nothing('No thread took a lock.'),
             usage.trees_omitted > 0 &&
@@ -151,7 +147,7 @@ function lockProfileView() {
         'An acquisition is contended if the thread had to wait. Times are sampled ' +
         'every millisecond. A heading sorts by its column.';
     return lockPage('Lock profile', explanation, (usage, lockOf) => {
-        const rows = list(usage.profile);
+        const rows = usage.profile;
         /** @param {number} microseconds */
         const time = microseconds => microseconds ? duration(microseconds / 1e6) : '< 1 ms';
         /** @type {Column<LockProfile>[]} */

@@ -32,15 +32,15 @@ function keysDialog() {
 }
 
 function subject() {
-    const traces = list(report.traces);
+    const traces = report.traces;
     return traces.length === 1 ? shortPath(traces[0].command || traces[0].path) :
                                  counted(traces.length, 'trace');
 }
 
 /** What makes the findings fewer than the bugs must show in every view. */
 function banner() {
-    const sentences = report.complete ? list(report.limits) :
-                                        ['The analysis is incomplete.', ...list(report.incomplete)];
+    const sentences =
+        report.complete ? report.limits : ['The analysis is incomplete.', ...report.incomplete];
     return sentences.length > 0 &&
         html('a', {class: report.complete ? 'banner' : 'banner severe', href: '#run'},
              prose(sentences.join(' ')));

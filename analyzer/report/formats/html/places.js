@@ -18,11 +18,10 @@ function shortPath(path) {
 }
 
 /**
- * @param {Frame|undefined} frame
+ * @param {Frame} frame
  * @param {boolean} brief without directory and column
  */
 function placeName(frame, brief = false) {
-    if (!frame) return 'an unknown place';
     if (frame.file) {
         const path = shortPath(frame.file);
         const parts = brief ? [fileName(path), frame.line] : [path, frame.line, frame.column];
@@ -33,7 +32,7 @@ function placeName(frame, brief = false) {
 }
 
 /**
- * @param {Frame|undefined} frame
+ * @param {Frame} frame
  * @param {boolean} brief
  */
 function place(frame, brief = false) {
@@ -43,10 +42,9 @@ function place(frame, brief = false) {
 
 /**
  * Without the outermost frames that only start the program or a thread.
- * @param {Frame[]|undefined} stack
+ * @param {Frame[]} frames
  */
-function callStack(stack) {
-    const frames = list(stack);
+function callStack(frames) {
     const depth = frames.map(frame => !frame.system).lastIndexOf(true) + 1 || frames.length;
     /** @param {Frame} frame */
     const call = frame => [html('code', '', frame.function || '?'), ' ', place(frame)];
@@ -84,7 +82,7 @@ function isCycle(instance) {
  * @param {Side} side
  */
 function callersOf(side) {
-    return list(side.stack).filter(frame => !frame.system && !frame.wrapper).slice(1);
+    return side.stack.filter(frame => !frame.system && !frame.wrapper).slice(1);
 }
 
 /** @param {Instance} instance */
@@ -100,7 +98,7 @@ function somePlaces(frames) {
 
 /** @param {Finding} finding */
 function sitesOf(finding) {
-    return somePlaces(list(finding.sites));
+    return somePlaces(finding.sites);
 }
 
 /** @param {Finding} finding */

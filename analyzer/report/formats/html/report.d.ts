@@ -37,14 +37,14 @@ interface Memory {
 
 interface Side {
     role: string;
-    thread?: Thread;
+    thread: Thread;
     action: string;
-    site?: Frame;
+    site: Frame;
     stack: Frame[];
     source: {line: number, text: string}[];
     lock?: LockInfo;
     joins?: Thread;
-    held: {lock?: LockInfo, mode: string, taken?: Place}[];
+    held: {lock: LockInfo, mode?: string, taken: Place}[];
     more_held?: number;
     trace?: string;
 }
@@ -52,14 +52,14 @@ interface Side {
 interface Step {
     label: string;
     action: string;
-    site?: Frame;
+    site: Frame;
     side?: number;
 }
 
 interface Instance {
     kind: string;
     confidence: string;
-    title?: string;
+    title: string;
     why: string;
     notes: string[];
     sites: Frame[];
@@ -96,7 +96,7 @@ interface LockEdge {
     to: number;
     count: number;
     cycle: boolean;
-    site?: Frame;
+    site: Frame;
 }
 
 interface LockTreeNode {
@@ -138,12 +138,12 @@ interface AlgorithmResult {
 }
 
 interface SnarlReport {
-    tool?: {version: string};
+    tool: {version: string};
     complete: boolean;
     incomplete: string[];
     limits: string[];
     warnings: string[];
-    analysis?: {algorithms: string[]};
+    analysis: {algorithms: string[]};
     configuration?: string;
     traces: Trace[];
     findings: Finding[];

@@ -2,7 +2,7 @@
 
 /** @returns {{words: string, tone: string}} */
 function verdict() {
-    const findings = list(report.findings);
+    const findings = report.findings;
     const failing = findings.filter(finding => finding.fails).length;
     if (failing > 0) return {words: `${counted(failing, 'finding')} to fix`, tone: 'bad'};
     if (!report.complete) return {words: 'Incomplete analysis', tone: 'unsure'};
@@ -43,16 +43,14 @@ function runView() {
                })),
     ];
     const fixed = list(report.baseline && report.baseline.fixed);
-    const ran = list(report.analysis && report.analysis.algorithms).join(', ');
+    const ran = report.analysis.algorithms.join(', ');
     const configured =
         report.configuration ? ` Used the configuration \`${report.configuration}\`.` : '';
     return page(
-        verdict().words,
-        `Analyzed by snarl ${report.tool ? report.tool.version : ''} with ${ran}.${configured}`,
-        table(columns, list(report.traces)),
-        remarks('Why the analysis is incomplete', list(report.incomplete)),
-        remarks('What could not be seen', list(report.limits)),
-        remarks('Flaws in the input', list(report.warnings)),
+        verdict().words, `Analyzed by snarl ${report.tool.version} with ${ran}.${configured}`,
+        table(columns, report.traces), remarks('Why the analysis is incomplete', report.incomplete),
+        remarks('What could not be seen', report.limits),
+        remarks('Flaws in the input', report.warnings),
         remarks('Fixed since the baseline',
                 fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
         remarks('Suppressions that matched nothing',

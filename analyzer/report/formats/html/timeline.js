@@ -9,8 +9,8 @@ const THREAD_COLOURS = 6;
 function threadColours(instance) {
     const {steps, recorded} = instance.witness || {steps: [], recorded: []};
     const labels = new Set([
-        ...list(instance.sides).map(side => side.thread ? side.thread.label : ''),
-        ...[...list(steps), ...list(recorded)].map(step => step.label),
+        ...instance.sides.map(side => side.thread.label),
+        ...[...steps, ...recorded].map(step => step.label),
     ]);
     return new Map([...labels].map((label, index) => [label, index % THREAD_COLOURS]));
 }
@@ -50,13 +50,13 @@ function timeline(title, steps, colours, outcome) {
  * @param {Instance} instance
  */
 function stepsOfSides(instance) {
-    const sides = list(instance.sides).map((side, index) => {
-        const label = side.thread ? side.thread.label : '';
-        const takes = list(side.held).map(({lock, taken}) => ({
-                                              label,
-                                              action: `takes ${lock ? lock.label : 'a lock'}`,
-                                              site: taken && taken.site,
-                                          }));
+    const sides = instance.sides.map((side, index) => {
+        const label = side.thread.label;
+        const takes = side.held.map(({lock, taken}) => ({
+                                        label,
+                                        action: `takes ${lock.label}`,
+                                        site: taken.site,
+                                    }));
         return {takes, last: {label, action: side.action, site: side.site, side: index}};
     });
     // Threads that hang all took their locks before any got the next.
@@ -78,9 +78,8 @@ function timelines(instance, colours) {
     if (witness) {
         return [
             html('h3', '', 'How it can happen'),
-            html('div', layout, timeline('The recorded run', list(witness.recorded), colours, ''),
-                 timeline('A schedule that runs into the bug', list(witness.steps), colours,
-                          outcome)),
+            html('div', layout, timeline('The recorded run', witness.recorded, colours, ''),
+                 timeline('A schedule that runs into the bug', witness.steps, colours, outcome)),
             Boolean(witness.omitted) &&
                 html('p', 'lead', `${counted(Number(witness.omitted), 'step')} left out.`),
         ];
