@@ -1,31 +1,13 @@
 #include "analyzer/report/repository.h"
 
+#include "support/directories.h"
 #include "support/memory.h"
 #include "support/text.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-char *directory_above_with(const char *start, const char *name) {
-    char *directory = copy_string(strcmp(start, "/") == 0 ? "" : start);
-    for (;;) {
-        char *entry = format_string("%s/%s", directory, name);
-        struct stat status;
-        bool found = lstat(entry, &status) == 0;
-        deallocate(entry);
-        if (found)
-            return directory;
-        char *slash = strrchr(directory, '/');
-        if (slash == NULL)
-            break;
-        *slash = '\0';
-    }
-    deallocate(directory);
-    return NULL;
-}
 
 char *repository_root(void) {
     char here[PATH_MAX];

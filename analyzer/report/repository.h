@@ -2,10 +2,6 @@
 #ifndef SNARL_REPORT_REPOSITORY_H
 #define SNARL_REPORT_REPOSITORY_H
 
-/* The nearest directory at or above `start`, an absolute path, that has an entry `name`; for
- * deallocate(), without a slash at the end. Or NULL. */
-char *directory_above_with(const char *start, const char *name);
-
 /* A new string: the root of the git repository around the working directory, or else that. */
 char *repository_root(void);
 

@@ -5,7 +5,6 @@
 #include "support/text.h"
 
 #include <dwarf.h>
-#include <elfutils/libdw.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,8 +22,7 @@ struct span {
 typedef VECTOR(struct span) spans;
 
 struct unit {
-    Dwarf_Die root; /* has the lines */
-    Dwarf_Die tree; /* has the functions: the same, unless the debug information is split */
+    Dwarf_Die root;
     spans functions;
     bool indexed;
 };
@@ -55,8 +53,7 @@ static struct span *span_at(const spans *list, uint64_t address) {
     return low > 0 && address < list->items[low - 1].end ? &list->items[low - 1] : NULL;
 }
 
-struct debug_info *debug_info_open(Elf *elf) {
-    Dwarf *dwarf = dwarf_begin_elf(elf, DWARF_C_READ, NULL);
+struct debug_info *debug_info_open(Dwarf *dwarf) {
     if (dwarf == NULL)
         return NULL;
     struct debug_info *info = allocate(1, sizeof *info);
@@ -66,7 +63,7 @@ struct debug_info *debug_info_open(Elf *elf) {
     for (Dwarf_CU *unit = NULL; dwarf_get_units(dwarf, unit, &unit, NULL, &type, &root, NULL) == 0;)
         if (type == DW_UT_compile || type == DW_UT_skeleton) {
             add_spans(&info->unit_spans, &root, info->units.count);
-            vector_push(&info->units, (struct unit){.root = root, .tree = root});
+            vector_push(&info->units, (struct unit){.root = root});
         }
     vector_sort(&info->unit_spans, compare_spans);
     return info;
@@ -101,12 +98,11 @@ static void add_functions(spans *functions, Dwarf_Die *parent, int depth) {
     } while (dwarf_siblingof(&entry, &entry) == 0);
 }
 
+/* Split debug information leaves the root only its lines. */
 static void index_unit(struct unit *unit) {
-    Dwarf_Die split;
-    if (dwarf_cu_info(unit->root.cu, NULL, NULL, NULL, &split, NULL, NULL, NULL) == 0 &&
-        split.addr != NULL)
-        unit->tree = split;
-    add_functions(&unit->functions, &unit->tree, 0);
+    Dwarf_Die split = {0};
+    dwarf_cu_info(unit->root.cu, NULL, NULL, NULL, &split, NULL, NULL, NULL);
+    add_functions(&unit->functions, split.addr != NULL ? &split : &unit->root, 0);
     vector_sort(&unit->functions, compare_spans);
     unit->indexed = true;
 }
@@ -172,12 +168,15 @@ static void add_scope_name(struct debug_info *info, struct text *name, Dwarf_Die
     }
 }
 
+static const char *mangled_name(Dwarf_Die *function) {
+    const char *symbol = string_of(function, DW_AT_linkage_name);
+    return symbol != NULL && strncmp(symbol, "_Z", 2) == 0 ? symbol : NULL;
+}
+
 /* gcc gives C++ functions without external linkage no mangled name, only their scopes. */
 static char *function_name(struct debug_info *info, Dwarf_Die *function, int depth) {
-    const char *symbol = string_of(function, DW_AT_linkage_name);
-    if (symbol == NULL)
-        symbol = string_of(function, DW_AT_MIPS_linkage_name);
-    if (symbol != NULL && strncmp(symbol, "_Z", 2) == 0)
+    const char *symbol = mangled_name(function);
+    if (symbol != NULL)
         return readable_name(symbol);
     const char *own = string_of(function, DW_AT_name);
     if (own == NULL || strstr(own, "._omp_") != NULL)
@@ -194,34 +193,30 @@ static char *function_name(struct debug_info *info, Dwarf_Die *function, int dep
 static struct place place_in(struct debug_info *info, Dwarf_Die *function) {
     int line = 0;
     dwarf_decl_line(function, &line);
-    return (struct place){.function = function_name(info, function, 0),
+    const char *symbol = mangled_name(function);
+    return (struct place){.symbol = symbol,
+                          .function = symbol == NULL ? function_name(info, function, 0) : NULL,
                           .function_line = (uint32_t)line};
 }
 
-static char *file_path(struct unit *unit, const char *file) {
-    if (file == NULL)
-        return NULL;
-    /* libdw has put the folder in front already, which shows only if that is relative too. */
-    const char *folder = string_of(&unit->root, DW_AT_comp_dir);
-    size_t length = folder != NULL ? strlen(folder) : 0;
-    bool joined = length == 0 || (strncmp(file, folder, length) == 0 && file[length] == '/');
-    return readable_path(joined ? NULL : folder, file);
+const char *unit_directory(Dwarf_Die *unit) {
+    const char *directory = string_of(unit, DW_AT_comp_dir);
+    return directory != NULL && *directory != '\0' ? directory : NULL;
 }
 
 static void locate_call(struct place *place, struct unit *unit, Dwarf_Die *call) {
     Dwarf_Files *files;
-    if (dwarf_getsrcfiles(&unit->tree, &files, NULL) == 0)
-        place->file =
-            file_path(unit, dwarf_filesrc(files, number_of(call, DW_AT_call_file), NULL, NULL));
+    if (dwarf_getsrcfiles(&unit->root, &files, NULL) == 0)
+        place->file = dwarf_filesrc(files, number_of(call, DW_AT_call_file), NULL, NULL);
     place->line = number_of(call, DW_AT_call_line);
     place->column = number_of(call, DW_AT_call_column);
 }
 
-static void locate_row(struct place *place, struct unit *unit, Dwarf_Line *row) {
+static void locate_row(struct place *place, Dwarf_Line *row) {
     int line = 0, column = 0;
     dwarf_lineno(row, &line);
     dwarf_linecol(row, &column);
-    place->file = file_path(unit, dwarf_linesrc(row, NULL, NULL));
+    place->file = dwarf_linesrc(row, NULL, NULL);
     place->line = (uint32_t)line;
     place->column = (uint32_t)column;
 }
@@ -239,7 +234,8 @@ static Dwarf_Line *find_row(struct unit *unit, uint64_t *address, uint64_t lowes
     return NULL;
 }
 
-/* Moves from `scope` to its block or inlined call around `address`. */
+/* Moves from `scope` to its block or inlined call around `address`. dwarf_getscopes() would walk
+ * the unit for each address, and once more to find the callers of an inlined function. */
 static bool step_inwards(Dwarf_Die *scope, uint64_t address) {
     Dwarf_Die child;
     if (dwarf_child(scope, &child) != 0)
@@ -276,6 +272,8 @@ places debug_info_places(struct debug_info *info, uint64_t address) {
             }
     }
     if (row != NULL)
-        locate_row(vector_last(&found), unit, row);
+        locate_row(vector_last(&found), row);
+    vector_each (place, &found)
+        place->unit = &unit->root;
     return found;
 }

@@ -37,7 +37,7 @@ char *elf_build_id(Elf *elf) {
     return id.count > 0 ? id.items : copy_string("");
 }
 
-static Elf_Scn *find_section(Elf *elf, const char *name) {
+Elf_Scn *elf_section_named(Elf *elf, const char *name) {
     size_t names;
     if (elf_getshdrstrndx(elf, &names) != 0)
         return NULL;
@@ -52,7 +52,7 @@ static Elf_Scn *find_section(Elf *elf, const char *name) {
 }
 
 bool elf_has_section(Elf *elf, const char *name) {
-    return find_section(elf, name) != NULL;
+    return elf_section_named(elf, name) != NULL;
 }
 
 static bool is_debug_file_of(Elf *candidate, const char *build_id, GElf_Word checksum) {
@@ -121,7 +121,8 @@ static bool section_has_flag(Elf *elf, size_t index, uint64_t flag) {
 
 static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out) {
     elf_symbols symbols = {0};
-    Elf_Scn *table = find_section(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
+    Elf_Scn *table =
+        elf_section_named(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
     GElf_Shdr header;
     if (gelf_getshdr(table, &header) == NULL)
         return symbols;
@@ -145,7 +146,7 @@ elf_symbols elf_functions(Elf *elf) {
 }
 
 elf_symbols elf_writable_objects(Elf *elf) {
-    return read_symbols(elf, STT_OBJECT, SHF_WRITE, find_section(elf, ".data.rel.ro"));
+    return read_symbols(elf, STT_OBJECT, SHF_WRITE, elf_section_named(elf, ".data.rel.ro"));
 }
 
 const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address) {

@@ -20,6 +20,8 @@ Elf *elf_open(const char *path);
 /* In hexadecimal, for deallocate(); empty if there is none. */
 char *elf_build_id(Elf *elf);
 
+/* NULL if there is none. */
+Elf_Scn *elf_section_named(Elf *elf, const char *name);
 bool elf_has_section(Elf *elf, const char *name);
 
 /* The separate debug file of the file at `path`, by build id or debug link, or NULL. */

@@ -3,7 +3,9 @@
 #include "recorder/binary/hook_calls.h"
 #include "support/hash.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 uint64_t file_identity(const struct stat *status) {
     uint64_t file = hash_combine(hash_combine(0, status->st_dev), status->st_ino);
@@ -29,6 +31,32 @@ const struct elf_symbol *module_function_at(struct module *module, uint64_t addr
         module->functions = elf_functions(module_file_with(module, ".symtab"));
     module->functions_read = true;
     return elf_symbol_at(&module->functions, address);
+}
+
+/* Only a descriptor lets libdw find split debug information whose path is relative. It then looks
+ * from the module's directory. */
+static Dwarf *open_dwarf(const struct module *module) {
+    Elf *elf = module_file_with(module, ".debug_info");
+    int descriptor =
+        elf == module->elf ? open(module->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
+    struct stat now;
+    bool is_in_place = descriptor >= 0 && fstat(descriptor, &now) == 0 &&
+                       file_identity(&now) == file_identity(&module->status);
+    Dwarf *dwarf = is_in_place ? dwarf_begin(descriptor, DWARF_C_READ)
+                               : dwarf_begin_elf(elf, DWARF_C_READ, NULL);
+    if (dwarf != NULL)
+        elf_cntl(dwarf_getelf(dwarf), ELF_C_FDREAD);
+    if (descriptor >= 0)
+        close(descriptor);
+    return dwarf;
+}
+
+places module_places(struct module *module, uint64_t address) {
+    if (!module->debug_info_read)
+        module->debug_info = debug_info_open(open_dwarf(module));
+    module->debug_info_read = true;
+    return module->debug_info != NULL ? debug_info_places(module->debug_info, address)
+                                      : (places){0};
 }
 
 /* gcc moves a function's unlikely paths to NAME.cold, which has no entry of its own. */

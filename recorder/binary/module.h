@@ -2,6 +2,7 @@
 #ifndef SNARL_BINARY_MODULE_H
 #define SNARL_BINARY_MODULE_H
 
+#include "recorder/binary/debug_info.h"
 #include "recorder/binary/elf_file.h"
 #include "support/map.h"
 
@@ -35,6 +36,9 @@ Elf *module_file_with(const struct module *module, const char *section);
 
 /* NULL if there is none. */
 const struct elf_symbol *module_function_at(struct module *module, uint64_t address);
+
+/* As debug_info_places(). The module must be readable. */
+places module_places(struct module *module, uint64_t address);
 
 bool module_instruments(const struct module *module, const struct elf_symbol *function);
 

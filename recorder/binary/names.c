@@ -1,6 +1,5 @@
 #include "recorder/binary/names.h"
 
-#include "support/text.h"
 #include "support/vector.h"
 
 #include <fnmatch.h>
@@ -70,50 +69,24 @@ static void cut_suffixes(char *name) {
         *dot = '\0';
 }
 
-char *readable_name(const char *symbol) {
+static char *demangle(const char *symbol, int options) {
     char *name = copy_string(symbol);
     cut_suffixes(name);
-    char *demangled = cplus_demangle_v3(name, DMGL_ANSI);
+    char *demangled = cplus_demangle_v3(name, options);
     if (demangled != NULL) {
         deallocate(name);
         name = copy_string(demangled);
         free(demangled);
-        cut_abi_tags(name);
     }
     return name;
 }
 
-static char *without_dots(const char *path) {
-    struct text clean = {0};
-    size_t removable = 0;
-    if (*path == '/')
-        text_add(&clean, "/");
-    for (size_t length; *path != '\0'; path += length + (path[length] == '/')) {
-        length = strcspn(path, "/");
-        bool up = length == 2 && strncmp(path, "..", 2) == 0;
-        if (up && removable > 0) {
-            removable--;
-            do
-                clean.count--;
-            while (clean.count > 0 && clean.items[clean.count - 1] != '/');
-        } else if (length > 1 || (length == 1 && *path != '.')) {
-            removable += !up;
-            text_printf(&clean, "%.*s/", (int)length, path);
-        }
-    }
-    char *result =
-        format_string("%.*s", (int)(clean.count - (clean.count > 1)), text_string(&clean));
-    text_free(&clean);
-    return result;
+char *readable_name(const char *symbol) {
+    char *name = demangle(symbol, DMGL_ANSI);
+    cut_abi_tags(name);
+    return name;
 }
 
-char *readable_path(const char *folder, const char *path) {
-    char *whole =
-        *path == '/' || folder == NULL ? copy_string(path) : format_string("%s/%s", folder, path);
-    /* Only the file system knows what is above a symbolic link. */
-    char *real = *whole == '/' && strstr(whole, "/../") != NULL ? realpath(whole, NULL) : NULL;
-    char *result = without_dots(real != NULL ? real : whole);
-    free(real);
-    deallocate(whole);
-    return result;
+char *readable_signature(const char *symbol) {
+    return demangle(symbol, DMGL_ANSI | DMGL_PARAMS);
 }

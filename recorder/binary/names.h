@@ -1,4 +1,4 @@
-/* Names and paths as reports show them. What is returned is for deallocate(). */
+/* Names as reports show them. What is returned is for deallocate(). */
 #ifndef SNARL_BINARY_NAMES_H
 #define SNARL_BINARY_NAMES_H
 
@@ -7,8 +7,8 @@
 /* Demangled, without parameters, ABI tags, version, or the suffix of a compiler's copy. */
 char *readable_name(const char *symbol);
 
-/* `path` as seen from `folder` (or NULL), without dot components. */
-char *readable_path(const char *folder, const char *path);
+/* As ThreadSanitizer has it: with parameters, ABI tags, and a template's return type. */
+char *readable_signature(const char *symbol);
 
 /* Whether these belong to libc, the C++ library, a compiler or the recorder. */
 bool is_system_module(const char *path);

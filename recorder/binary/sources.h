@@ -1,17 +1,23 @@
-/* The program's source files, each read once. A zeroed cache is empty. */
+/* Finds the source files that the program was compiled from. The working directory plays no part,
+ * and a file is quoted only if it is still as the compiler saw it. A zeroed cache is empty. */
 #ifndef SNARL_BINARY_SOURCES_H
 #define SNARL_BINARY_SOURCES_H
 
+#include "recorder/binary/debug_info.h"
+#include "recorder/binary/module.h"
 #include "traceformat/symbols.h"
 
 struct sources {
-    struct map files; /* by the path's string */
+    struct map by_name; /* by the address of a place's `file`, which belongs to one unit */
+    struct map texts;   /* by the file's identity */
+    struct map owners;  /* by a relative name: a hash of the path that it stands for */
 };
 
-/* Sets the frame's line hash and, with `embed`, adds the lines around it to `symbols`. Equal lines
- * of the function that starts at `function_line` get different hashes. */
+/* Sets the frame's files, its line hash, and TRACE_SYSTEM for a system header. With `embed`, adds
+ * the lines around it to `symbols`. Equal lines of one function get different hashes. */
 void sources_describe(struct sources *sources, struct trace_symbols *symbols,
-                      struct trace_frame *frame, uint32_t function_line, bool embed);
+                      const struct module *module, const struct place *place, bool embed,
+                      struct trace_frame *frame);
 
 void sources_free(struct sources *sources);
 

@@ -1,6 +1,5 @@
 #include "recorder/binary/symbolizer.h"
 
-#include "recorder/binary/debug_info.h"
 #include "recorder/binary/hook_calls.h"
 #include "recorder/binary/names.h"
 #include "recorder/binary/sections.h"
@@ -17,6 +16,7 @@ struct symbolizer {
     bool embed_source;
     module_table modules;      /* numbered as in `symbols` */
     struct map module_numbers; /* by a hash of the path and the file's identity */
+    struct map names;          /* by the address of a symbol: pair_key(name, signature) */
     struct sources sources;
     struct sections sections;
 };
@@ -41,6 +41,7 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
     }
     vector_free(&symbolizer->modules);
     map_free(&symbolizer->module_numbers);
+    map_free(&symbolizer->names);
     sections_free(&symbolizer->sections);
     sources_free(&symbolizer->sources);
     deallocate(symbolizer);
@@ -111,50 +112,54 @@ bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t number, 
 }
 
 /* Never empty. The debug information of system libraries is large, and of no help to users. */
-static places find_places(struct symbolizer *symbolizer, uint32_t number, uint64_t address) {
-    struct module *module = &symbolizer->modules.items[number];
+static places find_places(struct module *module, uint64_t address) {
     bool readable = module_is_readable(module);
-    places found = {0};
-    if (readable && (symbolizer->symbols->modules.items[number].flags & TRACE_SYSTEM) == 0) {
-        if (!module->debug_info_read)
-            module->debug_info = debug_info_open(module_file_with(module, ".debug_info"));
-        module->debug_info_read = true;
-        if (module->debug_info != NULL)
-            found = debug_info_places(module->debug_info, address);
-    }
+    places found = readable && !module->is_system ? module_places(module, address) : (places){0};
     struct place *outermost = vector_slot(&found, 0);
-    if (readable && outermost->function == NULL) {
+    /* Only the symbol table has the parameters of a static function that gcc compiled. That is
+     * worth a look where the table is read anyway. */
+    if (readable && outermost->symbol == NULL &&
+        (outermost->function == NULL || module->hook_slot != 0)) {
         const struct elf_symbol *function = module_function_at(module, address);
-        outermost->function = function != NULL ? readable_name(function->name) : NULL;
+        outermost->symbol = function != NULL ? function->name : NULL;
     }
     return found;
 }
 
-static bool is_system_place(const struct place *place) {
-    if (place->file != NULL)
-        return is_system_header(place->file);
-    return place->function != NULL && is_system_function(place->function);
+static void name_frame(struct symbolizer *symbolizer, const struct place *place,
+                       struct trace_frame *frame) {
+    struct trace_symbols *symbols = symbolizer->symbols;
+    uint64_t names = map_get(&symbolizer->names, (uintptr_t)place->symbol);
+    if (names == 0 && place->symbol != NULL && *place->symbol != '\0') {
+        uint32_t name = take_string(symbols, readable_name(place->symbol));
+        names = pair_key(name, take_string(symbols, readable_signature(place->symbol)));
+        map_put(&symbolizer->names, (uintptr_t)place->symbol, names);
+    }
+    uint32_t name = (uint32_t)(names >> 32), signature = (uint32_t)names;
+    frame->function = place->function != NULL ? take_string(symbols, place->function) : name;
+    frame->signature = signature != name ? signature : 0;
 }
 
-static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t module, uint64_t offset,
+static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t number, uint64_t offset,
                            uint32_t flags) {
     struct trace_symbols *symbols = symbolizer->symbols;
-    places found = find_places(symbolizer, module, offset - 1);
+    struct module *module = &symbolizer->modules.items[number];
+    places found = find_places(module, offset - 1);
     uint64_t frames = pair_key((uint32_t)symbols->frames.count, (uint32_t)found.count);
     vector_each (place, &found) {
-        bool system = symbols->modules.items[module].flags & TRACE_SYSTEM || is_system_place(place);
         struct trace_frame frame = {
             .line = place->line,
             .column = place->column,
-            .module = module,
-            .flags = flags | (system ? TRACE_SYSTEM : 0U),
+            .module = number,
+            .flags = flags,
             .offset = offset,
         };
-        frame.function = take_string(symbols, place->function);
-        frame.file = take_string(symbols, place->file);
-        if (!system)
-            sources_describe(&symbolizer->sources, symbols, &frame, place->function_line,
-                             symbolizer->embed_source);
+        name_frame(symbolizer, place, &frame);
+        if (place->file != NULL)
+            sources_describe(&symbolizer->sources, symbols, module, place, symbolizer->embed_source,
+                             &frame);
+        else if (module->is_system || is_system_function(trace_string(symbols, frame.function)))
+            frame.flags |= TRACE_SYSTEM;
         vector_push(&symbols->frames, frame);
     }
     vector_free(&found);

@@ -128,3 +128,10 @@ class Trace:
         """The file and line of a site's innermost frame."""
         _, file, line, *_ = self.tables[FRAMES][self.tables[SITES][site][0]]
         return self.strings[file], line
+
+    def frames_by_function(self) -> dict[str, tuple[str, str]]:
+        """The signature and relative file of each function that has a frame."""
+        texts = [string.decode() for string in self.strings]
+        return {
+            texts[frame[0]]: (texts[frame[8]], texts[frame[9]]) for frame in self.tables[FRAMES]
+        }

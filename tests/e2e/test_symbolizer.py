@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from harness import PROGRAMS, ROOT, SNARL, Json, analyze, build, proven, record, run
+from second_reader import Trace
 
 INLINED = PROGRAMS / "symbols" / "inlined.cpp"
 RACY = ROOT / "tests" / "cases" / "races" / "counter-without-lock.c"
@@ -34,6 +35,16 @@ def test_inlined_cxx_frames(tmp_path: Path, compiler: str, flag: str) -> None:
             assert frame.get("system", False) == (frame["file"] != str(INLINED))
 
 
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_signatures(tmp_path: Path, compiler: str) -> None:
+    trace = Trace(record(build(INLINED, tmp_path, "-O0", compiler=compiler)).read_bytes())
+    signatures = {name: frame[0] for name, frame in trace.frames_by_function().items()}
+    assert signatures["shop::Stock<int>::add"] == "shop::Stock<int>::add(int)"
+    assert signatures["main"] == ""
+    (of_lambda,) = (text for name, text in signatures.items() if name.startswith("main::"))
+    assert of_lambda.endswith("::operator()() const")
+
+
 def test_separate_debug_file_and_symbol_table(tmp_path: Path) -> None:
     program = build(RACY, tmp_path)
     whole = only_finding(record(program))["sites"]
@@ -46,6 +57,22 @@ def test_separate_debug_file_and_symbol_table(tmp_path: Path) -> None:
     for finding in proven(analyze(record(program))):
         site = finding["sites"][0]
         assert (site["function"], site["line"]) == (whole[0]["function"], None)
+
+
+def test_debuginfod_is_never_asked(tmp_path: Path) -> None:
+    program = build(RACY, tmp_path, "-Wl,--build-id=0x5eed5eed")
+    served = tmp_path / "server" / "buildid" / "5eed5eed" / "debuginfo"
+    served.parent.mkdir(parents=True)
+    shutil.copy(program, served)
+    assert run("objcopy", "-g", f"--add-gnu-debuglink={served}", program).returncode == 0
+    trace, cache = tmp_path / "trace.snarl", tmp_path / "cache"
+    settings = {
+        "DEBUGINFOD_URLS": (tmp_path / "server").as_uri(),
+        "DEBUGINFOD_CACHE_PATH": str(cache),
+    }
+    assert run(SNARL, "record", "-o", trace, program, env=settings).returncode == 0
+    assert {finding["sites"][0]["line"] for finding in proven(analyze(trace))} == {None}
+    assert not cache.exists()
 
 
 def test_source_as_saved_on_windows_and_left_out(tmp_path: Path) -> None:

@@ -4,7 +4,7 @@
 #include "analyzer/report/policy/names.h"
 #include "analyzer/report/policy/text_file.h"
 #include "analyzer/report/policy/yaml_file.h"
-#include "analyzer/report/repository.h"
+#include "support/directories.h"
 #include "support/spelling.h"
 
 #include <fnmatch.h>
