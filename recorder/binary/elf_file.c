@@ -67,7 +67,8 @@ static bool is_debug_file_of(Elf *candidate, const char *build_id, GElf_Word che
     return same;
 }
 
-/* The places are those in which gdb looks. */
+/* The places are those in which gdb looks. Where libdwfl's own search finds nothing, it loads the
+ * debuginfod client, which takes longer than the rest of a short recording. */
 Elf *elf_open_debug_file(Elf *elf, const char *path) {
     char *build_id = elf_build_id(elf);
     GElf_Word checksum = 0;
@@ -196,27 +197,4 @@ elf_symbols elf_exports(Elf *elf) {
             vector_push(&exports, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
     }
     return exports;
-}
-
-elf_symbols elf_import_slots(Elf *elf) {
-    elf_symbols slots = {0};
-    GElf_Shdr names = {0}, header;
-    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
-    for (Elf_Scn *table = NULL;
-         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
-        Elf_Data *data = elf_getdata(table, NULL);
-        GElf_Rela relocation;
-        GElf_Sym symbol;
-        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
-            uint64_t type = GELF_R_TYPE(relocation.r_info);
-            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
-                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
-                continue;
-            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
-            if (name != NULL)
-                vector_push(&slots,
-                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
-        }
-    }
-    return slots;
 }

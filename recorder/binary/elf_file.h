@@ -31,10 +31,8 @@ Elf *elf_open_debug_file(Elf *elf, const char *path);
 elf_symbols elf_functions(Elf *elf);
 elf_symbols elf_writable_objects(Elf *elf);
 
-/* In no order: the functions that other modules can call, and the slots that the dynamic linker
- * fills with the address of the symbol named. */
+/* The functions that other modules can call, in no order. */
 elf_symbols elf_exports(Elf *elf);
-elf_symbols elf_import_slots(Elf *elf);
 
 /* The next section of a type after `section`, which may be NULL, or NULL. */
 Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header);

@@ -1,6 +1,5 @@
 #include "recorder/binary/flow.h"
 
-#include "recorder/binary/hook_calls.h"
 #include "recorder/binary/instruction.h"
 
 struct reading {

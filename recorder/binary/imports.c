@@ -1,5 +1,7 @@
 #include "recorder/binary/imports.h"
 
+#include "recorder/binary/instruction.h"
+
 #include <fnmatch.h>
 #include <string.h>
 

@@ -1,9 +1,9 @@
-/* As much of an x86-64 instruction as it takes to follow a function's paths. */
+/* As much of machine code as it takes to follow a function's paths and its calls of other modules.
+ * All that depends on the processor is behind this, in x86_64.c. */
 #ifndef SNARL_BINARY_INSTRUCTION_H
 #define SNARL_BINARY_INSTRUCTION_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "recorder/binary/elf_file.h"
 
 enum operation { OP_OTHER, OP_LOAD, OP_CALL, OP_JUMP, OP_BRANCH, OP_RETURN, OP_TRAP };
 
@@ -16,7 +16,7 @@ enum operand {
     OPERAND_POINTER,  /* any other memory */
 };
 
-enum { REGISTER_COUNT = 16, LONGEST_INSTRUCTION = 15 };
+enum { REGISTER_COUNT = 16 };
 
 struct instruction {
     enum operation operation;
@@ -30,5 +30,15 @@ struct instruction {
  * instruction. */
 bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
                         struct instruction *instruction);
+
+/* The slots that the dynamic linker fills with the address of the symbol named, in no order. None
+ * in a file for another processor. */
+elf_symbols elf_import_slots(Elf *elf);
+
+/* The slot through which the linker's stub at `address` jumps, or 0. */
+uint64_t slot_of_stub(Elf *elf, uint64_t address);
+
+/* Whether the function refers to the slot, itself or through a stub. */
+bool function_uses_slot(Elf *elf, const struct elf_symbol *function, uint64_t slot);
 
 #endif

@@ -1,6 +1,6 @@
 #include "recorder/binary/module.h"
 
-#include "recorder/binary/hook_calls.h"
+#include "recorder/binary/instruction.h"
 #include "support/hash.h"
 
 #include <fcntl.h>
@@ -63,11 +63,11 @@ places module_places(struct module *module, uint64_t address) {
 bool module_instruments(const struct module *module, const struct elf_symbol *function) {
     const char *cold = strstr(function->name, ".cold");
     if (cold == NULL)
-        return function_calls_hook(module->elf, function, module->hook_slot);
+        return function_uses_slot(module->elf, function, module->hook_slot);
     size_t length = (size_t)(cold - function->name);
     vector_each (hot, &module->functions)
         if (strncmp(hot->name, function->name, length) == 0 && hot->name[length] == '\0' &&
-            function_calls_hook(module->elf, hot, module->hook_slot))
+            function_uses_slot(module->elf, hot, module->hook_slot))
             return true;
     return false;
 }

@@ -1,6 +1,5 @@
 #include "recorder/collector/callees.h"
 
-#include "recorder/binary/hook_calls.h"
 #include "recorder/binary/instruction.h"
 #include "recorder/binary/module.h"
 #include "recorder/binary/names.h"

@@ -39,6 +39,11 @@ def test_only_sections_that_use_the_library_are_opaque(
     assert [finding["memory"]["name"] for finding in findings] == ["racy"] * 4
 
 
+def test_section_after_recent_instructions(tmp_path: Path) -> None:
+    program = build(FOLDER / "vector_code.c", tmp_path, build_box(tmp_path, "shared"))
+    assert proven(analyze(record(program))) == []
+
+
 def test_cycle_behind_an_unseen_flag_says_what_it_assumes(tmp_path: Path) -> None:
     program = build(FOLDER / "flag_between_orders.c", tmp_path, build_box(tmp_path, "shared"))
     (doubtful,) = proven(analyze(record(program)))

@@ -1,3 +1,6 @@
+/* Instructions are measured by the form of their encoding, which also fits those that are newer
+ * than this file. Capstone 4 goes by a list, fails on much of AVX-512, and would so lose the lock
+ * calls in the rest of a function. */
 #include "recorder/binary/instruction.h"
 
 #include <string.h>
@@ -27,6 +30,7 @@ static const char escaped_shapes[] = "mmmmx.....x.xm.Bmmmmmmmmmmmmmmmm"
 enum { MAP_SHORT, MAP_0F, MAP_0F38, MAP_0F3A };
 enum { REX_B = 1, REX_R = 4, REX_W = 8 };
 enum { RSP = 4, RBP = 5 };
+enum { LONGEST_INSTRUCTION = 15, LONGEST_STUB = 11, CALL_OPCODE = 0xe8 };
 
 struct decoder {
     unsigned char bytes[2 * LONGEST_INSTRUCTION + 2]; /* padded, so that no read needs a check */
@@ -168,4 +172,55 @@ bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t addre
     instruction->length = (uint8_t)decoder.at;
     instruction->address += address + decoder.at;
     return shape != 'x' && shape != 'p' && decoder.at <= size;
+}
+
+elf_symbols elf_import_slots(Elf *elf) {
+    elf_symbols slots = {0};
+    GElf_Ehdr file;
+    if (gelf_getehdr(elf, &file) == NULL || file.e_machine != EM_X86_64)
+        return slots;
+    GElf_Shdr names = {0}, header;
+    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
+    for (Elf_Scn *table = NULL;
+         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
+        Elf_Data *data = elf_getdata(table, NULL);
+        GElf_Rela relocation;
+        GElf_Sym symbol;
+        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
+            uint64_t type = GELF_R_TYPE(relocation.r_info);
+            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
+                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
+                continue;
+            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
+            if (name != NULL)
+                vector_push(&slots,
+                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
+        }
+    }
+    return slots;
+}
+
+/* Tries every four bytes as a displacement, which needs no knowledge of instructions. */
+static uint64_t displaced(const unsigned char *code, uint64_t address, uint64_t at) {
+    int32_t displacement;
+    memcpy(&displacement, code + at, sizeof displacement);
+    return address + at + sizeof displacement + (uint64_t)(int64_t)displacement;
+}
+
+uint64_t slot_of_stub(Elf *elf, uint64_t address) {
+    const unsigned char *code = elf_code_at(elf, address, LONGEST_STUB);
+    for (uint64_t at = 2; code != NULL && at + 4 <= LONGEST_STUB; at++)
+        if (code[at - 2] == 0xff && code[at - 1] == 0x25)
+            return displaced(code, address, at);
+    return 0;
+}
+
+bool function_uses_slot(Elf *elf, const struct elf_symbol *function, uint64_t slot) {
+    const unsigned char *code = elf_code_at(elf, function->start, function->size);
+    for (uint64_t at = 1; code != NULL && at + 4 <= function->size; at++) {
+        uint64_t target = displaced(code, function->start, at);
+        if (target == slot || (code[at - 1] == CALL_OPCODE && slot_of_stub(elf, target) == slot))
+            return true;
+    }
+    return false;
 }
