@@ -2,7 +2,6 @@
 
 #include "analyzer/check/checker.h"
 #include "analyzer/detect/screen/screen.h"
-#include "analyzer/witness/provenance.h"
 
 #include <strings.h>
 
@@ -17,8 +16,8 @@ const struct algorithm algorithms[] = {
 };
 const unsigned algorithm_count = COUNT_OF(algorithms);
 
-const struct catalog all_engines = {
-    algorithms, COUNT_OF(algorithms), &screen_engine, {&checker_engine, &provenance_engine}};
+const struct catalog all_engines = {algorithms, COUNT_OF(algorithms), &screen_engine,
+                                    &checker_engine};
 
 _Static_assert(COUNT_OF(algorithms) <= ALGORITHM_LIMIT, "a finding has one bit per algorithm");
 

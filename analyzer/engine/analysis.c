@@ -16,7 +16,7 @@ static void finish_program(void *state) {
         if (analysis->runners[i].algorithm != NONE)
             checks_races |=
                 analysis->catalog->algorithms[analysis->runners[i].algorithm].traits & FINDS_RACES;
-    program_number_lines(analysis->program);
+    program_complete(analysis->program);
     describe_coverage(analysis, analysis->reader, checks_races);
 }
 
@@ -69,8 +69,8 @@ bool analysis_run(struct analysis *analysis, struct error *error) {
 bool analysis_conclude(struct analysis *analysis, struct error *error) {
     list_each (finding, &analysis->findings->all)
         list_each (instance, &finding->instances)
-            for (size_t i = 0; instance->confidence == PREDICTED && i < JUDGE_COUNT; i++)
-                planner_add(analysis, analysis->catalog->judges[i], NONE);
+            if (instance->confidence == PREDICTED)
+                planner_add(analysis, analysis->catalog->checker, NONE);
     bool ran = analysis_run(analysis, error);
     list_each (finding, &analysis->findings->all)
         finding_rank(finding);
@@ -101,6 +101,10 @@ void *analysis_state(const struct analysis *analysis, const struct engine *engin
 
 void analysis_set_marks(struct analysis *analysis, const struct marks *marks) {
     analysis->marks = marks;
+}
+
+const struct marks *analysis_marks(const struct analysis *analysis) {
+    return analysis->marks;
 }
 
 bool analysis_has_candidates(const struct analysis *analysis) {

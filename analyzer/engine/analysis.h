@@ -20,9 +20,8 @@ void *analysis_require(struct analysis *analysis, const struct engine *engine);
 /* Replays until every engine is done. More can be required and run afterwards. */
 bool analysis_run(struct analysis *analysis, struct error *error);
 
-/* The last step after analysis_run(): checks the witnesses, and demotes findings whose witness
- * fails or rests on a gap in the recording. Services that were required in between share its pass.
- */
+/* The last step after analysis_run(): checks the witnesses, and demotes each instance whose witness
+ * fails. Services that were required in between share its pass. */
 bool analysis_conclude(struct analysis *analysis, struct error *error);
 
 /* A line for each pass so far, with the engines that it served. For deallocate(). */

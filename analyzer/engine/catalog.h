@@ -15,14 +15,11 @@ struct algorithm {
     unsigned traits;
 };
 
-enum { JUDGE_COUNT = 2 };
-
 struct catalog {
     const struct algorithm *algorithms;
     unsigned algorithm_count;
-    const struct engine *screen; /* calls analysis_set_marks() */
-    const struct engine
-        *judges[JUDGE_COUNT]; /* have the last word on what the algorithms predicted */
+    const struct engine *screen;  /* calls analysis_set_marks() */
+    const struct engine *checker; /* has the last word on what the algorithms predict */
 };
 
 #endif

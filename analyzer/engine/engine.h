@@ -105,6 +105,7 @@ void *analysis_state(const struct analysis *analysis, const struct engine *engin
 
 /* For the screen, when it is done: these decide which variables later passes deliver. */
 void analysis_set_marks(struct analysis *analysis, const struct marks *marks);
+const struct marks *analysis_marks(const struct analysis *analysis);
 /* False if the screen has found that WANT_CANDIDATES would deliver nothing, in any shard. */
 bool analysis_has_candidates(const struct analysis *analysis);
 

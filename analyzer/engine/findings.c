@@ -1,5 +1,6 @@
 #include "analyzer/engine/findings.h"
 
+#include "analyzer/engine/sieve.h"
 #include "support/hash.h"
 
 enum { FEW_LINES = 8 };
@@ -79,7 +80,29 @@ static const char *copy_reason(struct findings *findings, const char *reason) {
     return reason != NULL ? arena_printf(&findings->arena, "%s", reason) : NULL;
 }
 
-void findings_add(struct findings *findings, const struct instance *instance, unsigned algorithm) {
+static struct instance with_key(struct program *program, const struct instance *reported) {
+    struct instance instance = *reported;
+    struct instance_key key =
+        instance.subject != 0 && instance.side_count == 2
+            ? key_of_race(program, instance.subject, instance.sides[0].site, instance.sides[1].site)
+            : key_of_sides(program, instance.sides, instance.side_count);
+    instance.callers = key.callers;
+    if (instance.subject == 0)
+        instance.subject =
+            key.subject != 0 ? key.subject : subject_of_memory(program, instance.address, 0);
+    instance.flags &= ~(unsigned)INSTANCE_HAS_MORE;
+    return instance;
+}
+
+static void give_reason(struct findings *findings, const struct finding *finding,
+                        const struct instance *instance) {
+    struct instance *twin = finding_twin(finding, instance);
+    if (twin != NULL && twin->reason == NULL && twin->confidence == instance->confidence)
+        twin->reason = copy_reason(findings, instance->reason);
+}
+
+void findings_add(struct findings *findings, const struct instance *reported, unsigned algorithm) {
+    const struct instance keyed = with_key(findings->program, reported), *instance = &keyed;
     size_t index = find_or_add(findings, instance);
     struct finding *finding = findings->all.items[index];
     struct finding_record *record = &findings->records.items[index];
@@ -90,10 +113,12 @@ void findings_add(struct findings *findings, const struct instance *instance, un
         kept->witness =
             arena_copy(arena, kept->witness, kept->witness_length, sizeof *kept->witness);
         kept->reason = copy_reason(findings, instance->reason);
-    } else if ((kept = finding_twin(finding, instance)) != NULL && kept->reason == NULL &&
-               kept->confidence == instance->confidence) {
-        kept->reason = copy_reason(findings, instance->reason);
+    } else {
+        give_reason(findings, finding, instance);
     }
+    /* Engines pass over the lines of such a finding, so its callers are not all known either. */
+    if ((reported->flags & INSTANCE_HAS_MORE) || (finding->overflow & MORE_SUBJECTS))
+        finding->overflow = MORE_SUBJECTS | MORE_CALLERS;
     record->is_independent |= instance->flags & INSTANCE_INDEPENDENT;
     record->counts[algorithm] += instance->count > 0 ? instance->count : 1;
     if (record->counts[algorithm] > finding->count)
@@ -108,6 +133,26 @@ const struct finding *findings_lookup(struct findings *findings, enum finding_ki
     size_t found = find_record(findings, &identity, &key);
     identity_free(&identity);
     return found != 0 ? findings->all.items[found - 1] : NULL;
+}
+
+enum gain findings_gain(struct findings *findings, const struct instance *instance) {
+    const struct finding *finding =
+        findings_lookup(findings, instance->kind, instance->sides, instance->side_count);
+    if (finding == NULL || finding_confidence(finding) < PREDICTED)
+        return GAINS_FINDING;
+    struct instance keyed = with_key(findings->program, instance);
+    const struct instance *twin = finding_twin(finding, &keyed);
+    bool is_known =
+        twin != NULL ? twin->confidence >= PREDICTED : finding->overflow & MORE_SUBJECTS;
+    return is_known ? GAINS_NOTHING : GAINS_INSTANCE;
+}
+
+void findings_explain(struct findings *findings, const struct instance *instance) {
+    const struct finding *finding =
+        findings_lookup(findings, instance->kind, instance->sides, instance->side_count);
+    struct instance keyed = with_key(findings->program, instance);
+    if (finding != NULL)
+        give_reason(findings, finding, &keyed);
 }
 
 void findings_demote(struct findings *findings, struct instance *instance, const char *reason) {

@@ -32,6 +32,20 @@ void findings_add(struct findings *findings, const struct instance *instance, un
 const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
                                       const struct side *sides, size_t side_count);
 
+/* What a proof would add to the report. */
+enum gain {
+    GAINS_NOTHING,
+    GAINS_COUNT, /* only to the figures of the algorithm */
+    GAINS_INSTANCE,
+    GAINS_FINDING, /* its first that is more than suspected */
+};
+
+/* For an instance that is on locks. */
+enum gain findings_gain(struct findings *findings, const struct instance *instance);
+
+/* Gives this reason to the instance's twin, if that is suspected and has none. */
+void findings_explain(struct findings *findings, const struct instance *instance);
+
 /* For an instance whose witness failed its check. Its finding must then be ranked again. */
 void findings_demote(struct findings *findings, struct instance *instance, const char *reason);
 

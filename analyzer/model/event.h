@@ -30,7 +30,8 @@ enum event_kind {
     EVENT_WRITE_RANGE, /* size, address */
     EVENT_FORGET,      /* size, address: this memory starts a new life */
 
-    /* With WANT_BLOCKS. The flags are a trace_memory. */
+    /* With WANT_BLOCKS; the first also for each block that has a variable. The flags are a
+       trace_memory. */
     EVENT_ALLOCATE, /* size, address */
     EVENT_FREE,     /* size, address */
 
@@ -109,6 +110,7 @@ struct event {
     uint32_t site;
     uint32_t held; /* the thread's lockset; before an acquire, and before a release */
     uint8_t kind, flags;
+    uint16_t block; /* of a variable: stands for the call that allocated it, or is 0 */
 };
 
 struct event_ref {

@@ -66,6 +66,7 @@ enum instance_flags {
     INSTANCE_MAY_FOLLOW = 4, /* such an engine ran, and found no instance of this race */
     INSTANCE_WITNESS_CHECKED = 8,
     INSTANCE_STANDSTILL = 16, /* a deadlock whose sides form no cycle */
+    INSTANCE_HAS_MORE = 32, /* from an engine: it also stands for others that were not told apart */
 };
 
 /* A finding on one variable or set of locks, as it is reached from one set of callers. */
@@ -85,9 +86,10 @@ struct instance {
     const char *reason;
     uint64_t count; /* occurrences that an engine reports at once; 0 counts as 1 */
 
-    /* Engines leave the rest alone. */
-    uint64_t subject, callers; /* hashes that tell it from the finding's other instances */
-    struct account *account;   /* see account.h */
+    /* Hashes that tell it from the finding's other instances. The analysis fills them in, unless an
+     * engine gives the subject: only the event of a variable knows its block. */
+    uint64_t subject, callers;
+    struct account *account; /* see account.h */
 };
 
 static inline enum finding_shape instance_shape(const struct instance *instance) {

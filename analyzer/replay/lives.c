@@ -59,9 +59,12 @@ void replay_allocate(struct replay *replay, struct thread *thread, const struct 
     end_objects(replay, thread, address, address + call->value,
                 call->flags == TRACE_POOL ? FREED : ALLOCATED, call->site);
     thread->number++;
-    if (replay->plan.wants & WANT_BLOCKS)
-        emit_numbered(replay, thread, EVENT_ALLOCATE, call->flags, call->value, address,
-                      call->site);
+    const struct event *allocation = emit_numbered(replay, thread, EVENT_ALLOCATE, call->flags,
+                                                   call->value, address, call->site);
+    bool has_variables = replay->variables != NULL &&
+                         variables_allocate(replay->variables, replay->program, allocation);
+    if (!has_variables && !(replay->plan.wants & WANT_BLOCKS))
+        replay->output.count--;
     if (call->value > 0)
         forget(replay, thread, address, call->value, call->site);
 }

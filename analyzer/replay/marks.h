@@ -60,4 +60,22 @@ static inline bool marks_may_have_candidate_page(const struct marks *marks, uint
     return marks->candidate_pages[page / 64 % CANDIDATE_FILTER_WORDS] >> page % 64 & 1;
 }
 
+/* The first word of [address, end) that is a candidate, or with `shared` one of those; else `end`.
+ */
+static inline uint64_t marks_next_word(const struct marks *marks, bool shared, uint64_t address,
+                                       uint64_t end) {
+    for (; (address = granules_next_present(&marks->granules, address, end)) < end;
+         address = granule_end(address, end)) {
+        const struct granule_marks *page = shadow_find_page(&marks->granules, granule_key(address));
+        const struct granule_marks *granule = &page[shadow_index(granule_key(address))];
+        unsigned words =
+            (granule->candidates | (shared ? granule->shared : 0U)) >> word_in_granule(address);
+        uint64_t word =
+            (address / WORD_SIZE + (words ? (unsigned)__builtin_ctz(words) : 0)) * WORD_SIZE;
+        if (words != 0)
+            return word < end ? word : end;
+    }
+    return end;
+}
+
 #endif

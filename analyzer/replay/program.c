@@ -26,6 +26,9 @@ void program_free(struct program *program) {
     map_free(&program->names);
     map_free(&program->moved_sites);
     map_free(&program->line_index);
+    vector_free(&program->site_callers);
+    deallocate(program->block_subjects);
+    map_free(&program->block_numbers);
 }
 
 static void add_suppressions(struct program *program, uint32_t text) {
@@ -99,11 +102,6 @@ uint32_t program_line(struct program *program, uint32_t site) {
     return *line - 1;
 }
 
-void program_number_lines(struct program *program) {
-    for (uint32_t site = 0; site < program->symbols->sites.count; site++)
-        program_line(program, site);
-}
-
 static int compare_place(const struct trace_global *global, uint32_t module, uint64_t offset) {
     return global->module != module ? compare_numbers(global->module, module)
                                     : compare_numbers(global->offset, offset);
@@ -124,6 +122,13 @@ static void sort_globals(struct program *program) {
         vector_push(&program->sorted_globals, (uint32_t)i);
     qsort_r(program->sorted_globals.items, count, sizeof(uint32_t), compare_globals,
             program->symbols->globals.items);
+}
+
+void program_complete(struct program *program) {
+    for (uint32_t site = 0; site < program->symbols->sites.count; site++)
+        program_line(program, site);
+    sort_globals(program);
+    vector_slot(&program->site_callers, program->symbols->sites.count);
 }
 
 static const struct trace_global *global_at(const struct program *program, uint32_t module,

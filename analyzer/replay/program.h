@@ -7,6 +7,8 @@
 #include "analyzer/replay/lockset.h"
 #include "traceformat/symbols.h"
 
+#include <stdatomic.h>
+
 struct thread_info {
     uint32_t process;
     uint32_t name;            /* a string, or 0 */
@@ -83,6 +85,12 @@ struct program {
     VECTOR(uint32_t) site_lines; /* 1 + program_line(), once asked for */
     struct map line_index;
     VECTOR(uint32_t) sorted_globals;
+
+    /* For subjects.h. After the first pass the arrays do not move, since other threads read them.
+     */
+    VECTOR(_Atomic uint64_t) site_callers; /* 0 until asked for */
+    uint64_t *block_subjects;
+    struct map block_numbers;
 };
 
 /* The innermost part of a call stack that starts in the user's code. After the first pass, that of
@@ -105,8 +113,8 @@ static inline bool program_is_library_alone(const struct program *program, uint3
 /* A dense number for the source line of program_user_site(). Findings are grouped by it. */
 uint32_t program_line(struct program *program, uint32_t site);
 
-/* Does that for every site, so that program_line() changes nothing from then on. */
-void program_number_lines(struct program *program);
+/* After the first pass. From then on, program_line() and program_name_address() change nothing. */
+void program_complete(struct program *program);
 
 static inline bool program_is_main_thread(const struct program *program, uint32_t thread) {
     uint32_t process = program->threads.items[thread].process;

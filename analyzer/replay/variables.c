@@ -1,9 +1,12 @@
 #include "analyzer/replay/variables.h"
 
+#include "analyzer/replay/subjects.h"
+
 /* For each byte at which a variable starts: 0 if it has not been touched in this life, or
  * 1 + its number. In a named trace, which needs no numbers, 0 means that it goes on as it was. */
 struct word {
     uint32_t variables[WORD_SIZE];
+    uint16_t block;
 };
 
 enum { NAMED_FRESH = 1 };
@@ -35,7 +38,9 @@ static uint32_t new_variable(struct variables *variables) {
 }
 
 void variables_number(struct variables *variables, struct event *event) {
-    uint32_t *slot = &word_at(variables, event->address)->variables[event->address % WORD_SIZE];
+    struct word *word = word_at(variables, event->address);
+    uint32_t *slot = &word->variables[event->address % WORD_SIZE];
+    event->block = word->block;
     if (variables->named) {
         event->flags |= *slot == NAMED_FRESH ? EVENT_FRESH : 0;
         *slot = 0;
@@ -89,6 +94,22 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
          (address = granules_next_present(granules, address, end)) < end;
          address = granule_end(address, end))
         add_granule(variables, events, &access, address, granule_end(address, end));
+}
+
+bool variables_allocate(struct variables *variables, struct program *program,
+                        const struct event *allocation) {
+    const struct variable_choice *choice = &variables->choice;
+    if (variables->named || !variables_may_be_in(variables, allocation->address, allocation->id))
+        return false;
+    uint16_t block = 0;
+    uint64_t end = allocation->address + allocation->id;
+    for (uint64_t word = allocation->address;
+         (word = marks_next_word(choice->marks, choice->shared, word, end)) < end;
+         word = next_word(word)) {
+        block = block != 0 ? block : number_block(program, allocation->flags, allocation->site);
+        word_at(variables, word)->block = block;
+    }
+    return block != 0;
 }
 
 static void set_slots(struct variables *variables, uint64_t address, uint64_t end, uint32_t value) {

@@ -64,7 +64,7 @@ static inline const struct granule_marks *variables_marks_at(const struct variab
     return words >> word_in_granule(address) & 1 ? granule : NULL;
 }
 
-/* Gives a variable's event its number, and EVENT_FRESH if it is due. */
+/* Gives a variable's event its number, its block, and EVENT_FRESH if it is due. */
 void variables_number(struct variables *variables, struct event *event);
 
 /* Writes the variables that [address, end) has in address's word, which must be marked. `access` is
@@ -89,6 +89,9 @@ ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct 
     return event;
 }
 
+/* Gives the variables of an allocation their `block`. Returns whether it has any. */
+bool variables_allocate(struct variables *variables, struct program *program,
+                        const struct event *allocation);
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);
 
 #endif

@@ -161,6 +161,10 @@ static inline void step(struct builder *builder, const struct event *event) {
     case EVENT_WRITE_RANGE:
         begin_range(builder, event);
         break;
+    case EVENT_ALLOCATE:
+        if (builder->purpose == HISTORY_FOR_RACES && analysis_marks(builder->analysis) != NULL)
+            suspects_allocate(&builder->suspects, analysis_marks(builder->analysis), event);
+        break;
     case EVENT_FORGET:
         apply_merged_writes(builder, event->thread);
         writers_step(&builder->writers, &builder->needs, event);
@@ -188,6 +192,7 @@ static struct builder *start(struct analysis *analysis, enum history_purpose pur
     builder->analysis = analysis;
     builder->purpose = purpose;
     builder->suspects.locksets = program->locksets;
+    builder->suspects.allocations.cell_size = sizeof(struct event_ref);
     builder->needs.known.edges = ORDER_CHANNELS | ORDER_WEAK;
     if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
         builder->needs.known.edges |= ORDER_OPAQUE;

@@ -1,6 +1,7 @@
 #include "analyzer/witness/suspects.h"
 
 #include "support/hash.h"
+#include "traceformat/event.h"
 
 /* Thousands of threads on one variable would cost their square. Past these budgets, an access is
  * compared with the few most recent lanes only. */
@@ -11,11 +12,28 @@ enum { FEW_ACCESSES = 8 };
 
 enum { LANE_CACHE_SIZE = 1 << 15, CACHED_PER_VARIABLE = 16 };
 
+void suspects_allocate(struct suspects *suspects, const struct marks *marks,
+                       const struct event *allocation) {
+    uint64_t end = allocation->address + allocation->id;
+    for (uint64_t word = allocation->address;
+         (word = marks_next_word(marks, false, word, end)) < end; word = next_word(word)) {
+        struct event_ref *cells = shadow_page(&suspects->allocations, word);
+        cells[shadow_index(word)] =
+            allocation->flags == TRACE_HEAP ? event_ref_of(allocation) : (struct event_ref){0};
+    }
+}
+
 static uint32_t variable_of(struct suspects *suspects, const struct event *event) {
     uint32_t *current = vector_slot(&suspects->current_variables, event->id);
     if (*current == 0 || (event->flags & EVENT_FRESH)) {
+        const struct event_ref *cells = shadow_find_page(&suspects->allocations, event->address);
         vector_push(&suspects->variables,
-                    (struct suspect_variable){.address = event->address, .guard = NONE});
+                    (struct suspect_variable){
+                        .address = event->address,
+                        .allocation = cells != NULL ? cells[shadow_index(event->address)]
+                                                    : (struct event_ref){0},
+                        .guard = NONE,
+                        .block = event->block});
         *current = (uint32_t)suspects->variables.count;
     }
     return *current - 1;
@@ -210,6 +228,7 @@ static void drop_indexes(struct suspects *suspects) {
     for (size_t i = 0; i < COUNT_OF(suspects->lane_index); i++)
         map_free(&suspects->lane_index[i]);
     map_free(&suspects->pair_index);
+    shadow_free(&suspects->allocations);
     vector_free(&suspects->current_variables);
     deallocate(suspects->lane_cache);
     suspects->lane_cache = NULL;

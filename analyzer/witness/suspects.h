@@ -5,6 +5,7 @@
 #ifndef SNARL_WITNESS_SUSPECTS_H
 #define SNARL_WITNESS_SUSPECTS_H
 
+#include "analyzer/replay/marks.h"
 #include "analyzer/witness/timeline.h"
 
 /* Accesses are known by 1 + their index, lanes likewise, so that 0 is none. */
@@ -46,6 +47,8 @@ struct access_list {
 
 struct suspect_variable {
     uint64_t address;
+    uint64_t subject;            /* 0 until someone needs it */
+    struct event_ref allocation; /* of its heap block, if it has one */
     /* Locks that have protected every access but the strays, or NONE. Only strays can race, so the
      * other accesses are not compared with each other. */
     uint32_t guard;
@@ -53,6 +56,7 @@ struct suspect_variable {
     uint32_t last_stray;
     uint32_t dominant; /* a write that needs every access before it */
     uint32_t dominant_thread;
+    uint16_t block;
     bool is_cut_short; /* some access was not compared with all lanes */
     bool is_racy;
 };
@@ -76,7 +80,8 @@ struct suspects {
 
     VECTOR(uint32_t) current_variables; /* 1 + an index */
     struct map lane_index[2 * LANE_LISTS], pair_index;
-    uint32_t *lane_cache; /* denser than the index */
+    uint32_t *lane_cache;      /* denser than the index */
+    struct shadow allocations; /* for each candidate word, as in its variables */
     struct event_ref last_event;
     uint64_t steps;
 };
@@ -90,6 +95,9 @@ struct access_pair {
 static inline struct event_ref pair_event(const struct access_pair *pair, size_t side) {
     return (struct event_ref){pair->lanes[side]->thread, pair->accesses[side]->number};
 }
+
+void suspects_allocate(struct suspects *suspects, const struct marks *marks,
+                       const struct event *allocation);
 
 /* `known` holds events that the access is sure to need. */
 void suspects_access(struct suspects *suspects, const struct event *event, struct clock known);

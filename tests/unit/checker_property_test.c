@@ -1,7 +1,6 @@
 /* The witness checker against the oracle, which runs a schedule event by event. Each random trace
  * gets many witnesses at once: random walks through its schedules, some with a forbidden step. */
 #include "analyzer/check/checker.h"
-#include "analyzer/witness/provenance.h"
 #include "tests/unit/property.h"
 #include "tests/unit/testing.h"
 
@@ -162,9 +161,8 @@ static bool agrees_with_the_oracle(const struct sample *sample) {
     const struct small_trace *trace = &sample->trace;
     struct trace_reader *reader = trace_reader_from_memory(trace->events.items, trace->events.count,
                                                            &trace->symbols, trace->properties);
-    struct analysis *analysis =
-        analysis_new(reader, &(struct analysis_options){0},
-                     &(struct catalog){.judges = {&checker_engine, &provenance_engine}});
+    struct analysis *analysis = analysis_new(reader, &(struct analysis_options){0},
+                                             &(struct catalog){.checker = &checker_engine});
     const struct numbering *numbering = analysis_require(analysis, &numbering_engine);
     struct error error;
     assert_true(analysis_run(analysis, &error));

@@ -35,7 +35,7 @@ static void a_prediction_is_checked_in_the_last(void **state) {
     (void)state;
     assert_passes("- T1: lock m, write x, unlock\n- T2: lock m, unlock, write x\n", NULL,
                   FIRST_PASS "pass 2: vclock, shb, history\npass 3: reorder's windows\n"
-                             "pass 4: checker, provenance\n");
+                             "pass 4: checker\n");
 }
 
 static void a_cycle_is_logged_only_once_it_is_suspected(void **state) {
@@ -43,7 +43,7 @@ static void a_cycle_is_logged_only_once_it_is_suspected(void **state) {
     assert_passes(X_THEN_Y "- T1: fork T2\n" Y_THEN_X, NULL, FIRST_PASS "pass 2: suspect cycles\n");
     assert_passes(X_THEN_Y Y_THEN_X, NULL,
                   FIRST_PASS "pass 2: suspect cycles\npass 3: requests, history\n"
-                             "pass 4: checker, provenance\n");
+                             "pass 4: checker\n");
 }
 
 static void named_variables_need_no_screen(void **state) {

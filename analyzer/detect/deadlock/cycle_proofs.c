@@ -6,6 +6,7 @@
 #include "analyzer/detect/deadlock/signal_order.h"
 #include "analyzer/detect/deadlock/suspect_cycles.h"
 #include "analyzer/replay/order.h"
+#include "analyzer/replay/subjects.h"
 
 struct logger {
     struct program *program;
@@ -29,8 +30,10 @@ static bool log_requests(void *state, const struct event *events, size_t count) 
     for (const struct event *event = events; event < events + count; event++) {
         struct dependency dependency;
         if (event_can_block(event) && nesting_selects(logger->nesting, event, &dependency))
-            request_log_add(log, dependency_add(&log->table, &dependency), event,
-                            *order_clock(&logger->order, event->thread));
+            request_log_add(log,
+                            dependency_add(&log->table, &dependency,
+                                           caller_of_site(logger->program, event->site)),
+                            event, *order_clock(&logger->order, event->thread));
         if (event->kind >= EVENT_FORK)
             order_step(&logger->order, event);
         if (logger->program->has_opaque_sections)
@@ -72,7 +75,7 @@ static void *prove_all(struct analysis *analysis) {
     order_free(&logger->order);
     prove_cycles(proofs, logger->program, &logger->log, cut);
     request_log_free(&logger->log);
-    explain_cycles(proofs, logger->program, suspects->cycles.items, suspects->cycles.count, cut);
+    explain_cycles(proofs, logger->program, &suspects->cycles, cut);
     cut_free(cut);
     return proofs;
 }

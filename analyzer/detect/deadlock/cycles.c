@@ -3,6 +3,7 @@
  * lines that are settled, and finds the components anew. Mostly nothing is then left. */
 #include "analyzer/detect/deadlock/cycles.h"
 
+#include "analyzer/detect/deadlock/cycle_instances.h"
 #include "analyzer/detect/deadlock/search.h"
 
 struct start {
@@ -132,21 +133,32 @@ static uint32_t search_round(struct search *search, struct sweep *sweep) {
     return next_length;
 }
 
+/* What is searched together. */
+struct scope {
+    dependency_list dependencies;
+    const struct request_group *group; /* NULL if threads do not count */
+};
+
 static void search_lengths(struct search *search, struct program *program,
-                           const dependency_list *dependencies, const struct request_group *group,
-                           uint32_t shortest) {
-    size_t longest = group != NULL ? group->thread_count : dependencies->count;
+                           const struct scope *scope, uint32_t shortest) {
+    size_t longest = scope->group != NULL ? scope->group->thread_count : scope->dependencies.count;
+    longest = longest < search->longest ? longest : search->longest;
     if (shortest > longest || !search_may_go_on(search))
         return;
     struct sweep sweep;
-    sweep_init(&sweep, program, dependencies, group);
+    sweep_init(&sweep, program, &scope->dependencies, scope->group);
     for (search->length = shortest; search->length <= longest && search_may_go_on(search);)
         search->length = search_round(search, &sweep);
     sweep_free(&sweep);
 }
 
 /* Returns whether it stayed within its budget. */
-static bool search_end(struct search *search) {
+static bool search_scopes(struct search *search, struct program *program,
+                          const struct scope *scopes, size_t count) {
+    /* A search that starts at 2 ends there, so that all pairs are known before any longer cycle. */
+    for (uint32_t shortest = 2; shortest <= 3; shortest++)
+        for (size_t i = 0; i < count; i++)
+            search_lengths(search, program, &scopes[i], shortest);
     vector_free(&search->cycle.sides);
     meeting_free(&search->cycle.meeting);
     meeting_free(&search->pair);
@@ -156,25 +168,47 @@ static bool search_end(struct search *search) {
     return search_may_go_on(search);
 }
 
-/* A search that starts at 2 ends there, so that all pairs are known before any longer cycle. */
-enum { PAIRS = 2, LONGER = 3 };
+static bool search_for_instances(struct cycle_instances *instances, struct scope *scopes,
+                                 size_t count) {
+    for (size_t i = 0; i < count; i++)
+        scopes[i].dependencies = classify(instances, &scopes[i].dependencies);
+    bool is_whole = true;
+    if (instances->has_choice) {
+        struct search search = {.judge = second_judge(instances), .longest = instances->longest};
+        line_sets_push(&search.lines, IDLE_CLASS);
+        line_sets_add_path(&search.lines);
+        line_sets_pop(&search.lines, IDLE_CLASS);
+        is_whole = search_scopes(&search, instances->program, scopes, count);
+    }
+    for (size_t i = 0; i < count; i++)
+        vector_free(&scopes[i].dependencies);
+    return is_whole;
+}
+
+static bool find_cycles(struct program *program, struct scope *scopes, size_t count,
+                        struct cycle_judge judge) {
+    struct cycle_instances instances = {.program = program, .judge = judge};
+    struct search search = {.judge = first_judge(&instances), .longest = SIZE_MAX};
+    bool is_whole =
+        search_scopes(&search, program, scopes, count) &&
+        (instances.findings.count == 0 || search_for_instances(&instances, scopes, count));
+    cycle_instances_free(&instances);
+    return is_whole;
+}
 
 bool cycles_of_locks(struct program *program, const dependency_list *dependencies,
                      struct cycle_judge judge) {
-    struct search search = {.judge = judge};
-    search_lengths(&search, program, dependencies, NULL, PAIRS);
-    search_lengths(&search, program, dependencies, NULL, LONGER);
-    return search_end(&search);
+    return find_cycles(program, &(struct scope){.dependencies = *dependencies}, 1, judge);
 }
 
 bool cycles_of_requests(struct program *program, const struct request_log *log,
                         struct cycle_judge judge) {
-    struct search search = {.judge = judge};
     struct request_groups groups = request_log_groups(log, program);
+    VECTOR(struct scope) scopes = {0};
     vector_each (group, &groups.all)
-        search_lengths(&search, program, &group->dependencies, group, PAIRS);
-    vector_each (group, &groups.all)
-        search_lengths(&search, program, &group->dependencies, group, LONGER);
+        vector_push(&scopes, (struct scope){group->dependencies, group});
+    bool is_whole = find_cycles(program, scopes.items, scopes.count, judge);
+    vector_free(&scopes);
     request_groups_free(&groups);
-    return search_end(&search);
+    return is_whole;
 }

@@ -1,5 +1,5 @@
 /* The search for cycles of dependencies, shortest first, one for each set of lines as line_sets.h
- * has it. A judge has the last word on each. */
+ * has it, and then one for each further instance. A judge has the last word on each. */
 #ifndef SNARL_DEADLOCK_CYCLES_H
 #define SNARL_DEADLOCK_CYCLES_H
 

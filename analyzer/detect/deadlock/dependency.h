@@ -88,14 +88,15 @@ static inline uint32_t dependency_find(const struct dependency_table *table,
     return (uint32_t)map_get(&table->index, dependency_hash(dependency)) - 1;
 }
 
-/* Returns its index. */
+/* Returns its index. Equal ones with different `variant`s are kept apart. */
 static inline uint32_t dependency_add(struct dependency_table *table,
-                                      const struct dependency *dependency) {
-    uint32_t index = dependency_find(table, dependency);
-    if (likely(index != NONE))
-        return index;
+                                      const struct dependency *dependency, uint64_t variant) {
+    uint64_t hash = dependency_hash(dependency) + variant;
+    uint32_t found = (uint32_t)map_get(&table->index, hash);
+    if (likely(found != 0))
+        return found - 1;
     vector_push(&table->all, *dependency);
-    map_put(&table->index, dependency_hash(dependency), table->all.count);
+    map_put(&table->index, hash, table->all.count);
     return (uint32_t)table->all.count - 1;
 }
 

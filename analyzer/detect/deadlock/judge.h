@@ -11,6 +11,7 @@ struct cycle {
     /* A seat for each side, if threads count. The judge may move them on, and adds its own work to
      * the meeting's steps. */
     struct meeting meeting;
+    bool has_more; /* it also stands for other instances of its finding */
 };
 
 struct cycle_judge {
@@ -19,6 +20,12 @@ struct cycle_judge {
     void *context;
     uint64_t budget; /* in steps, of some nanoseconds each, for the search and the judge */
 };
+
+/* With a copy of the sides, for free_cycle_instance(). */
+struct instance cycle_instance(const struct cycle *cycle, enum confidence confidence);
+void free_cycle_instance(const struct instance *instance);
+
+typedef VECTOR(struct instance) instance_list;
 
 /* Makes the sides follow the seats. */
 void cycle_update_sides(struct cycle *cycle);

@@ -6,10 +6,9 @@
 #include "analyzer/detect/deadlock/nesting.h"
 
 static bool report(void *analysis, struct cycle *cycle) {
-    analysis_report(analysis, &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
-                                                 .confidence = SUSPECTED,
-                                                 .sides = cycle->sides.items,
-                                                 .side_count = cycle->sides.count});
+    struct instance instance = cycle_instance(cycle, SUSPECTED);
+    analysis_report(analysis, &instance);
+    free_cycle_instance(&instance);
     return true;
 }
 

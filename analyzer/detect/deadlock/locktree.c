@@ -8,11 +8,8 @@
 
 static void finish(void *analysis) {
     const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
-    vector_each (sides, &suspects->cycles)
-        analysis_report(analysis, &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
-                                                     .confidence = SUSPECTED,
-                                                     .sides = sides->items,
-                                                     .side_count = sides->count});
+    vector_each (cycle, &suspects->cycles)
+        analysis_report(analysis, cycle);
     if (suspects->stopped_early)
         analysis_stopped_early(analysis, "The lock graph has too many paths for locktree to "
                                          "follow them all; cycles at other lines may remain.");

@@ -45,7 +45,7 @@ static void add_nested(struct nesting *nesting, const struct event *events, size
         }
     }
     for (size_t i = 0; i < nested_count; i++)
-        dependency_add(&nesting->table, &nested[i]);
+        dependency_add(&nesting->table, &nested[i], 0);
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {
@@ -79,7 +79,7 @@ static void mark_cycles(struct nesting *nesting, const uint32_t *components) {
         struct dependency dependency = without_line(nesting->table.all.items[i]);
         if (components[i] == NONE)
             continue;
-        dependency_add(&nesting->in_cycle, &dependency);
+        dependency_add(&nesting->in_cycle, &dependency, 0);
         mark_held(nesting, dependency.held, &seen_sets);
         if (dependency.kind == NEEDS_TO_JOIN)
             vector_push(&joined, dependency.target);

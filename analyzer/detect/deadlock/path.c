@@ -54,14 +54,6 @@ static bool seat_next_thread(struct walk *walk, struct frame *frame) {
     return false;
 }
 
-void cycle_update_sides(struct cycle *cycle) {
-    for (size_t i = 0; i < cycle->meeting.seats.count; i++) {
-        const struct request *request = cycle->meeting.seats.items[i].request;
-        cycle->sides.items[i].event = request->event;
-        cycle->sides.items[i].site = request->site;
-    }
-}
-
 static bool judge_accepts(struct walk *walk) {
     struct search *search = walk->search;
     size_t length = search->path.count;

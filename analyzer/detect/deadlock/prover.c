@@ -3,10 +3,13 @@
  * contains is passed over for good, and one sweep settles all occurrences of a cycle. */
 #include "analyzer/detect/deadlock/prover.h"
 
+#include "analyzer/detect/deadlock/cycle_instances.h"
+
 #include <string.h>
 
 enum {
-    UNPROVEN_PER_LINES = 64,
+    UNPROVEN_PER_INSTANCE = 64,
+    UNPROVEN_PER_LINES = 256,
     COMBINATIONS_PER_CYCLE = 256, /* looked at, to find those */
     STEPS_PER_ADDITION = 50,      /* to a cut, about */
     FIRST_STEPS = 1000 * 1000,
@@ -16,32 +19,12 @@ struct prover {
     struct cycle_proofs *proofs;
     struct program *program;
     struct cut *cut;
-    struct map unproven_counts; /* by hash_lines() */
+    struct map unproven_counts; /* by hash_lines(), and by hash_instance() */
 };
 
-static uint64_t hash_lines(struct program *program, const struct side *sides, size_t count) {
-    struct map seen = {0};
-    for (size_t i = 0; i < count; i++)
-        map_put(&seen, program_line(program, sides[i].site), true);
-    uint64_t hash = 0;
-    map_each (line, &seen)
-        hash += hash_number(line->key + 1);
-    map_free(&seen);
-    return hash;
-}
-
-static side_list copy_sides(const side_list *sides) {
-    side_list copy = {0};
-    vector_each (side, sides)
-        vector_push(&copy, *side);
-    return copy;
-}
-
-static struct instance finding_of(const side_list *sides, enum confidence confidence) {
-    return (struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
-                             .confidence = confidence,
-                             .sides = copy_sides(sides).items,
-                             .side_count = sides->count};
+static uint64_t hash_instance(struct program *program, const struct side *sides, size_t count) {
+    struct instance_key key = key_of_sides(program, sides, count);
+    return hash_combine(hash_lines(program, sides, count) + key.subject, key.callers);
 }
 
 static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
@@ -74,14 +57,20 @@ static bool next_combination(struct meeting *meeting, const struct seat *firsts)
 /* Keeps combinations of the requests from `firsts` on, and puts the seats back there. */
 static void keep_unproven(struct prover *prover, struct cycle *cycle, const struct seat *firsts) {
     uint64_t lines = hash_lines(prover->program, cycle->sides.items, cycle->sides.count);
-    uint64_t kept = map_get(&prover->unproven_counts, lines);
+    uint64_t at_lines = map_get(&prover->unproven_counts, lines);
+    if (at_lines >= UNPROVEN_PER_LINES)
+        return;
+    uint64_t instance = hash_instance(prover->program, cycle->sides.items, cycle->sides.count);
+    uint64_t kept = map_get(&prover->unproven_counts, instance);
     size_t size = cycle->sides.count * sizeof *firsts;
     memcpy(cycle->meeting.seats.items, firsts, size);
-    for (size_t tried = 0; kept < UNPROVEN_PER_LINES && tried < COMBINATIONS_PER_CYCLE; tried++) {
+    for (size_t tried = 0; kept < UNPROVEN_PER_INSTANCE && tried < COMBINATIONS_PER_CYCLE;
+         tried++) {
         cycle_update_sides(cycle);
         if (are_unordered(prover->cut, cycle)) {
-            vector_push(&prover->proofs->unproven, copy_sides(&cycle->sides));
-            map_put(&prover->unproven_counts, lines, ++kept);
+            vector_push(&prover->proofs->unproven, cycle_instance(cycle, SUSPECTED));
+            map_put(&prover->unproven_counts, lines, ++at_lines);
+            map_put(&prover->unproven_counts, instance, ++kept);
         }
         if (!next_combination(&cycle->meeting, firsts))
             break;
@@ -93,12 +82,12 @@ static void keep_proof(struct prover *prover, struct cycle *cycle) {
     struct witness witness = {0};
     cut_witness(prover->cut, &witness);
     cycle_update_sides(cycle);
-    struct instance finding = finding_of(&cycle->sides, PREDICTED);
-    finding.witness = witness.steps.items;
-    finding.witness_length = witness.steps.count;
+    struct instance proof = cycle_instance(cycle, PREDICTED);
+    proof.witness = witness.steps.items;
+    proof.witness_length = witness.steps.count;
     if (cut_skips_opaque_section(prover->cut))
-        finding.flags = INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
-    vector_push(&prover->proofs->proved, finding);
+        proof.flags |= INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
+    vector_push(&prover->proofs->proved, proof);
 }
 
 enum section_order { ANY_ORDER, RECORDED_ORDER };
@@ -196,35 +185,28 @@ void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct r
     graph_free(&by_thread);
 }
 
-void explain_cycles(struct cycle_proofs *proofs, struct program *program, const side_list *cycles,
-                    size_t count, struct cut *cut) {
+void explain_cycles(struct cycle_proofs *proofs, struct program *program,
+                    const instance_list *cycles, struct cut *cut) {
     struct map proved = {0};
-    vector_each (finding, &proofs->proved)
-        map_put(&proved, hash_lines(program, finding->sides, finding->side_count), true);
-    for (size_t i = 0; i < count; i++) {
-        const side_list *sides = &cycles[i];
-        if (map_get(&proved, hash_lines(program, sides->items, sides->count)) != 0)
+    vector_each (cycle, &proofs->proved)
+        map_put(&proved, hash_instance(program, cycle->sides, cycle->side_count), true);
+    vector_each (cycle, cycles) {
+        if (map_get(&proved, hash_instance(program, cycle->sides, cycle->side_count)) != 0)
             continue;
-        struct instance finding = finding_of(sides, SUSPECTED);
-        finding.reason = cut_explain_order(cut, sides->items, sides->count);
-        vector_push(&proofs->explained, finding);
+        vector_push(&proofs->explained, *cycle);
+        vector_last(&proofs->explained)->reason =
+            cut_explain_order(cut, cycle->sides, cycle->side_count);
     }
     map_free(&proved);
 }
 
-static void free_finding(const struct instance *finding) {
-    deallocate((void *)finding->sides);
-    deallocate((void *)finding->witness);
-    deallocate((void *)finding->reason);
-}
-
 void cycle_proofs_clear(struct cycle_proofs *proofs) {
-    vector_each (finding, &proofs->proved)
-        free_finding(finding);
-    vector_each (finding, &proofs->explained)
-        free_finding(finding);
-    vector_each (sides, &proofs->unproven)
-        vector_free(sides);
+    vector_each (cycle, &proofs->proved)
+        free_cycle_instance(cycle);
+    vector_each (cycle, &proofs->unproven)
+        free_cycle_instance(cycle);
+    vector_each (cycle, &proofs->explained)
+        deallocate((void *)cycle->reason); /* its sides are borrowed */
     vector_free(&proofs->proved);
     vector_free(&proofs->explained);
     vector_free(&proofs->unproven);

@@ -6,11 +6,11 @@
 #include "analyzer/witness/cut.h"
 
 struct cycle_proofs {
-    VECTOR(struct instance) proved; /* PREDICTED, ready to report */
+    instance_list proved; /* PREDICTED, ready to report */
     /* Cycles without a proof whose requests only the order of sections keeps apart: some for each
-     * set of lines. Another cycle at the same lines may have been proved since. */
-    VECTOR(side_list) unproven;
-    VECTOR(struct instance) explained; /* SUSPECTED, with the reason why they have no proof */
+     * instance. Another cycle of the same instance may have been proved since. */
+    instance_list unproven;
+    instance_list explained; /* SUSPECTED, with the reason why they have no proof */
     bool stopped_early;
 };
 
@@ -18,9 +18,9 @@ struct cycle_proofs {
 void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct request_log *log,
                   struct cut *cut);
 
-/* Adds those of the suspected cycles to `explained` whose lines have no proof. */
-void explain_cycles(struct cycle_proofs *proofs, struct program *program, const side_list *cycles,
-                    size_t count, struct cut *cut);
+/* Adds those of the suspected cycles to `explained` that have no proof. */
+void explain_cycles(struct cycle_proofs *proofs, struct program *program,
+                    const instance_list *cycles, struct cut *cut);
 
 /* Leaves it empty. */
 void cycle_proofs_clear(struct cycle_proofs *proofs);

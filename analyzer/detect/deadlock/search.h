@@ -33,6 +33,7 @@ struct search {
     struct cycle_judge judge;
     struct cycle cycle;
     struct line_sets lines;
+    size_t longest;
     uint32_t length; /* of the cycles that are sought now */
     uint64_t steps;
 

@@ -5,22 +5,12 @@
  * It reports no suspicions, but tells those of other algorithms what stands in their way. */
 #include "analyzer/detect/deadlock/cycle_proofs.h"
 
-static void explain(struct findings *findings, const struct instance *explained) {
-    const struct finding *known =
-        findings_lookup(findings, explained->kind, explained->sides, explained->side_count);
-    if (known == NULL || explained->reason == NULL)
-        return;
-    list_each (instance, &known->instances)
-        if (instance->confidence == SUSPECTED && instance->reason == NULL)
-            findings_demote(findings, instance, explained->reason);
-}
-
 static void finish(void *analysis) {
     const struct cycle_proofs *proofs = analysis_state(analysis, &cycle_proofs_engine);
-    vector_each (finding, &proofs->proved)
-        analysis_report(analysis, finding);
-    vector_each (finding, &proofs->explained)
-        explain(analysis_findings(analysis), finding);
+    vector_each (cycle, &proofs->proved)
+        analysis_report(analysis, cycle);
+    vector_each (cycle, &proofs->explained)
+        findings_explain(analysis_findings(analysis), cycle);
     if (proofs->stopped_early)
         analysis_stopped_early(analysis,
                                "There are too many lock cycles for spd to try them all; suspected "

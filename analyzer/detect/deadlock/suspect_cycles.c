@@ -2,6 +2,7 @@
 
 #include "analyzer/detect/deadlock/nesting.h"
 #include "analyzer/replay/order.h"
+#include "analyzer/replay/subjects.h"
 
 struct collector {
     struct suspect_cycles found; /* first, since users see only this */
@@ -29,7 +30,9 @@ static unsigned narrow_events(void *state) {
 
 static void log_request(struct collector *collector, const struct event *event,
                         const struct dependency *dependency) {
-    uint32_t index = dependency_add(&collector->log.table, dependency);
+    uint32_t index =
+        dependency_add(&collector->log.table, dependency,
+                       caller_of_site(analysis_program(collector->analysis), event->site));
     uint64_t key = pair_key(index, event->thread);
     uint64_t stamp = 1 + (uint64_t)*vector_slot(&collector->epochs, event->thread);
     if (map_get(&collector->logged_epochs, key) == stamp)
@@ -55,9 +58,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 
 static bool keep(void *context, struct cycle *cycle) {
     struct suspect_cycles *suspects = context;
-    side_list *sides = vector_slot(&suspects->cycles, suspects->cycles.count);
-    vector_each (side, &cycle->sides)
-        vector_push(sides, *side);
+    vector_push(&suspects->cycles, cycle_instance(cycle, SUSPECTED));
     return true;
 }
 
@@ -81,8 +82,8 @@ static void finish(void *state) {
 
 static void destroy(void *state) {
     struct collector *collector = state;
-    vector_each (sides, &collector->found.cycles)
-        vector_free(sides);
+    vector_each (cycle, &collector->found.cycles)
+        free_cycle_instance(cycle);
     vector_free(&collector->found.cycles);
     free_log(collector);
     deallocate(collector);

@@ -10,7 +10,7 @@ extern const struct engine suspect_cycles_engine;
 
 /* Its state, whole once it is done. */
 struct suspect_cycles {
-    VECTOR(side_list) cycles;
+    instance_list cycles;
     bool stopped_early;
 };
 

@@ -52,7 +52,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
             measure(meter, event);
         if (event_can_block(event) && !event_joins(event) && event->held != LOCKSET_EMPTY) {
             struct dependency dependency = dependency_of(meter->program, event);
-            ++*vector_slot(&meter->counts, dependency_add(&meter->dependencies, &dependency));
+            ++*vector_slot(&meter->counts, dependency_add(&meter->dependencies, &dependency, 0));
         }
     }
     return true;

@@ -38,7 +38,8 @@ static const struct misuse_meaning {
                              "so its stack is never given back."},
 };
 
-/* The first of a kind at a site. It is reported at the end, when lock wrappers are known. */
+/* The first of a kind at a site on one object. It is reported at the end, when lock wrappers are
+ * known. */
 struct offence {
     struct event event;
     struct misuse misuse;
@@ -62,7 +63,7 @@ static void *start(struct analysis *analysis) {
 
 static void add_offence(struct misuses *misuses, const struct event *event) {
     const struct misuse *misuse = analysis_misuse(misuses->analysis, event);
-    uint64_t key = pair_key(event->site, misuse->code);
+    uint64_t key = hash_combine(pair_key(event->site, misuse->code), event->address);
     if (map_get(&misuses->offence_index, key) == 0) {
         vector_push(&misuses->offences, (struct offence){*event, *misuse, 0});
         map_put(&misuses->offence_index, key, misuses->offences.count);

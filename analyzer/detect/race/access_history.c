@@ -3,8 +3,9 @@
 #include "support/hash.h"
 
 uint32_t access_history_find_label(struct access_history *history, const struct event *event) {
-    uint32_t line = program_line(analysis_program(history->races.analysis), event->site);
-    uint64_t key = pair_key(line, access_kind_of(event));
+    struct program *program = analysis_program(history->races.analysis);
+    uint64_t key = pair_key(program_line(program, event->site), access_kind_of(event)) +
+                   caller_of_site(program, event->site);
     if (map_get(&history->line_labels, key) == 0)
         map_put(&history->line_labels, key,
                 (history->line_labels.count + 1) * ACCESS_KINDS + access_kind_of(event));

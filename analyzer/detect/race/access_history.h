@@ -1,15 +1,15 @@
 /* The race check against a clock, for every pair of source lines.
  *
  * Each variable has its frontier, which decides whether an access races, and the latest accesses
- * from each line, which are only searched when it does. Set `races.analysis`; the rest starts
- * zeroed. */
+ * from each line and caller, which are only searched when it does. Set `races.analysis`; the rest
+ * starts zeroed. */
 #ifndef SNARL_RACE_ACCESS_HISTORY_H
 #define SNARL_RACE_ACCESS_HISTORY_H
 
 #include "analyzer/detect/race/frontier.h"
 #include "analyzer/detect/race/races.h"
 
-/* Here an access's label stands for its kind and source line, and is never 0. */
+/* Here an access's label stands for its kind, source line and caller, and is never 0. */
 struct variable_history {
     struct frontier frontier;
     struct access_set *by_label; /* a hash table */

@@ -1,7 +1,7 @@
 /* In a recording, a read may have seen a write that stands later in the trace, if the read's
  * segment was still open there. A pass cannot order the read after that write in time, so the races
- * that such an edge would have ordered are taken out afterwards. Only the first such edge between
- * two lines counts. A zeroed one is ready for use. */
+ * that such an edge would have ordered are taken out afterwards. Only the first such edge of
+ * each instance counts. A zeroed one is ready for use. */
 #ifndef SNARL_RACE_EARLY_READS_H
 #define SNARL_RACE_EARLY_READS_H
 

@@ -1,26 +1,39 @@
-/* The races that have been proved, by their pair of source lines. */
+/* The races that have been proved, and which others are still worth a proof. */
 #ifndef SNARL_RACE_PROOFS_H
 #define SNARL_RACE_PROOFS_H
 
+#include "analyzer/engine/sieve.h"
 #include "analyzer/witness/cut.h"
-#include "analyzer/witness/history.h"
 #include "analyzer/witness/suspects.h"
 
 struct line_pair {
-    bool is_reported;                   /* another algorithm has proved or observed a race here */
-    uint64_t count;                     /* of proofs */
+    struct sieve sieve; /* of the instances that any algorithm has proved or observed */
+    bool is_full;       /* its finding is marked as having more */
+    bool has_proof;
+    size_t latest;                      /* the proof that counts those which add no instance */
     uint32_t failures, plans, searches; /* for budgets */
-    struct access_pair first;           /* the first that was proved */
-    struct witness witness;             /* of that one, unless the lines are reported */
+};
+
+struct proof {
+    struct access_pair pair;
+    struct witness witness;
+    uint64_t count;
+    bool lacks_provenance;
 };
 
 struct proofs {
     struct analysis *analysis;
-    /* These two are NULL if there is no candidate. */
+    struct program *program;
+    bool counts_events;
+    /* These three are NULL if there is no candidate. */
     const struct history *history;
     struct suspects *suspects;
+    struct cut *cut; /* for provenance */
+
+    VECTOR(struct proof) all;
     VECTOR(struct line_pair) lines;
     struct map line_index;
+    struct map lacking_provenance;   /* by lines, block and threads */
     uint64_t sync_preserving_events; /* racy ones */
 };
 
@@ -30,9 +43,9 @@ extern const struct engine sweep_engine;
 /* Valid until the next call. */
 struct line_pair *proofs_lines(struct proofs *proofs, const struct access_pair *pair);
 
-/* Whether a proof would add to the report, or to the count of racy events if that is wanted. */
-bool proofs_would_gain(const struct proofs *proofs, const struct line_pair *lines,
-                       const struct access_pair *pair);
+/* What a proof of the pair would add. */
+enum gain proofs_gain(struct proofs *proofs, const struct line_pair *lines,
+                      const struct access_pair *pair);
 
 /* Returns the witness to be filled in, or NULL if none is needed. */
 struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair);

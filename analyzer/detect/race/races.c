@@ -2,6 +2,13 @@
 
 #include "support/hash.h"
 
+enum { KNOWN_SUBJECTS = 4096 };
+
+struct known_subject {
+    uint64_t address, subject;
+    uint16_t block;
+};
+
 /* Returns false if `last` was this event already. */
 static bool note(struct event_ref *last, const struct event *event) {
     bool is_new = !same_event(*last, event_ref_of(event));
@@ -14,27 +21,47 @@ void races_count(struct races *races, const struct event *event) {
         races->racy_events += note(&races->last_racy, event);
 }
 
+static uint64_t subject_of(struct races *races, const struct event *event) {
+    if (races->subjects == NULL)
+        races->subjects = allocate(KNOWN_SUBJECTS, sizeof *races->subjects);
+    struct known_subject *known = &races->subjects[event->id % KNOWN_SUBJECTS];
+    if (known->subject == 0 || known->address != event->address || known->block != event->block)
+        *known = (struct known_subject){
+            event->address,
+            subject_of_memory(analysis_program(races->analysis), event->address, event->block),
+            event->block};
+    return known->subject;
+}
+
 void races_add(struct races *races, const struct access *earlier, const struct event *event) {
     struct program *program = analysis_program(races->analysis);
     uint32_t one = program_line(program, earlier->site), other = program_line(program, event->site);
-    uint64_t key = unordered_key(one, other);
     /* A race that the analysis will not report must not stand for one that it would. */
     bool is_checked = analysis_checks(races->analysis, event->address);
-    key = key << 1 | is_checked;
-    uint64_t found = map_get(&races->by_lines, key);
+    uint64_t key = unordered_key(one, other) << 1 | is_checked;
+    uint64_t found = map_get(&races->line_index, key);
     if (found == 0) {
-        vector_push(&races->all,
-                    (struct race){.sides = {{earlier->event, earlier->site, NONE, SIDE_ACCESS},
-                                            {event_ref_of(event), event->site, NONE, SIDE_ACCESS}},
-                                  .address = event->address,
-                                  .earlier_writes = kind_of(earlier) & ACCESS_WRITES});
-        found = races->all.count;
-        map_put(&races->by_lines, key, found);
+        found = races->lines.count + 1;
+        map_put(&races->line_index, key, found);
     }
-    struct race *race = &races->all.items[found - 1];
-    race->count += note(&race->last_counted, event);
+    struct racing_lines *lines = vector_slot(&races->lines, found - 1);
+    bool is_uncounted = note(&lines->last_counted, event);
     if (is_checked)
         races->racy_events += note(&races->last_racy, event);
+    uint64_t subject = sieve_is_full(&lines->sieve) ? 0 : subject_of(races, event);
+    if (subject == 0 ||
+        !sieve_take(&lines->sieve, key_of_race(program, subject, earlier->site, event->site))) {
+        races->all.items[lines->latest].count += is_uncounted;
+        return;
+    }
+    lines->latest = races->all.count;
+    vector_push(&races->all,
+                (struct race){.sides = {{earlier->event, earlier->site, NONE, SIDE_ACCESS},
+                                        {event_ref_of(event), event->site, NONE, SIDE_ACCESS}},
+                              .address = event->address,
+                              .subject = subject,
+                              .count = 1,
+                              .earlier_writes = kind_of(earlier) & ACCESS_WRITES});
 }
 
 void races_report(const struct races *races, struct instance model) {
@@ -43,6 +70,7 @@ void races_report(const struct races *races, struct instance model) {
         model.sides = race->sides;
         model.side_count = COUNT_OF(race->sides);
         model.address = race->address;
+        model.subject = race->subject;
         model.count = race->count;
         analysis_report(races->analysis, &model);
     }
@@ -51,5 +79,10 @@ void races_report(const struct races *races, struct instance model) {
 
 void races_free(struct races *races) {
     vector_free(&races->all);
-    map_free(&races->by_lines);
+    vector_each (lines, &races->lines)
+        vector_free(&lines->sieve.keys);
+    vector_free(&races->lines);
+    map_free(&races->line_index);
+    deallocate(races->subjects);
+    races->subjects = NULL;
 }

@@ -1,22 +1,30 @@
-/* The races that one engine has met in a pass: the first of each pair of source lines, and how many
- * followed. Set `analysis`; the rest starts zeroed. */
+/* The races that one engine has met in a pass: the first of each instance, and how many followed at
+ * its pair of source lines. Set `analysis`; the rest starts zeroed. */
 #ifndef SNARL_RACE_RACES_H
 #define SNARL_RACE_RACES_H
 
 #include "analyzer/detect/race/access.h"
 #include "analyzer/engine/engine.h"
+#include "analyzer/engine/sieve.h"
 
 struct race {
     struct side sides[2];
-    uint64_t address, count;
-    struct event_ref last_counted;
+    uint64_t address, subject, count;
     bool earlier_writes;
+};
+
+struct racing_lines {
+    struct sieve sieve;
+    size_t latest; /* the race that counts those which are no new instance */
+    struct event_ref last_counted;
 };
 
 struct races {
     struct analysis *analysis;
     VECTOR(struct race) all;
-    struct map by_lines; /* 1 + an index */
+    VECTOR(struct racing_lines) lines;
+    struct map line_index;          /* 1 + an index */
+    struct known_subject *subjects; /* a cache */
     uint64_t racy_events;
     struct event_ref last_racy;
 };

@@ -13,7 +13,7 @@
 enum {
     FREE_STEPS = 1 << 30,
     STEPS_PER_EVENT = 256,
-    /* Lines that another algorithm has reported are given up after so many failures. */
+    /* An instance that another algorithm has reported is given up after so many failures. */
     FAILURES_MAX = 256,
     /* So many classes are searched for a new access's own, and tried for an access known to race.
      */
@@ -64,15 +64,11 @@ static bool is_worth_trying(struct sweep *sweep) {
                      pair->accesses[1]->held) != NONE)
         return false;
     const struct line_pair *lines = proofs_lines(sweep->proofs, pair);
-    if (lines->is_reported)
-        sweep->proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
-    if (lines->is_reported && lines->failures >= FAILURES_MAX &&
-        !analysis_options(sweep->proofs->analysis)->exhaustive)
-        return false;
-    if (proofs_would_gain(sweep->proofs, lines, pair))
+    enum gain gain = proofs_gain(sweep->proofs, lines, pair);
+    if (gain >= GAINS_INSTANCE)
         return true;
     sweep->proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
-    return false;
+    return gain == GAINS_COUNT && (sweep->proofs->counts_events || lines->failures < FAILURES_MAX);
 }
 
 /* Returns 0 if the pair races; else the number up to which the earlier lane has failed. */
@@ -131,10 +127,9 @@ static void try_classes(struct sweep *sweep) {
     size_t *classes = sweep->classes.items, count = sweep->classes.count, untried = count;
     const struct suspect_variable *variable =
         &sweep->proofs->suspects->variables.items[sweep->pair.lanes[1]->variable];
-    bool counts_events = analysis_options(sweep->proofs->analysis)->exhaustive;
-    while (untried > 0 &&
-           (count - untried < FEW_CLASSES ||
-            !(counts_events ? sweep->pair.accesses[1]->is_racy : variable->is_racy))) {
+    while (untried > 0 && (count - untried < FEW_CLASSES ||
+                           !(sweep->proofs->counts_events ? sweep->pair.accesses[1]->is_racy
+                                                          : variable->is_racy))) {
         untried--;
         classes[untried] = try_class(sweep, classes[untried]);
     }
@@ -211,9 +206,12 @@ static void sweep_all(struct proofs *proofs) {
 static void *start(struct analysis *analysis) {
     struct proofs *proofs = allocate(1, sizeof *proofs);
     proofs->analysis = analysis;
+    proofs->program = analysis_program(analysis);
+    proofs->counts_events = analysis_options(analysis)->exhaustive;
     if (analysis_has_candidates(analysis)) {
         proofs->history = history_of(analysis, HISTORY_FOR_RACES);
         proofs->suspects = history_suspects(analysis);
+        proofs->cut = cut_new(proofs->history);
         sweep_all(proofs);
     }
     return proofs;

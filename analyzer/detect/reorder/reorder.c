@@ -30,10 +30,13 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
                      pair->accesses[1]->held) != NONE)
         return false;
     const struct line_pair *lines = proofs_lines(reorder->proofs, pair);
-    if (!proofs_would_gain(reorder->proofs, lines, pair))
+    enum gain gain = proofs_gain(reorder->proofs, lines, pair);
+    if (!reorder->proofs->counts_events && gain < GAINS_INSTANCE)
         return false;
-    return analysis_options(reorder->analysis)->exhaustive ||
-           (!lines->is_reported && has_quota(lines));
+    if (reorder->proofs->counts_events || has_quota(lines))
+        return searches_afford(&reorder->searches, gain);
+    reorder->searches.gave_up |= gain == GAINS_INSTANCE;
+    return false;
 }
 
 /* Pairs the later access with those of the earlier lane before `end`. The cut holds what some
@@ -52,7 +55,7 @@ static void plan_partners(struct reorder *reorder, struct cut *cut, struct acces
         if (!is_cut_current) {
             uint64_t before = cut_steps(cut);
             cut_add_before(cut, pair_event(pair, 1));
-            reorder->searches.steps += cut_steps(cut) - before;
+            reorder->searches.budget->steps += cut_steps(cut) - before;
             is_cut_current = true;
             if (cut_covers(cut, pair_event(pair, 0)))
                 return;
@@ -77,7 +80,7 @@ static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct la
         pair.accesses[1] = suspects_get(suspects, later.items[i]);
         if (!pair.accesses[1]->is_suspect)
             continue;
-        if (!searches_have_budget(&reorder->searches))
+        if (!searches_afford(&reorder->searches, GAINS_FINDING))
             return;
         while (end < earlier.count && earlier.items[end] < later.items[i])
             end++;
@@ -97,8 +100,8 @@ static void plan_races(struct reorder *reorder) {
 static void plan_cycles(struct reorder *reorder) {
     vector_each (cycle, &reorder->cycles->proved)
         analysis_report(reorder->analysis, cycle);
-    vector_each (sides, &reorder->cycles->unproven)
-        searches_plan_cycle(&reorder->searches, sides->items, sides->count);
+    vector_each (cycle, &reorder->cycles->unproven)
+        searches_plan_cycle(&reorder->searches, cycle->sides, cycle->side_count);
 }
 
 enum { SEARCH_EVENTS = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS };
@@ -163,7 +166,7 @@ static bool postpone(void *state, const struct event *events, size_t count) {
 static bool has_reached_bound(const struct reorder *reorder) {
     if (!analysis_options(reorder->analysis)->exhaustive)
         vector_each (lines, &reorder->proofs->lines)
-            if (lines->count == 0 && !has_quota(lines))
+            if (!lines->has_proof && !has_quota(lines))
                 return true;
     return reorder->searches.gave_up || reorder->cycles->stopped_early;
 }

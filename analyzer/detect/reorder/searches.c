@@ -6,6 +6,7 @@ enum {
     FREE_STEPS = 1 << 25,
     STEPS_PER_EVENT = 4,
     EXHAUSTIVE_FACTOR = 8,
+    INSTANCES_DIVISOR = 32,
     /* What writing one event of a window into a script counts for. */
     STEPS_PER_WINDOW_EVENT = 4,
     /* A window starts this many sections before the first that must move, for room to make way. */
@@ -39,19 +40,35 @@ static bool list_cuts(struct attempt *attempt, bool (*visit)(void *, const struc
     struct reversal *reversal = &searches->reversals[purpose];
     uint64_t before = reversal_steps(reversal);
     bool found = reversal_list(reversal, &attempt->goal, visit, attempt);
-    searches->steps += reversal_steps(reversal) - before;
+    searches->budget->steps += reversal_steps(reversal) - before;
     attempt->plan->gave_up |= reversal->gave_up;
     return found;
 }
 
-static bool is_wanted(struct searches *searches, const struct search_plan *plan) {
+static enum gain gain_of(struct searches *searches, const struct search_plan *plan) {
     if (plan->cycle == NULL)
-        return proofs_would_gain(searches->proofs, proofs_lines(searches->proofs, &plan->race),
-                                 &plan->race);
-    const struct finding *known =
-        findings_lookup(analysis_findings(searches->analysis), FINDING_POTENTIAL_DEADLOCK,
-                        plan->cycle, plan->cycle_length);
-    return known == NULL || finding_confidence(known) < PREDICTED;
+        return proofs_gain(searches->proofs, proofs_lines(searches->proofs, &plan->race),
+                           &plan->race);
+    return findings_gain(analysis_findings(searches->analysis),
+                         &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
+                                            .sides = plan->cycle,
+                                            .side_count = plan->cycle_length});
+}
+
+static bool is_wanted(struct searches *searches, const struct search_plan *plan) {
+    return gain_of(searches, plan) != GAINS_NOTHING;
+}
+
+static bool has_budget(struct searches *searches) {
+    bool is_spent = searches->budget->steps >= searches->budget->limit;
+    searches->gave_up |= is_spent;
+    return !is_spent;
+}
+
+bool searches_afford(struct searches *searches, enum gain gain) {
+    bool is_extra = gain == GAINS_INSTANCE && !searches->proofs->counts_events;
+    searches->budget = is_extra ? &searches->for_instances : &searches->for_findings;
+    return gain != GAINS_NOTHING && has_budget(searches);
 }
 
 /* Takes over the witness's steps. */
@@ -110,7 +127,7 @@ static void await_sides(const struct attempt *attempt) {
 }
 
 static bool add_plan(struct searches *searches, struct search_plan *plan) {
-    if (!is_wanted(searches, plan) || !searches_have_budget(searches))
+    if (!searches_afford(searches, gain_of(searches, plan)))
         return false;
     struct attempt attempt;
     begin_attempt(&attempt, searches, plan);
@@ -157,8 +174,8 @@ static enum outcome search_script(struct attempt *attempt, const struct cut *cut
     } else if (!is_written || schedule.gave_up) {
         outcome = UNSEARCHABLE;
     }
-    attempt->searches->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count +
-                                script.actors.count + script.move_count + schedule.steps;
+    attempt->searches->budget->steps += STEPS_PER_WINDOW_EVENT * attempt->window->count +
+                                        script.actors.count + script.move_count + schedule.steps;
     vector_free(&schedule.turns);
     script_free(&script);
     return outcome;
@@ -167,7 +184,7 @@ static enum outcome search_script(struct attempt *attempt, const struct cut *cut
 static bool search_cut(void *context, const struct reversal *reversal) {
     struct attempt *attempt = context;
     struct searches *searches = attempt->searches;
-    enum outcome outcome = attempt->window != NULL && searches_have_budget(searches)
+    enum outcome outcome = attempt->window != NULL && has_budget(searches)
                                ? search_script(attempt, reversal->cut)
                                : UNSEARCHABLE;
     if (outcome != UNSEARCHABLE)
@@ -180,10 +197,8 @@ static bool search_cut(void *context, const struct reversal *reversal) {
 static bool search_window(void *context, size_t index, const struct window *window) {
     struct searches *searches = context;
     struct search_plan *plan = &searches->plans.items[index];
-    if (!is_wanted(searches, plan))
-        return true;
-    if (!searches_have_budget(searches))
-        return false;
+    if (!searches_afford(searches, gain_of(searches, plan)))
+        return searches->for_findings.steps < searches->for_findings.limit;
     struct attempt attempt;
     begin_attempt(&attempt, searches, plan);
     attempt.window = window;
@@ -196,18 +211,15 @@ void searches_init(struct searches *searches, struct analysis *analysis, struct 
         .analysis = analysis,
         .proofs = proofs,
         .windows = {.deliver = search_window, .context = searches},
-        .budget = (FREE_STEPS + STEPS_PER_EVENT * analysis_program(analysis)->events) *
-                  (analysis_options(analysis)->exhaustive ? EXHAUSTIVE_FACTOR : 1),
     };
-}
-
-bool searches_have_budget(struct searches *searches) {
-    searches->gave_up |= searches->steps >= searches->budget;
-    return searches->steps < searches->budget;
+    searches->for_findings.limit = (FREE_STEPS + STEPS_PER_EVENT * proofs->program->events) *
+                                   (proofs->counts_events ? EXHAUSTIVE_FACTOR : 1);
+    searches->for_instances.limit = searches->for_findings.limit / INSTANCES_DIVISOR;
 }
 
 bool searches_begin_windows(struct searches *searches) {
-    searches->steps = 0; /* planning and searching each have the budget */
+    /* Planning and searching each have the budgets. */
+    searches->for_findings.steps = searches->for_instances.steps = 0;
     windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
     return searches->plans.count > 0;
 }

@@ -15,6 +15,10 @@ struct search_plan {
     bool gave_up;
 };
 
+struct budget {
+    uint64_t steps, limit;
+};
+
 struct searches {
     struct analysis *analysis;
     struct proofs *proofs;
@@ -22,14 +26,17 @@ struct searches {
     VECTOR(struct search_plan) plans;
     struct windows windows;
     struct postponements postponements;
-    uint64_t steps, budget;
-    bool gave_up; /* a bound has left something undecided */
+    /* More instances of a known finding must not crowd out new findings. */
+    struct budget for_findings, for_instances;
+    struct budget *budget; /* of the present work */
+    bool gave_up;          /* a bound has left something undecided */
 };
 
 void searches_init(struct searches *searches, struct analysis *analysis, struct proofs *proofs);
 
-/* Notes it if there is none. */
-bool searches_have_budget(struct searches *searches);
+/* Charges what follows to the budget for such a gain. Returns false, and notes that, if it is
+ * spent. */
+bool searches_afford(struct searches *searches, enum gain gain);
 
 /* These return whether a search is left to run. The cycle's sides must outlive the searches. */
 bool searches_plan_race(struct searches *searches, const struct access_pair *pair);

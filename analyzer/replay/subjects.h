@@ -1,0 +1,21 @@
+/* What tells the instances of a finding apart, as hashes that are the same in every run of one
+ * binary. After the first pass these may be called in any thread. */
+#ifndef SNARL_REPLAY_SUBJECTS_H
+#define SNARL_REPLAY_SUBJECTS_H
+
+#include "analyzer/replay/program.h"
+
+/* Memory goes by its name, else by the call that allocated it. All stacks count as one, and so does
+ * all that is not known. `block` is that of a variable's event, or 0. */
+uint64_t subject_of_memory(struct program *program, uint64_t address, uint16_t block);
+
+/* By its name, else by the call that made it. */
+uint64_t subject_of_lock(struct program *program, uint32_t lock);
+
+/* The function that called the one in which program_user_site() is. Never 0. */
+uint64_t caller_of_site(struct program *program, uint32_t site);
+
+/* For replay alone: the `block` of the variables in an allocation of this trace_memory. */
+uint16_t number_block(struct program *program, unsigned kind, uint32_t site);
+
+#endif
