@@ -34,6 +34,14 @@ static void opposite_orders_deadlock(void **state) {
                     "1,2,3");
 }
 
+static void a_cycle_within_one_line_hides_none_with_another(void **state) {
+    (void)state;
+    assert_findings("- T1: lock x, lock y, unlock x at a.c:2\n"
+                    "- T1: lock x, unlock, unlock, lock x, lock y, unlock, unlock at a.c:1\n"
+                    "- T2: lock y, lock x, unlock, unlock at a.c:2\n",
+                    "spd", PREDICT("2") "; " PREDICT("1,2"));
+}
+
 static void a_forked_child_does_not_wait_for_what_it_inherits(void **state) {
     (void)state;
     assert_no_cycle(
@@ -204,6 +212,7 @@ static void a_longer_cycle_must_say_something_new(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(opposite_orders_deadlock),
+        cmocka_unit_test(a_cycle_within_one_line_hides_none_with_another),
         cmocka_unit_test(a_forked_child_does_not_wait_for_what_it_inherits),
         cmocka_unit_test(a_cycle_needs_a_thread_for_each_request),
         cmocka_unit_test(the_published_examples_hold),

@@ -85,10 +85,16 @@ static void narrow(struct search *search, struct sweep *sweep, struct part *part
     bool *left_out = allocate(graph->node_count, sizeof *left_out);
     for (uint32_t node = 0; node < graph->node_count; node++)
         left_out[node] = sweep->territory.components[node] == NONE;
-    vector_each (other, &sweep->starts)
-        if (other < from || (line != NONE && !left_out[other->dependency] &&
-                             !lines_may_be_new(search, line, other->line)))
-            left_out[other->dependency] = true;
+    /* Backwards, so that the rest of `line` is known to be needed if a later line stays. */
+    bool has_partner = false;
+    for (size_t rank = sweep->starts.count; rank-- > 0;) {
+        const struct start *other = &sweep->starts.items[rank];
+        bool *is_out = &left_out[other->dependency];
+        *is_out = *is_out || other < from ||
+                  (line != NONE && !(other->line == line && has_partner) &&
+                   !lines_may_be_new(search, line, other->line));
+        has_partner |= !*is_out;
+    }
     deallocate(part->components);
     sweep->territory.components = part->components = graph_components(graph, left_out);
     deallocate(left_out);
