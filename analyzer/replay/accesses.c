@@ -31,6 +31,24 @@ static inline bool may_write_over_object(const struct objects *objects,
     return end > next_word(address) || objects_first_in_word(objects, address) != 0;
 }
 
+/* `read_kind` is the kind that it has if it reads. Field by field, since gcc would clear it first.
+ */
+ALWAYS_INLINE void put_access(struct event *event, const struct thread *thread,
+                              const struct trace_event *call, uint64_t address,
+                              enum event_kind read_kind, uint32_t id, unsigned flags) {
+    struct trace_event access = *call;
+    uint32_t number = thread->number, held = thread->held;
+    event->address = address;
+    event->thread = access.thread;
+    event->number = number;
+    event->id = id;
+    event->site = access.site;
+    event->held = held;
+    event->kind = (uint8_t)(read_kind + access.kind);
+    event->flags = (uint8_t)((access.flags & PASSED_FLAGS) | flags);
+    event->block = 0;
+}
+
 enum output { NO_EVENT, RANGE, LINKING_RANGE, NAMED_VARIABLE };
 
 /* With `screened`, it adds their variables too, and stops at an access that may have some in
@@ -56,27 +74,21 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
         if (unlikely(may_write_over_object(&replay->objects, call, address)) ||
             (is_marked && address + call->value > next_word(address)))
             break;
-        struct event access = {.address = address,
-                               .thread = call->thread,
-                               .number = ++thread->number,
-                               .id = call->value,
-                               .site = call->site,
-                               .held = thread->held,
-                               .kind = (uint8_t)(EVENT_READ_RANGE + call->kind),
-                               .flags = call->flags & PASSED_FLAGS};
+        thread->number++;
         const struct granule_marks *marks =
             is_marked ? variables_marks_at(screened, address) : NULL;
         if (output == RANGE ||
-            (output == LINKING_RANGE && (marks != NULL || access.held != LOCKSET_EMPTY)))
-            *event++ = access;
-        access.kind = (uint8_t)(EVENT_READ + call->kind);
-        if (output == NAMED_VARIABLE) {
-            access.id = (uint32_t)call->object;
-            access.flags |= EVENT_CANDIDATE;
-            *event++ = access;
+            (output == LINKING_RANGE && (marks != NULL || thread->held != LOCKSET_EMPTY)))
+            put_access(event++, thread, call, address, EVENT_READ_RANGE, call->value, 0);
+        if (output == NAMED_VARIABLE)
+            put_access(event++, thread, call, address, EVENT_READ, (uint32_t)call->object,
+                       EVENT_CANDIDATE);
+        if (marks != NULL) {
+            struct event variable;
+            put_access(&variable, thread, call, address, EVENT_READ, 0, 0);
+            event =
+                variables_write(screened, event, variable, marks, address, address + call->value);
         }
-        if (marks != NULL)
-            event = variables_write(screened, event, access, marks, address, address + call->value);
     }
     replay->output.count = (size_t)(event - replay->output.items);
     replay->accesses_read += (size_t)(call - first);

@@ -6,8 +6,13 @@
 /* Where the numbers run out, each address is a subject of its own, which hides nothing. */
 enum { UNNUMBERED_BLOCK = UINT16_MAX };
 
+/* Mixed once more, since sets of these are told apart by their sums. */
+static uint64_t hash_name(const char *name) {
+    return hash_number(hash_string(name));
+}
+
 static uint64_t hash_function(const struct program *program, const struct trace_frame *frame) {
-    return frame->function != 0 ? hash_string(trace_string(program->symbols, frame->function))
+    return frame->function != 0 ? hash_name(trace_string(program->symbols, frame->function))
                                 : hash_number(frame->offset);
 }
 
@@ -21,7 +26,7 @@ uint64_t subject_of_memory(struct program *program, uint64_t address, uint16_t b
     struct memory_name name;
     bool may_have_name = block == 0 || program->names.count > 0;
     if (may_have_name && program_name_address(program, address, &name))
-        return hash_string(name.name);
+        return hash_name(name.name);
     if (block == UNNUMBERED_BLOCK)
         return hash_number(address);
     return block != 0 ? program->block_subjects[block] : 1;
@@ -31,7 +36,7 @@ uint64_t subject_of_lock(struct program *program, uint32_t lock) {
     const struct lock_info *info = &program->locks.items[lock];
     struct memory_name name;
     return program_name_address(program, info->address, &name)
-               ? hash_string(name.name)
+               ? hash_name(name.name)
                : hash_call(program, info->made_site);
 }
 

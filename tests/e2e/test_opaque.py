@@ -63,3 +63,9 @@ def test_block_whose_address_came_unseen(tmp_path: Path) -> None:
     (finding,) = analyze(record(program))["findings"]
     assert finding["confidence"] == "suspected" and "learnt the block's address" in str(finding)
     assert [finding["kind"] for finding in findings_with_twin(program)] == ["data-race"]
+
+
+def test_such_a_block_hides_no_other_from_the_same_call(tmp_path: Path) -> None:
+    program = build(FOLDER / "two_blocks.c", tmp_path, build_box(tmp_path, "shared"))
+    (finding,) = analyze(record(program))["findings"]
+    assert (finding["kind"], finding["confidence"]) == ("data-race", "predicted")
