@@ -18,8 +18,8 @@ struct part {
     uint64_t found_at; /* in steps of the search */
 };
 
-struct sweep {
-    struct territory territory;
+struct ranking {
+    struct subgraph subgraph;
     VECTOR(struct start) starts; /* by rank */
     uint32_t *components;        /* of the whole graph */
 };
@@ -33,62 +33,63 @@ static int rarest_line_first(const void *left_item, const void *right_item) {
                            pair_key(right->line, right->dependency));
 }
 
-static void rank_starts(struct sweep *sweep) {
-    const struct dependency_graph *graph = &sweep->territory.graph;
+static void rank_starts(struct ranking *ranking) {
+    const struct dependency_graph *graph = &ranking->subgraph.graph;
     struct map line_sizes = {0};
     for (uint32_t i = 0; i < graph->count; i++) {
         uint32_t line = graph->dependencies[i].line;
-        if (sweep->components[i] == NONE)
+        if (ranking->components[i] == NONE)
             continue;
-        vector_push(&sweep->starts, (struct start){.dependency = i, .line = line});
+        vector_push(&ranking->starts, (struct start){.dependency = i, .line = line});
         map_put(&line_sizes, line, map_get(&line_sizes, line) + 1);
     }
-    vector_each (start, &sweep->starts)
+    vector_each (start, &ranking->starts)
         start->line_size = (uint32_t)map_get(&line_sizes, start->line);
     map_free(&line_sizes);
-    vector_sort(&sweep->starts, rarest_line_first);
-    for (uint32_t rank = 0; rank < sweep->starts.count; rank++)
-        sweep->territory.ranks[sweep->starts.items[rank].dependency] = rank;
+    vector_sort(&ranking->starts, rarest_line_first);
+    for (uint32_t rank = 0; rank < ranking->starts.count; rank++)
+        ranking->subgraph.ranks[ranking->starts.items[rank].dependency] = rank;
 }
 
-static void sweep_init(struct sweep *sweep, struct program *program,
-                       const dependency_list *dependencies, const struct request_group *group) {
-    *sweep = (struct sweep){.territory = {.group = group,
-                                          .ranks = allocate(dependencies->count, sizeof(uint32_t)),
-                                          .on_path = allocate(dependencies->count, sizeof(bool))}};
-    dependency_graph_init(&sweep->territory.graph, program, dependencies,
+static void ranking_init(struct ranking *ranking, struct program *program,
+                         const dependency_list *dependencies, const struct request_group *group) {
+    *ranking =
+        (struct ranking){.subgraph = {.group = group,
+                                      .ranks = allocate(dependencies->count, sizeof(uint32_t)),
+                                      .on_path = allocate(dependencies->count, sizeof(bool))}};
+    dependency_graph_init(&ranking->subgraph.graph, program, dependencies,
                           group != NULL ? RULES_EXACT : RULES_PLAIN);
-    sweep->components = dependency_graph_components(&sweep->territory.graph);
-    rank_starts(sweep);
+    ranking->components = dependency_graph_components(&ranking->subgraph.graph);
+    rank_starts(ranking);
 }
 
-static void sweep_free(struct sweep *sweep) {
-    struct territory *territory = &sweep->territory;
-    dependency_graph_free(&territory->graph);
-    graph_free(&territory->reversed);
-    deallocate(territory->ranks);
-    deallocate(territory->on_path);
-    deallocate(territory->distances);
-    vector_free(&territory->measured);
-    vector_free(&sweep->starts);
-    deallocate(sweep->components);
+static void ranking_free(struct ranking *ranking) {
+    struct subgraph *subgraph = &ranking->subgraph;
+    dependency_graph_free(&subgraph->graph);
+    graph_free(&subgraph->reversed);
+    deallocate(subgraph->ranks);
+    deallocate(subgraph->on_path);
+    deallocate(subgraph->distances);
+    vector_free(&subgraph->measured);
+    vector_free(&ranking->starts);
+    deallocate(ranking->components);
 }
 
 /* Once it is due, takes out of `part` the starts below `from`, and the lines that can be in no new
  * cycle with `line`, unless that is NONE. */
-static void narrow(struct search *search, struct sweep *sweep, struct part *part,
+static void narrow(struct search *search, struct ranking *ranking, struct part *part,
                    const struct start *from, uint32_t line) {
-    const struct graph *graph = &sweep->territory.graph.graph;
+    const struct graph *graph = &ranking->subgraph.graph.graph;
     uint64_t cost = (uint64_t)graph->node_count + graph->starts[graph->node_count];
     if (search_steps(search) - part->found_at <= cost)
         return;
     bool *left_out = allocate(graph->node_count, sizeof *left_out);
     for (uint32_t node = 0; node < graph->node_count; node++)
-        left_out[node] = sweep->territory.components[node] == NONE;
+        left_out[node] = ranking->subgraph.components[node] == NONE;
     /* Backwards, so that the rest of `line` is known to be needed if a later line stays. */
     bool has_partner = false;
-    for (size_t rank = sweep->starts.count; rank-- > 0;) {
-        const struct start *other = &sweep->starts.items[rank];
+    for (size_t rank = ranking->starts.count; rank-- > 0;) {
+        const struct start *other = &ranking->starts.items[rank];
         bool *is_out = &left_out[other->dependency];
         *is_out = *is_out || other < from ||
                   (line != NONE && !(other->line == line && has_partner) &&
@@ -96,44 +97,44 @@ static void narrow(struct search *search, struct sweep *sweep, struct part *part
         has_partner |= !*is_out;
     }
     deallocate(part->components);
-    sweep->territory.components = part->components = graph_components(graph, left_out);
+    ranking->subgraph.components = part->components = graph_components(graph, left_out);
     deallocate(left_out);
     search->steps += cost;
     part->found_at = search_steps(search);
 }
 
 /* Searches from the starts at the line of `start`. */
-static void search_line(struct search *search, struct sweep *sweep, struct start *start) {
-    const uint32_t *whole = sweep->territory.components;
+static void search_line(struct search *search, struct ranking *ranking, struct start *start) {
+    const uint32_t *whole = ranking->subgraph.components;
     struct part part = {.found_at = search_steps(search)};
     uint32_t line = start->line;
     for (const struct start *end = start + start->line_size; start < end; start++) {
-        if (sweep->territory.components[start->dependency] == NONE ||
+        if (ranking->subgraph.components[start->dependency] == NONE ||
             (search->length > 2 && !lines_may_be_new(search, line, line)))
             start->next_length = NONE;
         if (start->next_length > search->length)
             continue;
-        start->next_length = search_paths(search, &sweep->territory, start->dependency);
+        start->next_length = search_paths(search, &ranking->subgraph, start->dependency);
         if (start + 1 < end)
-            narrow(search, sweep, &part, start + 1, line);
+            narrow(search, ranking, &part, start + 1, line);
     }
-    sweep->territory.components = whole;
+    ranking->subgraph.components = whole;
     deallocate(part.components);
 }
 
 /* Searches for cycles of one length. Returns the next length worth trying, or NONE. */
-static uint32_t search_round(struct search *search, struct sweep *sweep) {
+static uint32_t search_round(struct search *search, struct ranking *ranking) {
     struct part rest = {.found_at = search_steps(search)};
-    sweep->territory.components = sweep->components;
-    for (size_t rank = 0; rank < sweep->starts.count;) {
-        struct start *first = &sweep->starts.items[rank];
-        narrow(search, sweep, &rest, first, NONE);
-        search_line(search, sweep, first);
+    ranking->subgraph.components = ranking->components;
+    for (size_t rank = 0; rank < ranking->starts.count;) {
+        struct start *first = &ranking->starts.items[rank];
+        narrow(search, ranking, &rest, first, NONE);
+        search_line(search, ranking, first);
         rank += first->line_size;
     }
     deallocate(rest.components);
     uint32_t next_length = NONE;
-    vector_each (start, &sweep->starts)
+    vector_each (start, &ranking->starts)
         if (start->next_length < next_length)
             next_length = start->next_length;
     return next_length;
@@ -151,11 +152,11 @@ static void search_lengths(struct search *search, struct program *program,
     longest = longest < search->longest ? longest : search->longest;
     if (shortest > longest || !search_may_go_on(search))
         return;
-    struct sweep sweep;
-    sweep_init(&sweep, program, &scope->dependencies, scope->group);
+    struct ranking ranking;
+    ranking_init(&ranking, program, &scope->dependencies, scope->group);
     for (search->length = shortest; search->length <= longest && search_may_go_on(search);)
-        search->length = search_round(search, &sweep);
-    sweep_free(&sweep);
+        search->length = search_round(search, &ranking);
+    ranking_free(&ranking);
 }
 
 /* Returns whether it stayed within its budget. */
@@ -166,8 +167,8 @@ static bool search_scopes(struct search *search, struct program *program,
         for (size_t i = 0; i < count; i++)
             search_lengths(search, program, &scopes[i], shortest);
     vector_free(&search->cycle.sides);
-    meeting_free(&search->cycle.meeting);
-    meeting_free(&search->pair);
+    pattern_free(&search->cycle.pattern);
+    pattern_free(&search->pair);
     line_sets_free(&search->lines);
     vector_free(&search->path);
     vector_free(&search->blockers);

@@ -18,8 +18,8 @@ void free_cycle_instance(const struct instance *instance) {
 }
 
 void cycle_update_sides(struct cycle *cycle) {
-    for (size_t i = 0; i < cycle->meeting.seats.count; i++) {
-        const struct request *request = cycle->meeting.seats.items[i].request;
+    for (size_t i = 0; i < cycle->pattern.cursors.count; i++) {
+        const struct request *request = cycle->pattern.cursors.items[i].request;
         cycle->sides.items[i].event = request->event;
         cycle->sides.items[i].site = request->site;
     }

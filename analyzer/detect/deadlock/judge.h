@@ -2,15 +2,15 @@
 #ifndef SNARL_DEADLOCK_JUDGE_H
 #define SNARL_DEADLOCK_JUDGE_H
 
-#include "analyzer/detect/deadlock/meeting.h"
+#include "analyzer/detect/deadlock/pattern.h"
 
 typedef VECTOR(struct side) side_list;
 
 struct cycle {
     side_list sides; /* each waits for the next */
-    /* A seat for each side, if threads count. The judge may move them on, and adds its own work to
-     * the meeting's steps. */
-    struct meeting meeting;
+    /* A cursor for each side, if threads count. The judge may move them on, and adds its own work
+     * to the pattern's steps. */
+    struct pattern pattern;
     bool has_more; /* it also stands for other instances of its finding */
 };
 
@@ -27,7 +27,7 @@ void free_cycle_instance(const struct instance *instance);
 
 typedef VECTOR(struct instance) instance_list;
 
-/* Makes the sides follow the seats. */
+/* Makes the sides follow the cursors. */
 void cycle_update_sides(struct cycle *cycle);
 
 #endif

@@ -1,55 +1,55 @@
 /* A depth-first search, with a stack of its own, since a ring can have any number of threads.
  *
- * It walks dependencies, and seats a thread for each as it goes. Another thread is tried only where
+ * It walks dependencies, and picks a thread for each as it goes. Another thread is tried only where
  * a failure was due to the choice, so a thousand threads that do the same cost no more than one. */
 #include "analyzer/detect/deadlock/search.h"
 
 struct walk {
     struct search *search;
-    struct territory *territory;
+    struct subgraph *subgraph;
     uint32_t start;
     bool has_distances;
     uint32_t next_length;
 };
 
 static const struct dependency *dependency_at(const struct walk *walk, size_t depth) {
-    return &walk->territory->graph.dependencies[walk->search->path.items[depth].dependency];
+    return &walk->subgraph->graph.dependencies[walk->search->path.items[depth].dependency];
 }
 
 static void push(struct walk *walk, uint32_t dependency) {
     struct search *search = walk->search;
     size_t first = search->blockers.count;
-    vector_push(&search->path, (struct frame){.dependency = dependency, .first_blocker = first});
-    walk->territory->on_path[dependency] = true;
+    vector_push(&search->path, (struct hop){.dependency = dependency, .first_blocker = first});
+    walk->subgraph->on_path[dependency] = true;
     search->steps +=
         line_sets_push(&search->lines, dependency_at(walk, search->path.count - 1)->line);
 }
 
-static void unseat(struct walk *walk, struct frame *frame) {
-    if (frame->is_seated && walk->territory->group != NULL)
-        meeting_leave(&walk->search->cycle.meeting);
-    frame->is_seated = false;
-    walk->search->blockers.count = frame->first_blocker;
+static void drop_thread(struct walk *walk, struct hop *hop) {
+    if (hop->has_thread && walk->subgraph->group != NULL)
+        pattern_leave(&walk->search->cycle.pattern);
+    hop->has_thread = false;
+    walk->search->blockers.count = hop->first_blocker;
 }
 
 static void pop(struct walk *walk) {
     struct search *search = walk->search;
-    struct frame *frame = vector_last(&search->path);
-    unseat(walk, frame);
-    walk->territory->on_path[frame->dependency] = false;
+    struct hop *hop = vector_last(&search->path);
+    drop_thread(walk, hop);
+    walk->subgraph->on_path[hop->dependency] = false;
     line_sets_pop(&search->lines, dependency_at(walk, search->path.count - 1)->line);
     if (--search->path.count > 0)
-        vector_last(&search->path)->blames_threads |= frame->blames_threads;
+        vector_last(&search->path)->blames_threads |= hop->blames_threads;
 }
 
-static bool seat_next_thread(struct walk *walk, struct frame *frame) {
-    const struct request_group *group = walk->territory->group;
+static bool pick_next_thread(struct walk *walk, struct hop *hop) {
+    const struct request_group *group = walk->subgraph->group;
     if (group == NULL)
-        return frame->next_strand++ == 0;
-    struct strand_range range = group->ranges.items[frame->dependency];
-    while (frame->next_strand < range.count)
-        if (meeting_enter(&walk->search->cycle.meeting,
-                          &group->strands.items[range.first + frame->next_strand++]))
+        return hop->next_requester++ == 0;
+    struct requester_range range = group->ranges.items[hop->dependency];
+    while (hop->next_requester < range.count)
+        if (pattern_enter(&walk->search->cycle.pattern,
+                          &group->requesters.items[range.first + hop->next_requester++]))
             return true;
     return false;
 }
@@ -87,11 +87,11 @@ static void close_cycle(struct walk *walk) {
 }
 
 static bool is_gated_by_path(const struct walk *walk, uint32_t dependency) {
-    if (walk->territory->graph.rules == RULES_PLAIN)
+    if (walk->subgraph->graph.rules == RULES_PLAIN)
         return false;
     walk->search->steps += walk->search->path.count;
-    vector_each (frame, &walk->search->path)
-        if (dependency_graph_gated(&walk->territory->graph, frame->dependency, dependency))
+    vector_each (hop, &walk->search->path)
+        if (dependency_graph_gated(&walk->subgraph->graph, hop->dependency, dependency))
             return true;
     return false;
 }
@@ -102,25 +102,25 @@ static uint32_t shortest_through(struct walk *walk, uint32_t next) {
     uint32_t depth = (uint32_t)search->path.count;
     /* Requests that can be pending at once and close a cycle are a deadlock as they are, so a path
      * that has closed was judged in an earlier round, and is not made longer. */
-    if (dependency_graph_blocks(&walk->territory->graph, walk->start, next))
+    if (dependency_graph_blocks(&walk->subgraph->graph, walk->start, next))
         return depth + 1 == search->length ? depth + 1 : NONE;
     if (search->length == 2)
         return NONE;
     if (!walk->has_distances)
-        measure_distances(search, walk->territory, walk->start);
+        measure_distances(search, walk->subgraph, walk->start);
     walk->has_distances = true;
-    uint32_t distance = walk->territory->distances[next];
+    uint32_t distance = walk->subgraph->distances[next];
     return distance == 0 || distance == NONE ? NONE : depth + distance;
 }
 
 static void try_blocker(struct walk *walk, uint32_t next) {
     struct search *search = walk->search;
-    const struct territory *territory = walk->territory;
-    if (territory->ranks[next] < territory->ranks[walk->start])
+    const struct subgraph *subgraph = walk->subgraph;
+    if (subgraph->ranks[next] < subgraph->ranks[walk->start])
         return;
     /* Two threads may well wait in the same way, but no cycle needs them both. */
-    if (territory->on_path[next] || !lines_may_be_new(search, dependency_at(walk, 0)->line,
-                                                      territory->graph.dependencies[next].line))
+    if (subgraph->on_path[next] || !lines_may_be_new(search, dependency_at(walk, 0)->line,
+                                                     subgraph->graph.dependencies[next].line))
         return;
     uint32_t length = shortest_through(walk, next);
     if (length == NONE || is_gated_by_path(walk, next))
@@ -134,37 +134,37 @@ static void try_blocker(struct walk *walk, uint32_t next) {
         pop(walk);
 }
 
-static void enter_frame(struct walk *walk, struct frame *frame) {
+static void enter_hop(struct walk *walk, struct hop *hop) {
     struct search *search = walk->search;
-    frame->is_seated = seat_next_thread(walk, frame);
-    frame->blames_threads = !frame->is_seated;
-    frame->next_blocker = frame->first_blocker;
-    if (!frame->is_seated)
+    hop->has_thread = pick_next_thread(walk, hop);
+    hop->blames_threads = !hop->has_thread;
+    hop->next_blocker = hop->first_blocker;
+    if (!hop->has_thread)
         pop(walk);
     else if (search->path.count == search->length)
         close_cycle(walk);
     else
         search->steps +=
-            dependency_graph_blockers(&walk->territory->graph, walk->territory->components,
-                                      frame->dependency, SIZE_MAX, &search->blockers);
+            dependency_graph_blockers(&walk->subgraph->graph, walk->subgraph->components,
+                                      hop->dependency, SIZE_MAX, &search->blockers);
 }
 
-uint32_t search_paths(struct search *search, struct territory *territory, uint32_t start) {
-    struct walk walk = {search, territory, start, .next_length = NONE};
+uint32_t search_paths(struct search *search, struct subgraph *subgraph, uint32_t start) {
+    struct walk walk = {search, subgraph, start, .next_length = NONE};
     push(&walk, start);
     while (search->path.count > 0 && search_may_go_on(search)) {
-        struct frame *frame = vector_last(&search->path);
-        if (!frame->is_seated)
-            enter_frame(&walk, frame);
-        else if (frame->next_blocker < search->blockers.count)
-            try_blocker(&walk, search->blockers.items[frame->next_blocker++]);
-        else if (frame->blames_threads)
-            unseat(&walk, frame);
+        struct hop *hop = vector_last(&search->path);
+        if (!hop->has_thread)
+            enter_hop(&walk, hop);
+        else if (hop->next_blocker < search->blockers.count)
+            try_blocker(&walk, search->blockers.items[hop->next_blocker++]);
+        else if (hop->blames_threads)
+            drop_thread(&walk, hop);
         else
             pop(&walk);
     }
     while (search->path.count > 0)
         pop(&walk);
-    forget_distances(territory);
+    forget_distances(subgraph);
     return walk.next_length;
 }

@@ -29,10 +29,10 @@ static uint64_t hash_instance(struct program *program, const struct side *sides,
 
 static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
     const side_list *sides = &cycle->sides;
-    vector_each (seat, &cycle->meeting.seats)
+    vector_each (cursor, &cycle->pattern.cursors)
         vector_each (side, sides)
-            if (side->event.thread != seat->request->event.thread &&
-                clock_covers(seat->request->past, side->event))
+            if (side->event.thread != cursor->request->event.thread &&
+                clock_covers(cursor->request->past, side->event))
                 return false;
     cut_clear(cut);
     vector_each (side, sides)
@@ -43,19 +43,19 @@ static bool are_unordered(struct cut *cut, const struct cycle *cycle) {
     return true;
 }
 
-/* Counts through the seats' requests like an odometer. False after the last combination. */
-static bool next_combination(struct meeting *meeting, const struct seat *firsts) {
-    for (size_t i = 0; i < meeting->seats.count; i++) {
-        struct seat *seat = &meeting->seats.items[i];
-        if (++seat->request < seat->end)
+/* Counts through the cursors' requests like an odometer. False after the last combination. */
+static bool next_combination(struct pattern *pattern, const struct cursor *firsts) {
+    for (size_t i = 0; i < pattern->cursors.count; i++) {
+        struct cursor *cursor = &pattern->cursors.items[i];
+        if (++cursor->request < cursor->end)
             return true;
-        seat->request = firsts[i].request;
+        cursor->request = firsts[i].request;
     }
     return false;
 }
 
-/* Keeps combinations of the requests from `firsts` on, and puts the seats back there. */
-static void keep_unproven(struct prover *prover, struct cycle *cycle, const struct seat *firsts) {
+/* Keeps combinations of the requests from `firsts` on, and puts the cursors back there. */
+static void keep_unproven(struct prover *prover, struct cycle *cycle, const struct cursor *firsts) {
     uint64_t lines = hash_lines(prover->program, cycle->sides.items, cycle->sides.count);
     uint64_t at_lines = map_get(&prover->unproven_counts, lines);
     if (at_lines >= UNPROVEN_PER_LINES)
@@ -63,7 +63,7 @@ static void keep_unproven(struct prover *prover, struct cycle *cycle, const stru
     uint64_t instance = hash_instance(prover->program, cycle->sides.items, cycle->sides.count);
     uint64_t kept = map_get(&prover->unproven_counts, instance);
     size_t size = cycle->sides.count * sizeof *firsts;
-    memcpy(cycle->meeting.seats.items, firsts, size);
+    memcpy(cycle->pattern.cursors.items, firsts, size);
     for (size_t tried = 0; kept < UNPROVEN_PER_INSTANCE && tried < COMBINATIONS_PER_CYCLE;
          tried++) {
         cycle_update_sides(cycle);
@@ -72,10 +72,10 @@ static void keep_unproven(struct prover *prover, struct cycle *cycle, const stru
             map_put(&prover->unproven_counts, lines, ++at_lines);
             map_put(&prover->unproven_counts, instance, ++kept);
         }
-        if (!next_combination(&cycle->meeting, firsts))
+        if (!next_combination(&cycle->pattern, firsts))
             break;
     }
-    memcpy(cycle->meeting.seats.items, firsts, size);
+    memcpy(cycle->pattern.cursors.items, firsts, size);
 }
 
 static void keep_proof(struct prover *prover, struct cycle *cycle) {
@@ -92,18 +92,18 @@ static void keep_proof(struct prover *prover, struct cycle *cycle) {
 
 enum section_order { ANY_ORDER, RECORDED_ORDER };
 
-/* Moves the seats on until the cut covers none of them. False if a strand runs out first. */
-static bool sweep(struct cut *cut, struct meeting *meeting, enum section_order order) {
+/* Moves the cursors on until the cut covers none of them. False if a requester runs out first. */
+static bool sweep(struct cut *cut, struct pattern *pattern, enum section_order order) {
     for (bool has_moved = true; has_moved;) {
-        vector_each (seat, &meeting->seats)
-            cut_add_before(cut, seat->request->event);
+        vector_each (cursor, &pattern->cursors)
+            cut_add_before(cut, cursor->request->event);
         if (order == RECORDED_ORDER)
             cut_close(cut);
         has_moved = false;
-        for (uint32_t i = 0; i < meeting->seats.count; i++) {
-            struct event_ref event = meeting->seats.items[i].request->event;
+        for (uint32_t i = 0; i < pattern->cursors.count; i++) {
+            struct event_ref event = pattern->cursors.items[i].request->event;
             has_moved |= cut_covers(cut, event);
-            if (!meeting_skip(meeting, i, cut_through(cut, event.thread)))
+            if (!pattern_skip(pattern, i, cut_through(cut, event.thread)))
                 return false;
         }
     }
@@ -112,12 +112,12 @@ static bool sweep(struct cut *cut, struct meeting *meeting, enum section_order o
 
 static bool try_cycle(struct prover *prover, struct cycle *cycle) {
     cut_clear(prover->cut);
-    if (!sweep(prover->cut, &cycle->meeting, ANY_ORDER))
+    if (!sweep(prover->cut, &cycle->pattern, ANY_ORDER))
         return false;
-    VECTOR(struct seat) firsts = {0};
-    vector_each (seat, &cycle->meeting.seats)
-        vector_push(&firsts, *seat);
-    bool is_proved = sweep(prover->cut, &cycle->meeting, RECORDED_ORDER);
+    VECTOR(struct cursor) firsts = {0};
+    vector_each (cursor, &cycle->pattern.cursors)
+        vector_push(&firsts, *cursor);
+    bool is_proved = sweep(prover->cut, &cycle->pattern, RECORDED_ORDER);
     if (is_proved)
         keep_proof(prover, cycle);
     else if (firsts.items != NULL)
@@ -130,7 +130,7 @@ static bool judge_cycle(void *context, struct cycle *cycle) {
     struct prover *prover = context;
     uint64_t steps_before = cut_steps(prover->cut);
     bool is_proved = try_cycle(prover, cycle);
-    cycle->meeting.steps += cut_steps(prover->cut) - steps_before;
+    cycle->pattern.steps += cut_steps(prover->cut) - steps_before;
     return is_proved;
 }
 

@@ -69,46 +69,47 @@ static size_t sort_by_component(struct request_groups *groups, const struct requ
     return count;
 }
 
-struct strand_size {
-    uint64_t key; /* a strand's dependency and thread */
+struct requester_size {
+    uint64_t key; /* a requester's dependency and thread */
     uint32_t index, count;
 };
 
 static int by_key(const void *left, const void *right) {
-    return compare_numbers(((const struct strand_size *)left)->key,
-                           ((const struct strand_size *)right)->key);
+    return compare_numbers(((const struct requester_size *)left)->key,
+                           ((const struct requester_size *)right)->key);
 }
 
-/* Brings the requests of each strand together, by dependency and thread. Strands are far fewer than
- * requests, so only they are compared. */
-static void sort_into_strands(struct request_group *group, struct request *requests, size_t count) {
+/* Brings the requests of each requester together, by dependency and thread. Requesters are far
+ * fewer than requests, so only they are compared. */
+static void sort_into_requesters(struct request_group *group, struct request *requests,
+                                 size_t count) {
     struct map indexes = {0};
-    uint32_t *strand_of = allocate(count, sizeof *strand_of);
-    VECTOR(struct strand_size) tallies = {0};
+    uint32_t *requester_of = allocate(count, sizeof *requester_of);
+    VECTOR(struct requester_size) tallies = {0};
     for (size_t i = 0; i < count; i++) {
         uint64_t key = pair_key(requests[i].dependency, requests[i].event.thread);
-        strand_of[i] = (uint32_t)map_get(&indexes, key) - 1;
-        if (strand_of[i] == NONE) {
-            strand_of[i] = (uint32_t)tallies.count;
-            vector_push(&tallies, (struct strand_size){key, strand_of[i], 0});
+        requester_of[i] = (uint32_t)map_get(&indexes, key) - 1;
+        if (requester_of[i] == NONE) {
+            requester_of[i] = (uint32_t)tallies.count;
+            vector_push(&tallies, (struct requester_size){key, requester_of[i], 0});
             map_put(&indexes, key, tallies.count);
         }
-        vector_slot(&tallies, strand_of[i])->count++;
+        vector_slot(&tallies, requester_of[i])->count++;
     }
     vector_sort(&tallies, by_key);
     uint32_t *places = allocate(tallies.count, sizeof *places), place = 0;
     vector_each (tally, &tallies) {
-        vector_push(&group->strands, (struct strand){requests + place, tally->count});
+        vector_push(&group->requesters, (struct requester){requests + place, tally->count});
         places[tally->index] = place;
         place += tally->count;
     }
     struct request *unsorted = reallocate(NULL, count, sizeof *unsorted);
     memcpy(unsorted, requests, count * sizeof *unsorted);
     for (size_t i = 0; i < count; i++)
-        requests[places[strand_of[i]]++] = unsorted[i];
+        requests[places[requester_of[i]]++] = unsorted[i];
     deallocate(unsorted);
     deallocate(places);
-    deallocate(strand_of);
+    deallocate(requester_of);
     vector_free(&tallies);
     map_free(&indexes);
 }
@@ -126,14 +127,14 @@ static void add_group(struct request_groups *groups, const struct request_log *l
         return;
     struct request_group group = {0};
     struct map threads = {0};
-    sort_into_strands(&group, requests, count);
+    sort_into_requesters(&group, requests, count);
     uint32_t dependency = NONE;
-    for (uint32_t i = 0; i < group.strands.count; i++) {
-        const struct request *first = group.strands.items[i].requests;
+    for (uint32_t i = 0; i < group.requesters.count; i++) {
+        const struct request *first = group.requesters.items[i].requests;
         if (i == 0 || first->dependency != dependency) {
             dependency = first->dependency;
             vector_push(&group.dependencies, log->table.all.items[dependency]);
-            vector_push(&group.ranges, (struct strand_range){i, 0});
+            vector_push(&group.ranges, (struct requester_range){i, 0});
         }
         vector_last(&group.ranges)->count++;
         map_put(&threads, first->event.thread, true);
@@ -168,7 +169,7 @@ void request_groups_free(struct request_groups *groups) {
     vector_each (group, &groups->all) {
         vector_free(&group->dependencies);
         vector_free(&group->ranges);
-        vector_free(&group->strands);
+        vector_free(&group->requesters);
     }
     vector_free(&groups->all);
     deallocate(groups->requests);

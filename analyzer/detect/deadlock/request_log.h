@@ -24,12 +24,12 @@ void request_log_add(struct request_log *log, uint32_t dependency, const struct 
 void request_log_free(struct request_log *log);
 
 /* One thread's requests of one dependency, in order. */
-struct strand {
+struct requester {
     const struct request *requests;
     uint32_t count;
 };
 
-struct strand_range {
+struct requester_range {
     uint32_t first, count;
 };
 
@@ -37,8 +37,8 @@ struct strand_range {
  * point of the run has some of them wholly before it and the rest wholly after. */
 struct request_group {
     dependency_list dependencies;
-    VECTOR(struct strand_range) ranges; /* by dependency */
-    VECTOR(struct strand) strands;
+    VECTOR(struct requester_range) ranges; /* by dependency */
+    VECTOR(struct requester) requesters;
     uint32_t thread_count;
 };
 

@@ -8,7 +8,7 @@
 #include "analyzer/detect/deadlock/line_sets.h"
 
 /* Dependencies that are searched together. Each cycle is met once, from its lowest rank. */
-struct territory {
+struct subgraph {
     struct dependency_graph graph;
     const struct request_group *group; /* NULL if threads do not count */
     uint32_t *ranks;                   /* by dependency */
@@ -20,11 +20,11 @@ struct territory {
     number_list measured;
 };
 
-struct frame {
+struct hop {
     uint32_t dependency;
-    uint32_t next_strand;
+    uint32_t next_requester;
     size_t first_blocker, next_blocker; /* in search.blockers */
-    bool is_seated;
+    bool has_thread;
     /* Something from here on failed for the choice of threads, so another may do better. */
     bool blames_threads;
 };
@@ -37,13 +37,13 @@ struct search {
     uint32_t length; /* of the cycles that are sought now */
     uint64_t steps;
 
-    VECTOR(struct frame) path;
+    VECTOR(struct hop) path;
     number_list blockers;
-    struct meeting pair; /* scratch */
+    struct pattern pair; /* scratch */
 };
 
 static inline uint64_t search_steps(const struct search *search) {
-    return search->steps + search->cycle.meeting.steps + search->pair.steps;
+    return search->steps + search->cycle.pattern.steps + search->pair.steps;
 }
 
 static inline bool search_may_go_on(const struct search *search) {
@@ -60,11 +60,11 @@ static inline bool lines_may_be_new(const struct search *search, uint32_t one, u
 
 /* Offers the judge the cycles of the present length in which `start` has the lowest rank. Returns
  * the next length that is worth trying from there, or NONE. */
-uint32_t search_paths(struct search *search, struct territory *territory, uint32_t start);
+uint32_t search_paths(struct search *search, struct subgraph *subgraph, uint32_t start);
 
 /* Sets the distance of each dependency that can share a cycle with `start`: how many it takes,
  * itself included, to get back there. */
-void measure_distances(struct search *search, struct territory *territory, uint32_t start);
-void forget_distances(struct territory *territory);
+void measure_distances(struct search *search, struct subgraph *subgraph, uint32_t start);
+void forget_distances(struct subgraph *subgraph);
 
 #endif

@@ -40,7 +40,7 @@ static const struct misuse_meaning {
 
 /* The first of a kind at a site on one object. It is reported at the end, when lock wrappers are
  * known. */
-struct offence {
+struct misused_call {
     struct event event;
     struct misuse misuse;
     uint64_t count;
@@ -50,8 +50,8 @@ struct misuses {
     struct analysis *analysis;
     uint64_t stall_microseconds;
     VECTOR(struct event) stalls;
-    VECTOR(struct offence) offences;
-    struct map offence_index;
+    VECTOR(struct misused_call) misused_calls;
+    struct map misused_call_index;
 };
 
 static void *start(struct analysis *analysis) {
@@ -61,19 +61,20 @@ static void *start(struct analysis *analysis) {
     return misuses;
 }
 
-static void add_offence(struct misuses *misuses, const struct event *event) {
+static void add_misused_call(struct misuses *misuses, const struct event *event) {
     const struct misuse *misuse = analysis_misuse(misuses->analysis, event);
     uint64_t key = hash_combine(pair_key(event->site, misuse->code), event->address);
-    if (map_get(&misuses->offence_index, key) == 0) {
-        vector_push(&misuses->offences, (struct offence){*event, *misuse, 0});
-        map_put(&misuses->offence_index, key, misuses->offences.count);
+    if (map_get(&misuses->misused_call_index, key) == 0) {
+        vector_push(&misuses->misused_calls, (struct misused_call){*event, *misuse, 0});
+        map_put(&misuses->misused_call_index, key, misuses->misused_calls.count);
     }
-    misuses->offences.items[map_get(&misuses->offence_index, key) - 1].count++;
+    misuses->misused_calls.items[map_get(&misuses->misused_call_index, key) - 1].count++;
 }
 
-static void report_offence(struct analysis *analysis, const struct offence *offence) {
-    const struct event *event = &offence->event;
-    const struct misuse *misuse = &offence->misuse;
+static void report_misused_call(struct analysis *analysis,
+                                const struct misused_call *misused_call) {
+    const struct event *event = &misused_call->event;
+    const struct misuse *misuse = &misused_call->misuse;
     const struct misuse_meaning *meaning = &meanings[misuse->code];
     struct side sides[] = {
         {event_ref_of(event), event->site, misuse->lock, SIDE_CALL},
@@ -93,7 +94,7 @@ static void report_offence(struct analysis *analysis, const struct offence *offe
                         .sides = sides,
                         .side_count = has_related && !is_omission ? 2 : 1,
                         .address = event->address,
-                        .count = offence->count,
+                        .count = misused_call->count,
                         .reason = reason,
                     });
     deallocate(reason);
@@ -111,7 +112,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
         return true;
     for (const struct event *event = events; event < events + count; event++) {
         if (unlikely(event->kind == EVENT_MISUSE))
-            add_offence(misuses, event);
+            add_misused_call(misuses, event);
         else if (unlikely(event->kind == EVENT_WAITED) && is_stall(misuses, event))
             vector_push(&misuses->stalls, *event);
     }
@@ -150,22 +151,22 @@ static int longest_first(const void *left_item, const void *right_item) {
 static void destroy(void *state) {
     struct misuses *misuses = state;
     vector_free(&misuses->stalls);
-    vector_free(&misuses->offences);
-    map_free(&misuses->offence_index);
+    vector_free(&misuses->misused_calls);
+    map_free(&misuses->misused_call_index);
     deallocate(misuses);
 }
 
-static const struct engine offences_engine = {.name = "offences",
-                                              .events = WANT_SYNC,
-                                              .start = start,
-                                              .consume = consume,
-                                              .destroy = destroy};
+static const struct engine calls_engine = {.name = "misused calls",
+                                           .events = WANT_SYNC,
+                                           .start = start,
+                                           .consume = consume,
+                                           .destroy = destroy};
 
 static void finish(void *analysis) {
-    struct misuses *misuses = analysis_state(analysis, &offences_engine);
+    struct misuses *misuses = analysis_state(analysis, &calls_engine);
     const struct hangs *hangs = analysis_state(analysis, &hangs_engine);
-    vector_each (offence, &misuses->offences)
-        report_offence(analysis, offence);
+    vector_each (misused_call, &misuses->misused_calls)
+        report_misused_call(analysis, misused_call);
     /* A line's first report is the one that is shown. */
     vector_sort(&misuses->stalls, longest_first);
     vector_each (wait, &misuses->stalls)
@@ -176,6 +177,6 @@ static void finish(void *analysis) {
 const struct engine misuse_engine = {
     .name = "misuse",
     .summary = "double locks, bad unlocks, leaked locks, misused conditions and long waits",
-    .after = {{&offences_engine}, {&hangs_engine}},
+    .after = {{&calls_engine}, {&hangs_engine}},
     .finish = finish,
 };

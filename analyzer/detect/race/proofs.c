@@ -17,7 +17,7 @@ void proofs_sides(const struct access_pair *pair, struct side sides[2]) {
 static struct suspect_variable *variable_of(const struct proofs *proofs,
                                             const struct access_pair *pair) {
     struct suspect_variable *variable =
-        &proofs->suspects->variables.items[pair->lanes[1]->variable];
+        &proofs->suspects->variables.items[pair->accessors[1]->variable];
     if (variable->subject == 0)
         variable->subject = subject_of_memory(proofs->program, variable->address, variable->block);
     return variable;
@@ -58,7 +58,7 @@ static uint64_t provenance_key(const struct proofs *proofs, const struct line_pa
                                const struct access_pair *pair) {
     struct event_ref allocation = variable_of(proofs, pair)->allocation;
     uint64_t hash = hash_combine(pair_key(allocation.thread, allocation.number),
-                                 pair_key(pair->lanes[0]->thread, pair->lanes[1]->thread));
+                                 pair_key(pair->accessors[0]->thread, pair->accessors[1]->thread));
     return hash_combine(hash + (uint64_t)(lines - proofs->lines.items),
                         key_of(proofs, pair).callers);
 }

@@ -2,9 +2,9 @@
  *
  * Two accesses race if the closed cut of what precedes them holds neither. That cut only grows as
  * either access moves on in its thread, so an earlier access that fails once has failed for all
- * later ones of that lane, and each pair of lanes takes one sweep. Accesses from one site under the
- * same locks are of a class; the sweep keeps the first of each class that has not failed, so that
- * every pair of lines gets its turn. */
+ * later ones of that accessor, and each pair of accessors takes one sweep. Accesses from one site
+ * under the same locks are of a class; the sweep keeps the first of each class that has not failed,
+ * so that every pair of lines gets its turn. */
 #include "analyzer/detect/race/proofs.h"
 #include "analyzer/detect/screen/screen.h"
 #include "analyzer/witness/reversal.h"
@@ -23,7 +23,7 @@ enum {
 struct sweep {
     struct proofs *proofs;
     struct cut *cut; /* closed, of what precedes `cut_access` */
-    const struct lane_access *cut_access;
+    const struct logged_access *cut_access;
     uint64_t steps, budget;
 
     struct access_pair pair;
@@ -32,13 +32,13 @@ struct sweep {
     VECTOR(size_t) classes; /* the first of each, as an index into `earlier` */
 };
 
-static struct lane_access *earlier_access(const struct sweep *sweep, size_t index) {
+static struct logged_access *earlier_access(const struct sweep *sweep, size_t index) {
     return suspects_get(sweep->proofs->suspects, sweep->earlier.items[index]);
 }
 
 static bool are_alike(struct sweep *sweep, size_t left, size_t right) {
-    const struct lane_access *first = earlier_access(sweep, left),
-                             *next = earlier_access(sweep, right);
+    const struct logged_access *first = earlier_access(sweep, left),
+                               *next = earlier_access(sweep, right);
     sweep->steps++;
     return first->site == next->site && first->held == next->held;
 }
@@ -67,11 +67,11 @@ static bool is_worth_trying(struct sweep *sweep) {
     enum gain gain = proofs_gain(sweep->proofs, lines, pair);
     if (gain >= GAINS_INSTANCE)
         return true;
-    sweep->proofs->suspects->variables.items[pair->lanes[1]->variable].is_racy = true;
+    sweep->proofs->suspects->variables.items[pair->accessors[1]->variable].is_racy = true;
     return gain == GAINS_COUNT && (sweep->proofs->counts_events || lines->failures < FAILURES_MAX);
 }
 
-/* Returns 0 if the pair races; else the number up to which the earlier lane has failed. */
+/* Returns 0 if the pair races; else the number up to which the earlier accessor has failed. */
 static uint32_t try_pair(struct sweep *sweep) {
     const struct access_pair *pair = &sweep->pair;
     struct event_ref earlier = pair_event(pair, 0), later = pair_event(pair, 1);
@@ -126,7 +126,7 @@ static size_t try_class(struct sweep *sweep, size_t first) {
 static void try_classes(struct sweep *sweep) {
     size_t *classes = sweep->classes.items, count = sweep->classes.count, untried = count;
     const struct suspect_variable *variable =
-        &sweep->proofs->suspects->variables.items[sweep->pair.lanes[1]->variable];
+        &sweep->proofs->suspects->variables.items[sweep->pair.accessors[1]->variable];
     while (untried > 0 && (count - untried < FEW_CLASSES ||
                            !(sweep->proofs->counts_events ? sweep->pair.accesses[1]->is_racy
                                                           : variable->is_racy))) {
@@ -143,21 +143,21 @@ static bool has_budget(const struct sweep *sweep) {
     return sweep->steps + cut_steps(sweep->cut) < sweep->budget;
 }
 
-static void sweep_lanes(struct sweep *sweep, const struct lane_pair *lanes) {
+static void sweep_accessors(struct sweep *sweep, const struct accessor_pair *accessors) {
     struct suspects *suspects = sweep->proofs->suspects;
-    const struct lane *earlier = suspects_lane(suspects, lanes->earlier);
-    const struct lane *later = suspects_lane(suspects, lanes->later);
-    sweep->pair = (struct access_pair){.lanes = {earlier, later}};
-    sweep->earlier = lane_accesses(suspects, earlier);
-    sweep->end =
-        first_index(i, 0, sweep->earlier.count, earlier_access(sweep, i)->number > lanes->known);
+    const struct accessor *earlier = suspects_accessor(suspects, accessors->earlier);
+    const struct accessor *later = suspects_accessor(suspects, accessors->later);
+    sweep->pair = (struct access_pair){.accessors = {earlier, later}};
+    sweep->earlier = listed_accesses(suspects, earlier);
+    sweep->end = first_index(i, 0, sweep->earlier.count,
+                             earlier_access(sweep, i)->number > accessors->known);
     sweep->classes.count = 0;
     sweep->cut_access = NULL;
     cut_clear(sweep->cut);
 
-    struct access_list accesses = lane_accesses(suspects, later);
-    for (size_t i = first_index(j, 0, accesses.count, accesses.items[j] >= lanes->first);
-         i < accesses.count && accesses.items[i] <= lanes->last; i++) {
+    struct access_list accesses = listed_accesses(suspects, later);
+    for (size_t i = first_index(j, 0, accesses.count, accesses.items[j] >= accessors->first);
+         i < accesses.count && accesses.items[i] <= accessors->last; i++) {
         sweep->steps++;
         sweep->pair.accesses[1] = suspects_get(suspects, accesses.items[i]);
         if (!sweep->pair.accesses[1]->is_suspect)
@@ -195,8 +195,8 @@ static void sweep_all(struct proofs *proofs) {
         .budget = FREE_STEPS + STEPS_PER_EVENT * proofs->history->program->events,
     };
     suspects_list(proofs->suspects);
-    vector_each (lanes, &proofs->suspects->pairs)
-        sweep_lanes(&sweep, lanes);
+    vector_each (accessors, &proofs->suspects->pairs)
+        sweep_accessors(&sweep, accessors);
     cut_free(sweep.cut);
     vector_free(&sweep.classes);
     proofs->sync_preserving_events = suspects_count_racy(proofs->suspects);

@@ -8,7 +8,7 @@
 #include "analyzer/detect/reorder/searches.h"
 
 enum {
-    PARTNERS_MAX = 32, /* the latest accesses of a lane that are paired with a suspect */
+    PARTNERS_MAX = 32, /* the latest accesses of an accessor that are paired with a suspect */
     /* For each pair of lines, unless racy events are counted: */
     PLANS_MAX = 4096,
     SEARCHES_MAX = 32,
@@ -39,12 +39,12 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
     return false;
 }
 
-/* Pairs the later access with those of the earlier lane before `end`. The cut holds what some
- * earlier access of its own lane needs. */
+/* Pairs the later access with those of the earlier accessor before `end`. The cut holds what some
+ * earlier access of its own accessor needs. */
 static void plan_partners(struct reorder *reorder, struct cut *cut, struct access_pair *pair,
                           size_t end, uint32_t known) {
     const struct suspects *suspects = reorder->proofs->suspects;
-    struct access_list earlier = lane_accesses(suspects, pair->lanes[0]);
+    struct access_list earlier = listed_accesses(suspects, pair->accessors[0]);
     bool is_cut_current = false;
     for (size_t i = 1; i <= end && i <= PARTNERS_MAX; i++) {
         pair->accesses[0] = suspects_get(suspects, earlier.items[end - i]);
@@ -67,16 +67,17 @@ static void plan_partners(struct reorder *reorder, struct cut *cut, struct acces
     }
 }
 
-static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct lane_pair *lanes) {
+static void plan_accessors(struct reorder *reorder, struct cut *cut,
+                           const struct accessor_pair *accessors) {
     const struct suspects *suspects = reorder->proofs->suspects;
-    struct access_pair pair = {
-        .lanes = {suspects_lane(suspects, lanes->earlier), suspects_lane(suspects, lanes->later)}};
-    struct access_list earlier = lane_accesses(suspects, pair.lanes[0]);
-    struct access_list later = lane_accesses(suspects, pair.lanes[1]);
+    struct access_pair pair = {.accessors = {suspects_accessor(suspects, accessors->earlier),
+                                             suspects_accessor(suspects, accessors->later)}};
+    struct access_list earlier = listed_accesses(suspects, pair.accessors[0]);
+    struct access_list later = listed_accesses(suspects, pair.accessors[1]);
     cut_clear(cut);
-    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > lanes->first);
-    for (size_t i = first_index(j, 0, later.count, later.items[j] >= lanes->first);
-         i < later.count && later.items[i] <= lanes->last; i++) {
+    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > accessors->first);
+    for (size_t i = first_index(j, 0, later.count, later.items[j] >= accessors->first);
+         i < later.count && later.items[i] <= accessors->last; i++) {
         pair.accesses[1] = suspects_get(suspects, later.items[i]);
         if (!pair.accesses[1]->is_suspect)
             continue;
@@ -84,7 +85,7 @@ static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct la
             return;
         while (end < earlier.count && earlier.items[end] < later.items[i])
             end++;
-        plan_partners(reorder, cut, &pair, end, lanes->known);
+        plan_partners(reorder, cut, &pair, end, accessors->known);
     }
 }
 
@@ -92,8 +93,8 @@ static void plan_races(struct reorder *reorder) {
     if (reorder->proofs->suspects == NULL)
         return;
     struct cut *cut = cut_new(reorder->proofs->history);
-    vector_each (lanes, &reorder->proofs->suspects->pairs)
-        plan_lanes(reorder, cut, lanes);
+    vector_each (accessors, &reorder->proofs->suspects->pairs)
+        plan_accessors(reorder, cut, accessors);
     cut_free(cut);
 }
 
