@@ -37,8 +37,9 @@ static struct unpacker table_header(Dwarf_Die *unit) {
 static bool files_have_checksums(struct unpacker *header) {
     unpack_bytes(header, BYTES_BEFORE_OPCODE_BASE);
     unpack_bytes(header, unpack_varint(header) - 1); /* the length of each opcode */
-    if (unpack_varint(header) != 1 || unpack_varint(header) != DW_LNCT_path ||
-        unpack_varint(header) != DW_FORM_line_strp)
+    static const uint8_t only_paths[] = {1, DW_LNCT_path, DW_FORM_line_strp};
+    const uint8_t *directory_fields = unpack_bytes(header, sizeof only_paths);
+    if (directory_fields == NULL || memcmp(directory_fields, only_paths, sizeof only_paths) != 0)
         return false;
     unpack_bytes(header, unpack_varint(header) * STRING_OFFSET_SIZE); /* the directories */
     for (uint32_t fields = unpack_below(header, UINT8_MAX); fields > 0; fields--) {
