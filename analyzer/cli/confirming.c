@@ -89,7 +89,7 @@ static bool take_hangs(const struct confirming *confirming, struct report *repor
     struct report *steered = report_of_trace(&hangs, confirming->trace_path, error);
     if (steered == NULL)
         return false;
-    source_map_apply(&confirming->policy->source_map, steered);
+    policy_rewrite(confirming->policy, steered);
     list_each (hang, &steered->findings) {
         struct finding *finding = finding_with_hash(report, hang->hash);
         if (finding != NULL && finding_kind(finding)->becomes != NULL)

@@ -122,6 +122,8 @@ struct report *report_of_trace(const struct pipeline *pipeline, const char *path
     }
     struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     struct report *report = explain(analysis, reader, path, pipeline->extras, error);
+    if (report != NULL)
+        policy_apply_recorded(report);
     if (report != NULL && pipeline->targets != NULL)
         targets_add(pipeline->targets, analysis_findings(analysis), path);
     progress_end(&progress);

@@ -1,9 +1,10 @@
 #include "analyzer/cli/policy_options.h"
 
-#include "analyzer/report/policy/baseline.h"
+#include "analyzer/report/policy/tsan.h"
 #include "support/output.h"
 
 #include <string.h>
+#include <strings.h>
 
 const struct option policy_options[] = {
     {"fail-on", 0, "LIST",
@@ -13,6 +14,7 @@ const struct option policy_options[] = {
     {"baseline", 0, "FILE", "Leave out the findings listed there, and name those that are gone."},
     {"write-baseline", 0, "FILE", "Accept the present findings: list them there, and do not fail."},
     {"source-map", 0, "FROM=TO", "Report source files below the directory FROM as below TO."},
+    {"show-arguments", 0, NULL, "Show the arguments of programs, which may hold secrets."},
     {"config", 0, "FILE", "Read this instead of the nearest .snarl.yaml."},
     {"no-config", 0, NULL, "Read no .snarl.yaml."},
     {0},
@@ -40,7 +42,7 @@ static bool take_fail_on(void *policy, const char *list, struct error *error) {
 }
 
 static bool take_suppressions(void *policy, const char *path, struct error *error) {
-    return tsan_suppressions_read(path, &((struct policy *)policy)->suppressions, error);
+    return tsan_rules_read(&((struct policy *)policy)->suppressions, path, error);
 }
 
 static bool take_source_map(void *policy, const char *value, struct error *error) {
@@ -56,15 +58,15 @@ static bool take_source_map(void *policy, const char *value, struct error *error
 }
 
 /* Several add up. */
-static bool take_baseline(void *target, const char *path, struct error *error) {
-    struct policy *policy = target;
-    json_t *baseline = baseline_read(path, error);
-    if (baseline == NULL)
-        return false;
-    json_object_update(baseline, policy->baseline);
-    json_decref(policy->baseline);
-    policy->baseline = baseline;
-    return true;
+static bool take_baseline(void *policy, const char *path, struct error *error) {
+    return baseline_read(&((struct policy *)policy)->baseline, path, error);
+}
+
+static bool take_show_arguments(void *policy, const char *value, struct error *error) {
+    bool is_true = strcasecmp(value, "true") == 0;
+    ((struct policy *)policy)->shows_arguments = is_true;
+    return is_true || strcasecmp(value, "false") == 0 ||
+           error_set(error, "show-arguments takes true or false, not '%.80s'", value);
 }
 
 /* Tries the file now, so that a long analysis is not lost to a wrong path. */
@@ -88,7 +90,11 @@ static bool read_config(struct policy *policy, struct config *config,
     const char *named = option_value(arguments, "config");
     if (option_given(arguments, "no-config"))
         return named == NULL || error_set(error, "--config and --no-config exclude each other");
-    config->path = named != NULL ? copy_string(named) : config_find();
+    if (named != NULL)
+        config->path = copy_string(named);
+    else if (!config_find(config, error))
+        return false;
+    policy->configuration = config->path;
     return config->path == NULL || config_read(config, policy, error);
 }
 
@@ -100,7 +106,10 @@ bool policy_configure(struct policy *policy, struct config *config,
         return false;
     /* The configuration's baseline need not exist before it is written. */
     const struct config *for_baseline = policy->new_baseline != NULL ? &none : config;
-    return configured_option(arguments, config, "fail-on", take_fail_on, policy, error) &&
+    policy->shows_arguments = option_given(arguments, "show-arguments");
+    return (policy->shows_arguments || configured_option(arguments, config, "show-arguments",
+                                                         take_show_arguments, policy, error)) &&
+           configured_option(arguments, config, "fail-on", take_fail_on, policy, error) &&
            configured_option(arguments, for_baseline, "baseline", take_baseline, policy, error) &&
            configured_option(arguments, &none, "suppressions", take_suppressions, policy, error) &&
            configured_option(arguments, &none, "source-map", take_source_map, policy, error);

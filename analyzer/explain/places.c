@@ -28,17 +28,20 @@ static const struct frame *describe_frame(struct describer *describer, uint32_t 
     const struct trace_symbols *symbols = describer->program->symbols;
     const struct trace_frame *frame = &symbols->frames.items[index];
     bool is_bare_location = index != 0 && (frame->file | frame->function | frame->module) == 0;
-    known =
-        report_add_frame(describer->report,
-                         (struct frame){.file = describe_string(describer, frame->file),
-                                        .function = describe_string(describer, frame->function),
-                                        .module = describe_string(
-                                            describer, symbols->modules.items[frame->module].path),
-                                        .line = {frame->line != 0 || is_bare_location, frame->line},
-                                        .column = frame->column,
-                                        .offset = {frame->module != 0, frame->offset},
-                                        .is_system = frame->flags & TRACE_SYSTEM,
-                                        .is_wrapper = is_wrapper});
+    known = report_add_frame(
+        describer->report,
+        (struct frame){.file = describe_string(describer, frame->file),
+                       .function = describe_string(describer, frame->function),
+                       .signature = describe_string(describer, frame->signature),
+                       .relative_file = describe_string(describer, frame->relative_file),
+                       .module =
+                           describe_string(describer, symbols->modules.items[frame->module].path),
+                       .line = {frame->line != 0 || is_bare_location, frame->line},
+                       .column = frame->column,
+                       .offset = {frame->module != 0, frame->offset},
+                       .is_system = frame->flags & TRACE_SYSTEM,
+                       .is_plain = frame->module != 0 && !(frame->flags & TRACE_INSTRUMENTED),
+                       .is_wrapper = is_wrapper});
     map_put(&describer->frames, pair_key(index, is_wrapper), (uintptr_t)known);
     return known;
 }
@@ -134,6 +137,8 @@ const struct place *describe_place(struct describer *describer, uint32_t site) {
     place = arena_allocate(describer->arena, 1, sizeof *place);
     place->site = describe_site(describer, site);
     place->stack = describe_stack(describer, site);
+    uint32_t frame = program_user_frame(describer->program, site);
+    place->line_hash = describer->program->symbols->frames.items[frame].line_hash;
     quotation source = describe_source(describer, site);
     list_each (quoted, &source)
         if (quoted->line == place->site->line.value)

@@ -55,6 +55,27 @@ static struct trace_summary *describe_trace(struct describer *describer, const c
     return arena_new(describer->arena, trace);
 }
 
+/* Each line that is neither blank nor a comment. */
+static void add_rules(struct describer *describer, struct trace_summary *trace,
+                      const struct recorded_suppressions *rules) {
+    struct arena *arena = describer->arena;
+    const char *origin = or_empty(describe_string(describer, rules->origin));
+    char *text = copy_string(trace_string(describer->program->symbols, rules->text)), *rest = text;
+    for (uint64_t number = 1; rest != NULL; number++) {
+        char *line = strsep(&rest, "\n");
+        line += strspn(line, " \t\r");
+        int length = (int)strlen(line);
+        while (length > 0 && strchr(" \t\r", line[length - 1]) != NULL)
+            length--;
+        if (length > 0 && *line != '#')
+            list_add(
+                arena, &trace->suppressions,
+                arena_new(arena, (struct recorded_rule){
+                                     origin, arena_printf(arena, "%.*s", length, line), number}));
+    }
+    deallocate(text);
+}
+
 static void add_remarks(struct report *report, const struct analysis *analysis,
                         const struct trace_reader *reader) {
     struct arena *arena = &report->arena;
@@ -97,6 +118,8 @@ struct trace_summary *summarize(struct describer *describer, const struct analys
 
     struct trace_summary *trace = describe_trace(describer, path);
     list_add(arena, &report->traces, trace);
+    vector_each (rules, &describer->program->suppressions)
+        add_rules(describer, trace, rules);
     note_unfinished_run(report, describer->program, trace);
     if (options->shard_count > 0) {
         trace->fingerprint = arena_printf(arena, "%016" PRIx64, fingerprint(describer->program));

@@ -16,16 +16,18 @@ struct frame {
     struct optional line, offset;
     uint64_t column;
     bool is_system, is_wrapper;
+    bool is_plain; /* in code without instrumentation */
 };
 
 typedef LIST(const struct frame) frame_list;
 
 struct place {
     const struct frame *site;
-    frame_list stack; /* the innermost call first */
-    const char *text; /* ? */
-    const char *by;   /* ? the label of the thread that created or allocated here */
-    const char *how;  /* ? of a lock: "initialised" or "first used" */
+    frame_list stack;   /* the innermost call first */
+    const char *text;   /* ? */
+    uint64_t line_hash; /* of the site's line, as in a trace; or 0 */
+    const char *by;     /* ? the label of the thread that created or allocated here */
+    const char *how;    /* ? of a lock: "initialised" or "first used" */
 };
 
 struct quoted_line {

@@ -17,7 +17,15 @@ int confidence_named(const char *name) {
 unsigned instance_strength(const struct instance *instance) {
     bool assumes =
         instance->confidence == PREDICTED && instance->flags & INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
-    return 4U * instance->confidence + 2U * !assumes + !(instance->flags & INSTANCE_MAY_FOLLOW);
+    return 8U * instance->confidence + 4U * !instance_is_covered(instance) + 2U * !assumes +
+           !(instance->flags & INSTANCE_MAY_FOLLOW);
+}
+
+bool finding_is_counted(const struct finding *finding) {
+    list_each (instance, &finding->instances)
+        if (!instance_is_covered(instance))
+            return instance->confidence != SUSPECTED || finding->fails;
+    return finding_confidence(finding) != SUSPECTED;
 }
 
 void finding_rank(struct finding *finding) {

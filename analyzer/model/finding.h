@@ -90,7 +90,13 @@ struct instance {
      * engine gives the subject: only the event of a variable knows its block. */
     uint64_t subject, callers;
     struct account *account; /* see account.h */
+    const char *suppression; /* the rule that covers it, or NULL */
+    bool is_known;           /* the baseline covers it */
 };
+
+static inline bool instance_is_covered(const struct instance *instance) {
+    return instance->suppression != NULL || instance->is_known;
+}
 
 static inline enum finding_shape instance_shape(const struct instance *instance) {
     return finding_kinds[instance->kind].shape;
@@ -135,12 +141,12 @@ static inline const struct kind *finding_kind(const struct finding *finding) {
     return &finding_kinds[finding_lead(finding)->kind];
 }
 
-/* A suspected finding is passed over unless it fails, or the user asks for it. */
-static inline bool finding_is_counted(const struct finding *finding) {
-    return finding_confidence(finding) != SUSPECTED || finding->fails;
-}
+/* A finding that is only suspected, as far as it is not covered, is passed over unless it fails, or
+ * the user asks for it. */
+bool finding_is_counted(const struct finding *finding);
 
-/* Higher for more confidence and, of equal confidence, for fewer caveats. */
+/* Higher for more confidence; of equal confidence, if nothing covers it; and then for fewer
+ * caveats. */
 unsigned instance_strength(const struct instance *instance);
 
 /* The one with the same subject and callers, or NULL. */

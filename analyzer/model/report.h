@@ -13,6 +13,12 @@ struct ending {
     struct optional code, signal;
 };
 
+/* A line of the ThreadSanitizer suppressions that a recorded process came with. */
+struct recorded_rule {
+    const char *origin, *text;
+    uint64_t line;
+};
+
 struct trace_summary {
     const char *path;
     const char *fingerprint; /* ? */
@@ -22,6 +28,7 @@ struct trace_summary {
     struct optional seed, is_kept;
     const struct lock_report *lock_usage; /* ? */
     lock_order_list lock_orders;
+    LIST(const struct recorded_rule) suppressions;
 };
 
 struct shard {

@@ -182,7 +182,8 @@ def test_files_of_version_1_work_however_they_are_saved(form: str, tmp_path: Pat
         ("--suppressions", "race:a\0b", "not a text file"),
         ("--baseline", "", "is empty"),
         ("--baseline", "{}", ":1: not a baseline"),
-        ("--baseline", "snarl-baseline 2", ":1: a baseline of version '2'"),
+        ("--baseline", "snarl-baseline 3", ":1: a baseline of version '3'"),
+        ("--baseline", "snarl-baseline 2\ne29fe582", ":2: expected the kind and the places"),
         ("--baseline", "snarl-baseline 1\n<<<<<<< HEAD", ":2: a merge conflict"),
         ("--baseline", "snarl-baseline 1\ne29fe5 data-race", ":2: expected an id"),
     ],
@@ -194,13 +195,13 @@ def test_a_bad_file_is_refused(option: str, content: str, message: str, tmp_path
     assert complaint.startswith("snarl: file") and message in complaint
 
 
-def test_a_baseline_is_written_as_version_1(tmp_path: Path) -> None:
+def test_a_baseline_is_written_as_version_2(tmp_path: Path) -> None:
     (tmp_path / ".snarl.yaml").write_text("baseline: known")
     status, report = analyze_in(tmp_path, "--write-baseline", "known")
     assert (status, bugs(report["findings"])) == (0, SHOP_BUGS)
-    assert (tmp_path / "known").read_text() == (GOLDEN / "baseline-1.txt").read_text()
+    assert (tmp_path / "known").read_text() == (GOLDEN / "baseline-2.txt").read_text()
     analyze_in(tmp_path, "--baseline", "known", "--write-baseline", "known")
-    assert (tmp_path / "known").read_text() == (GOLDEN / "baseline-1.txt").read_text()
+    assert (tmp_path / "known").read_text() == (GOLDEN / "baseline-2.txt").read_text()
 
 
 def test_a_good_baseline_is_not_lost(tmp_path: Path) -> None:
@@ -230,7 +231,7 @@ def test_a_baseline_survives_a_move_and_new_lines_but_not_a_new_bug(tmp_path: Pa
 
     run_copy("accepted", 0, ["-DSECOND_BUG"], "--write-baseline", both)
     (fixed,) = run_copy("better", 0, [], "--baseline", both)["baseline"]["fixed"]
-    assert (fixed["kind"], fixed["title"]) == ("data-race", "counters.c:work")
+    assert (fixed["kind"], fixed["title"]) == ("data-race", "counters.c:work on `misses`")
 
 
 def test_a_trace_needs_neither_binary_nor_sources(tmp_path: Path) -> None:

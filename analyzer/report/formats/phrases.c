@@ -87,6 +87,8 @@ void text_add_instance(struct text *text, const struct finding *finding,
             add_place(text, &callers, side_caller(side));
     if (instance->confidence != finding_confidence(finding))
         text_printf(text, " (%s)", confidence_name(instance->confidence));
+    if (instance_is_covered(instance))
+        text_add(text, instance->suppression != NULL ? " (suppressed)" : " (in the baseline)");
 }
 
 const char *overflow_phrase(const struct finding *finding) {

@@ -1,8 +1,9 @@
 #include "analyzer/report/json/read.h"
 
 #include "analyzer/report/json/schema.h"
-#include "analyzer/report/policy/text_file.h"
+#include "analyzer/report/text_file.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -200,7 +201,8 @@ static bool read_report(struct reader *reader, const json_t *document) {
            (report->shard == NULL || check_shard(report, flaw));
 }
 
-struct report *report_from_json(const json_t *document, const char *path, struct error *error) {
+static struct report *report_from_json(const json_t *document, const char *path,
+                                       struct error *error) {
     const json_t *schema = json_object_get(document, "schema");
     if (json_is_integer(schema) && json_integer_value(schema) != REPORT_SCHEMA) {
         error_format(error, "%s: a report of schema %lld, but this snarl reads schema %d", path,

@@ -5,11 +5,7 @@
 #include "analyzer/model/report.h"
 #include "support/error.h"
 
-#include <jansson.h>
-
 /* "-" is standard input. NULL on failure. */
 struct report *report_read(const char *path, struct error *error);
-
-struct report *report_from_json(const json_t *document, const char *path, struct error *error);
 
 #endif

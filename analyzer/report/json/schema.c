@@ -48,6 +48,7 @@ const struct layout frame_layout = LAYOUT(
     PLAIN("offset", offset, OMITTED | AS_ADDRESS),
     PLAIN("system", is_system, OMITTED),
     PLAIN("wrapper", is_wrapper, OMITTED),
+    PLAIN("plain", is_plain, OMITTED),
 );
 
 #undef THIS
@@ -56,6 +57,7 @@ static const struct layout place_layout = LAYOUT(
     OBJECT("site", site, frame, 0),
     OBJECTS("stack", stack, frame, 0),
     PLAIN("text", text, OMITTED),
+    PLAIN("line_hash", line_hash, OMITTED | AS_HASH),
     PLAIN("by", by, OMITTED),
     PLAIN("how", how, OMITTED),
 );
@@ -184,6 +186,8 @@ static const struct layout instance_layout = LAYOUT(
     ENUM("confidence", confidence, confidence_name_at, REQUIRED),
     BIT("assumes_no_unseen_order", flags, INSTANCE_ASSUMES_NO_UNSEEN_ORDER),
     BIT("may_follow_earlier_race", flags, INSTANCE_MAY_FOLLOW),
+    PLAIN("suppression", suppression, OMITTED),
+    PLAIN("known", is_known, OMITTED),
     OBJECT("", account, account, FLAT),
 );
 
@@ -287,6 +291,14 @@ static const struct layout ending_layout = LAYOUT(
 );
 
 #undef THIS
+#define THIS struct recorded_rule
+static const struct layout recorded_rule_layout = LAYOUT(
+    PLAIN("origin", origin, 0),
+    PLAIN("line", line, 0),
+    PLAIN("text", text, 0),
+);
+
+#undef THIS
 #define THIS struct trace_summary
 static const struct layout trace_layout = LAYOUT(
     PLAIN("path", path, 0),
@@ -300,6 +312,7 @@ static const struct layout trace_layout = LAYOUT(
     OBJECT("ending", ending, ending, OMITTED),
     PLAIN("seed", seed, OMITTED),
     PLAIN("kept", is_kept, OMITTED | AS_BOOL),
+    OBJECTS("suppressions", suppressions, recorded_rule, OMITTED),
     OBJECT("lock_usage", lock_usage, lock_report, OMITTED),
     OBJECTS("lock_orders", lock_orders, lock_order, OMITTED),
 );

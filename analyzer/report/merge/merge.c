@@ -74,15 +74,30 @@ static void add_algorithms(const struct merger *merger, struct finding *kept,
     kept->algorithms = all;
 }
 
+/* An instance that stands for another is covered only as far as that is too. */
+static void limit_cover(struct instance *instance, const struct instance *other) {
+    instance->suppression = other->suppression != NULL ? instance->suppression : NULL;
+    instance->is_known &= other->is_known;
+}
+
 static void join_findings(struct merger *merger, struct finding *kept,
                           const struct finding *finding) {
     if (instance_strength(finding_lead(finding)) > instance_strength(finding_lead(kept))) {
         kept->seed = finding->seed;
         kept->confirmation = finding->confirmation;
     }
-    list_each (instance, &finding->instances)
+    list_each (instance, &finding->instances) {
+        struct instance *twin = finding_twin(kept, instance);
+        if (twin != NULL) {
+            limit_cover(twin, instance);
+            limit_cover(instance, twin);
+        }
         finding_add_instance(merger->arena, kept, instance);
+    }
     kept->overflow |= finding->overflow;
+    list_each (instance, &kept->instances)
+        if (kept->overflow != 0)
+            limit_cover(instance, &(struct instance){0});
     kept->count += finding->count;
     add_algorithms(merger, kept, finding);
 }
@@ -114,6 +129,8 @@ static void merge_traces(struct merger *merger) {
     merged->are_algorithms_chosen = true;
     list_each (report, merger->reports) {
         merged->are_algorithms_chosen &= report->are_algorithms_chosen;
+        if (merged->configuration == NULL)
+            merged->configuration = report->configuration;
         list_each (name, &report->algorithms)
             strings_include(merger->arena, &merged->algorithms, name);
         list_each (trace, &report->traces) {

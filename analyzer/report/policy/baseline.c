@@ -1,17 +1,29 @@
 #include "analyzer/report/policy/baseline.h"
 
-#include "analyzer/report/fields.h"
+#include "analyzer/report/policy/baseline_title.h"
 #include "analyzer/report/policy/names.h"
-#include "analyzer/report/policy/text_file.h"
-#include "support/vector.h"
+#include "analyzer/report/text_file.h"
+#include "support/hash.h"
+#include "traceformat/input.h"
 
 #include <string.h>
 #include <strings.h>
 
 #define MAGIC "snarl-baseline"
-#define VERSION "1"
+enum { VERSION = 2 };
 
-typedef VECTOR(char *) strings;
+/* It sees only the words of the title, so that an editor may change the blanks between them. */
+static uint64_t key_of(const char *id, const char *title) {
+    uint64_t key = hash_string(id), letters = 0; /* of the word so far */
+    for (const char *at = title; *at != '\0'; at++) {
+        bool is_no_break = strncmp(at, NO_BREAK_SPACE, 2) == 0;
+        at += is_no_break;
+        letters = is_no_break || *at == ' ' || *at == '\t' ? 0 : letters + 1;
+        if (letters > 0)
+            key = hash_combine(key, (uint64_t)(letters == 1) << 8 | (unsigned char)*at);
+    }
+    return key;
+}
 
 static char *next_word(char **rest) {
     char *word = *rest;
@@ -21,138 +33,136 @@ static char *next_word(char **rest) {
     return word;
 }
 
-static bool take_header(char *line, struct error *error) {
+struct reading {
+    struct baseline *baseline;
+    int version; /* 0 before the header */
+};
+
+static bool take_header(struct reading *reading, char *line, struct error *error) {
     if (strcasecmp(next_word(&line), MAGIC) != 0)
-        return error_set(error, "not a baseline, which starts with '" MAGIC " " VERSION
+        return error_set(error, "not a baseline, which starts with '" MAGIC
                                 "'; --write-baseline makes one");
     const char *version = next_word(&line);
-    if (strcmp(version, VERSION) != 0)
-        return error_set(
-            error, "a baseline of version '%.20s', but this snarl reads version " VERSION, version);
-    return true;
+    reading->version = *version - '0';
+    return (strlen(version) == 1 && reading->version >= 1 && reading->version <= VERSION) ||
+           error_set(error, "a baseline of version '%.20s', but this snarl reads versions 1 to %d",
+                     version, VERSION);
 }
 
-/* `context` points to the baseline, which is NULL until the header has been read. */
 static bool take_line(void *context, char *line, size_t number, struct error *error) {
     (void)number;
-    json_t **baseline = context;
-    if (*baseline == NULL) {
-        *baseline = json_object();
-        return take_header(line, error);
-    }
-    char *id = lower_case(next_word(&line));
+    struct reading *reading = context;
+    struct baseline *baseline = reading->baseline;
+    if (reading->version == 0)
+        return take_header(reading, line, error);
+    char *id = lower_case(next_word(&line)), *kind = lower_case(next_word(&line));
     if (strncmp(id, "<<<<<<<", 7) == 0)
         return error_set(error, "a merge conflict is still marked here");
     if (!is_finding_id(id))
         return error_set(error, "expected an id of eight hexadecimal digits, not '%.40s'", id);
-    json_t *entry = json_pack("{ss}", "id", id);
-    field_set(entry, "kind", printable(lower_case(next_word(&line))));
-    field_set(entry, "title", printable(line));
-    field_set(*baseline, id, entry);
+    if (reading->version > 1 && *line == '\0')
+        return error_set(error, "expected the kind and the places of %s after it", id);
+    struct baseline_entry entry = {key_of(id, reading->version > 1 ? line : ""),
+                                   {arena_printf(&baseline->arena, "%s", id),
+                                    arena_printf(&baseline->arena, "%s", kind),
+                                    arena_printf(&baseline->arena, "%s", line)}};
+    if (map_get(&baseline->keys, entry.key) == 0)
+        vector_push(&baseline->entries, entry);
+    map_put(&baseline->keys, entry.key, true);
     return true;
 }
 
-json_t *baseline_read(const char *path, struct error *error) {
-    json_t *baseline = NULL;
-    if (!text_file_each_line(path, take_line, &baseline, error)) {
-        json_decref(baseline);
-        return NULL;
+bool baseline_read(struct baseline *baseline, const char *path, struct error *error) {
+    struct reading reading = {baseline, 0};
+    baseline->is_given = true;
+    return text_file_each_line(path, take_line, &reading, error) &&
+           (reading.version != 0 ||
+            error_set(error, "%s: is empty, and so no baseline; --write-baseline makes one", path));
+}
+
+void baseline_free(struct baseline *baseline) {
+    arena_free(&baseline->arena);
+    vector_free(&baseline->entries);
+    map_free(&baseline->keys);
+}
+
+/* `seen` gains the keys of all entries that could stand for the instance. */
+static bool is_listed(const struct baseline *baseline, const struct finding *finding,
+                      const struct instance *instance, struct map *seen) {
+    struct arena scratch = {0};
+    bool listed = map_get(&baseline->keys, key_of(finding->id, "")) != 0;
+    map_put(seen, key_of(finding->id, ""), true);
+    for (unsigned vagueness = 0; vagueness < VAGUENESS_END; vagueness++) {
+        uint64_t key = key_of(finding->id, baseline_title(&scratch, instance, vagueness));
+        map_put(seen, key, true);
+        if (vagueness & ANY_SUBJECT || !(finding->overflow & MORE_SUBJECTS))
+            listed |= map_get(&baseline->keys, key) != 0;
     }
-    if (baseline == NULL)
-        error_format(error, "%s: is empty, and so no baseline; --write-baseline makes one", path);
-    return baseline;
+    arena_free(&scratch);
+    return listed;
 }
 
-void baseline_apply(const json_t *baseline, json_t *report) {
-    json_t *unseen = json_copy((json_t *)baseline), *known = json_array(), *new = json_array();
-    field_each (finding, report, "findings") {
-        bool is_known = json_object_get(baseline, field_string(finding, "id")) != NULL;
-        if (is_known)
-            field_set(finding, "fails", json_false());
-        json_array_append(is_known ? known : new, finding);
-        json_object_del(unseen, field_string(finding, "id"));
+static void cover_findings(const struct baseline *baseline, const finding_list *findings,
+                           struct map *seen, struct map *cut_short) {
+    list_each (finding, findings) {
+        if (finding->overflow & MORE_SUBJECTS)
+            map_put(cut_short, hash_string(finding->id), true);
+        list_each (instance, &finding->instances)
+            instance->is_known =
+                is_listed(baseline, finding, instance, seen) && instance->suppression == NULL;
     }
-    field_each (finding, json_object_get(report, "suppressed"), "findings")
-        json_object_del(unseen, field_string(finding, "id"));
-
-    /* Only a whole analysis can tell that something is gone. */
-    json_t *fixed = json_array();
-    if (field_flag(report, "complete") && json_object_get(report, "shard") == NULL)
-        for (void *at = json_object_iter(unseen); at != NULL;
-             at = json_object_iter_next(unseen, at))
-            json_array_append(fixed, json_object_iter_value(at));
-    json_decref(unseen);
-
-    field_set(report, "findings", new);
-    field_set(report, "baseline",
-              json_pack("{sI so so}", "known", (json_int_t)json_array_size(known), "findings",
-                        known, "fixed", fixed));
 }
 
-static int compare_strings(const void *left, const void *right) {
-    return strcmp(*(char *const *)left, *(char *const *)right);
+void baseline_cover(const struct baseline *baseline, struct report *report) {
+    struct arena *arena = &report->arena;
+    struct map seen = {0}, cut_short = {0};
+    report->baseline = arena_allocate(arena, 1, sizeof *report->baseline);
+    cover_findings(baseline, &report->findings, &seen, &cut_short);
+    if (report->suppressed != NULL)
+        cover_findings(baseline, &report->suppressed->findings, &seen, &cut_short);
+    /* Only a whole analysis, and a whole list of instances, can tell that something is gone. */
+    vector_each (entry, &baseline->entries) {
+        const struct fixed_finding *line = &entry->line;
+        if (report_is_complete(report) && report->shard == NULL &&
+            map_get(&seen, entry->key) == 0 && map_get(&cut_short, hash_string(line->id)) == 0)
+            list_add(
+                arena, &report->baseline->fixed,
+                arena_new(arena, (struct fixed_finding){arena_printf(arena, "%s", line->id),
+                                                        arena_printf(arena, "%s", line->kind),
+                                                        arena_printf(arena, "%s", line->title)}));
+    }
+    map_free(&seen);
+    map_free(&cut_short);
 }
 
-/* Without directories and line numbers, so that the line lasts as long as the id. */
-static char *describe_site(const json_t *site) {
-    const char *file = field_string(site, "file"), *function = field_string(site, "function");
-    if (*file == '\0')
-        file = field_string(site, "module");
-    if (*file == '\0' && *function == '\0')
-        return format_string("location %lld", field_number(site, "line"));
-    return format_string("%s%s%s", basename(file), *file != '\0' && *function != '\0' ? ":" : "",
-                         function);
-}
-
-static char *describe_sites(const json_t *finding) {
-    strings sites = {0};
-    field_each (site, finding, "sites")
-        vector_push(&sites, describe_site(site));
-    vector_sort(&sites, compare_strings);
-    struct text text = {0};
-    text_add(&text, "");
-    for (size_t i = 0; i < sites.count; i++)
-        if (i == 0 || strcmp(sites.items[i - 1], sites.items[i]) != 0)
-            text_printf(&text, "%s%s", i > 0 ? ", " : "", sites.items[i]);
-    vector_each (site, &sites)
-        deallocate(*site);
-    vector_free(&sites);
-    return text.items;
-}
-
-struct entry {
-    const char *id, *kind;
-    char *sites;
-};
-
-typedef VECTOR(struct entry) entries;
-
-static int compare_entries(const void *left_entry, const void *right_entry) {
-    const struct entry *left = left_entry, *right = right_entry;
-    int order = strcmp(left->sites, right->sites);
+static int compare_lines(const void *left_line, const void *right_line) {
+    const struct fixed_finding *left = left_line, *right = right_line;
+    int order = strcmp(left->title, right->title);
     return order != 0 ? order : strcmp(left->id, right->id);
 }
 
-static void add_entry(entries *all, const json_t *finding) {
-    vector_push(all, (struct entry){field_string(finding, "id"), field_string(finding, "kind"),
-                                    describe_sites(finding)});
-}
-
-void baseline_write(FILE *stream, const json_t *report) {
-    entries all = {0};
-    field_each (finding, report, "findings")
-        if (is_counted(finding))
-            add_entry(&all, finding);
-    field_each (finding, json_object_get(report, "baseline"), "findings")
-        add_entry(&all, finding);
-    vector_sort(&all, compare_entries);
-
-    fputs(MAGIC " " VERSION "\n"
-                "# Findings that do not fail under --baseline. Only the ids count.\n",
-          stream);
-    vector_each (entry, &all) {
-        fprintf(stream, "%s  %-18s  %s\n", entry->id, entry->kind, entry->sites);
-        deallocate(entry->sites);
+void baseline_write(FILE *stream, const struct report *report, const struct fail_on *fail_on) {
+    struct arena scratch = {0};
+    VECTOR(struct fixed_finding) lines = {0};
+    const finding_list *lists[] = {&report->findings, &report->baseline->known};
+    for (size_t i = 0; i < COUNT_OF(lists); i++) {
+        list_each (finding, lists[i]) {
+            unsigned vagueness = finding->overflow & MORE_SUBJECTS ? ANY_SUBJECT : 0;
+            list_each (instance, &finding->instances)
+                if (instance->suppression == NULL &&
+                    (lists[i] != &report->findings || instance->is_known ||
+                     instance->confidence != SUSPECTED ||
+                     instance_fails(fail_on, report, instance)))
+                    vector_push(&lines, (struct fixed_finding){
+                                            finding->id, finding_kind(finding)->name,
+                                            baseline_title(&scratch, instance, vagueness)});
+        }
     }
-    vector_free(&all);
+    vector_sort(&lines, compare_lines);
+    fprintf(stream, MAGIC " %d\n# Findings that do not fail under --baseline.\n", VERSION);
+    vector_each (line, &lines)
+        if (line == lines.items || compare_lines(line - 1, line) != 0)
+            fprintf(stream, "%s  %-18s  %s\n", line->id, line->kind, line->title);
+    vector_free(&lines);
+    arena_free(&scratch);
 }

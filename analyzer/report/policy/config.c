@@ -1,15 +1,16 @@
 #include "analyzer/report/policy/config.h"
 
-#include "analyzer/report/fields.h"
+#include "analyzer/report/policy/glob_rule.h"
 #include "analyzer/report/policy/names.h"
-#include "analyzer/report/policy/text_file.h"
+#include "analyzer/report/policy/tsan.h"
 #include "analyzer/report/policy/yaml_file.h"
-#include "support/directories.h"
+#include "analyzer/report/text_file.h"
 #include "support/spelling.h"
 
 #include <fnmatch.h>
 #include <limits.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define CONFIG_NAME ".snarl.yaml"
@@ -20,26 +21,58 @@ struct reader {
     struct policy *policy;
     struct config *config;
     /* Of the suppression that is being read: */
-    json_t *rule;
+    struct glob_rule rule;
+    struct text description;
     const char *reason;
 };
 
 struct key {
     const char *name; /* NULL ends a list */
-    bool (*read)(struct reader *reader, const char *name, yaml_node_t *value);
+    bool (*read)(struct reader *reader, const struct key *key, yaml_node_t *value);
+    enum rule_key globs; /* where those of a suppression go; else RULE_KEYS */
 };
 
-char *config_find(void) {
-    char here[PATH_MAX];
-    if (getcwd(here, sizeof here) == NULL)
-        return NULL;
-    char *directory = directory_above_with(here, CONFIG_NAME);
-    if (directory == NULL)
-        return NULL;
-    char *path = strcmp(directory, here) == 0 ? copy_string(CONFIG_NAME)
-                                              : format_string("%s/" CONFIG_NAME, directory);
-    deallocate(directory);
-    return path;
+static bool has_entry(const char *directory, const char *name) {
+    char *path = format_string("%s/%s", directory, name);
+    struct stat status;
+    bool found = lstat(path, &status) == 0;
+    deallocate(path);
+    return found;
+}
+
+/* Such as /tmp: what lies there belongs to no project below it. */
+static bool is_shared(const char *directory) {
+    struct stat status;
+    return stat(directory, &status) == 0 && status.st_mode & S_ISVTX;
+}
+
+static bool check_owner(const char *path, struct error *error) {
+    struct stat link, file;
+    if (lstat(path, &link) != 0 || stat(path, &file) != 0 ||
+        (link.st_uid == geteuid() && file.st_uid == geteuid()))
+        return true;
+    return error_set(error,
+                     "%s: belongs to another user, so it could hide findings; name it with "
+                     "--config if you trust it, or give --no-config",
+                     path);
+}
+
+bool config_find(struct config *config, struct error *error) {
+    char directory[PATH_MAX];
+    if (getcwd(directory, sizeof directory) == NULL)
+        return true;
+    bool is_here = true;
+    for (; !has_entry(directory, CONFIG_NAME); is_here = false) {
+        char *slash = strrchr(directory, '/');
+        /* In a worktree or a submodule, .git is a file. */
+        if (slash == NULL || has_entry(directory, ".git"))
+            return true;
+        *slash = '\0';
+        if (is_shared(directory) && !has_entry(directory, ".git"))
+            return true;
+    }
+    config->path = is_here ? copy_string(CONFIG_NAME) : format_string("%s/" CONFIG_NAME, directory);
+    return check_owner(config->path, error);
 }
 
 static char *path_from_file(const struct reader *reader, const char *path) {
@@ -93,18 +126,20 @@ static bool read_mapping(struct reader *reader, yaml_node_t *node, const struct 
         if (seen & bit)
             return yaml_file_refuse(file, name, "'%s' is given twice", key->name);
         seen |= bit;
-        if (!key->read(reader, key->name, yaml_file_node(file, pair->value)))
+        /* Null means unset, but a rule without one of its keys would suppress more. */
+        yaml_node_t *value = yaml_file_node(file, pair->value);
+        if ((!node_is_empty(value) || key->globs != RULE_KEYS) && !key->read(reader, key, value))
             return false;
     }
     return true;
 }
 
 /* Calls `read` for each item of a list, or for a lone value. */
-static bool read_each(struct reader *reader, const char *name, yaml_node_t *list,
-                      bool (*read)(struct reader *, const char *, yaml_node_t *)) {
+static bool read_each(struct reader *reader, const struct key *key, yaml_node_t *list,
+                      bool (*read)(struct reader *, const struct key *, yaml_node_t *)) {
     yaml_node_t *item;
     for (size_t i = 0; (item = yaml_file_item(&reader->file, list, i)) != NULL; i++)
-        if (!read(reader, name, item))
+        if (!read(reader, key, item))
             return false;
     return true;
 }
@@ -126,30 +161,32 @@ static bool refuse_kind(struct reader *reader, const yaml_node_t *node, const ch
                             spelling.nearest != NULL ? "?" : ", and snarl.yaml(5) lists them all");
 }
 
-static bool read_glob(struct reader *reader, const char *name, yaml_node_t *value) {
-    char *glob = yaml_file_text(&reader->file, value, name);
+static bool read_glob(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    char *glob = yaml_file_text(&reader->file, value, key->name);
     if (glob == NULL)
         return false;
-    if (strcmp(name, "id") == 0)
+    if (key->globs == BY_ID)
         lower_case(glob);
-    if (strcmp(name, "kind") == 0 && !is_known_kind(canonical_word(glob)))
+    if (key->globs == BY_KIND && !is_known_kind(canonical_word(glob)))
         return refuse_kind(reader, value, glob);
-    field_append(reader->rule, name, printable(glob));
+    struct arena *arena = &reader->policy->suppressions.arena;
+    string_list *globs = &reader->rule.globs[key->globs];
+    text_printf(&reader->description, "%s %s", globs->count > 0 ? " or" : "", glob);
+    list_add(arena, globs, arena_printf(arena, "%s", glob));
     return true;
 }
 
 /* An empty list must not pass for a key that is not there, which allows everything. */
-static bool read_globs(struct reader *reader, const char *name, yaml_node_t *value) {
-    if (!read_each(reader, name, value, read_glob))
+static bool read_globs(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    text_printf(&reader->description, "%s%s", reader->description.count > 0 ? ", " : "", key->name);
+    if (!read_each(reader, key, value, read_glob))
         return false;
-    return field_count(reader->rule, name) > 0 ||
-           yaml_file_refuse(&reader->file, value, "%s is empty", name);
+    return reader->rule.globs[key->globs].count > 0 ||
+           yaml_file_refuse(&reader->file, value, "%s is empty", key->name);
 }
 
-static bool read_reason(struct reader *reader, const char *name, yaml_node_t *value) {
-    if (node_is_empty(value))
-        return true;
-    char *reason = yaml_file_text(&reader->file, value, name);
+static bool read_reason(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    char *reason = yaml_file_text(&reader->file, value, key->name);
     if (reason == NULL)
         return false;
     for (char *newline = reason; (newline = strchr(newline, '\n')) != NULL;)
@@ -158,75 +195,64 @@ static bool read_reason(struct reader *reader, const char *name, yaml_node_t *va
     return true;
 }
 
-static char *describe_suppression(const struct reader *reader, const yaml_node_t *node) {
-    struct text text = {0};
-    text_printf(&text, "%s:%zu", reader->file.path, node_line(node));
-    json_t *rule = reader->rule;
-    const char *separator = ": ";
-    for (void *at = json_object_iter(rule); at != NULL; at = json_object_iter_next(rule, at)) {
-        text_printf(&text, "%s%s", separator, json_object_iter_key(at));
-        separator = " ";
-        field_each (glob, rule, json_object_iter_key(at)) {
-            text_printf(&text, "%s%s", separator, string_of(glob));
-            separator = " or ";
-        }
-        separator = ", ";
-    }
-    if (reader->reason != NULL)
-        text_printf(&text, " (%s)", reader->reason);
-    return text.items;
-}
-
-static bool read_suppression(struct reader *reader, const char *name, yaml_node_t *node) {
-    (void)name;
+static bool read_suppression(struct reader *reader, const struct key *key, yaml_node_t *node) {
+    (void)key;
     static const struct key keys[] = {
-        {"id", read_globs},   {"kind", read_globs},    {"function", read_globs},
-        {"file", read_globs}, {"module", read_globs},  {"variable", read_globs},
-        {"lock", read_globs}, {"reason", read_reason}, {NULL, NULL},
+        {"id", read_globs, BY_ID},
+        {"kind", read_globs, BY_KIND},
+        {"function", read_globs, BY_FUNCTION},
+        {"file", read_globs, BY_FILE},
+        {"module", read_globs, BY_MODULE},
+        {"variable", read_globs, BY_VARIABLE},
+        {"lock", read_globs, BY_LOCK},
+        {"reason", read_reason, RULE_KEYS},
+        {0},
     };
-    reader->rule = json_object();
+    reader->rule = (struct glob_rule){0};
+    reader->description.count = 0;
     reader->reason = NULL;
-    bool good = read_mapping(reader, node, keys);
-    if (good && json_object_size(reader->rule) == 0)
-        good = yaml_file_refuse(&reader->file, node,
-                                "a suppression needs an id, kind, function, file, module, variable "
-                                "or lock");
-    if (good)
-        vector_push(&reader->policy->suppressions,
-                    (struct suppression){glob_rule_matches, glob_rule_add_clues,
-                                         json_incref(reader->rule),
-                                         describe_suppression(reader, node), false});
-    json_decref(reader->rule);
-    return good;
+    if (!read_mapping(reader, node, keys))
+        return false;
+    if (reader->reason != NULL)
+        text_printf(&reader->description, " (%s)", reader->reason);
+    struct suppressions *suppressions = &reader->policy->suppressions;
+    return glob_rule_add(suppressions, &reader->rule,
+                         arena_printf(&suppressions->arena, "%s:%zu: %s", reader->file.path,
+                                      node_line(node), text_string(&reader->description))) ||
+           yaml_file_refuse(&reader->file, node,
+                            "a suppression needs an id, kind, function, file, module, variable "
+                            "or lock");
 }
 
-static bool read_suppressions(struct reader *reader, const char *name, yaml_node_t *value) {
-    return node_is_empty(value) || read_each(reader, name, value, read_suppression);
+static bool read_suppressions(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    return read_each(reader, key, value, read_suppression);
 }
 
-static bool read_suppression_file(struct reader *reader, const char *name, yaml_node_t *value) {
-    const char *given = yaml_file_text(&reader->file, value, name);
+static bool read_suppression_file(struct reader *reader, const struct key *key,
+                                  yaml_node_t *value) {
+    const char *given = yaml_file_text(&reader->file, value, key->name);
     if (given == NULL)
         return false;
     char *path = path_from_file(reader, given);
     vector_push(&reader->config->suppression_files, path);
     struct error cause;
-    return tsan_suppressions_read(path, &reader->policy->suppressions, &cause) ||
+    return tsan_rules_read(&reader->policy->suppressions, path, &cause) ||
            yaml_file_refuse(&reader->file, value, "%s", cause.message);
 }
 
-static bool read_suppression_files(struct reader *reader, const char *name, yaml_node_t *value) {
-    return node_is_empty(value) || read_each(reader, name, value, read_suppression_file);
+static bool read_suppression_files(struct reader *reader, const struct key *key,
+                                   yaml_node_t *value) {
+    return read_each(reader, key, value, read_suppression_file);
 }
 
-static bool read_source_map(struct reader *reader, const char *name, yaml_node_t *node) {
+static bool read_source_map(struct reader *reader, const struct key *key, yaml_node_t *node) {
     struct yaml_file *file = &reader->file;
-    if (node_is_empty(node))
-        return true;
     if (node->type != YAML_MAPPING_NODE)
-        return yaml_file_refuse(file, node, "%s takes lines of the form 'FROM: TO'", name);
+        return yaml_file_refuse(file, node, "%s takes lines of the form 'FROM: TO'", key->name);
     for (yaml_node_pair_t *pair = node->data.mapping.pairs.start;
          pair < node->data.mapping.pairs.top; pair++) {
+        if (node_is_empty(yaml_file_node(file, pair->value)))
+            continue;
         const char *from = yaml_file_text(file, yaml_file_node(file, pair->key), "a directory");
         const char *to = yaml_file_text(file, yaml_file_node(file, pair->value), "a directory");
         if (from == NULL || to == NULL)
@@ -238,11 +264,11 @@ static bool read_source_map(struct reader *reader, const char *name, yaml_node_t
     return true;
 }
 
-static bool read_setting(struct reader *reader, const char *name, yaml_node_t *value) {
+static bool read_setting(struct reader *reader, const struct key *key, yaml_node_t *value) {
     struct text joined = {0};
     yaml_node_t *item;
     for (size_t i = 0; (item = yaml_file_item(&reader->file, value, i)) != NULL; i++) {
-        const char *word = yaml_file_text(&reader->file, item, name);
+        const char *word = yaml_file_text(&reader->file, item, key->name);
         if (word == NULL) {
             text_free(&joined);
             return false;
@@ -250,21 +276,22 @@ static bool read_setting(struct reader *reader, const char *name, yaml_node_t *v
         text_printf(&joined, "%s%s", i > 0 ? "," : "", word);
     }
     if (joined.count == 0)
-        return yaml_file_refuse(&reader->file, value, "%s is empty", name);
-    vector_push(&reader->config->settings, (struct setting){name, joined.items, node_line(value)});
+        return yaml_file_refuse(&reader->file, value, "%s is empty", key->name);
+    vector_push(&reader->config->settings,
+                (struct setting){key->name, joined.items, node_line(value)});
     return true;
 }
 
-static bool read_path(struct reader *reader, const char *name, yaml_node_t *value) {
-    const char *path = yaml_file_text(&reader->file, value, name);
+static bool read_path(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    const char *path = yaml_file_text(&reader->file, value, key->name);
     if (path != NULL)
         vector_push(&reader->config->settings,
-                    (struct setting){name, path_from_file(reader, path), node_line(value)});
+                    (struct setting){key->name, path_from_file(reader, path), node_line(value)});
     return path != NULL;
 }
 
-static bool read_version(struct reader *reader, const char *name, yaml_node_t *value) {
-    const char *version = yaml_file_text(&reader->file, value, name);
+static bool read_version(struct reader *reader, const struct key *key, yaml_node_t *value) {
+    const char *version = yaml_file_text(&reader->file, value, key->name);
     if (version != NULL && strcmp(version, VERSION) != 0)
         return yaml_file_refuse(
             &reader->file, value,
@@ -274,22 +301,24 @@ static bool read_version(struct reader *reader, const char *name, yaml_node_t *v
 
 bool config_read(struct config *config, struct policy *policy, struct error *error) {
     static const struct key keys[] = {
-        {"version", read_version},
-        {"algorithms", read_setting},
-        {"fail-on", read_setting},
-        {"stall", read_setting},
-        {"max-memory", read_setting},
-        {"baseline", read_path},
-        {"source-map", read_source_map},
-        {"suppressions", read_suppressions},
-        {"suppression-files", read_suppression_files},
-        {NULL, NULL},
+        {"version", read_version, RULE_KEYS},
+        {"algorithms", read_setting, RULE_KEYS},
+        {"fail-on", read_setting, RULE_KEYS},
+        {"stall", read_setting, RULE_KEYS},
+        {"max-memory", read_setting, RULE_KEYS},
+        {"show-arguments", read_setting, RULE_KEYS},
+        {"baseline", read_path, RULE_KEYS},
+        {"source-map", read_source_map, RULE_KEYS},
+        {"suppressions", read_suppressions, RULE_KEYS},
+        {"suppression-files", read_suppression_files, RULE_KEYS},
+        {0},
     };
     struct reader reader = {.policy = policy, .config = config};
     if (!yaml_file_open(&reader.file, config->path, error))
         return false;
     yaml_node_t *root = yaml_document_get_root_node(&reader.file.document);
     bool good = node_is_empty(root) || read_mapping(&reader, root, keys);
+    text_free(&reader.description);
     yaml_file_close(&reader.file);
     return good;
 }

@@ -17,8 +17,9 @@ struct config {
     VECTOR(char *) suppression_files; /* owned */
 };
 
-/* The nearest .snarl.yaml at or above the working directory, for deallocate(); or NULL. */
-char *config_find(void);
+/* Sets the path to the nearest .snarl.yaml of the project around the working directory, if there is
+ * one. Fails if that is another user's. */
+bool config_find(struct config *config, struct error *error);
 
 /* Reads the file at its path. The suppressions and the source map go to `policy`; the settings are
  * checked by whoever takes them. */

@@ -40,8 +40,11 @@ bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *erro
     return good && (fail_on->given || refuse_word(list, error));
 }
 
-static bool fails(const struct fail_on *fail_on, const struct instance *instance, bool chosen) {
-    bool by_default = chosen || instance->confidence != SUSPECTED;
+bool instance_fails(const struct fail_on *fail_on, const struct report *report,
+                    const struct instance *instance) {
+    bool by_default = report->are_algorithms_chosen || instance->confidence != SUSPECTED;
+    if (instance_is_covered(instance))
+        return false;
     if (!fail_on->given)
         return by_default;
     return (fail_on->confidences >> instance->confidence & 1) ||
@@ -53,6 +56,6 @@ void fail_on_apply(const struct fail_on *fail_on, struct report *report) {
     list_each (finding, &report->findings) {
         finding->fails = false;
         list_each (instance, &finding->instances)
-            finding->fails |= fails(fail_on, instance, report->are_algorithms_chosen);
+            finding->fails |= instance_fails(fail_on, report, instance);
     }
 }

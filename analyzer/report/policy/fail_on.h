@@ -15,6 +15,10 @@ struct fail_on {
 /* Adds the confidences and kinds of a list with commas or spaces, or "none". */
 bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *error);
 
+/* Never one that a suppression or the baseline covers. */
+bool instance_fails(const struct fail_on *fail_on, const struct report *report,
+                    const struct instance *instance);
+
 /* Sets `fails` in each of the report's findings. */
 void fail_on_apply(const struct fail_on *fail_on, struct report *report);
 

@@ -1,7 +1,4 @@
-/* The suppressions of .snarl.yaml. Each key of a rule must match, by any of its globs. */
-#include "analyzer/report/policy/suppression.h"
-
-#include "analyzer/report/fields.h"
+#include "analyzer/report/policy/glob_rule.h"
 
 #include <fnmatch.h>
 #include <string.h>
@@ -34,66 +31,75 @@ static bool path_matches(const char *glob, const char *path) {
     return matches;
 }
 
-/* True also if the rule does not have the key. */
-static bool allows(const json_t *rule, const char *key, bool (*matches)(const char *, const char *),
-                   const char *name) {
-    field_each (glob, rule, key)
-        if (matches(string_of(glob), name))
+/* True also if the rule does not have the key. The name may be NULL. */
+static bool allows(const struct glob_rule *rule, enum rule_key key, const char *name) {
+    list_each (glob, &rule->globs[key])
+        if ((key == BY_FILE || key == BY_MODULE ? path_matches : name_matches)(glob,
+                                                                               or_empty(name)))
             return true;
-    return json_object_get(rule, key) == NULL;
+    return rule->globs[key].count == 0;
 }
 
-static bool allows_frame(const json_t *rule, const json_t *frame) {
-    return allows(rule, "function", name_matches, field_string(frame, "function")) &&
-           allows(rule, "file", path_matches, field_string(frame, "file")) &&
-           allows(rule, "module", path_matches, field_string(frame, "module"));
+static bool allows_frame(const struct glob_rule *rule, const struct frame *frame) {
+    return allows(rule, BY_FUNCTION, frame->function) && allows(rule, BY_FILE, frame->file) &&
+           allows(rule, BY_MODULE, frame->module);
 }
 
-static bool allows_some_frame(const json_t *rule, const json_t *finding) {
-    field_each (site, finding, "sites")
-        if (allows_frame(rule, site))
+static bool allows_some_frame(const struct glob_rule *rule, const struct candidate *candidate) {
+    const struct account *account = candidate->instance->account;
+    /* A thread's creation may stand in for a site. */
+    list_each (site, &account->sites)
+        if (!candidate->hides_callers && allows_frame(rule, site))
             return true;
-    field_each (side, finding, "sides")
-        field_each (frame, side, "stack")
+    list_each (side, &account->sides) {
+        frame_list frames = candidate_frames(candidate, side->stack);
+        list_each (frame, &frames)
             if (allows_frame(rule, frame))
                 return true;
-    return allows_frame(rule, NULL);
+    }
+    return allows_frame(rule, &(struct frame){0});
 }
 
 /* `forks+40` also goes by the name of its variable, `forks`. */
-static bool allows_lock(const json_t *rule, const json_t *lock) {
-    char *label = bare_label(lock);
-    bool allowed = allows(rule, "lock", name_matches, label) ||
-                   allows(rule, "lock", name_matches, field_string(lock, "name"));
+static bool allows_lock(const struct glob_rule *rule, const struct lock_account *lock) {
+    char *label = unquoted_label(lock->label);
+    bool allowed = allows(rule, BY_LOCK, label) || allows(rule, BY_LOCK, lock->name);
     deallocate(label);
     return allowed;
 }
 
-static bool allows_some_lock(const json_t *rule, const json_t *finding) {
-    field_each (side, finding, "sides")
-        if (allows_lock(rule, json_object_get(side, "lock")))
+static bool allows_subject(const struct glob_rule *rule, const struct candidate *candidate) {
+    const struct account *account = candidate->instance->account;
+    bool has_variable = account->memory != NULL && !candidate->hides_subject;
+    if (!allows(rule, BY_VARIABLE, has_variable ? account->memory->name : NULL))
+        return false;
+    list_each (side, &account->sides)
+        if (side->lock != NULL && !candidate->hides_subject && allows_lock(rule, side->lock))
             return true;
-    return json_object_get(rule, "lock") == NULL;
+    return allows(rule, BY_LOCK, NULL);
 }
 
-bool glob_rule_matches(const json_t *rule, const json_t *finding) {
-    const json_t *memory = json_object_get(finding, "memory");
-    return allows(rule, "id", name_matches, field_string(finding, "id")) &&
-           allows(rule, "kind", name_matches, field_string(finding, "kind")) &&
-           allows(rule, "variable", name_matches, field_string(memory, "name")) &&
-           allows_some_lock(rule, finding) && allows_some_frame(rule, finding);
+static bool matches(const void *rule, const struct candidate *candidate) {
+    return allows(rule, BY_ID, candidate->id) &&
+           allows(rule, BY_KIND, finding_kinds[candidate->instance->kind].name) &&
+           allows_subject(rule, candidate) && allows_some_frame(rule, candidate);
 }
 
-/* Every key must match, so the most telling one is enough. */
-void glob_rule_add_clues(const json_t *rule, struct clues *clues, size_t owner) {
-    static const char *const keys[] = {"id",   "variable", "function", "lock",
-                                       "file", "module",   "kind"};
+/* Every key must match, so the index needs only one. */
+bool glob_rule_add(struct suppressions *suppressions, const struct glob_rule *rule,
+                   const char *description) {
     size_t key = 0;
-    while (key + 1 < COUNT_OF(keys) && json_object_get(rule, keys[key]) == NULL)
+    while (key < RULE_KEYS && rule->globs[key].count == 0)
         key++;
-    field_each (item, rule, keys[key]) {
-        char *glob = trim_path(string_of(item));
-        clues_add(clues, owner, glob, strcspn(glob, "["), "*?");
+    if (key == RULE_KEYS)
+        return false;
+    list_each (given, &rule->globs[key]) {
+        char *glob = trim_path(given);
+        substring_index_add(&suppressions->index, suppressions->all.count, glob, strcspn(glob, "["),
+                            "*?");
         deallocate(glob);
     }
+    const void *copy = arena_copy(&suppressions->arena, rule, 1, sizeof *rule);
+    vector_push(&suppressions->all, (struct suppression){matches, copy, description, false});
+    return true;
 }

@@ -1,68 +1,82 @@
 #include "analyzer/report/policy/suppression.h"
 
-#include "analyzer/report/fields.h"
+frame_list candidate_frames(const struct candidate *candidate, frame_list stack) {
+    for (size_t i = 0; candidate->hides_callers && i < stack.count; i++)
+        if (!stack.items[i]->is_system && !stack.items[i]->is_wrapper)
+            stack.count = i + 1;
+    return stack;
+}
 
-/* The first that matches, or NULL. Every one that matches counts as used. */
-static const struct suppression *find_match(suppressions *all, struct clues *clues,
-                                            const json_t *finding) {
+static void search_frames(struct substring_index *index, const frame_list *frames) {
+    list_each (frame, frames) {
+        substring_index_search(index, frame->function);
+        substring_index_search(index, frame->signature);
+        substring_index_search(index, frame->file);
+        substring_index_search(index, frame->module);
+    }
+}
+
+/* By every name that some rule could go by. */
+static void search_names(struct substring_index *index, const struct candidate *candidate) {
+    const struct account *account = candidate->instance->account;
+    substring_index_begin(index);
+    substring_index_search(index, candidate->id);
+    substring_index_search(index, finding_kinds[candidate->instance->kind].name);
+    if (account->memory != NULL) {
+        substring_index_search(index, account->memory->name);
+        substring_index_search(index, account->memory->module);
+    }
+    search_frames(index, &account->sites);
+    list_each (side, &account->sides) {
+        search_frames(index, &side->stack);
+        if (side->lock != NULL) {
+            substring_index_search(index, side->lock->label);
+            substring_index_search(index, side->lock->name);
+        }
+    }
+}
+
+/* The first that covers the instance, or NULL. Every one that matches it counts as used. */
+static const struct suppression *find_cover(struct suppressions *suppressions,
+                                            const struct finding *finding,
+                                            const struct instance *instance) {
     const struct suppression *first = NULL;
-    clue_owners candidates = {0};
-    clues_search(clues, finding, &candidates);
-    vector_each (index, &candidates) {
-        struct suppression *suppression = &all->items[*index];
-        bool is_earlier = first == NULL || suppression < first;
-        if ((!is_earlier && suppression->used) || !suppression->matches(suppression->rule, finding))
-            continue;
-        suppression->used = true;
-        if (is_earlier)
+    struct candidate alone = {finding->id, instance, false, false};
+    struct candidate with_unlisted = {finding->id, instance, finding->overflow != 0,
+                                      finding->overflow & MORE_SUBJECTS};
+    search_names(&suppressions->index, &alone);
+    vector_each (place, &suppressions->index.found) {
+        struct suppression *suppression = &suppressions->all.items[*place];
+        suppression->used = suppression->used || suppression->matches(suppression->rule, &alone);
+        if ((first == NULL || suppression < first) &&
+            suppression->matches(suppression->rule, &with_unlisted))
             first = suppression;
     }
-    vector_free(&candidates);
     return first;
 }
 
-static void move_matches(suppressions *all, struct clues *clues, json_t *from, json_t *suppressed) {
-    json_t *kept = json_array();
-    field_each (finding, from, "findings") {
-        const struct suppression *match = find_match(all, clues, finding);
-        if (match != NULL) {
-            field_set(finding, "suppressed_by", printable(match->description));
-            field_set(finding, "fails", json_false());
+static void cover_findings(struct suppressions *suppressions, struct arena *arena,
+                           const finding_list *findings) {
+    list_each (finding, findings) {
+        list_each (instance, &finding->instances) {
+            const struct suppression *cover = find_cover(suppressions, finding, instance);
+            if (cover != NULL && instance->suppression == NULL)
+                instance->suppression = arena_printf(arena, "%s", cover->description);
         }
-        json_array_append(match != NULL ? json_object_get(suppressed, "findings") : kept, finding);
     }
-    field_set(from, "findings", kept);
 }
 
-void suppressions_apply(suppressions *all, json_t *report) {
-    if (all->count == 0)
+void suppressions_cover(struct suppressions *suppressions, struct report *report) {
+    if (suppressions->all.count == 0)
         return;
-    if (json_object_get(report, "suppressed") == NULL)
-        field_set(report, "suppressed", json_pack("{si s[]}", "count", 0, "findings"));
-    json_t *suppressed = json_object_get(report, "suppressed");
-    struct clues clues = {0};
-    for (size_t i = 0; i < all->count; i++)
-        all->items[i].add_clues(all->items[i].rule, &clues, i);
-
+    cover_findings(suppressions, &report->arena, &report->findings);
     /* What was left out before a merge still shows that a suppression is needed. */
-    field_each (finding, suppressed, "findings")
-        find_match(all, &clues, finding);
-    move_matches(all, &clues, report, suppressed);
-    clues_free(&clues);
-    field_set_number(suppressed, "count", field_count(suppressed, "findings"));
-
-    field_set(suppressed, "unused", json_array());
-    if (json_object_get(report, "shard") != NULL)
-        return;
-    vector_each (suppression, all)
-        if (!suppression->used)
-            field_append(suppressed, "unused", printable(suppression->description));
+    if (report->suppressed != NULL)
+        cover_findings(suppressions, &report->arena, &report->suppressed->findings);
 }
 
-void suppressions_free(suppressions *all) {
-    vector_each (suppression, all) {
-        json_decref(suppression->rule);
-        deallocate(suppression->description);
-    }
-    vector_free(all);
+void suppressions_free(struct suppressions *suppressions) {
+    arena_free(&suppressions->arena);
+    vector_free(&suppressions->all);
+    substring_index_free(&suppressions->index);
 }

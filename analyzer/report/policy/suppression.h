@@ -1,32 +1,38 @@
-/* Suppressions: those of .snarl.yaml, and the lines of ThreadSanitizer's files. */
+/* A set of suppressions, whatever their syntax. */
 #ifndef SNARL_POLICY_SUPPRESSION_H
 #define SNARL_POLICY_SUPPRESSION_H
 
-#include "analyzer/report/policy/clues.h"
-#include "support/error.h"
-#include "support/vector.h"
+#include "analyzer/model/report.h"
+#include "analyzer/report/policy/substring_index.h"
 
-#include <jansson.h>
+/* An instance as a rule may see it. Where it also stands for instances that did not fit into the
+ * finding, a rule must not go by what could be different in those. */
+struct candidate {
+    const char *id;
+    const struct instance *instance;
+    bool hides_callers, hides_subject;
+};
 
 struct suppression {
-    bool (*matches)(const json_t *rule, const json_t *finding);
-    void (*add_clues)(const json_t *rule, struct clues *clues, size_t owner);
-    json_t *rule;      /* owned; what `matches` needs */
-    char *description; /* owned; where it stands, what it says, and the reason */
+    bool (*matches)(const void *rule, const struct candidate *candidate);
+    const void *rule;
+    const char *description; /* where it stands, what it says, and the reason */
     bool used;
 };
 
-typedef VECTOR(struct suppression) suppressions;
+/* A zeroed one is empty. */
+struct suppressions {
+    struct arena arena; /* of the rules and descriptions */
+    VECTOR(struct suppression) all;
+    /* Whoever adds a rule adds its patterns here, with its place in `all`. */
+    struct substring_index index;
+};
 
-/* Moves the findings that any matches into the report's "suppressed". */
-void suppressions_apply(suppressions *all, json_t *report);
-void suppressions_free(suppressions *all);
+/* The frames of a stack that a rule may go by. */
+frame_list candidate_frames(const struct candidate *candidate, frame_list stack);
 
-/* For a rule of .snarl.yaml: an object that gives a list of globs for some of "id", "kind",
- * "function", "file", "module", "variable" and "lock". */
-bool glob_rule_matches(const json_t *rule, const json_t *finding);
-void glob_rule_add_clues(const json_t *rule, struct clues *clues, size_t owner);
-
-bool tsan_suppressions_read(const char *path, suppressions *all, struct error *error);
+/* Marks each instance that a rule covers. */
+void suppressions_cover(struct suppressions *suppressions, struct report *report);
+void suppressions_free(struct suppressions *suppressions);
 
 #endif

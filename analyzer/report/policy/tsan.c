@@ -1,30 +1,34 @@
-/* ThreadSanitizer's suppression files: TYPE:PATTERN on each line. A pattern matches anywhere in a
- * function, file or module name, unless ^ or $ anchor it, and * stands for any text. */
-#include "analyzer/report/policy/suppression.h"
+#include "analyzer/report/policy/tsan.h"
 
-#include "analyzer/report/fields.h"
-#include "analyzer/report/policy/text_file.h"
+#include "analyzer/report/text_file.h"
 #include "support/spelling.h"
 
 #include <string.h>
 #include <strings.h>
 
+struct rule {
+    const struct type *type;
+    const char *pattern;
+    const char *bare; /* the pattern without its parameter list, if it has one; else NULL */
+};
+
+/* Each piece between stars is taken where it first occurs, even the one before a $. */
 static bool pattern_matches(const char *pattern, const char *name) {
-    if (*name == '\0' || *pattern == '\0')
+    if (pattern == NULL || name == NULL || *name == '\0')
         return false;
     bool at_start = *pattern == '^';
     for (pattern += at_start;; at_start = false) {
-        size_t length = strcspn(pattern, "*$"), left = strlen(name);
-        if (pattern[length] == '$')
-            return (at_start ? left == length : left >= length) &&
-                   memcmp(name + left - length, pattern, length) == 0;
-        const char *found = memmem(name, left, pattern, length);
+        size_t length = strcspn(pattern, "*$");
+        const char *found = memmem(name, strlen(name), pattern, length);
         if (found == NULL || (at_start && found != name))
             return false;
-        if (pattern[length] == '\0')
-            return true;
         name = found + length;
-        pattern += length + 1;
+        pattern += length;
+        if (*pattern != '*')
+            return *pattern == '\0' || *name == '\0';
+        pattern += strspn(pattern, "*");
+        if (*pattern == '$')
+            return true;
     }
 }
 
@@ -33,9 +37,8 @@ static bool ends_in(const char *start, const char *end, const char *word) {
     return (size_t)(end - start) >= length && memcmp(end - length, word, length) == 0;
 }
 
-/* ThreadSanitizer's C++ names have parameter lists and ours do not. Gives the pattern that ends
- * where its list starts, or NULL if it has none. */
-static json_t *without_parameters(const char *pattern) {
+/* The pattern that ends where its parameter list starts, or NULL if it has none. */
+static const char *without_parameters(struct arena *arena, const char *pattern) {
     static const char anonymous[] = "(anonymous";
     int template_depth = 0;
     for (const char *at = pattern; *at != '\0'; at++) {
@@ -47,92 +50,80 @@ static json_t *without_parameters(const char *pattern) {
             continue;
         int length = (int)(at - pattern);
         bool names_something = strspn(pattern, "^*") < (size_t)length;
-        return names_something ? printable_format("%.*s$", length, pattern) : NULL;
+        return names_something ? arena_printf(arena, "%.*s$", length, pattern) : NULL;
     }
     return NULL;
 }
 
-static bool matches_frame(const json_t *rule, const json_t *frame) {
-    const char *pattern = field_string(rule, "pattern");
-    const char *function = field_string(frame, "function"), *module = field_string(frame, "module");
-    return pattern_matches(pattern, function) ||
-           pattern_matches(field_string(rule, "bare"), function) ||
-           pattern_matches(pattern, field_string(frame, "file")) ||
-           pattern_matches(pattern, module) || pattern_matches(pattern, basename(module));
+/* Scenarios, and traces and reports of version 1, have neither signatures nor relative files. */
+static bool may_lack_parameters(const struct frame *frame) {
+    return frame->signature == NULL && frame->relative_file == NULL &&
+           (frame->file != NULL || !frame->is_system);
 }
 
-static bool matches_stack(const json_t *rule, const json_t *place) {
-    field_each (frame, place, "stack")
-        if (matches_frame(rule, frame))
-            return true;
+static bool matches_frame(const struct rule *rule, const struct frame *frame) {
+    return pattern_matches(rule->pattern,
+                           frame->signature != NULL ? frame->signature : frame->function) ||
+           (may_lack_parameters(frame) && pattern_matches(rule->bare, frame->function)) ||
+           pattern_matches(rule->pattern, frame->file) ||
+           pattern_matches(rule->pattern, frame->module);
+}
+
+static const struct frame *top_frame(const struct side_account *side) {
+    return side->stack.count > 0 ? side->stack.items[0] : side->site;
+}
+
+/* Of a bad unlock, ThreadSanitizer does not show where the lock was taken. */
+static bool matches_stacks(const struct rule *rule, const struct candidate *candidate) {
+    list_each (side, &candidate->instance->account->sides) {
+        frame_list frames = candidate_frames(candidate, side->stack);
+        list_each (frame, &frames)
+            if (matches_frame(rule, frame))
+                return true;
+        const struct frame *call = top_frame(side);
+        if (side->role == SIDE_CALL && call->is_system &&
+            strstr(or_empty(call->function), "unlock"))
+            break;
+    }
     return false;
 }
 
-static const json_t *top_frame(const json_t *place) {
-    return json_array_get(json_object_get(place, "stack"), 0);
+static bool matches_race(const struct rule *rule, const struct candidate *candidate) {
+    const struct memory *memory = candidate->instance->account->memory;
+    return matches_stacks(rule, candidate) || (memory != NULL && !candidate->hides_subject &&
+                                               (pattern_matches(rule->pattern, memory->name) ||
+                                                pattern_matches(rule->pattern, memory->module)));
 }
 
-static bool matches_some_side(const json_t *rule, const json_t *finding) {
-    field_each (side, finding, "sides")
-        if (matches_stack(rule, side))
-            return true;
-    return false;
-}
-
-static bool matches_global(const json_t *rule, const json_t *finding) {
-    const json_t *memory = json_object_get(finding, "memory");
-    const char *pattern = field_string(rule, "pattern");
-    return pattern_matches(pattern, field_string(memory, "name")) ||
-           pattern_matches(pattern, basename(field_string(memory, "module")));
-}
-
-static bool matches_race(const json_t *rule, const json_t *finding) {
-    return field_is(finding, "kind", "data-race") &&
-           (matches_some_side(rule, finding) || matches_global(rule, finding));
-}
-
-static bool matches_race_top(const json_t *rule, const json_t *finding) {
-    if (!field_is(finding, "kind", "data-race"))
-        return false;
-    field_each (side, finding, "sides")
+static bool matches_top(const struct rule *rule, const struct candidate *candidate) {
+    list_each (side, &candidate->instance->account->sides)
         if (matches_frame(rule, top_frame(side)))
             return true;
     return false;
 }
 
-/* A report of a lock cycle also shows where each lock of the cycle was taken. */
-static bool matches_deadlock(const json_t *rule, const json_t *finding) {
-    if (!field_is(finding, "kind", "potential-deadlock") && !field_is(finding, "kind", "deadlock"))
-        return false;
-    field_each (side, finding, "sides")
-        field_each (held, side, "held")
-            if (matches_stack(rule, json_object_get(held, "taken")))
-                return true;
-    return matches_some_side(rule, finding);
-}
-
-static bool matches_mutex(const json_t *rule, const json_t *finding) {
-    bool is_misuse = field_is(finding, "kind", "double-lock") ||
-                     field_is(finding, "kind", "bad-unlock") ||
-                     field_is(finding, "kind", "lock-leak");
-    const json_t *lock =
-        json_object_get(json_array_get(json_object_get(finding, "sides"), 0), "lock");
-    return is_misuse &&
-           (matches_some_side(rule, finding) ||
-            pattern_matches(field_string(rule, "pattern"), field_string(lock, "name")));
+static bool matches_mutex(const struct rule *rule, const struct candidate *candidate) {
+    list_each (side, &candidate->instance->account->sides)
+        if (side->lock != NULL && !candidate->hides_subject &&
+            pattern_matches(rule->pattern, side->lock->name))
+            return true;
+    return matches_stacks(rule, candidate);
 }
 
 /* A thread that nobody joined is the one misuse that concerns no object. */
-static bool matches_thread(const json_t *rule, const json_t *finding) {
-    return field_is(finding, "kind", "api-misuse") && json_object_get(finding, "memory") == NULL &&
-           matches_some_side(rule, finding);
+static bool matches_thread(const struct rule *rule, const struct candidate *candidate) {
+    return candidate->instance->account->memory == NULL && matches_stacks(rule, candidate);
 }
 
-static bool matches_call_from_library(const json_t *rule, const json_t *finding) {
-    const char *pattern = field_string(rule, "pattern");
-    field_each (side, finding, "sides") {
-        const char *module = field_string(top_frame(side), "module");
-        if (pattern_matches(pattern, module) || pattern_matches(pattern, basename(module)))
+/* ThreadSanitizer ignores the functions that the library calls, not its instrumented accesses. The
+ * frame of such a function has the caller's module, and no file. */
+static bool matches_call_from(const struct rule *rule, const struct candidate *candidate) {
+    list_each (side, &candidate->instance->account->sides) {
+        const struct frame *top = top_frame(side);
+        bool is_call = side->access == NULL || side->access->kind == ACCESS_FREE ||
+                       side->access->kind == ACCESS_CALL || top->is_plain ||
+                       (top->is_system && top->file == NULL);
+        if (is_call && pattern_matches(rule->pattern, top->module))
             return true;
     }
     return false;
@@ -140,16 +131,24 @@ static bool matches_call_from_library(const json_t *rule, const json_t *finding)
 
 static const struct type {
     const char *name;
-    bool (*matches)(const json_t *rule, const json_t *finding); /* NULL if we find no such bug */
+    const char *applies_to; /* the `tsan_type` of the kinds; NULL for all */
+    bool (*matches)(const struct rule *rule, const struct candidate *candidate);
 } types[] = {
-    {"race", matches_race},
-    {"race_top", matches_race_top},
-    {"deadlock", matches_deadlock},
-    {"mutex", matches_mutex},
-    {"thread", matches_thread},
-    {"called_from_lib", matches_call_from_library},
-    {"signal", NULL},
+    {"race", "race", matches_race},
+    {"race_top", "race", matches_top},
+    {"deadlock", "deadlock", matches_stacks},
+    {"mutex", "mutex", matches_mutex},
+    {"thread", "thread", matches_thread},
+    {"called_from_lib", NULL, matches_call_from},
+    {"signal", "signal", NULL},
 };
+
+static bool matches(const void *any_rule, const struct candidate *candidate) {
+    const struct rule *rule = any_rule;
+    const char *wanted = rule->type->applies_to;
+    const char *type = or_empty(finding_kinds[candidate->instance->kind].tsan_type);
+    return (wanted == NULL || strcmp(wanted, type) == 0) && rule->type->matches(rule, candidate);
+}
 
 static const struct type *find_type(const char *name, struct error *error) {
     struct spelling spelling = {.word = name};
@@ -168,18 +167,15 @@ static const struct type *find_type(const char *name, struct error *error) {
     return NULL;
 }
 
-static void add_clues(const json_t *rule, struct clues *clues, size_t owner) {
-    static const char *const keys[] = {"pattern", "bare"};
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        const char *pattern = field_string(rule, keys[i]);
-        if (*pattern != '\0')
-            clues_add(clues, owner, pattern, strcspn(pattern, "$"), "^*");
-    }
+static void index_pattern(struct suppressions *suppressions, const char *pattern) {
+    if (pattern != NULL)
+        substring_index_add(&suppressions->index, suppressions->all.count, pattern,
+                            strcspn(pattern, "$"), "^*");
 }
 
 struct reading {
-    const char *path;
-    suppressions *all;
+    const char *origin;
+    struct suppressions *suppressions;
 };
 
 static bool take_line(void *context, char *line, size_t number, struct error *error) {
@@ -196,15 +192,27 @@ static bool take_line(void *context, char *line, size_t number, struct error *er
                          type->name);
     if (type->matches == NULL)
         return true;
-    json_t *rule = json_object();
-    field_set(rule, "pattern", printable(pattern));
-    field_set(rule, "bare", without_parameters(pattern));
-    char *description = format_string("%s:%zu: %s:%s", reading->path, number, type->name, pattern);
-    vector_push(reading->all,
-                (struct suppression){type->matches, add_clues, rule, description, false});
+    struct suppressions *suppressions = reading->suppressions;
+    struct arena *arena = &suppressions->arena;
+    struct rule rule = {type, arena_printf(arena, "%s", pattern),
+                        without_parameters(arena, pattern)};
+    index_pattern(suppressions, rule.pattern);
+    index_pattern(suppressions, rule.bare);
+    const char *description =
+        arena_printf(arena, "%s:%zu: %s:%s", reading->origin, number, type->name, pattern);
+    vector_push(&suppressions->all,
+                (struct suppression){matches, arena_new(arena, rule), description, false});
     return true;
 }
 
-bool tsan_suppressions_read(const char *path, suppressions *all, struct error *error) {
-    return text_file_each_line(path, take_line, &(struct reading){path, all}, error);
+bool tsan_rules_read(struct suppressions *suppressions, const char *path, struct error *error) {
+    return text_file_each_line(path, take_line, &(struct reading){path, suppressions}, error);
+}
+
+bool tsan_rule_add(struct suppressions *suppressions, const struct recorded_rule *rule,
+                   struct error *error) {
+    char *line = copy_string(rule->text);
+    bool good = take_line(&(struct reading){rule->origin, suppressions}, line, rule->line, error);
+    deallocate(line);
+    return good;
 }

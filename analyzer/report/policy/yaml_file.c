@@ -1,6 +1,6 @@
 #include "analyzer/report/policy/yaml_file.h"
 
-#include "analyzer/report/policy/text_file.h"
+#include "analyzer/report/text_file.h"
 #include "support/yaml_null.h"
 
 #include <string.h>

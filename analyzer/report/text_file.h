@@ -1,7 +1,7 @@
 /* Reads a text file however an editor or a shell saved it: with a byte order mark, in UTF-16, with
  * CRLF or CR. The result has plain newlines and no NUL. */
-#ifndef SNARL_POLICY_TEXT_FILE_H
-#define SNARL_POLICY_TEXT_FILE_H
+#ifndef SNARL_REPORT_TEXT_FILE_H
+#define SNARL_REPORT_TEXT_FILE_H
 
 #include "support/error.h"
 #include "support/text.h"

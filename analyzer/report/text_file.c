@@ -1,4 +1,4 @@
-#include "analyzer/report/policy/text_file.h"
+#include "analyzer/report/text_file.h"
 
 #include "traceformat/input.h"
 

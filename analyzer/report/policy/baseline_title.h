@@ -1,0 +1,15 @@
+/* How a baseline of version 2 names an instance: its files and functions, and its variable or
+ * locks. Stored baselines are matched by these words, so they never change. */
+#ifndef SNARL_POLICY_BASELINE_TITLE_H
+#define SNARL_POLICY_BASELINE_TITLE_H
+
+#include "analyzer/model/account.h"
+
+/* What a title leaves open. */
+enum vagueness { ANY_FOLDER = 1, ANY_SUBJECT = 2, VAGUENESS_END = 4 };
+
+/* It has no line numbers, callers or threads, so it lasts as long as the finding's id. */
+const char *baseline_title(struct arena *arena, const struct instance *instance,
+                           unsigned vagueness);
+
+#endif
