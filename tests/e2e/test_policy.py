@@ -219,7 +219,7 @@ def test_a_good_baseline_is_not_lost(tmp_path: Path) -> None:
 def test_a_baseline_survives_a_move_and_new_lines_but_not_a_new_bug(tmp_path: Path) -> None:
     def run_copy(folder: str, lines_above: int, flags: list[str], *options: object) -> Json:
         source = tmp_path / folder / COUNTERS.name
-        source.parent.mkdir()
+        assert run("git", "init", source.parent).returncode == 0
         source.write_text("/* new */\n" * lines_above + COUNTERS.read_text())
         return analyze(record(build(source, source.parent, *flags)), *options)
 

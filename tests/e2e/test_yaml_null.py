@@ -17,10 +17,10 @@ def analyze_with(config: str, folder: Path) -> Result:
 
 @pytest.mark.parametrize("null", NULLS)
 def test_null_in_a_configuration(null: str, tmp_path: Path) -> None:
-    for start in ("baseline:", "fail-on:", "suppression-files:\n-", "suppressions:\n- variable:"):
+    for start in ("suppression-files:\n-", "suppressions:\n- variable:"):
         result = analyze_with(f"{start} {null}", tmp_path)
         assert result.returncode == 2 and "is empty" in result.stderr
-    for key in ("suppression-files", "suppressions", "source-map"):
+    for key in ("baseline", "fail-on", "stall", "suppression-files", "suppressions", "source-map"):
         assert analyze_with(f"{key}: {null}", tmp_path).returncode == 1
 
 

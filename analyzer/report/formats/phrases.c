@@ -73,6 +73,12 @@ static void add_place(struct text *text, struct places *places, const struct fra
     deallocate(name);
 }
 
+const char *cover_phrase(const struct instance *instance) {
+    if (instance->suppression != NULL)
+        return " (suppressed)";
+    return instance->is_known ? " (in the baseline)" : "";
+}
+
 void text_add_instance(struct text *text, const struct finding *finding,
                        const struct instance *instance) {
     const frame_list *lead_sites = &account_of(finding)->sites;
@@ -87,8 +93,7 @@ void text_add_instance(struct text *text, const struct finding *finding,
             add_place(text, &callers, side_caller(side));
     if (instance->confidence != finding_confidence(finding))
         text_printf(text, " (%s)", confidence_name(instance->confidence));
-    if (instance_is_covered(instance))
-        text_add(text, instance->suppression != NULL ? " (suppressed)" : " (in the baseline)");
+    text_add(text, cover_phrase(instance));
 }
 
 const char *overflow_phrase(const struct finding *finding) {
@@ -98,6 +103,7 @@ const char *overflow_phrase(const struct finding *finding) {
 }
 
 void text_add_other_instances(struct text *text, const struct finding *finding) {
+    text_add(text, cover_phrase(finding_lead(finding)));
     for (size_t i = 1; i < finding->instances.count; i++) {
         text_add(text, "; also ");
         text_add_instance(text, finding, finding->instances.items[i]);

@@ -17,6 +17,8 @@ void text_add_sites(struct text *text, const struct finding *finding, const char
 /* What tells an instance from the lead: "data race on `hits`, from a.c:3 in count (suspected)". */
 void text_add_instance(struct text *text, const struct finding *finding,
                        const struct instance *instance);
+/* " (suppressed)", " (in the baseline)" or "". */
+const char *cover_phrase(const struct instance *instance);
 /* "more variables or locks", or the like; NULL if the finding has all its instances. */
 const char *overflow_phrase(const struct finding *finding);
 /* "; also ..." for each instance after the lead, and for those that did not fit. */

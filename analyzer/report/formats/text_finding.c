@@ -43,7 +43,7 @@ static void show_headline(struct printer *out, const struct finding *finding) {
     printer_words(out, PLAIN, " (%s", confidence_name(lead->confidence));
     if (finding->count > 1)
         printer_words(out, PLAIN, ", %" PRIu64 " times", finding->count);
-    printer_words(out, PLAIN, ")");
+    printer_words(out, PLAIN, ")%s", cover_phrase(lead));
 }
 
 static void show_allocation(struct printer *out, const struct memory *memory) {

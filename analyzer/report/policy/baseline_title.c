@@ -5,12 +5,21 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* NULL if no path is known that holds wherever the project is built. */
+static const char *lasting_path(const struct frame *frame) {
+    const char *path = frame->relative_file, *module = or_empty(frame->module);
+    if (path == NULL) /* a scenario's may do */
+        return *module == '\0' && *or_empty(frame->file) != '/' ? frame->file : NULL;
+    /* Outside a repository and far from the compiler, the binary may still move with its source. */
+    size_t shared = 0;
+    for (size_t i = 0; *path == '/' && path[i] != '\0' && path[i] == module[i]; i++)
+        shared = i > 0 && path[i] == '/' ? i + 1 : shared;
+    return path + shared;
+}
+
 static const char *describe_frame(struct arena *arena, const struct frame *frame,
                                   unsigned vagueness) {
-    const char *file = frame->relative_file;
-    /* Only the path of a scenario is known to hold wherever the project is. */
-    if (file == NULL && frame->module == NULL && frame->file != NULL && *frame->file != '/')
-        file = frame->file;
+    const char *file = lasting_path(frame);
     if (frame->file != NULL && (file == NULL || vagueness & ANY_FOLDER))
         file = arena_printf(arena, "*/%s", basename(frame->file));
     else if (frame->file == NULL && frame->module != NULL)

@@ -88,6 +88,8 @@ function instanceDetails(instance) {
     const cards = some => html('div', 'pair', some.map(side => sideCard(side, colours)));
     return [
         html('p', 'why', prose(instance.why)),
+        instance.known && html('p', 'lead', 'In the baseline.'),
+        instance.suppression && html('p', 'lead', `Suppressed by ${instance.suppression}`),
         ...instance.notes.map(note => html('p', 'lead', prose(note))),
         memoryFacts(instance.memory),
         cards(sides.slice(0, shown)),
@@ -103,7 +105,8 @@ function foldedInstance(instance) {
                         .flatMap(side => callersOf(side).slice(0, 1));
     const summary = [
         confidenceBadge(instance), ' ', ...prose(capitalised(instance.title || instance.kind)),
-        callers.length > 0 && html('span', 'place', ` from ${somePlaces(callers)}`)
+        callers.length > 0 && html('span', 'place', ` from ${somePlaces(callers)}`),
+        instance.suppression ? ' (suppressed)' : instance.known && ' (in the baseline)'
     ];
     return foldable(summary, () => instanceDetails(instance));
 }

@@ -66,6 +66,8 @@ interface Instance {
     memory?: Memory;
     sides: Side[];
     witness?: {steps: Step[], recorded: Step[], omitted?: number};
+    suppression?: string;
+    known?: boolean;
 }
 
 interface Finding extends Instance {
