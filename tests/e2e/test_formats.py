@@ -5,6 +5,7 @@ installed, every SARIF log is also validated against that schema.
 """
 
 import csv
+import html
 import json
 import os
 import re
@@ -290,6 +291,14 @@ def test_every_kind_shows_in_every_format(tmp_path: Path) -> None:
     shown = shown_in_every_format(tmp_path)
     assert all(each in text for each in ids for text in shown.values())
     assert shown["text"].splitlines()[-1].count(", 1 ") == len(kinds) - 1 == len(ids) - 1
+
+
+def test_the_configuration_is_named(tmp_path: Path) -> None:
+    (tmp_path / "<rules>.yaml").write_text("suppressions: []\n")
+    write_reports(tmp_path, SHOP, "--config", "<rules>.yaml", "--fail-on", "stall")
+    shown = shown_in_every_format(tmp_path)
+    del shown["csv"]
+    assert all("<rules>.yaml" in html.unescape(text) for text in shown.values())
 
 
 def test_every_format_points_at_the_line_of_the_headline(tmp_path: Path) -> None:
