@@ -160,6 +160,13 @@ def test_files_of_version_1_work_however_they_are_saved(form: str, tmp_path: Pat
     check_golden_files(tmp_path)
 
 
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_baseline_of_version_2_works_however_it_is_saved(form: str, tmp_path: Path) -> None:
+    (tmp_path / "known").write_bytes(SAVED_AS[form]((GOLDEN / "baseline-2.txt").read_text()))
+    _, report = analyze_in(tmp_path, "--baseline", "known")
+    assert (bugs(report["baseline"]["findings"]), report["baseline"]["fixed"]) == (SHOP_BUGS, [])
+
+
 @pytest.mark.parametrize(
     "option, content, message",
     [
@@ -173,6 +180,7 @@ def test_files_of_version_1_work_however_they_are_saved(form: str, tmp_path: Pat
         ("--config", "stall: 1\nstall: 2", ":2: 'stall' is given twice"),
         ("--config", "\nalgorithms: [spd, sinkp]", ":2: no algorithm 'sinkp'"),
         ("--config", "fail-on: predictd", ":1: cannot fail on 'predictd'; did you mean"),
+        ("--config", "show-arguments: 2", ":1: show-arguments takes true or false"),
         ("--config", "baseline: gone", "gone: cannot read"),
         ("--config", "version: 2", ":1: the file is of version '2'"),
         ("--config", "stall: " + "[" * 10000, "nested more than"),
