@@ -13,7 +13,8 @@ RULES = {
         "race:Cache::put race:Cache::put(int) race:^Cache::put(int)$ race:put*int race:put_whole "
         "race:^store$ race:one_bug_each.cpp race:/one_bug_each$ race_top:Cache race:^run_second$",
         "race:Cache::put(double) race:^Cache::put$ race:start_pair race:^main$ race_top:put_whole "
-        "race_top:^store$ race:^one_bug_each$ mutex:Cache deadlock:* race:CACHE race:put_whole(int)",
+        "race_top:^store$ race:^one_bug_each$ mutex:Cache deadlock:* race:CACHE "
+        "race:put_whole(int)",
     ),
     "template": ("race:^void*Cache::fill<int>(int)$", "race:^Cache::fill"),
     "memset": ("race:memset race_top:memset race:r_clear$", "race_top:clear_clear race:clear$"),
