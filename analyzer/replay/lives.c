@@ -59,12 +59,11 @@ void replay_allocate(struct replay *replay, struct thread *thread, const struct 
     end_objects(replay, thread, address, address + call->value,
                 call->flags == TRACE_POOL ? FREED : ALLOCATED, call->site);
     thread->number++;
-    const struct event *allocation = emit_numbered(replay, thread, EVENT_ALLOCATE, call->flags,
-                                                   call->value, address, call->site);
     bool has_variables = replay->variables != NULL &&
-                         variables_allocate(replay->variables, replay->program, allocation);
-    if (!has_variables && !(replay->plan.wants & WANT_BLOCKS))
-        replay->output.count--;
+                         variables_allocate(replay->variables, replay->program, address, call);
+    if (has_variables || (replay->plan.wants & WANT_BLOCKS))
+        emit_numbered(replay, thread, EVENT_ALLOCATE, call->flags, call->value, address,
+                      call->site);
     if (call->value > 0)
         forget(replay, thread, address, call->value, call->site);
 }

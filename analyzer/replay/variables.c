@@ -96,14 +96,14 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
         add_granule(variables, events, &access, address, granule_end(address, end));
 }
 
-bool variables_allocate(struct variables *variables, struct program *program,
-                        const struct event *allocation) {
+bool variables_allocate(struct variables *variables, struct program *program, uint64_t address,
+                        const struct trace_event *allocation) {
     const struct variable_choice *choice = &variables->choice;
-    if (variables->named || !variables_may_be_in(variables, allocation->address, allocation->id))
+    if (variables->named || !variables_may_be_in(variables, address, allocation->value))
         return false;
     uint16_t block = 0;
-    uint64_t end = allocation->address + allocation->id;
-    for (uint64_t word = allocation->address;
+    uint64_t end = address + allocation->value;
+    for (uint64_t word = address;
          (word = marks_next_word(choice->marks, choice->shared, word, end)) < end;
          word = next_word(word)) {
         block = block != 0 ? block : number_block(program, allocation->flags, allocation->site);

@@ -6,6 +6,7 @@
 #include "analyzer/replay/marks.h"
 #include "analyzer/replay/program.h"
 #include "support/hash.h"
+#include "traceformat/event.h"
 
 struct variable_choice {
     const struct marks *marks; /* NULL for all variables, which only a named trace allows */
@@ -90,8 +91,8 @@ ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct 
 }
 
 /* Gives the variables of an allocation their `block`. Returns whether it has any. */
-bool variables_allocate(struct variables *variables, struct program *program,
-                        const struct event *allocation);
+bool variables_allocate(struct variables *variables, struct program *program, uint64_t address,
+                        const struct trace_event *allocation);
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);
 
 #endif
