@@ -66,6 +66,7 @@ enum instance_flags {
     INSTANCE_MAY_FOLLOW = 4, /* such an engine ran, and found no instance of this race */
     INSTANCE_WITNESS_CHECKED = 8,
     INSTANCE_STANDSTILL = 16, /* a deadlock whose sides form no cycle */
+    INSTANCE_HAS_MORE = 32, /* from an engine: it also stands for others that were not told apart */
 };
 
 /* A finding on one variable or set of locks, as it is reached from one set of callers. */
@@ -85,10 +86,17 @@ struct instance {
     const char *reason;
     uint64_t count; /* occurrences that an engine reports at once; 0 counts as 1 */
 
-    /* Engines leave the rest alone. */
-    uint64_t subject, callers; /* hashes that tell it from the finding's other instances */
-    struct account *account;   /* see account.h */
+    /* Hashes that tell it from the finding's other instances. The analysis fills them in, unless an
+     * engine gives the subject: only the event of a variable knows its block. */
+    uint64_t subject, callers;
+    struct account *account; /* see account.h */
+    const char *suppression; /* the rule that covers it, or NULL */
+    bool is_known;           /* the baseline covers it */
 };
+
+static inline bool instance_is_covered(const struct instance *instance) {
+    return instance->suppression != NULL || instance->is_known;
+}
 
 static inline enum finding_shape instance_shape(const struct instance *instance) {
     return finding_kinds[instance->kind].shape;
@@ -133,12 +141,12 @@ static inline const struct kind *finding_kind(const struct finding *finding) {
     return &finding_kinds[finding_lead(finding)->kind];
 }
 
-/* A suspected finding is passed over unless it fails, or the user asks for it. */
-static inline bool finding_is_counted(const struct finding *finding) {
-    return finding_confidence(finding) != SUSPECTED || finding->fails;
-}
+/* A finding that is only suspected, as far as it is not covered, is passed over unless it fails, or
+ * the user asks for it. */
+bool finding_is_counted(const struct finding *finding);
 
-/* Higher for more confidence and, of equal confidence, for fewer caveats. */
+/* Higher for more confidence; of equal confidence, if nothing covers it; and then for fewer
+ * caveats. */
 unsigned instance_strength(const struct instance *instance);
 
 /* The one with the same subject and callers, or NULL. */

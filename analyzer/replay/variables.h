@@ -6,6 +6,7 @@
 #include "analyzer/replay/marks.h"
 #include "analyzer/replay/program.h"
 #include "support/hash.h"
+#include "traceformat/event.h"
 
 struct variable_choice {
     const struct marks *marks; /* NULL for all variables, which only a named trace allows */
@@ -64,7 +65,7 @@ static inline const struct granule_marks *variables_marks_at(const struct variab
     return words >> word_in_granule(address) & 1 ? granule : NULL;
 }
 
-/* Gives a variable's event its number, and EVENT_FRESH if it is due. */
+/* Gives a variable's event its number, its block, and EVENT_FRESH if it is due. */
 void variables_number(struct variables *variables, struct event *event);
 
 /* Writes the variables that [address, end) has in address's word, which must be marked. `access` is
@@ -89,6 +90,9 @@ ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct 
     return event;
 }
 
+/* Gives the variables of an allocation their `block`. Returns whether it has any. */
+bool variables_allocate(struct variables *variables, struct program *program, uint64_t address,
+                        const struct trace_event *allocation);
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end);
 
 #endif

@@ -37,7 +37,7 @@ char *elf_build_id(Elf *elf) {
     return id.count > 0 ? id.items : copy_string("");
 }
 
-static Elf_Scn *find_section(Elf *elf, const char *name) {
+Elf_Scn *elf_section_named(Elf *elf, const char *name) {
     size_t names;
     if (elf_getshdrstrndx(elf, &names) != 0)
         return NULL;
@@ -52,7 +52,7 @@ static Elf_Scn *find_section(Elf *elf, const char *name) {
 }
 
 bool elf_has_section(Elf *elf, const char *name) {
-    return find_section(elf, name) != NULL;
+    return elf_section_named(elf, name) != NULL;
 }
 
 static bool is_debug_file_of(Elf *candidate, const char *build_id, GElf_Word checksum) {
@@ -67,7 +67,8 @@ static bool is_debug_file_of(Elf *candidate, const char *build_id, GElf_Word che
     return same;
 }
 
-/* The places are those in which gdb looks. */
+/* The places are those in which gdb looks. Where libdwfl's own search finds nothing, it loads the
+ * debuginfod client, which takes longer than the rest of a short recording. */
 Elf *elf_open_debug_file(Elf *elf, const char *path) {
     char *build_id = elf_build_id(elf);
     GElf_Word checksum = 0;
@@ -121,7 +122,8 @@ static bool section_has_flag(Elf *elf, size_t index, uint64_t flag) {
 
 static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out) {
     elf_symbols symbols = {0};
-    Elf_Scn *table = find_section(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
+    Elf_Scn *table =
+        elf_section_named(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
     GElf_Shdr header;
     if (gelf_getshdr(table, &header) == NULL)
         return symbols;
@@ -145,7 +147,7 @@ elf_symbols elf_functions(Elf *elf) {
 }
 
 elf_symbols elf_writable_objects(Elf *elf) {
-    return read_symbols(elf, STT_OBJECT, SHF_WRITE, find_section(elf, ".data.rel.ro"));
+    return read_symbols(elf, STT_OBJECT, SHF_WRITE, elf_section_named(elf, ".data.rel.ro"));
 }
 
 const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address) {
@@ -195,27 +197,4 @@ elf_symbols elf_exports(Elf *elf) {
             vector_push(&exports, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
     }
     return exports;
-}
-
-elf_symbols elf_import_slots(Elf *elf) {
-    elf_symbols slots = {0};
-    GElf_Shdr names = {0}, header;
-    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
-    for (Elf_Scn *table = NULL;
-         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
-        Elf_Data *data = elf_getdata(table, NULL);
-        GElf_Rela relocation;
-        GElf_Sym symbol;
-        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
-            uint64_t type = GELF_R_TYPE(relocation.r_info);
-            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
-                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
-                continue;
-            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
-            if (name != NULL)
-                vector_push(&slots,
-                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
-        }
-    }
-    return slots;
 }

@@ -8,7 +8,7 @@
 #include "analyzer/detect/reorder/searches.h"
 
 enum {
-    PARTNERS_MAX = 32, /* the latest accesses of a lane that are paired with a suspect */
+    PARTNERS_MAX = 32, /* the latest accesses of an accessor that are paired with a suspect */
     /* For each pair of lines, unless racy events are counted: */
     PLANS_MAX = 4096,
     SEARCHES_MAX = 32,
@@ -30,18 +30,21 @@ static bool is_worth_planning(struct reorder *reorder, const struct access_pair 
                      pair->accesses[1]->held) != NONE)
         return false;
     const struct line_pair *lines = proofs_lines(reorder->proofs, pair);
-    if (!proofs_would_gain(reorder->proofs, lines, pair))
+    enum gain gain = proofs_gain(reorder->proofs, lines, pair);
+    if (!reorder->proofs->counts_events && gain < GAINS_INSTANCE)
         return false;
-    return analysis_options(reorder->analysis)->exhaustive ||
-           (!lines->is_reported && has_quota(lines));
+    if (reorder->proofs->counts_events || has_quota(lines))
+        return searches_afford(&reorder->searches, gain);
+    reorder->searches.gave_up |= gain == GAINS_INSTANCE;
+    return false;
 }
 
-/* Pairs the later access with those of the earlier lane before `end`. The cut holds what some
- * earlier access of its own lane needs. */
+/* Pairs the later access with those of the earlier accessor before `end`. The cut holds what some
+ * earlier access of its own accessor needs. */
 static void plan_partners(struct reorder *reorder, struct cut *cut, struct access_pair *pair,
                           size_t end, uint32_t known) {
     const struct suspects *suspects = reorder->proofs->suspects;
-    struct access_list earlier = lane_accesses(suspects, pair->lanes[0]);
+    struct access_list earlier = listed_accesses(suspects, pair->accessors[0]);
     bool is_cut_current = false;
     for (size_t i = 1; i <= end && i <= PARTNERS_MAX; i++) {
         pair->accesses[0] = suspects_get(suspects, earlier.items[end - i]);
@@ -52,7 +55,7 @@ static void plan_partners(struct reorder *reorder, struct cut *cut, struct acces
         if (!is_cut_current) {
             uint64_t before = cut_steps(cut);
             cut_add_before(cut, pair_event(pair, 1));
-            reorder->searches.steps += cut_steps(cut) - before;
+            reorder->searches.budget->steps += cut_steps(cut) - before;
             is_cut_current = true;
             if (cut_covers(cut, pair_event(pair, 0)))
                 return;
@@ -64,24 +67,25 @@ static void plan_partners(struct reorder *reorder, struct cut *cut, struct acces
     }
 }
 
-static void plan_lanes(struct reorder *reorder, struct cut *cut, const struct lane_pair *lanes) {
+static void plan_accessors(struct reorder *reorder, struct cut *cut,
+                           const struct accessor_pair *accessors) {
     const struct suspects *suspects = reorder->proofs->suspects;
-    struct access_pair pair = {
-        .lanes = {suspects_lane(suspects, lanes->earlier), suspects_lane(suspects, lanes->later)}};
-    struct access_list earlier = lane_accesses(suspects, pair.lanes[0]);
-    struct access_list later = lane_accesses(suspects, pair.lanes[1]);
+    struct access_pair pair = {.accessors = {suspects_accessor(suspects, accessors->earlier),
+                                             suspects_accessor(suspects, accessors->later)}};
+    struct access_list earlier = listed_accesses(suspects, pair.accessors[0]);
+    struct access_list later = listed_accesses(suspects, pair.accessors[1]);
     cut_clear(cut);
-    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > lanes->first);
-    for (size_t i = first_index(j, 0, later.count, later.items[j] >= lanes->first);
-         i < later.count && later.items[i] <= lanes->last; i++) {
+    size_t end = first_index(i, 0, earlier.count, earlier.items[i] > accessors->first);
+    for (size_t i = first_index(j, 0, later.count, later.items[j] >= accessors->first);
+         i < later.count && later.items[i] <= accessors->last; i++) {
         pair.accesses[1] = suspects_get(suspects, later.items[i]);
         if (!pair.accesses[1]->is_suspect)
             continue;
-        if (!searches_have_budget(&reorder->searches))
+        if (!searches_afford(&reorder->searches, GAINS_FINDING))
             return;
         while (end < earlier.count && earlier.items[end] < later.items[i])
             end++;
-        plan_partners(reorder, cut, &pair, end, lanes->known);
+        plan_partners(reorder, cut, &pair, end, accessors->known);
     }
 }
 
@@ -89,16 +93,16 @@ static void plan_races(struct reorder *reorder) {
     if (reorder->proofs->suspects == NULL)
         return;
     struct cut *cut = cut_new(reorder->proofs->history);
-    vector_each (lanes, &reorder->proofs->suspects->pairs)
-        plan_lanes(reorder, cut, lanes);
+    vector_each (accessors, &reorder->proofs->suspects->pairs)
+        plan_accessors(reorder, cut, accessors);
     cut_free(cut);
 }
 
 static void plan_cycles(struct reorder *reorder) {
     vector_each (cycle, &reorder->cycles->proved)
         analysis_report(reorder->analysis, cycle);
-    vector_each (sides, &reorder->cycles->unproven)
-        searches_plan_cycle(&reorder->searches, sides->items, sides->count);
+    vector_each (cycle, &reorder->cycles->unproven)
+        searches_plan_cycle(&reorder->searches, cycle->sides, cycle->side_count);
 }
 
 enum { SEARCH_EVENTS = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS };
@@ -163,7 +167,7 @@ static bool postpone(void *state, const struct event *events, size_t count) {
 static bool has_reached_bound(const struct reorder *reorder) {
     if (!analysis_options(reorder->analysis)->exhaustive)
         vector_each (lines, &reorder->proofs->lines)
-            if (lines->count == 0 && !has_quota(lines))
+            if (!lines->has_proof && !has_quota(lines))
                 return true;
     return reorder->searches.gave_up || reorder->cycles->stopped_early;
 }
