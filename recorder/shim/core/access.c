@@ -108,6 +108,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     if (thread == NULL || (thread->ignored & ignore_bit(kind)) ||
         address > TRACE_ADDRESS_LIMIT - size)
         return;
+    if (thread->ignored & WATCHED)
+        thread->watcher(address, WITHOUT_MARKS(caller));
     bool is_steered = is_steering() && scheduler.access(thread, kind, address, size, caller);
     struct log *log = thread_enter(thread, CALLERS_STACK);
     if (log == NULL)

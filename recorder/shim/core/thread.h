@@ -19,8 +19,8 @@ enum shim_ignored {
     SHIM_IGNORE_EVERYTHING = SHIM_IGNORE_ACCESSES | SHIM_IGNORE_SYNC,
 };
 
-/* Beside the shim_ignored bits: log every access. */
-enum { UNFILTERED = 8 };
+/* Beside the shim_ignored bits: log every access; show new accesses to the watcher first. */
+enum { UNFILTERED = 8, WATCHED = 16 };
 
 struct stack {
     uintptr_t start, end;
@@ -45,6 +45,7 @@ struct thread {
     uint32_t excess_depth;                 /* calls beyond FRAME_LIMIT */
     unsigned ignored;
     unsigned ignore_depths[IGNORED_KINDS];
+    void (*watcher)(uintptr_t address, uintptr_t caller);
     shim_thread_id id;     /* of the thread or task that it is running */
     shim_thread_id own_id; /* of the thread itself */
     shim_thread_id child;  /* for the first thread of the process that it is forking */

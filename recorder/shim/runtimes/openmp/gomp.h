@@ -13,4 +13,6 @@ extern __thread struct omp_task *gomp_current_task;
 
 void gomp_run_task(struct omp_task *task, gomp_body *body, void *data);
 
+void GOMP_taskwait_depend(void *depend);
+
 #endif

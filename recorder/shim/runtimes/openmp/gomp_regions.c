@@ -3,6 +3,8 @@
 
 #include <stdarg.h>
 
+int omp_get_num_threads(void);
+
 /* Lives on the master's stack, and takes the place of the region's data. */
 struct region {
     void *reductions; /* first, where libgomp looks for them */
@@ -26,7 +28,8 @@ void gomp_run_task(struct omp_task *task, gomp_body *body, void *data) {
 /* A worker keeps its runtime, for the tasks that it runs after the body. */
 static void run_member(void *argument) {
     const struct region *region = argument;
-    struct omp_task task = omp_member_start(region->team, region->caller);
+    int members = RUNTIME_IN(region->runtime, omp_get_num_threads)();
+    struct omp_task task = omp_member_start(region->team, (unsigned)members, region->caller);
     region_runtime = region->runtime;
     gomp_run_task(&task, region->body, region->data);
     omp_barrier_arrive(&task, region->caller);
@@ -55,6 +58,19 @@ EXPORT unsigned GOMP_parallel_reductions(gomp_body *body, void *data, unsigned t
         RUNTIME_IN(region.runtime, GOMP_parallel_reductions)(run_member, &region, threads, flags);
     end_region(&region);
     return threads;
+}
+
+/* Only libgomp knows how many indices an iteration has: a sink passes on those of eight loops. */
+enum { DOACROSS_DEPTH = 8 };
+
+static void log_doacross(enum trace_kind kind, const unsigned long long *indices,
+                         uintptr_t caller) {
+    if (gomp_current_task == NULL)
+        return;
+    uint64_t iteration = 0;
+    for (size_t i = 0; i < gomp_current_task->doacross_depth && i < DOACROSS_DEPTH; i++)
+        iteration = hash_combine(iteration, indices[i]);
+    omp_doacross(gomp_current_task, kind, iteration, caller);
 }
 
 #include "recorder/shim/runtimes/openmp/gomp_regions.def"

@@ -9,8 +9,8 @@
 enum { SCOPE_BEGIN = 1, SCOPE_END };
 enum { REGION_TASKWAIT = 5, REGION_TASKGROUP };
 enum { TASK_COMPLETE = 1, TASK_YIELD, TASK_CANCEL, TASK_DETACH, TASK_SWITCH = 7, TASKWAIT_DONE };
-enum { FLAG_TASKWAIT = 0x10, FLAG_UNTIED = 0x10000000 };
-enum { DEPEND_IN = 1, DEPEND_SOURCE = 5, DEPEND_SINK };
+enum { FLAG_TASKWAIT = 0x10, FLAG_UNDEFERRED = 0x08000000, FLAG_UNTIED = 0x10000000 };
+enum { DEPEND_IN = 1, DEPEND_MUTEX_SET = 4, DEPEND_SOURCE, DEPEND_SINK, DEPEND_INOUT_SET };
 
 /* What precedes the memory that the runtime reports for a task, and compiled code touches too. */
 enum { TASK_HEAD_BYTES = 40 };
@@ -24,6 +24,7 @@ struct reported_dependence {
 struct task {
     struct omp_task model;
     uintptr_t caller;
+    struct omp_interruption interruption;
     bool started, untied;
     size_t dependence_count;
     struct omp_dependence *dependences;
@@ -68,9 +69,10 @@ static void on_parallel_end(const uint64_t *team, void *parent, int flags, uintp
     omp_team_end(*team, caller);
 }
 
-static void on_implicit_task(int scope, const uint64_t *team, struct task **task) {
+static void on_implicit_task(int scope, const uint64_t *team, struct task **task,
+                             unsigned members) {
     if (scope == SCOPE_BEGIN && team != NULL && *team != 0) {
-        *task = new_task(omp_member_start(*team, 0), 0);
+        *task = new_task(omp_member_start(*team, members, 0), 0);
         (*task)->started = true;
     } else if (scope == SCOPE_END && model_of(task) != NULL) {
         drop_task(task);
@@ -113,24 +115,41 @@ static void on_task_create(struct task **parent, void *frame, struct task **task
         return;
     *task = new_task(omp_child_of(model_of(parent)), caller);
     (*task)->untied = flags & FLAG_UNTIED;
+    bool is_deferrable = !(flags & FLAG_UNDEFERRED) && !(*parent)->model.is_serial;
+    /* The runtime does not tell every thread that leaves such a task. */
+    if (is_deferrable && (*task)->untied)
+        SHIM_LIMIT("untied OpenMP tasks count as ordered where one thread ran them");
     if ((flags & FLAG_TASKWAIT) == 0)
-        edge_signal((*task)->model.creation, caller);
+        omp_task_create(&(*task)->model, is_deferrable && !(*task)->untied, caller);
+}
+
+static struct omp_dependence dependence_of(struct reported_dependence reported) {
+    return (struct omp_dependence){reported.address,
+                                   reported.type == DEPEND_IN          ? OMP_IN
+                                   : reported.type == DEPEND_MUTEX_SET ? OMP_MUTEX_SET
+                                   : reported.type == DEPEND_INOUT_SET ? OMP_INOUT_SET
+                                                                       : OMP_OUT};
 }
 
 static void on_dependences(struct task **slot, const struct reported_dependence *list, int count) {
     struct task *task = *slot;
     if (task == NULL || count <= 0)
         return;
-    if (list->type == DEPEND_SOURCE) {
-        omp_ordered_leave(&task->model, 0);
-    } else if (list->type == DEPEND_SINK) {
-        omp_ordered_enter(&task->model, 0);
+    if (list->type == DEPEND_SOURCE || list->type == DEPEND_SINK) {
+        uint64_t iteration = 0;
+        for (int i = 0; i < count; i++)
+            iteration = hash_combine(iteration, list[i].address);
+        omp_doacross(&task->model, list->type == DEPEND_SINK ? TRACE_WAIT : TRACE_SIGNAL, iteration,
+                     0);
     } else if (task->dependences == NULL) {
         task->dependence_count = (size_t)count;
         task->dependences = allocate_or_abort((size_t)count, sizeof *task->dependences);
-        for (int i = 0; i < count; i++)
-            task->dependences[i] =
-                (struct omp_dependence){list[i].address, list[i].type != DEPEND_IN};
+        for (int i = 0; i < count; i++) {
+            task->dependences[i] = dependence_of(list[i]);
+            /* It cannot take a lock along to another thread. */
+            if (task->untied && task->dependences[i].kind == OMP_MUTEX_SET)
+                task->dependences[i].kind = OMP_OUT;
+        }
     }
 }
 
@@ -149,13 +168,24 @@ static void forget_task_memory(uintptr_t caller) {
                           size + TASK_HEAD_BYTES, caller);
 }
 
+static void start_task(struct task *task, uintptr_t top) {
+    task->interruption =
+        omp_task_start(&task->model, task->dependences, task->dependence_count, top, task->caller);
+    task->started = true;
+}
+
 static void stop_task(struct task **slot, int status) {
     struct task *task = *slot;
     if (status == TASK_COMPLETE || status == TASK_CANCEL || status == TASK_DETACH) {
+        if (!task->started) /* it was cancelled */
+            start_task(task, CALLERS_STACK);
         forget_task_memory(task->caller);
-        edge_forget(task->model.creation);
+        if (task->model.trace_id == 0)
+            edge_forget(task->model.creation);
         omp_task_complete(&task->model, task->dependences, task->dependence_count, task->caller);
+        struct omp_interruption interruption = task->interruption;
         drop_task(slot);
+        omp_leave(&interruption);
     } else if (status == TASKWAIT_DONE) {
         await_dependences(task);
         drop_task(slot);
@@ -169,11 +199,8 @@ static void on_task_schedule(struct task **prior, int status, struct task **next
     if (model_of(prior) != NULL)
         stop_task(prior, status);
     struct task *task = model_of(next) != NULL ? *next : NULL;
-    if (task != NULL && (!task->started || task->untied)) {
-        edge_wait(task->model.creation, task->caller);
-        await_dependences(task);
-        task->started = true;
-    }
+    if (task != NULL && (!task->started || task->untied))
+        start_task(task, CALLERS_STACK);
 }
 
 static struct omp_task *current_task(void) {

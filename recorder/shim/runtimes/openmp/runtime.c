@@ -52,7 +52,7 @@ const struct omp_runtime *linked_runtime(uintptr_t user) {
     if (for_all_code != NULL)
         return for_all_code;
     if (user < last.start || user >= last.end) {
-        struct provider provider = find_provider("omp_set_lock", user);
+        struct provider provider = find_provider("omp_get_thread_num", user);
         last = (typeof(last)){provider.start, provider.end, runtime_from(&provider)};
         if (provider.end == UINTPTR_MAX)
             for_all_code = last.runtime;

@@ -1,0 +1,27 @@
+/* Runs tasks on a thread, apart from it and from each other.
+ *
+ * A task may rely on having its thread to itself, through threadprivate data or an array indexed by
+ * the thread's number. So once it asks for that number or touches a thread-local variable, it is
+ * bound: from then on it is ordered with the thread itself and with the thread's other bound tasks.
+ */
+#ifndef SNARL_OPENMP_BINDING_H
+#define SNARL_OPENMP_BINDING_H
+
+#include "recorder/shim/core/interpose.h"
+
+/* What a task has interrupted. */
+struct omp_interruption {
+    shim_thread_id task; /* 0 if nothing was */
+    bool was_bound;
+    uintptr_t top;
+};
+
+/* Makes `task` current, with the stack below `top`. Does nothing if it is 0. */
+struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top);
+
+/* Ends the current task, and goes back. */
+void omp_leave(const struct omp_interruption *interruption);
+
+void omp_bind(uintptr_t caller);
+
+#endif
