@@ -31,7 +31,7 @@ install: all $(BUILD)/snarl.pc
 		$(destination)/$(call manual_path,$(page)) &&) true
 	install -D -m 644 packaging/completion.bash $(destination)/$(COMPLETION)
 	install -D -m 644 $(BUILD)/snarl.pc $(destination)/$(PKG_CONFIG_FILE)
-	install -D -m 644 -t $(destination)/$(DOCUMENTS) $(wildcard README.md) LICENSE
+	install -D -m 644 -t $(destination)/$(DOCUMENTS) README.md CHANGELOG.md LICENSE
 	install -D -m 644 -t $(destination)/$(DOCUMENTS)/docs $(wildcard docs/*.*)
 	install -D -m 755 -t $(destination)/$(DOCUMENTS)/scripts scripts/analyze-sharded
 

@@ -16,6 +16,7 @@
 #ifndef SNARL_TRACEFORMAT_EVENT_H
 #define SNARL_TRACEFORMAT_EVENT_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 /* The numbers are stored in traces. Beside each: what `object` and `value` hold. */
@@ -172,6 +173,12 @@ struct trace_event {
     uint32_t value;
     uint8_t kind;
     uint8_t flags;
+};
+
+/* Events in a row, as a reader hands them out. */
+struct trace_batch {
+    const struct trace_event *events; /* valid until the next call on the reader */
+    size_t count;                     /* 0 at the end */
 };
 
 /* Addresses, with their sizes added, stay at or below this. Larger sizes take several events. */

@@ -1,4 +1,5 @@
 /* Events that are already in memory. */
+#include "traceformat/reader.h"
 #include "traceformat/source.h"
 
 enum { BATCH = 1024 };

@@ -3,6 +3,7 @@
  */
 #include "traceformat/native/container.h"
 #include "traceformat/native/symbol_records.h"
+#include "traceformat/reader.h"
 #include "traceformat/source.h"
 
 #include <pthread.h>

@@ -1,3 +1,4 @@
+#include "traceformat/reader.h"
 #include "traceformat/files.h"
 #include "traceformat/source.h"
 

@@ -12,11 +12,6 @@
 
 struct trace_reader;
 
-struct trace_batch {
-    const struct trace_event *events; /* valid until the next call on the reader */
-    size_t count;                     /* 0 at the end */
-};
-
 /* "-" is standard input. Up to `jobs` threads decode; the events are the same for any number. */
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error);
 

@@ -2,8 +2,9 @@
 #ifndef SNARL_TRACEFORMAT_SOURCE_H
 #define SNARL_TRACEFORMAT_SOURCE_H
 
+#include "support/error.h"
 #include "traceformat/input.h"
-#include "traceformat/reader.h"
+#include "traceformat/symbols.h"
 
 /* The first member of each source's own state. */
 struct source {

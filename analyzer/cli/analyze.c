@@ -3,7 +3,7 @@
 #include "analyzer/cli/trace_list.h"
 #include "analyzer/report/merge/merge.h"
 
-static const struct option analyze_options[] = {
+static const struct command_option analyze_options[] = {
     {"shard", 0, "K/N", "Do the K-th of N parts of the work; 'snarl merge' joins the reports."},
     {"locks", 0, NULL,
      "Add how the locks were used to the report, for 'snarl merge' to draw it and to compare lock "

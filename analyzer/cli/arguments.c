@@ -6,44 +6,39 @@
 #include "support/text.h"
 
 #include <errno.h>
+#include <getopt.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Commands have a `struct option` of their own. */
-#define option long_option
-#include <getopt.h>
-#undef option
 
 enum { OPERAND = 1 }; /* what getopt_long() returns for one */
 
 /* A command's options, and the same as getopt_long() takes them. */
 struct parser {
     const struct command *command;
-    VECTOR(const struct option *) options;
-    VECTOR(struct long_option) names;
+    VECTOR(const struct command_option *) options;
+    VECTOR(struct option) names;
     struct text letters;
 };
 
-static void add_option(struct parser *parser, const struct option *option) {
+static void add_option(struct parser *parser, const struct command_option *option) {
     int code = option->letter != 0 ? option->letter : UCHAR_MAX + 1 + (int)parser->names.count;
     vector_push(&parser->options, option);
-    vector_push(&parser->names,
-                (struct long_option){option->name, option->value != NULL, NULL, code});
+    vector_push(&parser->names, (struct option){option->name, option->value != NULL, NULL, code});
     if (option->letter != 0)
         text_printf(&parser->letters, "%c%s", option->letter, option->value != NULL ? ":" : "");
 }
 
 /* The option that getopt_long() has found in `word`, unless it is unknown or abbreviated. */
-static const struct option *find_option(const struct parser *parser, int code, const char *word,
-                                        struct error *error) {
+static const struct command_option *find_option(const struct parser *parser, int code,
+                                                const char *word, struct error *error) {
     const char *start = word + strspn(word, "-"), *command = parser->command->name;
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
     struct spelling spelling = {.word = name};
     for (size_t i = 0; i < parser->options.count; i++) {
-        const struct long_option *known = &parser->names.items[i];
+        const struct option *known = &parser->names.items[i];
         if (known->val == code && (word[1] != '-' || strcmp(known->name, name) == 0))
             return parser->options.items[i];
         spelling_consider(&spelling, known->name);
@@ -59,7 +54,7 @@ static const struct option *find_option(const struct parser *parser, int code, c
 static bool take_option(struct arguments *arguments, const struct parser *parser, int code,
                         const char *word, struct error *error) {
     bool failed = code == '?';
-    const struct option *option = find_option(parser, failed ? optopt : code, word, error);
+    const struct command_option *option = find_option(parser, failed ? optopt : code, word, error);
     if (option == NULL)
         return false;
     const char *value = failed || option->value == NULL ? "" : optarg;
@@ -74,7 +69,7 @@ static bool take_option(struct arguments *arguments, const struct parser *parser
 
 bool arguments_parse(struct arguments *arguments, const struct command *command, int count,
                      char **words, struct error *error) {
-    static const struct option help = {"help", 'h', NULL, NULL};
+    static const struct command_option help = {"help", 'h', NULL, NULL};
     *arguments = (struct arguments){0};
     if (command->syntax == TAKES_ANYTHING) {
         arguments->program = words + 1;
@@ -84,10 +79,11 @@ bool arguments_parse(struct arguments *arguments, const struct command *command,
     /* Stop at the first operand, or hand out each in its turn. */
     text_add(&parser.letters, command->syntax == TAKES_PROGRAM ? "+" : "-");
     for (size_t list = 0; list < OPTION_LIST_LIMIT && command->options[list] != NULL; list++)
-        for (const struct option *option = command->options[list]; option->name != NULL; option++)
+        for (const struct command_option *option = command->options[list]; option->name != NULL;
+             option++)
             add_option(&parser, option);
     add_option(&parser, &help);
-    vector_push(&parser.names, (struct long_option){0});
+    vector_push(&parser.names, (struct option){0});
 
     bool good = true;
     opterr = 0;

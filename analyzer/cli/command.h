@@ -11,7 +11,7 @@ enum exit_status { EXIT_CLEAN, EXIT_FINDINGS, EXIT_ERROR };
 
 #define DEFAULT_TRACE "trace.snarl"
 
-struct option {
+struct command_option {
     const char *name;  /* without the dashes; NULL ends a list */
     char letter;       /* or 0 */
     const char *value; /* what the help calls it; NULL for a flag */
@@ -19,7 +19,7 @@ struct option {
 };
 
 struct given_option {
-    const struct option *option;
+    const struct command_option *option;
     const char *value; /* "" for a flag */
 };
 
@@ -44,7 +44,7 @@ struct command {
     const char *usage;       /* what follows the name */
     const char *description; /* is wrapped; a newline starts a paragraph */
     const char *examples;    /* whole lines, which the help indents */
-    const struct option *options[OPTION_LIST_LIMIT];
+    const struct command_option *options[OPTION_LIST_LIMIT];
     enum command_syntax syntax;
     void (*print_more_help)(FILE *stream); /* after the options; or NULL */
     /* Returns the exit status. A message left in `error` is printed. */

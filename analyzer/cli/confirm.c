@@ -6,7 +6,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-static const struct option confirm_options[] = {
+static const struct command_option confirm_options[] = {
     {"id", 0, "ID", "Only this finding. May be repeated."},
     {0},
 };
@@ -99,7 +99,6 @@ static int run_confirm(const struct arguments *arguments, struct error *error) {
         confirming_tell_of_pause(&confirming);
     }
     report_free(report);
-    confirming_close(&confirming);
     reporting_close(&reporting);
     return status;
 }

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-const struct option confirming_options[] = {
+const struct command_option confirming_options[] = {
     {"pause", 0, NULL,
      "Leave the program stopped at the first finding that happens, and print the command that "
      "attaches gdb."},
@@ -21,10 +21,10 @@ const struct option confirming_options[] = {
 };
 
 bool confirming_open(struct confirming *confirming, const struct arguments *arguments,
-                     struct pipeline *pipeline, const struct policy *policy, struct error *error) {
+                     const struct pipeline *pipeline, const struct policy *policy,
+                     struct error *error) {
     *confirming =
         (struct confirming){.arguments = arguments, .pipeline = pipeline, .policy = policy};
-    pipeline->targets = &confirming->targets;
     const char *hold = option_value(arguments, "hold");
     if (hold != NULL && (!parse_duration(hold, &confirming->hold_microseconds) ||
                          confirming->hold_microseconds == 0))
@@ -32,10 +32,6 @@ bool confirming_open(struct confirming *confirming, const struct arguments *argu
     if (option_given(arguments, "no-kill"))
         return error_set(error, "--no-kill would let a confirmed deadlock hang; use --pause");
     return true;
-}
-
-void confirming_close(struct confirming *confirming) {
-    targets_free(&confirming->targets);
 }
 
 static bool write_plan(const char *path, const struct plan *plan, struct error *error) {
@@ -160,8 +156,10 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
 
 static bool confirm_finding(struct confirming *confirming, struct report *report,
                             struct finding *finding, struct error *error) {
-    const struct target *target = targets_find(&confirming->targets, finding->hash);
-    if (target == NULL || has_happened(finding))
+    const struct instance *target = finding_lead(finding);
+    enum finding_shape shape = instance_shape(target);
+    if (target->trace == NULL || has_happened(finding) ||
+        (shape != SHAPE_CONFLICT && shape != SHAPE_CYCLE))
         return true;
     if (must_stop(confirming)) {
         verdict_not_tried(&report->arena, finding,

@@ -5,25 +5,23 @@
 #include "analyzer/cli/pipeline.h"
 
 /* --pause and --hold. */
-extern const struct option confirming_options[];
+extern const struct command_option confirming_options[];
 
 /* The scratch folder must have room for this many more files. */
 enum { CONFIRMING_FILES = 2 };
 
 struct confirming {
     const struct arguments *arguments;
-    struct pipeline *pipeline;
+    const struct pipeline *pipeline;
     const struct policy *policy;
-    struct targets targets;
     uint64_t hold_microseconds; /* 0 to go by the trace */
     const char *plan_path, *trace_path;
     uint32_t paused_pid;
 };
 
-/* From here on the pipeline keeps what steering needs of each trace. */
 bool confirming_open(struct confirming *confirming, const struct arguments *arguments,
-                     struct pipeline *pipeline, const struct policy *policy, struct error *error);
-void confirming_close(struct confirming *confirming);
+                     const struct pipeline *pipeline, const struct policy *policy,
+                     struct error *error);
 
 /* Takes a report to which the policy was applied. A finding that happens becomes observed, and
  * fails as that says. */

@@ -73,7 +73,7 @@ static int run_convert(const struct arguments *arguments, struct error *error) {
     return close_trace(export.reader, written, error);
 }
 
-static const struct option options[] = {
+static const struct command_option options[] = {
     {"to", 0, "FORM", "Write snarl, yaml or std, whatever OUT is called."},
     {"source-locations", 0, NULL,
      "In STD, write FILE:LINE instead of the numbers that RAPID needs."},

@@ -95,7 +95,7 @@ static int run_dump(const struct arguments *arguments, struct error *error) {
     return close_trace(reader, printed, error);
 }
 
-static const struct option options[] = {
+static const struct command_option options[] = {
     {"stacks", 0, NULL, "Show each event's callers too."},
     {"from", 0, "N", "Start at event N, counting from 1."},
     {"to", 0, "N", "Stop after event N."},

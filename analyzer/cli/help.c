@@ -32,7 +32,7 @@ void help_print_entry(FILE *stream, const char *term, const char *meaning) {
     print_wrapped(stream, meaning, MEANING_COLUMN);
 }
 
-static void print_option(FILE *stream, const struct option *option) {
+static void print_option(FILE *stream, const struct command_option *option) {
     struct text term = {0};
     if (option->letter != 0)
         text_printf(&term, "-%c, ", option->letter);
@@ -56,7 +56,8 @@ void command_print_help(const struct command *command, FILE *stream) {
     print_wrapped(stream, command->description, 0);
     fputs("\nOptions:\n", stream);
     for (size_t list = 0; list < OPTION_LIST_LIMIT && command->options[list] != NULL; list++)
-        for (const struct option *option = command->options[list]; option->name != NULL; option++)
+        for (const struct command_option *option = command->options[list]; option->name != NULL;
+             option++)
             print_option(stream, option);
     help_print_entry(stream, "-h, --help", "Show this help.");
     if (command->print_more_help != NULL)

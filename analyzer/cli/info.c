@@ -171,7 +171,7 @@ static int run_info(const struct arguments *arguments, struct error *error) {
     return close_trace(reader, good, error);
 }
 
-static const struct option options[] = {
+static const struct command_option options[] = {
     {"format", 0, "FORMAT", "text (the default) or json."},
     {"locks", 0, NULL, "Add each lock's acquisitions, contention, and wait and hold times."},
     {0},

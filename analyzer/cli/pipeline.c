@@ -12,7 +12,7 @@
 
 enum { JOB_LIMIT = 1024, SHARD_LIMIT = 1000000, DEFAULT_STALL_MICROSECONDS = 1000000 };
 
-const struct option pipeline_options[] = {
+const struct command_option pipeline_options[] = {
     {"algorithms", 'a', "ALG,...",
      "Run only these, or 'all'. Then everything that they find is shown, and fails."},
     {"stall", 0, "TIME",
@@ -124,8 +124,6 @@ struct report *report_of_trace(const struct pipeline *pipeline, const char *path
     struct report *report = explain(analysis, reader, path, pipeline->extras, error);
     if (report != NULL)
         policy_apply_recorded(report);
-    if (report != NULL && pipeline->targets != NULL)
-        targets_add(pipeline->targets, analysis_findings(analysis), path);
     progress_end(&progress);
     if (report != NULL && pipeline->lists_passes) {
         char *passes = analysis_describe_passes(analysis);

@@ -3,19 +3,17 @@
 #define SNARL_CLI_PIPELINE_H
 
 #include "analyzer/cli/reporting.h"
-#include "analyzer/confirm/target.h"
 #include "analyzer/engine/analysis.h"
 #include "analyzer/explain/explain.h"
 
 /* -a, -j, --stall and --max-memory. */
-extern const struct option pipeline_options[];
+extern const struct command_option pipeline_options[];
 void pipeline_print_algorithms(FILE *stream);
 
 struct pipeline {
     struct analysis_options options;
     bool lists_passes;
-    unsigned extras;         /* enum report_extras */
-    struct targets *targets; /* collects those of each trace; or NULL */
+    unsigned extras; /* enum report_extras */
 };
 
 /* Also reads --shard, --locks and --passes, if the command has them. */

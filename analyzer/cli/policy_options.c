@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-const struct option policy_options[] = {
+const struct command_option policy_options[] = {
     {"fail-on", 0, "LIST",
      "What makes the exit status 1: observed, predicted or suspected (each with those before it), "
      "kinds such as data-race, or none."},

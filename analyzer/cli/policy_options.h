@@ -5,7 +5,7 @@
 #include "analyzer/cli/command.h"
 #include "analyzer/report/policy/config.h"
 
-extern const struct option policy_options[];
+extern const struct command_option policy_options[];
 
 /* Both start zeroed, and need freeing even if this fails. */
 bool policy_configure(struct policy *policy, struct config *config,

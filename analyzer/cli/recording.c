@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-const struct option recording_options[] = {
+const struct command_option recording_options[] = {
     {"max-size", 0, "SIZE", "Stop recording at about this size, and let the program go on."},
     {"no-kill", 0, NULL, "Do not end a process whose threads deadlock."},
     {"no-source", 0, NULL, "Keep source lines out of the trace."},
@@ -81,8 +81,8 @@ bool recording_was_interrupted(void) {
     return interrupted;
 }
 
-static bool is_recording_option(const struct option *option) {
-    for (const struct option *known = recording_options; known->name != NULL; known++)
+static bool is_recording_option(const struct command_option *option) {
+    for (const struct command_option *known = recording_options; known->name != NULL; known++)
         if (known == option)
             return true;
     return false;

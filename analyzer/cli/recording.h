@@ -9,7 +9,7 @@
 #include "analyzer/cli/command.h"
 
 /* Those of `snarl record`, but for -o. */
-extern const struct option recording_options[];
+extern const struct command_option recording_options[];
 
 /* `clean_up` is called, from a signal handler, before a signal ends this process. */
 void recording_catch_signals(void (*clean_up)(void));

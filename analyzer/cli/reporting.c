@@ -9,7 +9,7 @@
 
 enum { LEAST_WIDTH = 40, MOST_WIDTH = 1000 };
 
-const struct option reporting_options[] = {
+const struct command_option reporting_options[] = {
     {"format", 0, "F",
      "text, json, yaml, sarif, junit, html, dot or csv. The default goes by the output's "
      "extension, or is text."},

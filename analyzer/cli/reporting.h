@@ -7,7 +7,7 @@
 #include "support/output.h"
 
 /* --format, -o and how text looks. */
-extern const struct option reporting_options[];
+extern const struct command_option reporting_options[];
 
 struct destination {
     const struct report_format *format;

@@ -4,6 +4,7 @@
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/scratch.h"
 #include "analyzer/cli/shaking.h"
+#include "analyzer/report/merge/instances.h"
 #include "analyzer/report/merge/merge.h"
 #include "support/hash.h"
 
@@ -12,7 +13,7 @@
 
 enum { REPEAT_LIMIT = 100000 };
 
-static const struct option run_options[] = {
+static const struct command_option run_options[] = {
     {"trace", 0, "FILE", "Keep the trace there, with or without findings."},
     {"repeat", 0, "N",
      "Run N times, and report each bug once. Only traces that show something new are kept."},
@@ -38,9 +39,8 @@ struct session {
     const char *named_trace; /* of --trace, or NULL */
 
     report_list reports;
-    size_t runs; /* that were made and analyzed */
-    struct map
-        shown; /* a finding's hash with a confidence -> 1 + the first run that showed it so */
+    size_t runs;      /* that were made and analyzed */
+    struct map shown; /* each instance so far, with its strength */
     VECTOR(struct saved_trace) saved;
     size_t failed_runs;
 };
@@ -63,20 +63,15 @@ static char *choose_trace(const struct session *session, size_t run) {
     return path;
 }
 
-/* The first run that showed it as surely as any did. Steering may have made it surer since. */
-static size_t first_run_of(const struct session *session, const struct finding *finding) {
-    uint64_t found = 0;
-    for (unsigned confidence = OBSERVED + 1; found == 0 && confidence-- > SUSPECTED;)
-        found = map_get(&session->shown, hash_combine(finding->hash, confidence));
-    return found > 0 ? found - 1 : 0;
-}
-
-static bool shows_something_new(struct session *session, const struct report *report, size_t run) {
+static bool shows_something_new(struct session *session, const struct report *report) {
     size_t known = session->shown.count;
     list_each (finding, &report->findings) {
-        uint64_t key = hash_combine(finding->hash, finding_confidence(finding));
-        if (map_get(&session->shown, key) == 0)
-            map_put(&session->shown, key, run + 1);
+        list_each (instance, &finding->instances) {
+            instance_identify(instance);
+            uint64_t key = hash_combine(finding->hash, instance_strength(instance));
+            map_put(&session->shown, hash_combine(key ^ instance->subject, instance->callers),
+                    true);
+        }
     }
     return session->shown.count > known;
 }
@@ -114,11 +109,10 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
         add_run(session, report, status);
     bool is_named = session->named_trace != NULL && session->saved.count == 0;
     bool is_last = run + 1 == session->repeat || recording_was_interrupted();
-    if (report != NULL && (shows_something_new(session, report, run) || (is_named && is_last))) {
+    if (report != NULL && (shows_something_new(session, report) || (is_named && is_last))) {
         vector_push(&session->saved, (struct saved_trace){path, run});
         return true;
     }
-    targets_drop(&session->confirming.targets, path);
     if (report != NULL && !is_named)
         unlink(path);
     /* A run whose trace is gone goes by its number. */
@@ -139,12 +133,12 @@ static struct report *join_runs(struct session *session) {
     return report;
 }
 
-/* Whether the run was the first to show a finding that the policy has left in the report. */
+/* Whether the trace speaks for a finding that the policy has left in the report. */
 static bool is_worth_keeping(const struct session *session, const struct report *report,
-                             size_t run) {
+                             const char *path) {
     list_each (finding, &report->findings)
         if ((finding_is_counted(finding) || session->reporting.suspected) &&
-            first_run_of(session, finding) == run)
+            strcmp(or_empty(finding_lead(finding)->trace), path) == 0)
             return true;
     return false;
 }
@@ -155,7 +149,7 @@ static void settle_traces(const struct session *session, struct report *report) 
         trace->is_kept = known_number(false);
     vector_each (saved, &session->saved) {
         bool is_named = session->named_trace != NULL && saved == session->saved.items;
-        if (is_named || is_worth_keeping(session, report, saved->run)) {
+        if (is_named || is_worth_keeping(session, report, saved->path)) {
             scratch_keep(saved->path);
             report->traces.items[saved->run]->is_kept.value = true;
         } else {
@@ -221,7 +215,6 @@ static int run_and_analyze(const struct arguments *arguments, struct error *erro
         deallocate(saved->path);
     vector_free(&session.saved);
     map_free(&session.shown);
-    confirming_close(&session.confirming);
     reporting_close(&session.reporting);
     return status;
 }

@@ -11,7 +11,7 @@
 enum { CHOSEN_SEED_LIMIT = 1000000 };
 #define SEED_LIMIT UINT64_C(999999999999999)
 
-const struct option shaking_options[] = {
+const struct command_option shaking_options[] = {
     {"shake", 0, NULL, "Delay threads at random, differently in each run, to try other schedules."},
     {"seed", 0, "S", "Shake the first run with this seed, the second with S+1, and so on."},
     {0},

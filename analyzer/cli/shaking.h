@@ -6,7 +6,7 @@
 #include "analyzer/model/report.h"
 
 /* --shake and --seed. */
-extern const struct option shaking_options[];
+extern const struct command_option shaking_options[];
 
 struct shaking {
     bool is_on;

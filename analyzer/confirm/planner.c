@@ -71,7 +71,7 @@ static bool add_sides(struct planner *planner) {
     const struct survey *survey = planner->survey;
     struct plan *plan = &planner->route->plan;
     for (size_t i = 0; i < survey->sides.count; i++) {
-        const struct side *side = &survey->target->sides.items[i];
+        const struct side *side = &survey->sides.items[i].side;
         const struct surveyed_side *found = &survey->sides.items[i];
         plan->sides[plan->side_count++] = (struct plan_side){
             .thread = survey->threads.items[side->event.thread].ancestry,
@@ -165,15 +165,17 @@ static const char *fill_plan(struct planner *planner) {
     return NULL;
 }
 
-struct route *route_to(const struct target *target, unsigned jobs, struct error *error) {
+struct route *route_to(const struct instance *target, unsigned jobs, struct error *error) {
     struct trace_reader *reader = trace_reader_open(target->trace, jobs, error);
     if (reader == NULL)
         return NULL;
     struct analysis *analysis =
         analysis_new_empty(reader, &(struct analysis_options){.jobs = jobs});
-    struct planner planner = {.survey = survey_require(analysis, target),
-                              .describer = describer_for(analysis_program(analysis), report_new())};
-    if (analysis_run(analysis, error)) {
+    struct planner planner = {.describer = describer_for(analysis_program(analysis), report_new())};
+    analysis_require(analysis, &program_engine);
+    if (analysis_run(analysis, error))
+        planner.survey = survey_require(analysis, target);
+    if (planner.survey != NULL && analysis_run(analysis, error)) {
         planner.route = allocate(1, sizeof *planner.route);
         planner.route->obstacle = fill_plan(&planner);
     }

@@ -2,7 +2,7 @@
 #ifndef SNARL_CONFIRM_PLANNER_H
 #define SNARL_CONFIRM_PLANNER_H
 
-#include "analyzer/confirm/target.h"
+#include "analyzer/model/finding.h"
 #include "support/error.h"
 #include "traceformat/steering.h"
 
@@ -14,8 +14,8 @@ struct route {
     char *side_names[PLAN_SIDES];
 };
 
-/* Reads the target's trace once. NULL on failure. */
-struct route *route_to(const struct target *target, unsigned jobs, struct error *error);
+/* Reads the target's trace again. NULL on failure. */
+struct route *route_to(const struct instance *target, unsigned jobs, struct error *error);
 void route_free(struct route *route);
 
 #endif

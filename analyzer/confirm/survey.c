@@ -9,6 +9,12 @@ static void *start(struct analysis *analysis) {
     return survey;
 }
 
+/* Tells sites apart as the shim does: by return address, whatever the stack. */
+static uint64_t site_code(const struct program *program, uint32_t site) {
+    const struct trace_frame *frame = trace_site_frame(program->symbols, site);
+    return hash_combine(frame->module, frame->offset);
+}
+
 static uint64_t call_key(const struct survey *survey, const struct event *event) {
     return hash_combine(site_code(survey->program, event->site), event->thread);
 }
@@ -43,7 +49,8 @@ static void note_acquire(struct survey *survey, struct surveyed_thread *thread,
             map_put(&survey->last_index, key, survey->last_acquires.count + 1);
         size_t index = map_get(&survey->last_index, key) - 1;
         *vector_slot(&survey->last_acquires, index) = acquire;
-    } else if (survey->target->has_witness && thread->side == 0 && !thread->is_stopped) {
+    } else if (survey->target->confidence == PREDICTED && thread->side == 0 &&
+               !thread->is_stopped) {
         thread->is_stopped = true;
         vector_push(&survey->stops, acquire);
     }
@@ -68,9 +75,9 @@ static void note_fork(struct survey *survey, const struct event *event) {
 
 static void follow_side(struct survey *survey, const struct surveyed_thread *thread,
                         const struct event *event) {
-    const struct side *side = &survey->target->sides.items[thread->side - 1];
     struct surveyed_side *found = &survey->sides.items[thread->side - 1];
-    uint64_t code = survey->target->codes.items[thread->side - 1];
+    const struct side *side = &found->side;
+    uint64_t code = site_code(survey->program, side->site);
     bool is_access = event_is_range(event);
     if (event->number < side->event.number) {
         if (event->kind == EVENT_ACQUIRE)
@@ -135,16 +142,20 @@ static const struct engine survey_engine = {
     .destroy = destroy,
 };
 
-struct survey *survey_require(struct analysis *analysis, const struct target *target) {
+struct survey *survey_require(struct analysis *analysis, const struct instance *target) {
     struct survey *survey = analysis_require(analysis, &survey_engine);
     survey->target = target;
-    vector_each (step, &target->witness) {
+    for (size_t i = 0; i < target->witness_length; i++) {
+        const struct witness_step *step = &target->witness[i];
         struct surveyed_thread *thread = vector_slot(&survey->threads, step->thread);
         if (thread->steps.count == 0 || step->through > vector_last(&thread->steps)->through)
             vector_push(&thread->steps, *step);
     }
-    vector_each (side, &target->sides) {
-        vector_push(&survey->sides, (struct surveyed_side){.approach = NONE});
+    for (const struct side *side = target->sides; side < target->sides + target->side_count;
+         side++) {
+        if (side->role == SIDE_CONTEXT)
+            continue;
+        vector_push(&survey->sides, (struct surveyed_side){.side = *side, .approach = NONE});
         vector_slot(&survey->threads, side->event.thread)->side = (uint32_t)survey->sides.count;
     }
     return survey;

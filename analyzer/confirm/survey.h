@@ -3,7 +3,6 @@
 #ifndef SNARL_CONFIRM_SURVEY_H
 #define SNARL_CONFIRM_SURVEY_H
 
-#include "analyzer/confirm/target.h"
 #include "analyzer/engine/engine.h"
 
 struct surveyed_acquire {
@@ -16,6 +15,7 @@ struct surveyed_acquire {
 };
 
 struct surveyed_side {
+    struct side side;
     bool writes;
     uint32_t earlier;  /* as in struct plan_side */
     uint32_t approach; /* the site of the first lock that it holds, or NONE */
@@ -31,10 +31,10 @@ struct surveyed_thread {
 };
 
 struct survey {
-    const struct target *target;
+    const struct instance *target;
     const struct program *program;
     VECTOR(struct surveyed_thread) threads;
-    VECTOR(struct surveyed_side) sides;
+    VECTOR(struct surveyed_side) sides; /* without those that only explain */
     /* For each thread and lock, the last acquire within the witness. */
     VECTOR(struct surveyed_acquire) last_acquires;
     /* For each thread that is no side, its first acquire beyond the witness. */
@@ -44,7 +44,8 @@ struct survey {
     uint64_t position;
 };
 
-/* The survey belongs to the analysis, and is whole once that has run. */
-struct survey *survey_require(struct analysis *analysis, const struct target *target);
+/* For an analysis that knows its program. The survey belongs to it, and is whole once it has run.
+ */
+struct survey *survey_require(struct analysis *analysis, const struct instance *target);
 
 #endif

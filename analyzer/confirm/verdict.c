@@ -19,8 +19,10 @@ void verdict_shown_by_seed(struct arena *arena, struct finding *finding, uint64_
 void verdict_happened(struct arena *arena, struct finding *finding, unsigned runs,
                       const struct instance *hang) {
     struct instance *lead = finding_lead(finding);
-    if (hang != NULL)
-        *lead = *hang;
+    if (hang != NULL) {
+        lead->kind = hang->kind;
+        lead->account = hang->account;
+    }
     lead->confidence = OBSERVED;
     lead->flags &= ~(unsigned)INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
     lead->account->notes.count = 0;

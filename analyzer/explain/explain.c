@@ -8,6 +8,8 @@
 #include "analyzer/explain/summary.h"
 #include "analyzer/explain/witness.h"
 
+#include <string.h>
+
 static bool is_in_library(const struct program *program, uint32_t site) {
     return site == 0 || program_is_library_alone(program, site);
 }
@@ -54,7 +56,7 @@ static void settle_caveats(struct instance *instance, bool may_follow) {
 }
 
 static void add_findings(struct describer *describer, struct analysis *analysis,
-                         const struct details *details) {
+                         const struct details *details, const char *path) {
     struct report *report = describer->report;
     struct findings *findings = analysis_findings(analysis);
     /* Only shb looks at every race with that question in mind. */
@@ -68,6 +70,7 @@ static void add_findings(struct describer *describer, struct analysis *analysis,
                 list_add(&report->arena, &finding->algorithms, algorithms[i].engine->name);
         list_add(&report->arena, &finding->traces, report->traces.items[0]->path);
         list_each (instance, &finding->instances) {
+            instance->trace = path;
             settle_caveats(instance, knows_independence && !record->is_independent);
             instance->account = give_account(
                 &(struct evidence){describer, instance, details_of(details, instance)});
@@ -122,7 +125,8 @@ struct report *explain(struct analysis *analysis, const struct trace_reader *rea
         trace->lock_usage = describe_lock_usage(&describer, analysis);
     if (extras & WITH_LOCK_ORDERS)
         trace->lock_orders = describe_lock_orders(&describer, analysis);
-    add_findings(&describer, analysis, details);
+    add_findings(&describer, analysis, details,
+                 arena_copy(&report->arena, path, strlen(path) + 1, 1));
     if (extras & WITH_COMPARISON)
         add_comparison(report, analysis);
     describer_free(&describer);

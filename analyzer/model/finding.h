@@ -88,6 +88,7 @@ struct instance {
 
     /* Hashes that tell it from the finding's other instances. The analysis fills them in, unless an
      * engine gives the subject: only the event of a variable knows its block. */
+    const char *trace; /* the file whose numbers the evidence has, or NULL */
     uint64_t subject, callers;
     struct account *account; /* see account.h */
     const char *suppression; /* the rule that covers it, or NULL */
