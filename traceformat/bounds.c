@@ -50,6 +50,7 @@ static const char *check_object(struct trace_bounds *bounds, const struct trace_
         return event->object < bounds->names[operand] ? NULL : "an operand has no name";
     uint32_t size = trace_kinds[event->kind].value == VALUE_SIZE ? event->value : 0;
     if (event->object <= TRACE_ADDRESS_LIMIT - size ||
+        event->object - TRACE_SHARED_START <= TRACE_SHARED_SIZE - size ||
         trace_is_kernel_key(event->kind, event->flags))
         return NULL;
     return "an address is above 2^47";

@@ -16,6 +16,7 @@
 #ifndef SNARL_TRACEFORMAT_EVENT_H
 #define SNARL_TRACEFORMAT_EVENT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -75,6 +76,7 @@ enum trace_kind {
 
     TRACE_INTERRUPT,    /* a signal from outside that asked the run to end. Of no thread */
     TRACE_SUPPRESSIONS, /* 0, a string; the flags are a trace_suppressions. Of no thread */
+    TRACE_BACKING, /* a shared address, a string: what backs the next block there. Of no thread */
 
     TRACE_KIND_COUNT
 };
@@ -139,6 +141,7 @@ enum trace_thread_flags {
 enum trace_origin {
     TRACE_EXECUTED, /* a fresh address space. It comes after all that the named thread did */
     TRACE_FORKED,   /* a copy. Its thread also holds the locks that the named thread held */
+    TRACE_SPAWNED,  /* a fresh one too, but the named thread went on: only a WAIT orders it */
 };
 
 enum trace_ending {
@@ -184,6 +187,15 @@ struct trace_batch {
 /* Addresses, with their sizes added, stay at or below this. Larger sizes take several events. */
 #define TRACE_ADDRESS_LIMIT (UINT64_C(1) << 47)
 #define TRACE_SIZE_LIMIT (UINT32_C(1) << 30)
+
+/* Memory that several mappings or processes may show has addresses of its own, which mean the same
+ * in every process. They have all the bits set that others lack. */
+#define TRACE_SHARED_START (0 - TRACE_ADDRESS_LIMIT)
+#define TRACE_SHARED_SIZE (TRACE_ADDRESS_LIMIT / 2)
+
+static inline bool trace_is_shared(uint64_t address) {
+    return address >= TRACE_SHARED_START;
+}
 
 /* What holds for a whole trace. */
 enum trace_properties {

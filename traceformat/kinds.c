@@ -74,6 +74,7 @@ static const struct trace_word thread_words[] = {
 static const struct trace_word origin_words[] = {
     CHOICE("executed", TRACE_EXECUTED),
     CHOICE("forked", TRACE_FORKED),
+    CHOICE("spawned", TRACE_SPAWNED),
     {0},
 };
 
@@ -139,6 +140,7 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_LIMIT] = {"limit", OPERAND_NONE, VALUE_STRING, no_words},
     [TRACE_INTERRUPT] = {"interrupt", OPERAND_NUMBER, VALUE_NONE, no_words},
     [TRACE_SUPPRESSIONS] = {"suppressions", OPERAND_NONE, VALUE_STRING, suppressions_words},
+    [TRACE_BACKING] = {"backing", OPERAND_NUMBER, VALUE_STRING, no_words},
 };
 
 bool trace_words_cover(const struct trace_word *words, uint32_t field) {

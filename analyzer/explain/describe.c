@@ -140,9 +140,15 @@ static struct memory describe_block(struct describer *describer, const struct tr
     memory.offset = known_number(tracked->address - block->address);
     memory.size = known_number(block->id);
     memory.allocated = place_by(describer, block->site, block->thread);
-    memory.description =
-        arena_printf(describer->arena, "offset %" PRIu64 " of a %s of %" PRIu32 " byte%s",
-                     memory.offset.value, nouns[memory.kind], block->id, plural(block->id));
+    memory.name = describe_string(describer,
+                                  (uint32_t)map_get(&describer->program->backings, block->address));
+    struct text phrase = {0};
+    text_printf(&phrase, "offset %" PRIu64 " of a %s%s of %" PRIu32 " byte%s", memory.offset.value,
+                memory.name != NULL ? "shared " : "", nouns[memory.kind], block->id,
+                plural(block->id));
+    if (memory.name != NULL)
+        text_printf(&phrase, ", backed by %s", memory.name);
+    memory.description = arena_take_text(describer->arena, &phrase);
     return memory;
 }
 
@@ -165,6 +171,8 @@ const struct memory *describe_memory(struct describer *describer, const struct t
     } else {
         memory.description = arena_printf(describer->arena, "the address 0x%" PRIx64, address);
     }
-    memory.address = (struct optional){!(describer->program->properties & TRACE_NAMED), address};
+    bool is_made_up =
+        (describer->program->properties & TRACE_NAMED) || trace_is_shared(tracked->address);
+    memory.address = (struct optional){!is_made_up, address};
     return arena_new(describer->arena, memory);
 }

@@ -104,6 +104,8 @@ void inherit_locks(struct replay *replay, struct thread *child, const struct thr
         if (hold->object == 0)
             continue;
         const struct object *original = &replay->objects.all.items[hold->object];
+        if (trace_is_shared(original->address))
+            continue;
         struct trace_event call = {.kind = TRACE_ACQUIRE,
                                    .object = address_in_process(original->address),
                                    .value = original->type,

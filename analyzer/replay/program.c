@@ -24,6 +24,7 @@ void program_free(struct program *program) {
     vector_free(&program->benign_ranges);
     map_free(&program->benign_words);
     map_free(&program->names);
+    map_free(&program->backings);
     map_free(&program->moved_sites);
     map_free(&program->line_index);
     vector_free(&program->site_callers);
@@ -39,9 +40,16 @@ static void add_suppressions(struct program *program, uint32_t text) {
                 (struct recorded_suppressions){program->rules_origin, text});
 }
 
+static void add_backing(struct program *program, const struct trace_event *notice) {
+    if (notice->value != 0)
+        map_put(&program->backings, notice->object, notice->value);
+}
+
 void program_add_notice(struct program *program, const struct trace_event *notice) {
     if (notice->kind == TRACE_INTERRUPT)
         program->interrupt = program->interrupt != 0 ? program->interrupt : (int)notice->object;
+    else if (notice->kind == TRACE_BACKING)
+        add_backing(program, notice);
     else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES_ORIGIN)
         program->rules_origin = notice->value;
     else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES)

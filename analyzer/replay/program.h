@@ -74,6 +74,7 @@ struct program {
     uint32_t rules_origin;                             /* of the next of them */
     int interrupt;           /* the first signal from outside that asked the run to end, or 0 */
     struct map names;        /* address -> string, from annotations */
+    struct map backings;     /* the address of a shared block -> string */
     struct map benign_words; /* word -> a bit for each byte */
     VECTOR(struct address_range) benign_ranges; /* those too long for that */
 
@@ -144,7 +145,8 @@ bool program_is_benign(const struct program *program, uint64_t address);
 /* Takes an event of a kind after TRACE_TIME. */
 void program_add_notice(struct program *program, const struct trace_event *notice);
 
-/* An event's address is the program's own, with the process above it. */
+/* An event's address is the program's own, with the process above it. A shared address is left as
+ * it is by that, and so seems to be of the process PROCESS_LIMIT. */
 static inline uint64_t address_in_process(uint64_t address) {
     return address % TRACE_ADDRESS_LIMIT;
 }

@@ -107,7 +107,7 @@ static void start_process(struct replay *replay, struct thread *thread,
                                                     .first_thread = thread->id,
                                                     .parent = parent ? parent->process : NONE,
                                                     .origin = call->flags}));
-    if (parent == NULL || parent->ended)
+    if (parent == NULL || parent->ended || call->flags == TRACE_SPAWNED)
         return;
     emit_fork(replay, parent, thread, EVENT_IMPLIED, call->site);
     if (call->flags == TRACE_FORKED && !replay->named)

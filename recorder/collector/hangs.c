@@ -30,7 +30,7 @@ struct search {
 };
 
 static uint64_t lock_key(const struct thread *thread, uint64_t lock) {
-    return hash_combine(thread->process->first_thread, lock);
+    return trace_is_shared(lock) ? lock : hash_combine(thread->process->first_thread, lock);
 }
 
 static uint32_t wanted_type(const struct watched *watched) {
@@ -72,7 +72,7 @@ static bool reenters(const struct watched *watched, uint64_t lock) {
 }
 
 static void note_hold(struct search *search, const struct thread *thread, uint64_t packed) {
-    struct hold hold = {thread, lock_key(thread, packed / 2), packed % 2 != 0};
+    struct hold hold = {thread, lock_key(thread, held_lock(packed)), packed % 2 != 0};
     struct wanted_lock *lock = map_get_pointer(&search->wanted, hold.lock);
     if (lock == NULL)
         return;
@@ -85,7 +85,7 @@ static void note_hold(struct search *search, const struct thread *thread, uint64
     lock->has_several_living |= lock->living_holder != NULL && lock->living_holder != thread;
     lock->living_holder = thread;
     /* One is enough: two readers that both want to write do block each other. */
-    if (reenters(&thread->watched, packed / 2))
+    if (reenters(&thread->watched, held_lock(packed)))
         lock->reentrant = thread;
 }
 

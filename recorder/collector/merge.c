@@ -106,7 +106,7 @@ static void take_growth(struct merger *merger, struct reader *reader) {
             struct trace_event gain = range->event;
             gain.object += gain.value;
             gain.value = size - gain.value;
-            stream_add(merger->stream, gain);
+            views_add_event(merger->stream, reader->source.thread, gain);
             range->event.value = size;
         }
     }
@@ -145,6 +145,8 @@ static inline bool take_plain_records(struct merger *merger, struct reader *read
     struct thread *thread = reader->source.thread;
     uint32_t number = thread->number, first_too_late = merger->limit + (uint32_t)bound;
 
+    const bool has_views = thread->process->views.count > 0;
+
     size_t taken = 0;
     for (; taken < count; taken++) {
         __builtin_prefetch(&shared[taken + PREFETCH_RECORDS], 0, 0);
@@ -156,11 +158,14 @@ static inline bool take_plain_records(struct merger *merger, struct reader *read
                 break;
             if (record.flags & TRACE_MERGED)
                 remember_range(reader, &shared[taken], event);
+            if (unlikely(has_views) && !views_translate(thread, event))
+                break;
             continue;
         }
         if ((int32_t)(record.stamp - first_too_late) >= 0 ||
             !translate_plain_record(translator, &reader->source, number, &record, record.value,
-                                    event))
+                                    event) ||
+            (unlikely(has_views) && !views_translate(thread, event)))
             break;
         reader->ranges.count = 0;
         if (watch_needs(record.kind) && !watched_takes_quickly(&thread->watched, event))

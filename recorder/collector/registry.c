@@ -1,5 +1,6 @@
 #include "recorder/collector/registry.h"
 
+#include "recorder/collector/views.h"
 #include "support/hash.h"
 #include "support/text.h"
 #include "traceformat/bounds.h"
@@ -11,10 +12,13 @@
 void registry_free(struct registry *registry) {
     vector_each (thread, &registry->threads) {
         map_free(&(*thread)->watched.older);
+        vector_free(&(*thread)->launched);
         deallocate(*thread);
     }
     vector_each (process, &registry->processes) {
         vector_free(&(*process)->modules);
+        vector_free(&(*process)->views);
+        vector_free(&(*process)->threads);
         deallocate(*process);
     }
     vector_free(&registry->threads);
@@ -36,8 +40,10 @@ struct thread *registry_add_thread(struct registry *registry, uint64_t id,
     struct thread *thread = allocate(1, sizeof *thread);
     thread->number = (uint32_t)registry->threads.count;
     thread->process = process;
-    if (process != NULL)
+    if (process != NULL) {
         process->is_threaded = true;
+        vector_push(&process->threads, thread);
+    }
     vector_push(&registry->threads, thread);
     map_put(&registry->thread_by_id, id, (uintptr_t)thread);
     return thread;
@@ -63,6 +69,7 @@ static void end_process(struct registry *registry, struct process *process,
         note_unrecorded_program(registry, process);
     process->has_ended = true;
     vector_free(&process->modules);
+    views_drop_all(process);
     stream_add(registry->stream, (struct trace_event){
                                      .kind = TRACE_PROCESS_END,
                                      .flags = (uint8_t)(process->is_hung ? TRACE_HUNG : ending),
@@ -79,6 +86,7 @@ static struct thread *add_process(struct registry *registry, uint64_t id, pid_t 
         return NULL;
     struct process *process = thread->process = allocate(1, sizeof *process);
     *process = (struct process){.pid = pid, .first_thread = thread->number, .command = command};
+    vector_push(&process->threads, thread);
     vector_push(&registry->processes, process);
     vector_push(&registry->running, process);
     map_put(&registry->process_by_pid, (uint32_t)pid, (uintptr_t)process);
@@ -97,10 +105,27 @@ struct thread *registry_add_forked(struct registry *registry, uint64_t id, pid_t
                                    const struct thread *parent) {
     struct thread *thread =
         add_process(registry, id, pid, parent, TRACE_FORKED, parent->process->command);
-    if (thread != NULL)
-        vector_each (module, &parent->process->modules)
-            vector_push(&thread->process->modules, *module);
+    if (thread == NULL)
+        return NULL;
+    vector_each (module, &parent->process->modules)
+        vector_push(&thread->process->modules, *module);
+    views_inherit(thread->process, parent->process);
     return thread;
+}
+
+/* A spawned program announces itself late, and comes only after what preceded its launch. */
+static void add_launch_event(struct registry *registry, enum trace_kind kind,
+                             const struct thread *thread, const struct thread *launcher) {
+    stream_add(registry->stream, (struct trace_event){.kind = kind,
+                                                      .flags = TRACE_KERNEL_OBJECT,
+                                                      .thread = thread->number,
+                                                      .object = launcher->number});
+}
+
+void registry_note_launch(struct registry *registry, struct thread *launcher, pid_t pid) {
+    map_put(&registry->launcher_by_pid, (uint32_t)pid, (uintptr_t)launcher);
+    if (!launcher->has_ended)
+        add_launch_event(registry, TRACE_SIGNAL, launcher, launcher);
 }
 
 struct thread *registry_add_executed(struct registry *registry, uint64_t id, pid_t pid,
@@ -113,7 +138,13 @@ struct thread *registry_add_executed(struct registry *registry, uint64_t id, pid
         parent = map_get_pointer(&registry->launcher_by_pid, (uint32_t)parent_pid);
     if (parent != NULL)
         parent->process->awaited = 0;
-    struct thread *thread = add_process(registry, id, pid, parent, TRACE_EXECUTED, command);
+    bool is_spawned = parent != NULL && replaced == NULL;
+    struct thread *thread = add_process(registry, id, pid, parent,
+                                        is_spawned ? TRACE_SPAWNED : TRACE_EXECUTED, command);
+    if (thread != NULL && is_spawned) {
+        vector_push(&parent->launched, pid);
+        add_launch_event(registry, TRACE_WAIT, thread, parent);
+    }
     if (thread != NULL && replaced != NULL) {
         thread->process->is_gone = replaced->is_gone;
         thread->process->status = replaced->status;
@@ -150,6 +181,37 @@ void registry_reaped(struct registry *registry, pid_t pid, int status) {
         process->status = status;
         process->is_gone = true;
     }
+}
+
+/* The process ends first, since its own unjoined threads are still a fault. */
+static void join_process(struct registry *registry, struct process *process,
+                         struct trace_event join) {
+    if (!process->has_ended)
+        end_process(registry, process, TRACE_EXITED);
+    vector_each (thread, &process->threads) {
+        join.object = (*thread)->number;
+        stream_add(registry->stream, join);
+    }
+    vector_free(&process->threads);
+}
+
+void registry_join_reaped(struct registry *registry, struct thread *parent, pid_t pid,
+                          struct trace_event join) {
+    if (pid != 0) {
+        struct process *child = map_get_pointer(&registry->process_by_pid, (uint32_t)pid);
+        if (child != NULL && child != parent->process)
+            join_process(registry, child, join);
+        return;
+    }
+    size_t kept = 0;
+    vector_each (launched, &parent->launched) {
+        struct process *child = map_get_pointer(&registry->process_by_pid, (uint32_t)*launched);
+        if (child != NULL && (child->has_ended || (child->has_status && kill(child->pid, 0) != 0)))
+            join_process(registry, child, join);
+        else
+            parent->launched.items[kept++] = *launched;
+    }
+    parent->launched.count = kept;
 }
 
 void registry_end_gone(struct registry *registry) {

@@ -33,6 +33,9 @@ struct thread *registry_add_forked(struct registry *registry, uint64_t id, pid_t
 struct thread *registry_add_executed(struct registry *registry, uint64_t id, pid_t pid,
                                      pid_t parent_pid, uint32_t command);
 
+/* The thread is about to execute or spawn a program, in the process or vfork child `pid`. */
+void registry_note_launch(struct registry *registry, struct thread *launcher, pid_t pid);
+
 /* The module around an address, or NULL. */
 const struct placed_module *process_module_at(const struct process *process, uint64_t address);
 
@@ -41,6 +44,11 @@ void registry_find_gone(struct registry *registry);
 
 /* Marks a process as gone, with the wait status that its parent got. */
 void registry_reaped(struct registry *registry, pid_t pid, int status);
+
+/* Adds `join` for each thread of a child that has ended. With a pid of 0, that is any of those that
+ * `parent` has launched. */
+void registry_join_reaped(struct registry *registry, struct thread *parent, pid_t pid,
+                          struct trace_event join);
 
 /* Ends the processes that were marked as gone. */
 void registry_end_gone(struct registry *registry);

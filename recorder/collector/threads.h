@@ -14,14 +14,26 @@ struct placed_module {
     uint32_t module;
 };
 
+/* Addresses of a process that show shared memory; see views.h. */
+struct view {
+    uint64_t start, end;
+    uint64_t address; /* the shared one of `start` */
+    struct backing *backing;
+    uint64_t offset;           /* of `start` in that */
+    const struct thread *user; /* the last */
+    bool has_several_users;
+};
+
 struct process {
     pid_t pid;
     uint32_t first_thread;
     uint32_t command; /* a string */
     uint32_t awaited; /* a string: the program that it executes, until that announces itself */
     VECTOR(struct placed_module) modules;
-    size_t ring_count; /* of its threads that are not known to be gone */
-    int status;        /* as far as it is known */
+    VECTOR(struct view) views;       /* by address */
+    VECTOR(struct thread *) threads; /* until it is reaped */
+    size_t ring_count;               /* of its threads that are not known to be gone */
+    int status;                      /* as far as it is known */
     bool has_status;
     unsigned absences; /* how often it was looked for in vain */
     bool is_gone;      /* its end follows the records that are published by now */
@@ -59,6 +71,9 @@ struct thread {
     uint32_t number; /* in the trace */
     bool has_ended;
     struct process *process;
+    VECTOR(pid_t) launched;   /* the programs that it has started, and may yet wait for */
+    struct backing *remapped; /* by its last mremap(), or NULL */
+    uint64_t remapped_offset;
     struct watched watched;
 };
 

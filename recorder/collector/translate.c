@@ -27,6 +27,7 @@ struct translator *translator_create(struct stream *stream, struct control_block
                                      const char *shim_path, bool embed_source) {
     struct translator *translator = allocate(1, sizeof *translator);
     translator->stream = translator->registry.stream = translator->suppressions.stream = stream;
+    translator->backings.stream = stream;
     translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
@@ -46,6 +47,7 @@ void translator_destroy(struct translator *translator) {
     suppressions_free(&translator->suppressions);
     watch_free(&translator->watch);
     registry_free(&translator->registry);
+    backings_free(&translator->backings);
     map_free(&translator->checked_programs);
     deallocate(translator);
 }
@@ -187,7 +189,7 @@ static bool can_be_recorded(struct translator *translator, const char *name) {
 
 static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
     struct process *process = source->thread->process;
-    map_put(&translator->registry.launcher_by_pid, pid, (uintptr_t)source->thread);
+    registry_note_launch(&translator->registry, source->thread, (pid_t)pid);
     bool is_awaited = source->text.count > 0 &&
                       can_be_recorded(translator, text_string(&source->text)) &&
                       (pid_t)pid == process->pid;
@@ -265,11 +267,32 @@ static bool translate_event(struct translator *translator, struct source *source
     bounds = trace_bounds_of(symbols, 0, (uint32_t)translator->registry.threads.count);
     if (trace_check_event(&bounds, &event) != NULL)
         return false;
+    if (!views_translate(thread, &event)) {
+        views_add_event(translator->stream, thread, event);
+        return true;
+    }
     if (watch_needs(event.kind))
         watch_event(&translator->watch, thread, &event);
     thread->has_ended |= event.kind == TRACE_THREAD_END;
     stream_add(translator->stream, event);
     return true;
+}
+
+static uint32_t site_if_any(const struct source *source, const struct unpacked *record) {
+    uint32_t site = record->site <= RING_SITES ? source->sites[record->site] : 0;
+    return site != UNWANTED_SITE ? site : 0;
+}
+
+/* A wait for a child orders its accesses, which matters once processes can share memory. */
+static void note_reaped(struct translator *translator, const struct source *source,
+                        const struct unpacked *record) {
+    registry_reaped(&translator->registry, (pid_t)record->object, (int)record->value);
+    if (translator->backings.all.count > 0 && !source->thread->has_ended)
+        registry_join_reaped(&translator->registry, source->thread, (pid_t)record->object,
+                             (struct trace_event){.kind = TRACE_JOIN,
+                                                  .flags = record->flags & TRACE_TRY,
+                                                  .thread = source->thread->number,
+                                                  .site = site_if_any(source, record)});
 }
 
 static bool translate_for_thread(struct translator *translator, struct source *source,
@@ -288,9 +311,12 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         source->thread->process->has_status = true;
         source->thread->process->awaited = 0;
         return true;
-    case RECORD_KILLED:
-        registry_reaped(&translator->registry, (pid_t)record->object, (int)record->value);
+    case RECORD_REAPED:
+        note_reaped(translator, source, record);
         return true;
+    case RECORD_MAPPING:
+        return views_change(&translator->backings, source->thread, &source->text,
+                            site_if_any(source, record));
     case RECORD_SUPPRESSIONS:
         return suppressions_add(&translator->suppressions, source->thread->process, &source->text);
     default:

@@ -7,6 +7,7 @@
 #include "recorder/collector/callees.h"
 #include "recorder/collector/registry.h"
 #include "recorder/collector/suppressions.h"
+#include "recorder/collector/views.h"
 #include "recorder/collector/watch.h"
 #include "recorder/protocol/shared_memory.h"
 #include "support/text.h"
@@ -29,6 +30,7 @@ struct translator {
     struct symbolizer *symbolizer;
     struct callees *callees;
     struct registry registry;
+    struct backings backings;
     struct watch watch;
     struct suppressions suppressions;
     const char *shim_path;

@@ -32,7 +32,8 @@ static void release(struct watch *watch, struct thread *thread, uint64_t lock) {
     if (remove_either_hold(&thread->watched, lock))
         return;
     vector_each (other, &watch->threads)
-        if ((*other)->process == thread->process && remove_either_hold(&(*other)->watched, lock))
+        if (((*other)->process == thread->process || trace_is_shared(lock)) &&
+            remove_either_hold(&(*other)->watched, lock))
             return;
 }
 
@@ -73,14 +74,26 @@ void watch_event(struct watch *watch, struct thread *thread, const struct trace_
     }
 }
 
+static bool holds_shared_lock(const struct watched *watched) {
+    for (uint32_t i = 0; i < watched->recent_count; i++)
+        if (trace_is_shared(held_lock(watched->recent[i])))
+            return true;
+    map_each (entry, &watched->older)
+        if (trace_is_shared(held_lock(entry->key)))
+            return true;
+    return false;
+}
+
 void watch_forget_idle(struct watch *watch) {
     size_t kept = 0;
     vector_each (thread, &watch->threads) {
         struct watched *watched = &(*thread)->watched;
+        (*thread)->has_ended |= (*thread)->process->has_ended;
         bool waits = watched->wait != WAITS_FOR_NOTHING && !(*thread)->has_ended;
         watched->place = (uint32_t)kept;
-        watched->is_listed = !(*thread)->process->has_ended &&
-                             (waits || watched->recent_count > 0 || watched->older.count > 0);
+        watched->is_listed = (*thread)->process->has_ended
+                                 ? holds_shared_lock(watched)
+                                 : waits || watched->recent_count > 0 || watched->older.count > 0;
         if (watched->is_listed)
             watch->threads.items[kept++] = *thread;
         else

@@ -17,6 +17,10 @@ static inline bool watch_needs(enum trace_kind kind) {
            (kind >= TRACE_JOIN_REQUEST && kind <= TRACE_JOIN);
 }
 
+static inline uint64_t held_lock(uint64_t hold) {
+    return (uint64_t)((int64_t)hold >> 1);
+}
+
 void watch_event(struct watch *watch, struct thread *thread, const struct trace_event *event);
 
 /* Does the work of watch_event() for a lock that was free and is released in order. */

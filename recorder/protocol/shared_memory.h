@@ -34,6 +34,7 @@ enum {
     RING_LIMIT = FIRST_BANK_RINGS * ((1 << 2 * BANK_COUNT) - 1) / 3,
 
     FORK_NOTICES = 256,
+    SHARED_STRIPES = 256,
     RECORD_TEXT_BYTES = 12,
     TEXT_LIMIT = 4096,
     PART_LIMIT = 2 << 20, /* bytes of a suppressions_part */
@@ -57,8 +58,21 @@ enum record_kind {
     RECORD_FORKING,      /* the id of the child's thread; its pid follows in `fork_notices` */
     RECORD_EXECUTING,    /* the caller's pid; the text is the program, if known */
     RECORD_EXITING,      /* the process's wait status */
-    RECORD_KILLED,       /* the pid of a child that a signal has ended, its wait status */
+    RECORD_REAPED,       /* the pid of a child that has ended, its wait status; 0 for a shell's */
+    RECORD_MAPPING,      /* the text is a mapping_change, and then the name of what backs it */
     RECORD_SUPPRESSIONS, /* the text is each suppressions_part in turn, with a NUL after it */
+};
+
+enum mapping_step {
+    MAPPING_SHARED,    /* the range now shows the backing `key` from `offset` on; 0 is a new one */
+    MAPPING_UNMAPPING, /* the write that an unmapping stands for follows */
+    MAPPING_UNMAPPED,  /* with a size of 0, all of the mapping that starts there */
+    MAPPING_REMAPPING, /* with a size of 0, the old view stays */
+    MAPPING_REMAPPED,  /* the range now shows what was at the thread's last MAPPING_REMAPPING */
+};
+
+struct mapping_change {
+    uint64_t step, start, size, key, offset;
 };
 
 #define SUPPRESSIONS_OPTION "suppressions="
@@ -128,6 +142,8 @@ struct control_block {
     uint32_t rings_used;                 /* no ring from here on was ever claimed */
     uint64_t fork_notices[FORK_NOTICES]; /* by id: pair_key(id, pid, or 0 if the fork failed) */
     uint8_t claimed[RING_LIMIT];         /* 1 if so */
+
+    _Alignas(128) uint32_t stripes[SHARED_STRIPES]; /* for atomics in shared mappings */
 
     uint32_t steering;
     uint64_t shake_seed;

@@ -32,8 +32,13 @@ static void set_process(struct std_names *names, uint64_t thread, uint32_t proce
     *vector_slot(&names->processes, thread) = process;
 }
 
+/* Shared addresses count as the first process's, where nothing else has them. */
+static uint32_t owner_of(struct std_names *names, const struct trace_event *event) {
+    return trace_is_shared(event->object) ? 0 : process_of(names, event->thread);
+}
+
 struct cells *std_memory_of(struct std_names *names, const struct trace_event *event) {
-    return vector_slot(&names->memory, process_of(names, event->thread));
+    return vector_slot(&names->memory, owner_of(names, event));
 }
 
 /* A process goes by the number of its first thread. */
@@ -104,7 +109,7 @@ void std_add_operand(struct text *text, struct std_names *names, const struct tr
         add_listed_name(text, names, operand, event->object);
     else
         text_printf(text, "%s%" PRIx64, operand == OPERAND_LOCK ? "L" : "V", event->object);
-    uint32_t life = life_of(names, event), process = process_of(names, event->thread);
+    uint32_t life = life_of(names, event), process = owner_of(names, event);
     if (life != 0)
         text_printf(text, "#%" PRIu32, life);
     if (process != 0 && !trace_is_kernel_key(event->kind, event->flags))

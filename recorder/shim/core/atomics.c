@@ -4,6 +4,10 @@
  * address. A stripe also counts the stores under it, so a thread that spins can tell without
  * locking that its load is the same as the last one, and leave it out. */
 #include "recorder/shim/core/events.h"
+#include "recorder/shim/core/sharing.h"
+
+struct shared_range shared_ranges[SHARED_RANGES];
+uint32_t shared_range_count;
 
 enum {
     STRIPE_LOCKED = 1,
@@ -40,7 +44,10 @@ static unsigned trace_order(int order, enum trace_kind kind) {
     return orders[order & 7] & ~impossible;
 }
 
-static uint32_t *stripe_of(const volatile void *address) {
+/* All views of shared memory agree on the place in the page. */
+ALWAYS_INLINE uint32_t *stripe_of(const volatile void *address) {
+    if (unlikely(may_be_shared((uintptr_t)address, 1)))
+        return &control->stripes[(uintptr_t)address / 16 % SHARED_STRIPES];
     uint64_t hash = (uintptr_t)address / 16 * UINT64_C(0x9e3779b97f4a7c15);
     return &process.stripes[(hash >> 40) % ATOMIC_STRIPES];
 }
@@ -92,7 +99,7 @@ ALWAYS_INLINE struct operation begin_operation(const volatile void *address, siz
 }
 
 static struct remembered_load *remembered_load(struct log *log, const volatile void *address) {
-    return &log->loads[(size_t)(stripe_of(address) - process.stripes) % REMEMBERED_LOADS];
+    return &log->loads[(uintptr_t)stripe_of(address) / sizeof(uint32_t) % REMEMBERED_LOADS];
 }
 
 /* `value` is what a load saw. */

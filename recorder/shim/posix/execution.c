@@ -3,6 +3,7 @@
 #include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/environment.h"
 #include "recorder/shim/posix/linkage.h"
+#include "recorder/shim/posix/processes.h"
 
 #include <spawn.h>
 #include <stdarg.h>
@@ -145,7 +146,9 @@ static void free_script(char **script) {
 
 EXPORT int system(const char *command) {
     CLEANUP(free_script) char *script = prepare_shell(command);
-    return REAL(system)(script != NULL ? script : command);
+    int status = REAL(system)(script != NULL ? script : command);
+    shell_reaped(CALLER);
+    return status;
 }
 
 EXPORT FILE *popen(const char *command, const char *mode) {

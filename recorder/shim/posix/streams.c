@@ -5,6 +5,7 @@
 
 #include "recorder/shim/posix/channels.h"
 #include "recorder/shim/posix/descriptor_lives.h"
+#include "recorder/shim/posix/processes.h"
 #include "recorder/shim/posix/strings.h"
 
 #include <stdio_ext.h>
