@@ -9,10 +9,14 @@
 #define HAVE_DECL_BASENAME 1
 #include <libiberty/demangle.h>
 
+/* A program may have any name, so each of these must be that of a shared object. */
 static const char *const system_modules[] = {
-    "libc.so*",    "libc-[0-9]*",   "ld-*",       "libpthread[.-]*", "libm.so*",     "libdl.so*",
-    "librt.so*",   "libgcc_s*",     "libstdc++*", "libc++*",         "libgomp*",     "libomp.so*",
-    "libarcher.*", "libatomic.so*", "libunwind*", "linux-vdso.so*",  "libsnarl.so*", "libtsan.so*",
+    "libc.so*",       "libc-[0-9]*.so",       "ld-linux*.so*",  "ld-[0-9]*.so",
+    "libpthread.so*", "libpthread-[0-9]*.so", "libm.so*",       "libdl.so*",
+    "librt.so*",      "libgcc_s.so*",         "libstdc++.so*",  "libc++.so*",
+    "libc++abi.so*",  "libgomp*.so*",         "libomp.so*",     "libarcher.so*",
+    "libatomic.so*",  "libunwind*.so*",       "linux-vdso.so*", "libsnarl.so*",
+    "libtsan.so*",
 };
 
 static const char *const system_headers[] = {
