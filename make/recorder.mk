@@ -14,6 +14,9 @@ SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpm
 # dlopen must end in a jump, whatever CFLAGS say.
 $(BUILD)/obj/recorder/shim/posix/loading.o: SHIM_FLAGS += -O2 -foptimize-sibling-calls
 
+# The collector unwinds a sleeping thread without its registers, so the frame pointer must be saved.
+$(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fno-omit-frame-pointer
+
 $(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(call unsanitized,$(COMPILE)) $(SHIM_FLAGS) -MMD -MP -c $< -o $@

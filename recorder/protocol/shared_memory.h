@@ -60,6 +60,7 @@ enum record_kind {
     RECORD_EXITING,      /* the process's wait status */
     RECORD_REAPED,       /* the pid of a child that has ended, its wait status; 0 for a shell's */
     RECORD_MAPPING,      /* the text is a mapping_change, and then the name of what backs it */
+    RECORD_RESUMED,      /* the thread goes on, outside any signal handler; see `has_standstill` */
     RECORD_SUPPRESSIONS, /* the text is each suppressions_part in turn, with a NUL after it */
 };
 
@@ -144,6 +145,8 @@ struct control_block {
     uint8_t claimed[RING_LIMIT];         /* 1 if so */
 
     _Alignas(128) uint32_t stripes[SHARED_STRIPES]; /* for atomics in shared mappings */
+
+    uint32_t has_standstill; /* all threads of some process were lately seen to wait */
 
     uint32_t steering;
     uint64_t shake_seed;

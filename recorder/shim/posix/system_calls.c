@@ -1,0 +1,36 @@
+/* System calls that a program makes through syscall(), above all on futexes. */
+#include "recorder/shim/posix/endings.h"
+
+#include <stdarg.h>
+#include <unistd.h>
+
+enum { ARGUMENT_COUNT = 6 };
+
+static long call_kernel(long number, const long *words) {
+    return REAL(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
+}
+
+/* A futex orders nothing, since a lock that is free makes no call. A thread that hangs on one is
+ * found from outside, so only the end of a standstill needs telling. */
+static long call_futex(const long *words) {
+    long result = call_kernel(SYS_futex, words);
+    int command = (int)words[1] & FUTEX_CMD_MASK;
+    if ((command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) && suspects_standstill())
+        thread_event(thread_self(), RECORD_RESUMED, 0, 0, 0, 0);
+    return result;
+}
+
+EXPORT long syscall(long number, ...) {
+    long words[ARGUMENT_COUNT];
+    va_list arguments;
+    va_start(arguments, number);
+    for (size_t i = 0; i < ARGUMENT_COUNT; i++)
+        words[i] = va_arg(arguments, long);
+    va_end(arguments);
+    switch (number) {
+    case SYS_futex:
+        return call_futex(words);
+    default:
+        return call_kernel(number, words);
+    }
+}
