@@ -26,7 +26,7 @@ from harness import ROOT, SNARL, Json, build, proven, run
 
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"posix", "runtime", "openmp"}
-UNMODIFIED = {"locks"}
+UNMODIFIED = {"library-locks", "locks"}
 # libc++ lacks what the first uses, and the twin of the second races inside its std::string.
 NOT_FOR_LIBCXX, TWIN_NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp", "containers-publish.cpp"
 SKIPPED = 77

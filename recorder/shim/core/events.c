@@ -144,6 +144,7 @@ void shim_modules_changed(void) {
     if (log != NULL) {
         modules_scan(log);
         log_leave(log);
+        modules_adapt();
     }
 }
 

@@ -99,7 +99,7 @@ bool module_imports(const struct dl_phdr_info *module, const char *name) {
 
 /* The GNU table has four words, a filter, the first symbol of each bucket, and for each symbol
  * from the second word's on its hash, which is odd at the end of a bucket. */
-void *module_function(const struct dl_phdr_info *module, const char *name) {
+const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char *name) {
     const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
     const ElfW(Half) *versions = module_table(module, DT_VERSYM);
     const char *names = module_table(module, DT_STRTAB);
@@ -115,6 +115,6 @@ void *module_function(const struct dl_phdr_info *module, const char *name) {
         if (ELF64_ST_TYPE(symbols[i].st_info) == STT_FUNC && symbols[i].st_shndx != SHN_UNDEF &&
             (versions == NULL || !(versions[i] & VERSION_HIDDEN)) &&
             strcmp(names + symbols[i].st_name, name) == 0)
-            return (void *)(module->dlpi_addr + symbols[i].st_value);
+            return &symbols[i];
     return NULL;
 }

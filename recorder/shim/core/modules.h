@@ -16,6 +16,9 @@ extern uint32_t instrumented_module_count;
 /* Logs what was loaded or unloaded since the last scan. */
 void modules_scan(struct log *log);
 
+/* The adapters define this. A scan is no time for it, since that may be inside a library's call. */
+void modules_adapt(void);
+
 bool modules_contain(uintptr_t address);
 bool modules_instrument(uintptr_t address);
 

@@ -93,8 +93,11 @@ struct function_query {
 
 static int search_library(struct dl_phdr_info *module, UNUSED size_t size, void *argument) {
     struct function_query *query = argument;
-    if (strncmp(basename(module->dlpi_name), query->library, strlen(query->library)) == 0)
-        query->function = module_function(module, query->name);
+    if (strncmp(basename(module->dlpi_name), query->library, strlen(query->library)) != 0)
+        return false;
+    const ElfW(Sym) *symbol = module_function(module, query->name);
+    if (symbol != NULL)
+        query->function = (void *)(module->dlpi_addr + symbol->st_value);
     return query->function != NULL;
 }
 

@@ -1,0 +1,29 @@
+/* expect: potential-deadlock */
+/* compiler: clang */
+/* flags: -stdlib=libc++ -std=c++17 */
+#include <pthread.h>
+#include <shared_mutex>
+
+#include "../order.h"
+
+static std::shared_mutex a, b;
+
+static void *backwards(void *unused) {
+    await_step(1);
+    b.lock();
+    a.lock(); /* potential-deadlock */
+    a.unlock();
+    b.unlock();
+    return unused;
+}
+
+int main(void) {
+    pthread_t thread;
+    pthread_create(&thread, NULL, backwards, NULL);
+    a.lock();
+    b.lock(); /* potential-deadlock */
+    b.unlock();
+    a.unlock();
+    reach_step(1);
+    pthread_join(thread, NULL);
+}
