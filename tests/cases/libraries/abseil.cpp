@@ -1,7 +1,6 @@
 /* expect: none */
 /* twin: data-race */
 /* needs: absl_synchronization */
-#include "../order.h"
 
 #include <absl/base/call_once.h>
 #include <absl/synchronization/barrier.h>

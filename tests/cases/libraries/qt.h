@@ -9,10 +9,7 @@
 #include <QtConcurrentMap>
 #include <QtConcurrentRun>
 
-#include "../order.h"
-
-#define IS_TWIN (getenv("TWIN") != nullptr)
-#define CHECK(condition) ((condition) ? (void)0 : abort())
+#include "twin.h"
 
 template <class One, class Other> static void together(One one, Other other) {
     QScopedPointer<QThread> thread(QThread::create(one));

@@ -18,10 +18,7 @@
 #include <tbb/scalable_allocator.h>
 #include <tbb/task_group.h>
 
-#include "../order.h"
-
-#define IS_TWIN (getenv("TWIN") != nullptr)
-#define CHECK(condition) ((condition) ? (void)0 : abort())
+#include "twin.h"
 
 enum { COUNT = 40 };
 static int values[COUNT];

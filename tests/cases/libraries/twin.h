@@ -2,7 +2,7 @@
 #ifndef TWIN_H
 #define TWIN_H
 
-#include "../case.h"
+#include "../order.h"
 
 #define IS_TWIN (getenv("TWIN") != NULL)
 #define CHECK(condition) ((condition) ? (void)0 : abort())

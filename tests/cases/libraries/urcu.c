@@ -2,6 +2,7 @@
 /* twin: data-race|use-after-free */
 /* needs: liburcu-memb */
 /* The twin does not wait for a grace period. */
+#include "../case.h"
 #include "twin.h"
 
 #include <urcu/urcu-memb.h>

@@ -5,6 +5,7 @@
 #define _GNU_SOURCE
 #include <liburing.h>
 
+#include "../case.h"
 #include "twin.h"
 
 static struct io_uring inbox, outbox;

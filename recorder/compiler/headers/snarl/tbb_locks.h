@@ -1,6 +1,6 @@
 /* Annotates the locks in oneTBB's headers, which would otherwise show as atomics and take no part
- * in deadlocks. Their functions tell a profiler of each step. Here such a call declares an object
- * instead, which lives until the function has done that step. */
+ * in deadlocks. Their functions tell a profiler of each step. Here such a call also declares an
+ * object, which lives until the function has done that step. */
 #ifndef SNARL_TBB_LOCKS_H
 #define SNARL_TBB_LOCKS_H
 
@@ -57,7 +57,6 @@ template <notify_type step> class snarl_step {
     template <class object>
     SNARL_TBB_INLINE_ snarl_step(object *address, unsigned mode, bool downgrades)
         : lock(address), kind(snarl_kind_of(address)), flags(mode), unlocks(!downgrades) {
-        call_itt_notify(step, address);
         if (kind == snarl_no_lock)
             return;
         if (step == prepare)
@@ -92,10 +91,11 @@ template <notify_type step> class snarl_step {
 #define SNARL_TBB_JOIN_(name, line) name##line
 #define SNARL_TBB_STEP_(line) SNARL_TBB_JOIN_(snarl_step_, line)
 #define call_itt_notify(step, address)                                                             \
-    snarl_step<step> SNARL_TBB_STEP_(__LINE__)(address,                                            \
-                                               (SNARL_TBB_IN_("shared") ? SNARL_SHARED : 0) |      \
-                                                   (SNARL_TBB_IN_("try_") ? SNARL_TRY : 0),        \
-                                               SNARL_TBB_IN_("downgrade"))
+    call_itt_notify(step, address);                                                                \
+    ::tbb::detail::d1::snarl_step<step> SNARL_TBB_STEP_(__LINE__)(                                 \
+        address,                                                                                   \
+        (SNARL_TBB_IN_("shared") ? SNARL_SHARED : 0) | (SNARL_TBB_IN_("try_") ? SNARL_TRY : 0),    \
+        SNARL_TBB_IN_("downgrade"))
 
 /* The profiler is not told of an upgrade that kept the lock. */
 #define upgrade() upgrade() && snarl_changed_mode(m_mutex, 0)
