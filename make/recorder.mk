@@ -11,8 +11,9 @@ SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -f
 SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
 SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map
 
-# dlopen must end in a jump, whatever CFLAGS say.
-$(BUILD)/obj/recorder/shim/posix/loading.o: SHIM_FLAGS += -O2 -foptimize-sibling-calls
+# dlopen and swapcontext must end in a jump, whatever CFLAGS say.
+$(addprefix $(BUILD)/obj/recorder/shim/posix/,loading.o contexts.o): \
+	SHIM_FLAGS += -O2 -foptimize-sibling-calls
 
 # The collector unwinds a sleeping thread without its registers, so the frame pointer must be saved.
 $(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fno-omit-frame-pointer

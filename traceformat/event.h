@@ -42,7 +42,7 @@ enum trace_kind {
 
     /* Any other object; the flags are a trace_object. A wait comes after all earlier signals on
      * its object, except that a barrier orders each round apart, and that a condition orders
-     * predictions only. */
+     * predictions only, and forgets its signals when a wait begins and no other is in progress. */
     TRACE_SIGNAL,         /* object: a post, a write to a pipe, the arrival at a barrier */
     TRACE_WAIT,           /* object: a wait that succeeded */
     TRACE_WAIT_BEGIN,     /* object, optional: about to block. On a condition it is required, and
@@ -97,7 +97,8 @@ enum trace_lock_flags {
     TRACE_TRY = 2,       /* would not have waited */
     TRACE_TIMED = 4,     /* would have given up */
     TRACE_CONDITION = 8, /* the unlock and re-lock inside a condition wait */
-    TRACE_REFUSED = 16,  /* EDEADLK for LOCK_FAILED; EPERM for RELEASE, which released nothing */
+    TRACE_REFUSED = 16,  /* EDEADLK for LOCK_FAILED; EPERM for RELEASE, which released nothing. On a
+                          * custom lock: a relock that it forbids, an unlock in the wrong mode */
     TRACE_OWNER_DIED = 32,
 };
 
@@ -120,6 +121,7 @@ enum trace_order {
     TRACE_ORDER_ACQUIRE = 1,
     TRACE_ORDER_RELEASE = 2,
     TRACE_ORDER_SEQUENTIAL = 4, /* comes with those of the other two that apply */
+    TRACE_ORDER_MEMBARRIER = 8, /* alone: a full fence that other threads need no fence to match */
 };
 
 enum trace_memory { TRACE_HEAP, TRACE_STACK, TRACE_MAPPING, TRACE_POOL };

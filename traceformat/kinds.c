@@ -44,6 +44,7 @@ const struct trace_word trace_order_words[] = {
     CHOICE("acquire", TRACE_ORDER_ACQUIRE),
     CHOICE("release", TRACE_ORDER_RELEASE),
     CHOICE("acq-rel", TRACE_ORDER_ACQUIRE | TRACE_ORDER_RELEASE),
+    CHOICE("membarrier", TRACE_ORDER_MEMBARRIER),
     {0},
 };
 
@@ -146,7 +147,7 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
 bool trace_words_cover(const struct trace_word *words, uint32_t field) {
     /* A sequential order comes with bits that have no word of their own then. */
     if (words == trace_order_words)
-        return field < 2 * TRACE_ORDER_SEQUENTIAL;
+        return field <= TRACE_ORDER_MEMBARRIER;
     uint32_t left = field;
     for (; words->word != NULL; words++)
         if ((field & words->mask) == words->bits)

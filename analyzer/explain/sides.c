@@ -115,6 +115,7 @@ static void add_misuse(struct text *text, enum misuse_code code, const char *loc
         [MISUSE_WRITE_AFTER_READ] = {"locks", " again, for writing"},
         [MISUSE_UNLOCK_FREE] = {"unlocks", ""},
         [MISUSE_UNLOCK_FOREIGN] = {"unlocks", ""},
+        [MISUSE_UNLOCK_MODE] = {"unlocks", " in the wrong mode"},
         [MISUSE_DESTROY_HELD] = {"destroys", ""},
         [MISUSE_FREE_HELD] = {"frees the memory of", ""},
         [MISUSE_INIT_HELD] = {"initialises", " again"},

@@ -10,6 +10,7 @@ static bool outlives(const struct object *object, enum ending ending) {
         return ending == WRITTEN_OVER &&
                (object->holders > 0 || (object->type & TRACE_LOCK_TYPE_MASK) == TRACE_CUSTOM_LOCK);
     case OBJECT_ATOMIC:
+    case OBJECT_UNFENCED:
         return false;
     default:
         /* A thread that was woken may say so only after the waker has freed the object. */

@@ -35,8 +35,9 @@ static inline void note_call(struct replay *replay, const struct thread *thread,
 static enum misuse_code relock_misuse(const struct hold *hold, const struct trace_event *call) {
     bool reads = call->flags & TRACE_SHARED, has_read = hold->flags & EVENT_SHARED;
     unsigned type = type_of(call->value);
-    if (type == TRACE_RECURSIVE_MUTEX || type == TRACE_CUSTOM_LOCK || (reads && has_read) ||
-        (call->flags & TRACE_TRY))
+    bool is_reentrant = type == TRACE_RECURSIVE_MUTEX ||
+                        (type == TRACE_CUSTOM_LOCK && !(call->flags & TRACE_REFUSED));
+    if (is_reentrant || (reads && has_read) || (call->flags & TRACE_TRY))
         return MISUSE_CODE_COUNT;
     return reads      ? MISUSE_READ_AFTER_WRITE
            : has_read ? MISUSE_WRITE_AFTER_READ
@@ -180,6 +181,12 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
             hold != NULL ? hold->flags & EVENT_OPAQUE : is_opaque(replay, call->site);
         check_condition_mutex(replay, thread, lock->address, call->site);
         lock = need_lock(replay, thread, call); /* adding the condition may have moved it */
+    }
+    if (unlikely(call->flags & TRACE_REFUSED) && !is_memory(lock)) {
+        if (hold != NULL)
+            emit_misuse(replay, thread, misuse_of_hold(MISUSE_UNLOCK_MODE, lock, thread, hold),
+                        lock->address, call->site);
+        return;
     }
     if (unlikely(hold == NULL)) {
         release_not_held(replay, thread, lock, call);

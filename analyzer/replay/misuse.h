@@ -12,6 +12,7 @@ enum misuse_code {
 
     MISUSE_UNLOCK_FREE,    /* the last release, if any */
     MISUSE_UNLOCK_FOREIGN, /* the holder's acquire */
+    MISUSE_UNLOCK_MODE,    /* likewise */
     MISUSE_DESTROY_HELD,   /* likewise */
     MISUSE_FREE_HELD,      /* likewise */
     MISUSE_INIT_HELD,      /* likewise */

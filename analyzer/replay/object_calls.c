@@ -100,6 +100,8 @@ static void end_wait(struct replay *replay, struct thread *thread, uint64_t addr
             emit_wait(replay, thread, object->channel, traits->channel_flags, address, call->site);
         if (object->waiters > 0)
             object->waiters--;
+        if (traits->class == OBJECT_CONDITION && object->sleepers > 0)
+            object->sleepers--;
     }
     if (traits->class == OBJECT_SEMAPHORE)
         emit_touch(replay, thread, false, address, call->site);
@@ -108,8 +110,13 @@ static void end_wait(struct replay *replay, struct thread *thread, uint64_t addr
 
 static void begin_wait(struct replay *replay, struct thread *thread, uint64_t address,
                        const struct object_traits *traits, const struct trace_event *call) {
-    if (traits->class == OBJECT_CONDITION)
+    if (traits->class == OBJECT_CONDITION) {
         emit_touch(replay, thread, false, address, call->site);
+        /* The signals so far were lost, or have woken others. */
+        struct object *condition = objects_need(&replay->objects, address, OBJECT_CONDITION);
+        if (condition->sleepers++ == 0)
+            channel_drop(replay, &condition->channel);
+    }
     begin_request(replay, thread, traits->cause, call);
 }
 

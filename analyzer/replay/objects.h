@@ -8,6 +8,7 @@
 enum object_class {
     OBJECT_LOCK,
     OBJECT_ATOMIC,
+    OBJECT_UNFENCED, /* what the relaxed writes of an atomic pass on to a membarrier */
     OBJECT_EDGE,
     OBJECT_SEMAPHORE,
     OBJECT_CONDITION,
@@ -39,8 +40,17 @@ struct object {
         };
         struct {
             uint32_t waiters;
-            uint32_t capacity; /* of a barrier, or 0 */
-            uint64_t mutex;    /* that a condition's waiters use */
+            union {
+                uint32_t capacity; /* of a barrier, or 0 */
+                uint32_t sleepers; /* threads inside a wait on a condition */
+            };
+            uint64_t mutex; /* that a condition's waiters use */
+        };
+        struct {
+            uint32_t size;       /* of an atomic, within its word */
+            uint32_t heads;      /* a bit for each thread that has released, modulo 32 */
+            bool has_many_heads; /* its channel holds more than its owner's release */
+            bool is_forced;      /* it was written after a membarrier, so every load acquires */
         };
     };
 };

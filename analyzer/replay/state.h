@@ -51,7 +51,8 @@ struct thread {
 
     struct refusal last_refusal;
     VECTOR(struct arrival) arrivals;
-    uint32_t release_fence, acquire_fence; /* channels, or 0 */
+    uint32_t release_fence, acquire_fence, unfenced; /* channels, or 0 */
+    bool has_forced_fences;                          /* by a membarrier */
 
     struct event_ref created;
     uint32_t created_site;
@@ -73,7 +74,7 @@ struct replay {
     struct trace_reader *reader;
     struct program *program;
     struct replay_plan plan;
-    bool named, finished;
+    bool named, finished, uses_membarrier;
 
     struct trace_batch input;
     struct event_buffer output;

@@ -73,6 +73,7 @@ static void end_thread(struct replay *replay, struct thread *thread, uint32_t si
     thread->request.pending = false;
     channel_drop(replay, &thread->release_fence);
     channel_drop(replay, &thread->acquire_fence);
+    channel_drop(replay, &thread->unfenced);
     vector_each (arrival, &thread->arrivals)
         channel_drop(replay, &arrival->channel);
     vector_free(&thread->arrivals);

@@ -5,6 +5,7 @@
 #include "support/wait_graph.h"
 
 enum { PATIENCE_MICROSECONDS = 1000000, STANDSTILL_MICROSECONDS = 2000000, MESSAGE_LINES = 8 };
+enum { RELOCK_PATIENCE_MICROSECONDS = 10000000 };
 
 /* A lock that threads have long waited for. */
 struct wanted_lock {
@@ -214,6 +215,15 @@ static struct process *find_standstill(const struct search *search, uint64_t now
     return found;
 }
 
+/* Some programs lock a plain mutex twice, to wait until another thread unlocks it. */
+static bool may_be_unlocked_for(const struct watch *watch, const struct thread *thread) {
+    const struct watched *watched = &thread->watched;
+    return watched->wait == WAITS_FOR_LOCK && watched->request.value == TRACE_MUTEX &&
+           watched_holds(watched, watched->request.object) && thread->process->is_threaded &&
+           watch->now - watched->since < RELOCK_PATIENCE_MICROSECONDS &&
+           !is_at_standstill(thread->process->pid);
+}
+
 static void search_free(struct search *search) {
     map_each (entry, &search->wanted)
         deallocate((void *)entry->value);
@@ -230,7 +240,8 @@ struct process *find_hung_process(struct watch *watch, struct thread *const *thr
     wait_graph_init(&search.graph, watch->threads.count);
     vector_each (thread, &watch->threads)
         if ((*thread)->watched.wait != WAITS_FOR_NOTHING && !(*thread)->has_ended &&
-            watch->now - (*thread)->watched.since >= PATIENCE_MICROSECONDS)
+            watch->now - (*thread)->watched.since >= PATIENCE_MICROSECONDS &&
+            !may_be_unlocked_for(watch, *thread))
             add_waiter(&search, *thread);
     if (search.wanted.count > 0)
         add_holds(&search);

@@ -54,6 +54,7 @@ static void prepare_environment(const char *shim_path, const struct rings *rings
                                                         : copy_string(shim);
     setenv("LD_PRELOAD", preload, 1);
     setenv(SESSION_VARIABLE, address, 1);
+    unsetenv("OMP_TOOL"); /* it can only turn off the interface by which libomp tells its order */
     deallocate(preload);
     deallocate(address);
     deallocate(shim);

@@ -24,6 +24,13 @@ static bool remove_hold(struct watched *watched, uint64_t hold) {
     return count > 0;
 }
 
+bool watched_holds(const struct watched *watched, uint64_t lock) {
+    for (uint32_t i = 0; i < watched->recent_count; i++)
+        if (watched->recent[i] == lock * 2)
+            return true;
+    return map_get(&watched->older, lock * 2) != 0;
+}
+
 static bool remove_either_hold(struct watched *watched, uint64_t lock) {
     return remove_hold(watched, lock * 2) || remove_hold(watched, lock * 2 + 1);
 }

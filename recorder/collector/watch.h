@@ -11,6 +11,9 @@ struct watch {
 
 void watch_free(struct watch *watch);
 
+/* For writing. */
+bool watched_holds(const struct watched *watched, uint64_t lock);
+
 static inline bool watch_needs(enum trace_kind kind) {
     return (kind >= TRACE_ACQUIRE && kind <= TRACE_LOCK_FAILED) ||
            (kind >= TRACE_SIGNAL && kind <= TRACE_WAIT_FAILED) ||

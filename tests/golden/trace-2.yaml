@@ -29,7 +29,7 @@ events:
 - T1: lock 0x9000, cond-wait 0x90c0 0x9000 site 3
 - T0: sem-wait 0x9080, notify 0x90c0, write 0x555500004010 4 repeated site 1
 - T1: cond-wake 0x90c0 0x9000, unlock, wait-failed 0x9080, arrive 0x9040 site 3
-- T0: arrive 0x9040, depart 0x9040, store 0xa000 4 release, fence, update 0xa000 4 site 1
+- T0: arrive 0x9040, depart 0x9040, store 0xa000 4 release, fence, fence membarrier, update 0xa000 4 site 1
 - T1: depart 0x9040, load 0xa000 4 acquire, read 0xb000 4096 merged, rdlock 0xc000, unlock site 2
 - T0: join-request T1 timed, join-failed T1, join-request T1, time 250 site 1
 - T1: signal 0xfedcba9876543210 kernel, benign 0xb000 8, end site 2

@@ -44,6 +44,20 @@ static bool is_of_old_round(const struct oracle *oracle, size_t arrival, size_t 
     return false;
 }
 
+/* A condition forgets its signals when a wait begins and no other is in progress. */
+static bool is_forgotten(const struct oracle *oracle, size_t signal, size_t wait) {
+    unsigned sleepers = 0;
+    for (size_t i = 0; i < wait; i++) {
+        const struct trace_event *event = &oracle->events[i];
+        if (event->object != oracle->events[wait].object)
+            continue;
+        if (event->kind == TRACE_WAIT_BEGIN && sleepers++ == 0 && i > signal)
+            return true;
+        sleepers -= event->kind == TRACE_WAIT || event->kind == TRACE_WAIT_FAILED;
+    }
+    return false;
+}
+
 static void find_edges(struct oracle *oracle, size_t index) {
     const struct trace_event *event = &oracle->events[index];
     struct event_facts *facts = &oracle->facts[index];
@@ -59,7 +73,7 @@ static void find_edges(struct oracle *oracle, size_t index) {
             earlier->object != event->object)
             continue;
         if (event->flags == TRACE_CONDITION_VARIABLE)
-            facts->wakes_after |= EVENT_BIT(other);
+            facts->wakes_after |= is_forgotten(oracle, other, index) ? 0 : EVENT_BIT(other);
         else if (event->flags != TRACE_BARRIER || !is_of_old_round(oracle, other, index))
             facts->waits_for |= EVENT_BIT(other);
     }

@@ -20,6 +20,9 @@ static const struct misuse_meaning {
     [MISUSE_UNLOCK_FREE] = {FINDING_BAD_UNLOCK, "The lock is unlocked while nobody holds it."},
     [MISUSE_UNLOCK_FOREIGN] =
         {FINDING_BAD_UNLOCK, "The lock is unlocked by a thread other than the one that holds it."},
+    [MISUSE_UNLOCK_MODE] =
+        {FINDING_BAD_UNLOCK,
+         "The lock is held for reading and unlocked for writing, or the reverse."},
     [MISUSE_DESTROY_HELD] = {FINDING_BAD_UNLOCK, "The lock is destroyed while it is held."},
     [MISUSE_FREE_HELD] = {FINDING_BAD_UNLOCK, "The lock's memory is freed while it is held."},
     [MISUSE_INIT_HELD] = {FINDING_BAD_UNLOCK, "The lock is initialised again while it is held."},

@@ -7,6 +7,8 @@
  *   spin_pause()               for each turn of a busy wait
  *   prefetch_for_write()
  *   swap_if128()               a compare-and-swap without libatomic; returns what it saw
+ *   context_stack()            the stack pointer that a context has saved
+ *   jump_stack()               and that of a jmp_buf
  *   return_address_place()     where a call left its return address, given the frame's CFA */
 #ifndef SNARL_ARCH_ARCH_H
 #define SNARL_ARCH_ARCH_H

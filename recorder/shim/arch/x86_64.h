@@ -2,7 +2,9 @@
 #ifndef SNARL_ARCH_X86_64_H
 #define SNARL_ARCH_X86_64_H
 
+#include <setjmp.h>
 #include <stdint.h>
+#include <ucontext.h>
 
 enum { PAGE_BYTES = 4096, CACHE_LINE_BYTES = 64 };
 
@@ -37,6 +39,17 @@ static inline __uint128_t swap_if128(volatile __uint128_t *address, __uint128_t 
 
 static inline uintptr_t return_address_place(uintptr_t frame) {
     return frame - sizeof frame;
+}
+
+static inline uintptr_t context_stack(const ucontext_t *context) {
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
+}
+
+/* glibc scrambles the pointer with a secret that lies in the thread's control block. */
+static inline uintptr_t jump_stack(const struct __jmp_buf_tag *place) {
+    uintptr_t stack = (uintptr_t)place->__jmpbuf[6];
+    __asm__("ror $17, %0; xor %%fs:0x30, %0" : "+r"(stack) : : "cc");
+    return stack;
 }
 
 #endif

@@ -3,7 +3,7 @@
  * An operation and its record are made one step by a lock, which is one of many stripes chosen by
  * address. A stripe also counts the stores under it, so a thread that spins can tell without
  * locking that its load is the same as the last one, and leave it out. */
-#include "recorder/shim/core/events.h"
+#include "recorder/shim/core/atomics.h"
 #include "recorder/shim/core/sharing.h"
 
 struct shared_range shared_ranges[SHARED_RANGES];
@@ -17,14 +17,6 @@ enum {
     /* A holder that stays away for a second was stopped, or left by a jump from a handler. */
     NAPS = 10000,
     NAP_MICROSECONDS = 100,
-};
-
-/* An operation in progress. */
-struct operation {
-    struct log *log;  /* NULL if it is not logged */
-    uint32_t *stripe; /* NULL if a call that this one interrupted holds it */
-    uint32_t version;
-    uint32_t site;
 };
 
 /* The compilers add bits for lock elision to the C11 order. */
@@ -122,6 +114,19 @@ ALWAYS_INLINE void end_operation(const struct operation *operation, enum trace_k
     else
         log->load_epoch++;
     log_leave(log);
+}
+
+struct operation atomic_begin(const volatile void *address, size_t size, uintptr_t caller) {
+    struct operation operation = begin_operation(address, size, caller);
+    shim_ignore_begin(SHIM_IGNORE_EVERYTHING);
+    return operation;
+}
+
+void atomic_end(const struct operation *operation, enum trace_kind kind, int order,
+                const volatile void *address, size_t size) {
+    shim_ignore_end(SHIM_IGNORE_EVERYTHING);
+    end_operation(operation, kind, order, address, size < UINT16_MAX ? (uint16_t)size : UINT16_MAX,
+                  0);
 }
 
 /* Whether the thread has logged this very load, and nothing but loads since. The value was read

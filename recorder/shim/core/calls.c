@@ -73,6 +73,13 @@ static inline void push_frame(struct thread *thread, uintptr_t return_address, u
     thread->context = context_within(frame.key);
 }
 
+void thread_push_frame(struct thread *thread, uintptr_t return_address, uintptr_t stack) {
+    if (thread->depth < FRAME_LIMIT - 1)
+        push_frame(thread, return_address, stack);
+    else
+        thread->excess_depth++;
+}
+
 static __attribute__((noinline)) void enter_slowly(uintptr_t return_address, uintptr_t stack) {
     struct thread *thread = thread_self();
     if (thread == NULL)
@@ -80,10 +87,7 @@ static __attribute__((noinline)) void enter_slowly(uintptr_t return_address, uin
     if (thread->frames[0].stack == 0)
         thread_learn_stack(thread);
     drop_dead_frames(thread, stack + 1);
-    if (thread->depth < FRAME_LIMIT - 1)
-        push_frame(thread, return_address, stack);
-    else
-        thread->excess_depth++;
+    thread_push_frame(thread, return_address, stack);
 }
 
 EXPORT void __tsan_func_entry(void *return_address) {

@@ -12,6 +12,9 @@ struct stack thread_find_stack(void);
 /* Finds the thread's stack, likewise, and logs it as fresh memory. */
 void thread_learn_stack(struct thread *thread);
 
+/* As if an instrumented function had been entered. */
+void thread_push_frame(struct thread *thread, uintptr_t return_address, uintptr_t stack);
+
 #pragma GCC visibility pop
 
 #endif

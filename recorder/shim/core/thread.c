@@ -1,5 +1,6 @@
 #include "recorder/shim/core/thread.h"
 
+#include "recorder/shim/core/keys.h"
 #include "recorder/shim/core/loader.h"
 #include "recorder/shim/core/process.h"
 #include "support/hash.h"
@@ -63,6 +64,8 @@ static void end_thread(void *argument) {
         pthread_setspecific(end_key, thread);
         return;
     }
+    if (outlast_destructors(end_key, end_thread, thread))
+        return;
     if (current_thread != NULL) {
         if (thread->id != thread->own_id)
             log_without_site(thread, RECORD_SWITCH, thread->own_id);

@@ -34,7 +34,7 @@ static void end_wait(const struct wait *wait) {
         return;
     object_event(wait->relock.thread, is_acquired(wait->result) ? TRACE_WAIT : TRACE_WAIT_FAILED,
                  TRACE_CONDITION_VARIABLE, wait->condition, 0, wait->relock.caller);
-    bool holds = wait->result == ECANCELED || wait->result == ETIMEDOUT || wait->result == EINVAL;
+    bool holds = wait->result == ECANCELED || wait->result == ETIMEDOUT;
     if (wait->unlocked)
         attempt_end(&wait->relock, holds ? 0 : wait->result);
 }

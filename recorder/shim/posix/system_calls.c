@@ -20,6 +20,14 @@ static long call_futex(const long *words) {
     return result;
 }
 
+/* A query or a registration counts too, so that the stores before the first barrier do. */
+static long call_membarrier(const long *words, uintptr_t caller) {
+    long result = call_kernel(SYS_membarrier, words);
+    if (result >= 0 && shim_instrumented(caller))
+        shim_event(TRACE_FENCE, TRACE_ORDER_MEMBARRIER, 0, 0, caller);
+    return result;
+}
+
 EXPORT long syscall(long number, ...) {
     long words[ARGUMENT_COUNT];
     va_list arguments;
@@ -30,6 +38,8 @@ EXPORT long syscall(long number, ...) {
     switch (number) {
     case SYS_futex:
         return call_futex(words);
+    case SYS_membarrier:
+        return call_membarrier(words, CALLER);
     default:
         return call_kernel(number, words);
     }

@@ -1,48 +1,8 @@
 /* What happens inside libstdc++, where no hook sees it. The rest of its threading is inline, or
  * rests on the POSIX calls. Its ABI fixes the layouts. */
+#include "recorder/shim/core/atomics.h"
 #include "recorder/shim/core/interpose.h"
 #include "recorder/shim/runtimes/providers.h"
-
-/* The compilers' hooks, which operate and log. */
-uint32_t __tsan_atomic32_exchange(volatile uint32_t *, uint32_t value, int order);
-uint32_t __tsan_atomic32_fetch_or(volatile uint32_t *, uint32_t value, int order);
-
-/* Local statics. Code tests the first byte of a guard inline, with an acquire load. These replace
- * libstdc++'s functions, so that they also serve a program that links it statically, and keep to
- * its use of the other bytes. */
-enum { GUARD_DONE = 1, GUARD_PENDING = 1 << 8, GUARD_AWAITED = 1 << 16 };
-
-EXPORT int __cxa_guard_acquire(uint32_t *guard) {
-    uint32_t state = 0;
-    while (!__atomic_compare_exchange_n(guard, &state, GUARD_PENDING, false, __ATOMIC_ACQUIRE,
-                                        __ATOMIC_ACQUIRE) &&
-           (state & GUARD_DONE) == 0) {
-        if (__atomic_compare_exchange_n(guard, &state, state | GUARD_AWAITED, false,
-                                        __ATOMIC_RELAXED, __ATOMIC_RELAXED))
-            KERNEL(futex, guard, FUTEX_WAIT, state | GUARD_AWAITED, NULL);
-        state = 0;
-    }
-    /* Also for the thread that initialises: it comes after an attempt that threw. */
-    if (instrumented_module_count > 0)
-        __tsan_atomic32_fetch_or(guard, 0, __ATOMIC_ACQUIRE);
-    return (state & GUARD_DONE) == 0;
-}
-
-static void end_initialisation(uint32_t *guard, uint32_t state) {
-    uint32_t old = instrumented_module_count > 0
-                       ? __tsan_atomic32_exchange(guard, state, __ATOMIC_RELEASE)
-                       : __atomic_exchange_n(guard, state, __ATOMIC_RELEASE);
-    if (old & GUARD_AWAITED)
-        futex_wake(guard);
-}
-
-EXPORT void __cxa_guard_release(uint32_t *guard) {
-    end_initialisation(guard, GUARD_DONE);
-}
-
-EXPORT void __cxa_guard_abort(uint32_t *guard) {
-    end_initialisation(guard, 0);
-}
 
 typedef void method(void *object);
 

@@ -9,13 +9,13 @@ void __tsan_mutex_post_lock(void *, unsigned flags, int recursion);
 int __tsan_mutex_pre_unlock(void *, unsigned flags);
 void __tsan_mutex_post_unlock(void *, unsigned flags);
 
-enum { RECURSIVE_LOCK = 1 << 6, RECURSIVE_UNLOCK = 1 << 7 };
+enum { WRITE_REENTRANT = 1 << 1, RECURSIVE_LOCK = 1 << 6, RECURSIVE_UNLOCK = 1 << 7 };
 MUTEX(hidden);
 static int monitor;
 static volatile int count;
 
 static void enter(bool is_outermost, unsigned flags, int levels) {
-    __tsan_mutex_pre_lock(&monitor, flags);
+    __tsan_mutex_pre_lock(&monitor, flags | WRITE_REENTRANT);
     if (is_outermost)
         lock(hidden);
     __tsan_mutex_post_lock(&monitor, flags, levels);

@@ -1,77 +1,9 @@
 /* What programs call when they see that they are built for ThreadSanitizer. */
-#include "recorder/shim/runtimes/annotations/custom_locks.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 
 #include <string.h>
 
-/* The numbers of <sanitizer/tsan_interface.h>. */
-enum {
-    MUTEX_READ_LOCK = 1 << 3,
-    MUTEX_TRY_LOCK = 1 << 4,
-    MUTEX_TRY_LOCK_FAILED = 1 << 5,
-    MUTEX_RECURSIVE_LOCK = 1 << 6,
-    MUTEX_RECURSIVE_UNLOCK = 1 << 7,
-    SWITCH_WITHOUT_SYNC = 1 << 0,
-};
-
-static unsigned lock_flags(unsigned flags) {
-    return (flags & MUTEX_READ_LOCK ? TRACE_SHARED : 0U) |
-           (flags & MUTEX_TRY_LOCK ? TRACE_TRY : 0U);
-}
-
-/* A monitor gives up all levels of a lock to wait, and asks the runtime how many there were. Only a
- * thread's first few locks are counted, to keep its storage small. */
-enum { COUNTED_LOCKS = 16 };
-
-static __thread struct counted_lock {
-    uintptr_t lock;
-    int depth; /* 0 if the entry is free */
-} counted_locks[COUNTED_LOCKS];
-
-/* The lock's entry, else a free one, else NULL. */
-static struct counted_lock *counted_lock(uintptr_t lock) {
-    struct counted_lock *vacant = NULL;
-    for (struct counted_lock *entry = counted_locks; entry < counted_locks + COUNTED_LOCKS;
-         entry++) {
-        if (entry->depth == 0)
-            vacant = entry;
-        else if (entry->lock == lock)
-            return entry;
-    }
-    return vacant;
-}
-
-EXPORT void __tsan_mutex_post_lock(uintptr_t lock, unsigned flags, int recursion) {
-    bool taken = (flags & MUTEX_TRY_LOCK_FAILED) == 0;
-    custom_lock_after(lock, lock_flags(flags), taken, CALLER);
-    if (!taken)
-        return;
-    int levels = (flags & MUTEX_RECURSIVE_LOCK) && recursion > 1 ? recursion : 1;
-    for (int level = 1; level < levels; level++)
-        custom_lock_event(TRACE_ACQUIRE, lock_flags(flags), lock, CALLER);
-    struct counted_lock *entry = counted_lock(lock);
-    if (entry != NULL)
-        *entry = (struct counted_lock){lock, entry->depth + levels};
-}
-
-/* Returns how many levels were released. */
-EXPORT int __tsan_mutex_pre_unlock(uintptr_t lock, unsigned flags) {
-    struct counted_lock *entry = counted_lock(lock);
-    int levels = 1;
-    if (entry != NULL && entry->depth > 0) {
-        levels = flags & MUTEX_RECURSIVE_UNLOCK ? entry->depth : 1;
-        entry->depth -= levels;
-    } else if (flags & MUTEX_RECURSIVE_UNLOCK) {
-        shim_text_event(TRACE_LIMIT, 0, 0,
-                        "__tsan_mutex_recursive_unlock released one level only, in a thread "
-                        "that held many annotated locks",
-                        CALLER);
-    }
-    for (int level = 1; level < levels; level++)
-        custom_lock_event(TRACE_RELEASE, 0, lock, CALLER);
-    custom_unlock_before(lock, CALLER);
-    return levels;
-}
+enum { SWITCH_WITHOUT_SYNC = 1 << 0 };
 
 /* A fiber is a task. Its handle is never NULL, even when not recording. */
 
@@ -101,6 +33,32 @@ EXPORT void __tsan_switch_to_fiber(uintptr_t fiber, unsigned flags) {
     edge_signal(edge, CALLER);
     shim_task_switch(task_of(fiber));
     edge_wait(edge, CALLER);
+}
+
+/* The accesses of code without instrumentation are dropped, so its addresses make no site. */
+static uintptr_t site_of(uintptr_t named, uintptr_t caller) {
+    return modules_instrument(named) ? named : caller;
+}
+
+/* A barrier that orders nothing, with which tests of ThreadSanitizer fix their schedule. */
+struct unseen_barrier {
+    uint32_t arrivals, count;
+};
+
+static void await_all(struct unseen_barrier *barrier) {
+    uint32_t count = barrier->count;
+    uint32_t before = __atomic_fetch_add(&barrier->arrivals, 1, __ATOMIC_ACQ_REL);
+    futex_wake(&barrier->arrivals);
+    for (uint32_t seen = before + 1; seen / count == before / count;
+         seen = __atomic_load_n(&barrier->arrivals, __ATOMIC_ACQUIRE))
+        KERNEL(futex, &barrier->arrivals, FUTEX_WAIT, seen, NULL);
+}
+
+/* As with the suppressions' functions, a program's own takes the place of this. */
+EXPORT __attribute__((weak)) void __tsan_on_initialize(void) {}
+
+__attribute__((constructor)) static void tell_program(void) {
+    __tsan_on_initialize();
 }
 
 static void name_thread(shim_thread_id thread, const char *name, uintptr_t caller) {

@@ -10,8 +10,8 @@ enum team_edge { EVEN_BARRIER, ODD_BARRIER, START, ORDERED, TEAM_EDGE_COUNT };
 enum task_edge { CREATION, CHILDREN, FIRST_GROUP };
 
 enum {
-    /* Each task of the trace costs the analysis memory. */
-    TRACE_TASK_LIMIT = 100000,
+    /* The clocks of the analysis grow with the number of tasks. */
+    TRACE_TASK_LIMIT = 20000,
     /* Iterations share these, so that a long loop needs no more. */
     DOACROSS_EDGES = 4096,
 };
@@ -118,7 +118,7 @@ shim_thread_id omp_fork(uintptr_t caller) {
         return 0;
     if (count < TRACE_TASK_LIMIT && count++ < TRACE_TASK_LIMIT)
         return shim_task_create(0, caller);
-    SHIM_LIMIT("OpenMP tasks after the first 100,000 count as ordered where one thread ran them");
+    SHIM_LIMIT("OpenMP tasks after the first 20,000 count as ordered where one thread ran them");
     return 0;
 }
 
