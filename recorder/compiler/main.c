@@ -25,10 +25,22 @@ static const char gcc_options[] =
     "-fno-builtin-memcmp -fno-builtin-memchr -fno-builtin-bcopy -fno-builtin-bzero "
     "-fno-builtin-bcmp -fno-builtin-strcpy -fno-builtin-stpcpy -fno-builtin-strncpy "
     "-fno-builtin-strcat -fno-builtin-strncat -fno-builtin-strcmp -fno-builtin-strncmp "
-    "-fno-builtin-sprintf -fno-builtin-snprintf";
+    "-fno-builtin-sprintf -fno-builtin-snprintf "
+#ifdef __x86_64__
+    /* A structure that is passed or returned has no hooks. A large one is then copied by a call. */
+    "-mmemcpy-strategy=libcall:-1:noalign "
+#endif
+    /* Before it instruments, gcc would move accesses onto paths that do not make them. */
+    "-fno-tree-loop-im -fno-hoist-adjacent-loads -fno-tree-cselim";
 
 static const char clang_options[] =
     "-mllvm -tsan-instrument-read-before-write " /* without this, x++ is only a write */
+#ifdef __x86_64__
+    "-mprefer-vector-width=128 " /* for loops that a pragma has vectorised */
+#endif
+    "-mllvm -disable-licm-promotion " /* which reads before a loop what it may never touch */
+    /* Has libc++'s strings and streams compiled with the program, up to version 14. */
+    "-D_LIBCPP_DISABLE_EXTERN_TEMPLATE "
     /* clang leaves out a field of a local struct if that field's own address does not escape, even
      * though the struct's does. With no uses to explore, everything counts as escaping. */
     "-mllvm -capture-tracking-max-uses-to-explore=0";
@@ -118,9 +130,10 @@ static void add_leading_options(words *command, const char *prefix, bool clang,
 
 static void add_trailing_options(words *command, const char *prefix, bool clang,
                                  const struct request *request) {
-    /* Fortified headers bring gcc's built-in functions back. */
-    if (!clang)
-        add_words(command, "-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE");
+    /* clang vectorises before it instruments, and has no hooks for wide or masked accesses. Any -O
+     * option after these would undo them. */
+    if (clang)
+        add_words(command, "-fno-vectorize -fno-slp-vectorize");
     if (request->links) {
         add_linker_option(command, "-rpath");
         add_linker_option(command, format_string("%s/lib", prefix));
