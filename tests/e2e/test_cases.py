@@ -27,8 +27,7 @@ from harness import ROOT, SNARL, Json, build, proven, run
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"posix", "runtime", "openmp"}
 UNMODIFIED = {"library-locks", "locks"}
-# libc++ lacks what the first uses, and the twin of the second races inside its std::string.
-NOT_FOR_LIBCXX, TWIN_NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp", "containers-publish.cpp"
+NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp"  # libc++ lacks what it uses
 SKIPPED = 77
 MARK = re.compile(r"\S.*/\* (?P<kind>[a-z|-]+)(?:: (?P<names>[\w ]+))? \*/")
 
@@ -115,5 +114,5 @@ def test_case(case: Case, tmp_path: Path) -> None:
     assert verdict, "the case does not say what to expect"
     program = build_case(case, tmp_path)
     check_run(case.source, program, verdict, {})
-    if twin and not (case.libcxx and case.source.name == TWIN_NOT_FOR_LIBCXX):
+    if twin:
         check_run(case.source, program, twin, {"TWIN": "1"})

@@ -19,7 +19,7 @@ def test_calls_touch_exactly_their_bytes(tmp_path: Path, compiler: str) -> None:
     flags = ("-fno-builtin", "-D_GNU_SOURCE")
     program = build(HERE / "touch_buffer.c", tmp_path, *flags, compiler=compiler)
     calls = set(run(program).stdout.split())
-    assert len(calls) == 36
+    assert len(calls) == 53
     findings = proven(analyze(record(program)))
     assert calls <= {site["function"] for finding in findings for site in finding["sites"]}
     assert kinds(record(program, "beyond")) == []

@@ -1,8 +1,9 @@
 #include "recorder/shim/posix/descriptor_lives.h"
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/posix/channels.h"
+#include "recorder/shim/posix/epoll.h"
+#include "recorder/shim/posix/file_locks.h"
 
-#include <errno.h>
 #include <fcntl.h>
 
 enum { TRACKED_DESCRIPTORS = 1 << 14 };
@@ -20,14 +21,12 @@ static bool is_tracked(int descriptor) {
  */
 static const void *stand_in_of(int descriptor, uintptr_t caller) {
     const uint64_t *stand_in = &stand_ins[descriptor];
-    int saved = errno;
-    if (!known_open[descriptor] && REAL(fcntl)(descriptor, F_GETFD) >= 0) {
+    if (!known_open[descriptor] && KERNEL(fcntl, descriptor, F_GETFD) >= 0) {
         shim_memory_event(TRACE_ALLOCATE, TRACE_POOL, stand_in, sizeof *stand_in, caller);
         shim_text_event(TRACE_NAME, TRACE_NAME_VARIABLE, (uintptr_t)stand_in, TRACE_DESCRIPTOR_NAME,
                         caller);
         known_open[descriptor] = true;
     }
-    errno = saved;
     return stand_in;
 }
 
@@ -36,10 +35,28 @@ void descriptor_use(int descriptor, uintptr_t caller) {
         shim_read(stand_in_of(descriptor, caller), 1, caller);
 }
 
+static void give_up(int descriptor, uintptr_t caller) {
+    file_locks_close(descriptor, caller);
+    epoll_forget(descriptor);
+    channel_close(descriptor, caller);
+}
+
 void descriptor_close(int descriptor, uintptr_t caller) {
-    if (!is_tracked(descriptor))
-        return;
-    if (shim_instrumented(caller) && !shim_in_child_of_vfork())
-        shim_write(stand_in_of(descriptor, caller), 1, caller);
-    known_open[descriptor] = false;
+    if (is_tracked(descriptor) && !shim_in_child_of_vfork()) {
+        if (shim_instrumented(caller))
+            shim_write(stand_in_of(descriptor, caller), 1, caller);
+        known_open[descriptor] = false;
+    }
+    give_up(descriptor, caller);
+}
+
+void descriptor_replace(int descriptor, uintptr_t caller) {
+    if (!shim_in_child_of_vfork())
+        descriptor_use(descriptor, caller);
+    give_up(descriptor, caller);
+}
+
+void descriptor_duplicate(int descriptor, int copy) {
+    channel_duplicate(descriptor, copy);
+    file_locks_duplicate(descriptor, copy);
 }

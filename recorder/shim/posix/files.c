@@ -1,36 +1,117 @@
 /* Finding that a file is there, or is gone, comes after its creation or removal, as with markers
- * and lock files. A path counts by its last component, since threads may spell the rest
- * differently. */
-#include "recorder/shim/core/interpose.h"
+ * and lock files. A name counts together with its folder's inode, however the path spells that.
+ * This costs system calls, so it is left out where no memory is recorded. */
+#include "recorder/shim/posix/strings.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { FOLDER_PATH_BYTES = 1024 };
 enum state { GONE, THERE };
 
-static void log_state(enum trace_kind kind, const char *path, enum state state, uintptr_t caller) {
-    if (!shim_instrumented(caller) || path == NULL)
-        return;
-    const char *name = basename(path);
-    edge_event(kind, edge_key(hash_string(name), state), caller);
+static bool is_logged(void) {
+    return instrumented_module_count > 0 && shim_recording();
 }
 
-static void looked(const char *path, bool found, uintptr_t caller) {
-    if (found || errno == ENOENT)
-        log_state(TRACE_WAIT, path, found ? THERE : GONE, caller);
+/* Of the first `length` bytes of `path`. 0 if there is no such folder. */
+static __attribute__((noinline)) uint64_t folder_key(int base, const char *path, size_t length) {
+    char folder[FOLDER_PATH_BYTES];
+    if (length >= sizeof folder)
+        return hash_bytes(path, length);
+    *(char *)mempcpy(folder, path, length) = '\0';
+    struct stat status = {0};
+    if (KERNEL(newfstatat, base, folder, &status, AT_EMPTY_PATH) != 0)
+        return 0;
+    return edge_key(status.st_dev, status.st_ino);
+}
+
+/* A file whose folder is gone went with that. */
+static void log_state(enum trace_kind kind, int base, const char *path, enum state state,
+                      uintptr_t caller) {
+    for (size_t end = REAL(strlen)(path), start; end > 0; end = start) {
+        while (end > 1 && path[end - 1] == '/')
+            end--;
+        for (start = end - 1; start > 0 && path[start - 1] != '/';)
+            start--;
+        uint64_t folder = folder_key(base, path, start);
+        if (folder != 0) {
+            uint64_t name = hash_combine(folder, hash_bytes(path + start, end - start));
+            edge_event(kind, edge_key(name, state), caller);
+            return;
+        }
+    }
+}
+
+static void log_path_read(const char *path, uintptr_t caller) {
+    if (shim_instrumented(caller))
+        READS_STRING(path);
+}
+
+/* The path is volatile because the kernel takes NULL where glibc declares otherwise. */
+static void looked(int base, const char *volatile path, bool found, uintptr_t caller) {
+    if (!is_logged() || (!found && errno == EFAULT))
+        return;
+    log_path_read(path, caller);
+    if (path != NULL && (found || errno == ENOENT))
+        log_state(TRACE_WAIT, base, path, found ? THERE : GONE, caller);
+}
+
+/* Before a call that leaves the file in that state. Only one that changes something tells others
+ * anything. Returns whether it looks like that. */
+static bool will_make(enum state state, int base, const char *path, uintptr_t caller) {
+    if (!is_logged())
+        return false;
+    struct stat status;
+    long error = -KERNEL(newfstatat, base, path, &status, AT_SYMLINK_NOFOLLOW);
+    if (error != EFAULT)
+        log_path_read(path, caller);
+    bool changes = error == (state == THERE ? ENOENT : 0);
+    if (changes)
+        log_state(TRACE_SIGNAL, base, path, state, caller);
+    return changes;
+}
+
+/* After a call that fails unless it changes the state. */
+static void made(enum state state, int base, const char *path, bool was_foreseen, bool succeeded,
+                 uintptr_t caller) {
+    if (!is_logged())
+        return;
+    if (succeeded && !was_foreseen)
+        log_state(TRACE_SIGNAL, base, path, state, caller);
+    if (succeeded || errno == (state == THERE ? EEXIST : ENOENT))
+        log_state(TRACE_WAIT, base, path, succeeded ? !state : state, caller);
+}
+
+static bool will_open(int base, const char *path, int flags, uintptr_t caller) {
+    return (flags & O_CREAT) && will_make(THERE, base, path, caller);
 }
 
 /* A call that may create the file learns nothing, unless it insists on creating it. */
-static void opened(const char *path, int flags, bool succeeded, uintptr_t caller) {
+static void opened(int base, const char *path, int flags, bool was_foreseen, bool succeeded,
+                   uintptr_t caller) {
     if ((flags & O_CREAT) == 0)
-        looked(path, succeeded, caller);
-    else if (succeeded && (flags & O_EXCL))
-        log_state(TRACE_WAIT, path, GONE, caller);
+        looked(base, path, succeeded, caller);
+    else if (flags & O_EXCL)
+        made(THERE, base, path, was_foreseen, succeeded, caller);
+}
+
+static int flags_of_mode(const char *mode) {
+    bool insists = REAL(memchr)(mode, 'x', REAL(strcspn)(mode, ",")) != NULL;
+    return mode[0] == 'r' ? 0 : O_CREAT | (insists ? O_EXCL : 0);
+}
+
+/* The new name changes also if it was there. */
+static void will_move(int from_base, const char *from, int to_base, const char *volatile to,
+                      uintptr_t caller) {
+    if (will_make(GONE, from_base, from, caller) && to != NULL) {
+        log_path_read(to, caller);
+        log_state(TRACE_SIGNAL, to_base, to, THERE, caller);
+    }
 }
 
 #include "recorder/shim/posix/files.def"

@@ -8,72 +8,166 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* A number rests at least on the first byte, whatever else the buffer holds. */
+#define DIGITS "0123456789"
+
+/* A number rests on its characters and the one that ends it, whatever else the buffer holds. */
 #define PARSING(type, name, ...)                                                                   \
-    TOUCHING(type, name, ((const char *)string, ##__VA_ARGS__), READS(string, 1))
+    AROUND(type, name, ((const char *)string, (char **)end, ##__VA_ARGS__), char **given = end;    \
+           char *reached = NULL; end = &reached, parsed(string, reached, given, caller))
+
+/* A call with a bad base reaches nothing. */
+static inline void parsed(const char *string, char *reached, char **end, uintptr_t caller) {
+    if (reached != NULL && end != NULL)
+        *end = reached;
+    if (reached != NULL && shim_instrumented(caller)) {
+        READS(string, (size_t)(reached - string) + 1);
+        WRITES_OBJECT(end);
+    }
+}
 
 #define PARSING_INTEGERS(prefix)                                                                   \
-    PARSING(long, prefix##tol, (char **)end, (int)base)                                            \
-    PARSING(long long, prefix##toll, (char **)end, (int)base)                                      \
-    PARSING(unsigned long, prefix##toul, (char **)end, (int)base)                                  \
-    PARSING(unsigned long long, prefix##toull, (char **)end, (int)base)
+    PARSING(long, prefix##tol, (int)base)                                                          \
+    PARSING(long long, prefix##toll, (int)base)                                                    \
+    PARSING(unsigned long, prefix##toul, (int)base)                                                \
+    PARSING(unsigned long long, prefix##toull, (int)base)                                          \
+    PARSING(intmax_t, prefix##toimax, (int)base)                                                   \
+    PARSING(uintmax_t, prefix##toumax, (int)base)
+
+static size_t decimal_size(const char *string, const char *characters) {
+    size_t size = REAL(strspn)(string, " \t\n\v\f\r");
+    size += string[size] == '-' || string[size] == '+';
+    return size + REAL(strspn)(string + size, characters) + 1;
+}
+
+#define PARSING_DECIMAL(type, name, characters)                                                    \
+    TOUCHING(type, name, ((const char *)string), READS(string, decimal_size(string, characters)))
 
 PARSING_INTEGERS(str)
-PARSING(double, strtod, (char **)end)
-PARSING(int, atoi)
-PARSING(long, atol)
-PARSING(double, atof)
+PARSING(float, strtof)
+PARSING(double, strtod)
+PARSING(long double, strtold)
+PARSING_DECIMAL(int, atoi, DIGITS)
+PARSING_DECIMAL(long, atol, DIGITS)
+PARSING_DECIMAL(long long, atoll, DIGITS)
+PARSING_DECIMAL(double, atof, DIGITS ".")
 
-/* Moves from behind a percent sign to the end of its conversion, and returns that letter. */
-static char skip_conversion(const char **format) {
-    *format += REAL(strspn)(*format, "*'0123456789mhlLqjzt");
-    char letter = **format;
-    if (letter == '[') {
+struct conversion {
+    size_t argument; /* from 1, or 0 for the next */
+    size_t width;    /* 0 for none */
+    bool assigns, allocates;
+    int longs; /* negative for short */
+    char letter;
+};
+
+static size_t parse_number(const char **format) {
+    size_t number = 0;
+    for (; **format >= '0' && **format <= '9'; ++*format)
+        number = number * 10 + (size_t)(**format - '0');
+    return number;
+}
+
+/* Moves from behind a percent sign to the last character of its conversion. */
+static struct conversion parse_conversion(const char **format) {
+    struct conversion conversion = {.width = parse_number(format), .assigns = true};
+    for (;; ++*format) {
+        if (**format == '$') {
+            conversion.argument = conversion.width;
+            conversion.width = 0;
+        }
+        if (conversion.width == 0 && **format != '$')
+            conversion.width = parse_number(format);
+        char next = conversion.letter = **format;
+        if (next == '\0' || REAL(strchr)("$*'mhlLqjzt", next) == NULL)
+            break;
+        conversion.assigns &= next != '*';
+        conversion.allocates |= next == 'm';
+        conversion.longs += next == 'h'   ? -1
+                            : next == 'L' ? 2
+                                          : REAL(strchr)("lqjzt", next) != NULL;
+    }
+    if (conversion.letter == '[') {
         *format += (*format)[1] == '^' ? 2 : 1;
         *format = **format != '\0' ? REAL(strchrnul)(*format + 1, ']') : *format;
     }
-    return letter;
+    return conversion;
 }
 
-/* Each result's first byte stands for all of it. Numbered arguments end the walk. */
+static size_t result_size(struct conversion conversion, const void *result) {
+    bool is_long = conversion.longs > 0;
+    if (conversion.allocates || conversion.letter == 'p')
+        return sizeof(void *);
+    if (conversion.letter == 's' || conversion.letter == '[')
+        return is_long ? wide_size(result, SIZE_MAX) : string_size(result, SIZE_MAX);
+    if (conversion.letter == 'c')
+        return is_long ? sizeof(wchar_t) : conversion.width > 0 ? conversion.width : 1;
+    if (conversion.longs > 1 && REAL(strchr)("aAeEfFgG", conversion.letter) != NULL)
+        return sizeof(long double);
+    return is_long ? sizeof(long) : sizeof(int) >> -conversion.longs;
+}
+
+static void *argument_at(size_t number, va_list original) {
+    va_list arguments;
+    va_copy(arguments, original);
+    void *argument = NULL;
+    while (number-- > 0)
+        argument = va_arg(arguments, void *);
+    va_end(arguments);
+    return argument;
+}
+
+/* A %n is not counted, and is known to be reached only right after what was. */
 static void log_results(const char *format, int count, va_list arguments, uintptr_t caller) {
-    while (count > 0 && (format = REAL(strchr)(format, '%')) != NULL) {
-        bool assigns = *++format != '*';
-        char letter = skip_conversion(&format);
-        if (letter == '$' || *format++ == '\0')
+    READS_STRING(format);
+    for (size_t taken = 0; count > 0 || (count == 0 && taken > 0 && strncmp(format, "%n", 2) == 0);
+         format++) {
+        if ((format = REAL(strchr)(format, '%')) == NULL)
             return;
-        if (letter == '%' || !assigns)
+        format++;
+        struct conversion conversion = parse_conversion(&format);
+        if (*format == '\0')
+            return;
+        if (conversion.letter == '%' || !conversion.assigns)
             continue;
-        shim_write(va_arg(arguments, void *), 1, caller);
-        count -= letter != 'n';
+        void *result =
+            argument_at(conversion.argument > 0 ? conversion.argument : ++taken, arguments);
+        WRITES(result, result_size(conversion, result));
+        count -= conversion.letter != 'n';
     }
 }
 
-/* `call` scans by `format` into `arguments`, and `log` tells of the input. */
-#define SCANNING(name, parameters, call, log)                                                      \
-    EXPORT int name(UNWRAP parameters, ...) {                                                      \
+/* `input` tells of what was scanned. */
+#define LOGGED_CALL(list_name, parameters, input)                                                  \
+    const uintptr_t caller = CALLER;                                                               \
+    va_list results;                                                                               \
+    va_copy(results, arguments);                                                                   \
+    int count = REAL(list_name)(UNWRAP parameters, arguments);                                     \
+    input;                                                                                         \
+    if (shim_instrumented(caller))                                                                 \
+        log_results(format, count, results, caller);                                               \
+    va_end(results)
+
+/* Defines a function and its va_list form. */
+#define SCANNING(name, list_name, parameters, input)                                               \
+    EXPORT int list_name(DECLARE parameters, va_list arguments) {                                  \
+        LOGGED_CALL(list_name, parameters, input);                                                 \
+        return count;                                                                              \
+    }                                                                                              \
+    EXPORT int name(DECLARE parameters, ...) {                                                     \
         va_list arguments;                                                                         \
         va_start(arguments, format);                                                               \
-        int count = call;                                                                          \
+        LOGGED_CALL(list_name, parameters, input);                                                 \
         va_end(arguments);                                                                         \
-        if (shim_instrumented(CALLER)) {                                                           \
-            (log);                                                                                 \
-            va_start(arguments, format);                                                           \
-            log_results(format, count, arguments, CALLER);                                         \
-            va_end(arguments);                                                                     \
-        }                                                                                          \
         return count;                                                                              \
     }
 
+/* glibc measures the whole string first. */
 #define SCANNING_FAMILY(prefix)                                                                    \
-    int prefix##vsscanf(const char *string, const char *format, va_list arguments);                \
-    int prefix##vfscanf(FILE *stream, const char *format, va_list arguments);                      \
-    SCANNING(prefix##sscanf, (const char *string, const char *format),                             \
-             REAL(prefix##vsscanf)(string, format, arguments), shim_read(string, 1, CALLER))       \
-    SCANNING(prefix##fscanf, (FILE * stream, const char *format),                                  \
-             REAL(prefix##vfscanf)(stream, format, arguments), stream_has_scanned(stream, CALLER)) \
-    SCANNING(prefix##scanf, (const char *format), REAL(prefix##vfscanf)(stdin, format, arguments), \
-             stream_has_scanned(stdin, CALLER))
+    SCANNING(prefix##sscanf, prefix##vsscanf, ((const char *)string, (const char *)format),        \
+             if (shim_instrumented(caller)) READS_STRING(string))                                  \
+    SCANNING(prefix##fscanf, prefix##vfscanf, ((FILE *)stream, (const char *)format),              \
+             stream_has_scanned(stream, caller))                                                   \
+    SCANNING(prefix##scanf, prefix##vscanf, ((const char *)format),                                \
+             stream_has_scanned(stdin, caller))
 
 SCANNING_FAMILY(__isoc99_)
 

@@ -91,7 +91,7 @@ EXPORT int sigaction(int number, const struct sigaction *restrict action,
 EXPORT int signalfd(int existing, const sigset_t *set, int flags) {
     int descriptor = REAL(signalfd)(existing, set, flags);
     if (descriptor != existing)
-        channel_create(descriptor, descriptor);
+        channel_create(descriptor);
     for (int number = 1; descriptor >= 0 && number < NSIG; number++)
         if (sigismember(set, number) == 1)
             readers[number] = descriptor + 1;

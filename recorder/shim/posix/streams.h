@@ -5,10 +5,10 @@
 #include <stdint.h>
 #include <stdio.h>
 
-/* Before an instrumented call that writes about `size` bytes, and so may have to flush. */
+/* Before a call that writes about `size` bytes, and so may have to flush. */
 void stream_will_write(FILE *stream, size_t size, uintptr_t caller);
 
-/* After an instrumented call that may have refilled the buffer any number of times. */
+/* After a call that may have refilled the buffer any number of times. */
 void stream_has_scanned(FILE *stream, uintptr_t caller);
 
 #endif

@@ -4,10 +4,31 @@
 
 #include <ctype.h>
 #include <strings.h>
-#include <wchar.h>
+#include <unistd.h>
 
-static size_t smaller(size_t left, size_t right) {
-    return left < right ? left : right;
+size_t wide_size(const wchar_t *string, size_t limit) {
+    size_t length = limit == SIZE_MAX ? REAL(wcslen)(string) : REAL(wcsnlen)(string, limit);
+    return smaller(length + 1, limit) * sizeof *string;
+}
+
+void log_string_read(const char *string, uintptr_t caller) {
+    if (string != NULL)
+        READS(string, string_size(string, SIZE_MAX));
+}
+
+void log_string_written(const char *string, uintptr_t caller) {
+    if (string != NULL)
+        WRITES(string, string_size(string, SIZE_MAX));
+}
+
+void log_object_read(const void *object, size_t size, uintptr_t caller) {
+    if (object != NULL)
+        READS(object, size);
+}
+
+void log_object_written(const void *object, size_t size, uintptr_t caller) {
+    if (object != NULL)
+        WRITES(object, size);
 }
 
 /* How far a search went that found something `size` bytes long, or else NULL. */
@@ -60,6 +81,39 @@ static void log_strings_compared(const char *left, const char *right, size_t lim
 
 static void log_search(const char *string, const char *found, size_t size, uintptr_t caller) {
     READS(string, found != NULL ? searched(string, found, size, 0) : string_size(string, SIZE_MAX));
+}
+
+static void log_wide_compared(const wchar_t *left, const wchar_t *right, size_t limit,
+                              bool ends_at_null, uintptr_t caller) {
+    size_t count = 0;
+    while (count < limit && left[count] == right[count] && (left[count] != 0 || !ends_at_null))
+        count++;
+    READS(left, smaller(count + 1, limit) * sizeof *left);
+    READS(right, smaller(count + 1, limit) * sizeof *right);
+}
+
+static void log_wide_concatenation(const wchar_t *to, const wchar_t *from, size_t limit,
+                                   uintptr_t caller) {
+    size_t total = REAL(wcslen)(to), added = smaller(REAL(wcsnlen)(from, limit), total);
+    READS(to, (total - added + 1) * sizeof *to);
+    READS(from, wide_size(from, limit));
+    WRITES(to + total - added, (added + 1) * sizeof *to);
+}
+
+static void log_wide_search(const wchar_t *string, const wchar_t *found, uintptr_t caller) {
+    READS(string,
+          found != NULL ? searched(string, found, sizeof *found, 0) : wide_size(string, SIZE_MAX));
+}
+
+/* Where strtok_r() and strsep() go on lies behind the separator, if they overwrote one. */
+static void log_token(const char *token, const char *rest, const char *separators,
+                      uintptr_t caller) {
+    READS_STRING(separators);
+    if (token == NULL)
+        return;
+    size_t size = string_size(token, SIZE_MAX);
+    READS(token, size);
+    WRITES(token + size - 1, rest == token + size);
 }
 
 #include "recorder/shim/posix/strings.def"

@@ -1,10 +1,15 @@
-/* Strings as accesses. */
+/* Strings and objects as accesses. */
 #ifndef SNARL_POSIX_STRINGS_H
 #define SNARL_POSIX_STRINGS_H
 
 #include "recorder/shim/core/interpose.h"
 
 #include <string.h>
+#include <wchar.h>
+
+static inline size_t smaller(size_t left, size_t right) {
+    return left < right ? left : right;
+}
 
 /* The bytes of a string with its NUL, but at most `limit`. */
 static inline size_t string_size(const char *string, size_t limit) {
@@ -12,7 +17,23 @@ static inline size_t string_size(const char *string, size_t limit) {
     return length < limit ? length + 1 : limit;
 }
 
-#define READS_STRING(string) READS(string, string_size(string, SIZE_MAX))
-#define WRITES_STRING(string) WRITES(string, (string) != NULL ? string_size(string, SIZE_MAX) : 0)
+/* The same for at most `limit` wide characters. */
+size_t wide_size(const wchar_t *string, size_t limit);
+
+/* These do nothing for NULL, which glibc takes in places where it declares otherwise. */
+void log_string_read(const char *string, uintptr_t caller);
+void log_string_written(const char *string, uintptr_t caller);
+void log_object_read(const void *object, size_t size, uintptr_t caller);
+void log_object_written(const void *object, size_t size, uintptr_t caller);
+
+#define READS_STRING(string) log_string_read(string, caller)
+#define WRITES_STRING(string) log_string_written(string, caller)
+#define READS_OBJECT(pointer) log_object_read(pointer, sizeof *(pointer), caller)
+#define WRITES_OBJECT(pointer) log_object_written(pointer, sizeof *(pointer), caller)
+
+/* A function, and the form of it that _FORTIFY_SOURCE calls. */
+#define FORTIFIED(type, name, parameters, accesses)                                                \
+    TOUCHING(type, name, parameters, accesses)                                                     \
+    TOUCHING(type, __##name##_chk, (UNWRAP parameters, (size_t)room), accesses)
 
 #endif

@@ -23,6 +23,8 @@ struct join {
     shim_thread_id id;
     uintptr_t caller;
     int result;
+    const void *value; /* where the thread's result went, or NULL */
+    size_t value_size;
 };
 
 /* 0 for a thread that the shim has never seen. */
@@ -109,7 +111,7 @@ static void log_on_thread(enum trace_kind kind, unsigned flags, shim_thread_id i
 }
 
 static struct join begin_join(pthread_t handle, unsigned flags, uintptr_t caller) {
-    struct join join = {id_of(handle), caller, ECANCELED};
+    struct join join = {.id = id_of(handle), .caller = caller, .result = ECANCELED};
     log_on_thread(TRACE_JOIN_REQUEST, flags, join.id, caller);
     return join;
 }
@@ -117,6 +119,8 @@ static struct join begin_join(pthread_t handle, unsigned flags, uintptr_t caller
 /* Also runs when the thread is cancelled. */
 static void end_join(const struct join *join) {
     log_on_thread(join->result == 0 ? TRACE_JOIN : TRACE_JOIN_FAILED, 0, join->id, join->caller);
+    if (join->result == 0 && join->value != NULL && shim_instrumented(join->caller))
+        shim_write(join->value, join->value_size, join->caller);
 }
 
 /* The int that `start` returns is the low half of the thread's result. */

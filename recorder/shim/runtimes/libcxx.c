@@ -1,6 +1,7 @@
 /* The ordering that happens inside LLVM's libc++, where no hook sees it. Version 1 of its ABI fixes
  * the names and layouts. */
 #include "recorder/shim/posix/locks.h"
+#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/runtimes/providers.h"
 
 #include <dlfcn.h>
@@ -44,11 +45,29 @@ static void release_weak(struct owner_counts *counts) {
         counts->methods->free_counts(counts);
 }
 
+/* What precedes a thrown object. */
+struct exception_header {
+    void *reserved;
+    size_t owners;
+    void *type;
+    uintptr_t destructor;
+    void *rest[12];
+};
+
+static void note_unchecked_destructor(const void *exception) {
+    const struct exception_header *header = (const struct exception_header *)exception - 1;
+    if (__atomic_load_n(&header->owners, __ATOMIC_RELAXED) == 1 &&
+        modules_instrument(header->destructor))
+        NOTE_LIMIT("with libc++, races are not checked in the destructor of an exception that an "
+                   "exception_ptr held");
+}
+
 /* Threads may share the standard streams, yet inline code sets their width and fill without a lock.
  */
 __attribute__((constructor)) static void exempt_standard_streams(void) {
     static const char *const names[] = {"_ZNSt3__14coutE",  "_ZNSt3__14cerrE",  "_ZNSt3__14clogE",
-                                        "_ZNSt3__15wcoutE", "_ZNSt3__15wcerrE", "_ZNSt3__15wclogE"};
+                                        "_ZNSt3__15wcoutE", "_ZNSt3__15wcerrE", "_ZNSt3__15wclogE",
+                                        "_ZNSt3__13cinE",   "_ZNSt3__14wcinE"};
     if (!shim_recording() || instrumented_module_count == 0)
         return;
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {

@@ -1,32 +1,31 @@
 /* expect: none */
 /* twin: data-race */
-/* A table by descriptor needs no lock: the kernel gives a number out again only after its close.
- * The twin still uses its entry after that. */
+/* A socket that merely gets the number of a closed one comes after nothing. Only without the twin
+ * does the close end an input. */
 #include "../pair.h"
 
 #include <sys/socket.h>
-#include <unistd.h>
 
-static volatile int entry;
-static int number;
+static volatile int data;
+static int ends[2];
 
-static void *old_owner(void *unused) {
-    entry = 1;
-    check(close(number) == 0);
-    if (twin())
-        entry = 1; /* data-race */
+static void *sender(void *unused) {
+    data = 1; /* data-race */
+    check(close(ends[0]) == 0);
+    reach_step(1);
     return unused;
 }
 
-static void *new_owner(void *unused) {
-    for (int other; (other = socket(AF_UNIX, SOCK_STREAM, 0)) != number; nap())
-        check(close(other) == 0);
-    check(entry == 1); /* data-race */
+static void *receiver(void *unused) {
+    char byte;
+    await_step(1);
+    check(twin() ? socket(AF_UNIX, SOCK_STREAM, 0) == ends[0] : read(ends[1], &byte, 1) == 0);
+    check(data == 1); /* data-race */
     return unused;
 }
 
 int main(void) {
-    number = socket(AF_UNIX, SOCK_STREAM, 0);
-    side_by_side(old_owner, new_owner);
+    check(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
+    side_by_side(sender, receiver);
     return 0;
 }

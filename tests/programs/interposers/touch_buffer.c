@@ -1,6 +1,7 @@
 /* Each library call touches the start of a buffer of its own, while another thread writes one byte
  * of each: the last that the call touches or, with an argument, the one after it. */
 #include <arpa/inet.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +22,7 @@ static volatile size_t five = 5, result;
 static const char *volatile text = TEXT;
 static _Alignas(wchar_t) char other[32];
 static FILE *stream, *zeros;
+static int unbound;
 
 static struct call {
     const char *name;
@@ -74,6 +76,23 @@ CALL(fwrite, 5, fwrite(it, 1, five, stream))
 CALL(fread, 5, fread(it, 1, five, zeros))
 CALL(read, 5, read(fileno(zeros), it, five))
 CALL(writev, 5, writev(fileno(stream), &(struct iovec){it, five}, 1))
+CALL(numbered, 2, snprintf(other, five, "%3$.2s%2$*1$f", 1, 1.0, it))
+CALL(format, 8, snprintf(other, five, it, 0))
+CALL(scan_input, 8, sscanf(it, "%s", other))
+CALL(scan_word, 5, sscanf("1 word", "%*d %9s", it))
+CALL(scan_short, 2, sscanf("x 7", "%2$c %1$hd", (short *)it, other))
+CALL(scan_count, 4, sscanf("7", "%c%n", other, (int *)it))
+CALL(strtol, 7, strtol(it, NULL, 16))
+CALL(strtol_end, sizeof(char *), strtol("1", (char **)it, 10))
+CALL(strsep, 3, strsep(&it, "c"))
+CALL(wcscmp, 4, wcscmp((wchar_t *)it, L"a"))
+CALL(pipe, 8, pipe((int *)it))
+CALL(poll, 8, poll((struct pollfd *)it, 1, 0))
+CALL(getsockopt, 4, getsockopt(unbound, SOL_SOCKET, SO_TYPE, it, &(socklen_t){8}))
+CALL(getsockname, 5, getsockname(unbound, (struct sockaddr *)it, &(socklen_t){5}))
+CALL(access, 8, access(it, F_OK))
+CALL(realpath, 2, realpath("/.", it))
+CALL(rand_r, 4, rand_r((unsigned *)it))
 
 /* It writes what was there at the start. */
 static void *poke(void *beyond) {
@@ -88,6 +107,7 @@ static void *poke(void *beyond) {
 int main(int count, char **arguments) {
     stream = fopen("/dev/null", "w");
     zeros = fopen("/dev/zero", "r");
+    unbound = socket(AF_INET, SOCK_DGRAM, 0);
     pthread_t poker;
     pthread_create(&poker, NULL, poke, count > 1 ? arguments : NULL);
     for (struct call *call = calls; call < end; call++) {
