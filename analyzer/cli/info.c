@@ -123,6 +123,13 @@ static void print_lists(const struct inventory *inventory) {
         printf("  %s\n", inventory->limits.items[i]);
 }
 
+static bool is_instrumented(const struct inventory *inventory) {
+    list_each (module, &inventory->modules)
+        if (module->is_instrumented)
+            return true;
+    return false;
+}
+
 static void print_inventory(const struct inventory *inventory) {
     uint64_t bytes = inventory->bytes.value, events = inventory->events;
     printf("trace:     %s (%s, %s)\n", inventory->path, inventory->form,
@@ -139,7 +146,7 @@ static void print_inventory(const struct inventory *inventory) {
         if (inventory->kinds[kind] > 0)
             printf("  %-14s%12" PRIu64 "\n", trace_kinds[kind].verb, inventory->kinds[kind]);
     print_lists(inventory);
-    if (inventory->has_addresses && inventory->accesses == 0)
+    if (inventory->has_addresses && inventory->accesses == 0 && !is_instrumented(inventory))
         puts("\nThe trace has no memory accesses. To check for races, build with snarl-cc.");
     if (inventory->lock_usage != NULL)
         print_lock_table(inventory->lock_usage);

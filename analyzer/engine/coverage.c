@@ -50,6 +50,13 @@ static void describe_plain_modules(struct analysis *analysis, const struct trace
     deallocate(seen);
 }
 
+static bool has_instrumented_module(const struct trace_symbols *symbols) {
+    vector_each (module, &symbols->modules)
+        if (module->flags & TRACE_INSTRUMENTED)
+            return true;
+    return false;
+}
+
 void describe_coverage(struct analysis *analysis, const struct trace_reader *reader,
                        bool checks_races) {
     const struct program *program = analysis_program(analysis);
@@ -58,7 +65,7 @@ void describe_coverage(struct analysis *analysis, const struct trace_reader *rea
     describe_remarks(analysis, program);
     if (!checks_races)
         return;
-    if (program->accesses > 0)
+    if (program->accesses > 0 || has_instrumented_module(program->symbols))
         describe_plain_modules(analysis, program->symbols);
     else if ((program->properties & TRACE_NAMED) || trace_reader_damage(reader) != NULL)
         analysis_limit(analysis, "Races were not checked: the trace has no memory accesses.");
