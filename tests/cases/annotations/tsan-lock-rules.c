@@ -25,7 +25,7 @@ int main(void) {
     give(0);
     __tsan_mutex_pre_lock(&gate, __tsan_mutex_read_lock);
     __tsan_mutex_post_lock(&gate, __tsan_mutex_read_lock, 0);
-    __tsan_mutex_pre_unlock(&gate, twin() ? 0 : __tsan_mutex_read_lock);
+    __tsan_mutex_pre_unlock(&gate, twin() ? 0 : __tsan_mutex_read_lock); /* bad-unlock */
     __tsan_mutex_post_unlock(&gate, 0);
     return 0;
 }
