@@ -48,6 +48,16 @@ static void use_pool(void) {
     CHECK(pooled == 2);
 }
 
+/* GLib wakes these with the address of g_thread_pool_new() in place of a pool. */
+static void stop_idle_threads(void) {
+    GThreadPool *pool = g_thread_pool_new(run_job, NULL, 1, FALSE, NULL);
+    g_thread_pool_push(pool, "job", NULL);
+    g_thread_pool_free(pool, FALSE, TRUE);
+    NAP_UNTIL(g_thread_pool_get_num_unused_threads() > 0);
+    g_thread_pool_stop_unused_threads();
+    await_threads_left(1);
+}
+
 static gboolean on_idle(gpointer data) {
     CHECK(idle); /* data-race: idle */
     return G_SOURCE_REMOVE;
@@ -122,6 +132,7 @@ int main(void) {
     loop = g_main_loop_new(NULL, FALSE);
     use_queue();
     use_pool();
+    stop_idle_threads();
     use_main_context();
     use_tasks();
 }

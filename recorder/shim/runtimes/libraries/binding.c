@@ -78,8 +78,9 @@ static int redirect_imports(struct dl_phdr_info *module, UNUSED size_t size, voi
     return 0;
 }
 
-/* The library's own vtables need not name the functions that they hold. */
-static void redirect_constants(const struct library *library) {
+/* Qt's vtables do not name the functions that they hold. The constants of other libraries stay as
+ * they are: GLib compares one with the function's address, as a marker. */
+static void redirect_vtables(const struct library *library) {
     const struct dl_phdr_info *module = library->module;
     for (size_t i = 0; i < module->dlpi_phnum; i++) {
         if (module->dlpi_phdr[i].p_type != PT_GNU_RELRO)
@@ -152,7 +153,8 @@ static int adapt_module(struct dl_phdr_info *module, UNUSED size_t size, UNUSED 
     bind_functions(&library, false);
     if (bind_functions(&library, true)) {
         dl_iterate_phdr(redirect_imports, &library);
-        redirect_constants(&library);
+        if (library.adapter == ADAPTER_QT)
+            redirect_vtables(&library);
     }
     return 0;
 }
