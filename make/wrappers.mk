@@ -1,7 +1,8 @@
 WRAPPER_OBJECTS := $(call objects,$(call sources,recorder/compiler))
 $(WRAPPER_OBJECTS): | libiberty
 WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++config.h \
-	headers/bits/shared_ptr_atomic.h headers/climits headers/features.h headers/snarl/tbb_locks.h)
+	headers/bits/shared_ptr_atomic.h headers/climits headers/features.h headers/snarl/tbb_locks.h \
+	headers/new headers/stdlib.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
 	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so

@@ -18,6 +18,9 @@ static const char *new_thread_label(struct describer *describer, uint32_t thread
         text_printf(&label, "%s %" PRIu32, noun, thread);
     if (*name != '\0')
         text_printf(&label, " `%s`", name);
+    if (!is_import && info->process > 0 && program_is_main_thread(program, thread) &&
+        program->processes.items[info->process].pid != program->processes.items[0].pid)
+        text_printf(&label, " of process %" PRIu32, program->processes.items[info->process].pid);
     return arena_take_text(describer->arena, &label);
 }
 
@@ -140,14 +143,12 @@ static struct memory describe_block(struct describer *describer, const struct tr
     memory.offset = known_number(tracked->address - block->address);
     memory.size = known_number(block->id);
     memory.allocated = place_by(describer, block->site, block->thread);
-    memory.name = describe_string(describer,
-                                  (uint32_t)map_get(&describer->program->backings, block->address));
+    uint32_t backing = (uint32_t)map_get(&describer->program->backings, block->address);
     struct text phrase = {0};
     text_printf(&phrase, "offset %" PRIu64 " of a %s%s of %" PRIu32 " byte%s", memory.offset.value,
-                memory.name != NULL ? "shared " : "", nouns[memory.kind], block->id,
-                plural(block->id));
-    if (memory.name != NULL)
-        text_printf(&phrase, ", backed by %s", memory.name);
+                backing != 0 ? "shared " : "", nouns[memory.kind], block->id, plural(block->id));
+    if (backing != 0)
+        text_printf(&phrase, ", backed by %s", trace_string(describer->program->symbols, backing));
     memory.description = arena_take_text(describer->arena, &phrase);
     return memory;
 }

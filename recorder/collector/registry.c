@@ -19,6 +19,7 @@ void registry_free(struct registry *registry) {
         vector_free(&(*process)->modules);
         vector_free(&(*process)->views);
         vector_free(&(*process)->threads);
+        map_free(&(*process)->block_sizes);
         deallocate(*process);
     }
     vector_free(&registry->threads);
@@ -69,6 +70,7 @@ static void end_process(struct registry *registry, struct process *process,
         note_unrecorded_program(registry, process);
     process->has_ended = true;
     vector_free(&process->modules);
+    map_free(&process->block_sizes);
     views_drop_all(process);
     stream_add(registry->stream, (struct trace_event){
                                      .kind = TRACE_PROCESS_END,
@@ -109,6 +111,8 @@ struct thread *registry_add_forked(struct registry *registry, uint64_t id, pid_t
         return NULL;
     vector_each (module, &parent->process->modules)
         vector_push(&thread->process->modules, *module);
+    map_each (block, &parent->process->block_sizes)
+        map_put(&thread->process->block_sizes, block->key, block->value);
     views_inherit(thread->process, parent->process);
     return thread;
 }

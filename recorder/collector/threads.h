@@ -32,6 +32,7 @@ struct process {
     VECTOR(struct placed_module) modules;
     VECTOR(struct view) views;       /* by address */
     VECTOR(struct thread *) threads; /* until it is reaped */
+    struct map block_sizes;          /* by address; see BLOCK_REMEMBER */
     size_t ring_count;               /* of its threads that are not known to be gone */
     int status;                      /* as far as it is known */
     bool has_status;

@@ -244,6 +244,19 @@ static bool translate_operands(struct translator *translator, struct source *sou
     return other != NULL;
 }
 
+/* Of a block that was allocated unseen, only the first byte is known. */
+static void complete_block(struct process *process, struct trace_event *event) {
+    if ((event->flags & BLOCK_REMEMBER) && event->value > 0)
+        map_put(&process->block_sizes, event->object, event->value);
+    else if (event->flags & BLOCK_REMEMBER)
+        map_remove(&process->block_sizes, event->object);
+    if (event->flags & BLOCK_RECALL) {
+        uint64_t size = map_get(&process->block_sizes, event->object);
+        event->value = size != 0 ? (uint32_t)size : 1;
+    }
+    event->flags &= (uint8_t) ~(BLOCK_REMEMBER | BLOCK_RECALL);
+}
+
 static bool translate_event(struct translator *translator, struct source *source,
                             const struct unpacked *record) {
     struct thread *thread = source->thread;
@@ -257,6 +270,8 @@ static bool translate_event(struct translator *translator, struct source *source
         return true;
     struct trace_event event = {record->object, thread->number, source->sites[record->site],
                                 record->value,  record->kind,   record->flags};
+    if (event.kind == TRACE_ALLOCATE || event.kind == TRACE_FREE)
+        complete_block(thread->process, &event);
     if (event.site == UNWANTED_SITE)
         return event.kind <= TRACE_WRITE;
     const struct trace_symbols *symbols = &translator->stream->symbols;

@@ -90,6 +90,10 @@ enum suppressions_part {
  * function is instrumented. */
 enum { SITE_OF_LIBRARY_ACCESS = 1 };
 
+/* Flags of TRACE_ALLOCATE and TRACE_FREE, for allocators that cannot tell a block's size: the
+ * collector keeps the record's size, or puts the one that it kept in its place. */
+enum { BLOCK_REMEMBER = 0x40, BLOCK_RECALL = 0x80 };
+
 enum { SITE_BITS = 16 };
 
 struct record {

@@ -114,6 +114,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     struct log *log = thread_enter(thread, CALLERS_STACK);
     if (log == NULL)
         return;
+    if (log_is_behind(log, address))
+        log_catch_up(log, address);
     struct slot *slot = slot_find(log, caller);
     log_reserve(log);
     uint64_t start = address + log->tag;
@@ -129,7 +131,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
 /* Occupies the log, if it can take an access without more ado. */
 ALWAYS_INLINE bool occupy_for_access(struct thread *thread, uintptr_t address) {
     struct log *log = &thread->log;
-    if (unlikely((log->busy | thread->ignored | address / TRACE_ADDRESS_LIMIT) != 0))
+    if (unlikely((log->busy | thread->ignored | address / TRACE_ADDRESS_LIMIT) != 0 ||
+                 log_is_behind(log, address)))
         return false;
     log_occupy(log, CALLERS_STACK);
     if (likely(log->position < log->limit))

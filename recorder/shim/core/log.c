@@ -8,6 +8,8 @@ enum {
     WIDE_FILTERS = 8,
 };
 
+uint32_t births[1 << BIRTH_BITS];
+
 static void set_filter_span(struct filter *filter, uint64_t span) {
     filter->read.span_mask = filter->written.span_mask = filter->rewritten.span_mask = span - 1;
 }
@@ -98,6 +100,27 @@ void log_make_room(struct log *log) {
 void log_demand_stamp(struct log *log) {
     log->needs_stamp = true;
     log->limit = 0;
+}
+
+/* The region goes on, and keeps its filter unless the tags have run out. */
+void log_catch_up(struct log *log, uintptr_t address) {
+    log_reserve(log);
+    uint64_t region_start = log->region_start, filter_tag = log->filter_tag;
+    log_stamped(log, RECORD_SWITCH, 0, *log->thread_id, 0, 0);
+    if (log->tag > filter_tag) {
+        log->region_start = region_start;
+        log->filter_tag = filter_tag;
+    }
+    if (log_is_behind(log, address)) /* by a stamp so old that the counter has come round */
+        __atomic_store_n(birth_of(address), log->stamp, __ATOMIC_RELAXED);
+}
+
+void log_note_birth(const struct log *log, uintptr_t start, size_t size) {
+    size_t pages = (start % PAGE_BYTES + size + PAGE_BYTES - 1) / PAGE_BYTES;
+    bool takes_all = pages >= 1 << BIRTH_BITS;
+    for (size_t i = 0; i < pages && i < 1 << BIRTH_BITS; i++)
+        __atomic_store_n(takes_all ? &births[i] : birth_of(start + i * PAGE_BYTES), log->stamp,
+                         __ATOMIC_RELAXED);
 }
 
 void log_text(struct log *log, const char *text, size_t length) {

@@ -47,6 +47,7 @@ struct log {
     struct ring *ring;     /* NULL after a fork */
     uint64_t load_epoch;   /* counts the events that make a repeated atomic load worth logging */
     uint32_t modules_generation;
+    uint32_t stamp; /* its last */
     uint32_t *held_stripe;
 
     uint64_t part_end;
@@ -81,6 +82,25 @@ void log_path(struct log *log, const char *path);
 /* Waits until the collector has read everything. */
 void log_drain(struct log *log);
 
+/* An access stands right after its thread's last stamp. If its block was allocated later than that,
+ * the allocation would wipe it out. So each page, by a hash, has the stamp of its last allocation,
+ * and a log that is behind that catches up before it takes the access. */
+enum { BIRTH_BITS = 12 };
+extern uint32_t births[1 << BIRTH_BITS];
+
+static inline uint32_t *birth_of(uintptr_t address) {
+    return &births[(uint32_t)(address / PAGE_BYTES) * UINT32_C(0x9e3779b1) >> (32 - BIRTH_BITS)];
+}
+
+static inline bool log_is_behind(const struct log *log, uintptr_t address) {
+    return (int32_t)(__atomic_load_n(birth_of(address), __ATOMIC_RELAXED) - log->stamp) > 0;
+}
+
+void log_catch_up(struct log *log, uintptr_t address);
+
+/* Call after logging the allocation. */
+void log_note_birth(const struct log *log, uintptr_t start, size_t size);
+
 static inline void log_close_ranges(struct log *log) {
     if (unlikely(__builtin_add_overflow(log->tag, TAG_STEP, &log->tag)))
         log_restart_tags(log);
@@ -114,9 +134,10 @@ static inline struct record *log_append(struct log *log, struct record record) {
 /* Stamps and publishes the reserved record. */
 static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, uint64_t object,
                                uint16_t value, uint32_t site) {
+    log->stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST);
     log_append(log, (struct record){
                         .place = record_place(object, site),
-                        .stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST),
+                        .stamp = log->stamp,
                         .value = value,
                         .kind = (uint8_t)kind,
                         .flags = (uint8_t)flags,

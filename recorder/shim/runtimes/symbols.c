@@ -1,0 +1,80 @@
+#include "recorder/shim/runtimes/symbols.h"
+
+#include "recorder/shim/core/kernel.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <sys/mman.h>
+
+static bool map_file(struct symbols *symbols, const char *path) {
+    long file = KERNEL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    long size = KERNEL(lseek, file, 0, SEEK_END);
+    long start = size > 0 ? KERNEL(mmap, NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : -1;
+    KERNEL(close, file);
+    if (start < 0)
+        return false;
+    symbols->file = (const char *)start;
+    symbols->file_size = (size_t)size;
+    return true;
+}
+
+static const void *bytes_at(const struct symbols *symbols, uint64_t offset, uint64_t size) {
+    bool fits = offset <= symbols->file_size && size <= symbols->file_size - offset;
+    return fits ? symbols->file + offset : NULL;
+}
+
+static bool has_same_segments(const struct symbols *symbols, const ElfW(Ehdr) * header,
+                              const struct dl_phdr_info *module) {
+    size_t size = module->dlpi_phnum * sizeof(ElfW(Phdr));
+    const void *segments = bytes_at(symbols, header->e_phoff, size);
+    return segments != NULL && memcmp(segments, module->dlpi_phdr, size) == 0;
+}
+
+static bool find_table(struct symbols *symbols, const ElfW(Ehdr) * header, uint32_t type) {
+    const ElfW(Shdr) *sections =
+        bytes_at(symbols, header->e_shoff, header->e_shnum * sizeof *sections);
+    for (size_t i = 0; sections != NULL && i < header->e_shnum; i++) {
+        if (sections[i].sh_type != type || sections[i].sh_link >= header->e_shnum)
+            continue;
+        const ElfW(Shdr) *names = &sections[sections[i].sh_link];
+        symbols->next = bytes_at(symbols, sections[i].sh_offset, sections[i].sh_size);
+        symbols->names = bytes_at(symbols, names->sh_offset, names->sh_size);
+        symbols->names_size = names->sh_size;
+        if (symbols->next == NULL || symbols->names == NULL || names->sh_size == 0)
+            return false;
+        symbols->end = symbols->next + sections[i].sh_size / sizeof *symbols->next;
+        return symbols->names[names->sh_size - 1] == '\0';
+    }
+    return false;
+}
+
+bool symbols_open(struct symbols *symbols, const struct dl_phdr_info *module) {
+    *symbols = (struct symbols){.bias = module->dlpi_addr};
+    if (!map_file(symbols, module->dlpi_name[0] != '\0' ? module->dlpi_name : "/proc/self/exe"))
+        return false;
+    const ElfW(Ehdr) *header = bytes_at(symbols, 0, sizeof *header);
+    if (header != NULL && has_same_segments(symbols, header, module) &&
+        (find_table(symbols, header, SHT_SYMTAB) || find_table(symbols, header, SHT_DYNSYM)))
+        return true;
+    symbols_close(symbols);
+    return false;
+}
+
+void symbols_close(struct symbols *symbols) {
+    KERNEL(munmap, symbols->file, symbols->file_size);
+}
+
+bool symbols_next(struct symbols *symbols, struct function *function) {
+    while (symbols->next < symbols->end) {
+        const ElfW(Sym) *symbol = symbols->next++;
+        if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC && symbol->st_shndx != SHN_UNDEF &&
+            symbol->st_name < symbols->names_size) {
+            *function = (struct function){symbols->names + symbol->st_name,
+                                          symbols->bias + symbol->st_value, symbol->st_size};
+            return true;
+        }
+    }
+    return false;
+}

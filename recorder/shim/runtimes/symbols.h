@@ -1,0 +1,34 @@
+/* The functions in a loaded module's file, also those that it does not export. */
+#ifndef SNARL_RUNTIMES_SYMBOLS_H
+#define SNARL_RUNTIMES_SYMBOLS_H
+
+#include "recorder/shim/core/loader.h"
+
+#pragma GCC visibility push(hidden)
+
+struct symbols {
+    const char *file; /* mapped */
+    size_t file_size;
+    const ElfW(Sym) * next, *end;
+    const char *names;
+    size_t names_size;
+    uintptr_t bias;
+};
+
+struct function {
+    const char *name;
+    uintptr_t start;
+    size_t size;
+};
+
+/* Those of the symbol table, or the exported ones if the file is stripped. False if it cannot be
+ * read, or is not the one that was loaded. */
+bool symbols_open(struct symbols *symbols, const struct dl_phdr_info *module);
+void symbols_close(struct symbols *symbols);
+
+/* Moves on to the next function. Use a copy to go through them more than once. */
+bool symbols_next(struct symbols *symbols, struct function *function);
+
+#pragma GCC visibility pop
+
+#endif
