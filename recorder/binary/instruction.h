@@ -16,11 +16,21 @@ enum operand {
     OPERAND_POINTER,  /* any other memory */
 };
 
+/* What the compilers make of accesses for which they may have no hook. */
+enum bulk {
+    BULK_NONE,
+    BULK_LOADED_PART, /* as in the copy of a structure */
+    BULK_STORED_PART,
+    BULK_COPY, /* a whole one, which has no operand */
+    BULK_WIDE, /* of a long double, or a vector of more than 16 bytes */
+};
+
 enum { REGISTER_COUNT = 16 };
 
 struct instruction {
     enum operation operation;
     enum operand operand;
+    enum bulk bulk;
     uint64_t address;
     uint8_t source, destination; /* registers; the latter of OP_LOAD */
     uint8_t length;

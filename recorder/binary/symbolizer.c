@@ -1,5 +1,6 @@
 #include "recorder/binary/symbolizer.h"
 
+#include "recorder/binary/blind_spots.h"
 #include "recorder/binary/hook_calls.h"
 #include "recorder/binary/names.h"
 #include "recorder/binary/sections.h"
@@ -19,6 +20,7 @@ struct symbolizer {
     struct map names;          /* by the address of a symbol: pair_key(name, signature) */
     struct sources sources;
     struct sections sections;
+    struct blind_spots blind_spots;
 };
 
 struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_source) {
@@ -43,6 +45,7 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
     map_free(&symbolizer->module_numbers);
     map_free(&symbolizer->names);
     sections_free(&symbolizer->sections);
+    blind_spots_free(&symbolizer->blind_spots);
     sources_free(&symbolizer->sources);
     deallocate(symbolizer);
 }
@@ -107,8 +110,15 @@ bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t number, 
             function = module_function_at(module, offset - 1);
         verdict = function == NULL || module_instruments(module, function) ? INSTRUMENTED : PLAIN;
         map_put(&module->verdicts, offset, verdict);
+        if (function != NULL && verdict == INSTRUMENTED)
+            blind_spots_visit(&symbolizer->blind_spots, module, function);
     }
     return verdict == INSTRUMENTED;
+}
+
+char *symbolizer_take_notice(struct symbolizer *symbolizer) {
+    struct blind_spots *spots = &symbolizer->blind_spots;
+    return spots->notices.count > 0 ? spots->notices.items[--spots->notices.count] : NULL;
 }
 
 /* Never empty. The debug information of system libraries is large, and of no help to users. */

@@ -22,6 +22,10 @@ uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path);
  * static library from the instrumented code that it is linked with. Cached. */
 bool symbolizer_is_instrumented(struct symbolizer *symbolizer, uint32_t module, uint64_t offset);
 
+/* A sentence on what the functions asked about so far do without hooks, for deallocate(); or NULL
+ * once all were taken. */
+char *symbolizer_take_notice(struct symbolizer *symbolizer);
+
 /* The site of a return address, less its module's load bias, in a function called from the site
  * `caller` (or 0). Inlined calls add sites in between. With module 0, `offset` is the address.
  * A lock call gets TRACE_OPENS_OPAQUE where that applies. Frames are cached. */

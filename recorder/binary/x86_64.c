@@ -29,6 +29,7 @@ static const char escaped_shapes[] = "mmmmx.....x.xm.Bmmmmmmmmmmmmmmmm"
 
 enum { MAP_SHORT, MAP_0F, MAP_0F38, MAP_0F3A };
 enum { REX_B = 1, REX_R = 4, REX_W = 8 };
+enum { VEX_LONG = 4, EVEX_LONG = 0x60 };
 enum { RSP = 4, RBP = 5 };
 enum { LONGEST_INSTRUCTION = 15, LONGEST_STUB = 11, CALL_OPCODE = 0xe8 };
 
@@ -36,7 +37,7 @@ struct decoder {
     unsigned char bytes[2 * LONGEST_INSTRUCTION + 2]; /* padded, so that no read needs a check */
     unsigned at;
     unsigned rex, map, opcode, extension;
-    bool is_narrow, is_thread_local;
+    bool is_narrow, is_thread_local, is_wide;
 };
 
 static unsigned next_byte(struct decoder *decoder) {
@@ -64,10 +65,11 @@ static void read_opcode(struct decoder *decoder) {
         decoder->at += decoder->map != MAP_0F;
     } else if (byte == 0xc5) { /* the short VEX prefix */
         decoder->map = MAP_0F;
-        decoder->at++;
+        decoder->is_wide = next_byte(decoder) & VEX_LONG;
     } else if (byte == 0xc4 || byte == 0x62) { /* the long one, and EVEX */
         decoder->map = decoder->bytes[decoder->at] & 7;
         decoder->at += byte == 0xc4 ? 2 : 3;
+        decoder->is_wide = decoder->bytes[decoder->at - 1] & (byte == 0xc4 ? VEX_LONG : EVEX_LONG);
     }
     decoder->opcode = decoder->map == MAP_SHORT ? byte : next_byte(decoder);
 }
@@ -143,6 +145,30 @@ static enum operation operation_of(const struct decoder *decoder) {
     }
 }
 
+static enum bulk bulk_of(const struct decoder *decoder) {
+    if (decoder->is_wide && decoder->map == MAP_0F)
+        return BULK_WIDE;
+    switch (decoder->map << 8 | decoder->opcode) {
+    case 0xa4: /* MOVS */
+    case 0xa5:
+        return BULK_COPY;
+    case 0xdb: /* FLD and FSTP of ten bytes */
+        return decoder->extension == 5 || decoder->extension == 7 ? BULK_WIDE : BULK_NONE;
+    case 0xff: /* PUSH */
+        return decoder->extension == 6 ? BULK_LOADED_PART : BULK_NONE;
+    case 0x110: /* MOVUPS, MOVAPS, MOVDQU and their kin */
+    case 0x128:
+    case 0x16f:
+        return BULK_LOADED_PART;
+    case 0x111:
+    case 0x129:
+    case 0x17f:
+        return BULK_STORED_PART;
+    default:
+        return BULK_NONE;
+    }
+}
+
 /* LEA, prefetches and padding name memory without touching it. */
 static bool ignores_operand(const struct decoder *decoder) {
     return decoder->map == MAP_SHORT ? decoder->opcode == 0x8d
@@ -160,6 +186,7 @@ bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t addre
     if (strchr("mBZgG", shape) != NULL)
         read_operand(&decoder, instruction);
     instruction->operation = operation_of(&decoder);
+    instruction->bulk = bulk_of(&decoder);
     unsigned immediate = immediate_size(&decoder, shape);
     if (instruction->operation != OP_OTHER && (shape == 'b' || shape == 'z')) {
         instruction->operand = OPERAND_CODE;

@@ -112,6 +112,10 @@ static bool define_site(struct translator *translator, struct source *source,
     uint64_t offset = record->object - (placed != NULL ? placed->bias : 0);
     bool instrumented =
         module != 0 && symbolizer_is_instrumented(translator->symbolizer, module, offset);
+    for (char *notice; (notice = symbolizer_take_notice(translator->symbolizer)) != NULL;) {
+        stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
+        deallocate(notice);
+    }
     uint32_t *site = &source->sites[record->site];
     if ((record->flags & SITE_OF_LIBRARY_ACCESS) && !instrumented)
         *site = UNWANTED_SITE;
