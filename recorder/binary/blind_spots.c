@@ -21,7 +21,8 @@ static const struct {
                      "on these are not checked, there or elsewhere"},
     [STATIC_LIBSTDCXX] = {"has libstdc++ linked in, so races inside its streams, lists and trees "
                           "are not checked",
-                          "_ZNSt9exceptionD2Ev", true},
+                          "_Z@(NSo3putEc|St29_Rb_tree_insert*|NSt8__detail15_List_node_base*)",
+                          true},
     [LIBCXX_STRINGS] = {"leaves part of std::string to libc++, where races are not checked",
                         "_ZNSt3__112basic_string*"},
     [TIME_ZONES] = {"uses time zones, which libstdc++ shares between threads unseen; races on them "
