@@ -12,10 +12,12 @@
 #define SNARL_CALLED(name) extern __typeof__(name) name __attribute__((__noipa__))
 #endif
 
+__BEGIN_DECLS
 SNARL_CALLED(malloc);
 SNARL_CALLED(calloc);
 SNARL_CALLED(realloc);
 SNARL_CALLED(free);
+__END_DECLS
 
 #undef SNARL_CALLED
 #endif
