@@ -74,7 +74,7 @@ enum trace_kind {
     TRACE_LIMIT,  /* 0, a string: something that could not be seen, such as a static child */
 
     TRACE_INTERRUPT,    /* a signal from outside that asked the run to end. Of no thread */
-    TRACE_SUPPRESSIONS, /* 0, a string; the flags are a trace_suppressions. Of no thread */
+    TRACE_SUPPRESSIONS, /* 0, a string; the flags are a trace_suppressions. For its process */
 
     TRACE_KIND_COUNT
 };

@@ -27,7 +27,8 @@ static void count_thread(struct inventory *inventory, uint64_t thread) {
 }
 
 static void add_process(const struct counter *counter, const struct trace_event *event) {
-    struct process_account process = {event->object >> 32, string_at(counter, event->value)};
+    struct process_account process = {.pid = event->object >> 32,
+                                      .command = string_at(counter, event->value)};
     list_add(counter->arena, &counter->inventory->processes, arena_new(counter->arena, process));
 }
 

@@ -4,7 +4,6 @@
 #include "analyzer/cli/reporting.h"
 #include "analyzer/cli/scratch.h"
 #include "analyzer/cli/shaking.h"
-#include "analyzer/report/merge/instances.h"
 #include "analyzer/report/merge/merge.h"
 #include "support/hash.h"
 
@@ -67,7 +66,6 @@ static bool shows_something_new(struct session *session, const struct report *re
     size_t known = session->shown.count;
     list_each (finding, &report->findings) {
         list_each (instance, &finding->instances) {
-            instance_identify(instance);
             uint64_t key = hash_combine(finding->hash, instance_strength(instance));
             map_put(&session->shown, hash_combine(key ^ instance->subject, instance->callers),
                     true);

@@ -9,24 +9,27 @@
  * in no table: it runs, once, if another names it in `after`.
  *
  *     static bool consume(void *analysis, const struct event *events, size_t count) {
- *         for (const struct event *event = events; event < events + count; event++)
- *             if (event->kind == EVENT_ACQUIRE && (event->flags & EVENT_TRY))
- *                 ...
+ *         for (const struct event *event = events; event < events + count; event++) {
+ *             if (event->kind != EVENT_ACQUIRE || !(event->flags & EVENT_TRY))
+ *                 continue;
+ *             struct side side = {event_ref_of(event), event->site, event->id, SIDE_CALL};
+ *             analysis_report(analysis, &(struct instance){.kind = FINDING_API_MISUSE,
+ *                                                          .confidence = SUSPECTED,
+ *                                                          .sides = &side,
+ *                                                          .side_count = 1,
+ *                                                          .reason = "The lock is only tried."});
+ *         }
  *         return true;
- *     }
- *
- *     static void finish(void *analysis) {
- *         analysis_report(analysis, ...);
  *     }
  *
  *     const struct engine tries_engine = {
  *         .name = "tries",
- *         .summary = "locks that are only ever tried",
+ *         .summary = "locks that are tried",
  *         .events = WANT_SYNC,
  *         .consume = consume,
- *         .finish = finish,
  *     };
  *
+ * A new kind of finding is a row of model/kinds.def.
  * detect/race/vclock.c is a short engine with a state, detect/deadlock/locktree.c one that only
  * reports what a service has found. */
 #ifndef SNARL_ENGINE_ENGINE_H

@@ -1,5 +1,7 @@
 #include "analyzer/explain/describe.h"
 
+#include "analyzer/replay/subjects.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -42,8 +44,8 @@ const struct thread_account *describe_thread(struct describer *describer, uint32
     if (program->processes.count > 1 && info->process < program->processes.count) {
         const struct process_info *process = &program->processes.items[info->process];
         const char *command = or_empty(describe_string(describer, process->command));
-        account->process =
-            report_add_process(describer->report, (struct process_account){process->pid, command});
+        account->process = report_add_process(
+            describer->report, (struct process_account){process->pid, command, info->process});
     }
     map_put(&describer->threads, thread, (uintptr_t)account);
     return account;
@@ -139,7 +141,8 @@ static struct memory describe_block(struct describer *describer, const struct tr
     }
     memory.offset = known_number(tracked->address - block->address);
     memory.size = known_number(block->id);
-    memory.allocated = place_by(describer, block->site, block->thread);
+    memory.allocated =
+        place_by(describer, allocating_site(describer->program, block->site), block->thread);
     memory.description =
         arena_printf(describer->arena, "offset %" PRIu64 " of a %s of %" PRIu32 " byte%s",
                      memory.offset.value, nouns[memory.kind], block->id, plural(block->id));
@@ -159,7 +162,8 @@ const struct memory *describe_memory(struct describer *describer, const struct t
         /* A descriptor's life starts at its first use, which says nothing of who opened it. */
         if (in_block && name.module == 0 && block->flags != TRACE_STACK &&
             strcmp(name.name, TRACE_DESCRIPTOR_NAME) != 0)
-            memory.allocated = place_by(describer, block->site, block->thread);
+            memory.allocated = place_by(describer, allocating_site(describer->program, block->site),
+                                        block->thread);
     } else if (in_block) {
         memory = describe_block(describer, tracked);
     } else {

@@ -7,6 +7,7 @@
 #include "analyzer/explain/sentences.h"
 #include "analyzer/explain/summary.h"
 #include "analyzer/explain/witness.h"
+#include "support/hash.h"
 
 #include <string.h>
 
@@ -34,7 +35,7 @@ static struct account *give_account(const struct evidence *evidence) {
     const struct instance *instance = evidence->instance;
     struct describer *describer = evidence->describer;
     struct account account = {0};
-    if (instance->address != 0 && finding_kinds[instance->kind].subject == ON_MEMORY)
+    if (instance->address != 0 && finding_kinds[instance->kind].about == ON_MEMORY)
         account.memory = describe_memory(describer, &evidence->details->memory);
     put_into_words(evidence, &account);
     for (size_t i = 0; i < instance->side_count; i++) {
@@ -53,6 +54,14 @@ static void settle_caveats(struct instance *instance, bool may_follow) {
         instance->flags &= ~(unsigned)INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
     if (may_follow && instance->kind == FINDING_DATA_RACE && instance->confidence == OBSERVED)
         instance->flags |= INSTANCE_MAY_FOLLOW;
+}
+
+/* Findings of different traces have one identity if their files only have the same name. */
+static void tell_files_apart(struct instance *instance) {
+    uint64_t files = 0;
+    list_each (site, &instance->account->sites)
+        files |= hash_string(or_empty(site->relative_file));
+    instance->subject = hash_combine(instance->subject, files);
 }
 
 static void add_findings(struct describer *describer, struct analysis *analysis,
@@ -74,6 +83,7 @@ static void add_findings(struct describer *describer, struct analysis *analysis,
             settle_caveats(instance, knows_independence && !record->is_independent);
             instance->account = give_account(
                 &(struct evidence){describer, instance, details_of(details, instance)});
+            tell_files_apart(instance);
         }
         list_add(&report->arena, &report->findings, finding);
     }

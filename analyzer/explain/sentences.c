@@ -3,6 +3,7 @@
 #include "analyzer/explain/cycle_sentences.h"
 #include "analyzer/explain/race_sentences.h"
 #include "analyzer/explain/witness.h"
+#include "analyzer/replay/subjects.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -40,7 +41,8 @@ static void add_memory_title(struct text *title, const struct evidence *evidence
                     memory->kind == MEMORY_MAPPING ? "" : " block");
         if (block->site != 0) {
             text_add(title, " from ");
-            text_add_site(title, evidence->describer, block->site);
+            text_add_site(title, evidence->describer,
+                          allocating_site(evidence->describer->program, block->site));
         }
     }
 }
@@ -76,8 +78,8 @@ static void add_title(struct text *title, const struct evidence *evidence,
                       const struct memory *memory) {
     const struct kind *kind = &finding_kinds[evidence->instance->kind];
     text_add(title, kind->noun);
-    if (kind->subject != ON_MEMORY)
-        add_locks_title(title, evidence, kind->subject == OF_LOCKS ? "of" : "on");
+    if (kind->about != ON_MEMORY)
+        add_locks_title(title, evidence, kind->about == OF_LOCKS ? "of" : "on");
     else if (memory != NULL)
         add_memory_title(title, evidence, memory);
 }

@@ -23,8 +23,10 @@ static struct ending describe_ending(const struct process_info *process) {
     if (process->ending == TRACE_HUNG)
         return (struct ending){.how = ENDING_HUNG};
     if (WIFSIGNALED(status))
-        return (struct ending){.how = ENDING_KILLED, .signal = known_number(WTERMSIG(status))};
-    return (struct ending){.how = ENDING_EXITED, .code = known_number(WEXITSTATUS(status))};
+        return (struct ending){.how = ENDING_KILLED,
+                               .signal = known_number((unsigned)WTERMSIG(status))};
+    return (struct ending){.how = ENDING_EXITED,
+                           .code = known_number((unsigned)WEXITSTATUS(status))};
 }
 
 static uint64_t fingerprint(const struct program *program) {
@@ -56,10 +58,26 @@ static struct trace_summary *describe_trace(struct describer *describer, const c
 }
 
 /* Each line that is neither blank nor a comment. */
+static const bool *processes_with(struct describer *describer,
+                                  const struct recorded_suppressions *rules) {
+    const struct program *program = describer->program;
+    bool *has_them = arena_allocate(describer->arena, program->processes.count, sizeof *has_them);
+    vector_each (process, &rules->processes)
+        if (*process < program->processes.count)
+            has_them[*process] = true;
+    for (size_t i = 0; i < program->processes.count; i++) {
+        const struct process_info *process = &program->processes.items[i];
+        has_them[i] |=
+            process->origin == TRACE_FORKED && process->parent < i && has_them[process->parent];
+    }
+    return has_them;
+}
+
 static void add_rules(struct describer *describer, struct trace_summary *trace,
                       const struct recorded_suppressions *rules) {
     struct arena *arena = describer->arena;
     const char *origin = or_empty(describe_string(describer, rules->origin));
+    const bool *holds_in = processes_with(describer, rules);
     char *text = copy_string(trace_string(describer->program->symbols, rules->text)), *rest = text;
     for (uint64_t number = 1; rest != NULL; number++) {
         char *line = strsep(&rest, "\n");
@@ -68,10 +86,10 @@ static void add_rules(struct describer *describer, struct trace_summary *trace,
         while (length > 0 && strchr(" \t\r", line[length - 1]) != NULL)
             length--;
         if (length > 0 && *line != '#')
-            list_add(
-                arena, &trace->suppressions,
-                arena_new(arena, (struct recorded_rule){
-                                     origin, arena_printf(arena, "%.*s", length, line), number}));
+            list_add(arena, &trace->suppressions,
+                     arena_new(arena, (struct recorded_rule){
+                                          origin, arena_printf(arena, "%.*s", length, line), number,
+                                          holds_in}));
     }
     deallocate(text);
 }

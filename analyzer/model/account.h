@@ -41,6 +41,7 @@ typedef LIST(const struct quoted_line) quotation;
 struct process_account {
     uint64_t pid;
     const char *command;
+    uint32_t number; /* in its trace; not stored */
 };
 
 struct thread_account {

@@ -86,10 +86,13 @@ struct instance {
     const char *reason;
     uint64_t count; /* occurrences that an engine reports at once; 0 counts as 1 */
 
-    /* Hashes that tell it from the finding's other instances. The analysis fills them in, unless an
-     * engine gives the subject: only the event of a variable knows its block. */
-    const char *trace; /* the file whose numbers the evidence has, or NULL */
-    uint64_t subject, callers;
+    /* A hash of its variable or locks. The analysis fills it in unless the engine does: only the
+     * event of a variable knows its block. */
+    uint64_t subject;
+
+    /* Engines leave the rest alone. */
+    const char *trace;       /* the file whose numbers the evidence has, or NULL */
+    uint64_t callers;        /* a hash that, with `subject`, tells it from the other instances */
     struct account *account; /* see account.h */
     const char *suppression; /* the rule that covers it, or NULL */
     bool is_known;           /* the baseline covers it */
@@ -121,6 +124,7 @@ struct finding {
     uint64_t hash;  /* its identity, in a form that outlasts a rebuild */
     const char *id; /* the short form of that */
     string_list traces;
+    bool is_asked_for; /* its algorithm was chosen, though not those of the whole report */
     bool fails;
     const char *suppressed_by;         /* or NULL */
     struct confirmation *confirmation; /* or NULL */

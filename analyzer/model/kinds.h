@@ -21,14 +21,14 @@ enum finding_shape {
 
 /* What the title names after the noun: the memory at the instance's address, or its sides' locks.
  */
-enum finding_subject { ON_MEMORY, ON_LOCKS, OF_LOCKS };
+enum finding_topic { ON_MEMORY, ON_LOCKS, OF_LOCKS };
 
 struct kind {
     const char *name;    /* for scripts: in JSON, baselines and --fail-on */
     const char *noun;    /* for sentences */
     const char *becomes; /* the kind, with the same id, that it is once it happens; or NULL */
     enum finding_shape shape;
-    enum finding_subject subject;
+    enum finding_topic about;
     bool is_never_proved;         /* always suspected, so --fail-on with its name fails on that */
     const char *tsan_type;        /* of ThreadSanitizer's suppressions that apply to it; or NULL */
     const char *meaning, *remedy; /* a sentence each, as SARIF's rules show them */

@@ -17,6 +17,7 @@ struct ending {
 struct recorded_rule {
     const char *origin, *text;
     uint64_t line;
+    const bool *holds_in; /* ? by the number of a process; not stored */
 };
 
 struct trace_summary {

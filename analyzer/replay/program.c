@@ -18,6 +18,8 @@ void program_free(struct program *program) {
     vector_free(&program->processes);
     vector_free(&program->loads);
     vector_free(&program->remarks);
+    vector_each (rules, &program->suppressions)
+        vector_free(&rules->processes);
     vector_free(&program->suppressions);
     vector_free(&program->site_lines);
     vector_free(&program->sorted_globals);
@@ -31,12 +33,21 @@ void program_free(struct program *program) {
     map_free(&program->block_numbers);
 }
 
-static void add_suppressions(struct program *program, uint32_t text) {
+static void add_suppressions(struct program *program, const struct trace_event *notice) {
+    struct recorded_suppressions *rules = NULL;
     vector_each (known, &program->suppressions)
-        if (known->origin == program->rules_origin && known->text == text)
-            return;
-    vector_push(&program->suppressions,
-                (struct recorded_suppressions){program->rules_origin, text});
+        if (known->origin == program->rules_origin && known->text == notice->value)
+            rules = known;
+    if (rules == NULL)
+        rules = vector_slot(&program->suppressions, program->suppressions.count);
+    rules->origin = program->rules_origin;
+    rules->text = notice->value;
+    bool has_run = notice->thread < program->threads.count;
+    uint32_t process = has_run ? program->threads.items[notice->thread].process : 0;
+    vector_push(&rules->processes, process);
+    if (process < program->processes.count)
+        program->processes.items[process].rules +=
+            hash_string(trace_string(program->symbols, notice->value));
 }
 
 void program_add_notice(struct program *program, const struct trace_event *notice) {
@@ -45,7 +56,7 @@ void program_add_notice(struct program *program, const struct trace_event *notic
     else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES_ORIGIN)
         program->rules_origin = notice->value;
     else if (notice->kind == TRACE_SUPPRESSIONS && notice->flags == TRACE_RULES)
-        add_suppressions(program, notice->value);
+        add_suppressions(program, notice);
     else
         vector_push(&program->remarks,
                     (struct recorder_remark){notice->value, notice->kind, notice->object});
@@ -157,6 +168,13 @@ static bool move_to_parent(const struct program *program, uint64_t *address) {
     if (parent != NONE)
         *address = process_base(parent) | address_in_process(*address);
     return parent != NONE;
+}
+
+uint64_t program_rules_at(const struct program *program, uint64_t address) {
+    while (program->suppressions.count > 0 && move_to_parent(program, &address))
+        continue;
+    uint64_t process = address / TRACE_ADDRESS_LIMIT;
+    return process < program->processes.count ? program->processes.items[process].rules : 0;
 }
 
 /* The latest load wins, and a forked process has those of its parent. */

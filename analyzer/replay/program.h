@@ -34,6 +34,7 @@ struct process_info {
     uint32_t first_thread;
     uint32_t parent; /* a process, or NONE */
     uint32_t status; /* as wait() gives it */
+    uint64_t rules;  /* a hash of the suppressions that it came with, or 0 */
     uint8_t origin;  /* trace_origin */
     uint8_t ending;  /* trace_ending */
     bool ended;
@@ -53,7 +54,8 @@ struct recorder_remark {
 
 /* Rules in ThreadSanitizer's format that a recorded process came with. */
 struct recorded_suppressions {
-    uint32_t origin, text; /* strings; the origin names a file or a function */
+    uint32_t origin, text;      /* strings; the origin names a file or a function */
+    VECTOR(uint32_t) processes; /* that came with them */
 };
 
 struct address_range {
@@ -140,6 +142,9 @@ bool program_name_address(struct program *program, uint64_t address, struct memo
  * children too. */
 void program_add_benign(struct program *program, uint64_t address, uint32_t size);
 bool program_is_benign(const struct program *program, uint64_t address);
+
+/* The `rules` of the process that has this address, or of the one from which it was forked. */
+uint64_t program_rules_at(const struct program *program, uint64_t address);
 
 /* Takes an event of a kind after TRACE_TIME. */
 void program_add_notice(struct program *program, const struct trace_event *notice);

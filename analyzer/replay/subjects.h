@@ -1,5 +1,6 @@
 /* What tells the instances of a finding apart, as hashes that are the same in every run of one
- * binary. After the first pass these may be called in any thread. */
+ * binary. A subject differs between processes that came with different suppressions, so that the
+ * rules of one hide nothing in another. After the first pass these may be called in any thread. */
 #ifndef SNARL_REPLAY_SUBJECTS_H
 #define SNARL_REPLAY_SUBJECTS_H
 
@@ -12,7 +13,11 @@ uint64_t subject_of_memory(struct program *program, uint64_t address, uint16_t b
 /* By its name, else by the call that made it. */
 uint64_t subject_of_lock(struct program *program, uint32_t lock);
 
-/* The function that called the one in which program_user_site() is. Never 0. */
+/* The call that stands for an allocation: outside wrappers such as xmalloc(), which would make all
+ * blocks one. They are told by their names. */
+uint32_t allocating_site(const struct program *program, uint32_t site);
+
+/* The functions through which that of program_user_site() was called. Never 0. */
 uint64_t caller_of_site(struct program *program, uint32_t site);
 
 /* For replay alone: the `block` of the variables in an allocation of this trace_memory. */

@@ -75,26 +75,28 @@ static bool is_new(struct suppressions *suppressions, uint64_t hash) {
     return !is_known;
 }
 
-static void add_event(struct stream *stream, enum trace_suppressions flags, const char *text) {
+static void add_event(struct stream *stream, const struct thread *thread,
+                      enum trace_suppressions flags, const char *text) {
     uint32_t string = trace_add_string(&stream->symbols, text, strlen(text));
-    stream_add(stream,
-               (struct trace_event){.kind = TRACE_SUPPRESSIONS, .flags = flags, .value = string});
+    stream_add(stream, (struct trace_event){.kind = TRACE_SUPPRESSIONS,
+                                            .thread = thread->number,
+                                            .flags = flags,
+                                            .value = string});
 }
 
-static bool add_rules(struct suppressions *suppressions, const char *origin, const char *rules,
-                      struct error *error) {
+static bool add_rules(struct suppressions *suppressions, const struct thread *thread,
+                      const char *origin, const char *rules, struct error *error) {
     if (strlen(rules) > TRACE_STRING_LIMIT)
         return error_set(error, "%s: the rules take more than 1 MiB", origin);
-    if (*rules != '\0' &&
-        is_new(suppressions, hash_combine(hash_string(origin), hash_string(rules)))) {
-        add_event(suppressions->stream, TRACE_RULES_ORIGIN, origin);
-        add_event(suppressions->stream, TRACE_RULES, rules);
+    if (*rules != '\0') {
+        add_event(suppressions->stream, thread, TRACE_RULES_ORIGIN, origin);
+        add_event(suppressions->stream, thread, TRACE_RULES, rules);
     }
     return true;
 }
 
-static bool add_file(struct suppressions *suppressions, const char *const *parts,
-                     const char *program, struct error *error) {
+static bool add_file(struct suppressions *suppressions, const struct thread *thread,
+                     const char *const *parts, const char *program, struct error *error) {
     struct text name = {0}, rules = {0};
     bool good =
         parse_options(parts[PART_DEFAULT_OPTIONS], "__tsan_default_options()", &name, error) &&
@@ -103,7 +105,7 @@ static bool add_file(struct suppressions *suppressions, const char *const *parts
         char *path = find_file(name.items, parts[PART_DIRECTORY], program);
         const char *cause = read_file(path, &rules);
         good = cause == NULL
-                   ? add_rules(suppressions, path, text_string(&rules), error)
+                   ? add_rules(suppressions, thread, path, text_string(&rules), error)
                    : error_set(error, SUPPRESSIONS_OPTION "%s: cannot read: %s", name.items, cause);
         deallocate(path);
     }
@@ -114,18 +116,18 @@ static bool add_file(struct suppressions *suppressions, const char *const *parts
 
 /* ThreadSanitizer would not start such a process. It would not be in a plain one, though, such as a
  * shell that only hands the options on from another directory. */
-static void note_failure(struct suppressions *suppressions, const struct process *process,
+static void note_failure(struct suppressions *suppressions, const struct thread *thread,
                          const struct error *error) {
     struct stream *stream = suppressions->stream;
     bool is_instrumented = false;
-    vector_each (placed, &process->modules)
+    vector_each (placed, &thread->process->modules)
         is_instrumented |=
             (stream->symbols.modules.items[placed->module].flags & TRACE_INSTRUMENTED) != 0;
     if (!is_new(suppressions, hash_combine(is_instrumented, hash_string(error->message))))
         return;
     if (is_instrumented) {
         complain("%s", error->message);
-        add_event(stream, TRACE_RULES_UNREADABLE, error->message);
+        add_event(stream, thread, TRACE_RULES_UNREADABLE, error->message);
     } else {
         char *notice = format_string("in a program built without snarl-cc, %s", error->message);
         stream_add_notice(stream, TRACE_LIMIT, 0, notice);
@@ -133,7 +135,7 @@ static void note_failure(struct suppressions *suppressions, const struct process
     }
 }
 
-bool suppressions_add(struct suppressions *suppressions, const struct process *process,
+bool suppressions_add(struct suppressions *suppressions, const struct thread *thread,
                       const struct text *record) {
     const char *parts[SUPPRESSIONS_PART_COUNT];
     for (size_t i = 0, start = 0; i < SUPPRESSIONS_PART_COUNT; start += strlen(parts[i++]) + 1) {
@@ -142,14 +144,15 @@ bool suppressions_add(struct suppressions *suppressions, const struct process *p
         parts[i] = record->items + start;
     }
     const struct trace_symbols *symbols = &suppressions->stream->symbols;
+    const struct process *process = thread->process;
     uint32_t module = process->modules.count > 0 ? process->modules.items[0].module : 0;
     const char *program = trace_string(symbols, symbols->modules.items[module].path);
     char *origin = format_string("__tsan_default_suppressions() of %s", program);
     struct error error;
-    if (!add_file(suppressions, parts, program, &error))
-        note_failure(suppressions, process, &error);
-    if (!add_rules(suppressions, origin, parts[PART_DEFAULT_RULES], &error))
-        note_failure(suppressions, process, &error);
+    if (!add_file(suppressions, thread, parts, program, &error))
+        note_failure(suppressions, thread, &error);
+    if (!add_rules(suppressions, thread, origin, parts[PART_DEFAULT_RULES], &error))
+        note_failure(suppressions, thread, &error);
     deallocate(origin);
     return true;
 }

@@ -9,11 +9,11 @@
 /* Set `stream`; the rest starts zeroed. */
 struct suppressions {
     struct stream *stream;
-    struct map written; /* hashes of what the trace has already */
+    struct map written; /* hashes of the failures that the trace has already */
 };
 
 /* Takes the text of a RECORD_SUPPRESSIONS. False if that is impossible. */
-bool suppressions_add(struct suppressions *suppressions, const struct process *process,
+bool suppressions_add(struct suppressions *suppressions, const struct thread *thread,
                       const struct text *record);
 
 void suppressions_free(struct suppressions *suppressions);

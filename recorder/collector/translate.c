@@ -292,7 +292,7 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         registry_reaped(&translator->registry, (pid_t)record->object, (int)record->value);
         return true;
     case RECORD_SUPPRESSIONS:
-        return suppressions_add(&translator->suppressions, source->thread->process, &source->text);
+        return suppressions_add(&translator->suppressions, source->thread, &source->text);
     default:
         return translate_event(translator, source, record);
     }

@@ -195,3 +195,9 @@ def test_compare_runs_all_algorithms_and_fails_on_no_suspicion() -> None:
     assert {"eraser", "lockgraph", "wcp"} <= {row["name"] for row in report["algorithms"]}
     assert [finding["confidence"] for finding in report["findings"]] == ["suspected"]
     assert result.returncode == 0
+
+
+@pytest.mark.parametrize("page", ["docs/reports.md", "man/snarl.1"])
+def test_every_kind_of_finding_is_documented(page: str) -> None:
+    kinds = re.findall(r'\.name = "([^"]+)"', (ROOT / "analyzer/model/kinds.def").read_text())
+    assert kinds and [kind for kind in kinds if kind not in (ROOT / page).read_text()] == []

@@ -197,3 +197,47 @@ def test_a_failed_run_leaves_the_baseline_alone(ending: str, tmp_path: Path) -> 
     assert result.returncode == 2 and "not written" in result.stderr
     assert json.loads((tmp_path / "report.json").read_text())["baseline"]["fixed"] == []
     assert known.read_text() == (GOLDEN / "baseline-2.txt").read_text()
+
+
+@pytest.fixture(scope="module", name="deep")
+def build_deep_helper(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    return build(PROGRAMS / "ci" / "deep_helper.c", tmp_path_factory.mktemp("deep"))
+
+
+def test_a_rule_for_an_outer_caller_leaves_the_other_path(deep: Path, tmp_path: Path) -> None:
+    command = (SNARL, "run", *with_rules(tmp_path, "race:estimate"), "--", deep)
+    assert run(*command).returncode == 0
+    assert run(*command, "pays", "the same block").returncode == 1
+
+
+def test_a_baseline_sees_through_an_allocating_wrapper(deep: Path, tmp_path: Path) -> None:
+    known = tmp_path / "known"
+    assert run(SNARL, "run", "--write-baseline", known, "--", deep).returncode == 0
+    assert run(SNARL, "run", "--baseline", known, "--", deep).returncode == 0
+    assert run(SNARL, "run", "--baseline", known, "--", deep, "pays").returncode == 1
+
+
+def test_the_rules_of_one_process_leave_the_others(deep: Path, tmp_path: Path) -> None:
+    script = f"TSAN_OPTIONS=suppressions={write(tmp_path / 'rules', 'race:bump')} {deep}"
+    assert run(SNARL, "run", "--", "sh", "-c", f"{script}; {script}").returncode == 0
+    assert run(SNARL, "run", "--", "sh", "-c", f"{script}; {deep}").returncode == 1
+
+
+def test_what_was_not_looked_for_is_not_fixed(deep: Path, tmp_path: Path) -> None:
+    known, trace = tmp_path / "known", record(deep)
+    analyze(trace, "--write-baseline", known)
+    plain = record(build(PROGRAMS / "ci" / "deep_helper.c", tmp_path, instrument=False))
+    assert analyze(plain, "--baseline", known)["baseline"]["fixed"] == []
+    assert analyze(trace, "--baseline", known, "-a", "locktree")["baseline"]["fixed"] == []
+    other = write(tmp_path / "other.yaml", "- T1: write x")
+    assert len(analyze(other, "--baseline", known)["baseline"]["fixed"]) == 1
+
+
+def test_a_trace_without_folders_fits_an_entry_with_them(tmp_path: Path) -> None:
+    race = ("- T1: write x at /far/a.c:1 in f", "- T2: write x at /far/a.c:2 in f")
+    known, trace = tmp_path / "known", write(tmp_path / "race.yaml", *race)
+    analyze(trace, "--write-baseline", known)
+    assert "*/a.c" in known.read_text()
+    known.write_text(known.read_text().replace("*/a.c", "src/lib/a.c"))
+    report = analyze(trace, "--baseline", known)
+    assert (report["findings"], report["baseline"]["fixed"]) == ([], [])

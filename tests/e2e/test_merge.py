@@ -224,3 +224,11 @@ def test_a_stored_comparison_stays_one(tmp_path: Path) -> None:
     assert run(SNARL, "compare", "-o", stored, SHOP).returncode == 1
     assert merge(stored)["algorithms"] == json.loads(stored.read_text())["algorithms"]
     assert "algorithms" not in merge(stored, stored)
+
+
+def test_what_a_chosen_algorithm_suspects_still_fails_when_merged(tmp_path: Path) -> None:
+    write_traces(tmp_path, "- T1: write x, fork T2\n- T2: write x\n", "- T1: write x\n")
+    chosen = save(tmp_path / "chosen.json", analyze(tmp_path / "0.yaml", "-a", "eraser"))
+    merged = merge(chosen, save(tmp_path / "clean.json", analyze(tmp_path / "1.yaml")))
+    assert [finding["fails"] for finding in merged["findings"]] == [True]
+    assert merge(save(tmp_path / "merged.json", merged))["findings"] == merged["findings"]

@@ -62,9 +62,9 @@ def test_a_program_carries_rules_and_options(tmp_path: Path, compiler: str) -> N
     assert recorded(tmp_path, "suppressions=b", built) == rules_of(other) + own
 
 
-def test_each_process_has_its_own_and_each_text_stands_once(tmp_path: Path) -> None:
+def test_each_process_has_its_own(tmp_path: Path) -> None:
     outer, inner = write_rules(tmp_path / "a"), write_rules(tmp_path / "sub" / "a")
-    expected = rules_of(outer) + rules_of(inner)
+    expected = 2 * rules_of(outer) + 2 * rules_of(inner)
     script = f"{program('own_rules')}; cd sub; {program('own_rules')}; {program('own_rules')}"
     assert recorded(tmp_path, "suppressions=a", "sh", "-c", script) == expected
 

@@ -184,6 +184,8 @@ static const struct layout account_layout = LAYOUT(
 static const struct layout instance_layout = LAYOUT(
     ENUM("kind", kind, kind_name_at, REQUIRED),
     ENUM("confidence", confidence, confidence_name_at, REQUIRED),
+    PLAIN("subject", subject, OMITTED | AS_HASH),
+    PLAIN("callers", callers, OMITTED | AS_HASH),
     BIT("assumes_no_unseen_order", flags, INSTANCE_ASSUMES_NO_UNSEEN_ORDER),
     BIT("may_follow_earlier_race", flags, INSTANCE_MAY_FOLLOW),
     PLAIN("suppression", suppression, OMITTED),
@@ -207,6 +209,7 @@ static const struct layout finding_layout = LAYOUT(
     PLAIN("hash", hash, OMITTED | AS_HASH),
     PLAIN("fails", fails, 0),
     PLAIN("algorithms", algorithms, 0),
+    PLAIN("asked_for", is_asked_for, OMITTED),
     PLAIN("count", count, 0),
     OBJECTS("other_instances", instances, instance, FLAT | OMITTED),
     BIT("more_callers", overflow, MORE_CALLERS),

@@ -1,7 +1,6 @@
 #include "analyzer/report/merge/merge.h"
 
 #include "analyzer/report/merge/cross_trace.h"
-#include "analyzer/report/merge/instances.h"
 #include "support/hash.h"
 #include "support/map.h"
 
@@ -94,6 +93,7 @@ static void join_findings(struct merger *merger, struct finding *kept,
         }
         finding_add_instance(merger->arena, kept, instance);
     }
+    kept->is_asked_for |= finding->is_asked_for;
     kept->overflow |= finding->overflow;
     list_each (instance, &kept->instances)
         if (kept->overflow != 0)
@@ -105,8 +105,6 @@ static void join_findings(struct merger *merger, struct finding *kept,
 /* A finding stays in the first list that it is added to. */
 static void add_findings(struct merger *merger, finding_list *into, const finding_list *findings) {
     list_each (finding, findings) {
-        list_each (instance, &finding->instances)
-            instance_identify(instance);
         string_list traces = finding->traces;
         struct finding *kept = map_get_pointer(&merger->findings, finding->hash);
         if (kept != NULL) {
@@ -141,11 +139,19 @@ static void merge_traces(struct merger *merger) {
     map_free(&paths);
 }
 
+static void mark_as_asked_for(const finding_list *findings) {
+    list_each (finding, findings)
+        finding->is_asked_for = true;
+}
+
 /* What is fixed or unused in one report need not be in another, so those lists start empty. */
 static void merge_findings(struct merger *merger) {
     struct report *merged = merger->merged;
-    list_each (report, merger->reports)
+    list_each (report, merger->reports) {
+        if (report->are_algorithms_chosen && !merged->are_algorithms_chosen)
+            mark_as_asked_for(&report->findings);
         add_findings(merger, &merged->findings, &report->findings);
+    }
     list_each (report, merger->reports) {
         if (report->baseline != NULL && merged->baseline == NULL)
             merged->baseline = arena_allocate(merger->arena, 1, sizeof *merged->baseline);

@@ -1,5 +1,6 @@
 #include "analyzer/report/policy/baseline.h"
 
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/report/policy/baseline_title.h"
 #include "analyzer/report/policy/names.h"
 #include "analyzer/report/text_file.h"
@@ -22,6 +23,20 @@ static uint64_t key_of(const char *id, const char *title) {
         if (letters > 0)
             key = hash_combine(key, (uint64_t)(letters == 1) << 8 | (unsigned char)*at);
     }
+    return key;
+}
+
+/* For an instance whose directories are unknown, as in a trace of version 1. */
+static uint64_t key_without_folders(const char *id, const char *title) {
+    struct text names = {0};
+    for (size_t length; *title != '\0'; title += length) {
+        length = strcspn(title, " /");
+        if (title[length] != '/')
+            text_printf(&names, "%.*s ", (int)length, title);
+        length += title[length] != '\0';
+    }
+    uint64_t key = ~key_of(id, text_string(&names));
+    text_free(&names);
     return key;
 }
 
@@ -69,6 +84,7 @@ static bool take_line(void *context, char *line, size_t number, struct error *er
     if (map_get(&baseline->keys, entry.key) == 0)
         vector_push(&baseline->entries, entry);
     map_put(&baseline->keys, entry.key, true);
+    map_put(&baseline->keys, key_without_folders(id, line), true);
     return true;
 }
 
@@ -93,7 +109,9 @@ static bool is_listed(const struct baseline *baseline, const struct finding *fin
     bool listed = map_get(&baseline->keys, key_of(finding->id, "")) != 0;
     map_put(seen, key_of(finding->id, ""), true);
     for (unsigned vagueness = 0; vagueness < VAGUENESS_END; vagueness++) {
-        uint64_t key = key_of(finding->id, baseline_title(&scratch, instance, vagueness));
+        const char *title = baseline_title(&scratch, instance, vagueness);
+        bool lacks_folders = !(vagueness & ANY_FOLDER) && strstr(title, "*/") != NULL;
+        uint64_t key = (lacks_folders ? key_without_folders : key_of)(finding->id, title);
         map_put(seen, key, true);
         if (vagueness & ANY_SUBJECT || !(finding->overflow & MORE_SUBJECTS))
             listed |= map_get(&baseline->keys, key) != 0;
@@ -113,6 +131,20 @@ static void cover_findings(const struct baseline *baseline, const finding_list *
     }
 }
 
+/* Whether the analysis would have found one of that kind. */
+static bool looked_for(const struct report *report, const char *kind_name) {
+    int kind = finding_kind_named(kind_name);
+    if (kind < 0 || finding_kinds[kind].shape != SHAPE_CONFLICT)
+        return !report->are_algorithms_chosen;
+    bool has_accesses = false, has_algorithm = false;
+    list_each (trace, &report->traces)
+        has_accesses |= trace->accesses > 0;
+    for (unsigned i = 0; i < algorithm_count; i++)
+        has_algorithm |= algorithms[i].traits & FINDS_RACES &&
+                         strings_contain(&report->algorithms, algorithms[i].engine->name);
+    return has_accesses && has_algorithm;
+}
+
 void baseline_cover(const struct baseline *baseline, struct report *report) {
     struct arena *arena = &report->arena;
     struct map seen = {0}, cut_short = {0};
@@ -123,8 +155,10 @@ void baseline_cover(const struct baseline *baseline, struct report *report) {
     /* Only a whole analysis, and a whole list of instances, can tell that something is gone. */
     vector_each (entry, &baseline->entries) {
         const struct fixed_finding *line = &entry->line;
-        if (report_is_complete(report) && report->shard == NULL &&
-            map_get(&seen, entry->key) == 0 && map_get(&cut_short, hash_string(line->id)) == 0)
+        if (report_is_complete(report) && report->shard == NULL && looked_for(report, line->kind) &&
+            map_get(&seen, entry->key) == 0 &&
+            map_get(&seen, key_without_folders(line->id, line->title)) == 0 &&
+            map_get(&cut_short, hash_string(line->id)) == 0)
             list_add(
                 arena, &report->baseline->fixed,
                 arena_new(arena, (struct fixed_finding){arena_printf(arena, "%s", line->id),
@@ -152,7 +186,7 @@ void baseline_write(FILE *stream, const struct report *report, const struct fail
                 if (instance->suppression == NULL &&
                     (lists[i] != &report->findings || instance->is_known ||
                      instance->confidence != SUSPECTED ||
-                     instance_fails(fail_on, report, instance)))
+                     instance_fails(fail_on, report, finding, instance)))
                     vector_push(&lines, (struct fixed_finding){
                                             finding->id, finding_kind(finding)->name,
                                             baseline_title(&scratch, instance, vagueness)});

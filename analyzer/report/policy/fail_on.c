@@ -41,8 +41,9 @@ bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *erro
 }
 
 bool instance_fails(const struct fail_on *fail_on, const struct report *report,
-                    const struct instance *instance) {
-    bool by_default = report->are_algorithms_chosen || instance->confidence != SUSPECTED;
+                    const struct finding *finding, const struct instance *instance) {
+    bool by_default =
+        report->are_algorithms_chosen || finding->is_asked_for || instance->confidence != SUSPECTED;
     if (instance_is_covered(instance))
         return false;
     if (!fail_on->given)
@@ -56,6 +57,6 @@ void fail_on_apply(const struct fail_on *fail_on, struct report *report) {
     list_each (finding, &report->findings) {
         finding->fails = false;
         list_each (instance, &finding->instances)
-            finding->fails |= instance_fails(fail_on, report, instance);
+            finding->fails |= instance_fails(fail_on, report, finding, instance);
     }
 }

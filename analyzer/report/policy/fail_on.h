@@ -17,7 +17,7 @@ bool fail_on_parse(struct fail_on *fail_on, const char *list, struct error *erro
 
 /* Never one that a suppression or the baseline covers. */
 bool instance_fails(const struct fail_on *fail_on, const struct report *report,
-                    const struct instance *instance);
+                    const struct finding *finding, const struct instance *instance);
 
 /* Sets `fails` in each of the report's findings. */
 void fail_on_apply(const struct fail_on *fail_on, struct report *report);

@@ -100,6 +100,6 @@ bool glob_rule_add(struct suppressions *suppressions, const struct glob_rule *ru
         deallocate(glob);
     }
     const void *copy = arena_copy(&suppressions->arena, rule, 1, sizeof *rule);
-    vector_push(&suppressions->all, (struct suppression){matches, copy, description, false});
+    vector_push(&suppressions->all, (struct suppression){matches, copy, description, false, NULL});
     return true;
 }

@@ -36,6 +36,16 @@ static void search_names(struct substring_index *index, const struct candidate *
     }
 }
 
+static bool holds_for(const struct suppression *suppression, const struct instance *instance) {
+    list_each (side, &instance->account->sides) {
+        const struct process_account *process = side->thread->process;
+        if (suppression->holds_in == NULL || process == NULL ||
+            suppression->holds_in[process->number])
+            return true;
+    }
+    return suppression->holds_in == NULL;
+}
+
 /* The first that covers the instance, or NULL. Every one that matches it counts as used. */
 static const struct suppression *find_cover(struct suppressions *suppressions,
                                             const struct finding *finding,
@@ -47,6 +57,8 @@ static const struct suppression *find_cover(struct suppressions *suppressions,
     search_names(&suppressions->index, &alone);
     vector_each (place, &suppressions->index.found) {
         struct suppression *suppression = &suppressions->all.items[*place];
+        if (!holds_for(suppression, instance))
+            continue;
         suppression->used = suppression->used || suppression->matches(suppression->rule, &alone);
         if ((first == NULL || suppression < first) &&
             suppression->matches(suppression->rule, &with_unlisted))

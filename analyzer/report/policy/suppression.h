@@ -18,6 +18,7 @@ struct suppression {
     const void *rule;
     const char *description; /* where it stands, what it says, and the reason */
     bool used;
+    const bool *holds_in; /* as in struct recorded_rule; NULL for all processes */
 };
 
 /* A zeroed one is empty. */

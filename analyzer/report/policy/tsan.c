@@ -201,7 +201,7 @@ static bool take_line(void *context, char *line, size_t number, struct error *er
     const char *description =
         arena_printf(arena, "%s:%zu: %s:%s", reading->origin, number, type->name, pattern);
     vector_push(&suppressions->all,
-                (struct suppression){matches, arena_new(arena, rule), description, false});
+                (struct suppression){matches, arena_new(arena, rule), description, false, NULL});
     return true;
 }
 
@@ -212,7 +212,10 @@ bool tsan_rules_read(struct suppressions *suppressions, const char *path, struct
 bool tsan_rule_add(struct suppressions *suppressions, const struct recorded_rule *rule,
                    struct error *error) {
     char *line = copy_string(rule->text);
+    size_t first = suppressions->all.count;
     bool good = take_line(&(struct reading){rule->origin, suppressions}, line, rule->line, error);
+    for (size_t i = first; i < suppressions->all.count; i++)
+        suppressions->all.items[i].holds_in = rule->holds_in;
     deallocate(line);
     return good;
 }
