@@ -337,7 +337,7 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         return views_change(&translator->backings, source->thread, &source->text,
                             site_if_any(source, record));
     case RECORD_SUPPRESSIONS:
-        return suppressions_add(&translator->suppressions, source->thread->process, &source->text);
+        return suppressions_add(&translator->suppressions, source->thread, &source->text);
     default:
         return translate_event(translator, source, record);
     }
