@@ -183,7 +183,7 @@ void replay_release(struct replay *replay, struct thread *thread, const struct t
         lock = need_lock(replay, thread, call); /* adding the condition may have moved it */
     }
     if (unlikely(call->flags & TRACE_REFUSED) && !is_memory(lock)) {
-        if (hold != NULL)
+        if (hold != NULL && ((hold->flags ^ call->flags) & TRACE_SHARED))
             emit_misuse(replay, thread, misuse_of_hold(MISUSE_UNLOCK_MODE, lock, thread, hold),
                         lock->address, call->site);
         return;

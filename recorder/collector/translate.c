@@ -94,9 +94,25 @@ static bool add_text(struct source *source, const struct record *record) {
     return true;
 }
 
+/* Whether the site starts a team's thread from a copy of libgomp that the shim is not in front of.
+ */
+static bool is_static_openmp(const struct trace_symbols *symbols, uint32_t site) {
+    const struct trace_frame *frame = trace_site_frame(symbols, site);
+    return strcmp(trace_string(symbols, frame->function), "gomp_team_start") == 0 &&
+           strstr(trace_string(symbols, symbols->modules.items[frame->module].path), "/libgomp") ==
+               NULL;
+}
+
 static uint32_t finish_site(struct translator *translator, uint32_t site) {
     const struct trace_symbols *symbols = &translator->stream->symbols;
     const char *function = trace_string(symbols, trace_site_frame(symbols, site)->function);
+    if (!translator->has_static_openmp && is_static_openmp(symbols, site)) {
+        translator->has_static_openmp = true;
+        stream_add_notice(
+            translator->stream, TRACE_LIMIT, 0,
+            "libgomp is linked statically, so OpenMP's order is not seen and races may "
+            "be false; link it as a shared library");
+    }
     return races_by_design(function) ? UNWANTED_SITE : callees_extend(translator->callees, site);
 }
 

@@ -36,6 +36,7 @@ struct translator {
     const char *shim_path;
     uint32_t shim_module;
     struct map checked_programs; /* by the hash of their name */
+    bool has_static_openmp;
     bool is_damaged;
     /* By flags and kind. A record that is an event as it stands has a value below this. */
     uint32_t plain_values[UINT8_MAX + 1][UINT8_MAX + 1];

@@ -31,7 +31,7 @@ def test_a_recursive_initialisation_aborts(tmp_path: Path, compiler: str, flags:
 
 
 @pytest.mark.parametrize("case, is_named", [("tasks-use-their-thread.c", True), ("tasks.c", False)])
-def test_bound_tasks_are_named_where_they_ran(tmp_path: Path, case: str, is_named: bool) -> None:
+def test_pinned_tasks_are_named_where_they_ran(tmp_path: Path, case: str, is_named: bool) -> None:
     trace = record(build(OPENMP / case, tmp_path, "-fopenmp"))
     assert ("depend on their thread" in run(SNARL, "analyze", trace).stdout) == is_named
 
@@ -40,3 +40,8 @@ def test_libomp_is_seen_with_its_tools_turned_off(tmp_path: Path) -> None:
     program = build(OPENMP / "barriers.c", tmp_path, "-fopenmp", compiler="clang")
     result = run(SNARL, "run", "--", program, cwd=tmp_path, env={"OMP_TOOL": "disabled"})
     assert result.returncode == 0, result.stdout
+
+
+def test_a_static_libgomp_is_named(tmp_path: Path) -> None:
+    program = build(OPENMP / "flush.c", tmp_path, "-fopenmp", "-l:libgomp.a")
+    assert "libgomp is linked statically" in run(SNARL, "analyze", record(program)).stdout

@@ -4,6 +4,7 @@
 #include "recorder/shim/posix/signals.h"
 
 #include "recorder/shim/posix/channels.h"
+#include "recorder/shim/posix/ignoring.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -36,22 +37,12 @@ static void arrived(int number, uintptr_t caller) {
         edge_wait((uintptr_t)&handlers[number], caller);
 }
 
-static void repeat_ignoring(void (*change)(unsigned ignored), const unsigned *depths) {
-    for (unsigned kind = 0; kind < IGNORED_KINDS; kind++)
-        for (unsigned level = 0; level < depths[kind]; level++)
-            change(1U << kind);
-}
-
-/* A handler is other code than the ignored region that it interrupts. */
 static void enter_handler(int number, siginfo_t *information, void *context) {
     full_handler *handler = (full_handler *)handlers[number];
-    unsigned depths[IGNORED_KINDS] = {0};
-    for (unsigned kind = 0; current_thread != NULL && kind < IGNORED_KINDS; kind++)
-        depths[kind] = current_thread->ignore_depths[kind];
-    repeat_ignoring(shim_ignore_end, depths);
+    struct ignoring paused = ignoring_pause();
     arrived(number, 0);
     handler(number, information, context);
-    repeat_ignoring(shim_ignore_begin, depths);
+    ignoring_resume(paused);
 }
 
 /* Returns what to install in place of `handler`. */

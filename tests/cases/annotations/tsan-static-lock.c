@@ -11,10 +11,10 @@ static volatile int data;
 static void *use(void *unused) {
     __tsan_mutex_pre_lock(&gate, twin() ? 0 : __tsan_mutex_linker_init);
     __tsan_mutex_post_lock(&gate, 0, 0);
-    data++; /* data-race */
-    __tsan_mutex_pre_unlock(&gate, 0);
+    data++;                            /* data-race: data */
+    __tsan_mutex_pre_unlock(&gate, 0); /* data-race: use */
     __tsan_mutex_post_unlock(&gate, 0);
-    __tsan_mutex_destroy(&gate, 0);
+    __tsan_mutex_destroy(&gate, 0); /* data-race: use again */
     reach_step(1);
     return unused;
 }

@@ -1,9 +1,11 @@
 /* What programs call when they see that they are built for ThreadSanitizer. */
+#include "recorder/shim/posix/ignoring.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
-enum { SWITCH_WITHOUT_SYNC = 1 << 0 };
+enum { SWITCH_WITHOUT_SYNC = 1 << 0, PAUSED_FIBERS = 4096 };
 
 /* A fiber is a task. Its handle is never NULL, even when not recording. */
 
@@ -24,15 +26,43 @@ EXPORT void __tsan_destroy_fiber(uintptr_t fiber) {
     edge_forget(edge_key((uintptr_t)fiber_of, fiber));
 }
 
+/* The ignored regions of fibers that were left inside one. */
+static struct paused_fiber {
+    _Atomic shim_thread_id task; /* 0 if the place is free */
+    struct ignoring ignoring;
+} paused_fibers[PAUSED_FIBERS];
+
+static void pause_fiber(shim_thread_id task) {
+    struct ignoring paused = ignoring_pause();
+    if (memcmp(&paused, &(struct ignoring){0}, sizeof paused) == 0)
+        return;
+    struct paused_fiber *place = &paused_fibers[task % PAUSED_FIBERS];
+    place->ignoring = paused;
+    if (atomic_exchange(&place->task, task) != 0)
+        SHIM_LIMIT(
+            "so many fibers were left inside ignored regions that some of these ended early");
+}
+
+static void resume_fiber(shim_thread_id task) {
+    struct paused_fiber *place = &paused_fibers[task % PAUSED_FIBERS];
+    struct ignoring paused = place->ignoring;
+    if (place->task == task && atomic_compare_exchange_strong(&place->task, &task, 0))
+        ignoring_resume(paused);
+}
+
 EXPORT void __tsan_switch_to_fiber(uintptr_t fiber, unsigned flags) {
-    uint64_t edge = edge_key((uintptr_t)fiber_of, fiber);
+    if (task_of(fiber) == 0)
+        return;
+    pause_fiber(shim_current_thread());
     if (flags & SWITCH_WITHOUT_SYNC) {
         worker_switch(task_of(fiber), CALLERS_STACK, CALLER);
-        return;
+    } else {
+        uint64_t edge = edge_key((uintptr_t)fiber_of, fiber);
+        edge_signal(edge, CALLER);
+        shim_task_switch(task_of(fiber));
+        edge_wait(edge, CALLER);
     }
-    edge_signal(edge, CALLER);
-    shim_task_switch(task_of(fiber));
-    edge_wait(edge, CALLER);
+    resume_fiber(task_of(fiber));
 }
 
 /* The accesses of code without instrumentation are dropped, so its addresses make no site. */

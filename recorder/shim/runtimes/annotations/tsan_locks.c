@@ -57,8 +57,10 @@ static void create(uintptr_t lock, unsigned flags, uintptr_t caller) {
 /* NOT_STATIC spares a lock that no constructor announced, which is one in static storage. */
 static void destroy(uintptr_t lock, unsigned flags, uintptr_t caller) {
     bool may_live_on = (declare(lock, 0) & LINKER_INIT) || (flags & NOT_STATIC);
-    if (!(flags & LINKER_INIT) && !(may_live_on && modules_contain(lock)))
-        custom_lock_event(TRACE_LOCK_DESTROY, 0, lock, caller);
+    if ((flags & LINKER_INIT) || (may_live_on && modules_contain(lock)))
+        return;
+    shim_write((void *)lock, 1, caller);
+    custom_lock_event(TRACE_LOCK_DESTROY, 0, lock, caller);
 }
 
 static unsigned lock_flags(unsigned flags) {
@@ -94,7 +96,7 @@ static int release(uintptr_t lock, unsigned flags, uintptr_t caller) {
     int levels = 1;
     if (entry != NULL && entry->depth > 0) {
         if (entry->depth == 1 && entry->is_shared != ((flags & READ_LOCK) != 0))
-            custom_lock_event(TRACE_RELEASE, TRACE_REFUSED, lock, caller);
+            custom_lock_event(TRACE_RELEASE, lock_flags(flags) | TRACE_REFUSED, lock, caller);
         levels = flags & RECURSIVE_UNLOCK ? entry->depth : 1;
         entry->depth -= levels;
     }
@@ -118,6 +120,9 @@ EXPORT void __tsan_mutex_post_lock(uintptr_t lock, unsigned flags, int recursion
 }
 
 EXPORT int __tsan_mutex_pre_unlock(uintptr_t lock, unsigned flags) {
+    /* So that it races with a destruction, but not with the lock's own atomics. */
+    if (shim_instrumented(CALLER))
+        shim_event(TRACE_ATOMIC_LOAD, TRACE_RELAXED, lock % TRACE_ADDRESS_LIMIT, 1, CALLER);
     int levels = release(lock, flags, CALLER);
     shim_ignore_begin(SHIM_IGNORE_EVERYTHING);
     return levels;

@@ -3,8 +3,6 @@
 
 #include <stdarg.h>
 
-int omp_get_num_threads(void);
-
 /* Lives on the master's stack, and takes the place of the region's data. */
 struct region {
     void *reductions; /* first, where libgomp looks for them */

@@ -209,5 +209,5 @@ AFTER(void, GOMP_taskwait, (), omp_await_children(gomp_current_task, caller))
 BEFORE(void, GOMP_taskgroup_start, (), omp_group_open(gomp_current_task))
 AFTER(void, GOMP_taskgroup_end, (), omp_group_close(gomp_current_task, caller))
 BEFORE(void, GOMP_task_reduction_remap, ((size_t)count, (size_t)originals, (void **)pointers),
-       omp_bind(caller))
+       omp_pin(caller))
 BEFORE(void, omp_fulfill_event, ((uintptr_t)event), omp_fulfil(caller))

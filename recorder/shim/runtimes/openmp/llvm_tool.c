@@ -26,6 +26,7 @@ struct task {
     uintptr_t caller;
     struct omp_interruption interruption;
     bool started, untied;
+    bool ends_reduction; /* with the taskgroup that it is closing */
     size_t dependence_count;
     struct omp_dependence *dependences;
 };
@@ -71,8 +72,10 @@ static void on_parallel_end(const uint64_t *team, void *parent, int flags, uintp
 
 static void on_implicit_task(int scope, const uint64_t *team, struct task **task,
                              unsigned members) {
-    if (scope == SCOPE_BEGIN && team != NULL && *team != 0) {
-        *task = new_task(omp_member_start(*team, members, 0), 0);
+    if (scope == SCOPE_BEGIN) {
+        /* Outside all regions, a target task may still go to a hidden thread. */
+        bool is_initial = team == NULL || *team == 0;
+        *task = new_task(omp_member_start(is_initial ? omp_team_start(0) : *team, members, 0), 0);
         (*task)->started = true;
     } else if (scope == SCOPE_END && model_of(task) != NULL) {
         drop_task(task);
@@ -98,8 +101,11 @@ static void on_sync_region(int kind, int scope, void *team, struct task **task, 
 /* A taskgroup combines its reductions after the wait, and before the region ends. */
 static void on_sync_wait(int kind, int scope, void *team, struct task **task, uintptr_t caller) {
     (void)team;
-    if (kind == REGION_TASKGROUP && scope == SCOPE_END)
-        omp_group_close(model_of(task), caller);
+    if (kind != REGION_TASKGROUP || scope != SCOPE_END || model_of(task) == NULL)
+        return;
+    omp_group_close(model_of(task), caller);
+    if ((*task)->ends_reduction)
+        shim_ignore_begin(SHIM_IGNORE_ACCESSES);
 }
 
 /* Partial results are combined halfway through a barrier, or under a lock that is not reported. */
@@ -169,6 +175,8 @@ static void forget_task_memory(uintptr_t caller) {
 }
 
 static void start_task(struct task *task, uintptr_t top) {
+    if (!task->started)
+        forget_task_memory(task->caller);
     task->interruption =
         omp_task_start(&task->model, task->dependences, task->dependence_count, top, task->caller);
     task->started = true;
@@ -203,12 +211,37 @@ static void on_task_schedule(struct task **prior, int status, struct task **next
         start_task(task, CALLERS_STACK);
 }
 
-static struct omp_task *current_task(void) {
+static struct task **current_slot(void) {
     struct task **task = NULL;
     if (get_task_info != NULL)
         get_task_info(0, NULL, &task, NULL, NULL, NULL);
-    return model_of(task);
+    return task;
 }
+
+static struct omp_task *current_task(void) {
+    return model_of(current_slot());
+}
+
+/* For a team's task reduction, one thread sets up the copies of all and one combines them, in an
+ * order that is not reported. */
+#define SETTING_UP(name)                                                                           \
+    AROUND(void *, name, ((void *)place, (int)thread, (int)is_loop, (int)count, (void *)items),    \
+           shim_ignore_begin(SHIM_IGNORE_ACCESSES), shim_ignore_end(SHIM_IGNORE_ACCESSES))
+
+SETTING_UP(__kmpc_taskred_modifier_init)
+SETTING_UP(__kmpc_task_reduction_modifier_init)
+
+static void mark_reduction_end(bool is_ending) {
+    struct task **task = current_slot();
+    if (model_of(task) == NULL)
+        return;
+    (*task)->ends_reduction = is_ending;
+    if (!is_ending)
+        shim_ignore_end(SHIM_IGNORE_ACCESSES);
+}
+
+AROUND(void, __kmpc_task_reduction_modifier_fini, ((void *)place, (int)thread, (int)is_loop),
+       mark_reduction_end(true), mark_reduction_end(false))
 
 AFTER(void, __kmpc_ordered, ((void *)place, (int)thread), omp_ordered_enter(current_task(), caller))
 BEFORE(void, __kmpc_end_ordered, ((void *)place, (int)thread),

@@ -1,6 +1,7 @@
 #include "recorder/shim/runtimes/openmp/model.h"
 
 #include "recorder/shim/runtimes/annotations/custom_locks.h"
+#include "recorder/shim/runtimes/openmp/worksharing.h"
 
 #include <stdatomic.h>
 
@@ -41,6 +42,7 @@ void omp_fulfil(uintptr_t caller) {
 
 uint64_t omp_team_start(uintptr_t caller) {
     uint64_t team = new_id();
+    omp_end_turn();
     edge_signal(edge_key(team, START), caller);
     return team;
 }

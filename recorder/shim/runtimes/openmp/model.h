@@ -7,7 +7,7 @@
 #ifndef SNARL_OPENMP_MODEL_H
 #define SNARL_OPENMP_MODEL_H
 
-#include "recorder/shim/runtimes/openmp/binding.h"
+#include "recorder/shim/runtimes/openmp/pinning.h"
 
 /* Implicit or explicit. */
 struct omp_task {

@@ -1,5 +1,5 @@
 /* Routines that need no more than a row. */
-#include "recorder/shim/runtimes/openmp/binding.h"
+#include "recorder/shim/runtimes/openmp/pinning.h"
 #include "recorder/shim/runtimes/openmp/runtime.h"
 
 static void allocated(void *block, size_t size, uintptr_t caller) {

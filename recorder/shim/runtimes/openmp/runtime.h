@@ -4,6 +4,8 @@
 
 #include "recorder/shim/core/interpose.h"
 
+int omp_get_num_threads(void);
+
 /* One copy of libgomp or libomp. */
 struct omp_runtime;
 

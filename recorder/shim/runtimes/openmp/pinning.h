@@ -2,17 +2,18 @@
  *
  * A task may rely on having its thread to itself, through threadprivate data or an array indexed by
  * the thread's number. So once it asks for that number or touches a thread-local variable, it is
- * bound: from then on it is ordered with the thread itself and with the thread's other bound tasks.
+ * pinned: from then on it is ordered with the thread itself and with the thread's other pinned
+ * tasks.
  */
-#ifndef SNARL_OPENMP_BINDING_H
-#define SNARL_OPENMP_BINDING_H
+#ifndef SNARL_OPENMP_PINNING_H
+#define SNARL_OPENMP_PINNING_H
 
 #include "recorder/shim/core/interpose.h"
 
 /* What a task has interrupted. */
 struct omp_interruption {
     shim_thread_id task; /* 0 if nothing was */
-    bool was_bound;
+    bool was_pinned;
     uintptr_t top;
 };
 
@@ -22,6 +23,6 @@ struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top);
 /* Ends the current task, and goes back. */
 void omp_leave(const struct omp_interruption *interruption);
 
-void omp_bind(uintptr_t caller);
+void omp_pin(uintptr_t caller);
 
 #endif

@@ -1,13 +1,13 @@
-#include "recorder/shim/runtimes/openmp/binding.h"
+#include "recorder/shim/runtimes/openmp/pinning.h"
 
 #include "recorder/shim/runtimes/annotations/workers.h"
 
 enum { WATCHED_SPANS = 4 };
 
-/* Its address is the edge between bound tasks. */
+/* Its address is the edge between pinned tasks. */
 static __thread struct {
-    bool is_unbound;
-    bool binds_all; /* the program can tell threads apart in a way that is not watched */
+    bool is_free;
+    bool pins_all; /* the program can tell threads apart in a way that is not watched */
     uint32_t modules_generation;
     size_t span_count;
     struct span spans[WATCHED_SPANS]; /* the thread-local variables of instrumented modules */
@@ -29,41 +29,41 @@ static int survey_module(struct dl_phdr_info *module, UNUSED size_t size, UNUSED
     if (locals.start != 0 && worker.span_count < WATCHED_SPANS)
         worker.spans[worker.span_count++] = locals;
     else if (locals.size > 0)
-        worker.binds_all = true;
-    worker.binds_all |= asks_for_its_thread(module);
+        worker.pins_all = true;
+    worker.pins_all |= asks_for_its_thread(module);
     return 0;
 }
 
 static void watch_access(uintptr_t address, uintptr_t caller) {
     for (size_t i = 0; i < worker.span_count; i++)
         if (span_contains(&worker.spans[i], address))
-            omp_bind(caller);
+            omp_pin(caller);
 }
 
-static void set_bound(bool is_bound, uintptr_t caller) {
+static void set_pinned(bool is_pinned, uintptr_t caller) {
     struct thread *thread = thread_self();
-    worker.is_unbound = !is_bound;
+    worker.is_free = !is_pinned;
     if (thread == NULL)
         return;
     thread->watcher = watch_access;
-    if (!is_bound && worker.span_count > 0)
+    if (!is_pinned && worker.span_count > 0)
         thread->ignored |= WATCHED;
     else
         thread->ignored &= ~(unsigned)WATCHED;
-    if (is_bound)
+    if (is_pinned)
         edge_wait((uintptr_t)&worker, caller);
 }
 
-void omp_bind(uintptr_t caller) {
-    if (!worker.is_unbound)
+void omp_pin(uintptr_t caller) {
+    if (!worker.is_free)
         return;
-    set_bound(true, caller);
+    set_pinned(true, caller);
     SHIM_LIMIT("OpenMP tasks that may depend on their thread, as through its number or its "
                "thread-local variables, count as ordered where one thread ran them");
 }
 
 static void let_go(void) {
-    if (!worker.is_unbound)
+    if (!worker.is_free)
         edge_signal((uintptr_t)&worker, 0);
 }
 
@@ -77,11 +77,11 @@ struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top) {
         loader_list_modules(survey_module, NULL);
     }
     let_go();
-    struct omp_interruption interruption = {worker_hand_over_stack(task, top, 0),
-                                            !worker.is_unbound, top};
-    set_bound(false, 0);
-    if (worker.binds_all)
-        omp_bind(0);
+    struct omp_interruption interruption = {worker_hand_over_stack(task, top, 0), !worker.is_free,
+                                            top};
+    set_pinned(false, 0);
+    if (worker.pins_all)
+        omp_pin(0);
     return interruption;
 }
 
@@ -91,5 +91,5 @@ void omp_leave(const struct omp_interruption *interruption) {
     let_go();
     shim_event(TRACE_THREAD_END, 0, 0, 0, 0);
     worker_hand_over_stack(interruption->task, interruption->top, 0);
-    set_bound(interruption->was_bound, 0);
+    set_pinned(interruption->was_pinned, 0);
 }
