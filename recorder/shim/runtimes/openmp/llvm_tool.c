@@ -25,7 +25,7 @@ struct task {
     struct omp_task model;
     uintptr_t caller;
     struct omp_interruption interruption;
-    bool started, untied;
+    bool started, untied, is_at_barrier;
     bool ends_reduction; /* with the taskgroup that it is closing */
     size_t dependence_count;
     struct omp_dependence *dependences;
@@ -91,11 +91,18 @@ static void on_sync_region(int kind, int scope, void *team, struct task **task, 
     } else if (kind == REGION_TASKGROUP) {
         if (scope == SCOPE_BEGIN)
             omp_group_open(model);
-    } else if (scope == SCOPE_BEGIN) {
-        omp_barrier_arrive(model, caller);
-    } else {
-        omp_barrier_leave(model, caller);
+    } else if (model != NULL) {
+        (*task)->is_at_barrier = scope == SCOPE_BEGIN;
+        if (scope == SCOPE_BEGIN)
+            omp_barrier_arrive(model, caller);
+        else
+            omp_barrier_leave(model, caller);
     }
+}
+
+static void note_unseen_reduction(void) {
+    if (instrumented_module_count > 0)
+        SHIM_LIMIT("races with the combining of an OpenMP reduction's result are not seen");
 }
 
 /* A taskgroup combines its reductions after the wait, and before the region ends. */
@@ -104,13 +111,20 @@ static void on_sync_wait(int kind, int scope, void *team, struct task **task, ui
     if (kind != REGION_TASKGROUP || scope != SCOPE_END || model_of(task) == NULL)
         return;
     omp_group_close(model_of(task), caller);
-    if ((*task)->ends_reduction)
+    if ((*task)->ends_reduction) {
+        note_unseen_reduction();
         shim_ignore_begin(SHIM_IGNORE_ACCESSES);
+    }
 }
 
-/* Partial results are combined halfway through a barrier, or under a lock that is not reported. */
-static void on_reduction(int kind, int scope) {
-    (void)kind;
+/* Private copies are combined halfway through a barrier, or into the result under a lock that is
+ * not reported. */
+static void on_reduction(int kind, int scope, void *team, struct task **task) {
+    (void)kind, (void)team;
+    if (model_of(task) != NULL && (*task)->model.is_serial)
+        return;
+    if (model_of(task) != NULL && !(*task)->is_at_barrier)
+        note_unseen_reduction();
     (scope == SCOPE_BEGIN ? shim_ignore_begin : shim_ignore_end)(SHIM_IGNORE_ACCESSES);
 }
 
