@@ -13,6 +13,12 @@ static const void *bit_lock(const void *word, int bit) {
     return (const void *)((uintptr_t)word ^ (uintptr_t)(bit & 63) << UNUSED_BITS_START);
 }
 
+/* The library's length is that of the queue less its waiters, so it may err towards waiting. */
+static bool is_empty(void *queue) {
+    return queue != NULL &&
+           LIBRARY_FUNCTION(int, g_async_queue_length_unlocked, void *)(queue) <= 0;
+}
+
 /* Once. */
 
 struct once {
