@@ -52,6 +52,11 @@ static gpointer use_slices(gpointer unused) {
         *(slices[i] = g_slice_new(long)) = i;
     for (int i = 0; i < COUNT; i++)
         g_slice_free(long, (long *)slices[i]);
+    GString *strings[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        (strings[i] = g_string_new("text"))->len = 0;
+    for (int i = 0; i < COUNT; i++)
+        g_string_free(strings[i], TRUE);
     reach_step(2);
     return unused;
 }
