@@ -11,6 +11,7 @@ SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -f
 # A row writes its parameters as casts, which cannot have the array types of some declarations.
 SHIM_FLAGS += -Wno-array-parameter -Wno-unknown-warning-option
 SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
+SCHEDULER_OBJECTS := $(call objects,$(call sources,recorder/scheduler recorder/scheduler/*))
 SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map
 
 # dlopen and swapcontext must end in a jump, whatever CFLAGS say.
@@ -20,7 +21,7 @@ $(addprefix $(BUILD)/obj/recorder/shim/posix/,loading.o contexts.o): \
 # The collector unwinds a sleeping thread without its registers, so the frame pointer must be saved.
 $(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fno-omit-frame-pointer
 
-$(SHIM_OBJECTS): $(BUILD)/obj/%.o: %.c
+$(SHIM_OBJECTS) $(SCHEDULER_OBJECTS): $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(call unsanitized,$(COMPILE)) $(SHIM_FLAGS) -MMD -MP -c $< -o $@
 
@@ -28,6 +29,15 @@ $(SHIM): $(SHIM_OBJECTS) $(SHIM_VERSIONS)
 	@mkdir -p $(@D)
 	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete \
 		-Wl,--version-script=$(SHIM_VERSIONS) $(SHIM_OBJECTS) -o $@
+
+# The scheduler is preloaded behind the shim, and only for `snarl explore` and `snarl reproduce`.
+SCHEDULER := $(BUILD)/lib/snarl/libsnarl-scheduler.so
+SCHEDULER_VERSIONS := $(SHIM_VERSIONS:.map=-scheduler.map)
+
+$(SCHEDULER): $(SCHEDULER_OBJECTS) $(call objects,recorder/shim/core/real.c) $(SCHEDULER_VERSIONS)
+	@mkdir -p $(@D)
+	$(call unsanitized,$(LINK)) -shared -Wl,-z,defs,-z,now \
+		-Wl,--version-script=$(SCHEDULER_VERSIONS) $(filter %.o,$^) -o $@
 
 COLLECTOR_MAIN := recorder/collector/main.c
 COLLECTOR_OBJECTS := $(call objects,$(filter-out $(COLLECTOR_MAIN),$(call sources,recorder/collector)))
@@ -42,4 +52,4 @@ $(COLLECTOR_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(COLLECTOR_OB
 	@mkdir -p $(@D)
 	$(LINK) $^ $(SYMBOLIZER_LIBS) $(COMMON_LIBS) $(call package_libs,cmocka) -o $@
 
-all: $(SHIM) $(COLLECTOR)
+all: $(SHIM) $(SCHEDULER) $(COLLECTOR)

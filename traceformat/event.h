@@ -78,6 +78,8 @@ enum trace_kind {
     TRACE_SUPPRESSIONS, /* 0, a string; the flags are a trace_suppressions. For its process */
     TRACE_BACKING, /* a shared address, a string: what backs the next block there. Of no thread */
 
+    TRACE_MARK, /* what the scheduler saw of the thread; the flags are a trace_mark. No analysis */
+
     TRACE_KIND_COUNT
 };
 
@@ -162,6 +164,8 @@ enum trace_suppressions {
 
 /* The name of the memory that stands for a descriptor: a use reads it, and a close writes it. */
 #define TRACE_DESCRIPTOR_NAME "a file descriptor"
+
+enum trace_mark { TRACE_PAUSED, TRACE_RESUMED, TRACE_CRASHED };
 
 enum trace_name_class {
     TRACE_NAME_THREAD,

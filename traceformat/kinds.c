@@ -66,6 +66,13 @@ static const struct trace_word object_words[] = {
     {0},
 };
 
+static const struct trace_word mark_words[] = {
+    CHOICE("paused", TRACE_PAUSED),
+    CHOICE("resumed", TRACE_RESUMED),
+    CHOICE("crashed", TRACE_CRASHED),
+    {0},
+};
+
 static const struct trace_word thread_words[] = {
     BIT("detached", TRACE_DETACHED),
     BIT("task", TRACE_TASK),
@@ -142,6 +149,7 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_INTERRUPT] = {"interrupt", OPERAND_NUMBER, VALUE_NONE, no_words},
     [TRACE_SUPPRESSIONS] = {"suppressions", OPERAND_NONE, VALUE_STRING, suppressions_words},
     [TRACE_BACKING] = {"backing", OPERAND_NUMBER, VALUE_STRING, no_words},
+    [TRACE_MARK] = {"mark", OPERAND_NONE, VALUE_NONE, mark_words},
 };
 
 bool trace_words_cover(const struct trace_word *words, uint32_t field) {

@@ -75,3 +75,8 @@ uint64_t trace_line_hash(const char *text, size_t length) {
             hash = hash_combine(hash, (unsigned char)text[i]);
     return hash != 0 ? hash : 1;
 }
+
+bool is_recorder_module(const char *path) {
+    return strcmp(basename(path), "libsnarl.so") == 0 ||
+           strcmp(basename(path), "libsnarl-scheduler.so") == 0;
+}

@@ -94,6 +94,9 @@ static inline const char *trace_signature(const struct trace_symbols *symbols,
     return trace_string(symbols, frame->signature != 0 ? frame->signature : frame->function);
 }
 
+/* The shim or the scheduler. */
+bool is_recorder_module(const char *path);
+
 /* The text of a source line, or NULL if the trace does not have it. */
 const char *trace_source_text(const struct trace_symbols *symbols, uint32_t file, uint32_t line);
 

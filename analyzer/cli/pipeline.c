@@ -122,6 +122,8 @@ struct report *report_of_trace(const struct pipeline *pipeline, const char *path
     }
     struct analysis *analysis = analysis_new(reader, &options, &all_engines);
     struct report *report = explain(analysis, reader, path, pipeline->extras, error);
+    if (report != NULL && pipeline->finish != NULL)
+        pipeline->finish(pipeline->finish_context, report, analysis, reader);
     if (report != NULL)
         policy_apply_recorded(report);
     progress_end(&progress);

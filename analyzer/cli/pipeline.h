@@ -14,6 +14,9 @@ struct pipeline {
     struct analysis_options options;
     bool lists_passes;
     unsigned extras; /* enum report_extras */
+    /* Adds to each report while its trace is still open; or NULL. */
+    void (*finish)(void *context, struct report *, struct analysis *, struct trace_reader *);
+    void *finish_context;
 };
 
 /* Also reads --shard, --locks and --passes, if the command has them. */

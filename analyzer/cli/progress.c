@@ -30,6 +30,26 @@ static void add_estimate(struct text *line, double elapsed, double fraction) {
     text_printf(line, ", %u:%02u left", left / 60, left % 60);
 }
 
+void progress_print(struct progress *progress, const char *format, ...) {
+    double time = stopwatch_seconds();
+    if (time < progress->next_drawing)
+        return;
+    progress->next_drawing = time + BETWEEN_DRAWINGS;
+    progress->drawn = true;
+    struct text line = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(&line, format, arguments);
+    va_end(arguments);
+    text_add(&line, ": ");
+    text_add_printable(&line, basename(progress->path));
+    /* A line that wraps could not be erased. */
+    size_t length = length_within_cells(line.items, (size_t)terminal_width(stderr) - 1);
+    /* The cursor goes back, so a message that cuts the work short starts on the margin. */
+    fprintf(stderr, ERASE_LINE "%.*s\r", (int)length, line.items);
+    text_free(&line);
+}
+
 void progress_update(void *context, unsigned pass, double fraction) {
     struct progress *progress = context;
     double time = stopwatch_seconds();
@@ -37,21 +57,11 @@ void progress_update(void *context, unsigned pass, double fraction) {
         progress->pass = pass;
         progress->pass_start = time;
     }
-    if (time < progress->next_drawing)
-        return;
-    progress->next_drawing = time + BETWEEN_DRAWINGS;
-    progress->drawn = true;
-    struct text line = {0};
-    text_printf(&line, "analyzing, pass %u", pass);
-    if (fraction >= 0)
-        add_estimate(&line, time - progress->pass_start, fraction < 1 ? fraction : 1);
-    text_add(&line, ": ");
-    text_add_printable(&line, basename(progress->path));
-    /* A line that wraps could not be erased. */
-    size_t length = length_within_cells(line.items, (size_t)terminal_width(stderr) - 1);
-    /* The cursor goes back, so a message that cuts the analysis short starts on the margin. */
-    fprintf(stderr, ERASE_LINE "%.*s\r", (int)length, line.items);
-    text_free(&line);
+    struct text estimate = {0};
+    if (fraction >= 0 && time >= progress->next_drawing)
+        add_estimate(&estimate, time - progress->pass_start, fraction < 1 ? fraction : 1);
+    progress_print(progress, "analyzing, pass %u%s", pass, text_string(&estimate));
+    text_free(&estimate);
 }
 
 void progress_end(struct progress *progress) {

@@ -13,6 +13,9 @@ struct progress {
 
 /* False if there is no terminal to draw on. */
 bool progress_start(struct progress *progress, const char *path);
+/* Draws a line, unless the last one is still fresh. */
+void progress_print(struct progress *progress, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 /* For analysis_options.on_progress. */
 void progress_update(void *progress, unsigned pass, double fraction);
 /* Erases the bar. */

@@ -8,14 +8,20 @@
 #include <string.h>
 #include <unistd.h>
 
-void recorder_execute(const char *const *arguments, struct error *error) {
+char *recorder_path(struct error *error) {
     char directory[PATH_MAX];
     if (realpath("/proc/self/exe", directory) == NULL) {
         error_format(error, "cannot find the recorder: /proc/self/exe: %s", strerror(errno));
-        return;
+        return NULL;
     }
     *strrchr(directory, '/') = '\0';
-    char *path = format_string("%s/../libexec/snarl/snarl-record", directory);
+    return format_string("%s/../libexec/snarl/snarl-record", directory);
+}
+
+void recorder_execute(const char *const *arguments, struct error *error) {
+    char *path = recorder_path(error);
+    if (path == NULL)
+        return;
     VECTOR(const char *) words = {0};
     vector_push(&words, path);
     do

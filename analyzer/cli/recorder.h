@@ -11,6 +11,9 @@ enum {
     RECORDER_NOT_FOUND = 127, /* the last of its failures */
 };
 
+/* For deallocate(), or NULL. */
+char *recorder_path(struct error *error);
+
 /* Replaces this process. `arguments` ends in NULL. Returns only on failure. */
 void recorder_execute(const char *const *arguments, struct error *error);
 

@@ -60,7 +60,7 @@ static bool starts_program(const struct trace_symbols *symbols, uint32_t site) {
  * matched them would match any bug. */
 static bool is_in_recorder(const struct trace_symbols *symbols, uint32_t site) {
     uint32_t path = symbols->modules.items[trace_site_frame(symbols, site)->module].path;
-    return strcmp(basename(trace_string(symbols, path)), "libsnarl.so") == 0;
+    return is_recorder_module(trace_string(symbols, path));
 }
 
 static frame_list describe_stack(struct describer *describer, uint32_t site) {

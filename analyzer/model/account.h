@@ -132,6 +132,7 @@ struct witness_account {
 struct account {
     const char *title, *why;
     string_list notes;
+    string_list output;          /* the last lines that a failing run printed */
     const struct memory *memory; /* ? */
     frame_list sites;
     LIST(const struct side_account) sides;

@@ -129,6 +129,8 @@ struct finding {
     const char *suppressed_by;         /* or NULL */
     struct confirmation *confirmation; /* or NULL */
     struct optional seed;              /* of the shaken run that showed it */
+    struct optional run;               /* of an exploration: the first that showed it */
+    const char *schedule;              /* the file that repeats that run, or NULL */
 };
 
 typedef LIST(struct finding) finding_list;

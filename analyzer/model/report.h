@@ -36,6 +36,10 @@ struct shard {
     uint64_t index, count; /* from 1 */
 };
 
+struct exploration {
+    uint64_t runs;
+};
+
 struct suppressed {
     finding_list findings;
     string_list unused;
@@ -70,7 +74,8 @@ struct report {
     bool are_algorithms_chosen;
     const char *configuration; /* ? */
     LIST(struct trace_summary) traces;
-    const struct shard *shard; /* ? */
+    const struct shard *shard;       /* ? */
+    struct exploration *exploration; /* ? */
     finding_list findings;
     struct suppressed *suppressed;    /* ? */
     struct baseline_result *baseline; /* ? */

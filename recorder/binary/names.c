@@ -15,7 +15,7 @@ static const char *const system_modules[] = {
     "libpthread.so*", "libpthread-[0-9]*.so", "libm.so*",       "libdl.so*",
     "librt.so*",      "libgcc_s.so*",         "libstdc++.so*",  "libc++.so*",
     "libc++abi.so*",  "libgomp*.so*",         "libomp.so*",     "libarcher.so*",
-    "libatomic.so*",  "libunwind*.so*",       "linux-vdso.so*", "libsnarl.so*",
+    "libatomic.so*",  "libunwind*.so*",       "linux-vdso.so*", "libsnarl*.so*",
     "libtsan.so*",
 };
 

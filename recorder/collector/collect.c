@@ -104,6 +104,11 @@ static void watch_for_deadlocks(struct collection *collection) {
     text_free(&message);
 }
 
+static void end_hung_run(struct collection *collection) {
+    vector_each (process, &collection->registry->running)
+        end_hung_process(collection, *process);
+}
+
 static void stop_recording(struct collection *collection) {
     struct stream *stream = collection->stream;
     collection->is_recording = false;
@@ -119,6 +124,7 @@ static void stop_recording(struct collection *collection) {
 static size_t run_round(struct collection *collection) {
     if (is_due(collection, &collection->next_probe, PROBE_INTERVAL))
         registry_find_gone(collection->registry);
+    bool is_hung = __atomic_load_n(&collection->rings->control->is_hung, __ATOMIC_ACQUIRE);
     size_t backlog = merger_run_round(collection->merger, collection->now);
     if (!stream_wants_more(collection->stream)) {
         stop_recording(collection);
@@ -133,7 +139,11 @@ static size_t run_round(struct collection *collection) {
         vector_each (process, &collection->registry->running)
             (*process)->is_gone |= (*process)->ring_count == 0;
     registry_end_gone(collection->registry);
-    if (is_due(collection, &collection->next_watch, WATCH_INTERVAL))
+    /* In a scheduled run, a long wait says nothing: time is virtual, and the scheduler knows. */
+    if (is_hung)
+        end_hung_run(collection);
+    else if (collection->options->scheduler == NULL &&
+             is_due(collection, &collection->next_watch, WATCH_INTERVAL))
         watch_for_deadlocks(collection);
     if (is_due(collection, &collection->next_flush, FLUSH_INTERVAL))
         stream_flush(collection->stream);

@@ -2,6 +2,7 @@
 
 #include "support/text.h"
 #include "support/vector.h"
+#include "traceformat/scheduling.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -47,17 +49,38 @@ static char *preloadable_name(const char *shim_path) {
     return format_string("/proc/%d/fd/%d", (int)getpid(), open(shim_path, O_RDONLY | O_CLOEXEC));
 }
 
-static void prepare_environment(const char *shim_path, const struct rings *rings) {
+static void preload(const char *path) {
     const char *others = getenv("LD_PRELOAD");
-    char *shim = preloadable_name(shim_path), *address = rings_address(rings);
-    char *preload = others != NULL && others[0] != '\0' ? format_string("%s:%s", shim, others)
-                                                        : copy_string(shim);
-    setenv("LD_PRELOAD", preload, 1);
-    setenv(SESSION_VARIABLE, address, 1);
+    char *name = preloadable_name(path);
+    char *list = others != NULL && others[0] != '\0' ? format_string("%s:%s", name, others)
+                                                     : copy_string(name);
+    setenv("LD_PRELOAD", list, 1);
+    deallocate(list);
+    deallocate(name);
+}
+
+/* Addresses are the same in each scheduled run, where the system allows that. */
+static void prepare_environment(const struct options *options, const char *shim_path,
+                                const char *session) {
+    if (options->scheduler != NULL) {
+        char *path = format_string("%.*s/snarl/libsnarl-scheduler.so",
+                                   (int)(strrchr(shim_path, '/') - shim_path), shim_path);
+        preload(path);
+        deallocate(path);
+        setenv(SCHEDULER_VARIABLE, options->scheduler, 1);
+        personality((unsigned long)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE);
+    }
+    preload(shim_path);
+    setenv(SESSION_VARIABLE, session, 1);
     unsetenv("OMP_TOOL"); /* it can only turn off the interface by which libomp tells its order */
-    deallocate(preload);
-    deallocate(address);
-    deallocate(shim);
+}
+
+int launch_unrecorded(const struct options *options, const char *shim_path, struct error *error) {
+    prepare_environment(options, shim_path, PRIVATE_SESSION);
+    execvp(options->command[0], options->command);
+    int cause = errno;
+    error_format(error, "%s: cannot run: %s", options->command[0], strerror(cause));
+    return cause == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
 }
 
 static void wake_up(int number) {
@@ -129,7 +152,9 @@ pid_t launch_program(const struct options *options, const char *shim_path, struc
                      struct error *error) {
     char **command = options->command;
     asleep = &rings->control->asleep;
-    prepare_environment(shim_path, rings);
+    char *session = rings_address(rings);
+    prepare_environment(options, shim_path, session);
+    deallocate(session);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigset_t all, none, original_mask;
     sigfillset(&all);

@@ -23,6 +23,9 @@ char *launch_find_shim(struct error *error);
 pid_t launch_program(const struct options *options, const char *shim_path, struct rings *rings,
                      struct error *error);
 
+/* Becomes the program, with no collector beside it. Returns an exit status if that fails. */
+int launch_unrecorded(const struct options *options, const char *shim_path, struct error *error);
+
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);
 

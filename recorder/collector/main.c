@@ -66,7 +66,11 @@ static int record(struct options *options) {
     struct error error;
     char *shim_path = launch_find_shim(&error);
     int status = EXIT_RECORDER_FAILED;
-    if (shim_path != NULL && check_command(options, &error) && open_trace(options, &file, &error)) {
+    if (shim_path != NULL && options->is_unrecorded) {
+        status = launch_unrecorded(options, shim_path, &error);
+        complain("%s", error.message);
+    } else if (shim_path != NULL && check_command(options, &error) &&
+               open_trace(options, &file, &error)) {
         stream_init(&stream, file, options->output, options->max_size);
         status = run_program(options, shim_path, &stream);
         stream_close(&stream);

@@ -14,6 +14,8 @@ enum {
     WAIT_CHILDREN,
     SHAKE,
     PLAN,
+    SCHEDULER,
+    UNRECORDED,
     PARENT,
     DESCRIPTOR
 };
@@ -53,7 +55,9 @@ static const struct option long_options[] = {
     {"wait-children", no_argument, NULL, WAIT_CHILDREN},
     {"shake", required_argument, NULL, SHAKE},
     {"help", no_argument, NULL, 'h'},
-    /* For `snarl run` and `snarl confirm` only. */
+    /* For snarl's other commands only. */
+    {"scheduler", required_argument, NULL, SCHEDULER},
+    {"unrecorded", no_argument, NULL, UNRECORDED},
     {"plan", required_argument, NULL, PLAN},
     {"parent", required_argument, NULL, PARENT},
     {"descriptor", required_argument, NULL, DESCRIPTOR},
@@ -91,6 +95,11 @@ static bool take_option(struct options *options, int option, const char *word,
     case PLAN:
         options->plan = optarg;
         return true;
+    case SCHEDULER:
+        options->scheduler = optarg;
+        return true;
+    case UNRECORDED:
+        return options->is_unrecorded = true;
     case PARENT:
         options->parent = (int)strtol(optarg, NULL, 10);
         return true;

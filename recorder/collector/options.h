@@ -16,11 +16,13 @@ struct options {
     bool wait_children;
     bool shakes;
     uint64_t shake_seed;
-    const char *plan; /* a file from `snarl confirm`, or NULL */
-    bool pauses;      /* the plan asks for that */
-    int parent;       /* the pid of the `snarl` that will read the trace, or 0 */
-    int descriptor;   /* of the trace, if that one has opened and locked it, or 0 */
-    char **command;   /* ends with NULL */
+    const char *plan;      /* a file from `snarl confirm`, or NULL */
+    bool pauses;           /* the plan asks for that */
+    const char *scheduler; /* the segment of a run that is to be scheduled, or NULL */
+    bool is_unrecorded;    /* such a run, of which no trace is wanted */
+    int parent;            /* the pid of the `snarl` that will read the trace, or 0 */
+    int descriptor;        /* of the trace, if that one has opened and locked it, or 0 */
+    char **command;        /* ends with NULL */
 };
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error);

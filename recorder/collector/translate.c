@@ -281,7 +281,8 @@ static bool translate_event(struct translator *translator, struct source *source
                             const struct unpacked *record) {
     struct thread *thread = source->thread;
     if (record->site > RING_SITES || record->kind == TRACE_PROCESS_END ||
-        record->kind == TRACE_TIME || record->kind >= TRACE_INTERRUPT)
+        record->kind == TRACE_TIME || record->kind == TRACE_INTERRUPT ||
+        record->kind == TRACE_SUPPRESSIONS)
         return false;
     /* What comes after a thread's last destructor is the C library's own clearing up. */
     bool is_of_process = record->kind == TRACE_MODULE_LOAD || record->kind == TRACE_MODULE_UNLOAD;

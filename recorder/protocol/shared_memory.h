@@ -16,8 +16,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Holds "SEGMENT:TOKEN", in decimal. */
+/* Holds "SEGMENT:TOKEN", in decimal, or PRIVATE_SESSION if there is no collector. */
 #define SESSION_VARIABLE "SNARL_SESSION"
+#define PRIVATE_SESSION "private"
 #define CONTROL_MAGIC UINT64_C(0x316c72616e73)
 #define CONTROL_STOPPED UINT32_C(0x706f7473)
 
@@ -151,6 +152,7 @@ struct control_block {
     _Alignas(128) uint32_t stripes[SHARED_STRIPES]; /* for atomics in shared mappings */
 
     uint32_t has_standstill; /* all threads of some process were lately seen to wait */
+    uint32_t is_hung;        /* the scheduler has found that no thread will ever go on */
 
     uint32_t steering;
     uint64_t shake_seed;

@@ -268,6 +268,7 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
     case TRACE_LIMIT:
     case TRACE_INTERRUPT:
     case TRACE_SUPPRESSIONS:
+    case TRACE_MARK:
         writer->lost[LOSS_NOTES] = true;
         break;
     default:

@@ -139,6 +139,24 @@ static void show_traces(struct printer *out, const string_list *paths,
     printer_words(out, PLAIN, "%s", paths->count > TRACES_NAMED ? ", ..." : "");
 }
 
+static void show_output(struct printer *out, const string_list *lines) {
+    if (lines->count > 0)
+        printer_line(out, INDENT, INDENT, PLAIN, "The run's last output:");
+    list_each (line, lines) {
+        printer_start(out, 2 * INDENT, 0);
+        printer_verbatim(out, PLAIN, "%s", line);
+    }
+}
+
+static void show_schedule(struct printer *out, const struct finding *finding) {
+    if (finding->schedule == NULL)
+        return;
+    printer_line(out, INDENT, INDENT, PLAIN,
+                 "It happened in run %" PRIu64 ". To repeat that:", finding->run.value);
+    printer_start(out, 2 * INDENT, 0);
+    printer_verbatim(out, STRONG, "snarl reproduce %s", finding->schedule);
+}
+
 static void show_footer(struct printer *out, const struct finding *finding) {
     printer_line(out, INDENT, INDENT, FAINT, "Found by ");
     for (size_t i = 0; i < finding->algorithms.count; i++)
@@ -163,6 +181,8 @@ void show_finding(struct printer *out, const struct finding *finding, const stru
     printer_gap(out);
     show_other_instances(out, finding, INDENT);
     printer_gap(out);
+    show_output(out, &account->output);
+    show_schedule(out, finding);
     show_traces(out, &finding->traces, report);
     show_footer(out, finding);
 }

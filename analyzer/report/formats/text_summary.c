@@ -104,6 +104,10 @@ static void show_extent(struct printer *out, const struct report *report) {
         threads += trace->threads;
     }
     struct text extent = {0};
+    if (report->exploration != NULL) {
+        add_count(&extent, report->exploration->runs, "run");
+        text_add(&extent, ", one of them with ");
+    }
     add_count(&extent, events, "event");
     text_add(&extent, " of ");
     add_count(&extent, threads, "thread");

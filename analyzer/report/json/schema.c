@@ -173,6 +173,7 @@ static const struct layout account_layout = LAYOUT(
     PLAIN("title", title, 0),
     PLAIN("why", why, 0),
     PLAIN("notes", notes, 0),
+    PLAIN("output", output, OMITTED),
     OBJECT("memory", memory, memory, OMITTED),
     OBJECTS("sites", sites, frame, REQUIRED),
     OBJECTS("sides", sides, side, 0),
@@ -216,6 +217,8 @@ static const struct layout finding_layout = LAYOUT(
     BIT("more_subjects", overflow, MORE_SUBJECTS),
     OBJECT("confirmation", confirmation, confirmation, OMITTED),
     PLAIN("seed", seed, OMITTED),
+    PLAIN("run", run, OMITTED),
+    PLAIN("schedule", schedule, OMITTED),
     PLAIN("suppressed_by", suppressed_by, OMITTED),
     PLAIN("traces", traces, 0),
 );
@@ -364,6 +367,12 @@ static const struct layout comparison_row_layout = LAYOUT(
 );
 
 #undef THIS
+#define THIS struct exploration
+static const struct layout exploration_layout = LAYOUT(
+    PLAIN("runs", runs, REQUIRED),
+);
+
+#undef THIS
 #define THIS struct report
 static const struct layout analysis_layout = LAYOUT(
     PLAIN("algorithms", algorithms, 0),
@@ -379,6 +388,7 @@ const struct layout report_layout = LAYOUT(
     PLAIN("configuration", configuration, OMITTED),
     OBJECTS("traces", traces, trace, 0),
     OBJECT("shard", shard, shard, OMITTED),
+    OBJECT("exploration", exploration, exploration, OMITTED),
     OBJECTS("findings", findings, finding, REQUIRED),
     OBJECT("suppressed", suppressed, suppressed, OMITTED),
     OBJECT("baseline", baseline, baseline, OMITTED),

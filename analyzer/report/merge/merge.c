@@ -85,6 +85,13 @@ static void join_findings(struct merger *merger, struct finding *kept,
         kept->seed = finding->seed;
         kept->confirmation = finding->confirmation;
     }
+    int order = compare_numbers(finding_confidence(finding), finding_confidence(kept));
+    if (finding->run.is_known &&
+        (order > 0 ||
+         (order == 0 && (!kept->run.is_known || finding->run.value < kept->run.value)))) {
+        kept->run = finding->run;
+        kept->schedule = finding->schedule;
+    }
     list_each (instance, &finding->instances) {
         struct instance *twin = finding_twin(kept, instance);
         if (twin != NULL) {
@@ -129,6 +136,10 @@ static void merge_traces(struct merger *merger) {
         merged->are_algorithms_chosen &= report->are_algorithms_chosen;
         if (merged->configuration == NULL)
             merged->configuration = report->configuration;
+        if (report->exploration != NULL && merged->exploration == NULL)
+            merged->exploration = arena_allocate(merger->arena, 1, sizeof *merged->exploration);
+        if (report->exploration != NULL)
+            merged->exploration->runs += report->exploration->runs;
         list_each (name, &report->algorithms)
             strings_include(merger->arena, &merged->algorithms, name);
         list_each (trace, &report->traces) {

@@ -1,5 +1,5 @@
-/* All that depends on the processor. A port is a header that defines the following, and a file of
- * symbol versions, both named after the first word of `cc -dumpmachine`.
+/* All that depends on the processor. A port is a header that defines the following, and two files
+ * of symbol versions, all named after the first word of `cc -dumpmachine`.
  *
  *   PAGE_BYTES, CACHE_LINE_BYTES
  *   CONDITION_VERSION          of the pthread_cond functions that programs link today
@@ -7,6 +7,7 @@
  *   spin_pause()               for each turn of a busy wait
  *   prefetch_for_write()
  *   swap_if128()               a compare-and-swap without libatomic; returns what it saw
+ *   interrupted_address()      of the instruction at which a signal came
  *   context_stack()            the stack pointer that a context has saved
  *   jump_stack()               and that of a jmp_buf
  *   return_address_place()     where a call left its return address, given the frame's CFA */

@@ -52,4 +52,8 @@ static inline uintptr_t jump_stack(const struct __jmp_buf_tag *place) {
     return stack;
 }
 
+static inline uintptr_t interrupted_address(const ucontext_t *context) {
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+}
+
 #endif

@@ -111,7 +111,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     if (thread->ignored & WATCHED)
         thread->watcher(address, WITHOUT_MARKS(caller));
     bool is_steered = is_steering() && scheduler.access(thread, kind, address, size, caller);
-    struct log *log = thread_enter(thread, CALLERS_STACK);
+    struct log *log = is_steered && session_is_private ? NULL : thread_enter(thread, CALLERS_STACK);
     if (log == NULL)
         return;
     if (log_is_behind(log, address))

@@ -70,8 +70,10 @@ static __attribute__((noinline)) uint32_t lock_contended(uint32_t *stripe) {
 ALWAYS_INLINE struct operation begin_operation(const volatile void *address, size_t size,
                                                uintptr_t caller) {
     struct thread *thread = thread_for_sync();
-    if (is_steering() && thread != NULL)
+    if (is_steering() && thread != NULL) {
         scheduler.atomic(thread, address, size, caller);
+        thread = session_is_private ? NULL : thread;
+    }
     struct operation operation = {.log =
                                       thread != NULL ? thread_enter(thread, CALLERS_STACK) : NULL};
     if (operation.log == NULL)
@@ -141,7 +143,7 @@ static inline bool is_repeated_load(const volatile void *address, uint16_t size,
            load->value == value && load->size == size &&
            load->order == trace_order(order, TRACE_ATOMIC_LOAD) &&
            load->version == __atomic_load_n(stripe_of(address), __ATOMIC_ACQUIRE) &&
-           !(thread->ignored & UNFILTERED);
+           !(thread->ignored & UNFILTERED) && !is_steering();
 }
 
 typedef uint8_t word8;

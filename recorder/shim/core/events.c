@@ -18,7 +18,8 @@ static __attribute__((noinline)) void steered_event(struct thread *thread, unsig
                                                     unsigned flags, uint64_t object, uint32_t value,
                                                     uintptr_t caller) {
     scheduler.event(thread, kind, flags, object, value, caller);
-    event_slowly(thread, kind, flags, object, value, caller);
+    if (!session_is_private)
+        event_slowly(thread, kind, flags, object, value, caller);
 }
 
 void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,

@@ -39,6 +39,24 @@ struct scheduler {
 /* Supplied by steering/: the scheduler that the control block asks for. */
 struct scheduler scheduler_open(void);
 
+/* What the shim does for the scheduler's library. */
+struct scheduler_host {
+    /* Logs a TRACE_MARK. */
+    void (*mark)(enum trace_mark mark, uintptr_t caller);
+    /* Ends a process so that its trace says why. For the caller's own it may return first. */
+    void (*end_as_hung)(int process);
+    bool (*is_instrumented)(uintptr_t caller);
+    bool (*is_unwinder)(uintptr_t caller);
+};
+
+#pragma GCC visibility pop
+
+/* Supplied by that library, and NULL unless it is loaded. */
+EXPORT __attribute__((weak)) struct scheduler snarl_scheduler_open(struct scheduler_host host);
+
+#pragma GCC visibility push(hidden)
+
+extern const struct scheduler_host scheduler_host;
 extern struct scheduler scheduler;
 
 static inline bool is_steering(void) {

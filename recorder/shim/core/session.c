@@ -13,6 +13,7 @@ enum { UNREAD_ENDS_LIMIT = 32 };
 
 enum session_state session_state;
 struct control_block *control;
+bool session_is_private;
 struct process process;
 __thread struct thread *current_thread;
 
@@ -52,11 +53,27 @@ static const char *find_setting(void) {
     return NULL;
 }
 
+static void *map_private(size_t size) {
+    long address = KERNEL(mmap, NULL, size, PROT_READ | PROT_WRITE,
+                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return address >= 0 ? (void *)address : NULL;
+}
+
+/* All threads write their few records to one ring, which nobody reads. */
+static bool open_private_session(void) {
+    control = map_private(sizeof *control);
+    banks[0] = map_private(sizeof(struct ring));
+    session_is_private = control != NULL && banks[0] != NULL;
+    return session_is_private && KERNEL(madvise, &process, sizeof process, MADV_WIPEONFORK) == 0;
+}
+
 static bool connect_to_collector(void) {
     const char *found = find_setting();
     if (found == NULL)
         return false;
     memcpy(setting, found, strlen(found) + 1);
+    if (strcmp(setting, SESSION_VARIABLE "=" PRIVATE_SESSION) == 0)
+        return open_private_session();
     char *rest;
     int segment = (int)strtol(setting + sizeof SESSION_VARIABLE, &rest, 10);
     if (*rest != ':' || (control = attach_segment(segment, sizeof *control)) == NULL)
@@ -147,6 +164,10 @@ static void raise_rings_used(uint32_t count) {
 }
 
 struct ring *session_claim_ring(size_t *index) {
+    if (session_is_private) {
+        *index = __atomic_fetch_add(&control->rings_used, 1, __ATOMIC_RELAXED) % RING_LIMIT;
+        return banks[0];
+    }
     wait_for_ended_threads();
     for (size_t i = 0; i < RING_LIMIT; i++) {
         if (__atomic_load_n(&control->claimed[i], __ATOMIC_RELAXED) != 0)

@@ -21,6 +21,9 @@ enum session_state { SESSION_UNOPENED, SESSION_ON, SESSION_OFF };
 extern enum session_state session_state;
 extern struct control_block *control;
 
+/* There is no collector: the scheduler needs the hooks, but nobody wants a trace of this run. */
+extern bool session_is_private;
+
 /* NULL before a thread's first event and whenever it is not recording. */
 extern __thread struct thread *current_thread;
 

@@ -1,0 +1,36 @@
+/* What an exploration has learnt, and which runs it makes next. The plans depend only on the seed
+ * and on what was learnt before, never on time. */
+#ifndef SNARL_EXPLORE_SEARCH_H
+#define SNARL_EXPLORE_SEARCH_H
+
+#include "analyzer/explore/runner.h"
+#include "analyzer/model/report.h"
+#include "support/map.h"
+
+/* A finding that has not happened yet. */
+struct aim {
+    uint64_t targets[TARGET_LIMIT];
+    uint32_t target_count;
+    unsigned runs;
+};
+
+struct search {
+    struct run_plan plan; /* what all further runs share */
+    VECTOR(struct aim) aims;
+    struct map aimed;             /* the hashes of their findings */
+    struct hash_set code, orders; /* of the analyzed runs */
+    uint64_t runs, analyses;
+    bool has_passed;
+};
+
+struct search search_new(uint64_t seed, uint64_t epoch);
+void search_free(struct search *search);
+
+/* The first run takes the default order. */
+struct run_plan search_plan(struct search *search, uint64_t number);
+
+/* Returns whether the run is worth an analysis. */
+bool search_add_run(struct search *search, const struct trial *trial);
+void search_add_report(struct search *search, const struct report *report);
+
+#endif

@@ -1,0 +1,107 @@
+#include "recorder/scheduler/steps.h"
+
+#include "recorder/scheduler/choice.h"
+#include "recorder/scheduler/turns.h"
+
+#include <errno.h>
+
+/* So many plain accesses make a step, so that a spin on a plain flag is seen too. */
+enum { ACCESSES_PER_STEP = 256 };
+
+bool is_scheduled(void) {
+    if (enter() == NULL)
+        return false;
+    leave();
+    return true;
+}
+
+static void offer_turn(struct step step) {
+    uint32_t switches = run->outcome.switch_count;
+    announce(self, step);
+    struct actor *next = choose(self);
+    if (next == self && !self->owes_trap)
+        return;
+    bool is_by_default = run->outcome.switch_count == switches;
+    if (!is_by_default)
+        host.mark(TRACE_PAUSED, step.caller);
+    switch_to(next);
+    if (!is_by_default)
+        host.mark(TRACE_RESUMED, step.caller);
+}
+
+void take_step(struct step step) {
+    if (enter() == NULL)
+        return;
+    offer_turn(step);
+    leave();
+}
+
+void take_access(struct step step) {
+    if (enter() == NULL)
+        return;
+    step.is_optional = ++self->position.accesses < ACCESSES_PER_STEP;
+    /* Only loads can be a spin. */
+    if (step.kind == TRACE_WRITE)
+        self->repeats = 0;
+    if (!step.is_optional || may_switch_at_access(self, step.object, step.caller))
+        offer_turn(step);
+    leave();
+}
+
+static enum interruption sleep_in(struct wait *wait) {
+    bool is_first = !wait->has_blocked;
+    wait->has_blocked = true;
+    if (is_first)
+        announce(self, (struct step){.caller = wait->caller != 0 ? wait->caller : self->step.caller,
+                                     .stack = wait->caller != 0 ? 0 : self->step.stack,
+                                     .object = wait->object,
+                                     .kind = TRACE_WAIT});
+    self->state = ACTOR_BLOCKED;
+    self->awaited = wait->object;
+    self->deadline = wait->deadline;
+    enum interruption interruption = sleep_until_chosen(is_first ? choose : choose_by_default);
+    self->awaited = 0;
+    return interruption;
+}
+
+int block(struct wait *wait) {
+    if (wait->flags & CANCELS)
+        pthread_testcancel();
+    if (wait->deadline <= state->clock) {
+        /* A loop of such calls must not keep the turn. */
+        if (!wait->has_blocked)
+            take_step((struct step){.caller = wait->caller, .kind = TRACE_WAIT_FAILED});
+        return ETIMEDOUT;
+    }
+    if (enter() == NULL)
+        return EINTR;
+    enum interruption interruption = sleep_in(wait);
+    leave();
+    if (wait->flags & CANCELS)
+        pthread_testcancel();
+    unsigned needed = interruption == RESTARTED ? NEVER_RESTARTS : INTERRUPTS;
+    return interruption != UNDISTURBED && (wait->flags & needed) == needed ? EINTR : 0;
+}
+
+void wake_waiters(uint64_t object) {
+    if (enter() == NULL)
+        return;
+    actors_each (actor)
+        if (actor->awaited == object)
+            rouse(actor);
+    leave();
+}
+
+void wake_thread(pthread_t handle) {
+    if (enter() == NULL)
+        return;
+    actors_each (actor)
+        if (actor->handle == handle && actor->process == self->process)
+            rouse(actor);
+    leave();
+}
+
+void expect_outside(void) {
+    if (state != NULL)
+        state->has_outside = true;
+}

@@ -1,0 +1,54 @@
+#include "recorder/scheduler/tasks.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { PATH_BYTES = 64, FILE_BYTES = 512, FIELDS_BEFORE_TIMES = 10 };
+
+static bool read_task_file(const struct actor *actor, const char *name, char *text) {
+    char path[PATH_BYTES];
+    snprintf(path, sizeof path, "/proc/%d/task/%d/%s", actor->process, actor->system_id, name);
+    long file = KERNEL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
+    long length = file >= 0 ? KERNEL(read, file, text, FILE_BYTES - 1) : 0;
+    if (file >= 0)
+        KERNEL(close, file);
+    text[length > 0 ? length : 0] = '\0';
+    return length > 0;
+}
+
+static enum task_activity kind_of_sleep(const struct actor *actor) {
+    enum { NUMBER, ADDRESS, OPERATION, VALUE, TIME_OUT, WORD_COUNT };
+    char text[FILE_BYTES], *call = text;
+    if (!read_task_file(actor, "syscall", text))
+        return TASK_IN_CALL;
+    if (text[0] == 'r') /* "running" */
+        return TASK_BUSY;
+    uint64_t words[WORD_COUNT];
+    for (size_t i = 0; i < WORD_COUNT; i++)
+        words[i] = strtoull(call, &call, 0);
+    if (words[NUMBER] != SYS_futex)
+        return TASK_IN_CALL;
+    if (words[TIME_OUT] == 0)
+        return TASK_ON_A_LOCK;
+    /* Only the shim's futex_wait() has this form. */
+    return (int)words[OPERATION] == FUTEX_WAIT ? TASK_BUSY : TASK_IN_CALL;
+}
+
+struct task task_of(const struct actor *actor) {
+    char text[FILE_BYTES];
+    /* The line is "ID (NAME) STATE ...", and the name may hold anything. */
+    char *rest = read_task_file(actor, "stat", text) ? strrchr(text, ')') : NULL;
+    if (rest == NULL) /* perhaps only for want of a descriptor */
+        return (struct task){
+            KERNEL(tgkill, actor->process, actor->system_id, 0) < 0 ? TASK_GONE : TASK_BUSY, 0};
+    char letter = rest[2];
+    rest += strlen(") S");
+    for (int i = 0; i < FIELDS_BEFORE_TIMES; i++)
+        (void)strtoull(rest, &rest, 10);
+    uint64_t ticks = strtoull(rest, &rest, 10);
+    ticks += strtoull(rest, &rest, 10);
+    if (letter == 'Z' || letter == 'X')
+        return (struct task){TASK_GONE, ticks};
+    return (struct task){letter == 'S' ? kind_of_sleep(actor) : TASK_BUSY, ticks};
+}

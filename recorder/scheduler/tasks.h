@@ -1,0 +1,25 @@
+/* What the kernel says of a thread. */
+#ifndef SNARL_SCHEDULER_TASKS_H
+#define SNARL_SCHEDULER_TASKS_H
+
+#include "recorder/scheduler/state.h"
+
+#pragma GCC visibility push(hidden)
+
+enum task_activity {
+    TASK_GONE,
+    TASK_BUSY,      /* also if it waits for the disk, the collector or a debugger */
+    TASK_IN_CALL,   /* asleep, but not as below */
+    TASK_ON_A_LOCK, /* asleep on a futex, without a time-out */
+};
+
+struct task {
+    enum task_activity activity;
+    uint64_t ticks; /* of processor time */
+};
+
+struct task task_of(const struct actor *actor);
+
+#pragma GCC visibility pop
+
+#endif

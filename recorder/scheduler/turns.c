@@ -1,0 +1,215 @@
+/* A thread may block or spin where the scheduler cannot see it: in libc's own locks, in a raw
+ * system call, in code without instrumentation. So one sleeper, the watcher, looks at it now and
+ * then, and takes the turn away. The thread then runs outside until it next enters. */
+#include "recorder/scheduler/turns.h"
+
+#include "recorder/scheduler/choice.h"
+#include "recorder/scheduler/tasks.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+
+/* The run's `turn` is an actor's number, with this bit while it is inside the scheduler. */
+#define INSIDE (UINT32_C(1) << 31)
+
+enum {
+    FIRST_LOOK_MICROSECONDS = 1000,
+    LAST_LOOK_MICROSECONDS = 16000,
+    UNSEEN_TICKS = 5, /* of processor time without a step */
+    DEATH_MILLISECONDS = 200,
+};
+
+__thread struct actor *self;
+static __thread bool is_inside;
+
+/* For the debugger: the return address at which the program stands. */
+EXPORT uintptr_t snarl_paused_at;
+
+/* What the watcher saw last. */
+struct sighting {
+    uint32_t turn;
+    uint64_t turns, ticks;
+    bool was_asleep;
+};
+
+struct actor *turn_holder(void) {
+    return actor_at(state->turn & ~INSIDE);
+}
+
+static bool replace_turn(uint32_t old, uint32_t new) {
+    return __atomic_compare_exchange_n(&state->turn, &old, new, false, __ATOMIC_ACQ_REL,
+                                       __ATOMIC_RELAXED);
+}
+
+static void give_turn(struct actor *next) {
+    __atomic_store_n(&state->turn, actor_number(next) | INSIDE, __ATOMIC_RELAXED);
+    __atomic_store_n(&next->has_turn, 1, __ATOMIC_RELEASE);
+    if (next != self)
+        futex_wake(&next->has_turn);
+}
+
+static bool is_stalled(struct sighting *last, uint32_t turn, struct task task) {
+    bool is_asleep = task.activity > TASK_BUSY, was_asleep = last->was_asleep;
+    if (last->turn != turn || last->turns != state->turns) {
+        *last = (struct sighting){turn, state->turns, task.ticks, is_asleep};
+        return false;
+    }
+    last->was_asleep = is_asleep;
+    return (is_asleep && was_asleep) || task.ticks - last->ticks > UNSEEN_TICKS;
+}
+
+static void watch(struct sighting *last) {
+    uint32_t turn = __atomic_load_n(&state->turn, __ATOMIC_ACQUIRE);
+    struct actor *holder = actor_at(turn & ~INSIDE);
+    if (holder == self)
+        return;
+    int saved_errno = errno;
+    struct task task = task_of(holder);
+    errno = saved_errno;
+    bool is_gone = task.activity == TASK_GONE;
+    if ((!is_gone && ((turn & INSIDE) || !is_stalled(last, turn, task))) ||
+        !replace_turn(turn, actor_number(self) | INSIDE))
+        return;
+    holder->state = is_gone ? ACTOR_NONE : ACTOR_OUTSIDE;
+    run->outcome.met_outside |= !is_gone;
+    state->polled_at = state->retried_at = NEVER;
+    give_turn(choose_by_default(holder));
+}
+
+/* What a thread does after its last turn must not overlap with the next. */
+static void await_the_dying(void) {
+    if (state->dying_process != 0) {
+        struct pollfd ending = {(int)KERNEL(pidfd_open, state->dying_process, 0), POLLIN, 0};
+        if (ending.fd >= 0) {
+            KERNEL(ppoll, &ending, 1, (&(struct timespec){1, 0}), NULL, 0);
+            KERNEL(close, ending.fd);
+        }
+    } else if (state->dying != 0) {
+        uint32_t *life = (uint32_t *)&actor_at(state->dying)->life.__data.__lock;
+        uint32_t seen = __atomic_or_fetch(life, FUTEX_WAITERS, __ATOMIC_ACQUIRE);
+        if (!(seen & FUTEX_OWNER_DIED))
+            futex_wait(life, seen, DEATH_MILLISECONDS * 1000);
+    }
+    state->dying_process = 0;
+    state->dying = 0;
+}
+
+static void await_turn(void) {
+    struct sighting last = {0};
+    long look = FIRST_LOOK_MICROSECONDS;
+    while (!__atomic_exchange_n(&self->has_turn, 0, __ATOMIC_ACQUIRE)) {
+        if (__atomic_load_n(&state->watcher, __ATOMIC_ACQUIRE) != actor_number(self)) {
+            KERNEL(futex, &self->has_turn, FUTEX_WAIT, 0, NULL);
+            continue;
+        }
+        futex_wait(&self->has_turn, 0, look);
+        if (!__atomic_load_n(&self->has_turn, __ATOMIC_RELAXED))
+            watch(&last);
+        look = look < LAST_LOOK_MICROSECONDS ? look + look / 2 : look;
+    }
+    await_the_dying();
+}
+
+/* A kernel's signal set has a bit for each signal, from 1. */
+static enum interruption pending_interruption(uint64_t blocked) {
+    uint64_t pending = 0;
+    KERNEL(rt_sigpending, &pending, sizeof pending);
+    enum interruption worst = UNDISTURBED;
+    for (pending &= ~blocked; pending != 0; pending &= pending - 1) {
+        struct sigaction action;
+        if (REAL(sigaction)(__builtin_ctzll(pending) + 1, NULL, &action) == 0 &&
+            action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN && worst != INTERRUPTED)
+            worst = action.sa_flags & SA_RESTART ? RESTARTED : INTERRUPTED;
+    }
+    return worst;
+}
+
+static void trap_for_debugger(void) {
+    self->owes_trap = false;
+    snarl_paused_at = self->step.caller;
+    KERNEL(tgkill, self->process, self->system_id, SIGTRAP);
+}
+
+/* But for a debugger's, and the one by which glibc makes setuid() reach every thread. */
+static uint64_t block_signals(void) {
+    uint64_t most = ~(UINT64_C(1) << (SIGTRAP - 1) | UINT64_C(1) << __SIGRTMIN), old = 0;
+    KERNEL(rt_sigprocmask, SIG_BLOCK, &most, &old, sizeof old);
+    return old;
+}
+
+/* The handlers run in the thread's turn, as any other code of the program does. */
+static enum interruption take_signals(uint64_t blocked) {
+    enum interruption interruption = pending_interruption(blocked);
+    if (interruption != UNDISTURBED)
+        leave();
+    KERNEL(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof blocked);
+    enter();
+    return interruption;
+}
+
+static enum interruption pass_turn(struct actor *next, uint64_t blocked) {
+    if (self->owes_trap)
+        trap_for_debugger();
+    if (next != self) {
+        __atomic_store_n(&state->watcher, actor_number(self), __ATOMIC_RELEASE);
+        give_turn(next);
+        await_turn();
+    }
+    return take_signals(blocked);
+}
+
+void switch_to(struct actor *next) {
+    pass_turn(next, block_signals());
+}
+
+enum interruption sleep_until_chosen(struct actor *(*chooser)(struct actor *)) {
+    uint64_t blocked = block_signals();
+    return pass_turn(chooser(self), blocked);
+}
+
+void hand_over(struct actor *next) {
+    struct actor *watcher = NULL;
+    actors_each (actor)
+        if (actor != next && actor->state != ACTOR_OUTSIDE)
+            watcher = actor;
+    if (watcher != NULL) {
+        __atomic_store_n(&state->watcher, actor_number(watcher), __ATOMIC_RELEASE);
+        futex_wake(&watcher->has_turn);
+    }
+    if (self->owes_trap)
+        trap_for_debugger();
+    self = NULL;
+    is_inside = false;
+    if (next != NULL)
+        give_turn(next);
+}
+
+void await_first_turn(void) {
+    is_inside = true;
+    uint64_t blocked = block_signals();
+    await_turn();
+    take_signals(blocked);
+}
+
+static void come_in(void) {
+    __atomic_store_n(&state->watcher, actor_number(self), __ATOMIC_RELEASE);
+    __atomic_store_n(&self->wants_in, true, __ATOMIC_RELEASE);
+    await_first_turn();
+}
+
+struct actor *enter(void) {
+    if (self == NULL || is_inside)
+        return NULL;
+    is_inside = true;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    if (!replace_turn(actor_number(self), actor_number(self) | INSIDE))
+        come_in();
+    return self;
+}
+
+void leave(void) {
+    __atomic_store_n(&state->turn, actor_number(self), __ATOMIC_RELEASE);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    is_inside = false;
+}
