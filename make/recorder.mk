@@ -8,8 +8,6 @@ COLLECTOR := $(BUILD)/libexec/snarl/snarl-record
 unsanitized = $(filter-out -fsanitize% -fno-sanitize% -flto%,$(1))
 SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -fno-plt \
 	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE -D__NO_INLINE__
-# A row writes its parameters as casts, which cannot have the array types of some declarations.
-SHIM_FLAGS += -Wno-array-parameter -Wno-unknown-warning-option
 SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
 SCHEDULER_OBJECTS := $(call objects,$(call sources,recorder/scheduler recorder/scheduler/*))
 SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map

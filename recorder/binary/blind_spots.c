@@ -15,19 +15,20 @@ static const struct {
     const char *text, *pattern;
     bool is_defined;
 } kinds[SPOT_COUNT] = {
-    [BY_VALUE] = {"passes or gets a structure by value. Races on such a copy are not checked, "
-                  "there or elsewhere"},
-    [WIDE_ACCESS] = {"accesses a long double, or a vector of more than 16 bytes. With clang, races "
-                     "on these are not checked, there or elsewhere"},
-    [STATIC_LIBSTDCXX] = {"has libstdc++ linked in, so races inside its streams, lists and trees "
-                          "are not checked",
-                          "_Z@(NSo3putEc|St29_Rb_tree_insert*|NSt8__detail15_List_node_base*)",
-                          true},
-    [LIBCXX_STRINGS] = {"leaves part of std::string to libc++, where races are not checked",
-                        "_ZNSt3__112basic_string*"},
-    [TIME_ZONES] = {"uses time zones, which libstdc++ shares between threads unseen; races on them "
-                    "may be false",
-                    "_ZN*St6chrono*@(tzdb|_zone)*"},
+    [BY_VALUE] = {.text = "passes or gets a structure by value. Races on such a copy are not "
+                          "checked, there or elsewhere"},
+    [WIDE_ACCESS] = {.text = "accesses a long double, or a vector of more than 16 bytes. With "
+                             "clang, races on these are not checked, there or elsewhere"},
+    [STATIC_LIBSTDCXX] = {.text = "has libstdc++ linked in, so races inside its streams, lists and "
+                                  "trees are not checked",
+                          .pattern =
+                              "_Z@(NSo3putEc|St29_Rb_tree_insert*|*_List_node_base7_M_hook*)",
+                          .is_defined = true},
+    [LIBCXX_STRINGS] = {.text = "leaves part of std::string to libc++, where races are not checked",
+                        .pattern = "_ZNSt3__112basic_string*"},
+    [TIME_ZONES] = {.text = "uses time zones, which libstdc++ shares between threads unseen; races "
+                            "on them may be false",
+                    .pattern = "_ZN*St6chrono*@(tzdb|_zone)*"},
 };
 
 static void tell(struct blind_spots *spots, enum spot spot, const char *culprit) {

@@ -25,6 +25,7 @@ struct scan {
     const char *language; /* of the last -x */
     const char *static_option;
     bool has_input, has_link_input, stops_before_link, has_other_sanitizer, changed;
+    bool chooses_processor;
 };
 
 static bool is_listed(const char *word, size_t length, const char *list) {
@@ -76,6 +77,8 @@ static void note_argument(const char *word, const char *value, struct scan *scan
         scan->has_input = scan->has_link_input = true;
     } else if (strncmp(word, "-x", 2) == 0) {
         scan->language = value != NULL ? value : word + 2;
+    } else if (strncmp(word, "-march=", 7) == 0 || strncmp(word, "-mavx", 5) == 0) {
+        scan->chooses_processor = true;
     } else if (is_one_of(word, options_without_link)) {
         scan->stops_before_link = true;
     } else if (is_one_of(word, static_options)) {
@@ -110,6 +113,7 @@ bool read_request(int count, char **arguments, struct request *request, struct e
         return false;
     request->has_input = scan.has_input;
     request->has_other_sanitizer = scan.has_other_sanitizer;
+    request->chooses_processor = scan.chooses_processor;
     request->links = scan.has_link_input && !scan.stops_before_link;
     if (request->links && scan.static_option != NULL)
         return error_set(error, "a program linked with %s cannot be recorded; link it dynamically",

@@ -10,7 +10,8 @@ typedef VECTOR(const char *) words;
 struct request {
     words arguments; /* to pass on: the user's, without -fsanitize=thread */
     bool has_input, has_other_sanitizer;
-    bool links; /* a program or a shared library */
+    bool chooses_processor; /* or its vector instructions */
+    bool links;             /* a program or a shared library */
 };
 
 /* Looks into response files too. Fails on options that cannot go with recording. */

@@ -35,9 +35,11 @@ static const char gcc_options[] =
 
 static const char clang_options[] =
     "-mllvm -tsan-instrument-read-before-write " /* without this, x++ is only a write */
+/* It vectorises before it instruments, and has no hooks for wide or masked accesses. */
 #ifdef __x86_64__
-    "-mprefer-vector-width=128 " /* for loops that a pragma has vectorised */
+    "-mprefer-vector-width=128 "
 #endif
+    "-mllvm -enable-interleaved-mem-accesses=false -mllvm -enable-if-conversion=false "
     "-mllvm -disable-licm-promotion " /* which reads before a loop what it may never touch */
     /* Has libc++'s strings and streams compiled with the program, up to version 14. */
     "-D_LIBCPP_DISABLE_EXTERN_TEMPLATE "
@@ -130,9 +132,8 @@ static void add_leading_options(words *command, const char *prefix, bool clang,
 
 static void add_trailing_options(words *command, const char *prefix, bool clang,
                                  const struct request *request) {
-    /* clang vectorises before it instruments, and has no hooks for wide or masked accesses. Any -O
-     * option after these would undo them. */
-    if (clang)
+    /* The newer processors' gathers and scatters have no hooks. A later -O would undo these. */
+    if (clang && request->chooses_processor)
         add_words(command, "-fno-vectorize -fno-slp-vectorize");
     if (request->links) {
         add_linker_option(command, "-rpath");

@@ -4,6 +4,7 @@
 #include "recorder/shim/posix/file_locks.h"
 #include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/socket_names.h"
+#include "recorder/shim/posix/strings.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -7,6 +7,11 @@
 #include <string.h>
 #include <wchar.h>
 
+/* A row writes its parameters as casts, which cannot have the array types of some declarations. */
+#if !defined __clang__ || __clang_major__ >= 15
+#pragma GCC diagnostic ignored "-Warray-parameter"
+#endif
+
 static inline size_t smaller(size_t left, size_t right) {
     return left < right ? left : right;
 }

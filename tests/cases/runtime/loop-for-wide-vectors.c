@@ -15,7 +15,7 @@ __attribute__((target("avx2"))) static void *adder(void *unused) {
 
 __attribute__((target("avx2"))) static void *scaler(void *unused) {
     int *half = table[!twin()];
-    for (int i = 0; i < 1024; i++)
+    for (int i = 0; i < 1024; i += 2)
         half[i] *= 3; /* data-race */
     return unused;
 }
