@@ -1,8 +1,6 @@
 /* expect: none */
 /* flags: -fopenmp */
 /* The runtime copies, combines and reuses the memory of tasks in orders of its own. */
-#include "../pair.h"
-
 #include <vector>
 
 static int early, late;

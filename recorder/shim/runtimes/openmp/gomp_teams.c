@@ -16,7 +16,7 @@ struct league {
 static __thread struct league *target_league;
 
 static void start_team(struct league *league) {
-    league->interruption = omp_enter(omp_fork(league->caller), league->top);
+    league->interruption = omp_enter(omp_fork(league->caller), league->top, league->caller);
 }
 
 static void end_team(const struct league *league) {

@@ -152,7 +152,7 @@ static void log_exclusion(const struct omp_task *task, struct omp_dependence dep
 struct omp_interruption omp_task_start(const struct omp_task *task,
                                        const struct omp_dependence *dependences, size_t count,
                                        uintptr_t top, uintptr_t caller) {
-    struct omp_interruption interruption = omp_enter(task->trace_id, top);
+    struct omp_interruption interruption = omp_enter(task->trace_id, top, caller);
     if (task->trace_id == 0)
         edge_wait(task->creation, caller);
     for (size_t i = 0; i < count; i++)

@@ -67,7 +67,7 @@ static void let_go(void) {
         edge_signal((uintptr_t)&worker, 0);
 }
 
-struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top) {
+struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top, uintptr_t caller) {
     if (task == 0)
         return (struct omp_interruption){0};
     uint32_t generation = __atomic_load_n(&modules_generation, __ATOMIC_RELAXED);
@@ -77,6 +77,8 @@ struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top) {
         loader_list_modules(survey_module, NULL);
     }
     let_go();
+    /* What it interrupts cannot go on, which may close a deadlock. */
+    shim_event(TRACE_JOIN_REQUEST, 0, task, 0, caller);
     struct omp_interruption interruption = {worker_hand_over_stack(task, top, 0), !worker.is_free,
                                             top};
     set_pinned(false, 0);
@@ -90,6 +92,7 @@ void omp_leave(const struct omp_interruption *interruption) {
         return;
     let_go();
     shim_event(TRACE_THREAD_END, 0, 0, 0, 0);
-    worker_hand_over_stack(interruption->task, interruption->top, 0);
+    shim_thread_id ended = worker_hand_over_stack(interruption->task, interruption->top, 0);
+    shim_event(TRACE_JOIN_FAILED, 0, ended, 0, 0);
     set_pinned(interruption->was_pinned, 0);
 }

@@ -18,7 +18,7 @@ struct omp_interruption {
 };
 
 /* Makes `task` current, with the stack below `top`. Does nothing if it is 0. */
-struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top);
+struct omp_interruption omp_enter(shim_thread_id task, uintptr_t top, uintptr_t caller);
 
 /* Ends the current task, and goes back. */
 void omp_leave(const struct omp_interruption *interruption);
