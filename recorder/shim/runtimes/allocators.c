@@ -5,9 +5,11 @@
 #include "recorder/shim/runtimes/blocks.h"
 #include "recorder/shim/runtimes/symbols.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/single_threaded.h>
+#include <sys/stat.h>
 
 struct entry_point {
     const char *name, *arguments;
@@ -181,6 +183,15 @@ static void tell_limit(const struct dl_phdr_info *module, const char *limit) {
     shim_text_event(TRACE_LIMIT, 0, 0, text, 0);
 }
 
+/* glibc's flag falls as soon as a thread is asked for. A folder has two links, and one for each
+ * folder in it. */
+static bool is_only_thread(void) {
+    struct stat threads = {0};
+    return __libc_single_threaded ||
+           (KERNEL(newfstatat, AT_FDCWD, "/proc/self/task", &threads, 0) == 0 &&
+            threads.st_nlink == 3);
+}
+
 static int watch_module(struct dl_phdr_info *module, UNUSED size_t size, void *old_modules) {
     if ((*(long long *)old_modules)-- > 0)
         return 0;
@@ -196,7 +207,7 @@ static int watch_module(struct dl_phdr_info *module, UNUSED size_t size, void *o
     symbols_close(&symbols);
     if (is_possible && detours.count == 0)
         return 0;
-    if (!is_possible || !__libc_single_threaded || !detours_seal(&detours))
+    if (!is_possible || !is_only_thread() || !detours_seal(&detours))
         tell_limit(module, ", whose calls could not all be followed; memory that it reuses may "
                            "give false races");
     else if (is_instrumented)
