@@ -232,6 +232,15 @@ static struct detour *map_near(uintptr_t code) {
     return NULL;
 }
 
+static bool has_detour(const uint8_t *entry) {
+    if (entry[0] != JUMP)
+        return false;
+    const uint8_t *code = entry + JUMP_BYTES + distance_at(entry + 1);
+    uintptr_t gate = (uintptr_t)detour_gate;
+    return memcmp(code, "\xff\x35", 2) == 0 &&
+           memcmp(code + ADDRESSES_AT + sizeof gate, &gate, sizeof gate) == 0;
+}
+
 bool detours_add(struct detours *detours, uintptr_t start, size_t size,
                  const struct detour *model) {
     static const char landing_pad[] = {'\xf3', '\x0f', '\x1e', '\xfa'};
@@ -242,7 +251,7 @@ bool detours_add(struct detours *detours, uintptr_t start, size_t size,
     for (size_t i = 0; i < detours->count; i++)
         if (detours->entries[i] == start)
             return true;
-    if (size < JUMP_BYTES)
+    if (size < JUMP_BYTES || has_detour((const uint8_t *)start))
         return true;
     if (detours->count == MOST_DETOURS ||
         (detours->items == NULL && (detours->items = map_near(start)) == NULL))

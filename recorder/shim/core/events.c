@@ -148,6 +148,7 @@ void shim_modules_changed(void) {
         modules_scan(log);
         log_leave(log);
         modules_adapt();
+        modules_find_allocators();
     }
 }
 

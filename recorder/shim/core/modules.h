@@ -16,8 +16,10 @@ extern uint32_t instrumented_module_count;
 /* Logs what was loaded or unloaded since the last scan. */
 void modules_scan(struct log *log);
 
-/* The adapters define this. A scan is no time for it, since that may be inside a library's call. */
+/* The runtimes define these. A scan is no time for them, since it may be inside a library's call.
+ */
 void modules_adapt(void);
+void modules_find_allocators(void);
 
 bool modules_contain(uintptr_t address);
 bool modules_instrument(uintptr_t address);

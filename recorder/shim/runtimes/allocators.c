@@ -1,15 +1,16 @@
-#include "recorder/shim/runtimes/allocators.h"
-
+/* Allocators other than glibc's, shared or built into the program.
+ *
+ * Their functions get detours. Interposing would miss the calls within a module, and would show
+ * names like mallocx to programs that look for them to learn which allocator they have. */
 #include "recorder/shim/arch/detours.h"
 #include "recorder/shim/core/interpose.h"
 #include "recorder/shim/runtimes/blocks.h"
+#include "recorder/shim/runtimes/libraries/binding.h"
 #include "recorder/shim/runtimes/symbols.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/single_threaded.h>
-#include <sys/stat.h>
 
 struct entry_point {
     const char *name, *arguments;
@@ -23,8 +24,6 @@ struct family {
 #include "recorder/shim/runtimes/allocators.def"
 
 enum { FAMILY_COUNT = sizeof families / sizeof *families };
-
-_Atomic uint32_t allocators_generation;
 
 /* What a module defines. */
 struct survey {
@@ -183,13 +182,29 @@ static void tell_limit(const struct dl_phdr_info *module, const char *limit) {
     shim_text_event(TRACE_LIMIT, 0, 0, text, 0);
 }
 
-/* glibc's flag falls as soon as a thread is asked for. A folder has two links, and one for each
- * folder in it. */
-static bool is_only_thread(void) {
-    struct stat threads = {0};
-    return __libc_single_threaded ||
-           (KERNEL(newfstatat, AT_FDCWD, "/proc/self/task", &threads, 0) == 0 &&
-            threads.st_nlink == 3);
+/* For a library that is nothing but an allocator. If it is stripped, it also locks where no detour
+ * covers it: as a thread ends, and around a fork. */
+static void hide_locks(const struct dl_phdr_info *module) {
+    const struct {
+        const char *name;
+        void *real;
+    } functions[] = {
+        {"pthread_mutex_lock", (void *)REAL(pthread_mutex_lock)},
+        {"pthread_mutex_trylock", (void *)REAL(pthread_mutex_trylock)},
+        {"pthread_mutex_unlock", (void *)REAL(pthread_mutex_unlock)},
+        {"pthread_cond_wait", (void *)REAL_VERSION(pthread_cond_wait, CONDITION_VERSION)},
+        {"pthread_cond_timedwait", (void *)REAL_VERSION(pthread_cond_timedwait, CONDITION_VERSION)},
+    };
+    const ElfW(Rela) *imports = module_table(module, DT_JMPREL);
+    const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
+    const char *names = module_table(module, DT_STRTAB);
+    const ElfW(Dyn) *size = module_entry(module, DT_PLTRELSZ);
+    for (size_t i = 0; size != NULL && i < size->d_un.d_val / sizeof *imports; i++)
+        for (size_t k = 0; k < sizeof functions / sizeof *functions; k++)
+            if (is_named(functions[k].name,
+                         names + symbols[ELF64_R_SYM(imports[i].r_info)].st_name))
+                overwrite_word((void *)(module->dlpi_addr + imports[i].r_offset),
+                               (uintptr_t)functions[k].real);
 }
 
 static int watch_module(struct dl_phdr_info *module, UNUSED size_t size, void *old_modules) {
@@ -207,11 +222,16 @@ static int watch_module(struct dl_phdr_info *module, UNUSED size_t size, void *o
     symbols_close(&symbols);
     if (is_possible && detours.count == 0)
         return 0;
-    if (!is_possible || !is_only_thread() || !detours_seal(&detours))
+    /* An instrumented library is looked at before any of its code runs. */
+    bool is_fresh = is_instrumented && module->dlpi_name[0] != '\0';
+    bool may_be_running = !is_fresh && !__libc_single_threaded;
+    if (!is_possible || may_be_running || !detours_seal(&detours))
         tell_limit(module, ", whose calls could not all be followed; memory that it reuses may "
                            "give false races");
     else if (is_instrumented)
         tell_limit(module, "; races inside it are not looked for");
+    else if (!is_of_program && strstr(basename(module->dlpi_name), "malloc") != NULL)
+        hide_locks(module);
     return 0;
 }
 
@@ -221,7 +241,7 @@ static int count_module(UNUSED struct dl_phdr_info *module, UNUSED size_t size, 
 }
 
 /* Runs for the first module only, to hold the loader's lock. New modules are the last in its list.
- * After an unloading some old ones count as new, and a second detour does no harm. */
+ * After an unloading some old ones count as new, which then have their detours already. */
 static int watch_new_modules(struct dl_phdr_info *first, UNUSED size_t size,
                              UNUSED void *argument) {
     static unsigned long long loads_seen;
@@ -232,9 +252,7 @@ static int watch_new_modules(struct dl_phdr_info *first, UNUSED size_t size,
     return 1;
 }
 
-__attribute__((constructor)) void allocators_find(void) {
-    if (!shim_recording() || instrumented_module_count == 0)
-        return;
-    allocators_generation = __atomic_load_n(&modules_generation, __ATOMIC_RELAXED);
-    loader_list_modules(watch_new_modules, NULL);
+__attribute__((constructor)) void modules_find_allocators(void) {
+    if (shim_recording() && instrumented_module_count > 0)
+        loader_list_modules(watch_new_modules, NULL);
 }

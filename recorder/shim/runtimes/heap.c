@@ -1,6 +1,5 @@
 /* The heap. The calls go on to whichever allocator comes next, which need not be glibc's. */
 #include "recorder/shim/core/interpose.h"
-#include "recorder/shim/runtimes/allocators.h"
 #include "recorder/shim/runtimes/blocks.h"
 
 #include <dlfcn.h>
@@ -61,12 +60,8 @@ static inline size_t usable_size(void *block) {
 
 /* A block that another allocator takes from glibc may be one that the program frees itself. */
 static inline void allocated(void *block, size_t size, uintptr_t caller) {
-    if (instrumented_module_count == 0 || block == NULL)
-        return;
-    if (unlikely(allocators_generation != __atomic_load_n(&modules_generation, __ATOMIC_RELAXED)) &&
-        !is_in_allocator)
-        allocators_find();
-    if (!is_in_allocator || next_allocator() == GLIBC)
+    if (instrumented_module_count > 0 && block != NULL &&
+        (!is_in_allocator || next_allocator() == GLIBC))
         heap_allocated(block, size, usable_size(block), caller);
 }
 

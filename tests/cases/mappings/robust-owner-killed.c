@@ -9,7 +9,7 @@
 static struct {
     pthread_mutex_t mutex;
     int balance;
-} *account;
+} * account;
 
 static void child(void) {
     lock(account->mutex);
