@@ -60,7 +60,8 @@ static bool tsan_line_matches(const char *line, struct frame frame) {
     struct suppressions suppressions = {0};
     struct error error;
     bool by_rule;
-    assert_true(tsan_rule_add(&suppressions, &(struct recorded_rule){"test", line, 1}, &error));
+    assert_true(
+        tsan_rule_add(&suppressions, &(struct recorded_rule){"test", line, 1, NULL}, &error));
     bool is_covered = is_suppressed(&suppressions, frame, &by_rule);
     assert_int_equal(is_covered, by_rule);
     return is_covered;
