@@ -37,13 +37,12 @@ static void search_names(struct substring_index *index, const struct candidate *
 }
 
 static bool holds_for(const struct suppression *suppression, const struct instance *instance) {
-    list_each (side, &instance->account->sides) {
-        const struct process_account *process = side->thread->process;
-        if (suppression->holds_in == NULL || process == NULL ||
-            suppression->holds_in[process->number])
+    if (suppression->holds_in == NULL)
+        return true;
+    list_each (side, &instance->account->sides)
+        if (side->thread->process == NULL || suppression->holds_in[side->thread->process->number])
             return true;
-    }
-    return suppression->holds_in == NULL;
+    return false;
 }
 
 /* The first that covers the instance, or NULL. Every one that matches it counts as used. */
