@@ -29,8 +29,9 @@ void shim_text_event(enum trace_kind kind, unsigned flags, uint64_t object, cons
 /* A TRACE_LIMIT, once for each process and place in the shim. */
 #define SHIM_LIMIT(text)                                                                           \
     do {                                                                                           \
-        static _Atomic bool said_;                                                                 \
-        if (!said_ && (said_ = true))                                                              \
+        static bool said_;                                                                         \
+        if (!__atomic_load_n(&said_, __ATOMIC_RELAXED) &&                                          \
+            !__atomic_exchange_n(&said_, true, __ATOMIC_RELAXED))                                  \
             shim_text_event(TRACE_LIMIT, 0, 0, text, 0);                                           \
     } while (0)
 
