@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from harness import PROGRAMS, ROOT, SNARL, analyze, build, record, run
 
-WAYS = {
+WAYS: dict[str, list[str]] = {
     "plain": [],
     "by-value": ["`pass_box` passes or gets a structure by value"],
     "long-double": ["`add_precisely` accesses a long double"],
