@@ -16,8 +16,8 @@ SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpm
 $(addprefix $(BUILD)/obj/recorder/shim/posix/,loading.o contexts.o): \
 	SHIM_FLAGS += -O2 -foptimize-sibling-calls
 
-# The collector unwinds a sleeping thread without its registers, so the frame pointer must be saved.
-$(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fno-omit-frame-pointer
+# The collector unwinds a sleeping thread without knowing its frame pointer.
+$(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fomit-frame-pointer
 
 $(SHIM_OBJECTS) $(SCHEDULER_OBJECTS): $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)

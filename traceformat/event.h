@@ -151,7 +151,7 @@ enum trace_origin {
 enum trace_ending {
     TRACE_EXITED,    /* also by a signal */
     TRACE_REPLACED,  /* by exec */
-    TRACE_HUNG,      /* ended by the recorder, because threads deadlocked */
+    TRACE_HUNG,      /* ended while threads were deadlocked, by the recorder or from outside */
     TRACE_ABANDONED, /* it went on unrecorded */
 };
 

@@ -2,6 +2,7 @@
 
 #include "analyzer/cli/recorder.h"
 #include "support/locked_file.h"
+#include "support/signals.h"
 #include "support/text.h"
 
 #include <errno.h>
@@ -41,18 +42,16 @@ static void give_up(int signal_number) {
     raise(signal_number);
 }
 
-static void on_signal(int signal_number, siginfo_t *info, void *context) {
+/* Only the recorder can tell whether the signal has reached the program already. */
+static void on_signal(int signal_number) {
     static const char warning[] = "snarl: finishing the report; interrupt again to give it up\n";
-    (void)context;
     int saved_errno = errno;
-    bool asks_to_end = signal_number != SIGUSR1 && signal_number != SIGUSR2;
-    /* A key at the terminal has signalled the whole process group already. */
-    bool has_arrived = info->si_code == SI_KERNEL && signal_number != SIGHUP;
+    bool asks_to_end = signal_asks_to_end(signal_number);
     if (asks_to_end)
         interrupted = true;
     if (recorder_pid > 0) {
-        if (!has_arrived)
-            kill(recorder_pid, signal_number);
+        signal_absorb_repeat(signal_number);
+        sigqueue(recorder_pid, RELAYING_SIGNAL, (union sigval){.sival_int = signal_number});
     } else if (asks_to_end && warned) {
         give_up(signal_number);
     } else if (asks_to_end) {
@@ -73,8 +72,7 @@ static void set_caught_signals(const struct sigaction *action) {
 
 void recording_catch_signals(void (*clean_up)(void)) {
     clean_up_at_signal = clean_up;
-    set_caught_signals(
-        &(struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_RESTART});
+    set_caught_signals(&(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART});
 }
 
 bool recording_was_interrupted(void) {

@@ -185,6 +185,8 @@ const struct side_account *describe_side(const struct evidence *evidence, size_t
 
     struct side_account account = {
         .role = side->role,
+        .waits_too =
+            side->role == SIDE_CONTEXT && (evidence->instance->flags & INSTANCE_STANDSTILL),
         .thread = describe_thread(describer, side->event.thread),
         .action = arena_take_text(arena, &action),
         .event = side->event.number,

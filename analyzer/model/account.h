@@ -98,6 +98,7 @@ struct access_account {
 
 struct side_account {
     enum side_role role;
+    bool waits_too; /* a SIDE_CONTEXT that is no earlier event, but part of a standstill */
     const struct thread_account *thread;
     const char *action;
     uint64_t event;

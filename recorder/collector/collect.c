@@ -1,8 +1,12 @@
 #include "recorder/collector/collect.h"
 
+#include "recorder/collector/endings.h"
 #include "recorder/collector/hangs.h"
 #include "recorder/collector/launch.h"
+#include "recorder/collector/linger.h"
 #include "recorder/collector/merge.h"
+#include "recorder/collector/relay.h"
+#include "recorder/collector/standstill.h"
 #include "recorder/collector/steering.h"
 
 #include <signal.h>
@@ -41,10 +45,11 @@ struct collection {
     bool has_children;
     bool is_recording;
     bool killed_a_process;
-    bool is_interrupted;
+    bool has_noted_interrupt;
     VECTOR(struct reaped) reaped;
 
-    uint64_t start, now; /* the rest count from `start` */
+    uint64_t start, now;  /* the rest count from `start` */
+    uint64_t termination; /* when the first SIGTERM came, or 0 */
     uint64_t program_end, next_probe, next_watch, next_flush;
 };
 
@@ -84,24 +89,46 @@ static void end_hung_process(struct collection *collection, struct process *proc
             launch_signal((*other)->pid, SIGKILL);
 }
 
+/* Uses up the message. */
+static void act_on_hang(struct collection *collection, struct process *process,
+                        struct text *message) {
+    bool ends = !collection->options->no_kill && !collection->options->pauses;
+    char *name = process_name(&collection->stream->symbols, process);
+    complain("deadlock in process %d (%s)%s", (int)process->pid, name, ends ? "; ending it" : "");
+    deallocate(name);
+    for (char *rest = message->items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
+        complain("%s", line);
+    text_free(message);
+    process->standstill.was_reported = true;
+    if (ends)
+        end_hung_process(collection, process);
+    else if (collection->options->pauses)
+        steering_pause(collection->rings->control, process->pid);
+}
+
 static void watch_for_deadlocks(struct collection *collection) {
-    const struct trace_symbols *symbols = &collection->stream->symbols;
     struct text message = {0};
     struct process *process;
     while ((process = find_hung_process(&collection->translator->watch,
-                                        collection->registry->threads.items, symbols, &message))) {
-        bool ends = !collection->options->no_kill && !collection->options->pauses;
-        complain("deadlock in process %d (%s)%s", (int)process->pid,
-                 trace_string(symbols, process->command), ends ? "; ending it" : "");
-        for (char *rest = message.items, *line; (line = strsep(&rest, "\n")) && line[0] != '\0';)
-            complain("%s", line);
-        message.count = 0;
-        if (ends)
-            end_hung_process(collection, process);
-        else if (collection->options->pauses)
-            steering_pause(collection->rings->control, process->pid);
+                                        collection->registry->threads.items,
+                                        &collection->stream->symbols, &message)))
+        act_on_hang(collection, process, &message);
+}
+
+static void watch_for_standstills(struct collection *collection) {
+    bool has_standstill = false;
+    vector_each (place, &collection->registry->running) {
+        struct process *process = *place;
+        has_standstill |= standstill_update(collection->translator, process, collection->now);
+        uint64_t termination = process->pid == collection->program ? collection->termination : 0;
+        if (process->standstill.was_reported ||
+            !standstill_is_final(process, termination, collection->now))
+            continue;
+        struct text message = {0};
+        tell_standstill(process, &collection->stream->symbols, &message);
+        act_on_hang(collection, process, &message);
     }
-    text_free(&message);
+    __atomic_store_n(&collection->rings->control->has_standstill, has_standstill, __ATOMIC_RELAXED);
 }
 
 static void end_hung_run(struct collection *collection) {
@@ -139,22 +166,28 @@ static size_t run_round(struct collection *collection) {
         vector_each (process, &collection->registry->running)
             (*process)->is_gone |= (*process)->ring_count == 0;
     registry_end_gone(collection->registry);
+    vector_each (process, &collection->registry->running)
+        linger_update(collection->rings->control, *process, collection->now);
     /* In a scheduled run, a long wait says nothing: time is virtual, and the scheduler knows. */
-    if (is_hung)
+    if (is_hung) {
         end_hung_run(collection);
-    else if (collection->options->scheduler == NULL &&
-             is_due(collection, &collection->next_watch, WATCH_INTERVAL))
+    } else if (collection->options->scheduler == NULL &&
+               is_due(collection, &collection->next_watch, WATCH_INTERVAL)) {
         watch_for_deadlocks(collection);
+        watch_for_standstills(collection);
+    }
     if (is_due(collection, &collection->next_flush, FLUSH_INTERVAL))
         stream_flush(collection->stream);
     return backlog;
 }
 
 static void note_interrupt(struct collection *collection) {
-    int number = launch_interrupt();
-    if (number == 0 || collection->is_interrupted)
+    if (collection->termination == 0 && relay_saw_termination())
+        collection->termination = collection->now;
+    int number = relay_interrupt();
+    if (number == 0 || collection->has_noted_interrupt)
         return;
-    collection->is_interrupted = true;
+    collection->has_noted_interrupt = true;
     stream_add(collection->stream,
                (struct trace_event){.kind = TRACE_INTERRUPT, .object = (uint64_t)number});
 }
@@ -168,7 +201,7 @@ static bool is_over(const struct collection *collection) {
         return true;
     if (!collection->program_has_ended)
         return false;
-    if (!collection->has_children || !collection->is_recording || launch_stops_waiting())
+    if (!collection->has_children || !collection->is_recording || relay_stops_waiting())
         return true;
     return !collection->options->wait_children &&
            collection->now - collection->program_end >= GRACE;
@@ -181,8 +214,9 @@ static void follow(struct collection *collection) {
         collection->now = clock_microseconds() - collection->start;
         /* `snarl run` stands in for the program too, so what killed it was meant for that. */
         if (collection->options->parent != 0 && getppid() != collection->options->parent)
-            launch_kill();
+            relay_kill();
         reap_children(collection);
+        collection->registry->is_interrupted = relay_interrupt() != 0;
         size_t backlog = collection->is_recording ? run_round(collection) : 0;
         bool is_last = is_over(collection);
         note_interrupt(collection);
@@ -248,6 +282,7 @@ int collect(pid_t program, const struct options *options, struct rings *rings,
         .next_flush = FLUSH_INTERVAL,
     };
     follow(&collection);
+    relay_end();
     close_processes(&collection);
     merger_destroy(collection.merger);
     vector_free(&collection.reaped);

@@ -1,11 +1,13 @@
 #include "recorder/collector/hangs.h"
 
-#include "recorder/collector/standstill.h"
 #include "support/hash.h"
 #include "support/wait_graph.h"
 
-enum { PATIENCE_MICROSECONDS = 1000000, STANDSTILL_MICROSECONDS = 2000000, MESSAGE_LINES = 8 };
-enum { RELOCK_PATIENCE_MICROSECONDS = 10000000 };
+enum {
+    PATIENCE_MICROSECONDS = 1000000,
+    RELOCK_PATIENCE_MICROSECONDS = 10000000,
+    MESSAGE_LINES = 8
+};
 
 /* A lock that threads have long waited for. */
 struct wanted_lock {
@@ -45,9 +47,10 @@ static void add_lock_wait(struct search *search, const struct thread *thread) {
                         wanted_type(watched) == TRACE_WRITER_RWLOCK);
     if (map_get(&search->wanted, key) == 0)
         map_put(&search->wanted, key, (uintptr_t)allocate(1, sizeof(struct wanted_lock)));
-    /* Any thread may release a lock of the program's own making. */
     struct wanted_lock *lock = map_get_pointer(&search->wanted, key);
-    lock->needs_its_owner |= watched->wait == WAITS_FOR_LOCK &&
+    /* Any thread may release a lock of the program's own making. And a runtime may keep its locks
+     * for good, to stop its threads while the process exits. */
+    lock->needs_its_owner |= watched->wait == WAITS_FOR_LOCK && thread->process->linger.task == 0 &&
                              !(watched->request.value & TRACE_ROBUST) &&
                              wanted_type(watched) != TRACE_CUSTOM_LOCK;
 }
@@ -161,67 +164,45 @@ static struct process *tell_deadlock(const struct search *search,
     return process;
 }
 
-/* A process that never had a second thread may be waiting to be killed, though not on a lock. */
-static bool stands_still(const struct search *search, const struct process *process) {
-    size_t lock_waits = 0;
-    vector_each (waiter, &search->waiters) {
-        if ((*waiter)->process != process)
-            continue;
-        if ((*waiter)->watched.was_reported)
-            return false;
-        lock_waits += (*waiter)->watched.wait == WAITS_FOR_LOCK;
-    }
-    return (process->is_threaded || lock_waits > 0) && is_at_standstill(process->pid);
-}
-
-static void tell_standstill(const struct search *search, const struct process *process,
-                            const struct trace_symbols *symbols, struct text *message) {
+static void tell_sleeper(struct text *message, const struct trace_symbols *symbols,
+                         const struct sleeper *sleeper) {
     static const char *const objects[] = {
-        [WAITS_FOR_LOCK] = "for a lock",
-        [WAITS_ON_CONDITION] = "on a condition",
-        [WAITS_FOR_THREAD] = "for a thread to end",
-        [WAITS_ON_SEMAPHORE] = "on a semaphore",
-        [WAITS_AT_BARRIER] = "at a barrier",
-        [WAITS_FOR_FUTURE] = "for a future",
+        [WAITS_FOR_NOTHING] = "",
+        [WAITS_FOR_LOCK] = " for a lock",
+        [WAITS_ON_CONDITION] = " on a condition",
+        [WAITS_FOR_THREAD] = " for a thread to end",
+        [WAITS_ON_SEMAPHORE] = " on a semaphore",
+        [WAITS_AT_BARRIER] = " at a barrier",
+        [WAITS_FOR_FUTURE] = " for a future",
     };
-    size_t lines = 0;
-    vector_each (waiter, &search->waiters) {
-        if ((*waiter)->process != process)
-            continue;
-        (*waiter)->watched.was_reported = true;
-        if (lines++ >= MESSAGE_LINES)
-            continue;
-        text_printf(message, "  thread %u waits", (*waiter)->number);
-        add_place(message, symbols, (*waiter)->watched.request.site);
-        text_printf(message, " %s\n", objects[(*waiter)->watched.wait]);
-    }
-    text_add(message, "  and no thread is left to wake another\n");
+    const struct watched *watched = &sleeper->thread->watched;
+    size_t holds = watched->recent_count + watched->older.count;
+    text_printf(message, "  thread %u waits", sleeper->thread->number);
+    add_place(message, symbols, sleeper->site);
+    text_add(message, objects[watched->wait]);
+    if (holds > 0)
+        text_printf(message, ", and holds %zu lock%s", holds, plural(holds));
+    text_add(message, "\n");
 }
 
-static struct process *find_standstill(const struct search *search, uint64_t now) {
-    struct map to_skip = {0};
-    vector_each (waiter, &search->waiters)
-        if (now - (*waiter)->watched.since < STANDSTILL_MICROSECONDS)
-            map_put(&to_skip, (*waiter)->process->first_thread, 1);
-    struct process *found = NULL;
-    vector_each (waiter, &search->waiters) {
-        struct process *process = (*waiter)->process;
-        if (found == NULL && map_get(&to_skip, process->first_thread) == 0 &&
-            stands_still(search, process))
-            found = process;
-        map_put(&to_skip, process->first_thread, 1);
-    }
-    map_free(&to_skip);
-    return found;
+void tell_standstill(const struct process *process, const struct trace_symbols *symbols,
+                     struct text *message) {
+    size_t count = process->standstill.sleepers.count;
+    for (size_t i = 0; i < count && i < MESSAGE_LINES; i++)
+        tell_sleeper(message, symbols, &process->standstill.sleepers.items[i]);
+    if (count > MESSAGE_LINES)
+        text_printf(message, "  and %zu more\n", count - MESSAGE_LINES);
+    text_add(message, "  and no thread is left to wake another\n");
 }
 
 /* Some programs lock a plain mutex twice, to wait until another thread unlocks it. */
 static bool may_be_unlocked_for(const struct watch *watch, const struct thread *thread) {
     const struct watched *watched = &thread->watched;
+    const struct standstill *standstill = &thread->process->standstill;
     return watched->wait == WAITS_FOR_LOCK && watched->request.value == TRACE_MUTEX &&
            watched_holds(watched, watched->request.object) && thread->process->is_threaded &&
            watch->now - watched->since < RELOCK_PATIENCE_MICROSECONDS &&
-           !is_at_standstill(thread->process->pid);
+           (!standstill_is_current(standstill) || standstill->handles_signals);
 }
 
 static void search_free(struct search *search) {
@@ -247,8 +228,6 @@ struct process *find_hung_process(struct watch *watch, struct thread *const *thr
         add_holds(&search);
     wait_graph_reduce(&search.graph);
     struct process *process = tell_deadlock(&search, symbols, message);
-    if (process == NULL && (process = find_standstill(&search, watch->now)) != NULL)
-        tell_standstill(&search, process, symbols, message);
     search_free(&search);
     return process;
 }

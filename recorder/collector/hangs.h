@@ -15,4 +15,8 @@
 struct process *find_hung_process(struct watch *watch, struct thread *const *threads,
                                   const struct trace_symbols *symbols, struct text *message);
 
+/* Adds such lines for a process that standstill.h has found to stand. */
+void tell_standstill(const struct process *process, const struct trace_symbols *symbols,
+                     struct text *message);
+
 #endif

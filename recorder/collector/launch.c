@@ -1,14 +1,14 @@
 #include "recorder/collector/launch.h"
 
+#include "recorder/collector/relay.h"
+#include "recorder/collector/survey.h"
 #include "support/text.h"
-#include "support/vector.h"
 #include "traceformat/scheduling.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/personality.h>
@@ -16,16 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { ANCESTOR_LIMIT = 4096 };
-
-static const int forwarded_signals[] = {SIGHUP,  SIGINT,    SIGQUIT, SIGTERM, SIGUSR1,
-                                        SIGUSR2, SIGALRM,   SIGCONT, SIGURG,  SIGWINCH,
-                                        SIGPROF, SIGVTALRM, SIGIO,   SIGPWR,  SIGABRT};
-
-/* For the signal handlers. */
-static volatile sig_atomic_t program_pid, interrupt, stops_waiting;
-static bool ignores_hang_ups; /* as under nohup */
-static uint32_t *asleep;
+static uint32_t *asleep; /* for the signal handler */
 
 char *launch_find_shim(struct error *error) {
     char own[PATH_MAX], shim[PATH_MAX];
@@ -88,46 +79,7 @@ static void wake_up(int number) {
     __atomic_store_n(asleep, 0, __ATOMIC_SEQ_CST);
 }
 
-static bool asks_to_end(int number) {
-    return number == SIGINT || number == SIGQUIT || number == SIGTERM ||
-           (number == SIGHUP && !ignores_hang_ups);
-}
-
-/* What a terminal sends reaches the program without help, except for a hang-up, which goes to the
- * leader of the session. What the program sends to its group or parent must not come back. */
-static void forward_signal(int number, siginfo_t *info, void *context) {
-    (void)context;
-    int saved_errno = errno;
-    bool from_terminal = info->si_code == SI_KERNEL && number != SIGALRM &&
-                         getpgid(program_pid) == getpgrp() &&
-                         !(number == SIGHUP && getsid(0) == getpid());
-    /* The collector's own abort() is no reason to end the program. */
-    bool from_inside =
-        info->si_pid != 0 && (info->si_pid == program_pid || info->si_pid == getpid());
-    if (interrupt == 0 && asks_to_end(number) && !from_inside)
-        interrupt = number;
-    if (program_pid == 0) {
-        stops_waiting |= asks_to_end(number);
-    } else if (info->si_code == SI_QUEUE && !from_inside) {
-        sigqueue(program_pid, number, info->si_value);
-    } else if (!from_terminal && !from_inside) {
-        kill(program_pid, number);
-    }
-    wake_up(number);
-    errno = saved_errno;
-}
-
-static void stand_in_for_program(pid_t pid) {
-    program_pid = pid;
-    struct sigaction on_hang_up;
-    sigaction(SIGHUP, NULL, &on_hang_up);
-    ignores_hang_ups = on_hang_up.sa_handler == SIG_IGN;
-    struct sigaction forward = {.sa_sigaction = forward_signal,
-                                .sa_flags = SA_SIGINFO | SA_RESTART};
-    for (size_t i = 0; i < COUNT_OF(forwarded_signals); i++)
-        sigaction(forwarded_signals[i], &forward, NULL);
-    for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
-        sigaction(number, &forward, NULL);
+static void leave_streams_to_program(void) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGTTOU, SIG_IGN);
 
@@ -186,56 +138,20 @@ pid_t launch_program(const struct options *options, const char *shim_path, struc
         error_format(error, "%s: cannot run: %s", command[0], strerror(cause));
         return cause == ENOENT ? -EXIT_NOT_FOUND : -EXIT_CANNOT_RUN;
     }
-    stand_in_for_program(pid);
+    relay_begin(pid, options, asleep);
+    leave_streams_to_program();
     sigprocmask(SIG_SETMASK, &none, NULL);
     return pid;
 }
 
 pid_t launch_reap(int *status) {
     pid_t pid = waitpid(-1, status, WNOHANG);
-    if (pid == program_pid)
-        program_pid = 0;
+    relay_forget(pid);
     return pid;
-}
-
-void launch_kill(void) {
-    stops_waiting = true;
-    if (interrupt == 0)
-        interrupt = SIGKILL;
-    if (program_pid != 0)
-        kill(program_pid, SIGKILL);
-}
-
-int launch_interrupt(void) {
-    return interrupt;
-}
-
-bool launch_stops_waiting(void) {
-    return stops_waiting;
-}
-
-/* 0 if it is unknown. */
-static pid_t parent_of(pid_t pid) {
-    char *path = format_string("/proc/%d/stat", (int)pid), line[256] = "";
-    FILE *file = fopen(path, "re");
-    deallocate(path);
-    if (file == NULL)
-        return 0;
-    line[fread(line, 1, sizeof line - 1, file)] = '\0';
-    fclose(file);
-    /* The line is "PID (NAME) STATE PARENT ...", and the name may hold anything. */
-    const char *name_end = strrchr(line, ')');
-    return name_end != NULL && strlen(name_end) > 4 ? (pid_t)strtol(name_end + 4, NULL, 10) : 0;
 }
 
 /* The pid comes from memory that the program can overwrite. */
 void launch_signal(pid_t pid, int number) {
-    pid_t ancestor = pid;
-    for (int steps = 0; steps < ANCESTOR_LIMIT && ancestor > 1; steps++) {
-        ancestor = parent_of(ancestor);
-        if (ancestor == getpid()) {
-            kill(pid, number);
-            return;
-        }
-    }
+    if (pid > 0 && is_descendant(pid))
+        kill(pid, number);
 }

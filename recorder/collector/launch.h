@@ -1,4 +1,4 @@
-/* Starts the program, stands in for it towards signals, and ends its processes. */
+/* Starts the program, and ends its processes. */
 #ifndef SNARL_RECORDER_COLLECTOR_LAUNCH_H
 #define SNARL_RECORDER_COLLECTOR_LAUNCH_H
 
@@ -18,8 +18,8 @@ enum {
 char *launch_find_shim(struct error *error);
 
 /* Returns the program's pid, or the negative of an exit status. From here on, signals that are sent
- * to the collector go to the program, orphans become the collector's children, and the standard
- * input and output are the program's alone. */
+ * to the collector go to the program (relay.h), orphans become the collector's children, and the
+ * standard input and output are the program's alone. */
 pid_t launch_program(const struct options *options, const char *shim_path, struct rings *rings,
                      struct error *error);
 
@@ -28,16 +28,6 @@ int launch_unrecorded(const struct options *options, const char *shim_path, stru
 
 /* Returns a child that has ended, or 0 if none has, or -1 if there are no children. */
 pid_t launch_reap(int *status);
-
-/* Acts as if SIGKILL had been sent to the collector, and could be passed on like other signals. */
-void launch_kill(void);
-
-/* The first signal from outside that asked the run to end, whatever the program made of it, or 0.
- */
-int launch_interrupt(void);
-
-/* Whether such a signal came after the program had ended. */
-bool launch_stops_waiting(void);
 
 /* Signals a process, if it descends from the collector. */
 void launch_signal(pid_t pid, int number);

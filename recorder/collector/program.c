@@ -1,6 +1,7 @@
 #include "recorder/collector/program.h"
 
 #include "recorder/binary/elf_file.h"
+#include "recorder/binary/hook_calls.h"
 #include "support/output.h"
 #include "support/text.h"
 
@@ -94,6 +95,23 @@ const char *program_obstacle(const char *name) {
     }
     deallocate(path);
     return obstacle;
+}
+
+bool program_exists(const char *name) {
+    char *path = find_program(name);
+    bool exists = path != NULL;
+    deallocate(path);
+    return exists;
+}
+
+bool program_is_instrumented(const char *name) {
+    char *path = find_program(name);
+    Elf *elf = path != NULL ? elf_open(path) : NULL;
+    bool is_instrumented =
+        elf != NULL && module_calls_hooks(elf) && !has_dynamic_name(elf, DT_NEEDED, "libtsan.");
+    elf_end(elf);
+    deallocate(path);
+    return is_instrumented;
 }
 
 bool program_is_at(const char *name, const char *path) {

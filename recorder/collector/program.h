@@ -11,4 +11,9 @@ const char *program_obstacle(const char *name);
 /* Whether execvp() would run the file at `path`. */
 bool program_is_at(const char *name, const char *path);
 
+bool program_exists(const char *name);
+
+/* Whether the program's own file was built with snarl-cc. */
+bool program_is_instrumented(const char *name);
+
 #endif

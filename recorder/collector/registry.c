@@ -1,13 +1,12 @@
 #include "recorder/collector/registry.h"
 
+#include "recorder/collector/endings.h"
 #include "recorder/collector/views.h"
 #include "support/hash.h"
-#include "support/text.h"
 #include "traceformat/bounds.h"
 
 #include <errno.h>
 #include <signal.h>
-#include <sys/wait.h>
 
 void registry_free(struct registry *registry) {
     vector_each (thread, &registry->threads) {
@@ -55,26 +54,16 @@ static struct process *running_process(const struct registry *registry, pid_t pi
     return process != NULL && !process->has_ended ? process : NULL;
 }
 
-static void note_unrecorded_program(struct registry *registry, const struct process *process) {
-    char *notice =
-        format_string("%s was not recorded: it could not load the recorder or reach it, as "
-                      "after a change of user",
-                      trace_string(&registry->stream->symbols, process->awaited));
-    stream_add_notice(registry->stream, TRACE_LIMIT, 0, notice);
-    deallocate(notice);
-}
-
 static void end_process(struct registry *registry, struct process *process,
                         enum trace_ending ending) {
-    if (process->awaited != 0 && ending == TRACE_EXITED && WIFEXITED(process->status))
-        note_unrecorded_program(registry, process);
+    ending = account_for_ending(registry->stream, process, ending, registry->is_interrupted);
     process->has_ended = true;
     vector_free(&process->modules);
     map_free(&process->block_sizes);
     views_drop_all(process);
     stream_add(registry->stream, (struct trace_event){
                                      .kind = TRACE_PROCESS_END,
-                                     .flags = (uint8_t)(process->is_hung ? TRACE_HUNG : ending),
+                                     .flags = (uint8_t)ending,
                                      .thread = process->first_thread,
                                      .object = (uint32_t)process->status,
                                  });

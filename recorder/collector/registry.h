@@ -13,6 +13,7 @@ struct registry {
     struct map thread_by_id;    /* by the shim's id */
     struct map process_by_pid;  /* the latest */
     struct map launcher_by_pid; /* the thread that last said that it executes a program */
+    bool is_interrupted;        /* a signal from outside has asked the run to end */
 };
 
 void registry_free(struct registry *registry);

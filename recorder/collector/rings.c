@@ -117,6 +117,12 @@ void rings_acknowledge_ends(struct rings *rings, uint32_t ends) {
         wake_all(&rings->control->ends_read);
 }
 
+void rings_permit_exit(struct control_block *control, uint32_t process) {
+    uint32_t *permit = &control->exit_permits[process % EXIT_PERMITS];
+    __atomic_store_n(permit, process, __ATOMIC_RELEASE);
+    wake_all(permit);
+}
+
 void rings_sleep(struct rings *rings, uint64_t microseconds) {
     struct timespec limit = {0, (long)microseconds * 1000};
     syscall(SYS_futex, &rings->control->asleep, FUTEX_WAIT, 1, &limit);

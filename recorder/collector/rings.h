@@ -35,6 +35,9 @@ void rings_release(struct rings *rings, size_t index);
 /* Tells threads that wait to start how many ends of threads have been read. */
 void rings_acknowledge_ends(struct rings *rings, uint32_t ends);
 
+/* Lets a process that lingers go on. It is named by the shim's id. */
+void rings_permit_exit(struct control_block *control, uint32_t process);
+
 /* Sleeps for less than a second, or until a thread or a signal wants attention. */
 void rings_sleep(struct rings *rings, uint64_t microseconds);
 

@@ -1,120 +1,91 @@
 #include "recorder/collector/standstill.h"
 
-#include <dirent.h>
-#include <linux/futex.h>
-#include <signal.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/syscall.h>
+#include "recorder/collector/pipes.h"
+#include "recorder/collector/stacks.h"
 
-enum { PATH_BYTES = 320, FILE_BYTES = 4096, FIRST_GLIBC_SIGNAL = 32 };
-
-struct survey {
-    size_t threads;
-    uint64_t switches;
+/* In microseconds. */
+enum {
+    FIRST_SURVEY = 300000,
+    /* A process that does not move can still lose the other holders of its pipes. */
+    SURVEY_INTERVAL = 5000000,
+    PATIENCE = 2000000,
+    /* For how long a handler may run before it ends the process. */
+    HANDLER_TIME = 2000000,
 };
 
-static FILE *open_task_file(pid_t pid, const char *task, const char *name) {
-    char path[PATH_BYTES];
-    snprintf(path, sizeof path, "/proc/%d/task/%s/%s", (int)pid, task, name);
-    return fopen(path, "re");
+static size_t count_activity(const struct survey *survey, enum activity activity) {
+    size_t count = 0;
+    vector_each (thread, &survey->threads)
+        count += thread->activity == activity;
+    return count;
 }
 
-static bool read_task_file(pid_t pid, const char *task, const char *name, char *text) {
-    FILE *file = open_task_file(pid, task, name);
-    if (file == NULL)
-        return false;
-    size_t size = fread(text, 1, FILE_BYTES - 1, file);
-    fclose(file);
-    text[size] = '\0';
-    return size > 0;
-}
-
-/* All bits are set if the field is missing. */
-static uint64_t status_field(const char *status, const char *name, int base) {
-    const char *field = strstr(status, name);
-    return field != NULL ? strtoull(field + strlen(name), NULL, base) : UINT64_MAX;
-}
-
-/* A handler could post a semaphore or end the program, unless only a running thread causes it. */
-static bool handles_signals(const char *status) {
-    static const int harmless[] = {SIGSEGV,
-                                   SIGBUS,
-                                   SIGILL,
-                                   SIGFPE,
-                                   SIGABRT,
-                                   SIGTRAP,
-                                   SIGPIPE,
-                                   FIRST_GLIBC_SIGNAL,
-                                   FIRST_GLIBC_SIGNAL + 1};
-    uint64_t handled = status_field(status, "\nSigCgt:", 16);
-    for (size_t i = 0; i < sizeof harmless / sizeof *harmless; i++)
-        handled &= ~(UINT64_C(1) << (harmless[i] - 1));
-    return handled != 0;
-}
-
-/* Whether no other process can reach this address. */
-static bool is_private(pid_t pid, const char *task, uint64_t address) {
-    FILE *maps = open_task_file(pid, task, "maps");
-    if (maps == NULL)
-        return false;
-    bool found = false;
-    char *line = NULL;
-    for (size_t size = 0; !found && getline(&line, &size, maps) > 0;) {
-        char *rest; /* START-END rwxp ... */
-        uint64_t start = strtoull(line, &rest, 16), end = strtoull(rest + 1, &rest, 16);
-        found = start <= address && address < end && rest[strlen(" rwx")] == 'p';
+static void keep_sleepers(struct translator *translator, struct process *process,
+                          const struct survey *survey) {
+    struct map places = {0};
+    for (size_t i = 0; i < survey->threads.count; i++)
+        map_put(&places, (uint32_t)survey->threads.items[i].task, i + 1);
+    uint32_t *sites = find_sleeping_sites(translator, process, survey);
+    vector_each (place, &process->threads) {
+        struct thread *thread = *place;
+        uint64_t found = thread->has_ended ? 0 : map_get(&places, (uint32_t)thread->task);
+        bool is_recorded = thread->watched.is_unanswered;
+        if (found != 0)
+            vector_push(&process->standstill.sleepers,
+                        (struct sleeper){
+                            thread, is_recorded ? thread->watched.request.site : sites[found - 1],
+                            is_recorded});
     }
-    free(line);
-    fclose(maps);
-    return found;
+    deallocate(sites);
+    map_free(&places);
 }
 
-static bool sleeps_for_good(pid_t pid, const char *task) {
-    enum { NUMBER, ADDRESS, OPERATION, VALUE, TIME_OUT, WORD_COUNT };
-    char text[FILE_BYTES], *call = text;
-    if (!read_task_file(pid, task, "syscall", text))
-        return false;
-    uint64_t words[WORD_COUNT];
-    for (size_t i = 0; i < WORD_COUNT; i++)
-        words[i] = strtoull(call, &call, 0);
-    int command = (int)words[OPERATION] & FUTEX_CMD_MASK;
-    return words[NUMBER] == SYS_futex && words[TIME_OUT] == 0 &&
-           (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) &&
-           ((words[OPERATION] & FUTEX_PRIVATE_FLAG) || is_private(pid, task, words[ADDRESS]));
+/* A process that never had a second thread may be waiting to be killed, though not on a lock. */
+static bool may_hang(const struct process *process) {
+    return process->is_threaded || process->threads.items[0]->watched.wait == WAITS_FOR_LOCK;
 }
 
-static bool survey_task(pid_t pid, const char *task, struct survey *survey) {
-    char text[FILE_BYTES];
-    if (!read_task_file(pid, task, "status", text))
-        return false;
-    if (strstr(text, "\nState:\tZ") != NULL) /* a main thread that has left */
-        return true;
-    if (strstr(text, "\nState:\tS") == NULL || handles_signals(text))
-        return false;
-    survey->threads++;
-    survey->switches += status_field(text, "\nvoluntary_ctxt_switches:", 10);
-    return sleeps_for_good(pid, task);
+static void look_for_standstill(struct translator *translator, struct process *process) {
+    struct standstill *standstill = &process->standstill;
+    struct survey survey;
+    bool is_steady = survey_process(process->pid, &survey);
+    size_t on_futexes = count_activity(&survey, ACTIVITY_AWAITS_FUTEX);
+    size_t inside = on_futexes + count_activity(&survey, ACTIVITY_AWAITS_FILES);
+    standstill->is_surveyed = true;
+    standstill->handles_signals = survey.handles_signals;
+    standstill_dismiss(standstill);
+    if (is_steady && inside == survey.threads.count && awaits_only_own_pipes(process->pid, &survey))
+        keep_sleepers(translator, process, &survey);
+    else
+        standstill->is_undecided = on_futexes > 0 || count_activity(&survey, ACTIVITY_RUNS) > 0;
+    survey_free(&survey);
 }
 
-static bool all_sleep(pid_t pid, struct survey *survey) {
-    char path[PATH_BYTES];
-    snprintf(path, sizeof path, "/proc/%d/task", (int)pid);
-    DIR *tasks = opendir(path);
-    if (tasks == NULL)
+bool standstill_update(struct translator *translator, struct process *process, uint64_t now) {
+    struct standstill *standstill = &process->standstill;
+    if (process->has_ended || process->is_gone || !may_hang(process))
         return false;
-    bool asleep = true;
-    for (const struct dirent *task; asleep && (task = readdir(tasks)) != NULL;)
-        asleep = task->d_name[0] == '.' || survey_task(pid, task->d_name, survey);
-    closedir(tasks);
-    return asleep;
+    uint64_t cpu_time = process_cpu_time(process->pid);
+    if (cpu_time != standstill->cpu_time) {
+        standstill->cpu_time = cpu_time;
+        standstill->since = now;
+        standstill->next_survey = now + FIRST_SURVEY;
+        standstill->is_surveyed = false;
+    } else if (!standstill_is_current(standstill) && now >= standstill->next_survey) {
+        standstill->next_survey = now + SURVEY_INTERVAL;
+        look_for_standstill(translator, process);
+    }
+    if (standstill->is_surveyed)
+        standstill->last_seen = now;
+    else if (now - standstill->last_seen >= HANDLER_TIME)
+        standstill_dismiss(standstill);
+    return standstill->sleepers.count > 0 || standstill->is_undecided;
 }
 
-bool is_at_standstill(pid_t pid) {
-    /* Threads are looked at one by one, so a second look must show that none ran in between. */
-    struct survey first = {0}, second = {0};
-    return all_sleep(pid, &first) && first.threads > 0 && all_sleep(pid, &second) &&
-           second.threads == first.threads && second.switches == first.switches;
+bool standstill_is_final(const struct process *process, uint64_t termination, uint64_t now) {
+    const struct standstill *standstill = &process->standstill;
+    bool awaits_signal =
+        standstill->handles_signals && (termination == 0 || now - termination < PATIENCE);
+    return standstill_is_current(standstill) && !process->is_gone && !process->has_ended &&
+           now - standstill->since >= PATIENCE && !awaits_signal;
 }

@@ -24,6 +24,44 @@ struct view {
     bool has_several_users;
 };
 
+struct sleeper {
+    struct thread *thread;
+    uint32_t site;
+    bool is_recorded; /* the trace has its wait already */
+};
+
+/* A process's part of standstill.c. Times are in microseconds. */
+struct standstill {
+    uint64_t cpu_time, since; /* it has not run since */
+    uint64_t next_survey;
+    bool is_surveyed; /* since it last ran */
+    bool handles_signals;
+    bool was_reported;
+
+    /* What the last survey found, which is kept for a while after the process has begun to run. */
+    uint64_t last_seen;
+    VECTOR(struct sleeper) sleepers; /* if it stood */
+    bool is_undecided;               /* all slept, but some could have been woken from outside */
+};
+
+static inline bool standstill_is_current(const struct standstill *standstill) {
+    return standstill->is_surveyed && standstill->sleepers.count > 0;
+}
+
+static inline void standstill_dismiss(struct standstill *standstill) {
+    standstill->sleepers.count = 0;
+    standstill->is_undecided = false;
+}
+
+/* A process's part of linger.c. */
+struct linger {
+    pid_t task;      /* the thread that has begun to exit, or 0 */
+    uint32_t ticket; /* for its permit */
+    uint64_t end, cpu_end;
+    size_t unfinished; /* other threads that were not blocked */
+    bool is_over;
+};
+
 struct process {
     pid_t pid;
     uint32_t first_thread;
@@ -39,6 +77,8 @@ struct process {
     unsigned absences; /* how often it was looked for in vain */
     bool is_gone;      /* its end follows the records that are published by now */
     bool is_threaded;  /* it has had a second thread */
+    struct standstill standstill;
+    struct linger linger;
     bool is_hung;
     bool has_ended; /* in the trace */
 };
@@ -62,6 +102,7 @@ struct watched {
     uint32_t place; /* in the watch's list, as of watch_forget_idle() */
     bool is_listed;
     bool was_reported;
+    bool is_unanswered; /* `request` is, even if a signal handler has run since */
     uint8_t wait;
     struct trace_event request;
     uint64_t since;   /* when the wait began, in microseconds */
@@ -70,6 +111,7 @@ struct watched {
 
 struct thread {
     uint32_t number; /* in the trace */
+    pid_t task;      /* the system's id, or 0 */
     bool has_ended;
     struct process *process;
     VECTOR(pid_t) launched;   /* the programs that it has started, and may yet wait for */

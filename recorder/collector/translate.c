@@ -1,6 +1,7 @@
 #include "recorder/collector/translate.h"
 
 #include "recorder/binary/names.h"
+#include "recorder/collector/endings.h"
 #include "recorder/collector/program.h"
 #include "support/hash.h"
 #include "support/output.h"
@@ -183,6 +184,7 @@ static bool start_thread(struct translator *translator, struct source *source,
         thread = registry_add_thread(&translator->registry, record->object >> 32, first->process);
     if (!attach(source, thread))
         return false;
+    thread->task = (pid_t)record->object;
     stream_add(translator->stream, (struct trace_event){.kind = TRACE_THREAD_START,
                                                         .flags = is_foreign ? TRACE_DETACHED : 0,
                                                         .thread = thread->number,
@@ -192,26 +194,28 @@ static bool start_thread(struct translator *translator, struct source *source,
 }
 
 /* Says so once for each program that cannot be recorded. */
-static bool can_be_recorded(struct translator *translator, const char *name) {
+static bool can_be_recorded(struct translator *translator, const char *name, bool is_in_reach) {
     enum { RECORDABLE = 1, UNRECORDABLE };
-    uint64_t key = hash_string(name);
+    uint64_t key = hash_combine(hash_string(name), is_in_reach);
     if (map_get(&translator->checked_programs, key) == 0) {
         const char *obstacle = program_obstacle(name);
+        if (obstacle == NULL && !is_in_reach && program_exists(name))
+            obstacle = CANNOT_REACH_RECORDER;
         map_put(&translator->checked_programs, key, obstacle == NULL ? RECORDABLE : UNRECORDABLE);
-        if (obstacle != NULL) {
-            char *notice = format_string("%s was not recorded: %s", name, obstacle);
-            stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
-            deallocate(notice);
-        }
+        if (obstacle != NULL)
+            note_unrecorded_program(translator->stream, name, obstacle);
     }
     return map_get(&translator->checked_programs, key) == RECORDABLE;
 }
 
-static void note_launch(struct translator *translator, struct source *source, uint32_t pid) {
+static void note_launch(struct translator *translator, struct source *source,
+                        const struct unpacked *record) {
+    uint32_t pid = (uint32_t)record->object;
     struct process *process = source->thread->process;
     registry_note_launch(&translator->registry, source->thread, (pid_t)pid);
     bool is_awaited = source->text.count > 0 &&
-                      can_be_recorded(translator, text_string(&source->text)) &&
+                      can_be_recorded(translator, text_string(&source->text),
+                                      !(record->flags & EXECUTING_OUT_OF_REACH)) &&
                       (pid_t)pid == process->pid;
     process->awaited = is_awaited ? text_as_string(translator, source) : 0;
 }
@@ -309,6 +313,11 @@ static bool translate_event(struct translator *translator, struct source *source
     }
     if (watch_needs(event.kind))
         watch_event(&translator->watch, thread, &event);
+    /* A thread that outlasts main needs no join, whether or not it gets the time to end. */
+    if (event.kind == TRACE_THREAD_END && thread->process->linger.task != 0)
+        stream_add(translator->stream, (struct trace_event){.kind = TRACE_DETACH,
+                                                            .thread = thread->number,
+                                                            .object = thread->number});
     thread->has_ended |= event.kind == TRACE_THREAD_END;
     stream_add(translator->stream, event);
     return true;
@@ -340,7 +349,14 @@ static bool translate_for_thread(struct translator *translator, struct source *s
         announce_fork(translator, source->thread, (uint32_t)record->object);
         return true;
     case RECORD_EXECUTING:
-        note_launch(translator, source, (uint32_t)record->object);
+        note_launch(translator, source, record);
+        return true;
+    case RECORD_LINGERING:
+        source->thread->process->linger = (struct linger){
+            .task = (pid_t)record->object, .ticket = (uint32_t)(record->object >> 32)};
+        return true;
+    case RECORD_RESUMED:
+        standstill_dismiss(&source->thread->process->standstill);
         return true;
     case RECORD_EXITING:
         source->thread->process->status = (uint16_t)record->object;

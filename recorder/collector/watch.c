@@ -53,6 +53,23 @@ static void begin_wait(struct watch *watch, struct watched *watched, enum wait_k
     watched->request = *event;
     watched->since = watch->now;
     watched->was_reported = false;
+    watched->is_unanswered = true;
+}
+
+static bool answers_request(const struct watched *watched, const struct trace_event *event) {
+    enum trace_kind kind = event->kind;
+    return watched->is_unanswered && event->object == watched->request.object &&
+           (kind == TRACE_ACQUIRE || kind == TRACE_LOCK_FAILED || kind == TRACE_WAIT ||
+            kind == TRACE_WAIT_FAILED || kind == TRACE_JOIN || kind == TRACE_JOIN_FAILED);
+}
+
+/* A read from a pipe has no request. */
+static void note_waking(struct thread *thread, const struct trace_event *event) {
+    if (answers_request(&thread->watched, event))
+        thread->watched.is_unanswered = false;
+    else if (event->kind != TRACE_WAIT || event->flags != TRACE_KERNEL_OBJECT)
+        return;
+    standstill_dismiss(&thread->process->standstill);
 }
 
 void watch_event(struct watch *watch, struct thread *thread, const struct trace_event *event) {
@@ -60,6 +77,7 @@ void watch_event(struct watch *watch, struct thread *thread, const struct trace_
     if (!watched->is_listed)
         vector_push(&watch->threads, thread);
     watched->is_listed = true;
+    note_waking(thread, event);
     /* Whatever else a waiting thread does, it does in a signal handler or after a jump from one. */
     watched->wait = WAITS_FOR_NOTHING;
     if (event->kind == TRACE_ACQUIRE) {

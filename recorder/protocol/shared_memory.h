@@ -35,6 +35,8 @@ enum {
     RING_LIMIT = FIRST_BANK_RINGS * ((1 << 2 * BANK_COUNT) - 1) / 3,
 
     FORK_NOTICES = 256,
+    EXIT_PERMITS = 256,
+    LINGER_MICROSECONDS = 500000, /* the longest that exit() waits for other threads */
     SHARED_STRIPES = 256,
     RECORD_TEXT_BYTES = 12,
     TEXT_LIMIT = 4096,
@@ -58,6 +60,7 @@ enum record_kind {
     RECORD_SWITCH,       /* the thread of the further records, which stand after this stamp */
     RECORD_FORKING,      /* the id of the child's thread; its pid follows in `fork_notices` */
     RECORD_EXECUTING,    /* the caller's pid; the text is the program, if known */
+    RECORD_LINGERING,    /* pair_key(process, system's id); it awaits one of `exit_permits` */
     RECORD_EXITING,      /* the process's wait status */
     RECORD_REAPED,       /* the pid of a child that has ended, its wait status; 0 for a shell's */
     RECORD_MAPPING,      /* the text is a mapping_change, and then the name of what backs it */
@@ -94,6 +97,9 @@ enum { SITE_OF_LIBRARY_ACCESS = 1 };
 /* Flags of TRACE_ALLOCATE and TRACE_FREE, for allocators that cannot tell a block's size: the
  * collector keeps the record's size, or puts the one that it kept in its place. */
 enum { BLOCK_REMEMBER = 0x40, BLOCK_RECALL = 0x80 };
+
+/* A flag of RECORD_EXECUTING: the new program will have no access to this memory. */
+enum { EXECUTING_OUT_OF_REACH = 1 };
 
 enum { SITE_BITS = 16 };
 
@@ -151,8 +157,9 @@ struct control_block {
 
     _Alignas(128) uint32_t stripes[SHARED_STRIPES]; /* for atomics in shared mappings */
 
-    uint32_t has_standstill; /* all threads of some process were lately seen to wait */
-    uint32_t is_hung;        /* the scheduler has found that no thread will ever go on */
+    uint32_t is_hung; /* the scheduler has found that no thread will ever go on */
+    uint32_t exit_permits[EXIT_PERMITS]; /* futexes, by process: the last that may go on exiting */
+    uint32_t has_standstill;             /* all threads of some process were lately seen to wait */
 
     uint32_t steering;
     uint64_t shake_seed;

@@ -6,43 +6,18 @@ import select
 import shutil
 import signal
 import subprocess
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from harness import BUILD, SNARL, analyze, build, proven, run
-from recordings import SOURCES, events, having, program, record_in
-
-
-@contextmanager
-def launched(folder: Path, *words: object) -> Iterator["subprocess.Popen[str]"]:
-    """A command in a process group of its own, which is ended afterwards."""
-    pipe = subprocess.PIPE
-    command = [str(word) for word in words]
-    with subprocess.Popen(
-        command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True, process_group=0
-    ) as recorder:
-        try:
-            yield recorder
-        finally:
-            if recorder.poll() is None:
-                os.killpg(recorder.pid, signal.SIGKILL)
-
-
-def started(folder: Path, *arguments: object) -> AbstractContextManager["subprocess.Popen[str]"]:
-    return launched(folder, SNARL, "record", *arguments)
+from recordings import SOURCES, events, having, launched, next_line, program, record_in, started
 
 
 def ends(process: int) -> bool:
     """Wait for the process behind a pidfd, and close that."""
     with open(process, "rb", buffering=0) as handle:
         return bool(select.select([handle], [], [], 60)[0])
-
-
-def next_line(stream: object) -> str:
-    assert isinstance(stream, Iterator)
-    return str(next(stream))
 
 
 def test_streams_and_status_are_the_programs(tmp_path: Path) -> None:
@@ -114,14 +89,22 @@ def test_a_signal_from_the_program_is_no_interrupt(tmp_path: Path) -> None:
 
 def test_ctrl_c_on_a_terminal_arrives_once(tmp_path: Path) -> None:
     keyboard, terminal = os.openpty()
-    script = 'trap "echo caught; seen=1" INT; echo ready; until [ $seen ]; do :; done; sleep 0.2'
+    script = 'trap "echo caught; seen=1" INT; echo ready; until [ $seen ]; do :; done; '
+    # Signals are passed on in order, so a second SIGINT would come before this one.
+    script += 'trap "exit 0" USR1; echo waiting; while :; do :; done'
     command = ["setsid", "--ctty", "env", "--default-signal", str(SNARL), "record"]
     with subprocess.Popen(
-        [*command, "sh", "-c", script], cwd=tmp_path, stdin=terminal, stdout=subprocess.PIPE
+        [*command, "sh", "-c", script],
+        cwd=tmp_path,
+        stdin=terminal,
+        stdout=subprocess.PIPE,
+        text=True,
     ) as recorder:
         next_line(recorder.stdout)
         os.write(keyboard, b"\x03")
-        assert recorder.communicate(timeout=60)[0] == b"caught\n"
+        assert [next_line(recorder.stdout) for _ in range(2)] == ["caught\n", "waiting\n"]
+        recorder.send_signal(signal.SIGUSR1)
+        assert recorder.communicate(timeout=60)[0] == ""
     os.close(keyboard)
     os.close(terminal)
     assert recorder.returncode == 0 and having(events(tmp_path), "interrupt", "2")
@@ -406,9 +389,13 @@ def test_a_daemon_is_left_after_a_while(tmp_path: Path) -> None:
 
 
 def test_wait_children_records_a_daemon_to_its_end(tmp_path: Path) -> None:
-    script = f"(sleep 2.3; {program('behaviour')} contend 5) & exit 5"
-    result = record_in(tmp_path, "--wait-children", "sh", "-c", script)
-    assert (result.returncode, result.stderr) == (5, "")
+    script = f"exec 3<&0; (read line <&3; {program('behaviour')} contend 5) & echo ready; exit 5"
+    with started(tmp_path, "--wait-children", "sh", "-c", script) as recorder:
+        next_line(recorder.stdout)
+        # A recorder that began later, and does not wait, has given its daemon up.
+        with started(tmp_path, "-o", "other", "sh", "-c", "exec 3<&0; cat <&3 &") as other:
+            assert other.wait(60) == 0
+        assert (recorder.communicate("\n", 60)[1], recorder.returncode) == ("", 5)
     assert len(having(events(tmp_path), "lock")) == 15
 
 

@@ -60,7 +60,7 @@ def test_children_end_with_their_status(tmp_path: Path) -> None:
 
 
 def test_a_child_ends_with_the_signal_that_killed_it(tmp_path: Path) -> None:
-    record_in(tmp_path, "sh", "-c", "sh -c 'kill -TERM $$'; sleep 0.1")
+    record_in(tmp_path, "sh", "-c", "sh -c 'kill -TERM $$'; exit 0")
     statuses = Counter(end.words[0] for end in having(events(tmp_path), "process-end"))
     assert statuses["15"] == 1
 

@@ -1,11 +1,15 @@
 /* Threads that are tangled in one component of the wait-for graph are one hang, shown by a shortest
- * cycle. A process that the recorder ended with nobody stuck there had come to a standstill. */
+ * cycle. A process that hung with nobody stuck there had come to a standstill. */
 #include "analyzer/detect/deadlock/hangs.h"
 
 #include "analyzer/detect/deadlock/graph.h"
 #include "support/wait_graph.h"
 
-enum { STANDSTILL_SIDE_LIMIT = 8 };
+#include <fnmatch.h>
+#include <string.h>
+#include <sys/wait.h>
+
+enum { STANDSTILL_SIDE_LIMIT = 8, STANDSTILL_CONTEXT_LIMIT = 24 };
 
 struct blocked {
     struct event event; /* the unanswered request, or the misuse that a double lock is */
@@ -75,6 +79,23 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
+bool is_kept_for_shutdown(const struct program *program, uint32_t thread, uint32_t site) {
+    const struct trace_symbols *symbols = program->symbols;
+    const struct process_info *process =
+        &program->processes.items[program->threads.items[thread].process];
+    if (site == 0 || !process->ended || process->ending != TRACE_EXITED ||
+        !WIFEXITED((int)process->status))
+        return false;
+    for (; site != 0; site = symbols->sites.items[site].caller) {
+        const struct trace_frame *frame = trace_site_frame(symbols, site);
+        const char *path = trace_string(symbols, symbols->modules.items[frame->module].path);
+        bool is_foreign = frame->file == 0 && fnmatch("*.so*", basename(path), 0) == 0;
+        if ((frame->flags & TRACE_INSTRUMENTED) || !(is_foreign || (frame->flags & TRACE_SYSTEM)))
+            return false;
+    }
+    return true;
+}
+
 static bool wants_lock(const struct blocked *blocked) {
     return blocked->event.kind == EVENT_BLOCKED_ACQUIRE;
 }
@@ -106,9 +127,12 @@ static void build_graph(const struct hangs *hangs, struct wait_graph *waits) {
     for (uint32_t node = 0; node < hangs->blocked.count; node++)
         add_holds(hangs, waits, node);
     map_each (entry, &hangs->leak_index) {
+        const struct leak *leak = &hangs->leaks.items[entry->value - 1];
+        if (is_kept_for_shutdown(hangs->program, leak->acquire.event.thread, leak->acquire.site))
+            continue;
         uint32_t owner = (uint32_t)(hangs->blocked.count + entry->value - 1);
         wait_graph_halt(waits, owner);
-        wait_graph_add_hold(waits, owner, entry->key, hangs->leaks.items[entry->value - 1].shared);
+        wait_graph_add_hold(waits, owner, entry->key, leak->shared);
     }
     wait_graph_reduce(waits);
 }
@@ -208,7 +232,34 @@ static void add_distinct_side(struct hang *hang, struct side side) {
         vector_push(&hang->sides, side);
 }
 
-/* Joins only wait behind the rest, so they are shown when nothing else was seen. */
+static bool is_shown(const struct hangs *hangs, const struct hang *hang,
+                     const struct event *event) {
+    vector_each (side, &hang->sides) {
+        const struct blocked *shown =
+            &hangs->blocked.items[map_get(&hangs->blocked_index, side->event.thread) - 1];
+        if (shown->event.site == event->site && shown->event.held == event->held)
+            return true;
+    }
+    return false;
+}
+
+/* Adds the other threads, either those that hold locks or those that do not. */
+static void add_context(const struct hangs *hangs, struct hang *hang, uint32_t process,
+                        bool holders) {
+    vector_each (blocked, &hangs->blocked) {
+        if (hang->sides.count == STANDSTILL_SIDE_LIMIT + STANDSTILL_CONTEXT_LIMIT)
+            return;
+        if (process_of(hangs, blocked) != process ||
+            (blocked->event.held != LOCKSET_EMPTY) != holders ||
+            is_shown(hangs, hang, &blocked->event))
+            continue;
+        vector_push(&hang->sides,
+                    (struct side){event_ref_of(&blocked->event), blocked->event.site,
+                                  wants_lock(blocked) ? blocked->event.id : NONE, SIDE_CONTEXT});
+    }
+}
+
+/* Joins only wait behind the rest, so they are the finding's own sides only if there is no rest. */
 static void add_standstill(struct hangs *hangs, uint32_t process) {
     struct hang joins = {.is_standstill = true}, others = joins;
     vector_each (blocked, &hangs->blocked) {
@@ -218,9 +269,12 @@ static void add_standstill(struct hangs *hangs, uint32_t process) {
         add_distinct_side(side.role == SIDE_JOIN ? &joins : &others, side);
         blocked->stuck = true;
     }
-    vector_push(&hangs->found, others.sides.count > 0 ? others : joins);
+    struct hang hang = others.sides.count > 0 ? others : joins;
     if (others.sides.count > 0)
         vector_free(&joins.sides);
+    add_context(hangs, &hang, process, true);
+    add_context(hangs, &hang, process, false);
+    vector_push(&hangs->found, hang);
 }
 
 static void find_standstills(struct hangs *hangs) {

@@ -78,6 +78,9 @@ static void report_misused_call(struct analysis *analysis,
                                 const struct misused_call *misused_call) {
     const struct event *event = &misused_call->event;
     const struct misuse *misuse = &misused_call->misuse;
+    if (misuse->code == MISUSE_LEAK &&
+        is_kept_for_shutdown(analysis_program(analysis), event->thread, event->site))
+        return;
     const struct misuse_meaning *meaning = &meanings[misuse->code];
     struct side sides[] = {
         {event_ref_of(event), event->site, misuse->lock, SIDE_CALL},

@@ -15,10 +15,14 @@ struct view {
     const struct side_account *previous; /* the side shown before it, or NULL */
 };
 
+static bool is_earlier(const struct side_account *side) {
+    return side->role == SIDE_CONTEXT && !side->waits_too;
+}
+
 static void show_action(struct printer *out, const struct view *view) {
     const struct side_account *side = view->side;
-    printer_line(out, INDENT, INDENT, STRONG, "%s%s %s",
-                 side->role == SIDE_CONTEXT ? "earlier, " : "", side->thread->label, side->action);
+    printer_line(out, INDENT, INDENT, STRONG, "%s%s %s", is_earlier(side) ? "earlier, " : "",
+                 side->thread->label, side->action);
     printer_words(out, PLAIN, " ");
     show_site(out, "at", side->site);
 }
@@ -72,7 +76,7 @@ static bool is_waited_for(const struct hold_account *hold, const struct account 
 static void show_holds(struct printer *out, const struct view *view) {
     const struct side_account *side = view->side;
     size_t count = side->held.count, more = side->more_held;
-    if (side->role == SIDE_CONTEXT)
+    if (is_earlier(side))
         return;
     if (count == 0 && side->role == SIDE_ACCESS)
         printer_line(out, 2 * INDENT, INDENT, PLAIN, "holds no lock");

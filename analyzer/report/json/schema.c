@@ -132,6 +132,7 @@ static const struct layout access_layout = LAYOUT(
 #define THIS struct side_account
 static const struct layout side_layout = LAYOUT(
     ENUM("role", role, role_name, 0),
+    PLAIN("waits_too", waits_too, OMITTED),
     OBJECT("thread", thread, thread, 0),
     PLAIN("action", action, 0),
     PLAIN("event", event, 0),

@@ -3,6 +3,7 @@
  *
  *   PAGE_BYTES, CACHE_LINE_BYTES
  *   CONDITION_VERSION          of the pthread_cond functions that programs link today
+ *   SAVE_FRAME_POINTER()       makes the function keep that of its caller on the stack
  *   kernel_call()              a system call; a failure is a negative error number
  *   spin_pause()               for each turn of a busy wait
  *   prefetch_for_write()

@@ -10,6 +10,8 @@ enum { PAGE_BYTES = 4096, CACHE_LINE_BYTES = 64 };
 
 #define CONDITION_VERSION "GLIBC_2.3.2"
 
+#define SAVE_FRAME_POINTER() __asm__ volatile("" : : : "rbp")
+
 static inline long kernel_call(long number, long a, long b, long c, long d, long e, long f) {
     register long r10 __asm__("r10") = d, r8 __asm__("r8") = e, r9 __asm__("r9") = f;
     __asm__ volatile("syscall"

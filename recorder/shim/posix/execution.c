@@ -9,7 +9,16 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/shm.h>
 #include <unistd.h>
+
+/* Not after a change of user or of the IPC namespace. */
+static bool can_reach_collector(void) {
+    struct shmid_ds status;
+    return KERNEL(shmctl, strtol(strchr(session_setting(), '=') + 1, NULL, 10), IPC_STAT,
+                  &status) == 0;
+}
 
 /* The new program comes after this thread. A failure needs no notice. */
 static void log_executing(const char *file) {
@@ -19,7 +28,8 @@ static void log_executing(const char *file) {
         return;
     if (file != NULL)
         log_path(log, file);
-    log_event(log, RECORD_EXECUTING, 0, (uint64_t)KERNEL(getpid, 0), 0, 0);
+    log_event(log, RECORD_EXECUTING, can_reach_collector() ? 0 : EXECUTING_OUT_OF_REACH,
+              (uint64_t)KERNEL(getpid, 0), 0, 0);
     log_leave(log);
 }
 

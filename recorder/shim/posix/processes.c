@@ -1,4 +1,4 @@
-/* Forks, and how processes end. */
+/* Forks, waits for children, and exit handlers. */
 #include "recorder/shim/posix/processes.h"
 
 #include "recorder/shim/core/interpose.h"
@@ -9,27 +9,6 @@
 #include <sys/single_threaded.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-/* Only its parent learns a process's status, so the process tells the collector itself. */
-static void log_exit(int status, UNUSED void *argument) {
-    struct thread *thread = thread_self();
-    /* The child of a vfork shares all this with its parent. */
-    if (thread != NULL && process.pid == KERNEL(getpid, 0))
-        thread_event(thread, RECORD_EXITING, 0, (uint64_t)W_EXITCODE(status & 0xff, 0), 0, 0);
-}
-
-__attribute__((constructor)) static void watch_exit(void) {
-    if (shim_recording())
-        REAL(on_exit)(log_exit, NULL);
-}
-
-EXPORT void _exit(int status) {
-    log_exit(status, NULL);
-    for (;;)
-        KERNEL(exit_group, status);
-}
-
-EXPORT void _Exit(int status) __attribute__((alias("_exit")));
 
 /* A child that a signal ends cannot tell its status. Only a call that waits for one child, for as
  * long as it takes, can be part of a deadlock. */

@@ -13,6 +13,7 @@ static long call_kernel(long number, const long *words) {
 /* A futex orders nothing, since a lock that is free makes no call. A thread that hangs on one is
  * found from outside, so only the end of a standstill needs telling. */
 static long call_futex(const long *words) {
+    SAVE_FRAME_POINTER(); /* the collector unwinds a sleeping thread without its registers */
     long result = call_kernel(SYS_futex, words);
     int command = (int)words[1] & FUTEX_CMD_MASK;
     if ((command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) && suspects_standstill())

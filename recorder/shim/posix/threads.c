@@ -2,6 +2,7 @@
  * pthread_exit and thrd_exit need no interposer. */
 #include "recorder/shim/core/calls.h"
 #include "recorder/shim/core/interpose.h"
+#include "recorder/shim/posix/endings.h"
 
 #include <signal.h>
 #include <stdarg.h>
@@ -78,6 +79,7 @@ static int create_thread(pthread_t *handle, const pthread_attr_t *attributes,
     struct thread *thread = thread_self();
     if (thread == NULL)
         return REAL(pthread_create)(handle, attributes, start, argument);
+    watch_return_from_main();
     struct launch *launch = REAL(malloc)(sizeof *launch);
     if (launch == NULL)
         return EAGAIN;
