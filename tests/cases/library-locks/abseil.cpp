@@ -17,6 +17,7 @@ static void *backwards(void *unused) {
 }
 
 int main(void) {
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore); /* it would abort */
     pthread_t thread;
     pthread_create(&thread, NULL, backwards, NULL);
     a.Lock();
