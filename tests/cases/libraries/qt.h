@@ -151,6 +151,7 @@ static void use_events() {
 int main(int count, char **arguments) {
     QCoreApplication application(count, arguments);
     use_locks();
+    use_locks(); /* with new locks in the same places */
     use_semaphore();
     use_pools();
     use_futures();
