@@ -118,6 +118,8 @@ void log_catch_up(struct log *log, uintptr_t address) {
 }
 
 void log_note_birth(const struct log *log, uintptr_t start, size_t size) {
+    if (likely(start % PAGE_BYTES + size <= PAGE_BYTES))
+        return __atomic_store_n(birth_of(start), log->stamp, __ATOMIC_RELAXED);
     size_t pages = (start % PAGE_BYTES + size + PAGE_BYTES - 1) / PAGE_BYTES;
     bool takes_all = pages >= 1 << BIRTH_BITS;
     for (size_t i = 0; i < pages && i < 1 << BIRTH_BITS; i++)

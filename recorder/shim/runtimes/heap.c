@@ -19,7 +19,7 @@ static void *module_of(void *function) {
     return dladdr(function, &found) != 0 ? found.dli_fbase : NULL;
 }
 
-static enum next_allocator check_next_allocator(void) {
+static __attribute__((cold)) enum next_allocator check_next_allocator(void) {
     void *module = module_of((void *)REAL(free));
     if (module == module_of((void *)REAL(gnu_get_libc_version)))
         return GLIBC;
@@ -29,9 +29,8 @@ static enum next_allocator check_next_allocator(void) {
 /* Other libraries' constructors may ask before the shim's has run. */
 static inline enum next_allocator next_allocator(void) {
     static _Atomic enum next_allocator next;
-    if (unlikely(next == UNCHECKED))
-        next = check_next_allocator();
-    return next;
+    enum next_allocator known = next;
+    return likely(known != UNCHECKED) ? known : (next = check_next_allocator());
 }
 
 /* Later, dladdr() might wait for the loader's lock. */
@@ -49,13 +48,18 @@ static inline void leave_next(bool entered) {
         heap_leave(&entered);
 }
 
-static inline size_t usable_size(void *block) {
-    if (unlikely(next_allocator() == OTHER_WITHOUT_SIZES))
+static __attribute__((noinline)) size_t usable_size_of_other(void *block) {
+    if (next_allocator() == OTHER_WITHOUT_SIZES)
         return 0;
     bool entered = enter_next();
     size_t size = REAL(malloc_usable_size)(block);
     leave_next(entered);
     return size;
+}
+
+static inline size_t usable_size(void *block) {
+    return likely(next_allocator() == GLIBC) ? REAL(malloc_usable_size)(block)
+                                             : usable_size_of_other(block);
 }
 
 /* A block that another allocator takes from glibc may be one that the program frees itself. */
