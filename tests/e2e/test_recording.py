@@ -134,11 +134,12 @@ def test_the_programs_own_allocator_stays_in_charge(tmp_path: Path) -> None:
     assert having(trace, "allocate", "live_threads") and not having(trace, "limit")
 
 
-def test_an_allocator_inside_the_program_is_a_limit(tmp_path: Path) -> None:
+def test_an_allocator_inside_the_program_is_followed(tmp_path: Path) -> None:
     allocator = build(SOURCES / "allocator.c", tmp_path, "-c", instrument=False)
     built = build(SOURCES / "behaviour.c", tmp_path, "-I", ROOT, allocator)
     assert record_in(tmp_path, built, "live_threads", 4).returncode == 0
-    assert having(events(tmp_path), "limit", "malloc")
+    trace = events(tmp_path)
+    assert having(trace, "allocate", "live_threads") and not having(trace, "limit")
 
 
 Segment = tuple[set[int], set[int], set[int]]
