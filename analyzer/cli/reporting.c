@@ -1,6 +1,7 @@
 #include "analyzer/cli/reporting.h"
 
 #include "analyzer/cli/terminal.h"
+#include "analyzer/report/causes.h"
 #include "support/spelling.h"
 
 #include <stdlib.h>
@@ -17,6 +18,7 @@ const struct command_option reporting_options[] = {
      "Write the report there; - is standard output. Repeat it for several formats: the first "
      "--format belongs to the first -o, and so on."},
     {"suspected", 0, NULL, "Show in full what only a heuristic suspects."},
+    {"expand", 0, NULL, "Show in full all the findings of one cause, not only the first few."},
     {"color", 0, "WHEN", "always, never, or auto: on a terminal, unless NO_COLOR is set."},
     {"width", 0, "N", "Lay text out for N columns. By default only a terminal's is wrapped."},
     {0},
@@ -107,8 +109,9 @@ static bool parse_colouring(const char *when, enum colouring *colouring, struct 
 
 bool reporting_open(struct reporting *reporting, const struct arguments *arguments, FILE *stream,
                     struct error *error) {
-    *reporting =
-        (struct reporting){.stream = stream, .suspected = option_given(arguments, "suspected")};
+    *reporting = (struct reporting){.stream = stream,
+                                    .suspected = option_given(arguments, "suspected"),
+                                    .expands = option_given(arguments, "expand")};
     const char *when = option_value(arguments, "color");
     if ((when != NULL && !parse_colouring(when, &reporting->colouring, error)) ||
         !option_number(arguments, "width", LEAST_WIDTH, MOST_WIDTH, &reporting->width, error))
@@ -150,7 +153,8 @@ static struct report_style style_for(const struct reporting *reporting, FILE *st
                                                ? suits
                                                : reporting->colouring == COLOUR_ALWAYS,
                                  .width = width == 0 || width >= LEAST_WIDTH ? width : LEAST_WIDTH,
-                                 .suspected = reporting->suspected};
+                                 .suspected = reporting->suspected,
+                                 .expands = reporting->expands};
 }
 
 static bool write_to(const struct reporting *reporting, struct destination *destination,
@@ -179,7 +183,8 @@ static int status_of(const struct report *report) {
     return report_is_complete(report) ? EXIT_CLEAN : EXIT_ERROR;
 }
 
-int reporting_write(struct reporting *reporting, const struct report *report, struct error *error) {
+int reporting_write(struct reporting *reporting, struct report *report, struct error *error) {
+    group_by_cause(report);
     bool written = true, seen = false;
     /* One that fails does not keep the others from being written. Files come first, since a closed
      * pipe ends the process. */

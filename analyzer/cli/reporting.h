@@ -23,7 +23,7 @@ struct reporting {
     FILE *stream;
     enum colouring colouring;
     uint64_t width; /* 0 for the terminal's */
-    bool suspected;
+    bool suspected, expands;
     struct policy policy;
     struct config config;
 };
@@ -43,6 +43,6 @@ bool reporting_spares(const struct reporting *reporting, const char *path, struc
 /* Applies the policy, writes every output, and returns the exit status. */
 int reporting_finish(struct reporting *reporting, struct report *report, struct error *error);
 /* The second half of that, for a report to which the policy was applied. */
-int reporting_write(struct reporting *reporting, const struct report *report, struct error *error);
+int reporting_write(struct reporting *reporting, struct report *report, struct error *error);
 
 #endif

@@ -131,6 +131,10 @@ struct finding {
     struct optional seed;              /* of the shaken run that showed it */
     struct optional run;               /* of an exploration: the first that showed it */
     const char *schedule;              /* the file that repeats that run, or NULL */
+
+    /* Of findings with one cause, the leader names it and has the others; they have its id. */
+    const char *cause, *same_cause_as;
+    LIST(struct finding) followers;
 };
 
 typedef LIST(struct finding) finding_list;

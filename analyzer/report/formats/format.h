@@ -10,6 +10,7 @@ struct report_style {
     bool colour;
     unsigned width; /* in columns; 0 for no limit */
     bool suspected; /* show suspected findings in full, though they do not fail */
+    bool expands;   /* likewise all the findings of one cause */
 };
 
 struct report_format {

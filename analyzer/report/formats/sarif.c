@@ -93,6 +93,10 @@ static void add_message(json_t *result, struct locator *locator, const struct fi
         text_add(&message, " ");
         sarif_add_text(&message, note);
     }
+    if (finding->cause != NULL) {
+        text_add(&message, " ");
+        sarif_add_text(&message, finding->cause);
+    }
     for (size_t i = 1; i <= others; i++)
         add_link(result, &message, i == 1 ? " Also " : "; ",
                  locate_instance(locator, finding, finding->instances.items[i]));

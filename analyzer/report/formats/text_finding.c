@@ -170,6 +170,11 @@ void show_finding(struct printer *out, const struct finding *finding, const stru
     const struct account *account = account_of(finding);
     show_headline(out, finding);
     printer_line(out, INDENT, 0, PLAIN, "%s", account->why);
+    if (finding->cause != NULL)
+        printer_line(out, INDENT, 0, STRONG, "%s", finding->cause);
+    else if (finding->same_cause_as != NULL)
+        printer_line(out, INDENT, 0, FAINT, "It probably has the same cause as %s.",
+                     finding->same_cause_as);
     show_sides(out, account);
     printer_gap(out);
     show_memory(out, account->memory);

@@ -71,6 +71,12 @@ static void show_verdict(struct printer *out, const struct report *report) {
     size_t known = report->baseline != NULL ? report->baseline->known.count : 0;
     bool complete = report_is_complete(report);
     const char *failure = program_failure(report);
+    size_t followers = 0;
+    list_each (finding, &report->findings)
+        followers += finding->followers.count;
+    if (followers > 0)
+        printer_words(out, PLAIN, ", probably from %zu cause%s", counted - followers,
+                      plural(counted - followers));
     if (counted == 0)
         printer_words(out, complete ? GOOD : PLAIN, "no %sfindings", known > 0 ? "new " : "");
     if (!complete && failure != NULL)

@@ -220,6 +220,8 @@ static const struct layout finding_layout = LAYOUT(
     PLAIN("seed", seed, OMITTED),
     PLAIN("run", run, OMITTED),
     PLAIN("schedule", schedule, OMITTED),
+    PLAIN("cause", cause, OMITTED),
+    PLAIN("same_cause_as", same_cause_as, OMITTED),
     PLAIN("suppressed_by", suppressed_by, OMITTED),
     PLAIN("traces", traces, 0),
 );
