@@ -55,6 +55,9 @@ _snarl() {
     --format:*)
         _snarl_offer -W "$(_snarl_formats "$snarl")" -- "$word"
         ;;
+    --schedules:*)
+        _snarl_offer -d -- "$word"
+        ;;
     *:-*)
         _snarl_offer -W "$(_snarl_terms Options "$snarl" "$command" | grep -oE -- '--[a-z-]+')" \
             -- "$word"

@@ -193,6 +193,15 @@ static bool explains_hang(const struct report *report) {
     return false;
 }
 
+/* The analysis takes a run that was ended for one whose threads all wait. */
+static void drop_standstills(finding_list *findings) {
+    size_t kept = 0;
+    list_each (finding, findings)
+        if (!(finding_lead(finding)->flags & INSTANCE_STANDSTILL))
+            findings->items[kept++] = finding;
+    findings->count = kept;
+}
+
 static void add_schedule(const struct diagnosis *diagnosis, struct instance *instance) {
     struct account *account = instance->account;
     uint64_t held = diagnosis->outcome->held_nanoseconds / NANOSECONDS_PER_MILLISECOND;
@@ -213,6 +222,8 @@ void diagnose(struct describer *describer, struct trace_reader *reader,
     vector_each (mark, &diagnosis.marks)
         if (mark->event.flags == TRACE_CRASHED)
             diagnosis.crash = *mark;
+    if (outcome->end == RUN_ENDLESS)
+        drop_standstills(&describer->report->findings);
     if (outcome->end == RUN_EXITED ? outcome->status != 0 : !explains_hang(describer->report))
         add_failure(&diagnosis);
     list_each (finding, &describer->report->findings)

@@ -59,6 +59,7 @@ static void prepare_environment(const struct options *options, const char *shim_
         preload(path);
         deallocate(path);
         setenv(SCHEDULER_VARIABLE, options->scheduler, 1);
+        setenv("OMP_WAIT_POLICY", "passive", 0); /* a spin could only waste its turn */
         personality((unsigned long)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE);
     }
     preload(shim_path);

@@ -50,6 +50,7 @@ static void become(struct actor *actor) {
     REAL(pthread_mutex_init)(&actor->life, &robust);
     REAL(pthread_mutex_trylock)(&actor->life);
     actor->process = (int)KERNEL(getpid, 0);
+    state->has_processes |= actor->process != run->outcome.process;
     actor->system_id = (int)KERNEL(gettid, 0);
     actor->handle = pthread_self();
     pthread_setspecific(end_key, actor);
@@ -117,22 +118,20 @@ void actor_admit_stranger(void) {
     __atomic_store_n(&actor->state, ACTOR_OUTSIDE, __ATOMIC_RELEASE);
 }
 
-struct actor *actor_prepare(uintptr_t caller) {
+struct actor *actor_prepare(void) {
     actors_open();
     if (enter() == NULL)
         return NULL;
     struct actor *child = claim_actor();
     name_actor(child, self->path.text, ++self->children);
     child->parent_process = self->process;
-    child->step = (struct step){.caller = caller, .kind = TRACE_THREAD_START};
+    child->step = (struct step){.kind = TRACE_THREAD_START};
     self->unborn = actor_number(child);
     leave();
     return child;
 }
 
 void actor_start(struct actor *actor) {
-    if (actor == NULL)
-        return;
     become(actor);
     __atomic_store_n(&actor->has_started, 1, __ATOMIC_RELEASE);
     futex_wake(&actor->has_started);
@@ -141,24 +140,40 @@ void actor_start(struct actor *actor) {
     leave();
 }
 
-void actor_created(struct actor *actor, bool exists) {
-    if (actor == NULL || enter() == NULL)
+void actor_created(bool exists) {
+    if (self == NULL || self->unborn == 0 || enter() == NULL)
         return;
+    struct actor *actor = actor_at(self->unborn);
     for (int checks = 0;
          exists && checks < START_CHECKS && !__atomic_load_n(&actor->has_started, __ATOMIC_ACQUIRE);
          checks++)
         futex_wait(&actor->has_started, 0, START_CHECK_MICROSECONDS);
     self->unborn = 0;
-    struct step start = actor->step;
     if (actor->has_started) {
         actor->state = ACTOR_READY;
-        announce(actor, start);
+        announce(actor, actor->step);
     } else {
         actor->state = ACTOR_NONE;
         state->has_outside |= exists;
     }
     leave();
-    take_step((struct step){.caller = start.caller, .value = self->children, .kind = TRACE_FORK});
+}
+
+static void before_fork(void) {
+    actor_prepare();
+}
+
+static void after_fork_in_parent(void) {
+    actor_created(true);
+}
+
+static void after_fork_in_child(void) {
+    if (self != NULL && self->unborn != 0)
+        actor_start(actor_at(self->unborn));
+}
+
+void actors_watch_forks(void) {
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
 bool actor_is_alive(pthread_t handle) {

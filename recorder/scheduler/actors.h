@@ -16,9 +16,12 @@ void actor_admit_stranger(void);
 /* A thread or process is made in three steps. The creator calls the first before, and the third
  * after the real call; the child calls the second, which returns in its first turn. The creator
  * waits until the child has come that far, so the two never run at once. */
-struct actor *actor_prepare(uintptr_t caller);
+struct actor *actor_prepare(void);
 void actor_start(struct actor *actor);
-void actor_created(struct actor *actor, bool exists);
+void actor_created(bool exists);
+
+/* Makes fork() take these steps. Call it first of all, so that no other handler comes between. */
+void actors_watch_forks(void);
 
 void actor_end_process(void);
 

@@ -97,7 +97,7 @@ static bool wants_relock(UNUSED struct thread *thread, UNUSED uintptr_t caller) 
 }
 
 static uint64_t name_child(UNUSED struct thread *thread) {
-    struct actor *child = actor_prepare(0);
+    struct actor *child = actor_prepare();
     return child != NULL ? actor_number(child) : 0;
 }
 
@@ -108,6 +108,7 @@ static void on_thread_start(UNUSED struct thread *thread, uint64_t number) {
 
 EXPORT struct scheduler snarl_scheduler_open(struct scheduler_host shim) {
     host = shim;
+    actors_watch_forks();
     return (struct scheduler){
         .is_on = true,
         .request = on_request,

@@ -37,11 +37,11 @@ enum actor_state {
 
 /* A scheduled thread. */
 struct actor {
-    enum actor_state state;         /* a thread that comes from outside may claim a free one */
-    uint32_t has_turn, has_started; /* futexes */
-    bool wants_in;                  /* set by itself when it comes from outside */
-    bool is_yielding;               /* it spins, or has run for long */
-    bool owes_trap;                 /* to a debugger */
+    enum actor_state state;     /* a thread that comes from outside may claim a free one */
+    uint32_t bell, has_started; /* futexes */
+    bool wants_in;              /* set by itself when it comes from outside */
+    bool is_yielding;           /* it spins, or has run for long */
+    bool owes_trap;             /* to a debugger */
     uint64_t awaited, deadline;
     uint64_t priority;
     uint64_t last_turn;
@@ -85,7 +85,7 @@ struct run_state {
     uint64_t polled_at, retried_at; /* the run's steps when waits were last tried again */
     uint64_t idle_time;             /* real nanoseconds since the last step */
     bool has_outside;               /* something may happen in real time */
-    bool has_listener;
+    bool has_listener, has_processes;
     int dying_process; /* the next thread must wait until this is gone, */
     uint32_t dying;    /* or else this actor */
     struct site_record sites[SITE_SLOTS];

@@ -1,6 +1,7 @@
 #include "recorder/scheduler/tasks.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -51,4 +52,12 @@ struct task task_of(const struct actor *actor) {
     if (letter == 'Z' || letter == 'X')
         return (struct task){TASK_GONE, ticks};
     return (struct task){letter == 'S' ? kind_of_sleep(actor) : TASK_BUSY, ticks};
+}
+
+void await_end_of(int pid) {
+    struct pollfd ending = {(int)KERNEL(pidfd_open, pid, 0), POLLIN, 0};
+    if (ending.fd >= 0) {
+        KERNEL(ppoll, &ending, 1, (&(struct timespec){1, 0}), NULL, 0);
+        KERNEL(close, ending.fd);
+    }
 }

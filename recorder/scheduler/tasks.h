@@ -20,6 +20,9 @@ struct task {
 
 struct task task_of(const struct actor *actor);
 
+/* Waits for a process that is dying, for up to a second. */
+void await_end_of(int pid);
+
 #pragma GCC visibility pop
 
 #endif

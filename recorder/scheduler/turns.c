@@ -6,8 +6,6 @@
 #include "recorder/scheduler/choice.h"
 #include "recorder/scheduler/tasks.h"
 
-#include <errno.h>
-#include <poll.h>
 #include <signal.h>
 
 /* The run's `turn` is an actor's number, with this bit while it is inside the scheduler. */
@@ -19,6 +17,9 @@ enum {
     UNSEEN_TICKS = 5, /* of processor time without a step */
     DEATH_MILLISECONDS = 200,
 };
+
+/* Why a sleeper is woken. */
+enum { BELL_TURN = 1, BELL_WATCH = 2 };
 
 __thread struct actor *self;
 static __thread bool is_inside;
@@ -42,11 +43,30 @@ static bool replace_turn(uint32_t old, uint32_t new) {
                                        __ATOMIC_RELAXED);
 }
 
+static void ring(struct actor *actor, uint32_t reason) {
+    __atomic_fetch_or(&actor->bell, reason, __ATOMIC_RELEASE);
+    if (actor != self)
+        futex_wake(&actor->bell);
+}
+
 static void give_turn(struct actor *next) {
     __atomic_store_n(&state->turn, actor_number(next) | INSIDE, __ATOMIC_RELAXED);
-    __atomic_store_n(&next->has_turn, 1, __ATOMIC_RELEASE);
-    if (next != self)
-        futex_wake(&next->has_turn);
+    ring(next, BELL_TURN);
+}
+
+static void become_watcher(void) {
+    __atomic_store_n(&state->watcher, actor_number(self), __ATOMIC_RELEASE);
+}
+
+/* Any sleeper but `holder` will do. One that comes from outside takes the job by itself. */
+static void appoint_watcher(const struct actor *holder) {
+    actors_each (actor) {
+        if (actor != holder && (actor->state != ACTOR_OUTSIDE || actor->wants_in)) {
+            __atomic_store_n(&state->watcher, actor_number(actor), __ATOMIC_RELEASE);
+            ring(actor, BELL_WATCH);
+            return;
+        }
+    }
 }
 
 static bool is_stalled(struct sighting *last, uint32_t turn, struct task task) {
@@ -59,19 +79,27 @@ static bool is_stalled(struct sighting *last, uint32_t turn, struct task task) {
     return (is_asleep && was_asleep) || task.ticks - last->ticks > UNSEEN_TICKS;
 }
 
+static void drop_the_dead(int pid) {
+    if (pid != self->process)
+        await_end_of(pid);
+    actors_each (actor)
+        if (actor->process == pid && task_of(actor).activity == TASK_GONE)
+            actor->state = ACTOR_NONE;
+}
+
 static void watch(struct sighting *last) {
     uint32_t turn = __atomic_load_n(&state->turn, __ATOMIC_ACQUIRE);
     struct actor *holder = actor_at(turn & ~INSIDE);
     if (holder == self)
         return;
-    int saved_errno = errno;
     struct task task = task_of(holder);
-    errno = saved_errno;
     bool is_gone = task.activity == TASK_GONE;
     if ((!is_gone && ((turn & INSIDE) || !is_stalled(last, turn, task))) ||
         !replace_turn(turn, actor_number(self) | INSIDE))
         return;
-    holder->state = is_gone ? ACTOR_NONE : ACTOR_OUTSIDE;
+    holder->state = ACTOR_OUTSIDE;
+    if (is_gone)
+        drop_the_dead(holder->process);
     run->outcome.met_outside |= !is_gone;
     state->polled_at = state->retried_at = NEVER;
     give_turn(choose_by_default(holder));
@@ -80,11 +108,7 @@ static void watch(struct sighting *last) {
 /* What a thread does after its last turn must not overlap with the next. */
 static void await_the_dying(void) {
     if (state->dying_process != 0) {
-        struct pollfd ending = {(int)KERNEL(pidfd_open, state->dying_process, 0), POLLIN, 0};
-        if (ending.fd >= 0) {
-            KERNEL(ppoll, &ending, 1, (&(struct timespec){1, 0}), NULL, 0);
-            KERNEL(close, ending.fd);
-        }
+        await_end_of(state->dying_process);
     } else if (state->dying != 0) {
         uint32_t *life = (uint32_t *)&actor_at(state->dying)->life.__data.__lock;
         uint32_t seen = __atomic_or_fetch(life, FUTEX_WAITERS, __ATOMIC_ACQUIRE);
@@ -95,19 +119,27 @@ static void await_the_dying(void) {
     state->dying = 0;
 }
 
+/* A process may die with the watcher in it, so where there are several, all sleepers watch. */
+static bool must_watch(void) {
+    return state->has_processes ||
+           __atomic_load_n(&state->watcher, __ATOMIC_ACQUIRE) == actor_number(self);
+}
+
 static void await_turn(void) {
     struct sighting last = {0};
     long look = FIRST_LOOK_MICROSECONDS;
-    while (!__atomic_exchange_n(&self->has_turn, 0, __ATOMIC_ACQUIRE)) {
-        if (__atomic_load_n(&state->watcher, __ATOMIC_ACQUIRE) != actor_number(self)) {
-            KERNEL(futex, &self->has_turn, FUTEX_WAIT, 0, NULL);
+    while (!(__atomic_exchange_n(&self->bell, 0, __ATOMIC_ACQUIRE) & BELL_TURN)) {
+        if (!must_watch()) {
+            KERNEL(futex, &self->bell, FUTEX_WAIT, 0, NULL);
             continue;
         }
-        futex_wait(&self->has_turn, 0, look);
-        if (!__atomic_load_n(&self->has_turn, __ATOMIC_RELAXED))
+        futex_wait(&self->bell, 0, look);
+        if (!__atomic_load_n(&self->bell, __ATOMIC_RELAXED))
             watch(&last);
         look = look < LAST_LOOK_MICROSECONDS ? look + look / 2 : look;
     }
+    if (__atomic_load_n(&state->watcher, __ATOMIC_ACQUIRE) == actor_number(self))
+        appoint_watcher(self);
     await_the_dying();
 }
 
@@ -152,7 +184,7 @@ static enum interruption pass_turn(struct actor *next, uint64_t blocked) {
     if (self->owes_trap)
         trap_for_debugger();
     if (next != self) {
-        __atomic_store_n(&state->watcher, actor_number(self), __ATOMIC_RELEASE);
+        become_watcher();
         give_turn(next);
         await_turn();
     }
@@ -169,14 +201,8 @@ enum interruption sleep_until_chosen(struct actor *(*chooser)(struct actor *)) {
 }
 
 void hand_over(struct actor *next) {
-    struct actor *watcher = NULL;
-    actors_each (actor)
-        if (actor != next && actor->state != ACTOR_OUTSIDE)
-            watcher = actor;
-    if (watcher != NULL) {
-        __atomic_store_n(&state->watcher, actor_number(watcher), __ATOMIC_RELEASE);
-        futex_wake(&watcher->has_turn);
-    }
+    if (next == NULL || state->watcher == actor_number(self))
+        appoint_watcher(next);
     if (self->owes_trap)
         trap_for_debugger();
     self = NULL;
@@ -188,12 +214,12 @@ void hand_over(struct actor *next) {
 void await_first_turn(void) {
     is_inside = true;
     uint64_t blocked = block_signals();
+    become_watcher();
     await_turn();
     take_signals(blocked);
 }
 
 static void come_in(void) {
-    __atomic_store_n(&state->watcher, actor_number(self), __ATOMIC_RELEASE);
     __atomic_store_n(&self->wants_in, true, __ATOMIC_RELEASE);
     await_first_turn();
 }

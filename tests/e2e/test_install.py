@@ -87,6 +87,7 @@ def completions(*words: str) -> list[str]:
     "words, offered",
     [
         (["co"], ["compare", "convert"]),
+        (["explore", "--kee"], ["--keep-going"]),
         (["help", "me"], ["merge"]),
         (["merge", "--write"], ["--write-baseline"]),
         (["record", "--no-s"], ["--no-source"]),

@@ -29,10 +29,10 @@ static void catch_crashes(void) {
 }
 
 static void finish_fork(struct actor *child, pid_t result) {
-    if (result == 0)
+    if (result != 0)
+        actor_created(result > 0);
+    else if (child != NULL)
         actor_start(child);
-    else
-        actor_created(child, result > 0);
 }
 
 /* A child that the scheduler does not know ends in real time. */

@@ -6,8 +6,11 @@
 #include <sched.h>
 
 static void finish_creation(int result) {
-    if (self != NULL && self->unborn != 0)
-        actor_created(actor_at(self->unborn), result == 0);
+    if (self == NULL || self->unborn == 0)
+        return;
+    uintptr_t caller = actor_at(self->unborn)->step.caller;
+    actor_created(result == 0);
+    take_step((struct step){.caller = caller, .value = self->children, .kind = TRACE_FORK});
 }
 
 /* After its last turn a thread still takes a moment to go, so even a try must really wait. */

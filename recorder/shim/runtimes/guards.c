@@ -2,6 +2,7 @@
  * the C++ library's functions, so that they also serve a program that links it statically, and keep
  * to libstdc++'s use of the other bytes. */
 #include "recorder/shim/core/atomics.h"
+#include "recorder/shim/core/futex.h"
 #include "recorder/shim/core/interpose.h"
 
 #include <stdio.h>
@@ -37,7 +38,7 @@ static void await_initialiser(struct guard *guard, uint32_t state, uintptr_t cal
                                      __ATOMIC_RELAXED, __ATOMIC_RELAXED))
         return;
     sync_event(TRACE_WAIT_BEGIN, TRACE_EDGE, guard, 0, caller);
-    KERNEL(futex, guard, FUTEX_WAIT, state | GUARD_AWAITED, NULL);
+    program_futex_wait(&guard->state, state | GUARD_AWAITED);
     sync_event(TRACE_WAIT_FAILED, TRACE_EDGE, guard, 0, caller);
 }
 
@@ -63,7 +64,7 @@ static void end_initialisation(struct guard *guard, uint32_t state) {
                        ? __tsan_atomic32_exchange(&guard->state, state, __ATOMIC_RELEASE)
                        : __atomic_exchange_n(&guard->state, state, __ATOMIC_RELEASE);
     if (old & GUARD_AWAITED)
-        futex_wake(&guard->state);
+        program_futex_wake(&guard->state);
 }
 
 INSTEAD(void, __cxa_guard_release, ((struct guard *)guard), end_initialisation(guard, GUARD_DONE))

@@ -1,4 +1,5 @@
 /* What programs call when they see that they are built for ThreadSanitizer. */
+#include "recorder/shim/core/futex.h"
 #include "recorder/shim/posix/ignoring.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 
@@ -78,10 +79,10 @@ struct unseen_barrier {
 static void await_all(struct unseen_barrier *barrier) {
     uint32_t count = barrier->count;
     uint32_t before = __atomic_fetch_add(&barrier->arrivals, 1, __ATOMIC_ACQ_REL);
-    futex_wake(&barrier->arrivals);
+    program_futex_wake(&barrier->arrivals);
     for (uint32_t seen = before + 1; seen / count == before / count;
          seen = __atomic_load_n(&barrier->arrivals, __ATOMIC_ACQUIRE))
-        KERNEL(futex, &barrier->arrivals, FUTEX_WAIT, seen, NULL);
+        program_futex_wait(&barrier->arrivals, seen);
 }
 
 /* As with the suppressions' functions, a program's own takes the place of this. */

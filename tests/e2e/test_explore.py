@@ -1,0 +1,180 @@
+"""`snarl explore` finds failing schedules and no others, and `snarl reproduce` repeats them."""
+
+import json
+from pathlib import Path
+
+import pytest
+from harness import PROGRAMS, ROOT, SNARL, Json, Result, build, run
+
+SOURCES = PROGRAMS / "explore"
+GOLDEN = ROOT / "tests" / "golden" / "disks-1.schedule"
+Folders = pytest.TempPathFactory
+
+
+@pytest.fixture(scope="module")
+def disks(tmp_path_factory: Folders) -> Path:
+    return build(SOURCES / "disks.c", tmp_path_factory.mktemp("disks"))
+
+
+@pytest.fixture(scope="module")
+def bugs(tmp_path_factory: Folders) -> Path:
+    return build(SOURCES / "bugs.c", tmp_path_factory.mktemp("bugs"))
+
+
+@pytest.fixture(scope="module")
+def waits(tmp_path_factory: Folders) -> Path:
+    return build(SOURCES / "waits.c", tmp_path_factory.mktemp("waits"))
+
+
+def explore(folder: Path, *words: object, runs: int = 500, status: int = 1) -> Json:
+    result = run(SNARL, "explore", "--runs", runs, "-o", "report.json", *words, cwd=folder)
+    assert result.returncode == status, result.stderr
+    report: Json = json.loads((folder / "report.json").read_text())
+    return report
+
+
+def reproduce(folder: Path, *words: object, stdin: str = "") -> Result:
+    return run(SNARL, "reproduce", *words, cwd=folder, stdin=stdin)
+
+
+def line_of(mark: str) -> int:
+    lines = (SOURCES / "disks.c").read_text().splitlines()
+    return next(number for number, line in enumerate(lines, 1) if f"/* {mark} */" in line)
+
+
+def switches(schedule: Path) -> list[str]:
+    return [line for line in schedule.read_text().splitlines() if line.startswith(("pre", "swi"))]
+
+
+def test_a_failure_is_told_in_source_lines(disks: Path, tmp_path: Path) -> None:
+    report = explore(tmp_path, "--", disks)
+    (finding,) = report["findings"]
+    assert (finding["kind"], finding["confidence"]) == ("failure", "observed")
+    assert finding["run"] == report["exploration"]["runs"]
+    places = [finding["why"].index(f"disks.c:{line_of(m)})") for m in ("removal", "check", "act")]
+    assert places == sorted(places)
+    assert finding["sides"][0]["stack"][0]["line"] == line_of("act")
+    assert finding["output"] == ["adding up"]
+    assert len(switches(tmp_path / finding["schedule"])) == 1
+
+
+@pytest.mark.parametrize(
+    "bug, kind, options",
+    [
+        ("inversion", "deadlock", []),
+        ("early-signal", "deadlock", []),
+        ("hidden-race", "data-race", []),
+        ("crowd", "failure", []),
+        ("default-order", "failure", []),
+        ("lost-update", "failure", ["--fail-on", "failure"]),
+        ("endless-spin", "failure", []),
+    ],
+)
+def test_a_bug_happens_and_repeats(
+    bugs: Path, tmp_path: Path, bug: str, kind: str, options: list[str]
+) -> None:
+    report = explore(tmp_path, *options, "--", bugs, bug)
+    (finding,) = [finding for finding in report["findings"] if "schedule" in finding]
+    assert (finding["kind"], finding["confidence"]) == (kind, "observed")
+    again = reproduce(tmp_path, *options, finding["schedule"])
+    assert again.returncode == 1 and finding["id"] in again.stderr, again.stderr
+
+
+@pytest.mark.parametrize(
+    "name", ["condition", "barrier", "futex", "spin", "socket", "time", "signal", "children"]
+)
+def test_correct_waits_pass_under_the_scheduler(waits: Path, tmp_path: Path, name: str) -> None:
+    report = explore(tmp_path, "--", waits, name, runs=40, status=0)
+    assert report["exploration"] == {"runs": 40}
+    assert not any("may not repeat" in limit for limit in report["limits"])
+
+
+@pytest.mark.parametrize("name", ["libc-lock", "timer"])
+def test_waits_outside_pass_and_are_named(waits: Path, tmp_path: Path, name: str) -> None:
+    report = explore(tmp_path, "--", waits, name, runs=10, status=0)
+    assert any("may not repeat" in limit for limit in report["limits"])
+
+
+def test_an_unmodified_binary_is_explored_behind_a_shell(tmp_path: Path) -> None:
+    program = build(SOURCES / "disks.c", tmp_path, instrument=False)
+    report = explore(tmp_path, "--", "sh", "-c", f"{program} || exit 3")
+    assert [finding["kind"] for finding in report["findings"]] == ["failure"]
+
+
+def test_failing_under_every_schedule_is_no_finding(bugs: Path, tmp_path: Path) -> None:
+    report = explore(tmp_path, "--", bugs, "always", runs=20, status=2)
+    assert report["findings"] == []
+    assert "failed under all 20 schedules" in report["incomplete"][-1]
+
+
+def test_a_missing_program_is_named(tmp_path: Path) -> None:
+    result = run(SNARL, "explore", "--", "./absent", cwd=tmp_path)
+    assert result.returncode == 2 and "./absent: cannot run" in result.stderr
+
+
+def test_the_runs_do_not_depend_on_the_cores(bugs: Path, tmp_path: Path) -> None:
+    seen = []
+    for jobs in (1, 3):
+        (finding,) = explore(tmp_path, "--seed", 7, "-j", jobs, "--", bugs, "crowd")["findings"]
+        seen.append((finding["run"], switches(tmp_path / finding["schedule"])))
+    assert seen[0] == seen[1]
+
+
+def test_shards_divide_the_runs(disks: Path, tmp_path: Path) -> None:
+    parts = [tmp_path / f"{index}.json" for index in (1, 2)]
+    firsts = []
+    for index, part in enumerate(parts, 1):
+        report = explore(tmp_path, "--keep-going", "--shard", f"{index}/2", "--", disks, runs=101)
+        firsts.append(report["findings"][0]["run"])
+        (tmp_path / "report.json").rename(part)
+    assert [first % 2 for first in firsts] == [0, 1]
+    merged = json.loads(run(SNARL, "merge", "--format", "json", *parts).stdout)
+    assert merged["exploration"] == {"runs": 101}
+    assert [finding["run"] for finding in merged["findings"]] == [min(firsts)]
+    assert "shard 2/2" in run(SNARL, "merge", parts[0]).stderr
+
+
+def test_a_schedule_is_followed_after_a_rebuild(bugs: Path, tmp_path: Path) -> None:
+    program = build(SOURCES / "disks.c", tmp_path, "-O0")
+    assert reproduce(tmp_path, GOLDEN).returncode == 1
+    build(SOURCES / "disks.c", tmp_path, "-DFIXED")
+    assert reproduce(tmp_path, GOLDEN, "--", program).returncode == 0
+    foreign = reproduce(tmp_path, GOLDEN, "--", bugs)
+    assert foreign.returncode == 2 and "left the schedule at switch 1 of 1" in foreign.stderr
+
+
+def test_gdb_stops_at_the_switch(disks: Path, tmp_path: Path) -> None:
+    result = reproduce(tmp_path, "--gdb", GOLDEN, "--", disks, stdin="continue\nrun\n")
+    before, after = result.stdout.split("about to be paused")
+    assert "SIGTRAP" in before and f"disks.c:{line_of('gap')}" in after.split("SIGSEGV")[0]
+    assert "SIGTRAP" in after.split("SIGSEGV")[1]
+
+
+def test_a_schedule_survives_an_editor(disks: Path, tmp_path: Path) -> None:
+    text = GOLDEN.read_text().replace("preempt ", "# why\n\n  PREEMPT\t").replace("\n", "\r\n")
+    (tmp_path / "saved").write_text("\ufeff" + text, encoding="utf-8")
+    assert reproduce(tmp_path, "saved", "--", disks).returncode == 1
+
+
+def test_arguments_are_kept_exactly(disks: Path, tmp_path: Path) -> None:
+    script = f'test "$1" = \'a "\\\n é \' && exec {disks}'
+    report = explore(tmp_path, "--", "sh", "-c", script, "", 'a "\\\n é ')
+    assert "SIGSEGV" in reproduce(tmp_path, report["findings"][0]["schedule"]).stderr
+
+
+@pytest.mark.parametrize(
+    "old, new, cause",
+    [
+        ("snarl-schedule 1", "hello", "bad:1: not a schedule"),
+        ("snarl-schedule 1", "snarl-schedule 2", "of version 2"),
+        ("end\n", "", "no line 'end'"),
+        ("seed 1", "seed -1", "expected a number"),
+        ("seed 1", "seed 1\nseed 2", "given twice"),
+        ("preempt 0.1", "preempt main", "expected a thread"),
+        ('"./disks"', '"./disks\\"', "a backslash"),
+    ],
+)
+def test_a_damaged_schedule_is_refused(tmp_path: Path, old: str, new: str, cause: str) -> None:
+    (tmp_path / "bad").write_text(GOLDEN.read_text().replace(old, new))
+    result = reproduce(tmp_path, "bad")
+    assert result.returncode == 2 and cause in result.stderr, result.stderr
