@@ -1,8 +1,6 @@
 #include "recorder/shim/posix/descriptor_lives.h"
 
 #include "recorder/shim/posix/channels.h"
-#include "recorder/shim/posix/epoll.h"
-#include "recorder/shim/posix/file_locks.h"
 
 #include <fcntl.h>
 
@@ -35,28 +33,10 @@ void descriptor_use(int descriptor, uintptr_t caller) {
         shim_read(stand_in_of(descriptor, caller), 1, caller);
 }
 
-static void give_up(int descriptor, uintptr_t caller) {
-    file_locks_close(descriptor, caller);
-    epoll_forget(descriptor);
-    channel_close(descriptor, caller);
-}
-
-void descriptor_close(int descriptor, uintptr_t caller) {
-    if (is_tracked(descriptor) && !shim_in_child_of_vfork()) {
-        if (shim_instrumented(caller))
-            shim_write(stand_in_of(descriptor, caller), 1, caller);
-        known_open[descriptor] = false;
-    }
-    give_up(descriptor, caller);
-}
-
-void descriptor_replace(int descriptor, uintptr_t caller) {
-    if (!shim_in_child_of_vfork())
-        descriptor_use(descriptor, caller);
-    give_up(descriptor, caller);
-}
-
-void descriptor_duplicate(int descriptor, int copy) {
-    channel_duplicate(descriptor, copy);
-    file_locks_duplicate(descriptor, copy);
+void descriptor_end_life(int descriptor, uintptr_t caller) {
+    if (!is_tracked(descriptor) || shim_in_child_of_vfork())
+        return;
+    if (shim_instrumented(caller))
+        shim_write(stand_in_of(descriptor, caller), 1, caller);
+    known_open[descriptor] = false;
 }

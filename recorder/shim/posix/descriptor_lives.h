@@ -5,13 +5,8 @@
 
 #include <stdint.h>
 
-/* Before the real call. The last two also give up what the descriptor leads to; replacing one keeps
- * its number taken, and so is only a use. */
+/* Before the real call. */
 void descriptor_use(int descriptor, uintptr_t caller);
-void descriptor_close(int descriptor, uintptr_t caller);
-void descriptor_replace(int descriptor, uintptr_t caller);
-
-/* After the real call, which may have failed. */
-void descriptor_duplicate(int descriptor, int copy);
+void descriptor_end_life(int descriptor, uintptr_t caller);
 
 #endif

@@ -1,5 +1,6 @@
 /* Calls that make, connect, copy and close descriptors, and that wait for them. */
 #include "recorder/shim/posix/channels.h"
+#include "recorder/shim/posix/descriptor_ends.h"
 #include "recorder/shim/posix/descriptor_lives.h"
 #include "recorder/shim/posix/file_locks.h"
 #include "recorder/shim/posix/notices.h"

@@ -4,6 +4,7 @@
 #include "recorder/shim/posix/streams.h"
 
 #include "recorder/shim/posix/channels.h"
+#include "recorder/shim/posix/descriptor_ends.h"
 #include "recorder/shim/posix/descriptor_lives.h"
 #include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/processes.h"
