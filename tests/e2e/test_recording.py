@@ -139,7 +139,7 @@ def test_an_allocator_inside_the_program_is_followed(tmp_path: Path) -> None:
     built = build(SOURCES / "behaviour.c", tmp_path, "-I", ROOT, allocator)
     assert record_in(tmp_path, built, "live_threads", 4).returncode == 0
     trace = events(tmp_path)
-    assert having(trace, "allocate", "live_threads") and not having(trace, "limit")
+    assert having(trace, "allocate", "live_threads") and having(trace, "limit", "allocator")
 
 
 Segment = tuple[set[int], set[int], set[int]]
