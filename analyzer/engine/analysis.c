@@ -47,7 +47,7 @@ struct analysis *analysis_new(struct trace_reader *reader, const struct analysis
                                        : algorithm->traits & IN_DEFAULT))
             continue;
         analysis->chosen |= UINT32_C(1) << i;
-        if (options->shard == 0 || (algorithm->traits & FINDS_RACES))
+        if (options->shard == 0 || (algorithm->traits & SPLIT_BY_VARIABLE))
             planner_add(analysis, algorithm->engine, i)->algorithm = i;
     }
     return analysis;
@@ -163,8 +163,11 @@ bool analysis_checks(const struct analysis *analysis, uint64_t address) {
 
 void analysis_report(struct analysis *analysis, const struct instance *instance) {
     assert(analysis->current->algorithm != NONE);
-    if (instance_shape(instance) == SHAPE_CONFLICT ? analysis_checks(analysis, instance->address)
-                                                   : analysis->options.shard == 0)
+    bool is_on_variable =
+        instance_shape(instance) == SHAPE_CONFLICT ||
+        (instance_shape(instance) == SHAPE_SEQUENCE && instance->sides[1].role == SIDE_ACCESS);
+    if (is_on_variable ? analysis_checks(analysis, instance->address)
+                       : analysis->options.shard == 0)
         findings_add(analysis->findings, instance, analysis->current->algorithm);
 }
 

@@ -6,8 +6,10 @@
 
 enum algorithm_traits {
     IN_DEFAULT = 1,
-    FINDS_RACES = 2,  /* so it is split by variable; the others run in the first shard */
-    FINDS_CYCLES = 4, /* potential deadlocks */
+    FINDS_RACES = 2,
+    FINDS_CYCLES = 4,                                   /* potential deadlocks */
+    FINDS_STALE_USES = 8,                               /* uses after free */
+    SPLIT_BY_VARIABLE = FINDS_RACES | FINDS_STALE_USES, /* the others run in the first shard */
 };
 
 struct algorithm {

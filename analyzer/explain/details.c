@@ -155,7 +155,7 @@ static int rank(const struct event_watch *watch, const struct event *event) {
     case EVENT_READ_RANGE:
         return role == SIDE_ACCESS ? 4 : 1;
     case EVENT_WRITE_RANGE:
-        return role == SIDE_ACCESS ? 5 : 1;
+        return role == SIDE_ACCESS || role == SIDE_FREE ? 5 : 1;
     case EVENT_WAITED:
         return instance_shape(watch->instance) == SHAPE_WAIT && role == SIDE_CALL ? 4 : 0;
     case EVENT_MISUSE:

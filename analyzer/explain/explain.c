@@ -104,6 +104,8 @@ static void add_comparison(struct report *report, const struct analysis *analysi
                                      .peak_bytes = result.peak_bytes};
         if (algorithms[i].traits & FINDS_RACES)
             list_add(arena, &row.looks_for, finding_kinds[FINDING_DATA_RACE].name);
+        if (algorithms[i].traits & FINDS_STALE_USES)
+            list_add(arena, &row.looks_for, finding_kinds[FINDING_USE_AFTER_FREE].name);
         if (algorithms[i].traits & FINDS_CYCLES)
             list_add(arena, &row.looks_for, finding_kinds[FINDING_POTENTIAL_DEADLOCK].name);
         list_each (finding, &report->findings)

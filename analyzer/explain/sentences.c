@@ -1,6 +1,7 @@
 #include "analyzer/explain/sentences.h"
 
 #include "analyzer/explain/cycle_sentences.h"
+#include "analyzer/explain/lifetime_sentences.h"
 #include "analyzer/explain/race_sentences.h"
 #include "analyzer/explain/witness.h"
 #include "analyzer/replay/subjects.h"
@@ -108,7 +109,8 @@ static bool destroys_static_object(const struct evidence *evidence, const struct
 
 static void note_static_destructor(struct text *note, const struct evidence *evidence) {
     const struct side *sides = evidence->instance->sides;
-    if (instance_shape(evidence->instance) == SHAPE_CONFLICT &&
+    enum finding_shape shape = instance_shape(evidence->instance);
+    if ((shape == SHAPE_CONFLICT || shape == SHAPE_SEQUENCE) &&
         (destroys_static_object(evidence, &sides[0]) ||
          destroys_static_object(evidence, &sides[1])))
         text_add(note, "The main thread is destroying a static object as the process exits. "
@@ -162,6 +164,8 @@ void put_into_words(const struct evidence *evidence, struct account *account) {
 
     if (instance_shape(instance) == SHAPE_CONFLICT)
         explain_race(&text, evidence);
+    else if (instance_shape(instance) == SHAPE_SEQUENCE)
+        explain_stale_use(&text, evidence);
     else if (instance_shape(instance) == SHAPE_CYCLE)
         explain_cycle(&text, evidence);
     if (text.count == 0 && instance->reason == NULL) {

@@ -81,6 +81,9 @@ void text_add_event_action(struct text *text, struct describer *describer,
     case EVENT_RELEASE:
         text_printf(text, "releases %s", lock_label(describer, event->id));
         break;
+    case EVENT_RETIRE:
+        text_printf(text, "destroys %s", lock_label(describer, event->id));
+        break;
     case EVENT_FORK:
         text_printf(text, "creates %s", thread_label(describer, event->id));
         break;
@@ -120,7 +123,7 @@ static void add_misuse(struct text *text, enum misuse_code code, const char *loc
         [MISUSE_FREE_HELD] = {"frees the memory of", ""},
         [MISUSE_INIT_HELD] = {"initialises", " again"},
         [MISUSE_LEAK] = {"takes", ""},
-        [MISUSE_USE_DESTROYED] = {"uses what was destroyed", NULL},
+        [MISUSE_USE_DESTROYED] = {"calls on", ""},
         [MISUSE_WAIT_UNLOCKED] = {"waits on a condition without its mutex", NULL},
         [MISUSE_TWO_MUTEXES] = {"waits on the condition with another mutex", NULL},
         [MISUSE_BUSY_CONDITION] = {"destroys or initialises the condition", NULL},

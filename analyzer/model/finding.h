@@ -34,6 +34,7 @@ enum side_role {
     SIDE_QUEUED_WRITER, /* a request that holds nothing needed, but blocks later readers */
     SIDE_CALL,          /* a misuse or a long wait */
     SIDE_CONTEXT,       /* it explains, but does not tell one bug from another */
+    SIDE_FREE,          /* frees the block or destroys the lock, before the other side uses it */
 };
 
 /* One thread's part in a bug. */
@@ -52,7 +53,8 @@ static inline uint32_t side_lock(const struct side *side) {
 /* A schedule, as phases. In each phase, in rising order, every thread named runs on through the
  * event numbered `through`, and the events of one phase keep their order in the trace. So one phase
  * is a cut of the trace, and any schedule can be written with enough of them. After the last
- * phase, the event of each side but a SIDE_CONTEXT is the next one of its thread. */
+ * phase, the event of each side is the next one of its thread, but a SIDE_FREE has run, and a
+ * SIDE_CONTEXT may have. */
 struct witness_step {
     uint32_t phase, thread, through;
 };

@@ -16,7 +16,7 @@ int finding_kind_named(const char *name) {
 }
 
 enum finding_kind finding_family(enum finding_kind kind) {
-    return finding_kinds[kind].becomes != NULL
-               ? (enum finding_kind)finding_kind_named(finding_kinds[kind].becomes)
-               : kind;
+    const struct kind *row = &finding_kinds[kind];
+    const char *other = row->becomes != NULL ? row->becomes : row->family;
+    return other != NULL ? (enum finding_kind)finding_kind_named(other) : kind;
 }

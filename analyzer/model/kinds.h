@@ -16,6 +16,7 @@ enum finding_shape {
     SHAPE_CALL,     /* a call that is wrong in itself; the engine's `reason` says why */
     SHAPE_WAIT,     /* a long wait */
     SHAPE_CONFLICT, /* two accesses to one place, the earlier first. Shards divide these */
+    SHAPE_SEQUENCE, /* a SIDE_FREE, and a use that comes after it */
     SHAPE_CYCLE,    /* each side waits for the next */
 };
 
@@ -27,6 +28,8 @@ struct kind {
     const char *name;    /* for scripts: in JSON, baselines and --fail-on */
     const char *noun;    /* for sentences */
     const char *becomes; /* the kind, with the same id, that it is once it happens; or NULL */
+    const char
+        *family; /* another kind with which it makes one finding on the same lines; or NULL */
     enum finding_shape shape;
     enum finding_topic about;
     bool is_never_proved;         /* always suspected, so --fail-on with its name fails on that */
@@ -39,7 +42,7 @@ extern const struct kind finding_kinds[FINDING_KIND_COUNT];
 /* -1 for an unknown name. */
 int finding_kind_named(const char *name);
 
-/* The kind that it is once it happens; mostly itself. */
+/* The kind whose ids it has; mostly itself. */
 enum finding_kind finding_family(enum finding_kind kind);
 
 #endif

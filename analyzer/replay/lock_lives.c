@@ -23,7 +23,8 @@ struct object *revive_lock(struct replay *replay, struct thread *thread, struct 
                            const struct trace_event *call) {
     uint64_t address = lock->address;
     /* Only instrumented code shows the write that makes a new lock without a call. */
-    if (!is_opaque(replay, call->site) && type_of(lock->type) != TRACE_CUSTOM_LOCK)
+    if (!is_opaque(replay, call->site) && type_of(lock->type) != TRACE_CUSTOM_LOCK &&
+        type_of(call->value) != TRACE_CUSTOM_LOCK)
         emit_misuse(replay, thread, misuse_after_last(MISUSE_USE_DESTROYED, lock), address,
                     call->site);
     objects_remove(&replay->objects, lock);
@@ -70,16 +71,19 @@ void replay_lock_destroy(struct replay *replay, struct thread *thread,
                          const struct trace_event *call) {
     uint64_t address = address_of(replay, thread, TRACE_NAME_LOCK, call);
     struct object *lock = objects_find(&replay->objects, address, OBJECT_LOCK);
-    if (lock == NULL)
-        return;
+    bool was_seen = lock != NULL; /* else its address may be a mere name */
+    if (!was_seen)
+        lock = new_lock(replay, thread, address, call);
     if (lock->holders > 0) { /* the call fails, and the lock lives on */
         report_held(replay, thread, lock, MISUSE_DESTROY_HELD, call->site);
         return;
     }
-    retire_lock(replay, thread, lock, MISUSE_CODE_COUNT, call->site);
-    lock->last = last_event(thread);
-    lock->last_site = call->site;
-    if (is_memory(lock))
+    if (!lock->destroyed) {
+        retire_lock(replay, thread, lock, MISUSE_CODE_COUNT, call->site);
+        lock->last = last_event(thread);
+        lock->last_site = call->site;
+    }
+    if (was_seen && is_memory(lock))
         emit_touch(replay, thread, true, address, call->site);
 }
 

@@ -46,6 +46,8 @@ enum { CANDIDATE_FILTER_WORDS = 1024 };
 struct marks {
     struct shadow granules;
     bool has_shared, has_candidates;
+    bool has_late_uses;   /* a freed word may have been touched */
+    bool has_early_frees; /* only a lock may keep a free apart from an earlier access */
     /* A bit for each page that has a candidate, folded to stay in the cache. Few pages have one. */
     uint64_t candidate_pages[CANDIDATE_FILTER_WORDS];
 };

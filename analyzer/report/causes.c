@@ -179,7 +179,8 @@ void group_by_cause(struct report *report) {
         finding->followers.count = 0;
         if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_CYCLE)
             join_as_cycle(&grouping, finding);
-        else if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_CONFLICT)
+        else if (finding_is_counted(finding) && (finding_kind(finding)->shape == SHAPE_CONFLICT ||
+                                                 finding_kind(finding)->shape == SHAPE_SEQUENCE))
             join_as_conflict(&grouping, finding);
     }
     vector_sort(&grouping.groups, heaviest_first);

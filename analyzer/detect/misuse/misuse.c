@@ -27,7 +27,8 @@ static const struct misuse_meaning {
     [MISUSE_FREE_HELD] = {FINDING_BAD_UNLOCK, "The lock's memory is freed while it is held."},
     [MISUSE_INIT_HELD] = {FINDING_BAD_UNLOCK, "The lock is initialised again while it is held."},
     [MISUSE_LEAK] = {FINDING_LOCK_LEAK, "The thread ends without releasing the lock."},
-    [MISUSE_USE_DESTROYED] = {FINDING_API_MISUSE, "The object is used after it was destroyed."},
+    [MISUSE_USE_DESTROYED] = {FINDING_USE_AFTER_FREE,
+                              "Initialise it again before the call, or destroy it later."},
     [MISUSE_WAIT_UNLOCKED] = {FINDING_API_MISUSE,
                               "The thread waits on a condition without holding the mutex."},
     [MISUSE_TWO_MUTEXES] = {FINDING_API_MISUSE,
@@ -91,6 +92,10 @@ static void report_misused_call(struct analysis *analysis,
     bool has_related = misuse->related.number != 0;
     if (is_omission && has_related)
         sides[0].event = misuse->related;
+    if (misuse->code == MISUSE_USE_DESTROYED) {
+        sides[1] = sides[0];
+        sides[0] = (struct side){misuse->related, misuse->related_site, misuse->lock, SIDE_FREE};
+    }
     char *reason = format_string("%s%s", meaning->reason,
                                  misuse->hung ? " It waits for itself for ever." : "");
     analysis_report(analysis,

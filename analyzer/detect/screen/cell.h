@@ -19,6 +19,7 @@ enum cell_flags {
     CELL_READ_LAST = 4,    /* the one other access is ordered after the write */
     CELL_WAS_READ = 8,     /* `read_locks` is set */
     CELL_SHARED = 16,      /* two threads have touched it */
+    CELL_FREED = 32,       /* its heap block has been freed */
 };
 
 /* Every earlier access is the last write, is among the others, or is ordered before one of these.
@@ -53,7 +54,14 @@ struct visit {
     uint32_t source_lock;
 };
 
-enum cell_verdict { VERDICT_SHARED = 1, VERDICT_CANDIDATE = 2, VERDICT_HAS_SOURCE = 4 };
+enum cell_verdict {
+    VERDICT_SHARED = 1,
+    VERDICT_CANDIDATE = 2,
+    VERDICT_HAS_SOURCE = 4,
+    VERDICT_OVERWRITES =
+        8, /* a write, to what may have been read without being ordered before it */
+    VERDICT_FREED = CELL_FREED,
+};
 
 static inline bool cells_equal(const struct cell *left, const struct cell *right) {
     return memcmp(left, right, sizeof *left) == 0;
@@ -203,7 +211,7 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
     cell->written_bytes = written_bytes;
     cell->write_time = visit->time;
     cell_unset(cell, CELL_READ_LAST);
-    return unsafe ? VERDICT_CANDIDATE : 0;
+    return unsafe ? VERDICT_CANDIDATE : meets_reads ? VERDICT_OVERWRITES : 0;
 }
 
 static inline bool cell_has_stranger(const struct visit *visit, const struct cell *cell) {
@@ -214,6 +222,8 @@ static inline bool cell_has_stranger(const struct visit *visit, const struct cel
 ALWAYS_INLINE unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes) {
     unsigned verdict =
         visit_follows(visit, cell->base_thread, cell->base_time) ? 0 : VERDICT_CANDIDATE;
+    if (unlikely(cell->flags & CELL_FREED))
+        verdict = VERDICT_CANDIDATE | VERDICT_FREED;
     if (!(cell->flags & CELL_SHARED) && cell_has_stranger(visit, cell))
         cell->flags |= CELL_SHARED;
     verdict |= visit->writes ? cell_write(visit, cell, bytes) : cell_read(visit, cell, bytes);

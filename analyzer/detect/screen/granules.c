@@ -129,10 +129,12 @@ static void forget_in_granule(struct granules *granules, struct granule *granule
         split_granule(granules, granule);
     for (; address < end; address = next_word(address)) {
         struct cell *cell = &granule->words[word_in_granule(address)];
-        if (word_bytes(address, end) == UINT8_MAX)
+        if (word_bytes(address, end) == UINT8_MAX) {
             cell_clear(cell);
-        else
+        } else {
             cell->written_bytes = 0;
+            cell_unset(cell, CELL_FREED);
+        }
     }
 }
 

@@ -7,7 +7,7 @@
  * which guards its data or hands it over through guarded variables, has few or none. */
 #include "analyzer/detect/screen/screen.h"
 
-#include "analyzer/detect/screen/granules.h"
+#include "analyzer/detect/screen/frees.h"
 #include "analyzer/replay/order.h"
 
 struct last_section {
@@ -24,6 +24,7 @@ struct screen {
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
     VECTOR(struct last_section) sections;
     struct granules granules;
+    struct frees frees;
 };
 
 static void *start(struct analysis *analysis) {
@@ -33,6 +34,7 @@ static void *start(struct analysis *analysis) {
     screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
     granules_init(&screen->granules);
+    screen->frees.granules = &screen->granules;
     return screen;
 }
 
@@ -68,6 +70,8 @@ static inline void access_memory(struct screen *screen, const struct event *even
         visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
     unsigned verdict =
         granules_visit(&screen->granules, &visit, event->address, event->address + event->id);
+    if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
+        frees_note_access(&screen->frees, event, visit.time, verdict);
     if ((verdict & VERDICT_HAS_SOURCE) && !(event->flags & EVENT_BY_CALL))
         follow_source(screen, &visit);
 }
@@ -77,6 +81,8 @@ static inline void step_section(struct screen *screen, const struct event *event
     uint32_t *published = vector_slot(&screen->published, event->thread);
     if (event->kind == EVENT_RELEASE)
         *published = event->number;
+    if (unlikely(screen->frees.pending_count > 0) && event->kind == EVENT_RELEASE)
+        frees_judge(&screen->frees, event->thread, *order_clock(&screen->order, event->thread));
     /* Leaving out the edges before a lock's first opaque section only adds candidates. */
     section->was_opaque |= event->flags & EVENT_OPAQUE;
     if (section->was_opaque)
@@ -114,6 +120,15 @@ static void load_then_acquire(struct screen *screen, const struct event *wait) {
     synchronise(screen, wait);
 }
 
+/* A free that writes its block comes right after that write. */
+static void free_block(struct screen *screen, const struct event *event,
+                       const struct event *previous) {
+    if (event->flags == TRACE_HEAP && previous->kind == EVENT_WRITE_RANGE &&
+        same_event(event_ref_of(previous), event_ref_of(event)))
+        frees_add(&screen->frees, event, time_of(screen, event->thread),
+                  *order_clock(&screen->order, event->thread));
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct screen *screen = state;
     granules_warm_cache(&screen->granules, events, count);
@@ -126,6 +141,8 @@ static bool consume(void *state, const struct event *events, size_t count) {
             load_then_acquire(screen, event++);
         else if (event->kind > EVENT_RELEASE)
             synchronise(screen, event);
+        else if (event->kind == EVENT_FREE && event > events)
+            free_block(screen, event, event - 1);
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
             granules_end_process(&screen->granules, event->address);
         else if (event->kind == EVENT_FORGET)
@@ -136,6 +153,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 
 static void finish(void *state) {
     struct screen *screen = state;
+    frees_clear(&screen->frees);
     granules_finish(&screen->granules);
     analysis_set_marks(screen->analysis, &screen->granules.marks);
     vector_each (section, &screen->sections)
@@ -155,7 +173,7 @@ static void destroy(void *state) {
 
 const struct engine screen_engine = {
     .name = "screen",
-    .events = WANT_RANGES,
+    .events = WANT_RANGES | WANT_BLOCKS,
     .independence = RUNS_APART,
     .start = start,
     .consume = consume,

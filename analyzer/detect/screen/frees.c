@@ -1,0 +1,116 @@
+#include "analyzer/detect/screen/frees.h"
+
+/* A section that frees more is judged in parts. */
+enum { PENDING_MAX = OVERWRITES_KEPT };
+
+static struct freeing_thread *thread_of(struct frees *frees, uint32_t thread) {
+    struct freeing_thread **slot = vector_slot(&frees->threads, thread);
+    if (*slot == NULL)
+        *slot = allocate(1, sizeof **slot);
+    return *slot;
+}
+
+void frees_note_access(struct frees *frees, const struct event *access, uint32_t time,
+                       unsigned verdict) {
+    if (verdict & VERDICT_FREED)
+        frees->granules->marks.has_late_uses = true;
+    if (!(verdict & VERDICT_OVERWRITES) || access->held == LOCKSET_EMPTY ||
+        (access->flags & EVENT_FREES))
+        return;
+    struct freeing_thread *thread = thread_of(frees, access->thread);
+    thread->overwrites[thread->overwrite_count++ % OVERWRITES_KEPT] =
+        (struct overwrite){access->address, time};
+}
+
+static void add_others(struct clock *into, const struct cell *cell) {
+    if (cell->flags & CELL_MANY_OTHERS)
+        clock_join(into, cell->others.many);
+    else if (cell->others.one.number != 0)
+        clock_raise(into, cell->others.one.thread, cell->others.one.number);
+}
+
+/* After a write, a cell's others are the accesses that it is not known to follow. */
+static void free_in_granule(struct granule *granule, uint64_t address, uint64_t end,
+                            struct clock *users) {
+    struct cell *cell = &granule->all, *last = cell;
+    if (granule->words != NULL) {
+        cell = &granule->words[word_in_granule(address)];
+        last = &granule->words[word_in_granule(end - 1)];
+    }
+    for (; cell <= last; cell++) {
+        cell->flags |= CELL_FREED;
+        if (users != NULL)
+            add_others(users, cell);
+    }
+}
+
+void frees_add(struct frees *frees, const struct event *event, uint32_t time, struct clock past) {
+    struct pending_free block = {event->address, event->address + event->id, time, {0}};
+    for (uint64_t address = block.begin; address < block.end;
+         address = granule_end(address, block.end))
+        free_in_granule(granule_at(frees->granules, address), address,
+                        granule_end(address, block.end),
+                        event->held != LOCKSET_EMPTY ? &block.users : NULL);
+    if (block.users.root == NULL)
+        return;
+    struct freeing_thread *thread = thread_of(frees, event->thread);
+    if (thread->pending.count == PENDING_MAX)
+        frees_judge(frees, event->thread, past);
+    vector_push(&thread->pending, block);
+    frees->pending_count++;
+}
+
+/* Among the others of a word that several threads write, reads cannot be told from writes. */
+static void add_overwritten_reads(struct frees *frees, const struct freeing_thread *thread,
+                                  struct clock *reads) {
+    for (size_t i = 0; i < OVERWRITES_KEPT; i++) {
+        const struct overwrite *write = &thread->overwrites[i];
+        if (write->time < thread->pending.items[0].time)
+            continue;
+        const struct granule *granule = granule_at(frees->granules, write->address);
+        const struct cell *cell = granule->words != NULL
+                                      ? &granule->words[word_in_granule(write->address)]
+                                      : &granule->all;
+        if (!(cell->flags & CELL_OTHERS_WRITE))
+            add_others(reads, cell);
+    }
+}
+
+static void mark_block(struct granules *granules, const struct pending_free *block) {
+    granules->marks.has_early_frees = true;
+    for (uint64_t address = block->begin; address < block->end;
+         address = granule_end(address, block->end)) {
+        unsigned last = word_in_granule(granule_end(address, block->end) - 1);
+        struct granule *granule = granule_at(granules, address);
+        unsigned words = (2U << last) - (1U << word_in_granule(address));
+        mark(granule, words & granule->marks.shared, VERDICT_CANDIDATE);
+    }
+}
+
+void frees_judge(struct frees *frees, uint32_t thread, struct clock past) {
+    struct freeing_thread *freeing = *vector_slot(&frees->threads, thread);
+    if (freeing == NULL || freeing->pending.count == 0)
+        return;
+    struct clock safe = clock_copy(past);
+    add_overwritten_reads(frees, freeing, &safe);
+    vector_each (block, &freeing->pending) {
+        if (!clock_covers_all(safe, thread, block->users))
+            mark_block(frees->granules, block);
+        clock_clear(&block->users);
+    }
+    clock_clear(&safe);
+    frees->pending_count -= freeing->pending.count;
+    freeing->pending.count = 0;
+}
+
+void frees_clear(struct frees *frees) {
+    vector_each (thread, &frees->threads) {
+        if (*thread == NULL)
+            continue;
+        vector_each (block, &(*thread)->pending)
+            clock_clear(&block->users);
+        vector_free(&(*thread)->pending);
+        deallocate(*thread);
+    }
+    vector_free(&frees->threads);
+}
