@@ -24,6 +24,9 @@ const struct frame *instance_site(const struct instance *instance) {
     static const struct frame nowhere;
     const struct account *account = instance->account;
     const struct frame *const *sites = account->sites.items;
+    if (instance_shape(instance) == SHAPE_SEQUENCE && account->sites.count == 2 &&
+        !sites[1]->is_system)
+        return sites[1];
     if (instance_shape(instance) != SHAPE_CONFLICT || account->sites.count != 2 ||
         account->sides.count != 2)
         return account->sites.count > 0 ? sites[0] : &nowhere;

@@ -162,7 +162,7 @@ const char *access_kind_name(size_t kind);
 char *unquoted_label(const char *label);
 
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks, unless only
- * the other is in the user's code. Never NULL. */
+ * the other is in the user's code; of a use after free, the use. Never NULL. */
 const struct frame *instance_site(const struct instance *instance);
 
 /* The innermost frame in the user's code that called the side's site, or NULL. */

@@ -6,7 +6,7 @@
 #include <inttypes.h>
 
 /* What findings can have in common, the most telling first. */
-enum bond { SAME_LINE, SAME_MEMORY, SAME_LOCKS, SAME_CALL };
+enum bond { SAME_LINE, SAME_MEMORY, SAME_LOCKS, SAME_FREE, SAME_CALL };
 
 /* A few races below one call are as likely to be different bugs. */
 enum { LEAST_BELOW_A_CALL = 12, DEEPEST_BONUS = 12 };
@@ -80,6 +80,13 @@ static void join_as_conflict(struct grouping *grouping, struct finding *finding)
     }
 }
 
+static void join_by_free(struct grouping *grouping, struct finding *finding) {
+    list_each (side, &account_of(finding)->sides)
+        if (side->role == SIDE_FREE)
+            join(grouping, finding, hash_line(side->site),
+                 (struct group){.bond = SAME_FREE, .frame = side->site});
+}
+
 static uint64_t hash_lock(const struct lock_account *lock) {
     return lock->name != NULL ? hash_string(lock->name) : hash_line(lock->made->site);
 }
@@ -138,6 +145,8 @@ static const char *describe_cause(struct arena *arena, const struct group *group
         text_add(&text, "they are on the same variable");
     else if (group->bond == SAME_LOCKS)
         text_add(&text, "they take the same locks in different orders");
+    else if (group->bond == SAME_FREE)
+        text_add(&text, "each follows the free at ");
     else if (group->bond == SAME_CALL)
         text_add(&text, "they lie below the call at ");
     else
@@ -179,9 +188,10 @@ void group_by_cause(struct report *report) {
         finding->followers.count = 0;
         if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_CYCLE)
             join_as_cycle(&grouping, finding);
-        else if (finding_is_counted(finding) && (finding_kind(finding)->shape == SHAPE_CONFLICT ||
-                                                 finding_kind(finding)->shape == SHAPE_SEQUENCE))
+        else if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_CONFLICT)
             join_as_conflict(&grouping, finding);
+        else if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_SEQUENCE)
+            join_by_free(&grouping, finding);
     }
     vector_sort(&grouping.groups, heaviest_first);
     vector_each (group, &grouping.groups) {
