@@ -10,10 +10,17 @@ static void visit_events(struct trace_reader *reader, void (*visit)(void *, stru
     struct trace_batch batch;
     struct error ignored;
     uint64_t number = 0;
+    VECTOR(uint64_t) latest = {0}; /* by thread */
     trace_reader_rewind(reader);
-    while (trace_reader_next(reader, &batch, &ignored) && batch.count > 0)
-        for (size_t i = 0; i < batch.count; i++)
-            visit(context, (struct moment){++number, batch.events[i]});
+    while (trace_reader_next(reader, &batch, &ignored) && batch.count > 0) {
+        for (const struct trace_event *event = batch.events; event < batch.events + batch.count;
+             event++) {
+            uint64_t *previous = vector_slot(&latest, event->thread);
+            visit(context, (struct moment){++number, *previous, *event});
+            *previous = event->kind != TRACE_TIME ? number : *previous;
+        }
+    }
+    vector_free(&latest);
 }
 
 /* A thread that wakes with nobody in between has not been away. */
@@ -61,7 +68,8 @@ static bool changes(const struct moment *moment) {
 
 static void study_event(void *context, struct moment moment) {
     struct study *study = context;
-    bool is_own = moment.event.thread == study->pause.event.thread;
+    bool is_own =
+        moment.event.kind != TRACE_TIME && moment.event.thread == study->pause.event.thread;
     bool is_later = moment.number > study->pause.number;
     study->has_resumed |= is_own && is_later;
     if (!is_use(&moment) || moment.event.site == 0 ||
@@ -89,13 +97,16 @@ static unsigned weight(const struct interference *use) {
            2U * changes(&use->intrusion) + has_after;
 }
 
-struct interference find_interference(struct trace_reader *reader, const moment_list *marks) {
+static struct interference study_marks(struct trace_reader *reader, const moment_list *marks,
+                                       enum trace_mark kind) {
     struct interference best = {0};
     for (size_t i = marks->count, studied = 0; i-- > 0 && studied < PAUSES_STUDIED;) {
-        if (marks->items[i].event.flags != TRACE_PAUSED)
-            continue;
         struct study study = {.pause = marks->items[i]};
-        if (studied++ == 0)
+        if (study.pause.event.flags != kind)
+            continue;
+        if (kind == TRACE_RESUMED)
+            study.pause.number = study.pause.previous;
+        if (studied++ == 0 && kind == TRACE_PAUSED)
             best.pause = study.pause;
         visit_events(reader, study_event, &study);
         vector_each (use, &study.uses) {
@@ -107,4 +118,9 @@ struct interference find_interference(struct trace_reader *reader, const moment_
         vector_free(&study.uses);
     }
     return best;
+}
+
+struct interference find_interference(struct trace_reader *reader, const moment_list *marks) {
+    struct interference found = study_marks(reader, marks, TRACE_PAUSED);
+    return found.pause.number != 0 ? found : study_marks(reader, marks, TRACE_RESUMED);
 }

@@ -7,6 +7,7 @@
 /* An event with its place in the trace, from 1; 0 stands for none. */
 struct moment {
     uint64_t number;
+    uint64_t previous; /* that of its thread's last event */
     struct trace_event event;
 };
 
@@ -20,7 +21,8 @@ struct interference {
     struct moment pause, before, intrusion, after;
 };
 
-/* The most telling one at any of the last few pauses. Any of its moments may be none. */
+/* The most telling one at any of the last few pauses, or if there are none, while a thread slept or
+ * had not started. Any of its moments may be none. */
 struct interference find_interference(struct trace_reader *reader, const moment_list *marks);
 
 #endif

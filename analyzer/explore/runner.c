@@ -63,6 +63,7 @@ static _Noreturn void become_server(const struct runner *runner, int socket) {
     dup2(STDOUT_FILENO, STDERR_FILENO);
     fcntl(socket, F_SETFD, 0);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+    signal(SIGCHLD, SIG_DFL);
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     VECTOR(const char *) words = {0};

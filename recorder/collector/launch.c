@@ -34,15 +34,15 @@ char *launch_find_shim(struct error *error) {
 }
 
 /* The loader splits its list at spaces and colons, so such a path goes through a descriptor. */
-static char *preloadable_name(const char *shim_path) {
+static char *preloadable_name(const char *shim_path, int flags) {
     if (strpbrk(shim_path, " :") == NULL)
         return copy_string(shim_path);
-    return format_string("/proc/%d/fd/%d", (int)getpid(), open(shim_path, O_RDONLY | O_CLOEXEC));
+    return format_string("/proc/%d/fd/%d", (int)getpid(), open(shim_path, O_RDONLY | flags));
 }
 
-static void preload(const char *path) {
+static void preload(const struct options *options, const char *path) {
     const char *others = getenv("LD_PRELOAD");
-    char *name = preloadable_name(path);
+    char *name = preloadable_name(path, options->is_unrecorded ? 0 : O_CLOEXEC);
     char *list = others != NULL && others[0] != '\0' ? format_string("%s:%s", name, others)
                                                      : copy_string(name);
     setenv("LD_PRELOAD", list, 1);
@@ -56,13 +56,13 @@ static void prepare_environment(const struct options *options, const char *shim_
     if (options->scheduler != NULL) {
         char *path = format_string("%.*s/snarl/libsnarl-scheduler.so",
                                    (int)(strrchr(shim_path, '/') - shim_path), shim_path);
-        preload(path);
+        preload(options, path);
         deallocate(path);
         setenv(SCHEDULER_VARIABLE, options->scheduler, 1);
         setenv("OMP_WAIT_POLICY", "passive", 0); /* a spin could only waste its turn */
         personality((unsigned long)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE);
     }
-    preload(shim_path);
+    preload(options, shim_path);
     setenv(SESSION_VARIABLE, session, 1);
     unsetenv("OMP_TOOL"); /* it can only turn off the interface by which libomp tells its order */
 }

@@ -4,12 +4,13 @@
 #include "recorder/scheduler/server.h"
 #include "recorder/scheduler/sites.h"
 #include "recorder/scheduler/steps.h"
+#include "recorder/scheduler/tasks.h"
 #include "recorder/scheduler/turns.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { START_CHECK_MICROSECONDS = 10000, START_CHECKS = 300 };
+enum { START_CHECK_MICROSECONDS = 10000, START_CHECKS = 1000 };
 
 static pthread_key_t end_key;
 static __thread unsigned destructor_rounds;
@@ -140,14 +141,23 @@ void actor_start(struct actor *actor) {
     leave();
 }
 
+/* A program that does not load the scheduler never starts; it ends, or falls asleep. */
+static void await_start(struct actor *actor) {
+    for (int checks = 0; checks < START_CHECKS; checks++) {
+        futex_wait(&actor->has_started, 0, START_CHECK_MICROSECONDS);
+        bool is_idle =
+            !actor->has_started && actor->system_id != 0 && task_of(actor).activity != TASK_BUSY;
+        if (is_idle || __atomic_load_n(&actor->has_started, __ATOMIC_ACQUIRE))
+            return;
+    }
+}
+
 void actor_created(bool exists) {
     if (self == NULL || self->unborn == 0 || enter() == NULL)
         return;
     struct actor *actor = actor_at(self->unborn);
-    for (int checks = 0;
-         exists && checks < START_CHECKS && !__atomic_load_n(&actor->has_started, __ATOMIC_ACQUIRE);
-         checks++)
-        futex_wait(&actor->has_started, 0, START_CHECK_MICROSECONDS);
+    if (exists)
+        await_start(actor);
     self->unborn = 0;
     if (actor->has_started) {
         actor->state = ACTOR_READY;

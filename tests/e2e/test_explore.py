@@ -80,6 +80,18 @@ def test_a_bug_happens_and_repeats(
     assert again.returncode == 1 and finding["id"] in again.stderr, again.stderr
 
 
+def test_an_abort_has_its_caller_in_the_stack(bugs: Path, tmp_path: Path) -> None:
+    (finding,) = explore(tmp_path, "--", bugs, "crowd")["findings"]
+    assert finding["sites"][0]["function"] == "check"
+    assert "abort" in [frame.get("function") for frame in finding["sides"][0]["stack"]]
+
+
+def test_a_failure_without_a_preemption_names_its_two_lines(bugs: Path, tmp_path: Path) -> None:
+    (finding,) = explore(tmp_path, "--", bugs, "default-order")["findings"]
+    assert finding["run"] == 1 and switches(tmp_path / finding["schedule"]) == []
+    assert "thread 1 runs `low = high;`" in finding["why"] and "`low = 10;`" in finding["why"]
+
+
 @pytest.mark.parametrize(
     "name", ["condition", "barrier", "futex", "spin", "socket", "time", "signal", "children"]
 )

@@ -35,6 +35,12 @@ static void finish_fork(struct actor *child, pid_t result) {
         actor_start(child);
 }
 
+static void finish_spawn(struct actor *child, int error, const pid_t *pid) {
+    if (child != NULL && error == 0 && pid != NULL)
+        child->process = child->system_id = *pid;
+    actor_created(error == 0);
+}
+
 /* A child that the scheduler does not know ends in real time. */
 static bool has_news(pid_t reported) {
     if (reported == 0 && !actor_has_child_process())

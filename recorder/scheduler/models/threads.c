@@ -13,12 +13,24 @@ static void finish_creation(int result) {
     take_step((struct step){.caller = caller, .value = self->children, .kind = TRACE_FORK});
 }
 
-/* After its last turn a thread still takes a moment to go, so even a try must really wait. */
+/* After its last turn a thread still takes a moment to go, so even a try must really wait. The
+ * watcher must not take that for a block, unless it lasts. */
+static int reap_thread(pthread_t handle, void **value) {
+    struct timespec until;
+    REAL(clock_gettime)(CLOCK_MONOTONIC, &until);
+    until.tv_sec++;
+    pthread_testcancel();
+    enter();
+    int error = REAL(pthread_clockjoin_np)(handle, value, CLOCK_MONOTONIC, &until);
+    leave();
+    return error == ETIMEDOUT ? REAL(pthread_join)(handle, value) : error;
+}
+
 static int join_thread(pthread_t handle, void **value, uint64_t deadline) {
     if (pthread_equal(handle, pthread_self()))
         return EDEADLK;
     int error = AWAIT(!actor_is_alive(handle), handle, deadline, CANCELS);
-    return error != 0 ? error : REAL(pthread_join)(handle, value);
+    return error != 0 ? error : reap_thread(handle, value);
 }
 
 static int join_c11(thrd_t handle, int *status) {

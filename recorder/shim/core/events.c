@@ -73,7 +73,7 @@ void shim_memory_event(enum trace_kind kind, unsigned flags, const volatile void
     do {
         uint32_t part = size < TRACE_SIZE_LIMIT ? (uint32_t)size : TRACE_SIZE_LIMIT;
         thread_event(thread, kind, flags, start, part, caller);
-        if (kind == TRACE_ALLOCATE)
+        if (kind == TRACE_ALLOCATE && !session_is_private)
             log_note_birth(&thread->log, start, part);
         start += part;
         size -= part;

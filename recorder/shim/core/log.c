@@ -40,7 +40,8 @@ void log_open(struct log *log, struct ring *ring) {
     log->held_stripe = NULL;
     log->is_nested = log->needs_stamp = false;
     log->load_epoch++;
-    if (log->filter.read.span_mask == 0)
+    /* A private session logs no access, and each page that it touches slows its short run. */
+    if (!session_is_private && log->filter.read.span_mask == 0)
         set_filter_span(&log->filter, NARROW_SPAN);
     log_forget_accesses(log);
 }

@@ -43,9 +43,10 @@ static void learn_step(const struct walk *walk, uintptr_t distance) {
 
 static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *context, void *argument) {
     struct walk *walk = argument;
-    uintptr_t address = _Unwind_GetIP(context);
+    int is_interrupted = 0; /* by a signal; its site is then the byte after, as for a call */
+    uintptr_t address = _Unwind_GetIPInfo(context, &is_interrupted);
     if (!walk->found_caller) {
-        walk->found_caller = address == walk->addresses[0];
+        walk->found_caller = address + (is_interrupted != 0) == walk->addresses[0];
         return _URC_NO_REASON;
     }
     uintptr_t place = return_address_place(_Unwind_GetCFA(context));

@@ -2,6 +2,7 @@
 
 #include "recorder/shim/runtimes/openmp/runtime.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 
 enum { PLACES = 256, TURNS_PER_PLACE = 8, TURN_MICROSECONDS = 20000, UNUSED_TURN_LIMIT = 16 };
@@ -18,6 +19,8 @@ static void offer_turn(uintptr_t caller) {
         RUNTIME_IN(runtime_of(caller), omp_get_num_threads)() == 1)
         return;
     ++*offered;
+    if (snarl_scheduler_open != NULL) /* nobody else would run during the wait */
+        return (void)sched_yield();
     waiters++;
     futex_wait(&last_taker, self, TURN_MICROSECONDS);
     waiters--;
