@@ -5,11 +5,15 @@ WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++confi
 	headers/new headers/stdlib.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
-	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so
+	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so $(BUILD)/lib/snarl/as
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(COMMON_LIBS) -liberty -o $@
+
+$(BUILD)/lib/snarl/as: $(call objects,$(call sources,recorder/assembler)) $(COMMON)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(COMMON_LIBS) -o $@
 
 $(BUILD)/include/snarl.h: recorder/include/snarl.h
 	install -D -m 644 $< $@

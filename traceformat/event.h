@@ -79,6 +79,9 @@ enum trace_kind {
     TRACE_BACKING, /* a shared address, a string: what backs the next block there. Of no thread */
 
     TRACE_MARK, /* what the scheduler saw of the thread; the flags are a trace_mark. No analysis */
+    /* The thread enters or leaves code without instrumentation that uses shared memory: the number
+     * of its module, its name as a string; unseen flags. */
+    TRACE_UNSEEN,
 
     TRACE_KIND_COUNT
 };
@@ -92,6 +95,13 @@ enum trace_access_flags {
     /* Neighbours from one site, joined. They happened between here and the segment's end, and
      * writes among them may have been repeated. */
     TRACE_MERGED = 2,
+};
+
+/* Code whose module has no atomics is only entered, and once is enough for a segment. */
+enum trace_unseen_flags {
+    TRACE_LEAVES = 1,      /* by a return or a callback */
+    TRACE_PASSES_DATA = 2, /* it does more than read its module's own data */
+    TRACE_ATOMIC = 4,      /* it may run atomic instructions or futex calls */
 };
 
 enum trace_lock_flags {

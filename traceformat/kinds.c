@@ -109,6 +109,13 @@ static const struct trace_word suppressions_words[] = {
     {0},
 };
 
+static const struct trace_word unseen_words[] = {
+    BIT("leaves", TRACE_LEAVES),
+    BIT("passes-data", TRACE_PASSES_DATA),
+    BIT("atomic", TRACE_ATOMIC),
+    {0},
+};
+
 const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_READ] = {"read", OPERAND_MEMORY, VALUE_SIZE, access_words},
     [TRACE_WRITE] = {"write", OPERAND_MEMORY, VALUE_SIZE, access_words},
@@ -150,6 +157,7 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_SUPPRESSIONS] = {"suppressions", OPERAND_NONE, VALUE_STRING, suppressions_words},
     [TRACE_BACKING] = {"backing", OPERAND_NUMBER, VALUE_STRING, no_words},
     [TRACE_MARK] = {"mark", OPERAND_NONE, VALUE_NONE, mark_words},
+    [TRACE_UNSEEN] = {"unseen", OPERAND_NUMBER, VALUE_STRING, unseen_words},
 };
 
 bool trace_words_cover(const struct trace_word *words, uint32_t field) {

@@ -23,8 +23,10 @@ static void describe_remarks(struct analysis *analysis, const struct program *pr
     }
 }
 
-/* Modules that took part, in that they are in some call stack, but whose accesses are unseen. */
-static void describe_plain_modules(struct analysis *analysis, const struct trace_symbols *symbols) {
+/* Modules whose accesses are unseen, and that are in some call stack or that several threads ran.
+ */
+static void describe_plain_modules(struct analysis *analysis, const struct program *program) {
+    const struct trace_symbols *symbols = program->symbols;
     enum { PLAIN = 1, INSTRUMENTED = 2 };
     uint8_t *seen = allocate(symbols->modules.count, 1);
     vector_each (frame, &symbols->frames)
@@ -33,18 +35,22 @@ static void describe_plain_modules(struct analysis *analysis, const struct trace
     size_t count = 0;
     for (size_t i = 1; i < symbols->modules.count; i++) {
         const struct trace_module *module = &symbols->modules.items[i];
-        if (seen[i] != PLAIN || (module->flags & (TRACE_SYSTEM | TRACE_INSTRUMENTED)))
+        bool is_in_stack = seen[i] == PLAIN && !(module->flags & TRACE_INSTRUMENTED);
+        if ((module->flags & TRACE_SYSTEM) ||
+            (!is_in_stack && map_get(&program->unseen_code, i) != SEVERAL_THREADS))
             continue;
         if (count++ < MODULES_NAMED)
-            text_printf(&names, "%s%s", count > 1 ? ", " : "",
+            text_printf(&names, "%s%s%s", count > 1 ? ", " : "",
+                        module->flags & TRACE_INSTRUMENTED ? "parts of " : "",
                         basename(trace_string(symbols, module->path)));
     }
     if (count > MODULES_NAMED)
         text_printf(&names, " and %zu more", count - MODULES_NAMED);
     if (count > 0)
         analysis_limit(analysis,
-                       "Races were not checked in code built without snarl-cc: %s. If it orders "
-                       "threads with atomics or futexes of its own, a race can be false.",
+                       "Races were not checked in code built without snarl-cc: %s. Critical "
+                       "sections that ran it keep their order, which can hide a race. If it orders "
+                       "threads with no atomic instruction or futex call, a race can be false.",
                        text_string(&names));
     text_free(&names);
     deallocate(seen);
@@ -66,7 +72,7 @@ void describe_coverage(struct analysis *analysis, const struct trace_reader *rea
     if (!checks_races)
         return;
     if (program->accesses > 0 || has_instrumented_module(program->symbols))
-        describe_plain_modules(analysis, program->symbols);
+        describe_plain_modules(analysis, program);
     else if ((program->properties & TRACE_NAMED) || trace_reader_damage(reader) != NULL)
         analysis_limit(analysis, "Races were not checked: the trace has no memory accesses.");
     else

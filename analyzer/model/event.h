@@ -46,6 +46,9 @@ enum event_kind {
     EVENT_WAIT,    /* channel, address */
     EVENT_FORWARD, /* channel, source: what the source has goes to the channel. Only for fences */
 
+    /* With the flags of a TRACE_UNSEEN. It orders nothing. */
+    EVENT_UNSEEN, /* its name as a string; address: its module */
+
     EVENT_END,    /* the thread's own end. `held` is what it leaked, though just released */
     EVENT_REREAD, /* lock, address: a second read lock of a held writer-preferring lock */
     EVENT_RETIRE, /* lock, address: its life has ended */

@@ -138,6 +138,9 @@ void replay_acquire(struct replay *replay, struct thread *thread, const struct t
             channel_drop(replay, &lock->channel);
         }
         unsigned flags = section_flags(replay, thread, call);
+        if (unlikely(replay->program->opaque_sections.count > 0) &&
+            will_run_plain_code(replay, thread))
+            flags |= EVENT_OPAQUE;
         if ((flags & EVENT_OPAQUE) && replay->plan.first)
             replay->program->has_opaque_sections = true;
         lock->abandoned = false;

@@ -26,6 +26,8 @@ void program_free(struct program *program) {
     vector_free(&program->benign_ranges);
     map_free(&program->benign_words);
     map_free(&program->names);
+    map_free(&program->opaque_sections);
+    map_free(&program->unseen_code);
     map_free(&program->backings);
     map_free(&program->moved_sites);
     map_free(&program->line_index);

@@ -62,6 +62,8 @@ struct address_range {
     uint64_t begin, end;
 };
 
+#define SEVERAL_THREADS UINT64_MAX
+
 struct program {
     const struct trace_symbols *symbols;
     uint32_t properties; /* trace_properties */
@@ -82,7 +84,9 @@ struct program {
 
     uint64_t events, accesses; /* in the trace */
     uint64_t microseconds;
-    bool has_opaque_sections;
+    bool has_opaque_sections, has_unseen_atomics;
+    struct map opaque_sections; /* that ran plain code: a bit for each acquire's number */
+    struct map unseen_code;     /* by module: 1 + the thread that ran it, or SEVERAL_THREADS */
 
     struct map moved_sites;      /* a call through lock wrappers -> its part outside them */
     VECTOR(uint32_t) site_lines; /* 1 + program_line(), once asked for */

@@ -130,6 +130,8 @@ static void replay_lone_call(struct replay *replay, const struct trace_event *ca
     if (unlikely(call->kind >= TRACE_TIME)) {
         if (call->kind == TRACE_TIME)
             replay_time(replay, call->object);
+        else if (call->kind == TRACE_UNSEEN)
+            replay_unseen(replay, call);
         else if (replay->plan.first && call->kind != TRACE_MARK)
             program_add_notice(replay->program, call);
         return;

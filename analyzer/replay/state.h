@@ -233,6 +233,11 @@ void write_over_objects(struct replay *replay, struct thread *thread, uint64_t a
                         uint64_t end, uint32_t site);
 void forget_process(struct replay *replay, struct thread *thread);
 
+/* unseen.c */
+void replay_unseen(struct replay *replay, const struct trace_event *call);
+/* Whether the first pass saw plain code run in the section that the thread's next event opens. */
+bool will_run_plain_code(const struct replay *replay, const struct thread *thread);
+
 /* threads.c */
 void add_threads(struct replay *replay, uint32_t highest);
 void replay_thread_call(struct replay *replay, const struct trace_event *call);

@@ -1,19 +1,27 @@
 #include "recorder/binary/flow.h"
 
-#include "recorder/binary/instruction.h"
+#include "recorder/binary/slot_calls.h"
 
 struct reading {
     struct flow *flow;
     uint32_t number, first;
     struct module *module;
-    bool is_instrumented;
-    uint64_t end; /* of the present instruction */
-    /* The global that each register was last loaded from: clang keeps imports in registers. */
-    uint64_t slots[REGISTER_COUNT];
+    bool is_instrumented, has_frame;
+    bool has_markers; /* so the trace will tell which of its calls of plain code ran */
+    uint64_t end;     /* of the present instruction */
+    struct loaded_slots loaded;
 };
 
+static bool leads_to_plain_code(const struct reading *reading, struct callee callee) {
+    if (callee.kind != STEP_CALL)
+        return callee.kind == STEP_UNSEEN;
+    struct module *module = &reading->flow->imports.modules->items[callee.target.module];
+    const struct elf_symbol *function = module_function_at(module, callee.target.offset);
+    return function != NULL && !module_instruments(module, function);
+}
+
 static void add_step(const struct reading *reading, struct callee callee) {
-    if (callee.kind != STEP_NONE)
+    if (callee.kind != STEP_NONE && !(reading->has_markers && leads_to_plain_code(reading, callee)))
         vector_push(&reading->flow->steps,
                     (struct step){callee.kind, reading->first, reading->end, callee.target});
 }
@@ -22,25 +30,10 @@ static void add_plain_step(const struct reading *reading, enum step_kind kind) {
     add_step(reading, (struct callee){.kind = kind});
 }
 
-/* The slot through which a call or jump goes, or 0. */
-static uint64_t slot_of(const struct reading *reading, const struct instruction *instruction) {
-    switch (instruction->operand) {
-    case OPERAND_GLOBAL:
-        return instruction->address;
-    case OPERAND_REGISTER:
-        return instruction->operation == OP_CALL ? reading->slots[instruction->source] : 0;
-    case OPERAND_CODE:
-        return module_function_at(reading->module, instruction->address) == NULL
-                   ? slot_of_stub(reading->module->elf, instruction->address)
-                   : 0;
-    default:
-        return 0;
-    }
-}
-
 static void add_transfer(const struct reading *reading, const struct instruction *instruction) {
     bool is_call = instruction->operation == OP_CALL;
-    struct code_address slot = {reading->number, slot_of(reading, instruction)};
+    struct code_address slot = {reading->number,
+                                slot_of_transfer(reading->module, &reading->loaded, instruction)};
     if (slot.offset != 0) {
         add_step(reading, imports_callee(&reading->flow->imports, slot));
         add_plain_step(reading, is_call ? STEP_NONE : STEP_RETURN);
@@ -55,7 +48,7 @@ static void add_transfer(const struct reading *reading, const struct instruction
 /* A function without hooks may still be instrumented: one that only computes needs none. */
 static bool is_unseen_access(const struct reading *reading, const struct instruction *instruction) {
     return !reading->is_instrumented &&
-           (instruction->operand == OPERAND_POINTER ||
+           (operand_within(instruction, reading->has_frame) == OPERAND_POINTER ||
             (instruction->operand == OPERAND_GLOBAL &&
              elf_is_writable(reading->module->elf, instruction->address)));
 }
@@ -76,9 +69,9 @@ static void add_instruction(struct reading *reading, const struct instruction *i
         add_plain_step(reading, STEP_STOP);
         break;
     default:
-        if (instruction->operation == OP_LOAD)
-            reading->slots[instruction->destination] =
-                instruction->operand == OPERAND_GLOBAL ? instruction->address : 0;
+        reading->has_frame |= instruction->traits & MAKES_FRAME;
+        reading->has_markers |= instruction->traits & IS_MARKER;
+        loaded_slots_step(&reading->loaded, instruction);
         if (is_unseen_access(reading, instruction))
             add_plain_step(reading, STEP_UNSEEN);
     }

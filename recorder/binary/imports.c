@@ -77,6 +77,11 @@ static void index_exports(struct imports *imports, uint32_t number) {
     vector_free(&functions);
 }
 
+bool is_system_container(const char *name) {
+    enum step_kind kind;
+    return find_known(name, &kind) && kind == STEP_UNSEEN;
+}
+
 static struct callee resolve(struct imports *imports, const char *name) {
     enum step_kind kind;
     if (find_known(name, &kind))
@@ -103,13 +108,22 @@ static void read_slots(struct imports *imports, uint32_t module) {
     imports->slots_read.items[module] = true;
 }
 
-struct callee imports_callee(struct imports *imports, struct code_address slot) {
+static struct import *import_at(struct imports *imports, struct code_address slot) {
     if (!*vector_slot(&imports->slots_read, slot.module))
         read_slots(imports, slot.module);
     uint64_t found = map_get(&imports->by_slot, code_key(slot));
-    if (found == 0)
+    return found != 0 ? &imports->all.items[found - 1] : NULL;
+}
+
+const char *imports_name(struct imports *imports, struct code_address slot) {
+    const struct import *import = import_at(imports, slot);
+    return import != NULL ? import->name : NULL;
+}
+
+struct callee imports_callee(struct imports *imports, struct code_address slot) {
+    struct import *import = import_at(imports, slot);
+    if (import == NULL)
         return (struct callee){.kind = STEP_NONE};
-    struct import *import = &imports->all.items[found - 1];
     if (!import->is_resolved)
         import->callee = resolve(imports, import->name);
     import->is_resolved = true;

@@ -54,6 +54,12 @@ struct imports {
 /* STEP_NONE if `slot` is no import. Its module must be readable. */
 struct callee imports_callee(struct imports *imports, struct code_address slot);
 
+/* NULL if `slot` is no import. */
+const char *imports_name(struct imports *imports, struct code_address slot);
+
+/* Whether this function of a system library can pass data between threads. */
+bool is_system_container(const char *name);
+
 void imports_free(struct imports *imports);
 
 #endif

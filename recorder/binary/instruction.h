@@ -25,7 +25,17 @@ enum bulk {
     BULK_WIDE, /* of a long double, or a vector of more than 16 bytes */
 };
 
-enum { REGISTER_COUNT = 16 };
+enum instruction_traits {
+    IS_ATOMIC = 1,
+    CALLS_KERNEL = 2,
+    NAMES_FUTEX = 4, /* it loads the number of that system call */
+    ONLY_READS = 8,  /* its operand; known for the common ones */
+    MAKES_FRAME = 16,
+    USES_FRAME = 32, /* its operand is private only if the function has made a frame */
+    IS_MARKER = 64,  /* a call that snarl-cc added. It keeps the registers, and is an OP_OTHER */
+};
+
+enum { REGISTER_COUNT = 16, LONGEST_INSTRUCTION = 15 };
 
 struct instruction {
     enum operation operation;
@@ -34,7 +44,13 @@ struct instruction {
     uint64_t address;
     uint8_t source, destination; /* registers; the latter of OP_LOAD */
     uint8_t length;
+    uint8_t traits;
 };
+
+static inline enum operand operand_within(const struct instruction *instruction, bool has_frame) {
+    return (instruction->traits & USES_FRAME) && !has_frame ? OPERAND_POINTER
+                                                            : instruction->operand;
+}
 
 /* Decodes the start of the `size` bytes at `code`, which run at `address`. False if they are no
  * instruction. */

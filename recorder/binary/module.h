@@ -17,6 +17,7 @@ struct module {
     struct stat status;
     uint64_t hook_slot;
     bool functions_read, debug_info_read;
+    bool atomics_sought, has_atomics; /* see plain_code.c */
     elf_symbols functions;
     struct debug_info *debug_info;
     struct map verdicts;               /* by offset */

@@ -1,5 +1,6 @@
 #include "recorder/binary/names.h"
 
+#include "recorder/protocol/adapted_libraries.h"
 #include "support/vector.h"
 
 #include <fnmatch.h>
@@ -26,6 +27,19 @@ static const char *const system_headers[] = {
 
 static const char *const system_functions[] = {"std::*", "__gnu_cxx::*", "__gthread_*", "_start"};
 
+static const char *const allocator_modules[] = {"libjemalloc*", "libtcmalloc*", "libmimalloc*",
+                                                "libtbbmalloc*"};
+
+static const char *const allocator_functions[] = {
+    "malloc",        "malloc_*",   "calloc",   "realloc",   "reallocarray", "free",
+    "aligned_alloc", "*memalign",  "valloc",   "*allocx",   "je_*",         "mi_*alloc*",
+    "mi_free*",      "tc_*alloc*", "tc_free*", "_Zn[wa]m*", "_Zd[la]Pv*",
+};
+
+static const char *const copying_functions[] = {
+    "mem*cpy", "memmove", "memset", "st[rp]*cpy", "str*cat", "__mem*_chk", "__st[rp]*_chk",
+};
+
 static const char *const copy_suffixes[] = {
     ".cold", ".part.", ".isra.", ".constprop.", ".lto_priv.", ".llvm.", ".localalias", "._omp_",
 };
@@ -47,6 +61,26 @@ bool is_system_header(const char *path) {
 
 bool is_system_function(const char *name) {
     return matches_any(name, system_functions, COUNT_OF(system_functions));
+}
+
+bool is_adapted_module(const char *path) {
+    return adapter_of_library(basename(path)) != ADAPTER_NONE;
+}
+
+bool is_allocator_module(const char *path) {
+    return matches_any(basename(path), allocator_modules, COUNT_OF(allocator_modules));
+}
+
+bool is_allocator_function(const char *symbol) {
+    return matches_any(symbol, allocator_functions, COUNT_OF(allocator_functions));
+}
+
+bool is_atomic_function(const char *symbol) {
+    return fnmatch("__@(atomic|sync)_*", symbol, FNM_EXTMATCH) == 0;
+}
+
+bool is_copying_function(const char *symbol) {
+    return matches_any(symbol, copying_functions, COUNT_OF(copying_functions));
 }
 
 bool races_by_design(const char *function) {

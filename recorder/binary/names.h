@@ -15,6 +15,16 @@ bool is_system_module(const char *path);
 bool is_system_header(const char *path);
 bool is_system_function(const char *name);
 
+/* Whether the shim has an adapter for the library. */
+bool is_adapted_module(const char *path);
+
+bool is_allocator_module(const char *path);
+bool is_allocator_function(const char *symbol);
+
+/* Of libatomic, and of libc. */
+bool is_atomic_function(const char *symbol);
+bool is_copying_function(const char *symbol);
+
 /* Whether this function of the C++ library has a harmless race that no user can remove. */
 bool races_by_design(const char *function);
 

@@ -119,6 +119,15 @@ static uint32_t add_unique_name(const struct search *search, struct trace_symbol
     return name;
 }
 
+/* Without a repository, the project starts at the nearest directory that the file shares with the
+ * compiler's or with the module's. Either may lie outside the project, and stay when that moves. */
+static const char *path_in_project(const char *folder, const struct module *module,
+                                   const char *name) {
+    const char *from_compiler = path_apart_from(folder, name);
+    const char *from_module = path_apart_from(module->path, name);
+    return from_module > from_compiler ? from_module : from_compiler;
+}
+
 static struct source *find_source(struct sources *sources, struct trace_symbols *symbols,
                                   const struct module *module, const struct place *place) {
     struct source *source = allocate(1, sizeof *source);
@@ -133,7 +142,8 @@ static struct source *find_source(struct sources *sources, struct trace_symbols 
         const char *in_repository =
             path_in_repository(search.path != NULL ? search.path : search.name);
         source->relative_file = add_string(
-            symbols, in_repository != NULL ? in_repository : path_apart_from(folder, search.name));
+            symbols,
+            in_repository != NULL ? in_repository : path_in_project(folder, module, search.name));
     }
     source->file = add_unique_name(&search, symbols);
     deallocate(search.name);

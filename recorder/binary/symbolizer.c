@@ -6,6 +6,7 @@
 #include "recorder/binary/sections.h"
 #include "recorder/binary/sources.h"
 #include "support/hash.h"
+#include "support/text.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -21,6 +22,8 @@ struct symbolizer {
     struct sources sources;
     struct sections sections;
     struct blind_spots blind_spots;
+    VECTOR(struct plain_code) plain_code;
+    struct map plain_code_index; /* by place and entry: 1 + an index */
 };
 
 struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_source) {
@@ -44,10 +47,16 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
     vector_free(&symbolizer->modules);
     map_free(&symbolizer->module_numbers);
     map_free(&symbolizer->names);
+    vector_free(&symbolizer->plain_code);
+    map_free(&symbolizer->plain_code_index);
     sections_free(&symbolizer->sections);
     blind_spots_free(&symbolizer->blind_spots);
     sources_free(&symbolizer->sources);
     deallocate(symbolizer);
+}
+
+struct imports *symbolizer_imports(struct symbolizer *symbolizer) {
+    return &symbolizer->sections.flow.imports;
 }
 
 /* Takes over `string`, which may be NULL. */
@@ -194,4 +203,52 @@ uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_
     for (uint32_t i = 0; i < (uint32_t)frames; i++)
         caller = trace_add_site(symbolizer->symbols, (uint32_t)(frames >> 32) + i, caller);
     return caller;
+}
+
+static char *name_assembly(struct symbolizer *symbolizer, struct code_address place) {
+    struct module *module = &symbolizer->modules.items[place.module];
+    places found = find_places(module, place.offset);
+    struct place innermost = *vector_last(&found);
+    vector_each (outer, &found)
+        deallocate(outer->function);
+    vector_free(&found);
+    return innermost.file != NULL
+               ? format_string("inline assembly at %s:%u", basename(innermost.file), innermost.line)
+               : format_string("inline assembly in %s", basename(module->path));
+}
+
+static char *name_function(struct symbolizer *symbolizer, struct code_address place) {
+    struct module *module = &symbolizer->modules.items[place.module];
+    const struct elf_symbol *function = module_function_at(module, place.offset);
+    char *own = function != NULL ? readable_name(function->name) : copy_string("code");
+    char *name = format_string("%s in %s", own, basename(module->path));
+    deallocate(own);
+    return name;
+}
+
+static struct plain_code examine(struct symbolizer *symbolizer, struct code_address place,
+                                 enum code_entry entry) {
+    struct imports *imports = symbolizer_imports(symbolizer);
+    if (entry == ENTRY_ASSEMBLY)
+        return (struct plain_code){
+            EFFECT_PASSES_DATA | EFFECT_ATOMIC | EFFECT_MAY_ORDER, place.module,
+            take_string(symbolizer->symbols, name_assembly(symbolizer, place))};
+    unsigned effects = entry == ENTRY_CALL ? effects_of_call(imports, &place)
+                                           : effects_around_callback(imports, place);
+    char *name = effects != 0 && place.module != 0 ? name_function(symbolizer, place) : NULL;
+    return (struct plain_code){effects, place.module, take_string(symbolizer->symbols, name)};
+}
+
+struct plain_code symbolizer_plain_code(struct symbolizer *symbolizer, uint32_t module,
+                                        uint64_t offset, enum code_entry entry) {
+    struct code_address place = {module, offset};
+    uint64_t key = code_key(place) + entry;
+    uint64_t found = map_get(&symbolizer->plain_code_index, key);
+    if (found == 0) {
+        struct plain_code code = examine(symbolizer, place, entry);
+        vector_push(&symbolizer->plain_code, code);
+        found = symbolizer->plain_code.count;
+        map_put(&symbolizer->plain_code_index, key, found);
+    }
+    return symbolizer->plain_code.items[found - 1];
 }

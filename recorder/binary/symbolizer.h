@@ -4,6 +4,7 @@
 #ifndef SNARL_BINARY_SYMBOLIZER_H
 #define SNARL_BINARY_SYMBOLIZER_H
 
+#include "recorder/binary/plain_code.h"
 #include "traceformat/symbols.h"
 
 struct symbolizer;
@@ -12,6 +13,9 @@ struct symbolizer;
  * their hashes. */
 struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_source);
 void symbolizer_destroy(struct symbolizer *symbolizer);
+
+/* What it knows of the modules and their imports, for as long as it lives. */
+struct imports *symbolizer_imports(struct symbolizer *symbolizer);
 
 /* Returns the number of the ELF file at `path`, the same for as long as the file is. A new module
  * comes with its build id, its writable globals and its flags, TRACE_INSTRUMENTED if it calls the
@@ -31,5 +35,16 @@ char *symbolizer_take_notice(struct symbolizer *symbolizer);
  * A lock call gets TRACE_OPENS_OPAQUE where that applies. Frames are cached. */
 uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_t offset,
                          bool instrumented, uint32_t caller);
+
+enum code_entry { ENTRY_CALL, ENTRY_AROUND_CALLBACK, ENTRY_ASSEMBLY };
+
+struct plain_code {
+    unsigned effects;      /* code_effects */
+    uint32_t module, name; /* a string; both only if it has effects */
+};
+
+/* What a thread runs that enters code at this place. Instrumented code has no effects. Cached. */
+struct plain_code symbolizer_plain_code(struct symbolizer *symbolizer, uint32_t module,
+                                        uint64_t offset, enum code_entry entry);
 
 #endif

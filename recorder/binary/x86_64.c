@@ -4,6 +4,7 @@
 #include "recorder/binary/instruction.h"
 
 #include <string.h>
+#include <sys/syscall.h>
 
 /* What follows each opcode:
  *   .  nothing             m  a ModRM operand       x  it is invalid     p  it is a prefix
@@ -31,13 +32,13 @@ enum { MAP_SHORT, MAP_0F, MAP_0F38, MAP_0F3A };
 enum { REX_B = 1, REX_R = 4, REX_W = 8 };
 enum { VEX_LONG = 4, EVEX_LONG = 0x60 };
 enum { RSP = 4, RBP = 5 };
-enum { LONGEST_INSTRUCTION = 15, LONGEST_STUB = 11, CALL_OPCODE = 0xe8 };
+enum { LONGEST_STUB = 11, CALL_OPCODE = 0xe8 };
 
 struct decoder {
     unsigned char bytes[2 * LONGEST_INSTRUCTION + 2]; /* padded, so that no read needs a check */
     unsigned at;
     unsigned rex, map, opcode, extension;
-    bool is_narrow, is_thread_local, is_wide;
+    bool is_narrow, is_thread_local, is_wide, is_locked;
 };
 
 static unsigned next_byte(struct decoder *decoder) {
@@ -58,6 +59,7 @@ static void read_opcode(struct decoder *decoder) {
         decoder->rex = byte >> 4 == 4 ? byte : 0;
         decoder->is_narrow |= byte == 0x66;
         decoder->is_thread_local |= byte == 0x64;
+        decoder->is_locked |= byte == 0xf0;
     }
     if (byte == 0x0f) {
         unsigned second = decoder->bytes[decoder->at];
@@ -90,6 +92,8 @@ static void read_operand(struct decoder *decoder, struct instruction *instructio
     instruction->source = (uint8_t)(base | (decoder->rex & REX_B ? 8 : 0));
     bool has_base = mode != 0 || base != RBP;
     bool on_stack = has_base && (instruction->source == RSP || instruction->source == RBP);
+    if (mode != 3 && has_base && instruction->source == RBP)
+        instruction->traits |= USES_FRAME;
     if (mode == 3)
         instruction->operand = OPERAND_REGISTER;
     else if (on_stack || decoder->is_thread_local)
@@ -175,6 +179,53 @@ static bool ignores_operand(const struct decoder *decoder) {
                                      : decoder->map == MAP_0F && decoder->opcode >> 3 == 3;
 }
 
+static unsigned traits_of(const struct decoder *decoder, const struct instruction *instruction) {
+    static const unsigned char frame_maker[] = {0x48, 0x89, 0xe5}, marker[] = {0x2e, 0xff, 0x15};
+    static const uint32_t futex = SYS_futex;
+    if (decoder->is_locked) /* on the stack, it is only a fence */
+        return instruction->source != RSP || instruction->operand != OPERAND_PRIVATE ? IS_ATOMIC
+                                                                                     : 0;
+    switch (decoder->map << 8 | decoder->opcode) {
+    case 0x86:
+    case 0x87:
+        return instruction->operand != OPERAND_REGISTER ? IS_ATOMIC : 0;
+    case 0x105:
+        return CALLS_KERNEL;
+    case 0xb8 ... 0xbf:
+    case 0xc7:
+        return memcmp(decoder->bytes + decoder->at, &futex, sizeof futex) == 0 ? NAMES_FUTEX : 0;
+    case 0x89:
+        return memcmp(decoder->bytes, frame_maker, sizeof frame_maker) == 0 ? MAKES_FRAME : 0;
+    case 0xff:
+        return memcmp(decoder->bytes, marker, sizeof marker) == 0 ? IS_MARKER : 0;
+    case 0x80 ... 0x83:
+        return decoder->extension == 7 ? ONLY_READS : 0;
+    case 0xf6:
+    case 0xf7:
+        return decoder->extension == 0 ? ONLY_READS : 0;
+    case 0x38 ... 0x3b:
+    case 0x63:
+    case 0x84:
+    case 0x85:
+    case 0x8a:
+    case 0x8b:
+    case 0x110:
+    case 0x1b6:
+    case 0x1b7:
+    case 0x1be:
+    case 0x1bf:
+        return ONLY_READS;
+    default:
+        return 0;
+    }
+}
+
+/* MOVS, CMPS, STOS, LODS and SCAS, whose operands are implied. */
+static bool is_string_instruction(const struct decoder *decoder) {
+    return decoder->map == MAP_SHORT && decoder->opcode >= 0xa4 && decoder->opcode <= 0xaf &&
+           decoder->opcode >> 1 != 0xa8 >> 1;
+}
+
 bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
                         struct instruction *instruction) {
     struct decoder decoder = {0};
@@ -185,7 +236,8 @@ bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t addre
     int shape = shape_of(&decoder);
     if (strchr("mBZgG", shape) != NULL)
         read_operand(&decoder, instruction);
-    instruction->operation = operation_of(&decoder);
+    instruction->traits |= (uint8_t)traits_of(&decoder, instruction);
+    instruction->operation = instruction->traits & IS_MARKER ? OP_OTHER : operation_of(&decoder);
     instruction->bulk = bulk_of(&decoder);
     unsigned immediate = immediate_size(&decoder, shape);
     if (instruction->operation != OP_OTHER && (shape == 'b' || shape == 'z')) {
@@ -194,8 +246,12 @@ bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t addre
     } else {
         decoder.at += immediate;
     }
-    if (ignores_operand(&decoder))
+    if (ignores_operand(&decoder) || (instruction->traits & IS_MARKER)) {
         instruction->operand = OPERAND_ABSENT;
+        instruction->traits &= (uint8_t)~USES_FRAME;
+    } else if (is_string_instruction(&decoder)) {
+        instruction->operand = OPERAND_POINTER;
+    }
     instruction->length = (uint8_t)decoder.at;
     instruction->address += address + decoder.at;
     return shape != 'x' && shape != 'p' && decoder.at <= size;

@@ -22,13 +22,13 @@ static size_t count_activity(const struct survey *survey, enum activity activity
 
 static void keep_sleepers(struct translator *translator, struct process *process,
                           const struct survey *survey) {
-    struct map places = {0};
+    struct map visited = {0};
     for (size_t i = 0; i < survey->threads.count; i++)
-        map_put(&places, (uint32_t)survey->threads.items[i].task, i + 1);
+        map_put(&visited, (uint32_t)survey->threads.items[i].task, i + 1);
     uint32_t *sites = find_sleeping_sites(translator, process, survey);
     vector_each (place, &process->threads) {
         struct thread *thread = *place;
-        uint64_t found = thread->has_ended ? 0 : map_get(&places, (uint32_t)thread->task);
+        uint64_t found = thread->has_ended ? 0 : map_get(&visited, (uint32_t)thread->task);
         bool is_recorded = thread->watched.is_unanswered;
         if (found != 0)
             vector_push(&process->standstill.sleepers,
@@ -37,7 +37,7 @@ static void keep_sleepers(struct translator *translator, struct process *process
                             is_recorded});
     }
     deallocate(sites);
-    map_free(&places);
+    map_free(&visited);
 }
 
 /* A process that never had a second thread may be waiting to be killed, though not on a lock. */

@@ -1,6 +1,7 @@
 #include "recorder/collector/translate.h"
 
 #include "recorder/binary/names.h"
+#include "recorder/collector/crossings.h"
 #include "recorder/collector/endings.h"
 #include "recorder/collector/program.h"
 #include "support/hash.h"
@@ -32,7 +33,8 @@ struct translator *translator_create(struct stream *stream, struct control_block
     translator->control = control;
     translator->shim_path = shim_path;
     translator->symbolizer = symbolizer_create(&stream->symbols, embed_source);
-    translator->callees = callees_create(&stream->symbols, shim_path);
+    translator->callees =
+        callees_create(&stream->symbols, symbolizer_imports(translator->symbolizer), shim_path);
     struct trace_bounds bounds = trace_bounds_of(&stream->symbols, 0, 0);
     for (unsigned shape = 0; shape <= UINT16_MAX; shape++) {
         uint8_t kind = (uint8_t)shape, flags = (uint8_t)(shape >> 8);
@@ -232,7 +234,6 @@ static void load_module(struct translator *translator, const struct source *sour
                                    symbolizer_add_module(translator->symbolizer, path)};
     if (is_shim)
         translator->shim_module = placed.module;
-    callees_add_module(translator->callees, placed.module);
     vector_push(&source->thread->process->modules, placed);
     event->value = placed.module;
 }
@@ -345,6 +346,10 @@ static bool translate_for_thread(struct translator *translator, struct source *s
     switch (record->kind) {
     case RECORD_SITE:
         return define_site(translator, source, record);
+    case RECORD_CROSSING:
+        translate_crossing(translator, source->thread, record->object, record->value,
+                           record->flags);
+        return true;
     case RECORD_FORKING:
         announce_fork(translator, source->thread, (uint32_t)record->object);
         return true;

@@ -3,8 +3,8 @@
 #ifndef SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 #define SNARL_RECORDER_COLLECTOR_TRANSLATE_H
 
+#include "recorder/binary/callees.h"
 #include "recorder/binary/symbolizer.h"
-#include "recorder/collector/callees.h"
 #include "recorder/collector/registry.h"
 #include "recorder/collector/suppressions.h"
 #include "recorder/collector/views.h"

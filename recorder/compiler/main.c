@@ -1,6 +1,7 @@
 /* snarl-cc and snarl-c++: run gcc or clang so that the code calls the hooks of -fsanitize=thread,
  * and the recorder is linked in place of the sanitizer's runtime. */
 #include "recorder/compiler/arguments.h"
+#include "recorder/protocol/assembler.h"
 #include "support/text.h"
 
 #include <errno.h>
@@ -19,7 +20,8 @@
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
 
 static const char gcc_options[] =
-    "-Wno-tsan " /* fences are recorded, so the warning against them is wrong */
+    "-fno-ipa-ra " /* the marker of a call needs a register that its callee may not use */
+    "-Wno-tsan "   /* fences are recorded, so the warning against them is wrong */
     /* gcc expands these in place, without hooks, when it knows the sizes. */
     "-fno-builtin-memcpy -fno-builtin-mempcpy -fno-builtin-memmove -fno-builtin-memset "
     "-fno-builtin-memcmp -fno-builtin-memchr -fno-builtin-bcopy -fno-builtin-bzero "
@@ -110,6 +112,20 @@ static bool is_clang(words *compiler) {
     return version_mentions_clang(compiler);
 }
 
+/* clang's output goes through recorder/assembler, and then back to clang's own assembler. */
+static void divert_assembly(words *command, const struct request *request) {
+    vector_each (argument, &request->arguments)
+        if (strstr(*argument, "no-integrated-as") != NULL)
+            return;
+    struct text compiler = {0};
+    vector_each (word, command)
+        text_printf(&compiler, "%s%s", compiler.count > 0 ? "\n" : "", *word);
+    setenv(CLANG_VARIABLE, compiler.items, true);
+    text_free(&compiler);
+    add_words(command, "--start-no-unused-arguments -fno-integrated-as -fdwarf-directory-asm "
+                       "--end-no-unused-arguments");
+}
+
 /* These come first, so that the user's options override them. */
 static void add_leading_options(words *command, const char *prefix, bool clang,
                                 const struct request *request) {
@@ -123,6 +139,7 @@ static void add_leading_options(words *command, const char *prefix, bool clang,
     add_words(command, "-g -fno-plt -idirafter");
     vector_push(command, format_string("%s/include", prefix));
     vector_push(command, format_string("-isystem%s/lib/snarl/headers", prefix));
+    vector_push(command, format_string("-B%s/lib/snarl/", prefix));
     if (request->links) {
         vector_push(command, "-Wl,--push-state,--no-as-needed");
         add_linker_option(command, format_string("%s/lib/snarl/hooks.so", prefix));
@@ -174,6 +191,8 @@ static bool make_command(int count, char **arguments, words *command, struct err
     cut_to_prefix(prefix);
 
     bool clang = request.has_input && is_clang(command);
+    if (clang)
+        divert_assembly(command, &request);
     if (request.has_input)
         add_options(command, prefix, clang, &request, add_leading_options);
     vector_each (argument, &request.arguments)

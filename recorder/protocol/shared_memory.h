@@ -65,6 +65,7 @@ enum record_kind {
     RECORD_REAPED,       /* the pid of a child that has ended, its wait status; 0 for a shell's */
     RECORD_MAPPING,      /* the text is a mapping_change, and then the name of what backs it */
     RECORD_RESUMED,      /* the thread goes on, outside any signal handler; see `has_standstill` */
+    RECORD_CROSSING,     /* the address of code that may have no hooks, a salt; crossing flags */
     RECORD_SUPPRESSIONS, /* the text is each suppressions_part in turn, with a NUL after it */
 };
 
@@ -100,6 +101,19 @@ enum { BLOCK_REMEMBER = 0x40, BLOCK_RECALL = 0x80 };
 
 /* A flag of RECORD_EXECUTING: the new program will have no access to this memory. */
 enum { EXECUTING_OUT_OF_REACH = 1 };
+
+enum crossing_flags {
+    CROSSING_BACK = 1,     /* into instrumented code */
+    CROSSING_CALLBACK = 2, /* the address is the one that the callback returns to */
+    CROSSING_ASSEMBLY = 4,
+};
+
+/* The collector answers a crossing with the class of its code, above the question. The salt tells
+ * apart the processes, and the modules that have been at one address. */
+enum code_class { CODE_IDLE, CODE_PASSES_DATA, CODE_ORDERS, CODE_UNKNOWN };
+enum { ANSWER_SALTS = 1 << 15, ANSWER_CLASS_SHIFT = 62, ANSWER_SLOT_BITS = 14 };
+#define CODE_QUESTION(address, salt) ((address) + TRACE_ADDRESS_LIMIT * (salt))
+#define ANSWER_SLOT(question) (UINT64_C(0x9e3779b97f4a7c15) * (question) >> (64 - ANSWER_SLOT_BITS))
 
 enum { SITE_BITS = 16 };
 
@@ -160,6 +174,7 @@ struct control_block {
     uint32_t is_hung; /* the scheduler has found that no thread will ever go on */
     uint32_t exit_permits[EXIT_PERMITS]; /* futexes, by process: the last that may go on exiting */
     uint32_t has_standstill;             /* all threads of some process were lately seen to wait */
+    _Alignas(128) uint64_t answers[1 << ANSWER_SLOT_BITS];
 
     uint32_t steering;
     uint64_t shake_seed;

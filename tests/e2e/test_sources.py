@@ -140,6 +140,12 @@ def test_relative_files_start_at_the_repository(tmp_path: Path, flag: str) -> No
     assert project.recorded_relative_file() == "a/src/stock.h"
 
 
+def test_relative_files_leave_out_where_the_project_lies(tmp_path: Path) -> None:
+    project = Project(tmp_path / "a").build("..", "ROOT/src/shop.c")
+    project.finding()
+    assert project.recorded_relative_file() == "src/stock.h"
+
+
 def test_programs_of_one_trace_keep_their_files_of_one_name_apart(tmp_path: Path) -> None:
     projects = [Project(tmp_path / name) for name in ("a", "b", "c")]
     for project in projects:

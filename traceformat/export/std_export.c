@@ -265,6 +265,7 @@ static void put_event(struct std_writer *writer, const struct trace_event *event
         writer->lost[LOSS_GAPS] = true;
         break;
     case TRACE_BENIGN:
+    case TRACE_UNSEEN:
     case TRACE_LIMIT:
     case TRACE_INTERRUPT:
     case TRACE_SUPPRESSIONS:

@@ -17,6 +17,7 @@ static void *start(struct analysis *analysis) {
     struct fasttrack *fasttrack = allocate(1, sizeof *fasttrack);
     fasttrack->order.edges = ORDER_HAPPENS_BEFORE;
     fasttrack->races.analysis = analysis;
+    fasttrack->races.doubts = doubts_of(analysis);
     return fasttrack;
 }
 
@@ -64,6 +65,7 @@ const struct engine fasttrack_engine = {
     .name = "fasttrack",
     .summary = "happens-before with epochs: the first race on each variable, fastest",
     .events = WANT_CANDIDATES,
+    .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

@@ -63,8 +63,14 @@ static uint64_t provenance_key(const struct proofs *proofs, const struct line_pa
                         key_of(proofs, pair).callers);
 }
 
+uint32_t proofs_doubt(const struct proofs *proofs, const struct access_pair *pair) {
+    return doubts_between(proofs->doubts, pair_event(pair, 0), pair_event(pair, 1));
+}
+
 enum gain proofs_gain(struct proofs *proofs, const struct line_pair *lines,
                       const struct access_pair *pair) {
+    if (lines->has_doubt && proofs_doubt(proofs, pair) != 0)
+        return GAINS_NOTHING;
     if (!lines->has_proof && lines->sieve.keys.count == 0)
         return GAINS_FINDING;
     if (!lines->is_full && sieve_wants(&lines->sieve, key_of(proofs, pair)) &&
@@ -98,6 +104,13 @@ struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair
     struct line_pair *lines = proofs_lines(proofs, pair);
     bool is_new = proofs_gain(proofs, lines, pair) >= GAINS_INSTANCE;
     pair->accesses[1]->is_racy = variable_of(proofs, pair)->is_racy = true;
+    uint32_t doubt = proofs_doubt(proofs, pair);
+    if (doubt != 0) {
+        if (!lines->has_doubt)
+            vector_push(&proofs->all, (struct proof){.pair = *pair, .count = 1, .doubt = doubt});
+        lines->has_doubt = true;
+        return NULL;
+    }
     if (lines->has_proof && !is_new) {
         proofs->all.items[lines->latest].count++;
         return NULL;
@@ -135,7 +148,10 @@ void proofs_report(const struct proofs *proofs) {
             race.reason = "One of the threads learnt the block's address in a way that was not "
                           "recorded, which may also order the accesses.";
         }
-        analysis_report(proofs->analysis, &race);
+        if (proof->doubt != 0)
+            doubts_report(proofs->analysis, race, proof->doubt);
+        else
+            analysis_report(proofs->analysis, &race);
     }
 }
 

@@ -2,6 +2,7 @@
 #ifndef SNARL_RACE_PROOFS_H
 #define SNARL_RACE_PROOFS_H
 
+#include "analyzer/detect/race/doubts.h"
 #include "analyzer/engine/sieve.h"
 #include "analyzer/witness/cut.h"
 #include "analyzer/witness/suspects.h"
@@ -9,7 +10,7 @@
 struct line_pair {
     struct sieve sieve; /* of the instances that any algorithm has proved or observed */
     bool is_full;       /* its finding is marked as having more */
-    bool has_proof;
+    bool has_proof, has_doubt;
     size_t latest;                      /* the proof that counts those which add no instance */
     uint32_t failures, plans, searches; /* for budgets */
 };
@@ -18,12 +19,14 @@ struct proof {
     struct access_pair pair;
     struct witness witness;
     uint64_t count;
+    uint32_t doubt; /* from doubts_between() */
     bool lacks_provenance;
 };
 
 struct proofs {
     struct analysis *analysis;
     struct program *program;
+    const struct doubts *doubts;
     bool counts_events;
     /* These three are NULL if there is no candidate. */
     const struct history *history;
@@ -42,6 +45,9 @@ extern const struct engine sweep_engine;
 
 /* Valid until the next call. */
 struct line_pair *proofs_lines(struct proofs *proofs, const struct access_pair *pair);
+
+/* As doubts_between(). Of the pairs in doubt, one for each pair of lines is worth a proof. */
+uint32_t proofs_doubt(const struct proofs *proofs, const struct access_pair *pair);
 
 /* What a proof of the pair would add. */
 enum gain proofs_gain(struct proofs *proofs, const struct line_pair *lines,

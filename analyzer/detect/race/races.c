@@ -36,9 +36,10 @@ static uint64_t subject_of(struct races *races, const struct event *event) {
 void races_add(struct races *races, const struct access *earlier, const struct event *event) {
     struct program *program = analysis_program(races->analysis);
     uint32_t one = program_line(program, earlier->site), other = program_line(program, event->site);
-    /* A race that the analysis will not report must not stand for one that it would. */
+    /* A race that is in doubt, or that the analysis will not report, must not stand for others. */
     bool is_checked = analysis_checks(races->analysis, event->address);
-    uint64_t key = unordered_key(one, other) << 1 | is_checked;
+    uint32_t doubt = doubts_between(races->doubts, earlier->event, event_ref_of(event));
+    uint64_t key = unordered_key(one, other) << 2 | (doubt != 0 ? 2U : 0U) | is_checked;
     uint64_t found = map_get(&races->line_index, key);
     if (found == 0) {
         found = races->lines.count + 1;
@@ -61,6 +62,7 @@ void races_add(struct races *races, const struct access *earlier, const struct e
                               .address = event->address,
                               .subject = subject,
                               .count = 1,
+                              .doubt = doubt,
                               .earlier_writes = kind_of(earlier) & ACCESS_WRITES});
 }
 
@@ -72,7 +74,10 @@ void races_report(const struct races *races, struct instance model) {
         model.address = race->address;
         model.subject = race->subject;
         model.count = race->count;
-        analysis_report(races->analysis, &model);
+        if (race->doubt != 0)
+            doubts_report(races->analysis, model, race->doubt);
+        else
+            analysis_report(races->analysis, &model);
     }
     analysis_count_racy_events(races->analysis, races->racy_events);
 }

@@ -1,15 +1,17 @@
 /* The races that one engine has met in a pass: the first of each instance, and how many followed at
- * its pair of source lines. Set `analysis`; the rest starts zeroed. */
+ * its pair of source lines. Set `analysis` and `doubts`; the rest starts zeroed. */
 #ifndef SNARL_RACE_RACES_H
 #define SNARL_RACE_RACES_H
 
 #include "analyzer/detect/race/access.h"
+#include "analyzer/detect/race/doubts.h"
 #include "analyzer/engine/engine.h"
 #include "analyzer/engine/sieve.h"
 
 struct race {
     struct side sides[2];
     uint64_t address, subject, count;
+    uint32_t doubt; /* from doubts_between() */
     bool earlier_writes;
 };
 
@@ -21,6 +23,7 @@ struct racing_lines {
 
 struct races {
     struct analysis *analysis;
+    const struct doubts *doubts; /* or NULL */
     VECTOR(struct race) all;
     VECTOR(struct racing_lines) lines;
     struct map line_index;          /* 1 + an index */

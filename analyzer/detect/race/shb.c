@@ -27,6 +27,7 @@ static void *start(struct analysis *analysis) {
     struct shb *shb = allocate(1, sizeof *shb);
     shb->order.edges = ORDER_HAPPENS_BEFORE;
     shb->history.races.analysis = analysis;
+    shb->history.races.doubts = doubts_of(analysis);
     shb->is_recording = !(analysis_program(analysis)->properties & TRACE_TOTAL_ORDER);
     return shb;
 }
@@ -105,6 +106,7 @@ const struct engine shb_engine = {
     .name = "shb",
     .summary = "schedulable happens-before: races that do not follow from an earlier one",
     .events = WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

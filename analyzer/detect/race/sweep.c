@@ -106,8 +106,11 @@ static uint32_t try_pair(struct sweep *sweep) {
 static size_t try_class(struct sweep *sweep, size_t first) {
     sweep->steps++;
     sweep->pair.accesses[0] = earlier_access(sweep, first);
-    while (first < sweep->end && is_worth_trying(sweep)) {
-        uint32_t failed = try_pair(sweep);
+    while (first < sweep->end) {
+        uint32_t failed = is_worth_trying(sweep) ? try_pair(sweep) : 0;
+        if (failed == 0 &&
+            proofs_doubt(sweep->proofs, &sweep->pair) != 0) /* a later one may not be */
+            failed = sweep->pair.accesses[0]->number;
         if (failed == 0)
             break;
         proofs_lines(sweep->proofs, &sweep->pair)->failures++;
@@ -207,6 +210,7 @@ static void *start(struct analysis *analysis) {
     struct proofs *proofs = allocate(1, sizeof *proofs);
     proofs->analysis = analysis;
     proofs->program = analysis_program(analysis);
+    proofs->doubts = doubts_of(analysis);
     proofs->counts_events = analysis_options(analysis)->exhaustive;
     if (analysis_has_candidates(analysis)) {
         proofs->history = history_of(analysis, HISTORY_FOR_RACES);
@@ -224,7 +228,9 @@ static void destroy(void *state) {
 
 const struct engine sweep_engine = {
     .name = "sweep",
-    .after = {{&screen_engine}, {&race_history_engine, analysis_has_candidates}},
+    .after = {{&screen_engine},
+              {&race_history_engine, analysis_has_candidates},
+              {&doubts_engine, analysis_has_addresses}},
     .start = start,
     .destroy = destroy,
 };

@@ -16,6 +16,7 @@ static void *start(struct analysis *analysis) {
     struct vclock *vclock = allocate(1, sizeof *vclock);
     vclock->order.edges = ORDER_HAPPENS_BEFORE;
     vclock->history.races.analysis = analysis;
+    vclock->history.races.doubts = doubts_of(analysis);
     return vclock;
 }
 
@@ -50,6 +51,7 @@ const struct engine vclock_engine = {
     .name = "vclock",
     .summary = "happens-before: every pair of lines with accesses that nothing orders",
     .events = WANT_CANDIDATES,
+    .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .consume = consume,

@@ -6,6 +6,7 @@
  * place. */
 #include "recorder/shim/core/calls.h"
 
+#include "recorder/shim/core/crossings.h"
 #include "recorder/shim/core/events.h"
 
 #include <sys/auxv.h>
@@ -40,7 +41,7 @@ struct stack thread_find_stack(void) {
 }
 
 void thread_learn_stack(struct thread *thread) {
-    thread->frames[0].stack = UINTPTR_MAX;
+    thread->frames[0].stack = thread->frames[0].outside = UINTPTR_MAX;
     find_main_stack(thread);
     if (thread->system_id != (int)process.pid || !thread_owns_stack(thread, CALLERS_STACK))
         thread->stack = thread_find_stack();
@@ -50,7 +51,7 @@ void thread_learn_stack(struct thread *thread) {
 
 static inline void push_frame(struct thread *thread, uintptr_t return_address, uintptr_t stack) {
     uint32_t parent = thread->depth;
-    struct frame frame = {thread->context ^ return_address, return_address, stack, parent,
+    struct frame frame = {thread->context ^ return_address, return_address, stack, 0, parent,
                           thread->frames[parent].repeats};
     uint16_t *recent = &thread->recent_calls[return_address % RECENT_CALLS];
     const struct frame *earlier = &thread->frames[*recent];
@@ -71,6 +72,8 @@ static inline void push_frame(struct thread *thread, uintptr_t return_address, u
     __atomic_signal_fence(__ATOMIC_SEQ_CST);
     thread->frames[parent + 1] = frame;
     thread->context = context_within(frame.key);
+    if (unlikely(thread->frames[parent].outside != 0))
+        crossing_begin_callback(return_address);
 }
 
 void thread_push_frame(struct thread *thread, uintptr_t return_address, uintptr_t stack) {
@@ -99,6 +102,13 @@ EXPORT void __tsan_func_entry(void *return_address) {
         enter_slowly((uintptr_t)return_address, CALLERS_STACK);
 }
 
+static inline void pop_frame(struct thread *thread) {
+    const struct frame *frame = &thread->frames[thread->depth];
+    set_depth(thread, thread->depth - 1);
+    if (unlikely(frame[-1].outside != 0))
+        crossing_end_callback(frame->return_address);
+}
+
 EXPORT void __tsan_func_exit(void) {
     struct thread *thread = current_thread;
     if (unlikely(thread == NULL))
@@ -107,5 +117,5 @@ EXPORT void __tsan_func_exit(void) {
         thread->excess_depth--;
     else if (likely(thread->depth > 0 &&
                     thread->frames[thread->depth].stack < CALLERS_STACK + FOREIGN_DISTANCE))
-        set_depth(thread, thread->depth - 1);
+        pop_frame(thread);
 }

@@ -93,6 +93,12 @@ static void start_part_if_full(struct log *log) {
 void log_make_room(struct log *log) {
     start_part_if_full(log);
     log->limit = log->is_nested ? 0 : log->part_end;
+    if (log->deferred.kind != 0) {
+        struct record due = log->deferred;
+        log->deferred.kind = 0;
+        log_stamped(log, due.kind, due.flags, due.place, due.value, 0);
+        start_part_if_full(log);
+    }
     if (log->needs_stamp || log->is_nested) {
         log->needs_stamp = false;
         log_stamped(log, RECORD_SWITCH, 0, *log->thread_id, 0, 0);

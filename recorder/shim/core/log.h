@@ -54,8 +54,9 @@ struct log {
     struct thread *thread;
     const shim_thread_id *thread_id; /* its current one */
     struct log *nested;              /* for a signal handler that finds this one busy */
-    bool is_nested;   /* each record needs a stamp, to find its place among the outer log's */
-    bool needs_stamp; /* the next record must stand after what other logs have by now */
+    bool is_nested;         /* each record needs a stamp, to find its place among the outer log's */
+    bool needs_stamp;       /* the next record must stand after what other logs have by now */
+    struct record deferred; /* is stamped and appended before the next, if it has a kind */
     bool has_sites;
     unsigned replacements; /* picks the victim among two places in a table */
 

@@ -2,6 +2,7 @@
  * one. An entry whose size is 0 is free. */
 #include "recorder/shim/core/modules.h"
 
+#include "recorder/shim/core/crossings.h"
 #include "recorder/shim/core/suspension.h"
 
 #include <string.h>
@@ -126,6 +127,7 @@ static void remove_module(struct module *module, struct log *log) {
         if (instrumented[i].start == module->span.start)
             span_publish(&instrumented[i], (struct span){0});
     span_publish(&module->span, (struct span){0});
+    crossings_forget();
 }
 
 /* Runs as the callback for the first module only, to hold the loader's recursive lock. */

@@ -31,8 +31,9 @@ struct frame {
     uint64_t key; /* of the site that called it */
     uintptr_t return_address;
     uintptr_t stack;
-    uint32_t parent;  /* the frame in which that site lies; lower than this one */
-    uint32_t repeats; /* how many of the calls that lead here are recursive */
+    uintptr_t outside; /* not 0 while it has called code that may have no hooks */
+    uint32_t parent;   /* the frame in which that site lies; lower than this one */
+    uint32_t repeats;  /* how many of the calls that lead here are recursive */
 };
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the log needs pages of its own. */

@@ -1,4 +1,4 @@
-/* The library is called through pointers, so no section is known to be opaque. With TWIN set, the
+/* Plain assembly fills the box, so that no section is known to be opaque. With TWIN set, the
  * consumer has the block from the start and ignores the box. */
 #include "../../cases/pair.h"
 #include "box.h"
@@ -6,14 +6,12 @@
 MUTEX(guard);
 static struct box box;
 static int *known;
-static void (*volatile put)(struct box *, int *) = box_put;
-static int *(*volatile take)(struct box *) = box_take;
 
 static void *produce(void *unused) {
     int *block = twin() ? known : malloc(sizeof *block);
     *block = 1;
     lock(guard);
-    put(&box, block);
+    unseen_put(&box, block);
     unlock(guard);
     reach_step(1);
     return unused;
@@ -24,7 +22,7 @@ static void *consume(void *unused) {
     do {
         await_step(1);
         lock(guard);
-        block = twin() ? known : take(&box);
+        block = twin() ? known : unseen_take(&box);
         unlock(guard);
     } while (block == NULL);
     *block = 2;

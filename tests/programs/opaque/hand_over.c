@@ -142,7 +142,7 @@ static void *produce(void *unused) {
     return unused;
 }
 
-/* By a pointer, so that only the producer's sections are known to use the library. */
+/* A call through a pointer counts too. */
 static int *(*volatile take)(struct box *) = box_take;
 
 static void *consume(void *unused) {

@@ -6,8 +6,6 @@
 MUTEX(guard);
 static struct box box;
 static int *known;
-static void (*volatile put)(struct box *, int *) = box_put;
-static int *(*volatile take)(struct box *) = box_take;
 
 __attribute__((noinline)) static int *make(void) {
     return malloc(sizeof(int));
@@ -22,7 +20,7 @@ static void *produce(void *unused) {
     set(block);
     set(known);
     lock(guard);
-    put(&box, block);
+    unseen_put(&box, block);
     unlock(guard);
     reach_step(1);
     return unused;
@@ -31,7 +29,7 @@ static void *produce(void *unused) {
 static void *consume(void *unused) {
     await_step(1);
     lock(guard);
-    int *block = take(&box);
+    int *block = unseen_take(&box);
     unlock(guard);
     set(block);
     set(known);
