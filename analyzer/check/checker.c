@@ -42,6 +42,23 @@ static void *start(struct analysis *analysis) {
     return checker;
 }
 
+/* The EVENT_FREE is the last event with its number, if the free writes the block. */
+static bool is_in_place(const struct checked_witness *witness, const struct side *side,
+                        const struct checked_thread *thread, const struct event *event) {
+    bool has_run = witness_phase(witness, event_ref_of(event)) != NEVER;
+    if (side->role == SIDE_FREE)
+        return has_run && event->kind == EVENT_FREE;
+    struct event_ref previous = {event->thread, thread->previous_number};
+    return !has_run && (previous.number == 0 || witness_phase(witness, previous) != NEVER);
+}
+
+/* The first of some merged accesses stands in its place, and that one is a use of the block. */
+static void add_access_side(struct checker *checker, uint32_t witness, struct event access) {
+    if (instance_shape(checker->schedules.witnesses.items[witness].instance) == SHAPE_SEQUENCE)
+        access.flags &= (uint8_t)~EVENT_MERGED;
+    reads_add_side(&checker->reads, witness, &access);
+}
+
 static void check_sides(struct checker *checker, const struct checked_thread *thread,
                         const struct event *event) {
     for (size_t i = thread->passed; i < thread->reached; i++) {
@@ -50,11 +67,9 @@ static void check_sides(struct checker *checker, const struct checked_thread *th
             continue;
         struct checked_witness *witness = &checker->schedules.witnesses.items[mark->witness];
         struct checked_side *side = &witness->sides.items[mark->side];
-        struct event_ref previous = {event->thread, thread->previous_number};
-        side->is_reached = witness_phase(witness, event_ref_of(event)) == NEVER &&
-                           (previous.number == 0 || witness_phase(witness, previous) != NEVER);
+        side->is_reached = is_in_place(witness, &side->side, thread, event);
         if (witness->is_race && event_is_range(event))
-            reads_add_side(&checker->reads, mark->witness, event);
+            add_access_side(checker, mark->witness, *event);
         else if (can_block(event))
             side->event = *event;
     }

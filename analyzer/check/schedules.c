@@ -48,7 +48,8 @@ static void add_witness(struct schedules *schedules, struct instance *instance) 
     uint32_t index = (uint32_t)schedules->witnesses.count;
     struct checked_witness *witness = vector_slot(&schedules->witnesses, index);
     witness->instance = instance;
-    witness->is_race = instance_shape(instance) == SHAPE_CONFLICT;
+    witness->is_race =
+        instance_shape(instance) == SHAPE_CONFLICT || instance_shape(instance) == SHAPE_SEQUENCE;
     copy_steps(witness, instance);
     vector_each (step, &witness->steps) {
         add_mark(schedules, step->thread, (struct mark){step->through, index, step->phase, NONE});

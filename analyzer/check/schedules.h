@@ -39,7 +39,7 @@ struct checked_side {
 
 struct checked_witness {
     struct instance *instance;
-    bool is_race;
+    bool is_race;                      /* or a use after free, which has the same rules */
     VECTOR(struct witness_step) steps; /* by thread, then phase; each runs further than the last */
     VECTOR(struct checked_side) sides;
     VECTOR(struct final_hold) holds; /* after its last phase */

@@ -19,12 +19,18 @@ struct story {
     size_t omitted;
 };
 
+/* Of two sides on memory, the one that came first in the trace. A predicted free came last. */
+static size_t earlier_side(const struct evidence *evidence) {
+    return instance_shape(evidence->instance) == SHAPE_SEQUENCE;
+}
+
 bool find_handover(const struct evidence *evidence, struct handover *handover) {
-    if (instance_shape(evidence->instance) != SHAPE_CONFLICT || evidence->details->side_count != 2)
+    enum finding_shape shape = instance_shape(evidence->instance);
+    if ((shape != SHAPE_CONFLICT && shape != SHAPE_SEQUENCE) || evidence->details->side_count != 2)
         return false;
     const struct side_details *sides = evidence->details->sides;
-    vector_each (release, &sides[0].after) {
-        vector_each (acquire, &sides[1].before) {
+    vector_each (release, &sides[earlier_side(evidence)].after) {
+        vector_each (acquire, &sides[!earlier_side(evidence)].before) {
             if (release->event.kind == EVENT_RELEASE && acquire->event.kind == EVENT_ACQUIRE &&
                 release->event.id == acquire->event.id && release->position < acquire->position &&
                 !(release->event.flags & acquire->event.flags & EVENT_SHARED)) {
@@ -52,8 +58,9 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
     vector_each (step, &story->steps)
         if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
             return;
-    uint64_t phase =
-        side != NONE ? PHASE_FINAL : phase_of(story->evidence->instance, event_ref_of(&at->event));
+    const struct instance *instance = story->evidence->instance;
+    bool is_next = side != NONE && instance->sides[side].role != SIDE_FREE;
+    uint64_t phase = is_next ? PHASE_FINAL : phase_of(instance, event_ref_of(&at->event));
     vector_push(&story->steps, (struct step){*at, phase, side});
     if (at->position < story->start)
         story->start = at->position;
@@ -89,17 +96,19 @@ static void add_held_section(struct story *story, const struct side_details *sid
 
 static void add_handover(struct story *story) {
     const struct side_details *sides = story->evidence->details->sides;
+    const struct side_details *earlier = &sides[earlier_side(story->evidence)];
+    const struct side_details *later = &sides[!earlier_side(story->evidence)];
     struct handover handover;
     if (!find_handover(story->evidence, &handover))
         return;
     uint32_t lock = handover.release->event.id;
-    if (side_hold(&sides[0], lock) != NULL)
-        add_held_section(story, &sides[0], lock);
+    if (side_hold(earlier, lock) != NULL)
+        add_held_section(story, earlier, lock);
     else
-        add_step(story, find_nearby(&sides[0], EVENT_ACQUIRE, lock, sides[0].at.position), NONE);
+        add_step(story, find_nearby(earlier, EVENT_ACQUIRE, lock, earlier->at.position), NONE);
     add_step(story, handover.release, NONE);
     add_step(story, handover.acquire, NONE);
-    add_step(story, find_nearby(&sides[1], EVENT_RELEASE, lock, handover.acquire->position), NONE);
+    add_step(story, find_nearby(later, EVENT_RELEASE, lock, handover.acquire->position), NONE);
 }
 
 /* The side's last section on the lock that it asks for, if that has to overtake the holder's. */
@@ -158,10 +167,14 @@ static void gather(struct story *story) {
         if (sides[i].at.position > story->end)
             story->end = sides[i].at.position;
     }
+    /* The section of a free has to end too. */
+    if (instance_shape(instance) == SHAPE_SEQUENCE)
+        story->end = UINT64_MAX;
     for (size_t i = 0; i < count; i++) {
-        if (instance->sides[i].role == SIDE_ACCESS && sides[i].holds.count > 0)
+        enum side_role role = instance->sides[i].role;
+        if ((role == SIDE_ACCESS || role == SIDE_FREE) && sides[i].holds.count > 0)
             add_held_section(story, &sides[i], vector_last(&sides[i].holds)->lock);
-        else if (instance->sides[i].role != SIDE_CONTEXT)
+        else if (role != SIDE_CONTEXT)
             add_held_section(story, &sides[i], sides[i].contested);
     }
     for (size_t i = 0; i < count; i++)
@@ -228,7 +241,7 @@ static const struct step_account *describe_step(const struct story *story, const
 static void put_readers_last(struct story *story) {
     const struct side *sides = story->evidence->instance->sides;
     vector_each (step, &story->steps)
-        if (step->side != NONE && sides[step->side].role != SIDE_QUEUED_WRITER)
+        if (step->phase == PHASE_FINAL && sides[step->side].role != SIDE_QUEUED_WRITER)
             step->phase++;
 }
 

@@ -27,6 +27,7 @@ enum finding_topic { ON_MEMORY, ON_LOCKS, OF_LOCKS };
 struct kind {
     const char *name;    /* for scripts: in JSON, baselines and --fail-on */
     const char *noun;    /* for sentences */
+    const char *nouns;   /* its plural, or NULL if that only adds an s */
     const char *becomes; /* the kind, with the same id, that it is once it happens; or NULL */
     const char
         *family; /* another kind with which it makes one finding on the same lines; or NULL */

@@ -3,6 +3,7 @@
 #ifndef SNARL_REPLAY_MARKS_H
 #define SNARL_REPLAY_MARKS_H
 
+#include "analyzer/model/event.h"
 #include "analyzer/replay/shadow.h"
 
 #include <stdbool.h>
@@ -41,13 +42,19 @@ struct granule_marks {
                                   * before which one ends */
 };
 
+/* A free that only a lock may keep apart from an earlier access to its block. */
+struct early_free {
+    struct event_ref event;
+    uint64_t address;
+};
+
 enum { CANDIDATE_FILTER_WORDS = 1024 };
 
 struct marks {
     struct shadow granules;
     bool has_shared, has_candidates;
-    bool has_late_uses;   /* a freed word may have been touched */
-    bool has_early_frees; /* only a lock may keep a free apart from an earlier access */
+    bool has_late_uses; /* a freed word may have been touched */
+    VECTOR(struct early_free) early_frees;
     /* A bit for each page that has a candidate, folded to stay in the cache. Few pages have one. */
     uint64_t candidate_pages[CANDIDATE_FILTER_WORDS];
 };

@@ -41,7 +41,8 @@ uint64_t reversal_steps(const struct reversal *reversal) {
 
 static bool is_consistent(const struct reversal *reversal) {
     for (size_t i = 0; i < reversal->goal->side_count; i++)
-        if (cut_covers(reversal->cut, reversal->goal->sides[i].event))
+        if (reversal->goal->sides[i].role != SIDE_FREE &&
+            cut_covers(reversal->cut, reversal->goal->sides[i].event))
             return false;
     vector_each (pinned, &reversal->pinned)
         if (!cut_leaves_open(reversal->cut, *pinned))
@@ -164,6 +165,7 @@ bool reversal_list(struct reversal *reversal, const struct goal *goal,
         cut_add_before_pair(reversal->cut, goal->race);
     else
         for (size_t i = 0; i < goal->side_count; i++)
-            cut_add_before(reversal->cut, goal->sides[i].event);
+            (goal->sides[i].role == SIDE_FREE ? cut_add : cut_add_before)(reversal->cut,
+                                                                          goal->sides[i].event);
     return is_consistent(reversal) && explore(reversal);
 }

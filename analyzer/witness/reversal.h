@@ -12,11 +12,11 @@
 /* Adds to the cut what must run before both accesses. */
 void cut_add_before_pair(struct cut *cut, const struct access_pair *pair);
 
-/* Events that are all to be next. */
+/* Events that are all to be next, but for a SIDE_FREE, which is to have run. */
 struct goal {
     const struct side *sides;
     size_t side_count;
-    const struct access_pair *race; /* NULL for a cycle */
+    const struct access_pair *race; /* NULL for all else */
 };
 
 /* The number through which the thread's reads must see their writes if it runs through `through`:

@@ -82,19 +82,18 @@ enum gain proofs_gain(struct proofs *proofs, const struct line_pair *lines,
                : GAINS_NOTHING;
 }
 
-static bool has_provenance(const struct proofs *proofs, const struct access_pair *pair) {
-    struct event_ref allocation = variable_of(proofs, pair)->allocation;
+bool sides_know_block(struct cut *cut, const struct side sides[2], struct event_ref allocation) {
     /* Scenarios and imports do not show how threads come by addresses. */
     if (allocation.number == 0 ||
-        trace_site_frame(proofs->program->symbols, pair->accesses[0]->site)->module == 0)
+        trace_site_frame(cut->history->program->symbols, sides[0].site)->module == 0)
         return true;
     for (size_t i = 0; i < 2; i++) {
-        if (pair_event(pair, i).thread == allocation.thread)
+        if (sides[i].event.thread == allocation.thread)
             continue;
-        cut_clear(proofs->cut);
-        cut_add_before(proofs->cut, pair_event(pair, i));
-        cut_close(proofs->cut);
-        if (!cut_covers(proofs->cut, allocation))
+        cut_clear(cut);
+        cut_add_before(cut, sides[i].event);
+        cut_close(cut);
+        if (!cut_covers(cut, allocation))
             return false;
     }
     return true;
@@ -117,7 +116,10 @@ struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair
     }
     lines->has_proof = true;
     lines->latest = proofs->all.count;
-    bool lacks_provenance = !has_provenance(proofs, pair);
+    struct side sides[2];
+    proofs_sides(pair, sides);
+    bool lacks_provenance =
+        !sides_know_block(proofs->cut, sides, variable_of(proofs, pair)->allocation);
     if (lacks_provenance &&
         cut_steps(proofs->cut) < FREE_STEPS + STEPS_PER_EVENT * proofs->program->events)
         map_put(&proofs->lacking_provenance, provenance_key(proofs, lines, pair), true);

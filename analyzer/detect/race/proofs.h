@@ -58,6 +58,9 @@ struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair
 
 void proofs_sides(const struct access_pair *pair, struct side sides[2]);
 
+/* Provenance: whether each side needs something that follows the allocation. Uses the cut. */
+bool sides_know_block(struct cut *cut, const struct side sides[2], struct event_ref allocation);
+
 /* Reports all that has been proved so far, for the algorithm that is being called. */
 void proofs_report(const struct proofs *proofs);
 

@@ -15,10 +15,10 @@ enum {
 };
 
 struct reorder {
+    struct searches searches;
     struct analysis *analysis;
     struct proofs *proofs;
     const struct cycle_proofs *cycles;
-    struct searches searches;
 };
 
 static bool has_quota(const struct line_pair *lines) {
@@ -102,10 +102,12 @@ static void plan_cycles(struct reorder *reorder) {
     vector_each (cycle, &reorder->cycles->proved)
         analysis_report(reorder->analysis, cycle);
     vector_each (cycle, &reorder->cycles->unproven)
-        searches_plan_cycle(&reorder->searches, cycle->sides, cycle->side_count);
+        searches_plan_claim(&reorder->searches,
+                            &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
+                                               .confidence = PREDICTED,
+                                               .sides = cycle->sides,
+                                               .side_count = cycle->side_count});
 }
-
-enum { SEARCH_EVENTS = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS };
 
 static void *plan(struct analysis *analysis) {
     struct reorder *reorder = allocate(1, sizeof *reorder);
@@ -116,21 +118,6 @@ static void *plan(struct analysis *analysis) {
     plan_cycles(reorder);
     plan_races(reorder);
     return reorder;
-}
-
-static unsigned begin_windows(void *state) {
-    struct reorder *reorder = state;
-    return searches_begin_windows(&reorder->searches) ? SEARCH_EVENTS : 0;
-}
-
-static bool fill_windows(void *state, const struct event *events, size_t count) {
-    struct reorder *reorder = state;
-    return windows_consume(&reorder->searches.windows, events, count);
-}
-
-static void end_windows(void *state) {
-    struct reorder *reorder = state;
-    windows_end(&reorder->searches.windows);
 }
 
 static void destroy(void *state) {
@@ -144,24 +131,14 @@ static const struct engine windows_engine = {
     .events = SEARCH_EVENTS,
     .after = {{&sweep_engine}, {&cycle_proofs_engine}},
     .start = plan,
-    .narrow_events = begin_windows,
-    .consume = fill_windows,
-    .finish = end_windows,
+    .narrow_events = searches_begin_windows,
+    .consume = searches_fill_windows,
+    .finish = searches_end_windows,
     .destroy = destroy,
 };
 
 static void *take_over(struct analysis *analysis) {
     return analysis_state(analysis, &windows_engine);
-}
-
-static unsigned if_postponing(void *state) {
-    struct reorder *reorder = state;
-    return searches_need_postponements(&reorder->searches) ? SEARCH_EVENTS : 0;
-}
-
-static bool postpone(void *state, const struct event *events, size_t count) {
-    struct reorder *reorder = state;
-    return postponements_consume(&reorder->searches.postponements, events, count);
 }
 
 static bool has_reached_bound(const struct reorder *reorder) {
@@ -191,7 +168,7 @@ const struct engine reorder_engine = {
     .events = SEARCH_EVENTS,
     .after = {{&windows_engine}},
     .start = take_over,
-    .narrow_events = if_postponing,
-    .consume = postpone,
+    .narrow_events = searches_begin_postponements,
+    .consume = searches_postpone,
     .finish = finish,
 };

@@ -22,11 +22,30 @@ struct attempt {
     const struct window *window; /* while searching; NULL if it would be too long */
 };
 
+static bool is_race(const struct search_plan *plan) {
+    return plan->claim.sides == NULL;
+}
+
+static bool is_cycle(const struct search_plan *plan) {
+    return !is_race(plan) && instance_shape(&plan->claim) == SHAPE_CYCLE;
+}
+
+static struct reversal *reversal_for(struct searches *searches, const struct search_plan *plan) {
+    enum history_purpose purpose = is_cycle(plan) ? HISTORY_FOR_DEADLOCKS : HISTORY_FOR_RACES;
+    if (searches->reversals[purpose].cut == NULL)
+        reversal_init(&searches->reversals[purpose], history_of(searches->analysis, purpose));
+    return &searches->reversals[purpose];
+}
+
+static bool is_exhaustive(const struct searches *searches) {
+    return analysis_options(searches->analysis)->exhaustive;
+}
+
 static void begin_attempt(struct attempt *attempt, struct searches *searches,
                           struct search_plan *plan) {
     *attempt = (struct attempt){.searches = searches, .plan = plan, .first_swapped = NONE};
-    if (plan->cycle != NULL) {
-        attempt->goal = (struct goal){plan->cycle, plan->cycle_length, NULL};
+    if (!is_race(plan)) {
+        attempt->goal = (struct goal){plan->claim.sides, plan->claim.side_count, NULL};
     } else {
         proofs_sides(&plan->race, attempt->race_sides);
         attempt->goal = (struct goal){attempt->race_sides, 2, &plan->race};
@@ -35,9 +54,7 @@ static void begin_attempt(struct attempt *attempt, struct searches *searches,
 
 static bool list_cuts(struct attempt *attempt, bool (*visit)(void *, const struct reversal *)) {
     struct searches *searches = attempt->searches;
-    enum history_purpose purpose =
-        attempt->plan->cycle != NULL ? HISTORY_FOR_DEADLOCKS : HISTORY_FOR_RACES;
-    struct reversal *reversal = &searches->reversals[purpose];
+    struct reversal *reversal = reversal_for(searches, attempt->plan);
     uint64_t before = reversal_steps(reversal);
     bool found = reversal_list(reversal, &attempt->goal, visit, attempt);
     searches->budget->steps += reversal_steps(reversal) - before;
@@ -46,13 +63,10 @@ static bool list_cuts(struct attempt *attempt, bool (*visit)(void *, const struc
 }
 
 static enum gain gain_of(struct searches *searches, const struct search_plan *plan) {
-    if (plan->cycle == NULL)
+    if (is_race(plan))
         return proofs_gain(searches->proofs, proofs_lines(searches->proofs, &plan->race),
                            &plan->race);
-    return findings_gain(analysis_findings(searches->analysis),
-                         &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK,
-                                            .sides = plan->cycle,
-                                            .side_count = plan->cycle_length});
+    return findings_gain(analysis_findings(searches->analysis), &plan->claim);
 }
 
 static bool is_wanted(struct searches *searches, const struct search_plan *plan) {
@@ -66,7 +80,7 @@ static bool has_budget(struct searches *searches) {
 }
 
 bool searches_afford(struct searches *searches, enum gain gain) {
-    bool is_extra = gain == GAINS_INSTANCE && !searches->proofs->counts_events;
+    bool is_extra = gain == GAINS_INSTANCE && !is_exhaustive(searches);
     searches->budget = is_extra ? &searches->for_instances : &searches->for_findings;
     return gain != GAINS_NOTHING && has_budget(searches);
 }
@@ -75,16 +89,13 @@ bool searches_afford(struct searches *searches, enum gain gain) {
 static void conclude(struct searches *searches, const struct search_plan *plan,
                      struct witness *witness, bool assumes_no_unseen_order) {
     struct witness *kept = NULL;
-    if (plan->cycle != NULL) {
-        struct instance cycle = {.kind = FINDING_POTENTIAL_DEADLOCK,
-                                 .confidence = PREDICTED,
-                                 .flags =
-                                     assumes_no_unseen_order ? INSTANCE_ASSUMES_NO_UNSEEN_ORDER : 0,
-                                 .sides = plan->cycle,
-                                 .side_count = plan->cycle_length,
-                                 .witness = witness->steps.items,
-                                 .witness_length = witness->steps.count};
-        analysis_report(searches->analysis, &cycle);
+    if (!is_race(plan)) {
+        struct instance proved = plan->claim;
+        proved.flags =
+            is_cycle(plan) && assumes_no_unseen_order ? INSTANCE_ASSUMES_NO_UNSEEN_ORDER : 0;
+        proved.witness = witness->steps.items;
+        proved.witness_length = witness->steps.count;
+        analysis_report(searches->analysis, &proved);
     } else {
         kept = proofs_add(searches->proofs, &plan->race);
     }
@@ -96,7 +107,7 @@ static void conclude(struct searches *searches, const struct search_plan *plan,
 }
 
 static bool skips_opaque_section(const struct attempt *attempt, const struct cut *cut) {
-    return attempt->plan->cycle != NULL && cut_skips_opaque_section(cut);
+    return is_cycle(attempt->plan) && cut_skips_opaque_section(cut);
 }
 
 static bool plan_cut(void *context, const struct reversal *reversal) {
@@ -118,10 +129,10 @@ static bool plan_cut(void *context, const struct reversal *reversal) {
 
 /* The rest of a cut stands before the sides and the chosen releases. */
 static void await_sides(const struct attempt *attempt) {
+    const struct history *history = reversal_for(attempt->searches, attempt->plan)->cut->history;
     for (size_t i = 0; i < attempt->goal.side_count; i++) {
         struct event_ref side = attempt->goal.sides[i].event;
-        side.number = goal_reads_through(&attempt->goal, attempt->searches->proofs->history,
-                                         side.thread, side.number);
+        side.number = goal_reads_through(&attempt->goal, history, side.thread, side.number);
         windows_await(&attempt->searches->windows, side);
     }
 }
@@ -146,16 +157,11 @@ static bool add_plan(struct searches *searches, struct search_plan *plan) {
 }
 
 bool searches_plan_race(struct searches *searches, const struct access_pair *pair) {
-    if (searches->reversals[HISTORY_FOR_RACES].cut == NULL)
-        reversal_init(&searches->reversals[HISTORY_FOR_RACES], searches->proofs->history);
     return add_plan(searches, &(struct search_plan){.race = *pair});
 }
 
-bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count) {
-    if (searches->reversals[HISTORY_FOR_DEADLOCKS].cut == NULL)
-        reversal_init(&searches->reversals[HISTORY_FOR_DEADLOCKS],
-                      history_of(searches->analysis, HISTORY_FOR_DEADLOCKS));
-    return add_plan(searches, &(struct search_plan){.cycle = sides, .cycle_length = side_count});
+bool searches_plan_claim(struct searches *searches, const struct instance *claim) {
+    return add_plan(searches, &(struct search_plan){.claim = *claim});
 }
 
 enum outcome { FOUND, NOT_FOUND, UNSEARCHABLE };
@@ -212,23 +218,41 @@ void searches_init(struct searches *searches, struct analysis *analysis, struct 
         .proofs = proofs,
         .windows = {.deliver = search_window, .context = searches},
     };
-    searches->for_findings.limit = (FREE_STEPS + STEPS_PER_EVENT * proofs->program->events) *
-                                   (proofs->counts_events ? EXHAUSTIVE_FACTOR : 1);
+    searches->for_findings.limit =
+        (FREE_STEPS + STEPS_PER_EVENT * analysis_program(analysis)->events) *
+        (is_exhaustive(searches) ? EXHAUSTIVE_FACTOR : 1);
     searches->for_instances.limit = searches->for_findings.limit / INSTANCES_DIVISOR;
 }
 
-bool searches_begin_windows(struct searches *searches) {
+unsigned searches_begin_windows(void *state) {
+    struct searches *searches = state;
     /* Planning and searching each have the budgets. */
     searches->for_findings.steps = searches->for_instances.steps = 0;
     windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
-    return searches->plans.count > 0;
+    return searches->plans.count > 0 ? SEARCH_EVENTS : 0;
 }
 
-bool searches_need_postponements(struct searches *searches) {
+bool searches_fill_windows(void *state, const struct event *events, size_t count) {
+    struct searches *searches = state;
+    return windows_consume(&searches->windows, events, count);
+}
+
+void searches_end_windows(void *state) {
+    struct searches *searches = state;
+    windows_end(&searches->windows);
+}
+
+unsigned searches_begin_postponements(void *state) {
+    struct searches *searches = state;
     vector_each (postponement, &searches->postponements.all)
         if (is_wanted(searches, &searches->plans.items[postponement->search]))
-            return true;
-    return false;
+            return SEARCH_EVENTS;
+    return 0;
+}
+
+bool searches_postpone(void *state, const struct event *events, size_t count) {
+    struct searches *searches = state;
+    return postponements_consume(&searches->postponements, events, count);
 }
 
 void searches_conclude(struct searches *searches) {

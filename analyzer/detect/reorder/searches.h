@@ -9,9 +9,8 @@
 #include "analyzer/witness/window.h"
 
 struct search_plan {
-    struct access_pair race; /* unless there is a cycle */
-    const struct side *cycle;
-    size_t cycle_length;
+    struct access_pair race; /* unless the claim has sides */
+    struct instance claim;
     bool gave_up;
 };
 
@@ -21,7 +20,7 @@ struct budget {
 
 struct searches {
     struct analysis *analysis;
-    struct proofs *proofs;
+    struct proofs *proofs;        /* NULL if no race is searched for */
     struct reversal reversals[2]; /* by history_purpose */
     VECTOR(struct search_plan) plans;
     struct windows windows;
@@ -38,14 +37,21 @@ void searches_init(struct searches *searches, struct analysis *analysis, struct 
  * spent. */
 bool searches_afford(struct searches *searches, enum gain gain);
 
-/* These return whether a search is left to run. The cycle's sides must outlive the searches. */
+/* These return whether a search is left to run. A claim is a predicted cycle or use after free
+ * that lacks only its witness. Its sides must outlive the searches. */
 bool searches_plan_race(struct searches *searches, const struct access_pair *pair);
-bool searches_plan_cycle(struct searches *searches, const struct side *sides, size_t side_count);
+bool searches_plan_claim(struct searches *searches, const struct instance *claim);
 
-/* Once all are planned, `windows` and then `postponements` each take a pass if these say so. Proved
- * cycles are reported as they are found, and races are added to the proofs. */
-bool searches_begin_windows(struct searches *searches);
-bool searches_need_postponements(struct searches *searches);
+enum { SEARCH_EVENTS = WANT_SYNC | WANT_SHARED | WANT_ALL_SHARDS };
+
+/* Once all are planned, an engine for the windows and then one for the postponements each take a
+ * pass if need be. These are their functions, for a state that starts with a `struct searches`.
+ * Proved claims are reported as they are found, and races are added to the proofs. */
+unsigned searches_begin_windows(void *state);
+bool searches_fill_windows(void *state, const struct event *events, size_t count);
+void searches_end_windows(void *state);
+unsigned searches_begin_postponements(void *state);
+bool searches_postpone(void *state, const struct event *events, size_t count);
 void searches_conclude(struct searches *searches);
 
 void searches_free(struct searches *searches);

@@ -3,6 +3,9 @@
 /* A section that frees more is judged in parts. */
 enum { PENDING_MAX = OVERWRITES_KEPT };
 
+/* More of them from one call would hardly show another bug. */
+enum { EARLY_FREES_PER_SITE = 256 };
+
 static struct freeing_thread *thread_of(struct frees *frees, uint32_t thread) {
     struct freeing_thread **slot = vector_slot(&frees->threads, thread);
     if (*slot == NULL)
@@ -45,7 +48,8 @@ static void free_in_granule(struct granule *granule, uint64_t address, uint64_t 
 }
 
 void frees_add(struct frees *frees, const struct event *event, uint32_t time, struct clock past) {
-    struct pending_free block = {event->address, event->address + event->id, time, {0}};
+    struct pending_free block = {
+        event->address, event->address + event->id, event->number, event->site, time, {0}};
     for (uint64_t address = block.begin; address < block.end;
          address = granule_end(address, block.end))
         free_in_granule(granule_at(frees->granules, address), address,
@@ -76,8 +80,15 @@ static void add_overwritten_reads(struct frees *frees, const struct freeing_thre
     }
 }
 
-static void mark_block(struct granules *granules, const struct pending_free *block) {
-    granules->marks.has_early_frees = true;
+static void mark_early_free(struct frees *frees, uint32_t thread,
+                            const struct pending_free *block) {
+    struct granules *granules = frees->granules;
+    uint64_t count = map_get(&frees->early_counts, block->site);
+    if (count == EARLY_FREES_PER_SITE)
+        return;
+    map_put(&frees->early_counts, block->site, count + 1);
+    vector_push(&granules->marks.early_frees,
+                (struct early_free){{thread, block->number}, block->begin});
     for (uint64_t address = block->begin; address < block->end;
          address = granule_end(address, block->end)) {
         unsigned last = word_in_granule(granule_end(address, block->end) - 1);
@@ -95,7 +106,7 @@ void frees_judge(struct frees *frees, uint32_t thread, struct clock past) {
     add_overwritten_reads(frees, freeing, &safe);
     vector_each (block, &freeing->pending) {
         if (!clock_covers_all(safe, thread, block->users))
-            mark_block(frees->granules, block);
+            mark_early_free(frees, thread, block);
         clock_clear(&block->users);
     }
     clock_clear(&safe);
@@ -113,4 +124,5 @@ void frees_clear(struct frees *frees) {
         deallocate(*thread);
     }
     vector_free(&frees->threads);
+    map_free(&frees->early_counts);
 }

@@ -18,7 +18,7 @@ struct overwrite {
 /* A free under a lock. It is judged at its thread's next release. */
 struct pending_free {
     uint64_t begin, end;
-    uint32_t time;
+    uint32_t number, site, time;
     struct clock users; /* the last access of each thread */
 };
 
@@ -35,6 +35,7 @@ struct frees {
     struct granules *granules;
     VECTOR(struct freeing_thread *) threads; /* NULL until one is needed */
     size_t pending_count;
+    struct map early_counts; /* by site */
 };
 
 /* For an access whose verdict has VERDICT_FREED or VERDICT_OVERWRITES. */

@@ -168,6 +168,7 @@ static void destroy(void *state) {
     finish(screen);
     locksets_free(screen->locksets);
     shadow_free(&screen->granules.marks.granules);
+    vector_free(&screen->granules.marks.early_frees);
     deallocate(screen);
 }
 

@@ -103,6 +103,8 @@ static void show_step(struct printer *out, const struct step_account *step, size
 static const char *closing_sentence(enum finding_shape shape) {
     if (shape == SHAPE_CONFLICT)
         return "The last two can happen at once.";
+    if (shape == SHAPE_SEQUENCE)
+        return "The last step uses freed memory.";
     return shape == SHAPE_CYCLE ? "Now none of them can go on." : "The bug shows in the last step.";
 }
 

@@ -43,9 +43,12 @@ static size_t show_counts(struct printer *out, const struct report *report) {
     list_each (finding, &report->findings)
         counts[finding_lead(finding)->kind] += finding_is_counted(finding);
     for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
+        const struct kind *row = &finding_kinds[kind];
+        bool is_irregular = counts[kind] > 1 && row->nouns != NULL;
         if (counts[kind] > 0)
             printer_words(out, ALARM, "%s%zu %s%s", total > 0 ? ", " : "", counts[kind],
-                          finding_kinds[kind].noun, plural(counts[kind]));
+                          is_irregular ? row->nouns : row->noun,
+                          is_irregular ? "" : plural(counts[kind]));
         total += counts[kind];
     }
     return total;
