@@ -4,8 +4,8 @@
 #define SNARL_MODELS_MODEL_H
 
 #include "recorder/scheduler/steps.h"
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/waiting.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <threads.h>
 

@@ -1,14 +1,14 @@
 /* Plain reads and writes.
  *
  * Neighbouring accesses from one site are joined into a range, whose record grows in place. In a
- * long region the others pass a filter that keeps the first read and two writes of each byte.
+ * long segment the others pass a filter that keeps the first read and two writes of each byte.
  * Whatever the tables forget is only logged again. */
 #include "recorder/shim/core/access.h"
 
 #include "recorder/shim/core/sites.h"
 
-/* Until a region has this many records, the filter costs more cache misses than it saves. */
-enum { SHORT_REGION = 32 };
+/* Until a segment has this many records, the filter costs more cache misses than it saves. */
+enum { SHORT_SEGMENT = 32 };
 
 /* Read before the slot's other fields, this keeps a signal handler that reuses the slot from making
  * the interrupted access grow another range. */
@@ -73,8 +73,8 @@ ALWAYS_INLINE bool touches_last(const struct slot *slot, uint64_t start) {
     return start - slot->start <= (slot->end & ~CLOSED) - slot->start;
 }
 
-ALWAYS_INLINE bool is_short_region(const struct log *log) {
-    return log->position - log->region_start < SHORT_REGION;
+ALWAYS_INLINE bool is_short_segment(const struct log *log) {
+    return log->position - log->segment_start < SHORT_SEGMENT;
 }
 
 /* Logs an access that no range or filter has taken. */
@@ -84,7 +84,7 @@ ALWAYS_INLINE void append_any(struct log *log, struct slot *slot, enum trace_kin
     bool touches = touches_last(slot, start);
     bool repeats = touches && start + size <= (slot->end & ~CLOSED);
     unsigned flags = touches ? TRACE_MERGED : 0;
-    if (is_run(address, size) && (repeats || !is_short_region(log))) {
+    if (is_run(address, size) && (repeats || !is_short_segment(log))) {
         /* The earlier access may not have gone into the filter. */
         if (repeats)
             enter_in_filter(log, kind, address, size);
@@ -141,7 +141,7 @@ ALWAYS_INLINE bool occupy_for_access(struct thread *thread, uintptr_t address) {
     return false;
 }
 
-/* An access in a long region, or one that touches its site's last. */
+/* An access in a long segment, or one that touches its site's last. */
 ALWAYS_INLINE void access_again(enum trace_kind kind, uintptr_t address, uint64_t size,
                                 uintptr_t caller, struct thread *thread, struct slot *slot) {
     struct log *log = &thread->log;
@@ -168,8 +168,8 @@ ALWAYS_INLINE void access_apart(enum trace_kind kind, uintptr_t address, uint64_
     uint64_t start = address + log->tag;
     /* The program is about to use it, and its cache miss can overlap with those of the filter. */
     __builtin_prefetch((const void *)address);
-    bool is_lone = is_short_region(log) && !touches_last(slot, start);
-    bool continues = start + CLOSED == slot->end && is_short_region(log);
+    bool is_lone = is_short_segment(log) && !touches_last(slot, start);
+    bool continues = start + CLOSED == slot->end && is_short_segment(log);
     if (!is_lone && !continues && is_filtered(log, kind, address, size))
         return;
     if (!is_lone || !occupy_for_access(thread, address))

@@ -26,15 +26,6 @@ void shim_memory_event(enum trace_kind kind, unsigned flags, const volatile void
 void shim_text_event(enum trace_kind kind, unsigned flags, uint64_t object, const char *text,
                      uintptr_t caller);
 
-/* A TRACE_LIMIT, once for each process and place in the shim. */
-#define SHIM_LIMIT(text)                                                                           \
-    do {                                                                                           \
-        static bool said_;                                                                         \
-        if (!__atomic_load_n(&said_, __ATOMIC_RELAXED) &&                                          \
-            !__atomic_exchange_n(&said_, true, __ATOMIC_RELAXED))                                  \
-            shim_text_event(TRACE_LIMIT, 0, 0, text, 0);                                           \
-    } while (0)
-
 /* These nest, per thread and kind. An end without a beginning does nothing. */
 void shim_ignore_begin(unsigned ignored);
 void shim_ignore_end(unsigned ignored);

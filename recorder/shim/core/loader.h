@@ -32,9 +32,6 @@ const void *module_table(const struct dl_phdr_info *module, ElfW(Sxword) tag);
 
 bool module_imports(const struct dl_phdr_info *module, const char *name);
 
-/* The default version of a function that the module defines, or NULL. */
-const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char *name);
-
 #pragma GCC visibility pop
 
 #endif

@@ -80,7 +80,7 @@ static void start_part_if_full(struct log *log) {
     if (log->position < log->part_end)
         return;
     log_close_ranges(log);
-    if (log->position - log->region_start >= RING_RECORDS)
+    if (log->position - log->segment_start >= RING_RECORDS)
         widen_filter(&log->filter);
     /* The collector must have read beyond the part that is about to be overwritten. */
     wait_for_collector(log, RING_RECORDS - RING_PART - 1);
@@ -111,13 +111,13 @@ void log_demand_stamp(struct log *log) {
     log->limit = 0;
 }
 
-/* The region goes on, and keeps its filter unless the tags have run out. */
+/* The segment goes on, and keeps its filter unless the tags have run out. */
 void log_catch_up(struct log *log, uintptr_t address) {
     log_reserve(log);
-    uint64_t region_start = log->region_start, filter_tag = log->filter_tag;
+    uint64_t segment_start = log->segment_start, filter_tag = log->filter_tag;
     log_stamped(log, RECORD_SWITCH, 0, *log->thread_id, 0, 0);
     if (log->tag > filter_tag) {
-        log->region_start = region_start;
+        log->segment_start = segment_start;
         log->filter_tag = filter_tag;
     }
     if (log_is_behind(log, address)) /* by a stamp so old that the counter has come round */

@@ -1,4 +1,4 @@
-/* The writing end of a ring, with the tables that keep most accesses out of it. A region is
+/* The writing end of a ring, with the tables that keep most accesses out of it. A segment is
  * what a thread does between two of its synchronisation events. */
 #ifndef SNARL_CORE_LOG_H
 #define SNARL_CORE_LOG_H
@@ -24,7 +24,7 @@ struct slot {
     uint32_t *size; /* in their record */
 };
 
-/* The bytes that this region has logged. */
+/* The bytes that this segment has logged. */
 struct filter {
     struct byte_set read, written, rewritten;
 };
@@ -38,14 +38,14 @@ struct remembered_load {
 
 /* The kernel zeroes a log in the child of a fork. */
 struct log {
-    uint64_t tag;        /* of the slots: changes with each region and each part of the ring */
-    uint64_t filter_tag; /* changes with each region */
+    uint64_t tag;        /* of the slots: changes with each segment and each part of the ring */
+    uint64_t filter_tag; /* changes with each segment */
     uint64_t position;
-    uint64_t region_start; /* its position */
-    uint64_t limit;        /* at this position, appending takes the slow path */
-    uintptr_t busy;        /* the stack pointer of the call that is using the log, or 0 */
-    struct ring *ring;     /* NULL after a fork */
-    uint64_t load_epoch;   /* counts the events that make a repeated atomic load worth logging */
+    uint64_t segment_start; /* its position */
+    uint64_t limit;         /* at this position, appending takes the slow path */
+    uintptr_t busy;         /* the stack pointer of the call that is using the log, or 0 */
+    struct ring *ring;      /* NULL after a fork */
+    uint64_t load_epoch;    /* counts the events that make a repeated atomic load worth logging */
     uint32_t modules_generation;
     uint32_t stamp; /* its last */
     uint32_t *held_stripe;
@@ -109,7 +109,7 @@ static inline void log_close_ranges(struct log *log) {
 
 static inline void log_forget_accesses(struct log *log) {
     log_close_ranges(log);
-    log->region_start = log->position;
+    log->segment_start = log->position;
     log->filter_tag = log->tag;
 }
 

@@ -3,7 +3,6 @@
  * apart they share a key, which may hide a race but never invents one. */
 #include "recorder/shim/posix/channels.h"
 
-#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/socket_names.h"
 
 #include <fcntl.h>

@@ -4,7 +4,7 @@
 #ifndef SNARL_POSIX_CHANNELS_H
 #define SNARL_POSIX_CHANNELS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <sys/socket.h>
 

@@ -4,7 +4,7 @@
  * take them up again. The table forgets, so an abandoned fiber costs nothing, and at worst a stack
  * lacks its outer callers. */
 #include "recorder/shim/core/calls.h"
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <stdatomic.h>
 

@@ -3,7 +3,6 @@
 #include "recorder/shim/posix/descriptor_ends.h"
 #include "recorder/shim/posix/descriptor_lives.h"
 #include "recorder/shim/posix/file_locks.h"
-#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/socket_names.h"
 #include "recorder/shim/posix/strings.h"
 

@@ -2,7 +2,7 @@
 #ifndef SNARL_POSIX_ENDINGS_H
 #define SNARL_POSIX_ENDINGS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 /* Call before a thread is created. It allocates once, as that call does too. */
 void watch_return_from_main(void);

@@ -1,6 +1,6 @@
 #include "recorder/shim/posix/environment.h"
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <string.h>
 

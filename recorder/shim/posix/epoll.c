@@ -4,7 +4,6 @@
 
 #include "recorder/shim/posix/channels.h"
 #include "recorder/shim/posix/descriptor_lives.h"
-#include "recorder/shim/posix/notices.h"
 
 #include <signal.h>
 #include <sys/epoll.h>

@@ -1,9 +1,9 @@
 /* Keeps the programs that this one starts in the recording, whatever environment it gives them.
  * All but system and popen may run in the child of a vfork, so they use only the stack. */
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/environment.h"
 #include "recorder/shim/posix/linkage.h"
 #include "recorder/shim/posix/processes.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <spawn.h>
 #include <stdarg.h>

@@ -5,7 +5,6 @@
 
 #include "recorder/shim/posix/channels.h"
 #include "recorder/shim/posix/descriptor_lives.h"
-#include "recorder/shim/posix/notices.h"
 
 #include <fcntl.h>
 #include <sys/file.h>

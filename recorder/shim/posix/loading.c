@@ -1,7 +1,7 @@
 /* dlopen and dlclose. The loader's lock puts these calls, with the constructors and destructors
  * that they run, in one order. That lock cannot be seen, so the calls take turns here first. */
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/core/loader.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <dlfcn.h>
 #include <errno.h>

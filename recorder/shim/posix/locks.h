@@ -2,7 +2,7 @@
 #ifndef SNARL_POSIX_LOCKS_H
 #define SNARL_POSIX_LOCKS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 uint32_t special_mutex_type(const pthread_mutex_t *mutex);
 bool special_mutex_refuses_unlock(const pthread_mutex_t *mutex, const struct thread *thread);

@@ -1,7 +1,7 @@
 /* Memory mappings. A private one is a block. Of a shared one the collector also learns what backs
  * it, and then gives it the same addresses in every view (collector/views.h). */
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/core/sharing.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,8 +2,8 @@
  * the shim. A function and its argument name the edge. */
 #include "recorder/shim/posix/notifications.h"
 
-#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/signals.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <mqueue.h>
 #include <netdb.h>

@@ -1,5 +1,5 @@
 /* One-time initialisation. An initialiser that throws or is cancelled comes before the next try. */
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <threads.h>
 

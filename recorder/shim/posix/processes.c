@@ -1,8 +1,8 @@
 /* Forks, waits for children, and exit handlers. */
 #include "recorder/shim/posix/processes.h"
 
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/core/loader.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>

@@ -1,6 +1,6 @@
 /* Semaphores, named or not, barriers, and the semaphores and message queues of System V. */
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/waiting.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <semaphore.h>
 #include <sys/msg.h>

@@ -4,7 +4,7 @@
 #include "recorder/shim/posix/signals.h"
 
 #include "recorder/shim/posix/channels.h"
-#include "recorder/shim/posix/ignoring.h"
+#include "recorder/shim/rows/ignoring.h"
 
 #include <pthread.h>
 #include <signal.h>

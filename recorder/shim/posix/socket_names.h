@@ -2,7 +2,7 @@
 #ifndef SNARL_POSIX_SOCKET_NAMES_H
 #define SNARL_POSIX_SOCKET_NAMES_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <sys/socket.h>
 

@@ -6,7 +6,6 @@
 #include "recorder/shim/posix/channels.h"
 #include "recorder/shim/posix/descriptor_ends.h"
 #include "recorder/shim/posix/descriptor_lives.h"
-#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/posix/processes.h"
 #include "recorder/shim/posix/strings.h"
 

@@ -2,7 +2,7 @@
 #ifndef SNARL_POSIX_STRINGS_H
 #define SNARL_POSIX_STRINGS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <string.h>
 #include <wchar.h>

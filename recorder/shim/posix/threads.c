@@ -1,8 +1,8 @@
 /* Creating, joining, detaching and naming threads. A thread's end is noticed however it comes, so
  * pthread_exit and thrd_exit need no interposer. */
 #include "recorder/shim/core/calls.h"
-#include "recorder/shim/core/interpose.h"
 #include "recorder/shim/posix/endings.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <signal.h>
 #include <stdarg.h>

@@ -3,7 +3,7 @@
  * Their functions get detours. Interposing would miss the calls within a module, and would show
  * names like mallocx to programs that look for them to learn which allocator they have. */
 #include "recorder/shim/arch/detours.h"
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/blocks.h"
 #include "recorder/shim/runtimes/libraries/binding.h"
 #include "recorder/shim/runtimes/symbols.h"

@@ -21,7 +21,7 @@ __attribute__((used)) __thread bool has_crossed;
 static __thread struct {
     uintptr_t address;
     uint64_t position; /* of the log after it */
-    uint64_t region;   /* that has an entry into code that only passes data */
+    uint64_t segment;  /* that has an entry into code that only passes data */
     unsigned unanswered;
 } last;
 
@@ -76,7 +76,7 @@ static void log_crossing(uintptr_t address, unsigned flags) {
     last.address = flags & CROSSING_BACK ? address : 0;
     last.position = log->position;
     if (class == CODE_PASSES_DATA)
-        last.region = log->filter_tag;
+        last.segment = log->filter_tag;
     if (class == CODE_UNKNOWN && ++last.unanswered % PATIENCE == 0)
         log_drain(log);
     log_leave(log);
@@ -86,7 +86,7 @@ static void log_crossing(uintptr_t address, unsigned flags) {
 KEEPS_VECTORS static void cross(const struct thread *thread, enum code_class class,
                                 uintptr_t address, unsigned flags) {
     if (class == CODE_PASSES_DATA
-            ? !(flags & CROSSING_BACK) && last.region != thread->log.filter_tag
+            ? !(flags & CROSSING_BACK) && last.segment != thread->log.filter_tag
             : class != CODE_IDLE)
         call_keeping_vectors(log_crossing, address, flags);
 }

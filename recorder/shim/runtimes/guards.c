@@ -2,8 +2,8 @@
  * the C++ library's functions, so that they also serve a program that links it statically, and keep
  * to libstdc++'s use of the other bytes. */
 #include "recorder/shim/core/atomics.h"
-#include "recorder/shim/core/futex.h"
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/futex.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <stdio.h>
 #include <stdlib.h>

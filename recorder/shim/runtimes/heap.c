@@ -1,5 +1,5 @@
 /* The heap. The calls go on to whichever allocator comes next, which need not be glibc's. */
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/blocks.h"
 
 #include <dlfcn.h>

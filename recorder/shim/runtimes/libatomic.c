@@ -1,7 +1,7 @@
 /* The atomics that compilers leave to libatomic: those of 16 bytes, of odd sizes, and unaligned
  * ones. The library performs them, since code without instrumentation may share its locks. */
 #include "recorder/shim/core/atomics.h"
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/providers.h"
 
 #undef ORIGINAL

@@ -1,7 +1,6 @@
 /* The ordering that happens inside LLVM's libc++, where no hook sees it. Version 1 of its ABI fixes
  * the names and layouts. */
 #include "recorder/shim/posix/locks.h"
-#include "recorder/shim/posix/notices.h"
 #include "recorder/shim/runtimes/providers.h"
 
 #include <dlfcn.h>

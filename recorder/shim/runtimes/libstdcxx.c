@@ -1,7 +1,7 @@
 /* What happens inside libstdc++, where no hook sees it. The rest of its threading is inline, or
  * rests on the POSIX calls. Its ABI fixes the layouts. */
 #include "recorder/shim/core/atomics.h"
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/providers.h"
 
 typedef void method(void *object);

@@ -1,6 +1,6 @@
 /* An exception's destructor comes after all threads that caught it or held an exception_ptr to it,
  * through a count that no hook sees. Each signals before it lets go, and the last one waits. */
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/providers.h"
 
 #include <stdatomic.h>

@@ -1,7 +1,7 @@
 #include "recorder/shim/runtimes/providers.h"
 
-#include "recorder/shim/core/interpose.h"
-#include "recorder/shim/core/loader.h"
+#include "recorder/shim/rows/interpose.h"
+#include "recorder/shim/runtimes/symbols.h"
 
 #include <dlfcn.h>
 #include <errno.h>

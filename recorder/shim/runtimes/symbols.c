@@ -6,6 +6,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+enum { VERSION_HIDDEN = 0x8000 };
+
 static bool map_file(struct symbols *symbols, const char *path) {
     long file = KERNEL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
@@ -77,4 +79,26 @@ bool symbols_next(struct symbols *symbols, struct function *function) {
         }
     }
     return false;
+}
+
+/* The GNU table has four words, a filter, the first symbol of each bucket, and for each symbol
+ * from the second word's on its hash, which is odd at the end of a bucket. */
+const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char *name) {
+    const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
+    const ElfW(Half) *versions = module_table(module, DT_VERSYM);
+    const char *names = module_table(module, DT_STRTAB);
+    const uint32_t *table = module_table(module, DT_GNU_HASH);
+    if (symbols == NULL || names == NULL || table == NULL || table[0] == 0)
+        return NULL;
+    uint32_t hash = 5381;
+    for (const char *next = name; *next != '\0'; next++)
+        hash = hash * 33 + (unsigned char)*next;
+    const uint32_t *buckets = (const uint32_t *)((const ElfW(Addr) *)&table[4] + table[2]);
+    const uint32_t *hashes = buckets + table[0];
+    for (uint32_t i = buckets[hash % table[0]]; i != 0; i = hashes[i - table[1]] & 1 ? 0 : i + 1)
+        if (ELF64_ST_TYPE(symbols[i].st_info) == STT_FUNC && symbols[i].st_shndx != SHN_UNDEF &&
+            (versions == NULL || !(versions[i] & VERSION_HIDDEN)) &&
+            strcmp(names + symbols[i].st_name, name) == 0)
+            return &symbols[i];
+    return NULL;
 }

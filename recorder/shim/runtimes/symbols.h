@@ -1,10 +1,13 @@
-/* The functions in a loaded module's file, also those that it does not export. */
+/* A loaded module's functions: those that it exports, and all that its file names. */
 #ifndef SNARL_RUNTIMES_SYMBOLS_H
 #define SNARL_RUNTIMES_SYMBOLS_H
 
 #include "recorder/shim/core/loader.h"
 
 #pragma GCC visibility push(hidden)
+
+/* The default version of a function that the module exports, or NULL. */
+const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char *name);
 
 struct symbols {
     const char *file; /* mapped */

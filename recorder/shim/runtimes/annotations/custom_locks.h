@@ -3,7 +3,7 @@
 #ifndef SNARL_ANNOTATIONS_CUSTOM_LOCKS_H
 #define SNARL_ANNOTATIONS_CUSTOM_LOCKS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 static inline void custom_lock_event(enum trace_kind kind, unsigned flags, uintptr_t lock,
                                      uintptr_t caller) {

@@ -1,5 +1,5 @@
 /* What the headers of all sanitizers have in common. */
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <dlfcn.h>
 #include <execinfo.h>

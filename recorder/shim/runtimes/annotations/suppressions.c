@@ -1,5 +1,5 @@
 /* Tells the collector all that ThreadSanitizer would take this process's suppressions from. */
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 #include <limits.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* What programs call when they see that they are built for ThreadSanitizer. */
-#include "recorder/shim/core/futex.h"
-#include "recorder/shim/posix/ignoring.h"
+#include "recorder/shim/rows/futex.h"
+#include "recorder/shim/rows/ignoring.h"
 #include "recorder/shim/runtimes/annotations/workers.h"
 
 #include <stdatomic.h>
@@ -40,7 +40,7 @@ static void pause_fiber(shim_thread_id task) {
     struct paused_fiber *place = &paused_fibers[task % PAUSED_FIBERS];
     place->ignoring = paused;
     if (atomic_exchange(&place->task, task) != 0)
-        SHIM_LIMIT(
+        NOTE_LIMIT(
             "so many fibers were left inside ignored regions that some of these ended early");
 }
 

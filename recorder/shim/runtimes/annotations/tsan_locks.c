@@ -82,7 +82,7 @@ static void acquire(uintptr_t lock, unsigned flags, int levels, uintptr_t caller
         custom_lock_event(TRACE_ACQUIRE, lock_flags(flags), lock, caller);
     struct counted_lock *entry = counted_lock(lock);
     if (entry == NULL)
-        SHIM_LIMIT("a thread held more than 16 annotated locks, and the modes and depths of the "
+        NOTE_LIMIT("a thread held more than 16 annotated locks, and the modes and depths of the "
                    "further ones were not checked");
     else if (entry->depth == 0)
         *entry = (struct counted_lock){lock, levels, flags & READ_LOCK};

@@ -2,7 +2,7 @@
 #ifndef SNARL_ANNOTATIONS_WORKERS_H
 #define SNARL_ANNOTATIONS_WORKERS_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 /* As shim_task_switch(), but what belongs to the worker does not make its tasks race: its stack
  * below `top` starts a new life, and its thread-local variables are exempt. */

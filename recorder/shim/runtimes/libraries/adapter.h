@@ -4,7 +4,7 @@
 #ifndef SNARL_LIBRARIES_ADAPTER_H
 #define SNARL_LIBRARIES_ADAPTER_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/libraries/binding.h"
 #include "recorder/shim/runtimes/libraries/relays.h"
 

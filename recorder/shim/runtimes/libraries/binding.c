@@ -1,6 +1,7 @@
 #include "recorder/shim/runtimes/libraries/binding.h"
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
+#include "recorder/shim/runtimes/symbols.h"
 
 #include <sys/mman.h>
 

@@ -1,6 +1,6 @@
 #include "recorder/shim/runtimes/libraries/relays.h"
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 #include "recorder/shim/runtimes/libraries/binding.h"
 
 #include <stdatomic.h>

@@ -65,7 +65,7 @@ EXPORT void GOMP_target_ext(int device, gomp_body *body, size_t count, void **ad
                             void **arguments) {
     if (instrumented_module_count > 0 && shim_recording()) {
         if (flags & TARGET_NOWAIT)
-            SHIM_LIMIT("OpenMP target regions with nowait ran at once, and so raced with nothing");
+            NOTE_LIMIT("OpenMP target regions with nowait ran at once, and so raced with nothing");
         flags &= ~(unsigned)TARGET_NOWAIT;
         if (depend != NULL)
             GOMP_taskwait_depend(depend);

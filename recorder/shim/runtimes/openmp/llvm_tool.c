@@ -102,7 +102,7 @@ static void on_sync_region(int kind, int scope, void *team, struct task **task, 
 
 static void note_unseen_reduction(void) {
     if (instrumented_module_count > 0)
-        SHIM_LIMIT("races with the combining of an OpenMP reduction's result are not seen");
+        NOTE_LIMIT("races with the combining of an OpenMP reduction's result are not seen");
 }
 
 /* A taskgroup combines its reductions after the wait, and before the region ends. */
@@ -138,7 +138,7 @@ static void on_task_create(struct task **parent, void *frame, struct task **task
     bool is_deferrable = !(flags & FLAG_UNDEFERRED) && !(*parent)->model.is_serial;
     /* The runtime does not tell every thread that leaves such a task. */
     if (is_deferrable && (*task)->untied)
-        SHIM_LIMIT("untied OpenMP tasks count as ordered where one thread ran them");
+        NOTE_LIMIT("untied OpenMP tasks count as ordered where one thread ran them");
     if ((flags & FLAG_TASKWAIT) == 0)
         omp_task_create(&(*task)->model, is_deferrable && !(*task)->untied, caller);
 }

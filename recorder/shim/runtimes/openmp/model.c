@@ -35,7 +35,7 @@ static void await_tasks(uint64_t edge, uintptr_t caller) {
 }
 
 void omp_fulfil(uintptr_t caller) {
-    SHIM_LIMIT("a wait for OpenMP tasks counts as coming after every event fulfilled by then");
+    NOTE_LIMIT("a wait for OpenMP tasks counts as coming after every event fulfilled by then");
     any_fulfilled = true;
     edge_signal((uintptr_t)&any_fulfilled, caller);
 }
@@ -120,7 +120,7 @@ shim_thread_id omp_fork(uintptr_t caller) {
         return 0;
     if (count < TRACE_TASK_LIMIT && count++ < TRACE_TASK_LIMIT)
         return shim_task_create(0, caller);
-    SHIM_LIMIT("OpenMP tasks after the first 20,000 count as ordered where one thread ran them");
+    NOTE_LIMIT("OpenMP tasks after the first 20,000 count as ordered where one thread ran them");
     return 0;
 }
 

@@ -58,7 +58,7 @@ void omp_pin(uintptr_t caller) {
     if (!worker.is_free)
         return;
     set_pinned(true, caller);
-    SHIM_LIMIT("OpenMP tasks that may depend on their thread, as through its number or its "
+    NOTE_LIMIT("OpenMP tasks that may depend on their thread, as through its number or its "
                "thread-local variables, count as ordered where one thread ran them");
 }
 

@@ -8,7 +8,7 @@
 #ifndef SNARL_OPENMP_PINNING_H
 #define SNARL_OPENMP_PINNING_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 /* What a task has interrupted. */
 struct omp_interruption {

@@ -12,7 +12,7 @@ static void freeing(void *block, uintptr_t caller) {
     if (block == NULL || !shim_instrumented(caller))
         return;
     WRITES(block, 1);
-    SHIM_LIMIT("freeing a block of an OpenMP allocator counts as writing its first byte only");
+    NOTE_LIMIT("freeing a block of an OpenMP allocator counts as writing its first byte only");
 }
 
 #include "recorder/shim/runtimes/openmp/routines.def"

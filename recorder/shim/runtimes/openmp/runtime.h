@@ -2,7 +2,7 @@
 #ifndef SNARL_OPENMP_RUNTIME_H
 #define SNARL_OPENMP_RUNTIME_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/rows/interpose.h"
 
 int omp_get_num_threads(void);
 

@@ -1,6 +1,6 @@
 /* What all kinds of lock have in common. */
-#ifndef SNARL_CORE_LOCKS_H
-#define SNARL_CORE_LOCKS_H
+#ifndef SNARL_ROWS_LOCKS_H
+#define SNARL_ROWS_LOCKS_H
 
 #include "recorder/shim/core/events.h"
 

@@ -1,6 +1,6 @@
 /* Ignored regions belong to the code that began them, not to a handler or fiber on its thread. */
-#ifndef SNARL_POSIX_IGNORING_H
-#define SNARL_POSIX_IGNORING_H
+#ifndef SNARL_ROWS_IGNORING_H
+#define SNARL_ROWS_IGNORING_H
 
 #include "recorder/shim/core/events.h"
 

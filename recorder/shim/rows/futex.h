@@ -1,7 +1,7 @@
 /* Futexes on which the shim waits in the program's stead, for as long as it takes. The calls go
  * through libc, so that a scheduler sees them. They leave errno alone. */
-#ifndef SNARL_CORE_FUTEX_H
-#define SNARL_CORE_FUTEX_H
+#ifndef SNARL_ROWS_FUTEX_H
+#define SNARL_ROWS_FUTEX_H
 
 #include "recorder/shim/core/kernel.h"
 #include "recorder/shim/core/real.h"

@@ -1,7 +1,7 @@
 /* Happens-before edges: a wait comes after all earlier signals with its key. A key is an address,
  * which holds in one process, or comes from edge_key() and holds in all. */
-#ifndef SNARL_CORE_EDGES_H
-#define SNARL_CORE_EDGES_H
+#ifndef SNARL_ROWS_EDGES_H
+#define SNARL_ROWS_EDGES_H
 
 #include "recorder/shim/core/events.h"
 #include "support/hash.h"

@@ -1,8 +1,8 @@
 /* Naming in the report what this run did that cannot be seen exactly. */
-#ifndef SNARL_POSIX_NOTICES_H
-#define SNARL_POSIX_NOTICES_H
+#ifndef SNARL_ROWS_NOTICES_H
+#define SNARL_ROWS_NOTICES_H
 
-#include "recorder/shim/core/interpose.h"
+#include "recorder/shim/core/events.h"
 
 #include <stdatomic.h>
 

@@ -14,14 +14,15 @@
  *     AFTER(int, dup, ((int)descriptor), channel_duplicate(descriptor, result))
  *
  * The statements are mostly calls from events.h, edges.h, locks.h and access.h. */
-#ifndef SNARL_CORE_INTERPOSE_H
-#define SNARL_CORE_INTERPOSE_H
+#ifndef SNARL_ROWS_INTERPOSE_H
+#define SNARL_ROWS_INTERPOSE_H
 
 #include "recorder/shim/core/access.h"
-#include "recorder/shim/core/edges.h"
 #include "recorder/shim/core/events.h"
-#include "recorder/shim/core/locks.h"
 #include "recorder/shim/core/process.h"
+#include "recorder/shim/rows/edges.h"
+#include "recorder/shim/rows/locks.h"
+#include "recorder/shim/rows/notices.h"
 
 /* The function that a row hides. A table for another library than libc defines this anew. */
 #define ORIGINAL(name) REAL(name)
