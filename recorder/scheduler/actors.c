@@ -67,14 +67,15 @@ static bool is_anybody_left(void) {
     return false;
 }
 
-/* Without a successor the turn stays with the dead, until a watcher comes from outside. */
+/* Without a successor the turn stays with the dead, until a watcher takes it. */
 static void depart(void) {
     self->position = (struct position){self->position.steps + 1, 0};
     self->step = (struct step){0};
     self->state = ACTOR_NONE;
     state->dying = actor_number(self);
     state->polled_at = state->retried_at = NEVER;
-    hand_over(is_anybody_left() ? choose(self) : NULL);
+    bool ends_program = is_exiting && self->process == run->outcome.process;
+    hand_over(is_anybody_left() && !ends_program ? choose(self) : NULL);
 }
 
 /* Asks to be called again until the last round, so that the other destructors come first. */

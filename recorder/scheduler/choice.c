@@ -1,5 +1,6 @@
 #include "recorder/scheduler/choice.h"
 
+#include "recorder/scheduler/cycles.h"
 #include "recorder/scheduler/idle.h"
 #include "recorder/scheduler/sites.h"
 #include "recorder/scheduler/strategies/strategy.h"
@@ -38,6 +39,8 @@ static void count_step(struct actor *actor) {
     state->idle_time = 0;
     if (++run->outcome.steps > run->plan.step_limit)
         end_run(RUN_ENDLESS);
+    if (run->outcome.steps % QUANTUM == 0 && has_lasting_cycle(actor))
+        end_run(RUN_HUNG);
     watch_for_spin(actor);
     if (actor->is_yielding)
         rouse_pollers();

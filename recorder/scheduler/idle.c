@@ -46,14 +46,28 @@ static void rouse_all(void) {
         rouse(actor);
 }
 
+static bool is_program_alive(void) {
+    actors_each (actor)
+        if (actor->process == run->outcome.process)
+            return true;
+    return false;
+}
+
+static void end_leftover(int pid) {
+    KERNEL(kill, pid, SIGKILL);
+}
+
+/* What the program has left behind does not change how its run ended. */
 _Noreturn void end_run(enum run_end end) {
-    run->outcome.end = end;
+    void (*end_process)(int) = is_program_alive() ? host.end_as_hung : end_leftover;
+    if (is_program_alive())
+        run->outcome.end = end;
     int own = (int)KERNEL(getpid, 0);
     for (;;) {
         actors_each (actor)
             if (actor->process != own)
-                host.end_as_hung(actor->process);
-        host.end_as_hung(own);
+                end_process(actor->process);
+        end_process(own);
     }
 }
 

@@ -14,7 +14,7 @@ void sites_open(void) {
 /* Not dl_iterate_phdr(), whose lock a waiting thread may hold. */
 static uint64_t find_site(uintptr_t caller) {
     const struct link_map *nearest = _r_debug.r_map;
-    for (const struct link_map *module = nearest; module != NULL; module = module->l_next)
+    for (const struct link_map *module = nearest->l_next; module != NULL; module = module->l_next)
         if (caller - module->l_addr < caller - nearest->l_addr)
             nearest = module;
     return code_site(nearest->l_name[0] != '\0' ? nearest->l_name : executable,

@@ -42,7 +42,8 @@ struct actor {
     bool wants_in;              /* set by itself when it comes from outside */
     bool is_yielding;           /* it spins, or has run for long */
     bool owes_trap;             /* to a debugger */
-    uint64_t awaited, deadline;
+    uint64_t awaited, deadline, blocked_at;
+    const pthread_mutex_t *mutex; /* that it asks for without a deadline, or NULL */
     uint64_t priority;
     uint64_t last_turn;
     uint64_t queue, ticket; /* see models/queues.c */

@@ -59,6 +59,8 @@ static enum interruption sleep_in(struct wait *wait) {
     self->state = ACTOR_BLOCKED;
     self->awaited = wait->object;
     self->deadline = wait->deadline;
+    if (is_first)
+        self->blocked_at = state->clock;
     enum interruption interruption = sleep_until_chosen(is_first ? choose : choose_by_default);
     self->awaited = 0;
     return interruption;

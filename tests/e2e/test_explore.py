@@ -62,6 +62,7 @@ def test_a_failure_is_told_in_source_lines(disks: Path, tmp_path: Path) -> None:
     "bug, kind, options",
     [
         ("inversion", "deadlock", []),
+        ("inversion-beside-poller", "deadlock", []),
         ("early-signal", "deadlock", []),
         ("hidden-race", "data-race", []),
         ("crowd", "failure", []),
@@ -93,7 +94,8 @@ def test_a_failure_without_a_preemption_names_its_two_lines(bugs: Path, tmp_path
 
 
 @pytest.mark.parametrize(
-    "name", ["condition", "barrier", "futex", "spin", "socket", "time", "signal", "children"]
+    "name",
+    ["condition", "barrier", "futex", "spin", "socket", "time", "signal", "children", "orphan"],
 )
 def test_correct_waits_pass_under_the_scheduler(waits: Path, tmp_path: Path, name: str) -> None:
     report = explore(tmp_path, "--", waits, name, runs=40, status=0)
@@ -117,6 +119,13 @@ def test_failing_under_every_schedule_is_no_finding(bugs: Path, tmp_path: Path) 
     report = explore(tmp_path, "--", bugs, "always", runs=20, status=2)
     assert report["findings"] == []
     assert "failed under all 20 schedules" in report["incomplete"][-1]
+
+
+def test_a_suppressed_race_does_not_end_the_search(bugs: Path, tmp_path: Path) -> None:
+    (tmp_path / "rules.yaml").write_text("suppressions:\n  - kind: data-race\n")
+    report = explore(tmp_path, "--config", "rules.yaml", "--", bugs, "lost-update")
+    assert [finding["kind"] for finding in report["findings"]] == ["failure"]
+    assert {finding["kind"] for finding in report["suppressed"]["findings"]} == {"data-race"}
 
 
 def test_a_missing_program_is_named(tmp_path: Path) -> None:

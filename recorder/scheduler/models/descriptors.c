@@ -3,6 +3,7 @@
 
 #include <aio.h>
 #include <fcntl.h>
+#include <mqueue.h>
 #include <poll.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>

@@ -4,6 +4,7 @@
 #include "recorder/scheduler/models/locks.h"
 
 #include "recorder/scheduler/actors.h"
+#include "recorder/scheduler/turns.h"
 
 #include <semaphore.h>
 
@@ -18,7 +19,10 @@
 enum { ONCE_IN_PROGRESS = 1 }; /* a bit of glibc's pthread_once_t */
 
 int mutex_take(pthread_mutex_t *mutex, const struct timespec *until) {
-    return TAKE(mutex, until, REAL(pthread_mutex_timedlock)(mutex, &no_time), ETIMEDOUT);
+    self->mutex = until == NULL ? mutex : NULL;
+    int error = TAKE(mutex, until, REAL(pthread_mutex_timedlock)(mutex, &no_time), ETIMEDOUT);
+    self->mutex = NULL;
+    return error;
 }
 
 int mutex_give(pthread_mutex_t *mutex) {

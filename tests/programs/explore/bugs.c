@@ -89,6 +89,18 @@ static void *pulse_if_awaited(void *unused) {
     return unused;
 }
 
+static void *invert_then_tell(void *unused) {
+    run_pair(forwards, backwards);
+    low = 1;
+    return unused;
+}
+
+static void *poll_until_told(void *unused) {
+    while (low == 0)
+        usleep(100000);
+    return unused;
+}
+
 static void run_crowd(void) {
     pthread_t threads[CROWD + 1];
     for (int i = 0; i <= CROWD; i++)
@@ -101,6 +113,8 @@ int main(int argument_count, char **arguments) {
     const char *bug = arguments[argument_count - 1];
     if (strcmp(bug, "inversion") == 0)
         run_pair(forwards, backwards);
+    if (strcmp(bug, "inversion-beside-poller") == 0)
+        run_pair(invert_then_tell, poll_until_told);
     if (strcmp(bug, "early-signal") == 0)
         run_pair(wait_for_signal, give_signal);
     if (strcmp(bug, "hidden-race") == 0)

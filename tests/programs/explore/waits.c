@@ -145,6 +145,11 @@ static void have_children(char *program) {
     assert(waitpid(child, &status, 0) == child && status == 0);
 }
 
+static void leave_child_behind(void) {
+    if (fork() == 0)
+        wait_for_ever(NULL);
+}
+
 static void *share_stream(void *unused) {
     flockfile(stdout);
     usleep(1000);
@@ -175,6 +180,8 @@ int main(int count, char **arguments) {
         signal_and_cancel();
     if (strcmp(name, "children") == 0)
         have_children(arguments[0]);
+    if (strcmp(name, "orphan") == 0)
+        leave_child_behind();
     if (strcmp(name, "timer") == 0)
         await_timer();
     return 0;
