@@ -116,13 +116,17 @@ pid_t launch_program(const struct options *options, const char *shim_path, struc
     struct sigaction on_child = {.sa_handler = wake_up, .sa_flags = SA_RESTART}, original_on_child;
     sigaction(SIGCHLD, &on_child, &original_on_child);
 
-    int report[2];
-    pid_t pid = pipe2(report, O_CLOEXEC) == 0 ? fork() : -1;
+    int report[2], gate[2];
+    pid_t pid = pipe2(report, O_CLOEXEC) == 0 && pipe2(gate, O_CLOEXEC) == 0 ? fork() : -1;
     if (pid < 0) {
         error_format(error, "cannot start a process: %s", strerror(errno));
         return -EXIT_RECORDER_FAILED;
     }
     if (pid == 0) {
+        /* Until the relay has begun, a signal to the group would reach the program twice. */
+        close(gate[1]);
+        while (read(gate[0], &(char){0}, 1) > 0)
+            continue;
         sigaction(SIGCHLD, &original_on_child, NULL);
         sigprocmask(SIG_SETMASK, &original_mask, NULL);
         /* The kernel hangs up on a stopped process whose job has ended. */
@@ -133,13 +137,16 @@ pid_t launch_program(const struct options *options, const char *shim_path, struc
         _exit(write(report[1], &cause, sizeof cause) < 0 ? EXIT_RECORDER_FAILED : EXIT_CANNOT_RUN);
     }
     close(report[1]);
+    relay_begin(pid, options, asleep);
+    close(gate[0]);
+    close(gate[1]);
     int cause = wait_for_exec(pid, report[0]);
     close(report[0]);
     if (cause != 0) {
+        relay_end();
         error_format(error, "%s: cannot run: %s", command[0], strerror(cause));
         return cause == ENOENT ? -EXIT_NOT_FOUND : -EXIT_CANNOT_RUN;
     }
-    relay_begin(pid, options, asleep);
     leave_streams_to_program();
     sigprocmask(SIG_SETMASK, &none, NULL);
     return pid;

@@ -31,7 +31,8 @@ def test_each_is_named_only_where_it_ran(compiler: str, tmp_path: Path) -> None:
 
 
 @pytest.mark.parametrize(
-    ("flag", "expected"), [("-static-libstdc++", ["has libstdc++ linked in"]), ("-O1", [])]
+    ("flag", "expected"),
+    [("-static-libstdc++", ["has libstdc++ linked in", "parts of"]), ("-O1", [])],
 )
 def test_libstdcxx_that_is_linked_in(flag: str, expected: list[str], tmp_path: Path) -> None:
     source = ROOT / "tests" / "cases" / "runtime" / "containers-publish.cpp"

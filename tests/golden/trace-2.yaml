@@ -38,5 +38,6 @@ events:
 - T0: detach T3, lost 3 "a signal handler interrupted", limit "a static child" site 1
 - T0: interrupt 15, suppressions origin rules.supp, suppressions rules "race:deposit" site 0
 - T0: backing 0xffff800000000000 /dev/shm/bank, allocate 0xffff800000000000 4096 mapping site 0
+- T0: mark paused, unseen 1 "spin_lock" atomic site 1
 - T4: process 4720 parent T0 forked "bank", process-end 9 hung site 0
 - T0: module-unload 0x555500000000 1, process-end 0 site 0

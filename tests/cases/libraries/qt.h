@@ -119,7 +119,8 @@ static void use_events() {
     receiver->moveToThread(&thread);
     QTimer sender, blocked_sender;
     QObject::connect(&sender, &QTimer::timeout, receiver, [] {
-        await_step(3);
+        reach_step(3);
+        await_step(4);
         CHECK(queued); /* data-race: signal */
     });
     QObject::connect(
@@ -127,9 +128,10 @@ static void use_events() {
         Qt::BlockingQueuedConnection);
     queued = 1;
     emit_timeout(&sender);
+    await_step(3);
     if (IS_TWIN)
         queued = 2; /* data-race: signal */
-    reach_step(3);
+    reach_step(4);
     blocking++;
     emit_timeout(&blocked_sender);
     blocking++;
