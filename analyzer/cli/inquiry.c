@@ -81,9 +81,12 @@ static struct report *examine(struct inquiry *inquiry, struct trial *trial, stru
             report->findings.items[kept++] = finding;
     report->findings.count = kept;
     search_add_report(&inquiry->search, report);
-    struct policy policy = inquiry->replaying.reporting.policy;
-    policy.new_baseline = NULL;
-    policy_apply(&policy, report, error);
+    /* Only the joined report may become a baseline. */
+    struct policy *policy = &inquiry->replaying.reporting.policy;
+    const char *new_baseline = policy->new_baseline;
+    policy->new_baseline = NULL;
+    policy_apply(policy, report, error);
+    policy->new_baseline = new_baseline;
     return report;
 }
 

@@ -64,22 +64,10 @@ static const char *tell_cause(const struct diagnosis *diagnosis) {
     return arena_take_text(diagnosis->arena, &text);
 }
 
-static struct step_account *new_step(const struct diagnosis *diagnosis, struct moment moment,
-                                     const char *action) {
-    struct describer *describer = diagnosis->describer;
-    const struct thread_account *thread = describe_thread(describer, moment.event.thread);
-    bool starts = moment.event.site == 0 && thread != NULL && thread->created != NULL;
-    return arena_new(
-        diagnosis->arena,
-        (struct step_account){.thread = moment.event.thread,
-                              .label = thread_label(describer, moment.event.thread),
-                              .action = starts ? "starts, having been created" : action,
-                              .site = starts ? thread->created->site
-                                             : describe_site(describer, moment.event.site)});
-}
-
 static const char *verb_of(const struct moment *use) {
     switch (use->event.kind) {
+    case TRACE_MARK:
+        return use->event.flags == TRACE_PAUSED ? "is paused" : "goes on";
     case TRACE_READ:
     case TRACE_ATOMIC_LOAD:
         return "reads";
@@ -96,28 +84,42 @@ static const char *verb_of(const struct moment *use) {
     }
 }
 
-/* The marks and the interference in their order, and then the finding's own sides. */
+static struct step_account *new_step(const struct diagnosis *diagnosis, struct moment moment) {
+    struct describer *describer = diagnosis->describer;
+    const struct thread_account *thread = describe_thread(describer, moment.event.thread);
+    bool starts = moment.event.site == 0 && thread != NULL && thread->created != NULL;
+    return arena_new(
+        diagnosis->arena,
+        (struct step_account){.thread = moment.event.thread,
+                              .label = thread_label(describer, moment.event.thread),
+                              .action = starts ? "starts, having been created" : verb_of(&moment),
+                              .site = starts ? thread->created->site
+                                             : describe_site(describer, moment.event.site)});
+}
+
+static int compare_moments(const void *left, const void *right) {
+    return compare_numbers(((const struct moment *)left)->number,
+                           ((const struct moment *)right)->number);
+}
+
+/* The switches and the interference in their order, and then the finding's own sides. Without a
+ * crash, the paused thread's next use is one of those. */
 static const struct witness_account *tell_schedule(const struct diagnosis *diagnosis,
                                                    const struct account *account) {
-    const struct interference *cause = &diagnosis->cause;
-    const struct moment uses[] = {cause->before, cause->intrusion, cause->after};
     struct witness_account *witness = arena_allocate(diagnosis->arena, 1, sizeof *witness);
-    const struct moment *use = uses, *mark = diagnosis->marks.items;
-    for (size_t marks_left = diagnosis->marks.count;
-         marks_left > 0 || use < uses + COUNT_OF(uses);) {
-        if (use < uses + COUNT_OF(uses) && (marks_left == 0 || use->number < mark->number)) {
-            if (use->number != 0)
-                list_add(diagnosis->arena, &witness->steps,
-                         new_step(diagnosis, *use, verb_of(use)));
-            use++;
-            continue;
-        }
+    moment_list moments = {0};
+    vector_each (mark, &diagnosis->marks)
         if (mark->event.flags != TRACE_CRASHED)
-            list_add(diagnosis->arena, &witness->steps,
-                     new_step(diagnosis, *mark,
-                              mark->event.flags == TRACE_PAUSED ? "is paused" : "goes on"));
-        mark++, marks_left--;
-    }
+            vector_push(&moments, *mark);
+    vector_push(&moments, diagnosis->cause.before);
+    vector_push(&moments, diagnosis->cause.intrusion);
+    if (diagnosis->crash.number != 0)
+        vector_push(&moments, diagnosis->cause.after);
+    vector_sort(&moments, compare_moments);
+    vector_each (moment, &moments)
+        if (moment->number != 0)
+            list_add(diagnosis->arena, &witness->steps, new_step(diagnosis, *moment));
+    vector_free(&moments);
     list_each (side, &account->sides)
         if (side->role != SIDE_CONTEXT)
             list_add(diagnosis->arena, &witness->steps,
@@ -168,7 +170,7 @@ static void add_failure(const struct diagnosis *diagnosis) {
                                 .why = tell_cause(diagnosis)});
     list_add(arena, &account->sites, place->site);
     if (at.number != 0)
-        add_side(diagnosis, account, diagnosis->crash.number != 0 ? SIDE_CALL : SIDE_CONTEXT, at,
+        add_side(diagnosis, account, SIDE_CALL, at,
                  diagnosis->crash.number != 0 ? ending : "goes on too late");
     if (cause->intrusion.number != 0)
         add_side(diagnosis, account, SIDE_CONTEXT, cause->intrusion, verb_of(&cause->intrusion));
