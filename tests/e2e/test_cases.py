@@ -25,7 +25,7 @@ import pytest
 from harness import ROOT, SNARL, Json, build, proven, run
 
 CASES = ROOT / "tests" / "cases"
-WITH_CLANG = {"posix", "runtime", "openmp"}
+WITH_CLANG = {"lifetime", "posix", "runtime", "openmp"}
 UNMODIFIED = {"library-locks", "locks"}
 NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp"  # libc++ lacks what it uses
 SKIPPED = 77

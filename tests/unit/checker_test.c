@@ -35,8 +35,10 @@ static void check(enum finding_kind kind, const char *scenario, const char *step
     for (const char *text = steps_text; next_event(&text, &phase, &event);)
         steps[finding.witness_length++] = (struct witness_step){phase, event.thread, event.number};
     for (const char *text = sides_text; next_event(&text, &phase, &event);)
-        sides[finding.side_count++] =
-            (struct side){event, 0, NONE, kind == FINDING_DATA_RACE ? SIDE_ACCESS : SIDE_REQUEST};
+        sides[finding.side_count++] = (struct side){
+            event, 0, NONE, kind == FINDING_POTENTIAL_DEADLOCK ? SIDE_REQUEST : SIDE_ACCESS};
+    if (kind == FINDING_USE_AFTER_FREE)
+        sides[0].role = SIDE_FREE;
 
     struct analyzed analyzed = analyze_text(scenario, "lockgraph");
     findings_add(analyzed.findings, &finding, 0);
@@ -59,6 +61,21 @@ static void check_race(const char *scenario, const char *steps, const char *side
 static void check_cycle(const char *scenario, const char *steps, const char *sides,
                         const char *fault) {
     check(FINDING_POTENTIAL_DEADLOCK, scenario, steps, sides, fault);
+}
+
+static void a_free_must_have_run_before_the_use_of_its_block(void **state) {
+    (void)state;
+    static const char scenario[] = "- A: lock m, write x, write y, unlock\n"
+                                   "- B: lock m, free x, unlock\n";
+    check(FINDING_USE_AFTER_FREE, scenario, "1:3 | 0:1", "1:2 0:2", NULL);
+    check(FINDING_USE_AFTER_FREE, scenario, "0:1", "1:2 0:2", "reported place");
+    check(FINDING_USE_AFTER_FREE, scenario, "1:2 | 0:1", "1:2 0:2", "another thread holds");
+    check(FINDING_USE_AFTER_FREE, scenario, "1:3 | 0:2", "1:2 0:3", "do not conflict");
+    check(FINDING_USE_AFTER_FREE, "- A: lock m, write x, unlock\n- B: lock m, write x, unlock\n",
+          "1:3 | 0:1", "1:2 0:2", "reported place");
+    check(FINDING_USE_AFTER_FREE,
+          "- A: lock m, read p, write x, unlock\n- B: lock m, free x, write p, unlock\n",
+          "1:4 | 0:2", "1:2 0:3", "another write");
 }
 
 static void the_sides_must_be_next(void **state) {
@@ -196,6 +213,7 @@ static void a_queued_writer_blocks_readers_if_the_lock_prefers_it(void **state) 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_sides_must_be_next),
+        cmocka_unit_test(a_free_must_have_run_before_the_use_of_its_block),
         cmocka_unit_test(the_sides_of_a_race_must_conflict),
         cmocka_unit_test(forks_joins_and_signals_stay_in_order),
         cmocka_unit_test(sections_may_swap_but_not_overlap),

@@ -92,8 +92,10 @@ uint64_t schedule_next(const struct schedule *schedule, const struct oracle *ora
 bool schedule_blocks(const struct schedule *schedule, const struct oracle *oracle, size_t index,
                      size_t other_index);
 
-/* These two try every schedule. */
+/* These try every schedule. The last pairs each free that has run with a next access to its block.
+ */
 struct bugs oracle_races(const struct oracle *oracle, unsigned rules);
 struct bugs oracle_deadlocks(const struct oracle *oracle, unsigned rules);
+struct bugs oracle_stale_uses(const struct oracle *oracle);
 
 #endif

@@ -86,6 +86,14 @@ static void find_races(struct search *search, const struct schedule *schedule, u
             bugs_add(&search->bugs, EVENT_BIT(index) | EVENT_BIT(other));
 }
 
+static void find_stale_uses(struct search *search, const struct schedule *schedule, uint64_t next) {
+    const struct event_facts *facts = search->oracle->facts;
+    each_event (done, schedule->done)
+        each_event (use, search->oracle->events[done].kind == TRACE_FREE ? next : 0)
+            if (facts[done].writes & (facts[use].reads | facts[use].writes))
+                bugs_add(&search->bugs, EVENT_BIT(done) | EVENT_BIT(use));
+}
+
 static bool is_request(const struct trace_event *event) {
     return (event->kind == TRACE_ACQUIRE || event->kind == TRACE_REQUEST) &&
            !(event->flags & (TRACE_TRY | TRACE_TIMED));
@@ -128,4 +136,9 @@ struct bugs oracle_races(const struct oracle *oracle, unsigned rules) {
 
 struct bugs oracle_deadlocks(const struct oracle *oracle, unsigned rules) {
     return search_all((struct search){.oracle = oracle, .rules = rules, .judge = find_deadlocks});
+}
+
+struct bugs oracle_stale_uses(const struct oracle *oracle) {
+    return search_all(
+        (struct search){.oracle = oracle, .rules = KEEP_OPAQUE, .judge = find_stale_uses});
 }

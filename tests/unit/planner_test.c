@@ -25,6 +25,15 @@ static void a_clean_trace_takes_one_pass(void **state) {
                   FIRST_PASS);
 }
 
+static void a_free_that_withdraws_its_pointer_takes_one_pass(void **state) {
+    (void)state;
+    assert_passes("- T1: lock m, read p, write x, unlock\n- T2: lock m, free x, write p, unlock\n",
+                  NULL, FIRST_PASS);
+    assert_passes("- T1: lock m, read p, write x, unlock\n- T2: lock m, free x, unlock\n", NULL,
+                  FIRST_PASS "pass 2: vclock, shb, guarded uses, history\n"
+                             "pass 3: lifetime's windows\npass 4: checker\n");
+}
+
 static void a_race_takes_a_second(void **state) {
     (void)state;
     assert_passes("- T1: write x\n- T2: write x\n", NULL,
@@ -69,6 +78,7 @@ static void a_service_that_is_required_in_time_shares_a_pass(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_clean_trace_takes_one_pass),
+        cmocka_unit_test(a_free_that_withdraws_its_pointer_takes_one_pass),
         cmocka_unit_test(a_race_takes_a_second),
         cmocka_unit_test(a_prediction_is_checked_in_the_last),
         cmocka_unit_test(a_cycle_is_logged_only_once_it_is_suspected),
