@@ -30,8 +30,8 @@ enum event_kind {
     EVENT_WRITE_RANGE, /* size, address */
     EVENT_FORGET,      /* size, address: this memory starts a new life */
 
-    /* With WANT_BLOCKS; the first also for each block that has a variable. The flags are a
-       trace_memory. */
+    /* With WANT_BLOCKS; the first also for each block that has a variable, and the second, with
+     * WANT_RANGES, after each free that writes. The flags are a trace_memory. */
     EVENT_ALLOCATE, /* size, address */
     EVENT_FREE,     /* size, address */
 

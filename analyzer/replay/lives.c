@@ -80,7 +80,7 @@ void replay_deallocate(struct replay *replay, struct thread *thread,
         emit_access(replay, thread, true, EVENT_FREES, address, call->value, call->site);
     else
         thread->number++;
-    if (replay->plan.wants & WANT_BLOCKS)
+    if (replay->plan.wants & (WANT_BLOCKS | (writes ? WANT_RANGES : 0)))
         emit_numbered(replay, thread, EVENT_FREE, call->flags, call->value, address, call->site);
     if (!writes && call->value > 0)
         forget(replay, thread, address, call->value, call->site);

@@ -13,16 +13,16 @@ ON_ITS_OWN = {"MAKEFLAGS": "", "MAKELEVEL": "", "V": ""}
 # The kinds that its finding may have, its number of sides, and its last line of output.
 EXPECTED = {
     "bank": (DEADLOCKS, 2, "checking 820, savings 5180"),
+    "metrics": ({"use-after-free"}, 2, "35669725 steps"),
     "philosophers": (DEADLOCKS, 5, "15 meals"),
     "primes": ({"data-race"}, 2, "9592 primes"),
     "work_queue": ({"data-race"}, 2, "3084096 steps"),
 }
 
 
-def marked_line(source: Path) -> int:
+def marked_lines(source: Path) -> list[int]:
     lines = source.read_text().splitlines()
-    (number,) = [number for number, line in enumerate(lines, 1) if "/* BUG */" in line]
-    return number
+    return [number for number, line in enumerate(lines, 1) if "/* BUG */" in line]
 
 
 def test_every_sample_is_covered() -> None:
@@ -43,7 +43,8 @@ def test_the_bug_is_found(name: str, instrument: bool, tmp_path: Path) -> None:
     kinds, sides, _ = EXPECTED[name]
     (finding,) = proven(analyze(trace))
     assert finding["kind"] in kinds
-    assert [site["line"] for site in finding["sites"]] == [marked_line(source)] * sides
+    lines = [site["line"] for site in finding["sites"]]
+    assert (len(lines), sorted(set(lines))) == (sides, marked_lines(source))
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -56,7 +57,7 @@ def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
 def test_make_demo_shows_a_report_and_succeeds() -> None:
     result = run("make", "--old-file=all", f"BUILD={BUILD}", "demo", cwd=ROOT, env=ON_ITS_OWN)
     assert result.returncode == 0, result.stderr
-    assert f"bank.c:{marked_line(SAMPLES / 'bank.c')}" in result.stderr
+    assert f"bank.c:{marked_lines(SAMPLES / 'bank.c')[0]}" in result.stderr
     assert "snarl-cc" not in result.stdout
 
 

@@ -16,6 +16,7 @@ EXPECTED = {
         "observed data-race: eraser vclock fasttrack hybrid shb wcp syncp reorder",
         "observed data-race: vclock hybrid shb wcp syncp reorder",
     ],
+    "freed-under-lock": ["predicted use-after-free: lifetime"],
     "gate-lock": ["suspected potential-deadlock: lockgraph"],
     "handed-over-by-join": ["suspected data-race: eraser"],
     "handed-over-by-semaphore": ["suspected data-race: eraser", "suspected data-race: racetrack"],
@@ -33,6 +34,7 @@ EXPECTED = {
         "suspected data-race: hybrid wcp",
     ],
     "swapped-sections": ["predicted data-race: eraser hybrid wcp reorder"],
+    "used-after-free": ["observed use-after-free: dangling"],
     "writer-in-between": ["predicted potential-deadlock: locktree spd reorder"],
 }
 

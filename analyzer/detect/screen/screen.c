@@ -174,7 +174,7 @@ static void destroy(void *state) {
 
 const struct engine screen_engine = {
     .name = "screen",
-    .events = WANT_RANGES | WANT_BLOCKS,
+    .events = WANT_RANGES,
     .independence = RUNS_APART,
     .start = start,
     .consume = consume,
