@@ -28,7 +28,7 @@ $(SHIM): $(SHIM_OBJECTS) $(SHIM_VERSIONS)
 	$(call unsanitized,$(LINK)) -shared -Wl,-soname,libsnarl.so,-z,defs,-z,now,-z,nodelete \
 		-Wl,--version-script=$(SHIM_VERSIONS) $(SHIM_OBJECTS) -o $@
 
-# The scheduler is preloaded behind the shim, and only for `snarl explore` and `snarl reproduce`.
+# The scheduler is preloaded behind the shim, and only for runs whose order snarl decides.
 SCHEDULER := $(BUILD)/lib/snarl/libsnarl-scheduler.so
 SCHEDULER_VERSIONS := $(SHIM_VERSIONS:.map=-scheduler.map)
 

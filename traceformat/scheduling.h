@@ -7,9 +7,7 @@
 #ifndef SNARL_TRACEFORMAT_SCHEDULING_H
 #define SNARL_TRACEFORMAT_SCHEDULING_H
 
-#include "support/hash.h"
-
-#include <stdbool.h>
+#include "traceformat/steering.h"
 
 /* Holds the id of the System V segment with the `struct scheduled_run`, in decimal. */
 #define SCHEDULER_VARIABLE "SNARL_SCHEDULER"
@@ -71,6 +69,7 @@ enum run_mode {
     RUN_FOLLOWS,  /* the planned switches */
     RUN_SEARCHES, /* with the strategy whose turn it is in the portfolio */
     RUN_AIMS,     /* at the targets */
+    RUN_STEERS,   /* by the steering plan, and without turns */
 };
 
 struct run_plan {
@@ -119,6 +118,7 @@ struct scheduled_run {
     uint64_t cores[16]; /* that the program may use, before its run is pinned to one */
     struct run_plan plan;
     struct run_outcome outcome;
+    struct plan steering;
     _Alignas(64) char scheduler_state[SCHEDULER_STATE_BYTES];
     struct thread_switch planned[SWITCH_LIMIT], made[SWITCH_LIMIT];
 };

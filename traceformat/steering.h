@@ -1,8 +1,8 @@
-/* What `snarl confirm` tells the recorder of a finding, and what comes of it. This header needs no
+/* What `snarl confirm` tells the scheduler of a finding, and what comes of it. This header needs no
  * library, so the shim can use it. Both sides come from one build; it is not a stored format.
  *
- * A plan names code by module and offset, threads by ancestry and calls by how many came before
- * them. It never names an address. */
+ * A plan names code by its offset in a module, threads by ancestry and calls by how many came
+ * before them. It never names an address. */
 #ifndef SNARL_TRACEFORMAT_STEERING_H
 #define SNARL_TRACEFORMAT_STEERING_H
 
@@ -19,10 +19,10 @@ static inline uint64_t ancestry_of_child(uint64_t parent, uint32_t older_sibling
     return parent == ANCESTRY_UNKNOWN ? parent : hash_combine(parent, older_siblings) | 2;
 }
 
-/* A return address. */
+/* Return addresses, less their modules' load bias. */
 struct plan_place {
-    uint64_t module; /* hash_bytes() of its build id in hexadecimal, else of its file's name */
     uint64_t offset;
+    uint64_t through; /* the caller that must be on the stack, if the call is in a wrapper; or 0 */
 };
 
 /* An acquire that waits for its turn. */
@@ -34,13 +34,23 @@ struct plan_step {
     bool is_stop;   /* it lies beyond the witness, and waits until steering is over */
 };
 
-enum plan_role { ROLE_READ, ROLE_WRITE, ROLE_REQUEST, ROLE_QUEUED_WRITER, ROLE_JOIN };
+enum plan_goal { GOAL_RACE, GOAL_STALE_USE, GOAL_HANG };
+
+enum plan_role {
+    ROLE_READ,
+    ROLE_WRITE,
+    ROLE_FREE,
+    ROLE_USE,
+    ROLE_REQUEST,
+    ROLE_QUEUED_WRITER,
+    ROLE_WAIT, /* for anything but a lock */
+};
 
 /* One side of the finding. A thread stands here until all sides are taken. */
 struct plan_side {
     uint64_t thread;
-    /* What the thread did at this place before: for a race, the bytes since its last acquire, and
-     * else the calls. */
+    /* What the thread did at this place before: for a hang, the calls, and else the bytes
+     * since its last acquire. */
     uint32_t earlier;
     uint16_t place;
     uint16_t last_step; /* of its thread, or PLAN_NONE */
@@ -49,15 +59,14 @@ struct plan_side {
 };
 
 struct plan_outcome {
-    bool found_code;     /* some process has the modules of all sides */
-    bool left_witness;   /* a hold timed out; what follows is not counted as done or reached */
-    bool met;            /* all sides were taken, by threads that race or block each other */
-    uint32_t paused_pid; /* of the process that was left stopped, or 0 */
-    bool done[PLAN_STEPS];
+    bool met;              /* all sides were taken, by threads that race or block each other */
+    uint32_t paused_pid;   /* of the process that was left stopped, or 0 */
+    bool done[PLAN_STEPS]; /* these two count only until a hold times out */
     bool reached[PLAN_SIDES];
 };
 
 struct plan {
+    enum plan_goal goal;
     uint32_t place_count, step_count, side_count;
     struct plan_place places[PLAN_PLACES];
     struct plan_step steps[PLAN_STEPS];
@@ -71,9 +80,5 @@ struct plan {
 
     struct plan_outcome outcome;
 };
-
-static inline bool plan_is_race(const struct plan *plan) {
-    return plan->sides[0].role <= ROLE_WRITE;
-}
 
 #endif

@@ -4,11 +4,7 @@
 #include "analyzer/cli/scratch.h"
 #include "analyzer/confirm/verdict.h"
 #include "analyzer/detect/algorithms.h"
-#include "support/output.h"
-
-#include <errno.h>
-#include <string.h>
-#include <unistd.h>
+#include "analyzer/explore/runner.h"
 
 const struct command_option confirming_options[] = {
     {"pause", 0, NULL,
@@ -34,76 +30,90 @@ bool confirming_open(struct confirming *confirming, const struct arguments *argu
     return true;
 }
 
-static bool write_plan(const char *path, const struct plan *plan, struct error *error) {
-    struct output output;
-    if (!output_open(&output, path, error))
-        return false;
-    fwrite(plan, sizeof *plan, 1, output.stream);
-    return output_commit(&output, error);
-}
-
-static bool read_outcome(const char *path, struct plan *plan, struct error *error) {
-    struct plan returned;
-    FILE *file = fopen(path, "re");
-    if (file == NULL)
-        return error_set(error, "%s: %s", path, strerror(errno));
-    bool whole = fread(&returned, sizeof returned, 1, file) == 1;
-    fclose(file);
-    plan->outcome = returned.outcome;
-    return whole || error_set(error, "%s: the recorder did not say how the run went", path);
-}
-
 static bool run_steered(struct confirming *confirming, struct plan *plan, struct error *error) {
-    if (confirming->plan_path == NULL) {
-        confirming->plan_path = scratch_file("plan");
+    if (confirming->trace_path == NULL)
         confirming->trace_path = scratch_file("steered"); /* PROGRAM.snarl may lie beside it */
-    }
-    const char *options[] = {"--plan", confirming->plan_path, NULL};
-    int status;
+    struct segment segment;
+    if (!segment_open(&segment, error))
+        return false;
     plan->outcome = (struct plan_outcome){0};
-    if (!write_plan(confirming->plan_path, plan, error) ||
-        !record_program(confirming->arguments, options, confirming->trace_path, &status, error) ||
-        !read_outcome(confirming->plan_path, plan, error))
-        return false;
+    segment.run->plan.mode = RUN_STEERS;
+    segment.run->steering = *plan;
+    const char *options[] = {segment.option, NULL};
+    int status;
+    bool ran =
+        record_program(confirming->arguments, options, confirming->trace_path, &status, error);
+    plan->outcome = segment.run->steering.outcome;
     confirming->paused_pid = plan->outcome.paused_pid;
-    return true;
-}
-
-static struct finding *finding_with_hash(const struct report *report, uint64_t hash) {
-    list_each (finding, &report->findings)
-        if (finding->hash == hash)
-            return finding;
-    return NULL;
-}
-
-/* Whether threads hung is for the steered run's own trace to say. It may show another finding of
- * the report than the one that was aimed at. */
-static bool take_hangs(const struct confirming *confirming, struct report *report, unsigned runs,
-                       struct error *error) {
-    struct pipeline hangs = {.options = {.algorithms = UINT32_C(1) << algorithm_find("waitfor"),
-                                         .jobs = confirming->pipeline->options.jobs}};
-    struct report *steered = report_of_trace(&hangs, confirming->trace_path, error);
-    if (steered == NULL)
-        return false;
-    policy_rewrite(confirming->policy, steered);
-    list_each (hang, &steered->findings) {
-        struct finding *finding = finding_with_hash(report, hang->hash);
-        if (finding != NULL && finding_kind(finding)->becomes != NULL)
-            verdict_happened(&report->arena, finding, runs, finding_lead(hang));
-    }
-    report_adopt(report, steered);
-    return true;
+    segment_close(&segment);
+    return ran;
 }
 
 static bool has_happened(const struct finding *finding) {
     return finding_confidence(finding) == OBSERVED;
 }
 
-/* Whether another side takes locks on its way, which could keep the lead from its place. */
-static bool can_lead(const struct plan *plan, uint32_t lead) {
+static bool has_sites_of(const struct finding *finding, const struct finding *other) {
+    list_each (wanted, &account_of(other)->sides) {
+        bool is_found = wanted->role == SIDE_CONTEXT;
+        list_each (side, &account_of(finding)->sides)
+            is_found |= side->role != SIDE_CONTEXT && side->site->offset.is_known &&
+                        side->site->offset.value == wanted->site->offset.value;
+        if (!is_found)
+            return false;
+    }
+    return true;
+}
+
+/* An id goes by the text of the lines, which may have been edited since the build. */
+static bool is_same_bug(const struct finding *one, const struct finding *other) {
+    return one->hash == other->hash ||
+           (finding_family(finding_lead(one)->kind) == finding_family(finding_lead(other)->kind) &&
+            has_sites_of(one, other) && has_sites_of(other, one));
+}
+
+struct fitting {
+    const struct route *route;
+    bool fits;
+};
+
+static void check_build(void *context, struct report *report, struct analysis *analysis,
+                        struct trace_reader *reader) {
+    (void)report, (void)analysis;
+    struct fitting *fitting = context;
+    fitting->fits = route_fits(fitting->route, trace_reader_symbols(reader));
+}
+
+static uint32_t algorithm_bit(const char *name) {
+    return UINT32_C(1) << algorithm_find(name);
+}
+
+/* Whether threads hung or used freed memory is for the steered run's own trace to say. It may show
+ * another finding of the report than the one that was aimed at. */
+static bool take_what_happened(const struct confirming *confirming, struct fitting *fitting,
+                               struct report *report, unsigned runs, struct error *error) {
+    struct pipeline pipeline = {.options = {.algorithms = algorithm_bit("waitfor"),
+                                            .jobs = confirming->pipeline->options.jobs},
+                                .finish = check_build,
+                                .finish_context = fitting};
+    if (fitting->route->plan.goal == GOAL_STALE_USE)
+        pipeline.options.algorithms |= algorithm_bit("dangling") | algorithm_bit("misuse");
+    struct report *steered = report_of_trace(&pipeline, confirming->trace_path, error);
+    if (steered == NULL)
+        return false;
+    policy_rewrite(confirming->policy, steered);
+    list_each (shown, &steered->findings)
+        list_each (finding, &report->findings)
+            if (has_happened(shown) && !has_happened(finding) && is_same_bug(finding, shown))
+                verdict_happened(&report->arena, finding, runs, finding_lead(shown));
+    report_adopt(report, steered);
+    return true;
+}
+
+/* Whether any side takes locks on its way, and begins with that at another place. */
+static bool has_approach(const struct plan *plan, uint16_t apart_from) {
     for (uint32_t i = 0; i < plan->side_count; i++)
-        if (i != lead && plan->sides[i].approach != PLAN_NONE &&
-            plan->sides[i].approach != plan->sides[lead].approach)
+        if (plan->sides[i].approach != PLAN_NONE && plan->sides[i].approach != apart_from)
             return true;
     return false;
 }
@@ -116,7 +126,9 @@ static bool choose_tactic(struct plan *plan, enum tactic tactic) {
     plan->lead = tactic == FIRST_SIDE_LEADS  ? 0
                  : tactic == LAST_SIDE_LEADS ? (uint16_t)(plan->side_count - 1)
                                              : PLAN_NONE;
-    return plan->lead == PLAN_NONE || can_lead(plan, plan->lead);
+    if (tactic == LAST_SIDE_LEADS)
+        return has_approach(plan, plan->sides[plan->lead].approach);
+    return tactic != FIRST_SIDE_LEADS || has_approach(plan, PLAN_NONE);
 }
 
 static bool must_stop(const struct confirming *confirming) {
@@ -139,11 +151,14 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
             return false;
         if (runs++ == 0)
             first = plan->outcome;
-        if (plan_is_race(plan) && plan->outcome.met)
-            verdict_happened(&report->arena, finding, runs, NULL);
-        if (!take_hangs(confirming, report, runs, error))
+        struct fitting fitting = {.route = route};
+        if (!take_what_happened(confirming, &fitting, report, runs, error))
             return false;
-        if (!plan->outcome.found_code && !has_happened(finding) && !must_stop(confirming))
+        /* A process that is paused at a use has not made it yet. */
+        bool is_proof = plan->goal == GOAL_RACE || (plan->goal == GOAL_STALE_USE && plan->pauses);
+        if (fitting.fits && plan->outcome.met && is_proof && !has_happened(finding))
+            verdict_happened(&report->arena, finding, runs, NULL);
+        if (!fitting.fits && !has_happened(finding) && !must_stop(confirming))
             return error_set(error,
                              "%s did not run the code of finding %s: it needs the very build that "
                              "was recorded, with the same arguments",
@@ -158,8 +173,8 @@ static bool confirm_finding(struct confirming *confirming, struct report *report
                             struct finding *finding, struct error *error) {
     const struct instance *target = finding_lead(finding);
     enum finding_shape shape = instance_shape(target);
-    if (target->trace == NULL || has_happened(finding) ||
-        (shape != SHAPE_CONFLICT && shape != SHAPE_CYCLE))
+    if (target->trace == NULL || has_happened(finding) || shape == SHAPE_CALL ||
+        shape == SHAPE_WAIT)
         return true;
     if (must_stop(confirming)) {
         verdict_not_tried(&report->arena, finding,

@@ -8,14 +8,14 @@
 extern const struct command_option confirming_options[];
 
 /* The scratch folder must have room for this many more files. */
-enum { CONFIRMING_FILES = 2 };
+enum { CONFIRMING_FILES = 1 };
 
 struct confirming {
     const struct arguments *arguments;
     const struct pipeline *pipeline;
     const struct policy *policy;
     uint64_t hold_microseconds; /* 0 to go by the trace */
-    const char *plan_path, *trace_path;
+    const char *trace_path;
     uint32_t paused_pid;
 };
 

@@ -36,7 +36,7 @@ static uint16_t place_of(struct planner *planner, uint32_t site) {
     struct plan *plan = &planner->route->plan;
     if (frame->module == 0)
         return PLAN_NONE;
-    struct plan_place place = {module_key(symbols, frame->module), frame->offset};
+    struct plan_place place = place_of_site(planner->survey->program, site);
     uint32_t index = 0;
     while (index < plan->place_count && memcmp(&plan->places[index], &place, sizeof place) != 0)
         index++;
@@ -54,12 +54,14 @@ static char *name_of(struct planner *planner, uint32_t thread, uint32_t site) {
     return name.items;
 }
 
-static enum plan_role role_of(const struct side *side, const struct surveyed_side *found) {
-    switch (side->role) {
+static enum plan_role role_of(enum plan_goal goal, const struct surveyed_side *found) {
+    if (goal == GOAL_STALE_USE)
+        return found->side.role == SIDE_FREE ? ROLE_FREE : ROLE_USE;
+    switch (found->side.role) {
     case SIDE_ACCESS:
         return found->writes ? ROLE_WRITE : ROLE_READ;
     case SIDE_JOIN:
-        return ROLE_JOIN;
+        return ROLE_WAIT;
     case SIDE_QUEUED_WRITER:
         return ROLE_QUEUED_WRITER;
     default:
@@ -69,17 +71,24 @@ static enum plan_role role_of(const struct side *side, const struct surveyed_sid
 
 static bool add_sides(struct planner *planner) {
     const struct survey *survey = planner->survey;
+    const struct trace_symbols *symbols = survey->program->symbols;
     struct plan *plan = &planner->route->plan;
+    enum finding_shape shape = instance_shape(survey->target);
+    plan->goal = shape == SHAPE_CONFLICT   ? GOAL_RACE
+                 : shape == SHAPE_SEQUENCE ? GOAL_STALE_USE
+                                           : GOAL_HANG;
     for (size_t i = 0; i < survey->sides.count; i++) {
         const struct side *side = &survey->sides.items[i].side;
         const struct surveyed_side *found = &survey->sides.items[i];
         plan->sides[plan->side_count++] = (struct plan_side){
             .thread = survey->threads.items[side->event.thread].ancestry,
-            .earlier = found->earlier,
+            .earlier = plan->goal == GOAL_HANG || side->role == SIDE_ACCESS ? found->earlier : 0,
             .place = place_of(planner, side->site),
             .last_step = PLAN_NONE,
             .approach = found->approach != NONE ? place_of(planner, found->approach) : PLAN_NONE,
-            .role = (uint8_t)role_of(side, found)};
+            .role = (uint8_t)role_of(plan->goal, found)};
+        planner->route->modules[i] =
+            module_key(symbols, trace_site_frame(symbols, side->site)->module);
         planner->route->side_names[i] = name_of(planner, side->event.thread, side->site);
         if (plan->sides[i].place == PLAN_NONE)
             return false;
@@ -184,6 +193,17 @@ struct route *route_to(const struct instance *target, unsigned jobs, struct erro
     analysis_free(analysis);
     trace_reader_close(reader);
     return planner.route;
+}
+
+bool route_fits(const struct route *route, const struct trace_symbols *symbols) {
+    for (uint32_t side = 0; side < route->plan.side_count; side++) {
+        uint32_t i = 1;
+        while (i < symbols->modules.count && module_key(symbols, i) != route->modules[side])
+            i++;
+        if (i >= symbols->modules.count)
+            return false;
+    }
+    return true;
 }
 
 void route_free(struct route *route) {

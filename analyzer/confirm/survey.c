@@ -1,7 +1,6 @@
 #include "analyzer/confirm/survey.h"
 
 #include "analyzer/engine/analysis.h"
-#include "traceformat/steering.h"
 
 static void *start(struct analysis *analysis) {
     struct survey *survey = allocate(1, sizeof *survey);
@@ -9,10 +8,17 @@ static void *start(struct analysis *analysis) {
     return survey;
 }
 
-/* Tells sites apart as the shim does: by return address, whatever the stack. */
-static uint64_t site_code(const struct program *program, uint32_t site) {
+/* The scheduler knows the callers of instrumented code only. */
+struct plan_place place_of_site(const struct program *program, uint32_t site) {
     const struct trace_frame *frame = trace_site_frame(program->symbols, site);
-    return hash_combine(frame->module, frame->offset);
+    uint64_t user = trace_site_frame(program->symbols, program_user_site(program, site))->offset;
+    bool is_wrapped = user != frame->offset && (frame->flags & TRACE_INSTRUMENTED);
+    return (struct plan_place){frame->offset, is_wrapped ? user : 0};
+}
+
+static uint64_t site_code(const struct program *program, uint32_t site) {
+    struct plan_place place = place_of_site(program, site);
+    return hash_combine(place.offset, place.through);
 }
 
 static uint64_t call_key(const struct survey *survey, const struct event *event) {

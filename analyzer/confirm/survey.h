@@ -4,6 +4,7 @@
 #define SNARL_CONFIRM_SURVEY_H
 
 #include "analyzer/engine/engine.h"
+#include "traceformat/steering.h"
 
 struct surveyed_acquire {
     struct event_ref event;
@@ -43,6 +44,9 @@ struct survey {
     struct map last_index, calls;
     uint64_t position;
 };
+
+/* The site as the scheduler tells it from others. */
+struct plan_place place_of_site(const struct program *program, uint32_t site);
 
 /* For an analysis that knows its program. The survey belongs to it, and is whole once it has run.
  */

@@ -14,14 +14,22 @@ void verdict_shown_by_seed(struct arena *arena, struct finding *finding, uint64_
              arena_printf(arena, "It showed in the run with --shake --seed %" PRIu64 ".", seed));
 }
 
+static const char *sentence_for(enum finding_shape shape) {
+    if (shape == SHAPE_CONFLICT)
+        return "Confirmed: in a steered run, both threads stood at these accesses to the same "
+               "memory at once.";
+    return shape == SHAPE_SEQUENCE ? "Confirmed: in a steered run, the use really came last."
+                                   : "Confirmed: in a steered run, the threads really hung.";
+}
+
 /* The notes on a prediction no longer hold, nor does an earlier verdict: a run that was aimed at
  * another finding can overturn that. */
 void verdict_happened(struct arena *arena, struct finding *finding, unsigned runs,
-                      const struct instance *hang) {
+                      const struct instance *shown) {
     struct instance *lead = finding_lead(finding);
-    if (hang != NULL) {
-        lead->kind = hang->kind;
-        lead->account = hang->account;
+    if (shown != NULL) {
+        lead->kind = shown->kind;
+        lead->account = shown->account;
     }
     lead->confidence = OBSERVED;
     lead->flags &= ~(unsigned)INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
@@ -29,9 +37,7 @@ void verdict_happened(struct arena *arena, struct finding *finding, unsigned run
     if (finding->seed.is_known)
         verdict_shown_by_seed(arena, finding, finding->seed.value);
     conclude(arena, finding, (struct confirmation){.happened = true, .runs = runs},
-             hang != NULL ? "Confirmed: in a steered run, the threads really hung."
-                          : "Confirmed: in a steered run, both threads stood at "
-                            "these accesses to the same memory at once.");
+             sentence_for(instance_shape(lead)));
 }
 
 struct stages {
@@ -61,7 +67,7 @@ void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsign
                 account_of(finding)->witness != NULL ? " of the witness" : "");
     if (stages.first_missed != NULL)
         text_printf(&note, ", and waited in vain for %s.", stages.first_missed);
-    else if (plan_is_race(&route->plan))
+    else if (route->plan.goal != GOAL_HANG)
         text_add(&note, ", but the threads stood at different memory.");
     else
         text_add(&note, ", but the threads did not block each other.");

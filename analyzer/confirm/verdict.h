@@ -7,9 +7,9 @@
 
 void verdict_shown_by_seed(struct arena *arena, struct finding *finding, uint64_t seed);
 
-/* `hang` is the deadlock as the steered run's own trace shows it; NULL for a race. */
+/* `shown` is the finding as the steered run's own trace has it, or NULL. */
 void verdict_happened(struct arena *arena, struct finding *finding, unsigned runs,
-                      const struct instance *hang);
+                      const struct instance *shown);
 /* `outcome` is that of the run that followed the route. */
 void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsigned runs,
                             const struct route *route, const struct plan_outcome *outcome);

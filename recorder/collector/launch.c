@@ -53,11 +53,13 @@ static void preload(const struct options *options, const char *path) {
 /* Addresses are the same in each scheduled run, where the system allows that. */
 static void prepare_environment(const struct options *options, const char *shim_path,
                                 const char *session) {
-    if (options->scheduler != NULL) {
+    if (options->scheduler != NULL || options->is_steered || options->shakes) {
         char *path = format_string("%.*s/snarl/libsnarl-scheduler.so",
                                    (int)(strrchr(shim_path, '/') - shim_path), shim_path);
         preload(options, path);
         deallocate(path);
+    }
+    if (options->scheduler != NULL) {
         setenv(SCHEDULER_VARIABLE, options->scheduler, 1);
         setenv("OMP_WAIT_POLICY", "passive", 0); /* a spin could only waste its turn */
         personality((unsigned long)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE);

@@ -39,10 +39,11 @@ static bool open_trace(const struct options *options, struct locked_file *file,
 static int run_program(struct options *options, const char *shim_path, struct stream *stream) {
     struct error error;
     struct rings rings;
-    pid_t program = rings_create(&rings, options->no_filter, &error) &&
-                            steering_begin(options, rings.control, &error)
-                        ? launch_program(options, shim_path, &rings, &error)
-                        : -EXIT_RECORDER_FAILED;
+    pid_t program = -EXIT_RECORDER_FAILED;
+    if (rings_create(&rings, options->no_filter, &error)) {
+        steering_begin(options, rings.control);
+        program = launch_program(options, shim_path, &rings, &error);
+    }
     if (program < 0) {
         complain("%s", error.message);
         return -program;
@@ -52,10 +53,7 @@ static int run_program(struct options *options, const char *shim_path, struct st
         translator_create(stream, rings.control, shim_path, !options->no_source);
     int status = collect(program, options, &rings, translator);
     translator_destroy(translator);
-    if (!steering_end(options, rings.control, &error)) {
-        complain("%s", error.message);
-        status = EXIT_RECORDER_FAILED;
-    }
+    steering_end(rings.control);
     rings_destroy(&rings);
     return status;
 }

@@ -13,7 +13,6 @@ enum {
     NO_FILTER,
     WAIT_CHILDREN,
     SHAKE,
-    PLAN,
     SCHEDULER,
     UNRECORDED,
     PARENT,
@@ -58,7 +57,6 @@ static const struct option long_options[] = {
     /* For snarl's other commands only. */
     {"scheduler", required_argument, NULL, SCHEDULER},
     {"unrecorded", no_argument, NULL, UNRECORDED},
-    {"plan", required_argument, NULL, PLAN},
     {"parent", required_argument, NULL, PARENT},
     {"descriptor", required_argument, NULL, DESCRIPTOR},
     {0},
@@ -92,9 +90,6 @@ static bool take_option(struct options *options, int option, const char *word,
         options->shakes = true;
         return parse_seed(optarg, &options->shake_seed) ||
                error_set(error, "--shake: '%s' is not a whole number", optarg);
-    case PLAN:
-        options->plan = optarg;
-        return true;
     case SCHEDULER:
         options->scheduler = optarg;
         return true;

@@ -16,9 +16,9 @@ struct options {
     bool wait_children;
     bool shakes;
     uint64_t shake_seed;
-    const char *plan;      /* a file from `snarl confirm`, or NULL */
+    bool is_steered;       /* by a plan of `snarl confirm` */
     bool pauses;           /* the plan asks for that */
-    const char *scheduler; /* the segment of a run that is to be scheduled, or NULL */
+    const char *scheduler; /* the segment of a run whose threads take turns, or NULL */
     bool is_unrecorded;    /* such a run, of which no trace is wanted */
     int parent;            /* the pid of the `snarl` that will read the trace, or 0 */
     int descriptor;        /* of the trace, if that one has opened and locked it, or 0 */

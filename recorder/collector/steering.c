@@ -1,48 +1,31 @@
 #include "recorder/collector/steering.h"
 
 #include "recorder/collector/launch.h"
+#include "traceformat/scheduling.h"
 
-#include <errno.h>
 #include <signal.h>
-#include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
+#include <sys/shm.h>
 #include <unistd.h>
 
-static bool is_index(uint16_t index, uint32_t count) {
-    return index < count || index == PLAN_NONE;
-}
+static struct scheduled_run *steered_run;
 
-static bool is_valid(const struct plan *plan) {
-    bool valid = plan->place_count <= PLAN_PLACES && plan->step_count <= PLAN_STEPS &&
-                 plan->side_count >= 2 && plan->side_count <= PLAN_SIDES &&
-                 is_index(plan->lead, plan->side_count);
-    for (size_t i = 0; valid && i < plan->step_count; i++)
-        valid = plan->steps[i].place < plan->place_count &&
-                is_index(plan->steps[i].after, plan->step_count);
-    for (size_t i = 0; valid && i < plan->side_count; i++)
-        valid = plan->sides[i].place < plan->place_count && plan->sides[i].role <= ROLE_JOIN &&
-                is_index(plan->sides[i].last_step, plan->step_count);
-    return valid;
-}
-
-bool steering_begin(struct options *options, struct control_block *control, struct error *error) {
-    if (options->plan == NULL) {
-        control->steering = options->shakes ? STEERING_SHAKE : STEERING_OFF;
-        control->shake_seed = options->shake_seed;
-        return true;
-    }
-    FILE *file = fopen(options->plan, "re");
-    if (file == NULL)
-        return error_set(error, "%s: %s", options->plan, strerror(errno));
-    bool whole = fread(&control->plan, sizeof control->plan, 1, file) == 1 && fgetc(file) == EOF;
-    fclose(file);
-    if (!whole || !is_valid(&control->plan))
-        return error_set(error, "%s: not a plan of this version's snarl confirm", options->plan);
+void steering_begin(struct options *options, struct control_block *control) {
+    control->steering = options->shakes ? STEERING_SHAKE : STEERING_OFF;
+    control->shake_seed = options->shake_seed;
+    if (options->scheduler == NULL)
+        return;
+    struct scheduled_run *run = shmat((int)strtol(options->scheduler, NULL, 10), NULL, 0);
+    if ((intptr_t)run == -1 || run->magic != SCHEDULER_MAGIC || run->plan.mode != RUN_STEERS)
+        return;
+    steered_run = run;
     control->steering = STEERING_PLAN;
-    options->pauses = control->plan.pauses;
+    control->plan = run->steering;
+    options->pauses = run->steering.pauses;
+    options->is_steered = true;
+    options->scheduler = NULL;
     /* Standard output is for the report. */
     dup2(STDERR_FILENO, STDOUT_FILENO);
-    return true;
 }
 
 bool steering_has_paused(const struct options *options, const struct control_block *control) {
@@ -55,12 +38,7 @@ void steering_pause(struct control_block *control, pid_t pid) {
     control->plan.outcome.paused_pid = (uint32_t)pid;
 }
 
-bool steering_end(const struct options *options, const struct control_block *control,
-                  struct error *error) {
-    if (options->plan == NULL)
-        return true;
-    FILE *file = fopen(options->plan, "r+e");
-    bool written = file != NULL && fwrite(&control->plan, sizeof control->plan, 1, file) == 1;
-    return (file != NULL && fclose(file) == 0 && written) ||
-           error_set(error, "%s: %s", options->plan, strerror(errno));
+void steering_end(const struct control_block *control) {
+    if (steered_run != NULL)
+        steered_run->steering.outcome = control->plan.outcome;
 }

@@ -1,4 +1,4 @@
-/* The collector's part in steering: it carries a plan to the shim, and the outcome back. */
+/* The collector's part in steering: it carries a plan to the scheduler, and the outcome back. */
 #ifndef SNARL_RECORDER_COLLECTOR_STEERING_H
 #define SNARL_RECORDER_COLLECTOR_STEERING_H
 
@@ -7,8 +7,8 @@
 
 #include <sys/types.h>
 
-/* Before the program starts. Sets `options->pauses` from the plan. */
-bool steering_begin(struct options *options, struct control_block *control, struct error *error);
+/* Before the program starts. A run with a plan takes no turns, and `options` then say so. */
+void steering_begin(struct options *options, struct control_block *control);
 
 /* Whether the plan has a process wait for a debugger now. */
 bool steering_has_paused(const struct options *options, const struct control_block *control);
@@ -16,7 +16,6 @@ bool steering_has_paused(const struct options *options, const struct control_blo
 /* Leaves a deadlocked process stopped for a debugger. */
 void steering_pause(struct control_block *control, pid_t pid);
 
-bool steering_end(const struct options *options, const struct control_block *control,
-                  struct error *error);
+void steering_end(const struct control_block *control);
 
 #endif

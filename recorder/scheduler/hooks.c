@@ -1,6 +1,7 @@
 /* What the shim sees of a thread becomes its steps. The calls that may block reach models/ instead
  * of libc, since this library is loaded behind the shim. */
 #include "recorder/scheduler/actors.h"
+#include "recorder/scheduler/steering/steering.h"
 #include "recorder/scheduler/steps.h"
 #include "recorder/scheduler/turns.h"
 #include "recorder/shim/core/sites.h"
@@ -106,11 +107,15 @@ static void on_thread_start(UNUSED struct thread *thread, uint64_t number) {
         actor_start(actor_at((uint32_t)number));
 }
 
-EXPORT struct scheduler snarl_scheduler_open(struct scheduler_host shim) {
+EXPORT struct scheduler snarl_scheduler_open(struct scheduler_host shim,
+                                             struct control_block *shared) {
     host = shim;
+    if (shared->steering != STEERING_OFF)
+        return steering_open(shared);
     actors_watch_forks();
     return (struct scheduler){
         .is_on = true,
+        .takes_turns = true,
         .request = on_request,
         .event = on_event,
         .access = on_access,

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,8 +18,10 @@ static void mark_crash(int number, UNUSED siginfo_t *info, void *context) {
     KERNEL(tgkill, KERNEL(getpid, 0), KERNEL(gettid, 0), number);
 }
 
-/* For the stack of a crash, unless the program has a handler of its own. */
+/* For the stack of a crash, unless the program has a handler of its own, or takes no turns. */
 static void catch_crashes(void) {
+    if (getenv(SCHEDULER_VARIABLE) == NULL)
+        return;
     static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
     struct sigaction action = {.sa_sigaction = mark_crash,
                                .sa_flags = (int)(SA_SIGINFO | SA_RESETHAND)};

@@ -3,6 +3,7 @@
 #include "recorder/shim/core/modules.h"
 
 #include "recorder/shim/core/crossings.h"
+#include "recorder/shim/core/scheduler.h"
 #include "recorder/shim/core/suspension.h"
 
 #include <string.h>
@@ -28,7 +29,7 @@ struct span unwinder_span;
 static struct module modules[MODULE_LIMIT];
 static uint32_t module_count;
 static struct span instrumented[MODULE_LIMIT];
-static const char *own_path;
+static const char *own_path, *scheduler_path;
 static unsigned long long changes_seen;
 
 static void span_publish(struct span *place, struct span span) {
@@ -36,11 +37,11 @@ static void span_publish(struct span *place, struct span span) {
     __atomic_store_n(&place->size, span.size, __ATOMIC_RELEASE);
 }
 
-bool modules_contain(uintptr_t address) {
+uint64_t modules_offset(uintptr_t address) {
     for (uint32_t i = 0; i < __atomic_load_n(&module_count, __ATOMIC_ACQUIRE); i++)
         if (span_contains(&modules[i].span, address))
-            return true;
-    return false;
+            return address - modules[i].bias;
+    return NO_OFFSET;
 }
 
 bool modules_instrument(uintptr_t address) {
@@ -52,6 +53,10 @@ bool modules_instrument(uintptr_t address) {
 
 const char *modules_own_path(void) {
     return own_path;
+}
+
+const char *modules_scheduler_path(void) {
+    return scheduler_path;
 }
 
 static void add_instrumented(struct span span) {
@@ -104,6 +109,8 @@ static int add_if_new(struct dl_phdr_info *info, UNUSED size_t size, void *argum
 
     if (span_contains(&span, (uintptr_t)add_if_new))
         own_path = info->dlpi_name;
+    if (span_contains(&span, (uintptr_t)snarl_scheduler_open))
+        scheduler_path = info->dlpi_name;
     if (span_contains(&span, (uintptr_t)_Unwind_Backtrace))
         span_publish(&unwinder_span, span);
     if (module_imports(info, "__tsan_init")) {

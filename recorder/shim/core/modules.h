@@ -21,7 +21,14 @@ void modules_scan(struct log *log);
 void modules_adapt(void);
 void modules_find_allocators(void);
 
-bool modules_contain(uintptr_t address);
+/* The address less its module's load bias. */
+#define NO_OFFSET UINT64_MAX
+uint64_t modules_offset(uintptr_t address);
+
+static inline bool modules_contain(uintptr_t address) {
+    return modules_offset(address) != NO_OFFSET;
+}
+
 bool modules_instrument(uintptr_t address);
 
 /* The library that unwinds stacks, for the program and for the shim. */
@@ -32,6 +39,7 @@ static inline bool modules_is_unwinder(uintptr_t address) {
 }
 
 const char *modules_own_path(void);
+const char *modules_scheduler_path(void); /* NULL unless it is loaded */
 
 #pragma GCC visibility pop
 

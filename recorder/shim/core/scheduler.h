@@ -13,6 +13,7 @@ enum { SCHEDULER_STATE_WORDS = 2560 };
 
 struct scheduler {
     bool is_on;
+    bool takes_turns; /* one thread runs at a time */
 
     /* Before any call that takes a lock. */
     void (*request)(struct thread *thread, const volatile void *lock, unsigned flags,
@@ -36,9 +37,6 @@ struct scheduler {
     void (*thread_start)(struct thread *thread, uint64_t ancestry);
 };
 
-/* Supplied by steering/: the scheduler that the control block asks for. */
-struct scheduler scheduler_open(void);
-
 /* What the shim does for the scheduler's library. */
 struct scheduler_host {
     /* Logs a TRACE_MARK. */
@@ -47,12 +45,14 @@ struct scheduler_host {
     void (*end_as_hung)(int process);
     bool (*is_instrumented)(uintptr_t caller);
     bool (*is_unwinder)(uintptr_t caller);
+    uint64_t (*module_offset)(uintptr_t address);
 };
 
 #pragma GCC visibility pop
 
 /* Supplied by that library, and NULL unless it is loaded. */
-EXPORT __attribute__((weak)) struct scheduler snarl_scheduler_open(struct scheduler_host host);
+EXPORT __attribute__((weak)) struct scheduler snarl_scheduler_open(struct scheduler_host host,
+                                                                   struct control_block *shared);
 
 #pragma GCC visibility push(hidden)
 

@@ -101,8 +101,8 @@ struct thread *thread_attach(shim_thread_id id) {
     bool is_first = session_state == SESSION_UNOPENED;
     if (thread == NULL && session_open()) {
         if (is_first) {
-            scheduler = snarl_scheduler_open != NULL ? snarl_scheduler_open(scheduler_host)
-                                                     : scheduler_open();
+            if (snarl_scheduler_open != NULL)
+                scheduler = snarl_scheduler_open(scheduler_host, control);
             pthread_key_create(&end_key, end_thread);
         }
         thread = open_log(NULL);

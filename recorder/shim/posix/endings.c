@@ -55,8 +55,8 @@ static void give_way(const struct thread *thread) {
 
 static void linger(void) {
     struct thread *thread = ending_thread();
-    /* The scheduler's library decides for itself who runs before the end. */
-    if (thread == NULL || snarl_scheduler_open != NULL || is_alone())
+    /* Where threads take turns, the scheduler decides who runs before the end. */
+    if (thread == NULL || scheduler.takes_turns || is_alone())
         return;
     uint64_t own = pair_key(process.id, (uint32_t)thread->system_id);
     uint64_t first = __atomic_load_n(&first_to_exit, __ATOMIC_ACQUIRE);

@@ -6,7 +6,6 @@
 
 #define PRELOAD "LD_PRELOAD="
 #define SEPARATORS " :"
-#define SHIM_NAME "libsnarl.so"
 
 static bool is_preload(const char *entry) {
     return strncmp(entry, PRELOAD, strlen(PRELOAD)) == 0;
@@ -18,11 +17,16 @@ static size_t next_library(const char **list) {
     return strcspn(*list, SEPARATORS);
 }
 
-/* The shim may be that of another installation, or be named by a descriptor. */
+/* It may be that of another installation, or be named by a descriptor. */
+static bool is_library(const char *library, size_t length, const char *name, const char *path) {
+    return memmem(library, length, name, strlen(name)) != NULL ||
+           (path != NULL && strlen(path) == length && memcmp(library, path, length) == 0);
+}
+
+/* Or the scheduler, which comes and goes with it. */
 static bool is_shim(const char *library, size_t length) {
-    const char *own = modules_own_path();
-    return memmem(library, length, SHIM_NAME, strlen(SHIM_NAME)) != NULL ||
-           (own != NULL && strlen(own) == length && memcmp(library, own, length) == 0);
+    return is_library(library, length, "libsnarl.so", modules_own_path()) ||
+           is_library(library, length, "libsnarl-scheduler.so", modules_scheduler_path());
 }
 
 static bool has_shim(const char *list) {
@@ -45,13 +49,15 @@ struct amendment amendment_for(char *const *environment, bool wants_shim) {
     }
     bool is_right = shim == NULL || has_shim(preload) == wants_shim;
     return (struct amendment){count, shim != NULL ? setting : NULL, is_right ? NULL : preload,
-                              wants_shim ? shim : NULL};
+                              wants_shim ? shim : NULL,
+                              wants_shim ? modules_scheduler_path() : NULL};
 }
 
 size_t amended_preload_size(const struct amendment *amendment) {
     if (amendment->preload == NULL)
         return 1;
     return sizeof PRELOAD + (amendment->shim != NULL ? strlen(amendment->shim) : 0) + 1 +
+           (amendment->scheduler != NULL ? strlen(amendment->scheduler) + 1 : 0) +
            strlen(amendment->preload);
 }
 
@@ -62,6 +68,8 @@ size_t amended_count(const struct amendment *amendment) {
 char *amended_preload(const struct amendment *amendment, char *entry) {
     char *start = stpcpy(entry, PRELOAD);
     char *end = stpcpy(start, amendment->shim != NULL ? amendment->shim : "");
+    if (amendment->scheduler != NULL)
+        end = stpcpy(stpcpy(end, ":"), amendment->scheduler);
     const char *list = amendment->preload;
     for (size_t length; (length = next_library(&list)) > 0; list += length)
         if (!is_shim(list, length))

@@ -6,10 +6,11 @@
 #include <stddef.h>
 
 struct amendment {
-    size_t count;        /* of the environment's entries */
-    const char *setting; /* to add; NULL if there is one, even that of a recording inside this */
-    const char *preload; /* the list of libraries to rewrite; NULL if it is right */
-    const char *shim;    /* to put in front of them; NULL to take it out */
+    size_t count;          /* of the environment's entries */
+    const char *setting;   /* to add; NULL if there is one, even that of a recording inside this */
+    const char *preload;   /* the list of libraries to rewrite; NULL if it is right */
+    const char *shim;      /* to put in front of them; NULL to take it out */
+    const char *scheduler; /* to put behind it, or NULL */
 };
 
 /* What brings the program into the recording, or keeps the shim out of it. */

@@ -27,4 +27,5 @@ static bool is_unwinder(uintptr_t caller) {
     return modules_is_unwinder(WITHOUT_MARKS(caller));
 }
 
-const struct scheduler_host scheduler_host = {mark, end_as_hung, is_instrumented, is_unwinder};
+const struct scheduler_host scheduler_host = {mark, end_as_hung, is_instrumented, is_unwinder,
+                                              modules_offset};

@@ -1,8 +1,8 @@
 /* What the parts of steering share. */
-#ifndef SNARL_STEERING_INTERNAL_H
-#define SNARL_STEERING_INTERNAL_H
+#ifndef SNARL_STEERING_STEERED_H
+#define SNARL_STEERING_STEERED_H
 
-#include "recorder/shim/core/session.h"
+#include "recorder/scheduler/state.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -10,8 +10,10 @@ enum { STEERED_HOLDS = 2048 };
 
 /* What steering keeps for each thread. */
 struct steered {
+    const struct thread *thread;
     shim_thread_id owner; /* the rest is stale unless this is the thread's own id */
     bool is_busy;         /* a signal handler that finds this set is not steered */
+    bool is_alone;        /* no partner came before its first lock, so it passes its side */
     uint64_t ancestry;
     uint32_t children;
 
@@ -30,17 +32,19 @@ struct steered {
 
 /* This process's copy, which the program is less likely to overwrite than the shared one. */
 extern struct plan plan;
+extern struct plan_outcome *outcome;
+extern uint64_t shake_seed;
 
-static inline uint64_t steering_now(void) {
+static inline uint64_t real_time(void) {
     struct timespec time = {0};
     KERNEL(clock_gettime, CLOCK_MONOTONIC, &time);
-    return (uint64_t)time.tv_sec * 1000000 + (uint64_t)time.tv_nsec / 1000;
+    return (uint64_t)time.tv_sec * SECOND + (uint64_t)time.tv_nsec;
 }
 
-/* For less than a second. */
-static inline void steering_sleep(uint64_t microseconds) {
-    uint32_t never_woken = 0;
-    futex_wait(&never_woken, 0, (long)microseconds);
+/* Always with a time limit, so that the collector takes it for no hang. */
+static inline void sleep_on(uint32_t *word, uint32_t value, uint64_t length) {
+    struct timespec limit = {(time_t)(length / SECOND), (long)(length % SECOND)};
+    KERNEL(futex, word, FUTEX_WAIT, value, &limit);
 }
 
 static inline uint32_t steered_random(struct steered *steered) {
@@ -55,9 +59,6 @@ static inline bool steered_holds(const struct steered *steered, uintptr_t lock) 
     return false;
 }
 
-/* places.c: the plan's place at this return address, or PLAN_NONE. */
-uint16_t place_of(uintptr_t caller);
-
 /* A thread that has come to a place of the plan. */
 struct arrival {
     struct steered *steered;
@@ -68,9 +69,11 @@ struct arrival {
 };
 
 /* holds.c: these hold the thread back as the plan says. */
+void holds_open(void);
 void hold_at_side(const struct arrival *arrival);
 void hold_before_acquire(struct steered *steered, uint16_t place);
 void note_step_done(uint16_t step);
+void note_new_object(uintptr_t address, uint64_t size);
 void hold_at_exit(void);
 bool holds_are_over(void);
 

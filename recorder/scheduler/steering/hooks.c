@@ -1,12 +1,19 @@
 /* Follows what each thread does, and turns its calls into arrivals at the plan's places. */
+#include "recorder/scheduler/steering/steered.h"
+#include "recorder/scheduler/steering/steering.h"
 #include "recorder/shim/core/sites.h"
-#include "recorder/shim/steering/internal.h"
 
 #include <string.h>
 
-enum { READS = 1 << ROLE_READ, WRITES = 1 << ROLE_WRITE };
+enum {
+    READS = 1 << ROLE_READ | 1 << ROLE_USE,
+    WRITES = 1 << ROLE_WRITE | 1 << ROLE_USE,
+    FREES = WRITES | 1 << ROLE_FREE,
+};
 
 struct plan plan;
+struct plan_outcome *outcome;
+uint64_t shake_seed;
 static bool shakes;
 
 static struct steered *state_of(struct thread *thread) {
@@ -14,19 +21,42 @@ static struct steered *state_of(struct thread *thread) {
     return (struct steered *)thread->scheduler_state;
 }
 
+static bool is_at(uintptr_t address, uint64_t offset) {
+    return (address - offset) % PAGE_BYTES == 0 && host.module_offset(address) == offset;
+}
+
+static bool is_called_through(const struct thread *thread, uint64_t offset) {
+    for (uint32_t i = thread->depth; i != 0; i = thread->frames[i].parent)
+        if (is_at(thread->frames[i].return_address, offset))
+            return true;
+    return false;
+}
+
+/* PLAN_NONE if the call is at none. */
+static uint16_t place_of(const struct steered *steered, uintptr_t caller) {
+    for (uint32_t i = 0; caller != 0 && i < plan.place_count; i++) {
+        const struct plan_place *place = &plan.places[i];
+        if (is_at(WITHOUT_MARKS(caller), place->offset) &&
+            (place->through == 0 || is_called_through(steered->thread, place->through)))
+            return (uint16_t)i;
+    }
+    return PLAN_NONE;
+}
+
 static void reset(struct thread *thread, uint64_t ancestry) {
     struct steered *steered = state_of(thread);
     memset(steered, 0, offsetof(struct steered, holds));
+    steered->thread = thread;
     steered->owner = thread->own_id;
     steered->ancestry = ancestry;
     steered->step = PLAN_NONE;
     steered->random =
-        hash_combine(control->shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
+        hash_combine(shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
 }
 
 static struct steered *steered_of(struct thread *thread) {
     if (state_of(thread)->owner != thread->own_id)
-        reset(thread, thread->system_id == (int)process.pid ? ANCESTRY_MAIN : ANCESTRY_UNKNOWN);
+        reset(thread, thread->system_id == KERNEL(getpid, 0) ? ANCESTRY_MAIN : ANCESTRY_UNKNOWN);
     return state_of(thread);
 }
 
@@ -52,7 +82,7 @@ static void leave(struct steered *steered) {
 /* Returns whether the place is one of the plan's. */
 static bool touch(struct steered *steered, unsigned roles, uintptr_t address, uint64_t size,
                   uintptr_t caller) {
-    uint16_t place = plan_is_race(&plan) ? place_of(WITHOUT_MARKS(caller)) : PLAN_NONE;
+    uint16_t place = plan.goal != GOAL_HANG ? place_of(steered, caller) : PLAN_NONE;
     if (place == PLAN_NONE)
         return false;
     hold_at_side(&(struct arrival){steered, place, roles, address, size});
@@ -61,7 +91,7 @@ static bool touch(struct steered *steered, unsigned roles, uintptr_t address, ui
 }
 
 static void request(struct steered *steered, uintptr_t lock, unsigned flags, uintptr_t caller) {
-    uint16_t place = place_of(caller);
+    uint16_t place = place_of(steered, caller);
     steered->step = PLAN_NONE;
     if (place == PLAN_NONE)
         return;
@@ -87,7 +117,7 @@ static void steer_request(struct thread *thread, const volatile void *lock, unsi
 
 static void note_acquire(struct steered *steered, uintptr_t lock, uintptr_t caller) {
     if (!steered_holds(steered, lock)) {
-        uint16_t place = place_of(caller);
+        uint16_t place = place_of(steered, caller);
         if (place != PLAN_NONE)
             steered->calls[place]++;
         if (steered->step != PLAN_NONE)
@@ -103,16 +133,17 @@ static void note_release(struct steered *steered, uintptr_t lock) {
     for (uint32_t i = steered->hold_count; i-- > 0;) {
         if (steered->holds[i] == lock) {
             steered->holds[i] = steered->holds[--steered->hold_count];
+            steered->is_alone &= steered->hold_count > 0;
             return;
         }
     }
 }
 
-static void request_join(struct steered *steered, uintptr_t caller) {
-    uint16_t place = place_of(caller);
+static void request_wait(struct steered *steered, uintptr_t caller) {
+    uint16_t place = place_of(steered, caller);
     if (place == PLAN_NONE)
         return;
-    hold_at_side(&(struct arrival){steered, place, 1U << ROLE_JOIN, 0, 0});
+    hold_at_side(&(struct arrival){steered, place, 1U << ROLE_WAIT, 0, 0});
     steered->calls[place]++;
 }
 
@@ -141,14 +172,23 @@ static void follow_event(struct steered *steered, unsigned kind, unsigned flags,
         touch(steered, READS, object, 1, caller);
         break;
     case TRACE_LOCK_INIT:
-    case TRACE_LOCK_DESTROY:
     case TRACE_OBJECT_INIT:
+        if (plan.goal == GOAL_STALE_USE)
+            note_new_object(object, 1);
+        else
+            touch(steered, WRITES, object, 1, caller);
+        break;
+    case TRACE_ALLOCATE:
+        if (plan.goal == GOAL_STALE_USE)
+            note_new_object(object, value);
+        break;
+    case TRACE_LOCK_DESTROY:
     case TRACE_OBJECT_DESTROY:
     case TRACE_FREE:
-        touch(steered, WRITES, object, kind == TRACE_FREE ? value : 1, caller);
+        touch(steered, FREES, object, kind == TRACE_FREE ? value : 1, caller);
         break;
     case TRACE_JOIN_REQUEST:
-        request_join(steered, caller);
+        request_wait(steered, caller);
         break;
     default:
         break;
@@ -209,7 +249,7 @@ static bool steer_wants_relock(struct thread *thread, uintptr_t caller) {
     struct steered *steered = enter(thread);
     if (steered == NULL)
         return false;
-    bool wants = shakes || place_of(caller) != PLAN_NONE;
+    bool wants = shakes || place_of(steered, caller) != PLAN_NONE;
     leave(steered);
     return wants;
 }
@@ -226,12 +266,14 @@ static void steer_thread_start(struct thread *thread, uint64_t ancestry) {
         shake(state_of(thread), 0);
 }
 
-struct scheduler scheduler_open(void) {
-    shakes = control->steering == STEERING_SHAKE;
-    if (control->steering == STEERING_PLAN)
-        plan = control->plan;
+struct scheduler steering_open(struct control_block *shared) {
+    shakes = shared->steering == STEERING_SHAKE;
+    shake_seed = shared->shake_seed;
+    plan = shared->plan;
+    outcome = &shared->plan.outcome;
+    holds_open();
     return (struct scheduler){
-        .is_on = shakes || control->steering == STEERING_PLAN,
+        .is_on = true,
         .request = steer_request,
         .event = steer_event,
         .access = steer_access,

@@ -3,28 +3,27 @@
  * Each thread has a random priority, which changes at a few random points. The threads keep running
  * in parallel, so a low priority means a longer delay. A thread's first visits to a call are
  * delayed and later ones ever more rarely, which keeps a long run nearly as fast as it was. */
-#include "recorder/shim/steering/internal.h"
+#include "recorder/scheduler/steering/steered.h"
 
 enum {
     PRIORITIES = 8,
     CHANGE_ODDS = 4,    /* one delay in so many is a change point */
     VISITS_DELAYED = 2, /* after n visits, the chance of a delay is this in n */
-    FREE_DELAY_MICROSECONDS = 1000000,
 };
 
 /* Races are microseconds or milliseconds wide, so each seed has its own scale. */
-static const uint64_t longest_delays[] = {200, 1000, 4000, 16000};
+static const uint64_t longest_microseconds[] = {200, 1000, 4000, 16000};
 
 static uint64_t began, delayed;
 
 /* Beyond a first second, delays take no more than half of the run. */
-static bool can_afford(uint64_t microseconds) {
-    uint64_t now = steering_now(), never = 0;
+static bool can_afford(uint64_t delay) {
+    uint64_t now = real_time(), never = 0;
     __atomic_compare_exchange_n(&began, &never, now, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
     uint64_t elapsed = never != 0 && now > never ? now - never : 0;
-    if (__atomic_load_n(&delayed, __ATOMIC_RELAXED) > FREE_DELAY_MICROSECONDS + elapsed / 2)
+    if (__atomic_load_n(&delayed, __ATOMIC_RELAXED) > SECOND + elapsed / 2)
         return false;
-    __atomic_fetch_add(&delayed, microseconds, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&delayed, delay, __ATOMIC_RELAXED);
     return true;
 }
 
@@ -39,8 +38,8 @@ void shake(struct steered *steered, uintptr_t caller) {
     /* The upper half of the priorities runs freely. */
     if (steered->priority > PRIORITIES / 2)
         return;
-    size_t scale = control->shake_seed % (sizeof longest_delays / sizeof *longest_delays);
-    uint64_t delay = longest_delays[scale] >> (steered->priority - 1);
+    size_t scale = shake_seed % (sizeof longest_microseconds / sizeof *longest_microseconds);
+    uint64_t delay = longest_microseconds[scale] * MICROSECOND >> (steered->priority - 1);
     if (can_afford(delay))
-        steering_sleep(delay);
+        sleep_on(&(uint32_t){0}, 0, delay);
 }
