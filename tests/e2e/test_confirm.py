@@ -42,6 +42,7 @@ def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
         ("predict/condvar-wait-retakes-outer-lock.c", "deadlock", False),
         ("predict/race-after-unlock.c", "data-race", True),
         ("posix/race-hidden-by-log-lock.cpp", "data-race", True),
+        ("lifetime/freed-under-same-mutex.c", "use-after-free", True),
     ],
 )
 def test_a_prediction_happens(case: str, kind: str, instrument: bool, tmp_path: Path) -> None:

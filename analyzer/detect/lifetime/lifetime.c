@@ -6,6 +6,7 @@
  *
  * The two sections have to swap, so this is reorder's search, with bounds of its own. */
 #include "analyzer/detect/lifetime/guarded_uses.h"
+#include "analyzer/detect/race/doubts.h"
 #include "analyzer/detect/reorder/searches.h"
 #include "analyzer/detect/screen/screen.h"
 
@@ -15,13 +16,16 @@ enum { SEARCHES_MAX = 8 };
 static void plan_uses(struct searches *searches, const struct guarded_uses *uses) {
     struct program *program = analysis_program(searches->analysis);
     struct cut *cut = cut_new(history_of(searches->analysis, HISTORY_FOR_RACES));
+    const struct doubts *doubts = doubts_of(searches->analysis);
     struct map planned = {0};
     vector_each (guarded, &uses->all) {
         const struct stale_use *use = &guarded->use;
         struct instance_key instance = stale_use_key(program, use);
         uint64_t key = hash_combine(hash_combine(instance.subject, instance.callers),
                                     stale_use_lines(program, use));
-        if (map_get(&planned, key) == SEARCHES_MAX || !searches_afford(searches, GAINS_FINDING))
+        if (map_get(&planned, key) == SEARCHES_MAX ||
+            doubts_between(doubts, use->sides[0].event, use->sides[1].event) != 0 ||
+            !searches_afford(searches, GAINS_FINDING))
             continue;
         uint64_t before = cut_steps(cut);
         bool is_known = sides_know_block(cut, use->sides, guarded->allocation);
@@ -47,10 +51,12 @@ static void destroy(void *searches) {
     deallocate(searches);
 }
 
-/* An engine of its own, so that the history shares the pass of the guarded uses. */
+/* An engine of its own, so that these share the pass of the guarded uses. */
 static const struct engine history_engine = {
     .name = "history for frees",
-    .after = {{&screen_engine}, {&race_history_engine, has_early_frees}},
+    .after = {{&screen_engine},
+              {&race_history_engine, has_early_frees},
+              {&doubts_engine, has_early_frees}},
 };
 
 static const struct engine windows_engine = {
