@@ -54,7 +54,7 @@ static void stop_idle_threads(void) {
     g_thread_pool_push(pool, "job", NULL);
     g_thread_pool_free(pool, FALSE, TRUE);
     NAP_UNTIL(g_thread_pool_get_num_unused_threads() > 0);
-    g_thread_pool_stop_unused_threads();
+    g_thread_pool_set_max_unused_threads(0);
     await_threads_left(1);
 }
 
