@@ -11,6 +11,7 @@ void trace_symbols_init(struct trace_symbols *symbols) {
     vector_push(&symbols->modules, (struct trace_module){0});
     vector_push(&symbols->frames, (struct trace_frame){.flags = TRACE_INSTRUMENTED});
     vector_push(&symbols->sites, (struct trace_site){0});
+    vector_push(&symbols->types.fields, (struct trace_field){0});
 }
 
 void trace_symbols_free(struct trace_symbols *symbols) {
@@ -24,6 +25,7 @@ void trace_symbols_free(struct trace_symbols *symbols) {
     vector_free(&symbols->source_lines);
     for (size_t i = 0; i < TRACE_NAME_CLASS_COUNT; i++)
         vector_free(&symbols->names[i]);
+    trace_types_free(&symbols->types);
     map_free(&symbols->string_index);
     map_free(&symbols->site_index);
     map_free(&symbols->source_index);

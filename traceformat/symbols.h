@@ -6,6 +6,7 @@
 #include "support/map.h"
 #include "support/vector.h"
 #include "traceformat/event.h"
+#include "traceformat/types.h"
 
 #include <stdbool.h>
 
@@ -56,6 +57,7 @@ struct trace_symbols {
     VECTOR(struct trace_site) sites;
     VECTOR(struct trace_source_line) source_lines;
     VECTOR(uint32_t) names[TRACE_NAME_CLASS_COUNT]; /* strings; for TRACE_NAMED only */
+    struct trace_types types;
 
     struct map string_index, site_index, source_index;
 };

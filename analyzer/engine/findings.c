@@ -118,7 +118,7 @@ void findings_add(struct findings *findings, const struct instance *reported, un
     }
     /* Engines pass over the lines of such a finding, so its callers are not all known either. */
     if ((reported->flags & INSTANCE_HAS_MORE) || (finding->overflow & MORE_SUBJECTS))
-        finding->overflow = MORE_SUBJECTS | MORE_CALLERS;
+        finding->overflow |= MORE_SUBJECTS | MORE_CALLERS;
     record->is_independent |= instance->flags & INSTANCE_INDEPENDENT;
     record->counts[algorithm] += instance->count > 0 ? instance->count : 1;
     if (record->counts[algorithm] > finding->count)

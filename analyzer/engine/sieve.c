@@ -23,7 +23,7 @@ struct instance_key key_of_sides(struct program *program, const struct side *sid
     return key;
 }
 
-enum novelty { KNOWN, NEW_CALLERS, NEW_SUBJECT };
+enum novelty { KNOWN, NEW_CALLERS, NEW_MEMBER, NEW_SUBJECT };
 
 static enum novelty novelty_of(const struct sieve *sieve, struct instance_key key) {
     enum novelty novelty = NEW_SUBJECT;
@@ -32,6 +32,8 @@ static enum novelty novelty_of(const struct sieve *sieve, struct instance_key ke
             return KNOWN;
         if (known->subject == key.subject)
             novelty = NEW_CALLERS;
+        else if (novelty == NEW_SUBJECT && is_same_variable(known->subject, key.subject))
+            novelty = NEW_MEMBER;
     }
     return novelty;
 }
@@ -39,13 +41,16 @@ static enum novelty novelty_of(const struct sieve *sieve, struct instance_key ke
 bool sieve_wants(const struct sieve *sieve, struct instance_key key) {
     enum novelty novelty = sieve_is_full(sieve) ? KNOWN : novelty_of(sieve, key);
     return novelty == NEW_SUBJECT ||
+           (novelty == NEW_MEMBER && sieve->member_count < INSTANCE_LIMIT) ||
            (novelty == NEW_CALLERS && sieve->keys.count <= INSTANCE_LIMIT);
 }
 
 bool sieve_take(struct sieve *sieve, struct instance_key key) {
     if (!sieve_wants(sieve, key))
         return false;
-    sieve->subject_count += novelty_of(sieve, key) == NEW_SUBJECT;
+    enum novelty novelty = novelty_of(sieve, key);
+    sieve->subject_count += novelty == NEW_SUBJECT;
+    sieve->member_count += novelty == NEW_MEMBER;
     vector_push(&sieve->keys, key);
     return true;
 }

@@ -22,7 +22,8 @@ struct instance_key key_of_sides(struct program *program, const struct side *sid
 
 struct sieve {
     VECTOR(struct instance_key) keys;
-    size_t subject_count;
+    size_t subject_count; /* not counting further members of one variable */
+    size_t member_count;  /* of those */
 };
 
 /* Whether it would take no key at all. */

@@ -1,7 +1,10 @@
 #include "analyzer/explain/describe.h"
 
+#include "analyzer/explain/source_names.h"
 #include "analyzer/replay/subjects.h"
+#include "support/hash.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -76,7 +79,40 @@ static const char *lock_type_name(unsigned type) {
     }
 }
 
-static const struct lock_account *new_lock(struct describer *describer, uint32_t lock) {
+static struct event making_of(const struct lock_info *lock) {
+    return (struct event){.kind = EVENT_ACQUIRE, .site = lock->made_site};
+}
+
+/* Whether the lock's line made others too, which its words would not tell from this one. */
+static bool has_siblings(struct describer *describer, const struct lock_info *lock) {
+    struct program *program = describer->program;
+    if (describer->locks_by_line.count == 0) {
+        vector_each (each, &program->locks) {
+            uint32_t line = program_line(program, each->made_site);
+            map_put(&describer->locks_by_line, line, map_get(&describer->locks_by_line, line) + 1);
+        }
+    }
+    return map_get(&describer->locks_by_line, program_line(program, lock->made_site)) > 1;
+}
+
+static bool has_fixed_index(const char *expression) {
+    const char *index = strrchr(or_empty(expression), '[');
+    return index != NULL && isdigit((unsigned char)index[1]);
+}
+
+/* No two locks of a report get one label: `account->lock`, `account->lock` (mutex 2). */
+static const char *label_lock(struct describer *describer, const struct lock_account *account,
+                              bool is_exact) {
+    uint64_t key = hash_string(account->expression);
+    bool is_taken = map_get(&describer->lock_labels, key) != 0;
+    map_put(&describer->lock_labels, key, true);
+    return account->name != NULL || (is_exact && !is_taken)
+               ? arena_printf(describer->arena, "`%s`", account->expression)
+               : arena_printf(describer->arena, "`%s` (%s)", account->expression, account->label);
+}
+
+static const struct lock_account *new_lock(struct describer *describer, uint32_t lock,
+                                           const struct tracked *whereabouts) {
     struct arena *arena = describer->arena;
     const struct lock_info *info = &describer->program->locks.items[lock];
     struct place made = *describe_place(describer, info->made_site);
@@ -84,14 +120,27 @@ static const struct lock_account *new_lock(struct describer *describer, uint32_t
     struct lock_account account = {
         .id = lock, .type = lock_type_name(info->type), .made = arena_new(arena, made)};
     struct memory_name name;
-    if (!program_name_address(describer->program, info->address, &name)) {
-        account.label = arena_printf(arena, "%s %" PRIu32, account.type, lock + 1);
-    } else {
+    bool is_exact = true;
+    if (program_name_address(describer->program, info->address, &name)) {
+        struct source_name in_source = name_in_global(describer, &name);
+        account.expression = in_source.expression;
+        account.member = in_source.member;
         account.name = arena_printf(arena, "%s", name.name);
         account.label = name.offset == 0
                             ? arena_printf(arena, "`%s`", name.name)
                             : arena_printf(arena, "`%s+%" PRIu64 "`", name.name, name.offset);
+    } else {
+        struct tracked nowhere = {.address = info->address};
+        const struct tracked *tracked = whereabouts != NULL ? whereabouts : &nowhere;
+        struct event making = making_of(info);
+        account.expression = name_in_block(describer, tracked, &making, 1).expression;
+        account.label = arena_printf(arena, "%s %" PRIu32, account.type, lock + 1);
+        is_exact = !has_siblings(describer, info) || has_fixed_index(account.expression);
     }
+    const char *label =
+        account.expression != NULL ? label_lock(describer, &account, is_exact) : account.label;
+    account.plain_label = strcmp(label, account.label) != 0 ? account.label : NULL;
+    account.label = label;
     return arena_new(arena, account);
 }
 
@@ -100,12 +149,13 @@ const struct lock_account *describe_lock(struct describer *describer, uint32_t l
     if (lock >= describer->program->locks.count)
         return NULL;
     if (map_get(&describer->locks, lock) == 0)
-        map_put(&describer->locks, lock, (uintptr_t)new_lock(describer, lock));
+        map_put(&describer->locks, lock, (uintptr_t)new_lock(describer, lock, whereabouts));
     const struct lock_account *known = map_get_pointer(&describer->locks, lock);
     if (whereabouts == NULL || whereabouts->block.number == 0)
         return known;
     struct lock_account located = *known;
-    located.memory = describe_memory(describer, whereabouts);
+    struct event making = making_of(&describer->program->locks.items[lock]);
+    located.memory = describe_memory(describer, whereabouts, &making, 1);
     return arena_new(describer->arena, located);
 }
 
@@ -117,7 +167,10 @@ const char *lock_label(struct describer *describer, uint32_t lock) {
 static struct memory describe_named(struct describer *describer, const struct memory_name *name) {
     bool is_global = name->module != 0;
     struct text phrase = {0};
-    if (name->offset != 0)
+    struct source_name in_source = name_in_global(describer, name);
+    if (in_source.expression != NULL && strcmp(in_source.expression, name->name) != 0)
+        text_printf(&phrase, "`%s`, in ", in_source.expression);
+    else if (in_source.expression == NULL && name->offset != 0)
         text_printf(&phrase, "offset %" PRIu64 " of ", name->offset);
     text_printf(&phrase, "%s`%s`", is_global ? "the global " : "", name->name);
     if (name->size != 0)
@@ -125,6 +178,8 @@ static struct memory describe_named(struct describer *describer, const struct me
     return (struct memory){
         .kind = is_global ? MEMORY_GLOBAL : MEMORY_NAMED,
         .description = arena_take_text(describer->arena, &phrase),
+        .expression = in_source.expression,
+        .member = in_source.member,
         .name = arena_printf(describer->arena, "%s", name->name),
         .module = describe_string(describer,
                                   describer->program->symbols->modules.items[name->module].path),
@@ -132,14 +187,20 @@ static struct memory describe_named(struct describer *describer, const struct me
         .size = {name->size != 0, name->size}};
 }
 
-static struct memory describe_block(struct describer *describer, const struct tracked *tracked) {
+static struct memory describe_block(struct describer *describer, const struct tracked *tracked,
+                                    struct source_name name) {
     static const char *const nouns[] = {"heap block", "stack", "mapping", "pool block"};
     const struct event *block = &tracked->block;
-    struct memory memory = {.kind = block->flags % COUNT_OF(nouns)};
+    struct memory memory = {.kind = block->flags % COUNT_OF(nouns),
+                            .expression = name.expression,
+                            .member = name.member};
+    struct text phrase = {0};
+    if (name.expression != NULL)
+        text_printf(&phrase, "`%s`, in ", name.expression);
     if (memory.kind == MEMORY_STACK) {
         memory.thread = thread_label(describer, block->thread);
-        memory.description =
-            arena_printf(describer->arena, "a variable on the stack of %s", memory.thread);
+        text_printf(&phrase, "a variable on the stack of %s", memory.thread);
+        memory.description = arena_take_text(describer->arena, &phrase);
         return memory;
     }
     memory.offset = known_number(tracked->address - block->address);
@@ -147,16 +208,18 @@ static struct memory describe_block(struct describer *describer, const struct tr
     memory.allocated =
         place_by(describer, allocating_site(describer->program, block->site), block->thread);
     uint32_t backing = (uint32_t)map_get(&describer->program->backings, block->address);
-    struct text phrase = {0};
-    text_printf(&phrase, "offset %" PRIu64 " of a %s%s of %" PRIu32 " byte%s", memory.offset.value,
-                backing != 0 ? "shared " : "", nouns[memory.kind], block->id, plural(block->id));
+    if (name.expression == NULL)
+        text_printf(&phrase, "offset %" PRIu64 " of ", memory.offset.value);
+    text_printf(&phrase, "a %s%s of %" PRIu32 " byte%s", backing != 0 ? "shared " : "",
+                nouns[memory.kind], block->id, plural(block->id));
     if (backing != 0)
         text_printf(&phrase, ", backed by %s", trace_string(describer->program->symbols, backing));
     memory.description = arena_take_text(describer->arena, &phrase);
     return memory;
 }
 
-const struct memory *describe_memory(struct describer *describer, const struct tracked *tracked) {
+const struct memory *describe_memory(struct describer *describer, const struct tracked *tracked,
+                                     const struct event *uses, size_t use_count) {
     const struct event *block = &tracked->block;
     uint64_t address = address_in_process(tracked->address);
     struct memory memory = {.kind = MEMORY_UNKNOWN};
@@ -172,7 +235,8 @@ const struct memory *describe_memory(struct describer *describer, const struct t
             memory.allocated = place_by(describer, allocating_site(describer->program, block->site),
                                         block->thread);
     } else if (in_block) {
-        memory = describe_block(describer, tracked);
+        memory =
+            describe_block(describer, tracked, name_in_block(describer, tracked, uses, use_count));
     } else {
         memory.description = arena_printf(describer->arena, "the address 0x%" PRIx64, address);
     }

@@ -12,7 +12,9 @@
 const struct thread_account *describe_thread(struct describer *describer, uint32_t thread);
 const struct lock_account *describe_lock(struct describer *describer, uint32_t lock,
                                          const struct tracked *whereabouts);
-const struct memory *describe_memory(struct describer *describer, const struct tracked *tracked);
+/* `uses` are events on the memory, whose lines may name it. */
+const struct memory *describe_memory(struct describer *describer, const struct tracked *tracked,
+                                     const struct event *uses, size_t use_count);
 
 /* For sentences. */
 const char *thread_label(struct describer *describer, uint32_t thread);

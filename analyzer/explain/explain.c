@@ -31,12 +31,30 @@ static uint32_t site_to_list(const struct evidence *evidence, size_t index) {
     return block->number != 0 && !is_in_library(program, block->site) ? block->site : 0;
 }
 
+static const struct memory *describe_subject(const struct evidence *evidence) {
+    struct event uses[2];
+    size_t count = 0;
+    for (; count < COUNT_OF(uses) && count < evidence->instance->side_count; count++)
+        uses[count] = evidence->details->sides[count].at.event;
+    return describe_memory(evidence->describer, &evidence->details->memory, uses, count);
+}
+
+/* A lock keeps the first name that it gets, and only here is its block known. */
+static void name_locks(struct describer *describer, struct analysis *analysis,
+                       const struct details *details) {
+    list_each (finding, &analysis_findings(analysis)->all)
+        list_each (instance, &finding->instances)
+            for (size_t i = 0; i < instance->side_count; i++)
+                describe_lock(describer, side_lock(&instance->sides[i]),
+                              &details_of(details, instance)->sides[i].lock);
+}
+
 static struct account *give_account(const struct evidence *evidence) {
     const struct instance *instance = evidence->instance;
     struct describer *describer = evidence->describer;
     struct account account = {0};
     if (instance->address != 0 && finding_kinds[instance->kind].about == ON_MEMORY)
-        account.memory = describe_memory(describer, &evidence->details->memory);
+        account.memory = describe_subject(evidence);
     put_into_words(evidence, &account);
     for (size_t i = 0; i < instance->side_count; i++) {
         list_add(describer->arena, &account.sides, describe_side(evidence, i));
@@ -61,7 +79,7 @@ static void tell_files_apart(struct instance *instance) {
     uint64_t files = 0;
     list_each (site, &instance->account->sites)
         files |= hash_string(or_empty(site->relative_file));
-    instance->subject = hash_combine(instance->subject, files);
+    instance->subject += hash_number(files);
 }
 
 static void add_findings(struct describer *describer, struct analysis *analysis,
@@ -132,6 +150,7 @@ struct report *explain(struct analysis *analysis, const struct trace_reader *rea
 
     struct report *report = report_new();
     struct describer describer = describer_for(analysis_program(analysis), report);
+    name_locks(&describer, analysis, details);
     struct trace_summary *trace = summarize(&describer, analysis, reader, path);
     if (extras & WITH_LOCK_USAGE)
         trace->lock_usage = describe_lock_usage(&describer, analysis);

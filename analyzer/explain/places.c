@@ -13,6 +13,8 @@ void describer_free(struct describer *describer) {
     map_free(&describer->sources);
     map_free(&describer->threads);
     map_free(&describer->locks);
+    map_free(&describer->locks_by_line);
+    map_free(&describer->lock_labels);
 }
 
 const char *describe_string(struct describer *describer, uint32_t string) {

@@ -11,6 +11,7 @@ struct describer {
     struct report *report;
     struct arena *arena; /* the report's */
     struct map frames, places, sources, threads, locks;
+    struct map locks_by_line, lock_labels; /* how many each line made; those given, by hash */
 };
 
 static inline struct describer describer_for(struct program *program, struct report *report) {

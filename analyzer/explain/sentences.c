@@ -30,6 +30,8 @@ static void add_memory_title(struct text *title, const struct evidence *evidence
     const struct event *block = &evidence->details->memory.block;
     if (memory->name != NULL && strcmp(memory->name, TRACE_DESCRIPTOR_NAME) == 0) {
         text_add(title, " on " TRACE_DESCRIPTOR_NAME);
+    } else if (memory->expression != NULL) {
+        text_printf(title, " on `%s`", memory->expression);
     } else if (memory->name != NULL) {
         text_printf(title, " on `%s", memory->name);
         if (memory->offset.value != 0)

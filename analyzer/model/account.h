@@ -66,6 +66,8 @@ enum memory_kind {
 struct memory {
     enum memory_kind kind;
     const char *description;
+    const char *expression;    /* ? as the source would have it: accounts[1].stats.hits */
+    const char *member;        /* ? of its global or block, without indices: .stats.hits */
     const char *name, *module; /* ? */
     struct optional address, offset, size;
     const struct place *allocated; /* ? */
@@ -75,7 +77,9 @@ struct memory {
 struct lock_account {
     uint64_t id;
     const char *label, *type;
-    const char *name; /* ? */
+    const char *plain_label;         /* ? what the label would be without types, if that differs */
+    const char *expression, *member; /* ? as of memory; only a global has the latter */
+    const char *name;                /* ? */
     const struct place *made;
     const struct memory *memory; /* ? */
 };
@@ -158,7 +162,7 @@ static inline const char *or_empty(const char *string) {
 const char *memory_kind_name(size_t kind);
 const char *access_kind_name(size_t kind);
 
-/* A label without its backquotes, such as forks+40 or mutex 3; for deallocate(). */
+/* A label without its backquotes, such as forks[1] or mutex 3; for deallocate(). */
 char *unquoted_label(const char *label);
 
 /* The site that most likely needs the fix: of a race, the one that holds fewer locks, unless only

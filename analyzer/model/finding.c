@@ -47,20 +47,33 @@ struct instance *finding_twin(const struct finding *finding, const struct instan
     return NULL;
 }
 
-static bool has_subject(const struct finding *finding, size_t count, uint64_t subject) {
-    for (size_t i = 0; i < count; i++)
+/* What would be lost with the instance at `place`, given those before it. */
+static enum finding_overflow loss_at(const struct finding *finding, size_t place) {
+    enum finding_overflow loss = MORE_SUBJECTS;
+    uint64_t subject = finding->instances.items[place]->subject;
+    for (size_t i = 0; i < place; i++) {
         if (finding->instances.items[i]->subject == subject)
-            return true;
-    return false;
+            return MORE_CALLERS;
+        if (is_same_variable(finding->instances.items[i]->subject, subject))
+            loss = MORE_MEMBERS;
+    }
+    return loss;
+}
+
+/* The last place up to `last` with that loss, or 0. */
+static size_t last_with_loss(const struct finding *finding, size_t last,
+                             enum finding_overflow loss) {
+    while (last > 0 && loss_at(finding, last) != loss)
+        last--;
+    return last;
 }
 
 static void drop_one(struct finding *finding) {
     struct instance **instances = finding->instances.items;
-    size_t last = --finding->instances.count, place = last;
-    while (place > 0 && !has_subject(finding, place, instances[place]->subject))
-        place--;
-    finding->overflow |= place > 0 ? MORE_CALLERS : MORE_SUBJECTS;
+    size_t last = --finding->instances.count, place = last_with_loss(finding, last, MORE_CALLERS);
+    place = place > 0 ? place : last_with_loss(finding, last, MORE_MEMBERS);
     place = place > 0 ? place : last;
+    finding->overflow |= loss_at(finding, place);
     memmove(instances + place, instances + place + 1, (last - place) * sizeof(struct instance *));
 }
 

@@ -108,12 +108,20 @@ static inline enum finding_shape instance_shape(const struct instance *instance)
     return finding_kinds[instance->kind].shape;
 }
 
+/* The bits of a subject above these tell the members of one variable apart. */
+enum { VARIABLE_BITS = 40 };
+
+static inline bool is_same_variable(uint64_t subject, uint64_t other) {
+    return (subject - other) << (64 - VARIABLE_BITS) == 0;
+}
+
 enum { INSTANCE_LIMIT = 16 };
 
 /* What did not fit. A rule that goes by it cannot cover the finding. */
 enum finding_overflow {
     MORE_CALLERS = 1,  /* of the variables or locks that its instances have */
     MORE_SUBJECTS = 2, /* variables or sets of locks that no instance has */
+    MORE_MEMBERS = 4,  /* of the variables that its instances have */
 };
 
 struct finding {
@@ -166,7 +174,8 @@ unsigned instance_strength(const struct instance *instance);
 struct instance *finding_twin(const struct finding *finding, const struct instance *instance);
 
 /* Keeps a shallow copy and returns it, unless its twin is as strong. Beyond INSTANCE_LIMIT, one has
- * to go: first those whose subject another has too, and of these the weakest and latest. */
+ * to go: first those whose subject another has too, then those whose variable, and of these the
+ * weakest and latest. */
 struct instance *finding_add_instance(struct arena *arena, struct finding *finding,
                                       const struct instance *instance);
 

@@ -32,7 +32,7 @@ void program_free(struct program *program) {
     map_free(&program->moved_sites);
     map_free(&program->line_index);
     vector_free(&program->site_callers);
-    deallocate(program->block_subjects);
+    deallocate(program->block_words);
     map_free(&program->block_numbers);
 }
 
@@ -203,7 +203,8 @@ static bool name_global(struct program *program, uint64_t address, struct memory
             load->process == process ? global_at(program, load->module, offset) : NULL;
         if (global != NULL) {
             *name = (struct memory_name){trace_string(program->symbols, global->name),
-                                         offset - global->offset, global->size, global->module};
+                                         offset - global->offset, global->size, global->module,
+                                         global->offset};
             return true;
         }
     }

@@ -64,6 +64,12 @@ struct address_range {
 
 #define SEVERAL_THREADS UINT64_MAX
 
+/* What a number from number_block() stands for. */
+struct block_word {
+    uint64_t subject;
+    uint32_t members[8]; /* a hash for each byte of the word */
+};
+
 struct program {
     const struct trace_symbols *symbols;
     uint32_t properties; /* trace_properties */
@@ -96,8 +102,12 @@ struct program {
     /* For subjects.h. After the first pass the arrays do not move, since other threads read them.
      */
     VECTOR(_Atomic uint64_t) site_callers; /* 0 until asked for */
-    uint64_t *block_subjects;
+    struct block_word *block_words;
     struct map block_numbers;
+    struct recent_word {
+        uint64_t key;
+        uint16_t number;
+    } recent_words[256];
 };
 
 /* The innermost part of a call stack that starts in the user's code. After the first pass, that of
@@ -138,6 +148,7 @@ struct memory_name {
     const char *name;
     uint64_t offset, size; /* of the address within the thing named; size 0 if unknown */
     uint32_t module;       /* of a global, else 0 */
+    uint64_t start;        /* of a global, in its module */
 };
 
 /* Names an address by an annotation, a global, or the name in an imported trace. */

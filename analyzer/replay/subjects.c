@@ -1,5 +1,7 @@
 #include "analyzer/replay/subjects.h"
 
+#include "analyzer/model/finding.h"
+#include "analyzer/replay/shadow.h"
 #include "support/hash.h"
 #include "traceformat/event.h"
 
@@ -22,14 +24,23 @@ static uint64_t hash_call(const struct program *program, uint32_t site) {
     return hash_combine(hash_function(program, frame), frame->line ? frame->line : frame->offset);
 }
 
+static uint64_t hash_named(const struct program *program, const struct memory_name *name) {
+    struct typed_offset at;
+    global_layout(program, name, &at);
+    return hash_name(name->name) + (hash_members(program, at) << VARIABLE_BITS);
+}
+
 static uint64_t hash_memory(struct program *program, uint64_t address, uint16_t block) {
     struct memory_name name;
     bool may_have_name = block == 0 || program->names.count > 0;
     if (may_have_name && program_name_address(program, address, &name))
-        return hash_name(name.name);
+        return hash_named(program, &name);
     if (block == UNNUMBERED_BLOCK)
         return hash_number(address);
-    return block != 0 ? program->block_subjects[block] : 1;
+    if (block == 0)
+        return 1;
+    const struct block_word *word = &program->block_words[block];
+    return word->subject + ((uint64_t)word->members[address % WORD_SIZE] << VARIABLE_BITS);
 }
 
 uint64_t subject_of_memory(struct program *program, uint64_t address, uint16_t block) {
@@ -40,7 +51,7 @@ uint64_t subject_of_lock(struct program *program, uint32_t lock) {
     const struct lock_info *info = &program->locks.items[lock];
     struct memory_name name;
     uint64_t hash = program_name_address(program, info->address, &name)
-                        ? hash_name(name.name)
+                        ? hash_named(program, &name)
                         : hash_call(program, info->made_site);
     return hash + program_rules_at(program, info->address);
 }
@@ -80,16 +91,46 @@ uint32_t allocating_site(const struct program *program, uint32_t site) {
     return site;
 }
 
-uint16_t number_block(struct program *program, unsigned kind, uint32_t site) {
-    site = allocating_site(program, site);
-    uint64_t key = kind == TRACE_STACK ? NONE : program_line(program, site);
+struct block_origin block_origin_of(struct program *program, const struct trace_event *allocation) {
+    struct block_origin origin = {.site = allocating_site(program, allocation->site),
+                                  .is_stack = allocation->flags == TRACE_STACK};
+    origin.is_typed = !origin.is_stack &&
+                      find_block_layout(program, origin.site, allocation->value, &origin.layout) &&
+                      origin.layout.type != 0;
+    return origin;
+}
+
+static uint16_t number_word(struct program *program, const struct block_origin *origin,
+                            uint64_t line, uint64_t offset) {
+    struct block_word word = {0};
+    struct typed_offset at;
+    for (unsigned i = 0; origin->is_typed && i < WORD_SIZE; i++)
+        if (block_object_at(&origin->layout, offset + i, &at))
+            word.members[i] = (uint32_t)hash_members(program, at);
+    uint64_t key = hash_combine(hash_bytes(word.members, sizeof word.members), line);
     uint64_t number = map_get(&program->block_numbers, key);
     if (number != 0 || program->block_numbers.count + 1 == UNNUMBERED_BLOCK)
         return number != 0 ? (uint16_t)number : UNNUMBERED_BLOCK;
-    if (program->block_subjects == NULL)
-        program->block_subjects = allocate(UNNUMBERED_BLOCK, sizeof *program->block_subjects);
+    if (program->block_words == NULL)
+        program->block_words = allocate(UNNUMBERED_BLOCK, sizeof *program->block_words);
     number = program->block_numbers.count + 1;
     map_put(&program->block_numbers, key, number);
-    program->block_subjects[number] = kind == TRACE_STACK ? 2 : hash_call(program, site);
+    word.subject = origin->is_stack ? 2 : hash_call(program, origin->site);
+    program->block_words[number] = word;
     return (uint16_t)number;
+}
+
+/* The same words of the same kind of block come again and again. */
+uint16_t number_block(struct program *program, const struct block_origin *origin, uint64_t offset) {
+    uint64_t line = origin->is_stack ? NONE : program_line(program, origin->site);
+    const struct block_layout *layout = &origin->layout;
+    uint64_t place = !origin->is_typed                          ? 0
+                     : layout->count > 1 && offset <= INT64_MAX ? offset % layout->stride
+                                                                : offset;
+    uint64_t key = hash_combine(
+        hash_number(pair_key((uint32_t)line, origin->is_typed ? layout->type : 0)), place);
+    struct recent_word *recent = &program->recent_words[key % COUNT_OF(program->recent_words)];
+    if (recent->key != key || recent->number == 0)
+        *recent = (struct recent_word){key, number_word(program, origin, line, place)};
+    return recent->number;
 }

@@ -101,15 +101,15 @@ bool variables_allocate(struct variables *variables, struct program *program, ui
     const struct variable_choice *choice = &variables->choice;
     if (variables->named || !variables_may_be_in(variables, address, allocation->value))
         return false;
-    uint16_t block = 0;
     uint64_t end = address + allocation->value;
-    for (uint64_t word = address;
-         (word = marks_next_word(choice->marks, choice->shared, word, end)) < end;
-         word = next_word(word)) {
-        block = block != 0 ? block : number_block(program, allocation->flags, allocation->site);
-        word_at(variables, word)->block = block;
-    }
-    return block != 0;
+    uint64_t word = marks_next_word(choice->marks, choice->shared, address, end);
+    if (word >= end)
+        return false;
+    struct block_origin origin = block_origin_of(program, allocation);
+    for (; word < end; word = marks_next_word(choice->marks, choice->shared, next_word(word), end))
+        word_at(variables, word)->block =
+            number_block(program, &origin, word / WORD_SIZE * WORD_SIZE - address);
+    return true;
 }
 
 static void set_slots(struct variables *variables, uint64_t address, uint64_t end, uint32_t value) {

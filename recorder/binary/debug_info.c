@@ -195,6 +195,7 @@ static struct place place_in(struct debug_info *info, Dwarf_Die *function) {
     dwarf_decl_line(function, &line);
     const char *symbol = mangled_name(function);
     return (struct place){.symbol = symbol,
+                          .entry = *function,
                           .function = symbol == NULL ? function_name(info, function, 0) : NULL,
                           .function_line = (uint32_t)line};
 }

@@ -10,6 +10,7 @@ struct place {
     const char *symbol; /* of the function, or NULL */
     char *function;     /* owned; its name, if that does not follow from `symbol`; or NULL */
     Dwarf_Die *unit;
+    Dwarf_Die entry;  /* of the function or inlined call; its `addr` is NULL if there is none */
     const char *file; /* as the unit's line table has it, or NULL */
     uint32_t line, column;
     uint32_t function_line; /* where the function starts, or 0 */

@@ -171,9 +171,9 @@ static uint64_t hash_among_equals(struct source_text *text, const struct place *
     return hash;
 }
 
-void sources_describe(struct sources *sources, struct trace_symbols *symbols,
-                      const struct module *module, const struct place *place, bool embed,
-                      struct trace_frame *frame) {
+const struct source_line *sources_describe(struct sources *sources, struct trace_symbols *symbols,
+                                           const struct module *module, const struct place *place,
+                                           bool embed, struct trace_frame *frame) {
     struct source *source = map_get_pointer(&sources->by_name, (uintptr_t)place->file);
     if (source == NULL) {
         source = find_source(sources, symbols, module, place);
@@ -183,10 +183,11 @@ void sources_describe(struct sources *sources, struct trace_symbols *symbols,
     frame->relative_file = source->relative_file;
     frame->flags |= source->is_system ? TRACE_SYSTEM : 0U;
     if (source->likeness == UNLIKE || place->line == 0 || place->line > source->text->lines.count)
-        return;
+        return NULL;
     frame->line_hash = hash_among_equals(source->text, place);
     if (embed && source->likeness == SAME)
         embed_lines(source->text, symbols, frame);
+    return &source->text->lines.items[place->line - 1];
 }
 
 void sources_free(struct sources *sources) {

@@ -5,6 +5,7 @@
 
 #include "recorder/binary/debug_info.h"
 #include "recorder/binary/module.h"
+#include "recorder/binary/source_text.h"
 #include "traceformat/symbols.h"
 
 struct sources {
@@ -14,10 +15,11 @@ struct sources {
 };
 
 /* Sets the frame's files, its line hash, and TRACE_SYSTEM for a system header. With `embed`, adds
- * the lines around it to `symbols`. Equal lines of one function get different hashes. */
-void sources_describe(struct sources *sources, struct trace_symbols *symbols,
-                      const struct module *module, const struct place *place, bool embed,
-                      struct trace_frame *frame);
+ * the lines around it to `symbols`. Equal lines of one function get different hashes.
+ * Returns the line, or NULL if it has no hash. */
+const struct source_line *sources_describe(struct sources *sources, struct trace_symbols *symbols,
+                                           const struct module *module, const struct place *place,
+                                           bool embed, struct trace_frame *frame);
 
 void sources_free(struct sources *sources);
 

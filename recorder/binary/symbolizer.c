@@ -1,6 +1,7 @@
 #include "recorder/binary/symbolizer.h"
 
 #include "recorder/binary/blind_spots.h"
+#include "recorder/binary/expressions.h"
 #include "recorder/binary/hook_calls.h"
 #include "recorder/binary/names.h"
 #include "recorder/binary/sections.h"
@@ -20,6 +21,7 @@ struct symbolizer {
     struct map module_numbers; /* by a hash of the path and the file's identity */
     struct map names;          /* by the address of a symbol: pair_key(name, signature) */
     struct sources sources;
+    struct scopes scopes;
     struct sections sections;
     struct blind_spots blind_spots;
     VECTOR(struct plain_code) plain_code;
@@ -28,7 +30,7 @@ struct symbolizer {
 
 struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_source) {
     struct symbolizer *symbolizer = allocate(1, sizeof *symbolizer);
-    symbolizer->symbols = symbols;
+    symbolizer->symbols = symbolizer->scopes.symbols = symbols;
     symbolizer->embed_source = embed_source;
     symbolizer->sections.flow.imports.modules = &symbolizer->modules;
     return symbolizer;
@@ -51,6 +53,7 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
     map_free(&symbolizer->plain_code_index);
     sections_free(&symbolizer->sections);
     blind_spots_free(&symbolizer->blind_spots);
+    scopes_free(&symbolizer->scopes);
     sources_free(&symbolizer->sources);
     deallocate(symbolizer);
 }
@@ -159,6 +162,20 @@ static void name_frame(struct symbolizer *symbolizer, const struct place *place,
     frame->signature = signature != name ? signature : 0;
 }
 
+/* Expressions are pieces of the source, so they too are left out without `embed_source`. */
+static void describe_source(struct symbolizer *symbolizer, const struct place *place,
+                            struct trace_frame *frame) {
+    const struct source_line *source = sources_describe(&symbolizer->sources, symbolizer->symbols,
+                                                        &symbolizer->modules.items[frame->module],
+                                                        place, symbolizer->embed_source, frame);
+    if (frame->flags & TRACE_SYSTEM || place->entry.addr == NULL)
+        return;
+    struct scope scope = scopes_enter(&symbolizer->scopes, frame->module, place->entry);
+    if (source != NULL && symbolizer->embed_source)
+        add_expressions(&symbolizer->scopes, scope,
+                        (struct trace_line){frame->function, frame->file, frame->line}, source);
+}
+
 static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t number, uint64_t offset,
                            uint32_t flags) {
     struct trace_symbols *symbols = symbolizer->symbols;
@@ -175,8 +192,7 @@ static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t number, uint6
         };
         name_frame(symbolizer, place, &frame);
         if (place->file != NULL)
-            sources_describe(&symbolizer->sources, symbols, module, place, symbolizer->embed_source,
-                             &frame);
+            describe_source(symbolizer, place, &frame);
         else if (module->is_system || is_system_function(trace_string(symbols, frame.function)))
             frame.flags |= TRACE_SYSTEM;
         vector_push(&symbols->frames, frame);

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FIELD_COUNTS = {1: 3, 2: 4, 3: 10, 4: 2, 5: 3, 6: 1, 7: 1, 8: 1, 9: 1}
-FRAMES, SITES = 3, 4
+FIELD_COUNTS = {1: 3, 2: 4, 3: 10, 4: 2, 5: 3, 6: 1, 7: 1, 8: 1, 9: 1, 10: 6, 11: 4, 12: 9}
+FRAMES, SITES, FIELDS = 3, 4, 10
 FRAME_FIELDS_OF_VERSION_1 = 8
 
 
@@ -106,7 +106,7 @@ class Trace:
         )
         self.strings = [b""]
         self.tables: dict[int, list[tuple[int, ...]]] = {
-            tag: [(0,) * count] if tag in (1, FRAMES, SITES) else []
+            tag: [(0,) * count] if tag in (1, FRAMES, SITES, FIELDS) else []
             for tag, count in self.field_counts.items()
         }
         self.events: list[Event] = []

@@ -32,7 +32,7 @@ def test_a_race_is_told_in_full(trace: Path) -> None:
         "holds no lock",
         "holds `ledger_lock`, taken at ledger.c:",
         "created by main thread at ledger.c:",
-        "offset 8 of a heap block of 16 bytes, allocated by main thread",
+        ", in a heap block of 16 bytes, allocated by main thread",
         "- id: ",
         "\nsnarl: 1 data race (",
     ):

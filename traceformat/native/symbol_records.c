@@ -36,6 +36,17 @@ static void pack_record(struct packer *packer, const struct trace_symbols *symbo
     } else if (table == TABLE_SOURCE_LINES) {
         const struct trace_source_line *line = &symbols->source_lines.items[index];
         pack_fields(packer, line->file, line->line, line->text);
+    } else if (table == TABLE_FIELDS) {
+        const struct trace_field *field = &symbols->types.fields.items[index];
+        pack_fields(packer, field->kind, field->name, field->type, field->previous, field->offset,
+                    field->size);
+    } else if (table == TABLE_GLOBAL_TYPES) {
+        const struct trace_global_type *global = &symbols->types.globals.items[index];
+        pack_fields(packer, global->module, global->offset, global->type, global->start);
+    } else if (table == TABLE_EXPRESSIONS) {
+        const struct trace_expression *it = &symbols->types.expressions.items[index];
+        pack_fields(packer, it->line.function, it->line.file, it->line.line, it->kind, it->text,
+                    it->type, it->stride, it->offset, it->size);
     } else {
         pack_varint(packer, symbols->names[table - TABLE_NAMES].items[index]);
     }
@@ -44,8 +55,11 @@ static void pack_record(struct packer *packer, const struct trace_symbols *symbo
 bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
                   struct symbol_progress *progress, size_t enough) {
     /* Entry 0 of these is never stored. */
-    static const size_t implied[TABLE_COUNT] = {
-        [TABLE_STRINGS] = 1, [TABLE_MODULES] = 1, [TABLE_FRAMES] = 1, [TABLE_SITES] = 1};
+    static const size_t implied[TABLE_COUNT] = {[TABLE_STRINGS] = 1,
+                                                [TABLE_MODULES] = 1,
+                                                [TABLE_FRAMES] = 1,
+                                                [TABLE_SITES] = 1,
+                                                [TABLE_FIELDS] = 1};
     size_t counts[TABLE_COUNT] = {
         [TABLE_STRINGS] = symbols->strings.count,
         [TABLE_MODULES] = symbols->modules.count,
@@ -53,6 +67,9 @@ bool pack_symbols(struct packer *packer, const struct trace_symbols *symbols,
         [TABLE_FRAMES] = symbols->frames.count,
         [TABLE_SITES] = symbols->sites.count,
         [TABLE_SOURCE_LINES] = symbols->source_lines.count,
+        [TABLE_FIELDS] = symbols->types.fields.count,
+        [TABLE_GLOBAL_TYPES] = symbols->types.globals.count,
+        [TABLE_EXPRESSIONS] = symbols->types.expressions.count,
     };
     for (size_t i = 0; i < TRACE_NAME_CLASS_COUNT; i++)
         counts[TABLE_NAMES + i] = symbols->names[i].count;
@@ -128,11 +145,48 @@ static void unpack_source_line(struct unpacker *in, struct trace_symbols *symbol
         trace_add_source_line(symbols, line);
 }
 
+static void unpack_field(struct unpacker *in, struct trace_symbols *symbols) {
+    struct trace_field field;
+    field.kind = unpack_below(in, TRACE_FIELD_KIND_COUNT);
+    field.name = unpack_below(in, symbols->strings.count);
+    field.type = unpack_below(in, symbols->types.fields.count);
+    field.previous = unpack_below(in, symbols->types.fields.count);
+    field.offset = unpack_varint(in);
+    field.size = unpack_varint(in);
+    if (!in->failed)
+        vector_push(&symbols->types.fields, field);
+}
+
+static void unpack_global_type(struct unpacker *in, struct trace_symbols *symbols) {
+    struct trace_global_type global;
+    global.module = unpack_below(in, symbols->modules.count);
+    global.offset = unpack_varint(in);
+    global.type = unpack_below(in, symbols->types.fields.count);
+    global.start = unpack_varint(in);
+    if (!in->failed)
+        trace_add_global_type(&symbols->types, global);
+}
+
+static void unpack_expression(struct unpacker *in, struct trace_symbols *symbols) {
+    struct trace_expression expression;
+    expression.line.function = unpack_below(in, symbols->strings.count);
+    expression.line.file = unpack_below(in, symbols->strings.count);
+    expression.line.line = unpack_below(in, UINT64_MAX);
+    expression.kind = unpack_below(in, TRACE_EXPRESSION_KIND_COUNT);
+    expression.text = unpack_below(in, symbols->strings.count);
+    expression.type = unpack_below(in, symbols->types.fields.count);
+    expression.stride = unpack_varint(in);
+    expression.offset = unpack_varint(in);
+    expression.size = unpack_varint(in);
+    if (!in->failed)
+        trace_add_expression(&symbols->types, expression);
+}
+
 bool unpack_symbols(const uint8_t *bytes, size_t length, uint32_t version,
                     struct trace_symbols *symbols) {
     struct unpacker in = {.next = bytes, .end = bytes + length};
     while (!in.failed && in.next < in.end) {
-        uint32_t table = unpack_below(&in, TABLE_COUNT);
+        uint32_t table = unpack_below(&in, version >= 2 ? TABLE_COUNT : TABLE_FIELDS);
         if (table == TABLE_STRINGS)
             unpack_string(&in, symbols);
         else if (table == TABLE_MODULES)
@@ -145,6 +199,12 @@ bool unpack_symbols(const uint8_t *bytes, size_t length, uint32_t version,
             unpack_site(&in, symbols);
         else if (table == TABLE_SOURCE_LINES)
             unpack_source_line(&in, symbols);
+        else if (table == TABLE_FIELDS)
+            unpack_field(&in, symbols);
+        else if (table == TABLE_GLOBAL_TYPES)
+            unpack_global_type(&in, symbols);
+        else if (table == TABLE_EXPRESSIONS)
+            unpack_expression(&in, symbols);
         else
             vector_push(&symbols->names[table - TABLE_NAMES],
                         unpack_below(&in, symbols->strings.count));

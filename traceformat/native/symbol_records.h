@@ -12,8 +12,11 @@ enum symbol_table {
     TABLE_FRAMES,
     TABLE_SITES,
     TABLE_SOURCE_LINES,
-    TABLE_NAMES, /* the first of one per class */
-    TABLE_COUNT = TABLE_NAMES + TRACE_NAME_CLASS_COUNT
+    TABLE_NAMES,                                         /* the first of one per class */
+    TABLE_FIELDS = TABLE_NAMES + TRACE_NAME_CLASS_COUNT, /* from here on, since version 2 */
+    TABLE_GLOBAL_TYPES,
+    TABLE_EXPRESSIONS,
+    TABLE_COUNT
 };
 
 /* How many records of each table have been packed. Starts zeroed. */

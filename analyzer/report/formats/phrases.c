@@ -99,6 +99,8 @@ void text_add_instance(struct text *text, const struct finding *finding,
 const char *overflow_phrase(const struct finding *finding) {
     if (finding->overflow & MORE_SUBJECTS)
         return "more variables or locks than a report lists";
+    if (finding->overflow & MORE_MEMBERS)
+        return "more members than a report lists";
     return finding->overflow & MORE_CALLERS ? "more callers than a report lists" : NULL;
 }
 

@@ -71,7 +71,10 @@ static void show_lock(struct printer *out, const struct lock_account *lock, stri
     const char *how = or_empty(lock->made->how);
     printer_line(out, INDENT, INDENT, STRONG, "%s", lock->label);
     if (lock->memory != NULL && (strcmp(how, "first used") == 0 || lock->made->stack.count == 0)) {
-        printer_words(out, PLAIN, lock->memory->kind == MEMORY_STACK ? " is " : " is at ");
+        printer_words(out, PLAIN,
+                      lock->memory->kind == MEMORY_STACK || lock->memory->expression != NULL
+                          ? " is "
+                          : " is at ");
         show_allocation(out, lock->memory);
     } else {
         printer_words(out, PLAIN, " was %s ", how);

@@ -92,6 +92,8 @@ static const struct layout thread_layout = LAYOUT(
 static const struct layout memory_layout = LAYOUT(
     ENUM("kind", kind, memory_kind_name, REQUIRED),
     PLAIN("description", description, 0),
+    PLAIN("expression", expression, OMITTED),
+    PLAIN("member", member, OMITTED),
     PLAIN("name", name, OMITTED),
     PLAIN("module", module, OMITTED),
     PLAIN("address", address, OMITTED | AS_ADDRESS),
@@ -106,6 +108,9 @@ static const struct layout memory_layout = LAYOUT(
 static const struct layout lock_layout = LAYOUT(
     PLAIN("id", id, 0),
     PLAIN("label", label, 0),
+    PLAIN("plain_label", plain_label, OMITTED),
+    PLAIN("expression", expression, OMITTED),
+    PLAIN("member", member, OMITTED),
     PLAIN("name", name, OMITTED),
     PLAIN("type", type, 0),
     OBJECT("made", made, place, 0),
@@ -215,6 +220,7 @@ static const struct layout finding_layout = LAYOUT(
     PLAIN("count", count, 0),
     OBJECTS("other_instances", instances, instance, FLAT | OMITTED),
     BIT("more_callers", overflow, MORE_CALLERS),
+    BIT("more_members", overflow, MORE_MEMBERS),
     BIT("more_subjects", overflow, MORE_SUBJECTS),
     OBJECT("confirmation", confirmation, confirmation, OMITTED),
     PLAIN("seed", seed, OMITTED),

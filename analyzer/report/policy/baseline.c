@@ -40,6 +40,23 @@ static uint64_t key_without_folders(const char *id, const char *title) {
     return key;
 }
 
+/* For an instance whose members are unknown. One that has them fits only its own entry. */
+static uint64_t key_without_members(uint64_t key) {
+    return hash_number(key);
+}
+
+/* The keys under which an entry fits instances that are known less exactly than it. */
+enum { LOOSE_KEY_COUNT = 3 };
+
+static void loose_keys(const char *id, const char *title, uint64_t keys[static LOOSE_KEY_COUNT]) {
+    const char *members = strstr(title, MEMBERS_START);
+    char *untyped = format_string("%.*s", members != NULL ? (int)(members - title) : -1, title);
+    keys[0] = key_without_folders(id, title);
+    keys[1] = key_without_members(key_of(id, untyped));
+    keys[2] = key_without_members(key_without_folders(id, untyped));
+    deallocate(untyped);
+}
+
 static char *next_word(char **rest) {
     char *word = *rest;
     char *end = word + strcspn(word, " \t");
@@ -84,7 +101,10 @@ static bool take_line(void *context, char *line, size_t number, struct error *er
     if (map_get(&baseline->keys, entry.key) == 0)
         vector_push(&baseline->entries, entry);
     map_put(&baseline->keys, entry.key, true);
-    map_put(&baseline->keys, key_without_folders(id, line), true);
+    uint64_t keys[LOOSE_KEY_COUNT];
+    loose_keys(id, line, keys);
+    for (size_t i = 0; i < LOOSE_KEY_COUNT; i++)
+        map_put(&baseline->keys, keys[i], true);
     return true;
 }
 
@@ -102,19 +122,31 @@ void baseline_free(struct baseline *baseline) {
     map_free(&baseline->keys);
 }
 
+/* What an entry must leave open, to cover also the instances that the finding has no room for. */
+static unsigned vagueness_of(const struct finding *finding) {
+    return finding->overflow & MORE_SUBJECTS  ? ANY_SUBJECT
+           : finding->overflow & MORE_MEMBERS ? ANY_MEMBER
+                                              : 0;
+}
+
 /* `seen` gains the keys of all entries that could stand for the instance. */
 static bool is_listed(const struct baseline *baseline, const struct finding *finding,
                       const struct instance *instance, struct map *seen) {
     struct arena scratch = {0};
     bool listed = map_get(&baseline->keys, key_of(finding->id, "")) != 0;
     map_put(seen, key_of(finding->id, ""), true);
+    bool has_members = strstr(baseline_title(&scratch, instance, 0), MEMBERS_START) != NULL;
+    unsigned needed = vagueness_of(finding);
     for (unsigned vagueness = 0; vagueness < VAGUENESS_END; vagueness++) {
         const char *title = baseline_title(&scratch, instance, vagueness);
         bool lacks_folders = !(vagueness & ANY_FOLDER) && strstr(title, "*/") != NULL;
         uint64_t key = (lacks_folders ? key_without_folders : key_of)(finding->id, title);
+        uint64_t untyped_key = has_members ? key : key_without_members(key);
         map_put(seen, key, true);
-        if (vagueness & ANY_SUBJECT || !(finding->overflow & MORE_SUBJECTS))
-            listed |= map_get(&baseline->keys, key) != 0;
+        map_put(seen, untyped_key, true);
+        if (vagueness & ANY_SUBJECT || (vagueness & needed) == needed)
+            listed |=
+                map_get(&baseline->keys, key) != 0 || map_get(&baseline->keys, untyped_key) != 0;
     }
     arena_free(&scratch);
     return listed;
@@ -123,7 +155,7 @@ static bool is_listed(const struct baseline *baseline, const struct finding *fin
 static void cover_findings(const struct baseline *baseline, const finding_list *findings,
                            struct map *seen, struct map *cut_short) {
     list_each (finding, findings) {
-        if (finding->overflow & MORE_SUBJECTS)
+        if (vagueness_of(finding) != 0)
             map_put(cut_short, hash_string(finding->id), true);
         list_each (instance, &finding->instances)
             instance->is_known =
@@ -145,6 +177,15 @@ static bool looked_for(const struct report *report, const char *kind_name) {
     return has_accesses && has_algorithm;
 }
 
+static bool was_seen(const struct map *seen, const struct baseline_entry *entry) {
+    uint64_t keys[LOOSE_KEY_COUNT];
+    loose_keys(entry->line.id, entry->line.title, keys);
+    bool is_seen = map_get(seen, entry->key) != 0;
+    for (size_t i = 0; i < LOOSE_KEY_COUNT; i++)
+        is_seen |= map_get(seen, keys[i]) != 0;
+    return is_seen;
+}
+
 void baseline_cover(const struct baseline *baseline, struct report *report) {
     struct arena *arena = &report->arena;
     struct map seen = {0}, cut_short = {0};
@@ -156,9 +197,7 @@ void baseline_cover(const struct baseline *baseline, struct report *report) {
     vector_each (entry, &baseline->entries) {
         const struct fixed_finding *line = &entry->line;
         if (report_is_complete(report) && report->shard == NULL && looked_for(report, line->kind) &&
-            map_get(&seen, entry->key) == 0 &&
-            map_get(&seen, key_without_folders(line->id, line->title)) == 0 &&
-            map_get(&cut_short, hash_string(line->id)) == 0)
+            !was_seen(&seen, entry) && map_get(&cut_short, hash_string(line->id)) == 0)
             list_add(
                 arena, &report->baseline->fixed,
                 arena_new(arena, (struct fixed_finding){arena_printf(arena, "%s", line->id),
@@ -181,7 +220,7 @@ void baseline_write(FILE *stream, const struct report *report, const struct fail
     const finding_list *lists[] = {&report->findings, &report->baseline->known};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         list_each (finding, lists[i]) {
-            unsigned vagueness = finding->overflow & MORE_SUBJECTS ? ANY_SUBJECT : 0;
+            unsigned vagueness = vagueness_of(finding);
             list_each (instance, &finding->instances)
                 if (instance->suppression == NULL &&
                     (lists[i] != &report->findings || instance->is_known ||

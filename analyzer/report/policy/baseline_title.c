@@ -73,18 +73,28 @@ static void add_set(struct text *text, const char *before, string_list *strings)
             text_printf(text, "%s%s", i == 0 ? before : ", ", strings->items[i]);
 }
 
+static void add_member(struct arena *arena, string_list *members, const char *variable,
+                       const char *member) {
+    if (member != NULL)
+        list_add(arena, members, arena_printf(arena, "`%s%s`", or_empty(variable), member));
+}
+
 const char *baseline_title(struct arena *arena, const struct instance *instance,
                            unsigned vagueness) {
     const struct account *account = instance->account;
-    string_list sites = {0}, subjects = {0};
-    if (account->memory != NULL)
+    string_list sites = {0}, subjects = {0}, members = {0};
+    if (account->memory != NULL) {
         list_add(arena, &subjects, describe_memory(arena, account->memory, vagueness));
+        add_member(arena, &members, account->memory->name, account->memory->member);
+    }
     list_each (side, &account->sides) {
         if (side->role == SIDE_CONTEXT)
             continue;
         list_add(arena, &sites, describe_frame(arena, side->site, vagueness));
-        if (side->lock != NULL)
+        if (side->lock != NULL) {
             list_add(arena, &subjects, describe_lock(arena, side->lock, vagueness));
+            add_member(arena, &members, side->lock->name, side->lock->member);
+        }
     }
     struct text text = {0};
     add_set(&text, "", &sites);
@@ -92,5 +102,7 @@ const char *baseline_title(struct arena *arena, const struct instance *instance,
         text_add(&text, " on anything");
     else
         add_set(&text, " on ", &subjects);
+    if (!(vagueness & (ANY_SUBJECT | ANY_MEMBER)))
+        add_set(&text, " at ", &members);
     return arena_take_text(arena, &text);
 }

@@ -60,10 +60,17 @@ static bool allows_some_frame(const struct glob_rule *rule, const struct candida
     return allows_frame(rule, &(struct frame){0});
 }
 
-/* `forks+40` also goes by the name of its variable, `forks`. */
-static bool allows_lock(const struct glob_rule *rule, const struct lock_account *lock) {
-    char *label = unquoted_label(lock->label);
-    bool allowed = allows(rule, BY_LOCK, label) || allows(rule, BY_LOCK, lock->name);
+static bool allows_expression(const struct glob_rule *rule, enum rule_key key,
+                              const char *expression) {
+    return expression != NULL && allows(rule, key, expression);
+}
+
+/* `forks[1]` also goes by its plain label, `forks+40`, and by the name of its variable. */
+static bool allows_lock(const struct glob_rule *rule, const struct lock_account *lock,
+                        bool hides_members) {
+    char *label = unquoted_label(lock->plain_label != NULL ? lock->plain_label : lock->label);
+    bool allowed = allows(rule, BY_LOCK, label) || allows(rule, BY_LOCK, lock->name) ||
+                   (!hides_members && allows_expression(rule, BY_LOCK, lock->expression));
     deallocate(label);
     return allowed;
 }
@@ -71,10 +78,13 @@ static bool allows_lock(const struct glob_rule *rule, const struct lock_account 
 static bool allows_subject(const struct glob_rule *rule, const struct candidate *candidate) {
     const struct account *account = candidate->instance->account;
     bool has_variable = account->memory != NULL && !candidate->hides_subject;
-    if (!allows(rule, BY_VARIABLE, has_variable ? account->memory->name : NULL))
+    if (!allows(rule, BY_VARIABLE, has_variable ? account->memory->name : NULL) &&
+        !(has_variable && !candidate->hides_members &&
+          allows_expression(rule, BY_VARIABLE, account->memory->expression)))
         return false;
     list_each (side, &account->sides)
-        if (side->lock != NULL && !candidate->hides_subject && allows_lock(rule, side->lock))
+        if (side->lock != NULL && !candidate->hides_subject &&
+            allows_lock(rule, side->lock, candidate->hides_members))
             return true;
     return allows(rule, BY_LOCK, NULL);
 }

@@ -24,6 +24,7 @@ static void search_names(struct substring_index *index, const struct candidate *
     substring_index_search(index, finding_kinds[candidate->instance->kind].name);
     if (account->memory != NULL) {
         substring_index_search(index, account->memory->name);
+        substring_index_search(index, account->memory->expression);
         substring_index_search(index, account->memory->module);
     }
     search_frames(index, &account->sites);
@@ -31,6 +32,7 @@ static void search_names(struct substring_index *index, const struct candidate *
         search_frames(index, &side->stack);
         if (side->lock != NULL) {
             substring_index_search(index, side->lock->label);
+            substring_index_search(index, side->lock->plain_label);
             substring_index_search(index, side->lock->name);
         }
     }
@@ -50,9 +52,10 @@ static const struct suppression *find_cover(struct suppressions *suppressions,
                                             const struct finding *finding,
                                             const struct instance *instance) {
     const struct suppression *first = NULL;
-    struct candidate alone = {finding->id, instance, false, false};
+    struct candidate alone = {finding->id, instance, false, false, false};
     struct candidate with_unlisted = {finding->id, instance, finding->overflow != 0,
-                                      finding->overflow & MORE_SUBJECTS};
+                                      finding->overflow & MORE_SUBJECTS,
+                                      finding->overflow & MORE_MEMBERS};
     search_names(&suppressions->index, &alone);
     vector_each (place, &suppressions->index.found) {
         struct suppression *suppression = &suppressions->all.items[*place];

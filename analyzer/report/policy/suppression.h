@@ -10,7 +10,7 @@
 struct candidate {
     const char *id;
     const struct instance *instance;
-    bool hides_callers, hides_subject;
+    bool hides_callers, hides_subject, hides_members;
 };
 
 struct suppression {
