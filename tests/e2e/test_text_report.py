@@ -25,7 +25,7 @@ def test_a_race_is_told_in_full(trace: Path) -> None:
     text = text_of(trace)
     assert text.startswith("ledger.c:")
     for part in (
-        "data race on a heap block from ledger.c:",
+        "data race on `ledger->total`",
         "`ledger_lock` guards the other",
         "thread 1 `auditor` reads 8 bytes at ledger.c:",
         "| return ledger->total;",

@@ -17,6 +17,14 @@ sites:
 - {frame: 3, caller: 2}
 sources:
 - {file: bank.c, line: 12, text: "balance += amount;"}
+fields:
+- {kind: 1, size: 4}
+- {name: parts, type: 1, size: 8}
+- {name: lock, previous: 2, offset: 8, size: 40}
+global-types:
+- {module: 1, offset: 0x4010, type: 1}
+expressions:
+- {function: main, file: bank.c, line: 30, kind: 1, text: ledger, type: 3, stride: 48}
 events:
 - T0: process 4711 "bank --tellers 2", module-load 0x555500000000 1, start 4711 site 0
 - T0: allocate 0x7f0000000000 8388608 stack, allocate 0x9000 256, time 10 site 1

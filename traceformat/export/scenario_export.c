@@ -131,7 +131,7 @@ static bool needs_tables(struct scenario_writer *writer) {
         if (!find_label(writer, site))
             return true;
     return symbols->modules.count > 1 || symbols->globals.count > 0 ||
-           symbols->source_lines.count > 0;
+           symbols->source_lines.count > 0 || symbols->types.expressions.count > 0;
 }
 
 static bool emit_batch(void *state, struct trace_batch batch, struct error *error) {

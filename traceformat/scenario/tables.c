@@ -4,11 +4,14 @@
 #include "traceformat/event_text.h"
 
 union record {
-    struct trace_frame frame; /* the largest, so that {0} clears all */
+    struct trace_expression expression; /* the largest, so that {0} clears all */
+    struct trace_frame frame;
     struct trace_module module;
     struct trace_global global;
     struct trace_site site;
     struct trace_source_line source;
+    struct trace_field field;
+    struct trace_global_type global_type;
 };
 
 #define AT(member) offsetof(union record, member)
@@ -46,6 +49,31 @@ const struct table_layout table_layouts[SCENARIO_TABLE_COUNT] = {
                           {{"file", FIELD_STRING, AT(source.file)},
                            {"line", FIELD_NUMBER, AT(source.line)},
                            {"text", FIELD_STRING, AT(source.text)}}},
+    [SCENARIO_FIELDS] = {"fields",
+                         sizeof(struct trace_field),
+                         {{"kind", FIELD_NUMBER, AT(field.kind)},
+                          {"name", FIELD_STRING, AT(field.name)},
+                          {"type", FIELD_TYPE, AT(field.type)},
+                          {"previous", FIELD_TYPE, AT(field.previous)},
+                          {"offset", FIELD_WIDE, AT(field.offset)},
+                          {"size", FIELD_WIDE, AT(field.size)}}},
+    [SCENARIO_GLOBAL_TYPES] = {"global-types",
+                               sizeof(struct trace_global_type),
+                               {{"module", FIELD_MODULE, AT(global_type.module)},
+                                {"offset", FIELD_WIDE, AT(global_type.offset)},
+                                {"type", FIELD_TYPE, AT(global_type.type)},
+                                {"start", FIELD_WIDE, AT(global_type.start)}}},
+    [SCENARIO_EXPRESSIONS] = {"expressions",
+                              sizeof(struct trace_expression),
+                              {{"function", FIELD_STRING, AT(expression.line.function)},
+                               {"file", FIELD_STRING, AT(expression.line.file)},
+                               {"line", FIELD_NUMBER, AT(expression.line.line)},
+                               {"kind", FIELD_NUMBER, AT(expression.kind)},
+                               {"text", FIELD_STRING, AT(expression.text)},
+                               {"type", FIELD_TYPE, AT(expression.type)},
+                               {"stride", FIELD_WIDE, AT(expression.stride)},
+                               {"offset", FIELD_WIDE, AT(expression.offset)},
+                               {"size", FIELD_WIDE, AT(expression.size)}}},
 };
 
 const void *table_records(const struct trace_symbols *symbols, enum scenario_table table,
@@ -63,6 +91,15 @@ const void *table_records(const struct trace_symbols *symbols, enum scenario_tab
     case SCENARIO_SITES:
         *count = symbols->sites.count - 1;
         return symbols->sites.items + 1;
+    case SCENARIO_FIELDS:
+        *count = symbols->types.fields.count - 1;
+        return symbols->types.fields.items + 1;
+    case SCENARIO_GLOBAL_TYPES:
+        *count = symbols->types.globals.count;
+        return symbols->types.globals.items;
+    case SCENARIO_EXPRESSIONS:
+        *count = symbols->types.expressions.count;
+        return symbols->types.expressions.items;
     default:
         *count = symbols->source_lines.count;
         return symbols->source_lines.items;
@@ -82,6 +119,7 @@ static bool read_value(struct document *document, const struct table_field *fiel
         [FIELD_MODULE] = symbols->modules.count - 1,
         [FIELD_FRAME] = symbols->frames.count - 1,
         [FIELD_SITE] = symbols->sites.count - 1,
+        [FIELD_TYPE] = symbols->types.fields.count - 1,
     };
     struct slice scalar = document_scalar(document);
     uint64_t number;
@@ -129,6 +167,9 @@ static bool read_record(struct document *document, const struct table_layout *la
 
 static bool add_record(struct document *document, enum scenario_table table,
                        struct trace_symbols *symbols, const union record *record) {
+    if ((table == SCENARIO_FIELDS && record->field.kind >= TRACE_FIELD_KIND_COUNT) ||
+        (table == SCENARIO_EXPRESSIONS && record->expression.kind >= TRACE_EXPRESSION_KIND_COUNT))
+        return document_fail(document, "%s have no such kind", table_layouts[table].key);
     if (table == SCENARIO_MODULES)
         vector_push(&symbols->modules, record->module);
     else if (table == SCENARIO_FRAMES)
@@ -137,6 +178,12 @@ static bool add_record(struct document *document, enum scenario_table table,
         vector_push(&symbols->sites, record->site);
     else if (table == SCENARIO_SOURCES)
         trace_add_source_line(symbols, record->source);
+    else if (table == SCENARIO_FIELDS)
+        vector_push(&symbols->types.fields, record->field);
+    else if (table == SCENARIO_GLOBAL_TYPES)
+        trace_add_global_type(&symbols->types, record->global_type);
+    else if (table == SCENARIO_EXPRESSIONS)
+        trace_add_expression(&symbols->types, record->expression);
     else if (trace_global_fits(&record->global))
         vector_push(&symbols->globals, record->global);
     else

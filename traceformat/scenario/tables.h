@@ -12,10 +12,21 @@ enum scenario_table {
     SCENARIO_FRAMES,
     SCENARIO_SITES,
     SCENARIO_SOURCES,
+    SCENARIO_FIELDS,
+    SCENARIO_GLOBAL_TYPES,
+    SCENARIO_EXPRESSIONS,
     SCENARIO_TABLE_COUNT
 };
 
-enum field_type { FIELD_STRING, FIELD_NUMBER, FIELD_WIDE, FIELD_MODULE, FIELD_FRAME, FIELD_SITE };
+enum field_type {
+    FIELD_STRING,
+    FIELD_NUMBER,
+    FIELD_WIDE,
+    FIELD_MODULE,
+    FIELD_FRAME,
+    FIELD_SITE,
+    FIELD_TYPE
+};
 
 struct table_field {
     const char *key; /* NULL ends the list */
