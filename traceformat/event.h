@@ -11,6 +11,7 @@
  *   another thread that really came after it; it may stand earlier than it happened.
  * - Per byte and segment the first read, the first write and the second write must be there.
  *   Further repeats may be left out, as may an atomic load that tells its thread nothing new.
+ *   Among the first TRACE_SHORT_SEGMENT accesses of a segment, a site only leaves out its own.
  *
  * Threads are numbered from 0 in the order of their first mention. */
 #ifndef SNARL_TRACEFORMAT_EVENT_H
@@ -19,6 +20,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+enum { TRACE_SHORT_SEGMENT = 32 };
 
 /* The numbers are stored in traces. Beside each: what `object` and `value` hold. */
 enum trace_kind {

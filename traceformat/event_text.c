@@ -44,9 +44,22 @@ void text_add_unescaped(struct text *text, struct slice escaped) {
     }
 }
 
+uint32_t flag_of_mark(struct slice word) {
+    static const struct {
+        const char *word;
+        uint32_t flag;
+    } marks[] = {
+        {"opaque", TRACE_INSTRUMENTED}, {"system", TRACE_SYSTEM},         {"unused", TRACE_UNUSED},
+        {"stored", TRACE_ONLY_STORED},  {"incidental", TRACE_INCIDENTAL}, {"polled", TRACE_POLLED},
+    };
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (slice_is(word, marks[i].word))
+            return marks[i].flag;
+    return 0;
+}
+
 bool is_place_word(struct slice word) {
-    return slice_is(word, "at") || slice_is(word, "site") || slice_is(word, "opaque") ||
-           slice_is(word, "system");
+    return slice_is(word, "at") || slice_is(word, "site") || flag_of_mark(word) != 0;
 }
 
 static void add_quoted(struct text *text, const char *string) {

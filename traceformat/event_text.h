@@ -23,5 +23,7 @@ void text_add_unescaped(struct text *text, struct slice escaped);
 
 /* Whether a word starts the part of an operation that says where it happened. */
 bool is_place_word(struct slice word);
+/* The flag of a frame that this word sets, or for TRACE_INSTRUMENTED clears. 0 for other words. */
+uint32_t flag_of_mark(struct slice word);
 
 #endif

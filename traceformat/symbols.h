@@ -14,7 +14,25 @@ enum trace_code_flags {
     TRACE_INSTRUMENTED = 1, /* its accesses are recorded */
     TRACE_SYSTEM = 2,       /* of libc, the C++ library or a compiler's runtime, headers included */
     TRACE_OPENS_OPAQUE = 4, /* a lock call whose section may run code without instrumentation */
+
+    /* What becomes of the value that is read here. With none of these, it may decide anything. */
+    TRACE_UNUSED = 8,       /* nothing, except that an atomic update's own write has it */
+    TRACE_ONLY_STORED = 16, /* it also goes into the thread's next write, and nowhere else */
+    /* These two are no proof: the value may decide more than was seen. */
+    TRACE_INCIDENTAL = 32, /* nobody waits for it, and it chooses no lock */
+    TRACE_POLLED = 64,     /* it is waited for, but not until it equals something */
+    TRACE_TESTED = 128,    /* the frame says what the value governs */
+
+    TRACE_DECIDES_NOTHING = TRACE_UNUSED | TRACE_ONLY_STORED,
+    TRACE_USE_MASK = TRACE_DECIDES_NOTHING | TRACE_INCIDENTAL | TRACE_POLLED,
 };
+
+/* The offsets of return addresses from `first` to `last`; empty if that is 0. */
+struct trace_span {
+    uint32_t first, last;
+};
+
+enum trace_outcome { TRACE_IF_EQUAL, TRACE_IF_UNEQUAL, TRACE_OUTCOMES };
 
 struct trace_module {
     uint32_t path, build_id; /* strings */
@@ -37,6 +55,8 @@ struct trace_frame {
     uint32_t flags;
     uint64_t offset;    /* of the return address, less the module's load bias */
     uint64_t line_hash; /* of the line's text and its repeats in the function; 0 if not to be had */
+    /* With TRACE_TESTED: the code that only one outcome leads to. */
+    struct trace_span governed[TRACE_OUTCOMES];
 };
 
 /* A call stack. An inlined call is a frame like any other. */

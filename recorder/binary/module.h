@@ -8,8 +8,6 @@
 
 #include <sys/stat.h>
 
-enum { FRAME_VARIANTS = 3 }; /* plain, instrumented, and instrumented with TRACE_OPENS_OPAQUE */
-
 struct module {
     const char *path;
     bool is_system;
@@ -20,8 +18,8 @@ struct module {
     bool atomics_sought, has_atomics; /* see plain_code.c */
     elf_symbols functions;
     struct debug_info *debug_info;
-    struct map verdicts;               /* by offset */
-    struct map frames[FRAME_VARIANTS]; /* by offset: pair_key(outermost frame, count) */
+    struct map verdicts; /* by offset */
+    struct map frames;   /* by offset and flags: pair_key(outermost frame, count) */
 };
 
 typedef VECTOR(struct module) module_table;

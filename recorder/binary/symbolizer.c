@@ -4,6 +4,7 @@
 #include "recorder/binary/expressions.h"
 #include "recorder/binary/hook_calls.h"
 #include "recorder/binary/names.h"
+#include "recorder/binary/read_uses.h"
 #include "recorder/binary/sections.h"
 #include "recorder/binary/sources.h"
 #include "support/hash.h"
@@ -23,6 +24,7 @@ struct symbolizer {
     struct sources sources;
     struct scopes scopes;
     struct sections sections;
+    struct read_uses read_uses;
     struct blind_spots blind_spots;
     VECTOR(struct plain_code) plain_code;
     struct map plain_code_index; /* by place and entry: 1 + an index */
@@ -33,6 +35,7 @@ struct symbolizer *symbolizer_create(struct trace_symbols *symbols, bool embed_s
     symbolizer->symbols = symbolizer->scopes.symbols = symbols;
     symbolizer->embed_source = embed_source;
     symbolizer->sections.flow.imports.modules = &symbolizer->modules;
+    symbolizer->read_uses.listings.imports = &symbolizer->sections.flow.imports;
     return symbolizer;
 }
 
@@ -43,14 +46,14 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
         elf_end(module->debug_file);
         vector_free(&module->functions);
         map_free(&module->verdicts);
-        for (size_t i = 0; i < FRAME_VARIANTS; i++)
-            map_free(&module->frames[i]);
+        map_free(&module->frames);
     }
     vector_free(&symbolizer->modules);
     map_free(&symbolizer->module_numbers);
     map_free(&symbolizer->names);
     vector_free(&symbolizer->plain_code);
     map_free(&symbolizer->plain_code_index);
+    read_uses_free(&symbolizer->read_uses);
     sections_free(&symbolizer->sections);
     blind_spots_free(&symbolizer->blind_spots);
     scopes_free(&symbolizer->scopes);
@@ -177,7 +180,7 @@ static void describe_source(struct symbolizer *symbolizer, const struct place *p
 }
 
 static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t number, uint64_t offset,
-                           uint32_t flags) {
+                           uint32_t flags, const struct read_use *use) {
     struct trace_symbols *symbols = symbolizer->symbols;
     struct module *module = &symbolizer->modules.items[number];
     places found = find_places(module, offset - 1);
@@ -197,6 +200,9 @@ static uint64_t add_frames(struct symbolizer *symbolizer, uint32_t number, uint6
             frame.flags |= TRACE_SYSTEM;
         vector_push(&symbols->frames, frame);
     }
+    struct trace_frame *innermost = vector_last(&symbols->frames);
+    innermost->flags |= use->flags;
+    memcpy(innermost->governed, use->governed, sizeof use->governed);
     vector_free(&found);
     return frames;
 }
@@ -209,12 +215,16 @@ uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_
                               symbolizer->symbols, caller);
     uint32_t flags =
         (instrumented ? TRACE_INSTRUMENTED : 0U) | (opens_opaque ? TRACE_OPENS_OPAQUE : 0U);
-    struct map *known =
-        &vector_slot(&symbolizer->modules, module)->frames[instrumented + opens_opaque];
-    uint64_t frames = map_get(known, offset);
+    struct read_use use = {0};
+    if (instrumented && module != 0)
+        use = read_use_at(&symbolizer->read_uses, (struct code_address){module, offset},
+                          symbolizer->symbols, caller);
+    struct map *known = &vector_slot(&symbolizer->modules, module)->frames;
+    uint64_t key = hash_combine(hash_bytes(&use, sizeof use) + flags, offset);
+    uint64_t frames = map_get(known, key);
     if (frames == 0) {
-        frames = add_frames(symbolizer, module, offset, flags);
-        map_put(known, offset, frames);
+        frames = add_frames(symbolizer, module, offset, flags, &use);
+        map_put(known, key, frames);
     }
     for (uint32_t i = 0; i < (uint32_t)frames; i++)
         caller = trace_add_site(symbolizer->symbols, (uint32_t)(frames >> 32) + i, caller);

@@ -32,7 +32,8 @@ char *symbolizer_take_notice(struct symbolizer *symbolizer);
 
 /* The site of a return address, less its module's load bias, in a function called from the site
  * `caller` (or 0). Inlined calls add sites in between. With module 0, `offset` is the address.
- * A lock call gets TRACE_OPENS_OPAQUE where that applies. Frames are cached. */
+ * A lock call gets TRACE_OPENS_OPAQUE where that applies, and a read the flags of its use. Frames
+ * are cached. */
 uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_t offset,
                          bool instrumented, uint32_t caller);
 

@@ -1,7 +1,7 @@
 /* Instructions are measured by the form of their encoding, which also fits those that are newer
  * than this file. Capstone 4 goes by a list, fails on much of AVX-512, and would so lose the lock
  * calls in the rest of a function. */
-#include "recorder/binary/instruction.h"
+#include "recorder/binary/x86_64.h"
 
 #include <string.h>
 #include <sys/syscall.h>
@@ -28,18 +28,8 @@ static const char escaped_shapes[] = "mmmmx.....x.xm.Bmmmmmmmmmmmmmmmm"
                                      "mmBmBBBm........mmmmmmmmmmmmmmmm"
                                      "mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm";
 
-enum { MAP_SHORT, MAP_0F, MAP_0F38, MAP_0F3A };
-enum { REX_B = 1, REX_R = 4, REX_W = 8 };
 enum { VEX_LONG = 4, EVEX_LONG = 0x60 };
-enum { RSP = 4, RBP = 5 };
 enum { LONGEST_STUB = 11, CALL_OPCODE = 0xe8 };
-
-struct decoder {
-    unsigned char bytes[2 * LONGEST_INSTRUCTION + 2]; /* padded, so that no read needs a check */
-    unsigned at;
-    unsigned rex, map, opcode, extension;
-    bool is_narrow, is_thread_local, is_wide, is_locked;
-};
 
 static unsigned next_byte(struct decoder *decoder) {
     return decoder->bytes[decoder->at++];
@@ -60,7 +50,9 @@ static void read_opcode(struct decoder *decoder) {
         decoder->is_narrow |= byte == 0x66;
         decoder->is_thread_local |= byte == 0x64;
         decoder->is_locked |= byte == 0xf0;
+        decoder->repeat = byte == 0xf2 || byte == 0xf3 ? byte : decoder->repeat;
     }
+    decoder->is_vex = byte == 0xc5 || byte == 0xc4 || byte == 0x62;
     if (byte == 0x0f) {
         unsigned second = decoder->bytes[decoder->at];
         decoder->map = second == 0x38 ? MAP_0F38 : second == 0x3a ? MAP_0F3A : MAP_0F;
@@ -83,6 +75,7 @@ static int shape_of(const struct decoder *decoder) {
 }
 
 static void read_operand(struct decoder *decoder, struct instruction *instruction) {
+    decoder->operand_at = decoder->at;
     unsigned byte = next_byte(decoder), mode = byte >> 6, base = byte & 7;
     decoder->extension = byte >> 3 & 7;
     bool has_index = mode != 3 && base == RSP;
@@ -226,35 +219,40 @@ static bool is_string_instruction(const struct decoder *decoder) {
            decoder->opcode >> 1 != 0xa8 >> 1;
 }
 
-bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
-                        struct instruction *instruction) {
-    struct decoder decoder = {0};
+bool decode_encoding(struct decoder *decoder, const unsigned char *code, uint64_t size,
+                     uint64_t address, struct instruction *instruction) {
     size = size < LONGEST_INSTRUCTION ? size : LONGEST_INSTRUCTION;
-    memcpy(decoder.bytes, code, size);
+    memcpy(decoder->bytes, code, size);
     *instruction = (struct instruction){0};
-    read_opcode(&decoder);
-    int shape = shape_of(&decoder);
+    read_opcode(decoder);
+    int shape = shape_of(decoder);
     if (strchr("mBZgG", shape) != NULL)
-        read_operand(&decoder, instruction);
-    instruction->traits |= (uint8_t)traits_of(&decoder, instruction);
-    instruction->operation = instruction->traits & IS_MARKER ? OP_OTHER : operation_of(&decoder);
-    instruction->bulk = bulk_of(&decoder);
-    unsigned immediate = immediate_size(&decoder, shape);
+        read_operand(decoder, instruction);
+    instruction->traits |= (uint8_t)traits_of(decoder, instruction);
+    instruction->operation = instruction->traits & IS_MARKER ? OP_OTHER : operation_of(decoder);
+    instruction->bulk = bulk_of(decoder);
+    decoder->immediate_at = decoder->at;
+    unsigned immediate = immediate_size(decoder, shape);
     if (instruction->operation != OP_OTHER && (shape == 'b' || shape == 'z')) {
         instruction->operand = OPERAND_CODE;
-        instruction->address = next_displacement(&decoder, immediate);
+        instruction->address = next_displacement(decoder, immediate);
     } else {
-        decoder.at += immediate;
+        decoder->at += immediate;
     }
-    if (ignores_operand(&decoder) || (instruction->traits & IS_MARKER)) {
+    if (ignores_operand(decoder) || (instruction->traits & IS_MARKER)) {
         instruction->operand = OPERAND_ABSENT;
         instruction->traits &= (uint8_t)~USES_FRAME;
-    } else if (is_string_instruction(&decoder)) {
+    } else if (is_string_instruction(decoder)) {
         instruction->operand = OPERAND_POINTER;
     }
-    instruction->length = (uint8_t)decoder.at;
-    instruction->address += address + decoder.at;
-    return shape != 'x' && shape != 'p' && decoder.at <= size;
+    instruction->length = (uint8_t)decoder->at;
+    instruction->address += address + decoder->at;
+    return shape != 'x' && shape != 'p' && decoder->at <= size;
+}
+
+bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
+                        struct instruction *instruction) {
+    return decode_encoding(&(struct decoder){0}, code, size, address, instruction);
 }
 
 elf_symbols elf_import_slots(Elf *elf) {

@@ -12,6 +12,7 @@ from typing import NamedTuple
 FIELD_COUNTS = {1: 3, 2: 4, 3: 10, 4: 2, 5: 3, 6: 1, 7: 1, 8: 1, 9: 1, 10: 6, 11: 4, 12: 9}
 FRAMES, SITES, FIELDS = 3, 4, 10
 FRAME_FIELDS_OF_VERSION_1 = 8
+TESTED = 128
 
 
 class Event(NamedTuple):
@@ -122,7 +123,10 @@ class Trace:
         if tag == 0:
             self.strings.append(body.read(body.varint()))
         else:
-            self.tables[tag].append(tuple(body.varint() for _ in range(self.field_counts[tag])))
+            fields = tuple(body.varint() for _ in range(self.field_counts[tag]))
+            if tag == FRAMES and len(fields) > FRAME_FIELDS_OF_VERSION_1 and fields[5] & TESTED:
+                fields += tuple(body.varint() for _ in range(4))
+            self.tables[tag].append(fields)
 
     def place(self, site: int) -> tuple[bytes, int]:
         """The file and line of a site's innermost frame."""

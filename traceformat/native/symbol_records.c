@@ -30,6 +30,8 @@ static void pack_record(struct packer *packer, const struct trace_symbols *symbo
         pack_fields(packer, frame->function, frame->file, frame->line, frame->column, frame->module,
                     frame->flags, frame->offset, frame->line_hash, frame->signature,
                     frame->relative_file);
+        for (size_t i = 0; (frame->flags & TRACE_TESTED) && i < TRACE_OUTCOMES; i++)
+            pack_fields(packer, frame->governed[i].first, frame->governed[i].last);
     } else if (table == TABLE_SITES) {
         const struct trace_site *site = &symbols->sites.items[index];
         pack_fields(packer, site->frame, site->caller);
@@ -123,6 +125,10 @@ static void unpack_frame(struct unpacker *in, uint32_t version, struct trace_sym
     if (version >= 2) {
         frame.signature = unpack_below(in, symbols->strings.count);
         frame.relative_file = unpack_below(in, symbols->strings.count);
+        for (size_t i = 0; (frame.flags & TRACE_TESTED) && i < TRACE_OUTCOMES; i++) {
+            frame.governed[i].first = unpack_below(in, UINT64_MAX);
+            frame.governed[i].last = unpack_below(in, UINT64_MAX);
+        }
     }
     if (!in->failed)
         vector_push(&symbols->frames, frame);

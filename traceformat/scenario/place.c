@@ -1,6 +1,7 @@
 /* Where an operation happened: `site N`, or `at LABEL [in FUNCTION]` followed by any number of
- * `from LABEL [in FUNCTION]` for its callers. `opaque` and `system` mark a frame. */
+ * `from LABEL [in FUNCTION]` for its callers. Words such as `opaque` mark a frame. */
 #include "support/hash.h"
+#include "traceformat/event_text.h"
 #include "traceformat/scenario/scenario.h"
 
 #include <string.h>
@@ -34,9 +35,8 @@ static bool read_listed_site(struct scenario *scenario, struct words *words, uin
 }
 
 static bool read_marks(struct scenario *scenario, struct words *words, uint32_t *flags) {
-    while (words_at(words, "opaque") || words_at(words, "system")) {
-        *flags = words_at(words, "system") ? *flags | TRACE_SYSTEM
-                                           : *flags & ~(uint32_t)TRACE_INSTRUMENTED;
+    for (uint32_t flag; !words->quoted && (flag = flag_of_mark(words->word)) != 0;) {
+        *flags = flag == TRACE_INSTRUMENTED ? *flags & ~flag : *flags | flag;
         if (!words_advance(scenario, words))
             return false;
     }

@@ -37,7 +37,7 @@ struct table_field {
 struct table_layout {
     const char *key;
     size_t record_size;
-    struct table_field fields[11];
+    struct table_field fields[15];
 };
 
 extern const struct table_layout table_layouts[SCENARIO_TABLE_COUNT];

@@ -7,9 +7,6 @@
 
 #include "recorder/shim/core/sites.h"
 
-/* Until a segment has this many records, the filter costs more cache misses than it saves. */
-enum { SHORT_SEGMENT = 32 };
-
 /* Read before the slot's other fields, this keeps a signal handler that reuses the slot from making
  * the interrupted access grow another range. */
 ALWAYS_INLINE uint32_t *range_size(const struct slot *slot) {
@@ -73,8 +70,10 @@ ALWAYS_INLINE bool touches_last(const struct slot *slot, uint64_t start) {
     return start - slot->start <= (slot->end & ~CLOSED) - slot->start;
 }
 
+/* There the filter costs more cache misses than it saves, and prediction needs every site's read.
+ */
 ALWAYS_INLINE bool is_short_segment(const struct log *log) {
-    return log->position - log->segment_start < SHORT_SEGMENT;
+    return log->position - log->segment_start < TRACE_SHORT_SEGMENT;
 }
 
 /* Logs an access that no range or filter has taken. */
@@ -119,7 +118,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
     struct slot *slot = slot_find(log, caller);
     log_reserve(log);
     uint64_t start = address + log->tag;
-    if (!join_range(slot, start, size) && !is_filtered(log, kind, address, size))
+    if (!join_range(slot, start, size) &&
+        (is_short_segment(log) || !is_filtered(log, kind, address, size)))
         append_any(log, slot, kind, address, size);
     if (thread->ignored & UNFILTERED)
         log_forget_accesses(log);

@@ -34,6 +34,7 @@ static struct slot *define(struct log *log, uint64_t key, uintptr_t caller, uint
                                .value = (uint16_t)parent});
     *slot = (struct slot){.key = key};
     log->has_sites = true;
+    log->segment_start++; /* only accesses make a segment long */
     return slot;
 }
 
