@@ -191,11 +191,14 @@ static void finish(void *state) {
     for (uint32_t thread = 0; thread < checker->schedules.threads.count; thread++)
         segments_end(&checker->reads.segments, thread);
     sections_finish(&checker->sections);
+    schedules_finish(&checker->schedules);
     struct findings *findings = analysis_findings(checker->analysis);
     vector_each (witness, &checker->schedules.witnesses) {
         enum fault fault = final_fault(witness, findings->program);
         if (fault == FAULT_NONE) {
             witness->instance->flags |= INSTANCE_WITNESS_CHECKED;
+            if (!witness->changes_reads)
+                witness->instance->flags &= ~(unsigned)INSTANCE_ASSUMES_INCIDENTAL_READS;
             continue;
         }
         char *reason =

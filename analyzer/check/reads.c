@@ -1,10 +1,13 @@
 #include "analyzer/check/reads.h"
 
+#include "analyzer/replay/uses.h"
+
 /* The writes that a later read may still see, and the reads that may yet see a later write. Time
  * within a granule is counted in turns, which pass whenever a segment is found to have ended. */
 struct record {
     uint64_t bytes;
     struct event_ref access;
+    struct clock carried;  /* of a write; empty unless it stores a value that was let go */
     uint32_t began, ended; /* turns; `ended` is OPEN until then */
     bool writes;
     uint8_t lateness; /* EVENT_REPEATED and EVENT_MERGED */
@@ -46,8 +49,10 @@ static struct granule *make_room(struct granule **cell) {
 
 static void drop_empty_records(struct granule *granule) {
     for (size_t i = granule->count; i-- > 0;)
-        if (granule->items[i].bytes == 0)
+        if (granule->items[i].bytes == 0) {
+            clock_clear(&granule->items[i].carried);
             granule->items[i] = granule->items[--granule->count];
+        }
 }
 
 /* Once a write's segment has ended, no later read sees what was surely before the write. */
@@ -76,7 +81,7 @@ static bool are_alike(const struct reads *reads, const struct record *old,
                       const struct record *added) {
     if (old->ended != OPEN || old->access.thread != added->access.thread ||
         old->writes != added->writes || old->lateness != added->lateness ||
-        old->began != added->began)
+        old->began != added->began || old->carried.root != NULL || added->carried.root != NULL)
         return false;
     const struct checked_thread *thread = &reads->schedules->threads.items[old->access.thread];
     return thread->passed == 0 ||
@@ -130,10 +135,50 @@ static void watch_read(struct reads *reads, const struct granule *granule,
     uint64_t merged = seen.bytes & overwritten_by(granule, write, thread, true);
     if (merged != 0)
         watches_read(&reads->watches, reader, (struct piece){seen.granule, merged}, write->access,
-                     segment_start(reads, thread));
+                     segment_start(reads, thread), &reads->read);
     if (merged != seen.bytes)
         watches_read(&reads->watches, reader, (struct piece){seen.granule, seen.bytes & ~merged},
-                     write->access, (struct event_ref){0});
+                     write->access, (struct event_ref){0}, &reads->read);
+}
+
+/* The event decides on a value that these writes have a part in. */
+static void use_carried(struct reads *reads, const struct event *event, struct clock carried) {
+    reads->schedules->threads.items[event->thread].last_use = reads->read.position;
+    for (uint32_t thread = clock_next_later(carried, (struct clock){0}, 0); thread != NONE;
+         thread = clock_next_later(carried, (struct clock){0}, thread + 1))
+        segments_require_writer(&reads->segments,
+                                (struct event_ref){thread, clock_get(carried, thread)}, false,
+                                event_ref_of(event), &reads->read);
+}
+
+static bool has_carrier(const struct granule *granule, uint64_t bytes) {
+    for (size_t i = 0; granule != NULL && i < granule->count; i++)
+        if ((granule->items[i].bytes & bytes) && granule->items[i].carried.root != NULL)
+            return true;
+    return false;
+}
+
+static enum tie tie_of(const struct event *event, const struct granule *granule, uint64_t bytes) {
+    if (read_may_be_let_go(event, event->code_flags) ||
+        (read_decides_nothing(event, event->code_flags) && has_carrier(granule, bytes)))
+        return TIE_IF_USED;
+    return event->code_flags & TRACE_USE_MASK ? TIE_UNLESS_ASSUMED : TIE_FIRM;
+}
+
+static void see_write(struct reads *reads, const struct event *event, const struct record *write,
+                      struct clock *value) {
+    bool is_let_go = reads->read.tie == TIE_IF_USED;
+    if (value != NULL) {
+        clock_join(value, write->carried);
+        clock_raise(value, write->access.thread, write->access.number);
+    }
+    if (is_let_go)
+        schedules_require_write(reads->schedules, write->access, event_ref_of(event), &reads->read);
+    else
+        segments_require_writer(&reads->segments, write->access, write->lateness != 0,
+                                event_ref_of(event), &reads->read);
+    if (!is_let_go && write->carried.root != NULL)
+        use_carried(reads, event, write->carried);
 }
 
 static void check_read(struct reads *reads, const struct event *event, struct piece piece) {
@@ -142,6 +187,12 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
     uint64_t unwritten = piece.bytes;
     if (granule != NULL)
         end_records(reads, granule);
+    reads->read.tie = tie_of(event, granule, piece.bytes);
+    bool is_let_go = reads->read.tie == TIE_IF_USED;
+    struct clock *value =
+        is_let_go && read_is_stored(event) ? vector_slot(&reads->carried, event->thread) : NULL;
+    if (value != NULL) /* so that it is not empty */
+        clock_raise(value, event->thread, event->number);
     for (size_t i = 0; granule != NULL && i < granule->count; i++) {
         const struct record *write = &granule->items[i];
         uint64_t seen = write->writes ? write->bytes & piece.bytes : 0;
@@ -151,15 +202,14 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
             continue;
         if (write->ended != OPEN || is_own_and_done(write, event->thread))
             unwritten &= ~seen;
-        segments_require_writer(&reads->segments, write->access, write->lateness != 0,
-                                event_ref_of(event));
+        see_write(reads, event, write, value);
         if (reader->late.count > 0)
             watch_read(reads, granule, write, event->thread, (struct piece){piece.granule, seen});
     }
     if (unwritten != 0 && reader->late.count > 0)
         watches_read(&reads->watches, reader, (struct piece){piece.granule, unwritten},
-                     (struct event_ref){0}, (struct event_ref){0});
-    if (segment_is_open(&reads->segments, event_ref_of(event)))
+                     (struct event_ref){0}, (struct event_ref){0}, &reads->read);
+    if (!is_let_go && segment_is_open(&reads->segments, event_ref_of(event)))
         add_record(reads, cell,
                    (struct record){.bytes = piece.bytes, .access = event_ref_of(event)});
 }
@@ -167,6 +217,8 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
 static void check_write(struct reads *reads, const struct event *event, struct piece piece) {
     struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
     struct record write = {.bytes = piece.bytes, .access = event_ref_of(event), .writes = true};
+    if (event->thread < reads->carried.count && write_can_carry(event))
+        write.carried = clock_copy(reads->carried.items[event->thread]);
     if (segment_is_open(&reads->segments, write.access))
         write.lateness = event->flags & (EVENT_REPEATED | EVENT_MERGED);
     if (granule != NULL)
@@ -177,7 +229,7 @@ static void check_write(struct reads *reads, const struct event *event, struct p
             continue;
         if (!other->writes)
             segments_require_writer(&reads->segments, write.access, write.lateness != 0,
-                                    other->access);
+                                    other->access, &past_read);
         else if (is_own_and_done(other, event->thread) && other->lateness == 0 &&
                  !(write.lateness & EVENT_MERGED))
             other->bytes &= ~piece.bytes;
@@ -199,6 +251,16 @@ static bool reads_matter(const struct reads *reads, uint32_t thread) {
            vector_last(&segments->merged_sides)->rest.last == UINT32_MAX;
 }
 
+static void end_carrying(struct reads *reads, const struct event *write) {
+    struct clock *carried = &reads->carried.items[write->thread];
+    if (carried->root != NULL && !write_can_carry(write)) {
+        reads->read.tie = TIE_UNLESS_ASSUMED;
+        use_carried(reads, write, *carried);
+    }
+    if (!update_is_stored_again(write))
+        clock_clear(carried);
+}
+
 void reads_access(struct reads *reads, const struct event *event) {
     if (event->flags & EVENT_BY_CALL)
         return;
@@ -206,6 +268,8 @@ void reads_access(struct reads *reads, const struct event *event) {
         segments_end(&reads->segments, event->thread);
     else if (!reads->is_total_order)
         segments_extend(&reads->segments, event);
+    reads->read.position++;
+    reads->read.site = event->site;
     bool writes = event->kind == EVENT_WRITE_RANGE;
     bool is_read = (!writes || (event->flags & EVENT_UPDATE)) && reads_matter(reads, event->thread);
     for (uint64_t address = event->address; (is_read || writes) && address < range_end(event);
@@ -216,6 +280,8 @@ void reads_access(struct reads *reads, const struct event *event) {
         if (writes)
             check_write(reads, event, piece);
     }
+    if (writes && event->thread < reads->carried.count)
+        end_carrying(reads, event);
 }
 
 static void forget_piece(struct reads *reads, struct piece piece) {
@@ -235,8 +301,12 @@ static void forget_piece(struct reads *reads, struct piece piece) {
 static void free_page(void *context, uint64_t address, void *cells) {
     (void)context;
     (void)address;
-    for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++)
-        deallocate(((struct granule **)cells)[i]);
+    for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++) {
+        struct granule *granule = ((struct granule **)cells)[i];
+        for (size_t j = 0; granule != NULL && j < granule->count; j++)
+            clock_clear(&granule->items[j].carried);
+        deallocate(granule);
+    }
 }
 
 void reads_forget(struct reads *reads, const struct event *event) {
@@ -273,6 +343,9 @@ void reads_free(struct reads *reads) {
     map_each (page, &reads->granules.pages)
         free_page(NULL, 0, (void *)(uintptr_t)page->value);
     shadow_free(&reads->granules);
+    vector_each (carried, &reads->carried)
+        clock_clear(carried);
+    vector_free(&reads->carried);
     watches_free(&reads->watches);
     segments_free(&reads->segments);
 }

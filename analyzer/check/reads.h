@@ -3,12 +3,15 @@
  * In a recording, an access happened between its place in the trace and the end of its segment. So
  * one access is surely before another only within a thread, or if its segment had ended by the
  * other's place. A read needs every write that is neither surely after it, nor surely overwritten
- * before it. */
+ * before it.
+ *
+ * A read that is let go hands that need on with its value, to the reads that decide on it. */
 #ifndef SNARL_CHECK_READS_H
 #define SNARL_CHECK_READS_H
 
 #include "analyzer/check/segments.h"
 #include "analyzer/check/watches.h"
+#include "analyzer/replay/clock.h"
 #include "analyzer/replay/shadow.h"
 
 struct reads {
@@ -16,7 +19,9 @@ struct reads {
     bool is_total_order;
     struct segments segments;
     struct watches watches;
-    struct shadow granules; /* a cell for each granule: a pointer to its records */
+    struct shadow granules;       /* a cell for each granule: a pointer to its records */
+    struct checked_read read;     /* of the present access */
+    VECTOR(struct clock) carried; /* by thread: the reads and writes behind its next write */
 };
 
 void reads_init(struct reads *reads, struct schedules *schedules, bool is_total_order);

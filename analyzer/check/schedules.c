@@ -93,8 +93,50 @@ void schedules_free(struct schedules *schedules) {
     }
     vector_free(&schedules->witnesses);
     vector_free(&schedules->threads);
-    map_free(&schedules->allowances[0]);
-    map_free(&schedules->allowances[1]);
+    for (size_t i = 0; i < COUNT_OF(schedules->allowances); i++)
+        map_free(&schedules->allowances[i]);
+}
+
+static void note_site(struct instance *instance, uint32_t site) {
+    size_t place = 0;
+    while (place < CHANGED_READS_SHOWN && instance->changed_reads[place] != 0 &&
+           instance->changed_reads[place] != site)
+        place++;
+    if (place < CHANGED_READS_SHOWN)
+        instance->changed_reads[place] = site;
+}
+
+void witness_change_read(struct checked_witness *witness, const struct checked_read *read,
+                         enum fault fault) {
+    if (read->tie == TIE_IF_USED) {
+        if (witness->first_let_go.position == 0 || read->position < witness->first_let_go.position)
+            witness->first_let_go = *read;
+    } else if ((witness->instance->flags & INSTANCE_ASSUMES_INCIDENTAL_READS) &&
+               (read->tie == TIE_UNLESS_ASSUMED || fault == FAULT_OVERWRITTEN)) {
+        witness->changes_reads = true;
+        note_site(witness->instance, read->site);
+    } else {
+        witness_fail(witness, fault);
+    }
+}
+
+static void note_use(struct schedules *schedules, const struct checked_thread *thread,
+                     const struct mark *mark) {
+    struct checked_witness *witness = &schedules->witnesses.items[mark->witness];
+    if (mark->phase != NEVER && thread->last_use > witness->last_use)
+        witness->last_use = thread->last_use;
+}
+
+void schedules_finish(struct schedules *schedules) {
+    vector_each (thread, &schedules->threads)
+        for (size_t i = thread->passed; i < thread->marks.count; i++)
+            note_use(schedules, thread, &thread->marks.items[i]);
+    vector_each (witness, &schedules->witnesses) {
+        struct checked_read read = witness->first_let_go;
+        read.tie = TIE_FIRM;
+        if (read.position != 0 && read.position < witness->last_use)
+            witness_change_read(witness, &read, FAULT_OVERWRITTEN);
+    }
 }
 
 static void end_step(struct schedules *schedules, struct checked_thread *thread, uint32_t witness) {
@@ -109,8 +151,10 @@ void schedules_cross_marks(struct schedules *schedules, struct checked_thread *t
     const struct mark *marks = thread->marks.items;
     while (thread->reached < thread->marks.count && marks[thread->reached].number <= thread->number)
         schedules->witnesses.items[marks[thread->reached++].witness].unreached--;
-    while (thread_matters(thread) && marks[thread->passed].number < thread->number)
+    while (thread_matters(thread) && marks[thread->passed].number < thread->number) {
+        note_use(schedules, thread, &marks[thread->passed]);
         end_step(schedules, thread, marks[thread->passed++].witness);
+    }
     thread->next_mark = thread_matters(thread) ? marks[thread->passed].number : UINT32_MAX;
 }
 
@@ -126,28 +170,39 @@ uint32_t witness_phase(const struct checked_witness *witness, struct event_ref e
     return found < count && steps[found].thread == event.thread ? steps[found].phase : NEVER;
 }
 
+struct edge {
+    struct event_ref cause, effect;
+    enum fault fault;
+    const struct checked_read *read; /* or NULL */
+};
+
 static void check_edge(struct schedules *schedules, const struct mark *first,
-                       const struct mark *end, struct event_ref cause, struct event_ref effect,
-                       enum fault fault) {
+                       const struct mark *end, const struct edge *edge) {
     for (const struct mark *mark = first; mark < end; mark++) {
         struct checked_witness *witness = &schedules->witnesses.items[mark->witness];
-        if (mark->phase != NEVER && (fault != FAULT_OPAQUE || witness->is_race) &&
-            witness_phase(witness, cause) > witness_phase(witness, effect))
-            witness_fail(witness, fault);
+        if (mark->phase == NEVER || (edge->fault == FAULT_OPAQUE && !witness->is_race))
+            continue;
+        uint32_t phase = witness_phase(witness, edge->cause);
+        if (phase <= witness_phase(witness, edge->effect))
+            continue;
+        if (edge->read == NULL)
+            witness_fail(witness, edge->fault);
+        else if (edge->read->tie != TIE_IF_USED || phase != NEVER) /* a use asks for it itself */
+            witness_change_read(witness, edge->read, edge->fault);
     }
 }
 
 /* For each pair of threads an allowance is kept: every witness is content with the first's events
  * up to one number as causes of the second's from another number on. A later cause only concerns
  * the witnesses that have a step which ends in between. */
-void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,
-                       enum fault fault) {
+static inline void require(struct schedules *schedules, const struct edge *edge,
+                           struct map *allowances) {
+    struct event_ref cause = edge->cause, effect = edge->effect;
     const struct checked_thread *from = &schedules->threads.items[cause.thread];
     const struct checked_thread *to = &schedules->threads.items[effect.thread];
     if (from == to || cause.number == 0 || to->marks.count == 0 ||
         vector_last(&to->marks)->number < effect.number)
         return;
-    struct map *allowances = &schedules->allowances[fault == FAULT_OPAQUE];
     uint64_t threads = pair_key(cause.thread, effect.thread);
     uint64_t allowance = map_get(allowances, threads);
     uint32_t last_cause = (uint32_t)(allowance >> 32);
@@ -159,12 +214,24 @@ void schedules_require(struct schedules *schedules, struct event_ref cause, stru
     size_t before_effect = marks_below(to, effect.number);
     if (!applies)
         check_edge(schedules, to->marks.items + before_effect, to->marks.items + to->marks.count,
-                   cause, effect, fault);
+                   edge);
     else if (before_cause > 0)
         check_edge(schedules, from->marks.items + marks_below(from, last_cause),
-                   from->marks.items + before_cause, cause, effect, fault);
+                   from->marks.items + before_cause, edge);
     last_cause =
         before_cause < from->marks.count ? from->marks.items[before_cause].number : UINT32_MAX;
     uint32_t first_effect = before_effect > 0 ? to->marks.items[before_effect - 1].number + 1 : 0;
     map_put(allowances, threads, pair_key(last_cause, first_effect));
+}
+
+void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,
+                       enum fault fault) {
+    require(schedules, &(struct edge){cause, effect, fault, NULL},
+            &schedules->allowances[fault == FAULT_OPAQUE ? TIE_COUNT : TIE_FIRM]);
+}
+
+void schedules_require_write(struct schedules *schedules, struct event_ref write,
+                             struct event_ref effect, const struct checked_read *read) {
+    require(schedules, &(struct edge){write, effect, FAULT_WRITER, read},
+            &schedules->allowances[read->tie]);
 }

@@ -26,6 +26,20 @@ enum fault {
     FAULT_NOT_BLOCKED,
 };
 
+/* How firmly a read is tied to its write. */
+enum tie {
+    TIE_FIRM,
+    TIE_UNLESS_ASSUMED, /* a witness with INSTANCE_ASSUMES_INCIDENTAL_READS may change it */
+    TIE_IF_USED,        /* any witness may, until it decides on a value that was let go */
+    TIE_COUNT
+};
+
+struct checked_read {
+    uint64_t position; /* among all accesses, from 1 */
+    uint32_t site;
+    enum tie tie;
+};
+
 struct final_hold {
     uint32_t lock, thread;
     bool shared;
@@ -44,9 +58,12 @@ struct checked_witness {
     VECTOR(struct checked_side) sides;
     VECTOR(struct final_hold) holds; /* after its last phase */
     bool sides_conflict;
-    size_t unreached; /* steps and sides */
-    bool is_over;     /* the rest of the trace cannot matter to it */
-    enum fault fault; /* the first */
+    size_t unreached;                 /* steps and sides */
+    bool is_over;                     /* the rest of the trace cannot matter to it */
+    enum fault fault;                 /* the first */
+    bool changes_reads;               /* under its assumption */
+    struct checked_read first_let_go; /* of those that see another write; position 0 if none */
+    uint64_t last_use;                /* the position at which it last decides on such a value */
 };
 
 /* A step of a witness, or, with phase NEVER, a side. */
@@ -68,12 +85,13 @@ struct checked_thread {
     uint32_t next_mark;        /* no event with a lower number changes those two */
     uint32_t number, previous_number;
     VECTOR(struct late_run) late;
+    uint64_t last_use; /* a position */
 };
 
 struct schedules {
     VECTOR(struct checked_witness) witnesses;
     VECTOR(struct checked_thread) threads;
-    struct map allowances[2]; /* for all witnesses, and for races */
+    struct map allowances[TIE_COUNT + 1]; /* by tie, and for the rule of races only */
 };
 
 /* The threads must be known. */
@@ -106,6 +124,17 @@ static inline void witness_fail(struct checked_witness *witness, enum fault faul
     if (witness->fault == FAULT_NONE)
         witness->fault = fault;
 }
+
+/* The read sees another write than in the trace. */
+void witness_change_read(struct checked_witness *witness, const struct checked_read *read,
+                         enum fault fault);
+
+/* At the end of the pass: judges the reads that were let go. */
+void schedules_finish(struct schedules *schedules);
+
+/* As schedules_require(), for a write that the event `effect` has read. */
+void schedules_require_write(struct schedules *schedules, struct event_ref write,
+                             struct event_ref effect, const struct checked_read *read);
 
 /* Fails every witness that has `effect` but has `cause` in a later phase or not at all. */
 void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,

@@ -26,7 +26,8 @@ void segments_end(struct segments *segments, uint32_t thread) {
         return;
     map_each (reader, &own->waiting_readers)
         segments_require_writer(segments, (struct event_ref){thread, ended.last}, false,
-                                (struct event_ref){(uint32_t)reader->key, (uint32_t)reader->value});
+                                (struct event_ref){(uint32_t)reader->key, (uint32_t)reader->value},
+                                &past_read);
     map_free(&own->waiting_readers);
 }
 
@@ -58,7 +59,7 @@ static void check_merged_sides(struct segments *segments, struct event_ref write
 }
 
 void segments_require_writer(struct segments *segments, struct event_ref write, bool lasts,
-                             struct event_ref read) {
+                             struct event_ref read, const struct checked_read *how) {
     if (write.thread == read.thread)
         return;
     if (lasts && segment_is_open(segments, write)) {
@@ -69,7 +70,7 @@ void segments_require_writer(struct segments *segments, struct event_ref write, 
     } else if (lasts) {
         write.number = end_of_segment(&segments->threads.items[write.thread], write.number);
     }
-    schedules_require(segments->schedules, write, read, FAULT_WRITER);
+    schedules_require_write(segments->schedules, write, read, how);
     check_merged_sides(segments, write, read);
 }
 

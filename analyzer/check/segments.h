@@ -48,7 +48,10 @@ void segments_add_merged_side(struct segments *segments, uint32_t witness, struc
 
 /* The read may have seen the write, which `lasts` if it is repeated or merged. */
 void segments_require_writer(struct segments *segments, struct event_ref write, bool lasts,
-                             struct event_ref read);
+                             struct event_ref read, const struct checked_read *how);
+
+/* For a read of which only the event is still known. */
+static const struct checked_read past_read = {.tie = TIE_UNLESS_ASSUMED};
 
 void segments_free(struct segments *segments);
 

@@ -8,6 +8,7 @@ struct watch {
     enum watch_kind kind;
     uint32_t phase, writer_phase; /* of a read or write; the second of a read only */
     struct event_ref segment;     /* of a merged write only */
+    struct checked_read read;     /* of a read only */
     uint32_t thread;              /* this and the rest of a side only */
     bool writes, is_atomic;
 };
@@ -38,7 +39,7 @@ static struct watch_list watches_on(struct watches *watches, uint64_t granule) {
 static bool differ_in_bytes_only(const struct watch *one, const struct watch *other) {
     return one->witness == other->witness && one->kind == other->kind && one->kind != WATCH_SIDE &&
            one->phase == other->phase && one->writer_phase == other->writer_phase &&
-           same_event(one->segment, other->segment);
+           same_event(one->segment, other->segment) && one->read.tie == other->read.tie;
 }
 
 static void add_watch(struct watches *watches, uint64_t granule, struct watch watch) {
@@ -58,7 +59,8 @@ static void add_watch(struct watches *watches, uint64_t granule, struct watch wa
 /* A write from earlier in the trace intervenes if its phase is after the writer's, and not after
  * the read's. */
 void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
-                  struct event_ref writer, struct event_ref spared) {
+                  struct event_ref writer, struct event_ref spared,
+                  const struct checked_read *read) {
     vector_each (run, &reader->late) {
         struct checked_witness *witness = &watches->schedules->witnesses.items[run->witness];
         uint32_t writer_phase = writer.number != 0 ? witness_phase(witness, writer) : 0;
@@ -70,13 +72,14 @@ void watches_read(struct watches *watches, const struct checked_thread *reader, 
                 (watch->bytes & piece.bytes) && writer_phase < watch->phase &&
                 watch->phase <= run->phase && writer.number != 0 &&
                 (spared.number == 0 || !same_event(watch->segment, spared)))
-                witness_fail(witness, FAULT_OVERWRITTEN);
+                witness_change_read(witness, read, FAULT_OVERWRITTEN);
         add_watch(watches, piece.granule,
                   (struct watch){.bytes = piece.bytes,
                                  .witness = run->witness,
                                  .kind = WATCH_READ,
                                  .phase = run->phase,
-                                 .writer_phase = writer_phase});
+                                 .writer_phase = writer_phase,
+                                 .read = *read});
     }
 }
 
@@ -91,7 +94,7 @@ void watches_write(struct watches *watches, const struct event *event, struct pi
             continue;
         uint32_t phase = witness_phase(witness_of(watches, watch), event_ref_of(event));
         if (watch->writer_phase <= phase && phase < watch->phase)
-            witness_fail(witness_of(watches, watch), FAULT_OVERWRITTEN);
+            witness_change_read(witness_of(watches, watch), &watch->read, FAULT_OVERWRITTEN);
     }
     vector_each (run, &writer->late)
         add_watch(watches, piece.granule,

@@ -16,7 +16,8 @@ struct watches {
  * from nothing in the trace. A merged write of the segment that starts at `spared` does
  * not count as intervening. */
 void watches_read(struct watches *watches, const struct checked_thread *reader, struct piece piece,
-                  struct event_ref writer, struct event_ref spared);
+                  struct event_ref writer, struct event_ref spared,
+                  const struct checked_read *read);
 
 /* `segment` is the first access of its segment if the write is merged, or else no event. */
 void watches_write(struct watches *watches, const struct event *event, struct piece piece,

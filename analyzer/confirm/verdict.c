@@ -32,7 +32,7 @@ void verdict_happened(struct arena *arena, struct finding *finding, unsigned run
         lead->account = shown->account;
     }
     lead->confidence = OBSERVED;
-    lead->flags &= ~(unsigned)INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
+    lead->flags &= ~(unsigned)INSTANCE_ASSUMPTIONS;
     lead->account->notes.count = 0;
     if (finding->seed.is_known)
         verdict_shown_by_seed(arena, finding, finding->seed.value);

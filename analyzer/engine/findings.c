@@ -142,6 +142,8 @@ enum gain findings_gain(struct findings *findings, const struct instance *instan
         return GAINS_FINDING;
     struct instance keyed = with_key(findings->program, instance);
     const struct instance *twin = finding_twin(finding, &keyed);
+    if (twin != NULL && (twin->flags & ~instance->flags & INSTANCE_ASSUMES_INCIDENTAL_READS))
+        return GAINS_INSTANCE;
     bool is_known =
         twin != NULL ? twin->confidence >= PREDICTED : finding->overflow & MORE_SUBJECTS;
     return is_known ? GAINS_NOTHING : GAINS_INSTANCE;

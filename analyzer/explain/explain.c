@@ -69,7 +69,7 @@ static struct account *give_account(const struct evidence *evidence) {
 
 static void settle_caveats(struct instance *instance, bool may_follow) {
     if (instance->confidence != PREDICTED)
-        instance->flags &= ~(unsigned)INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
+        instance->flags &= ~(unsigned)INSTANCE_ASSUMPTIONS;
     if (may_follow && instance->kind == FINDING_DATA_RACE && instance->confidence == OBSERVED)
         instance->flags |= INSTANCE_MAY_FOLLOW;
 }

@@ -144,6 +144,19 @@ static void note_assumption(struct text *note, const struct evidence *evidence) 
                        "threads: they may share it in code built without snarl-cc");
 }
 
+static void note_changed_reads(struct text *note, const struct evidence *evidence) {
+    const struct instance *instance = evidence->instance;
+    if (!(instance->flags & INSTANCE_ASSUMES_INCIDENTAL_READS))
+        return;
+    text_add(note, "This assumes that the threads come to these calls although some reads");
+    for (size_t i = 0; i < CHANGED_READS_SHOWN && instance->changed_reads[i] != 0; i++) {
+        text_add(note, i == 0 ? ", such as at " : " and ");
+        text_add_site(note, evidence->describer, instance->changed_reads[i]);
+    }
+    text_add(note, instance->changed_reads[0] != 0 ? ", " : " ");
+    text_add(note, "see other values: no wait or flag was found that keeps the two orders apart");
+}
+
 static void note_consequence(struct text *note, const struct evidence *evidence) {
     if (evidence->instance->flags & INSTANCE_MAY_FOLLOW)
         text_add(
@@ -154,7 +167,7 @@ static void note_consequence(struct text *note, const struct evidence *evidence)
 /* Each adds its note if that applies. */
 static void (*const notes[])(struct text *note, const struct evidence *evidence) = {
     note_handover,      note_weak_atomic, note_static_destructor, note_holder,
-    note_missing_lines, note_assumption,  note_consequence,
+    note_missing_lines, note_assumption,  note_changed_reads,     note_consequence,
 };
 
 void put_into_words(const struct evidence *evidence, struct account *account) {

@@ -113,7 +113,10 @@ struct event {
     uint32_t site;
     uint32_t held; /* the thread's lockset; before an acquire, and before a release */
     uint8_t kind, flags;
-    uint16_t block; /* of a variable: stands for the call that allocated it, or is 0 */
+    union {
+        uint16_t block;      /* of a variable: stands for the call that allocated it, or is 0 */
+        uint16_t code_flags; /* of a range: the trace_code_flags of its site */
+    };
 };
 
 struct event_ref {

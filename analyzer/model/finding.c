@@ -15,9 +15,10 @@ int confidence_named(const char *name) {
 }
 
 unsigned instance_strength(const struct instance *instance) {
-    bool assumes =
-        instance->confidence == PREDICTED && instance->flags & INSTANCE_ASSUMES_NO_UNSEEN_ORDER;
-    return 8U * instance->confidence + 4U * !instance_is_covered(instance) + 2U * !assumes +
+    unsigned assumed = instance->confidence == PREDICTED ? instance->flags : 0;
+    return 16U * instance->confidence + 8U * !instance_is_covered(instance) +
+           4U * !(assumed & INSTANCE_ASSUMES_INCIDENTAL_READS) +
+           2U * !(assumed & INSTANCE_ASSUMES_NO_UNSEEN_ORDER) +
            !(instance->flags & INSTANCE_MAY_FOLLOW);
 }
 

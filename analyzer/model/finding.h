@@ -69,7 +69,12 @@ enum instance_flags {
     INSTANCE_WITNESS_CHECKED = 8,
     INSTANCE_STANDSTILL = 16, /* a deadlock whose sides form no cycle */
     INSTANCE_HAS_MORE = 32, /* from an engine: it also stands for others that were not told apart */
+    /* Its witness changes what some reads see: it assumes that they do not steer the threads. */
+    INSTANCE_ASSUMES_INCIDENTAL_READS = 64,
+    INSTANCE_ASSUMPTIONS = INSTANCE_ASSUMES_NO_UNSEEN_ORDER | INSTANCE_ASSUMES_INCIDENTAL_READS,
 };
+
+enum { CHANGED_READS_SHOWN = 3 };
 
 /* A finding on one variable or set of locks, as it is reached from one set of callers. */
 struct instance {
@@ -83,6 +88,7 @@ struct instance {
     uint64_t address;                   /* of the racing memory or the misused object, else 0 */
     const struct witness_step *witness; /* required for PREDICTED, though it may have no step */
     size_t witness_length;
+    uint32_t changed_reads[CHANGED_READS_SHOWN]; /* from the checker: the sites of some, then 0 */
     /* What only the engine knows, as a sentence: how the lock was misused, or why no schedule was
      * found. Or NULL. */
     const char *reason;

@@ -62,6 +62,7 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
     struct event *event = replay->output.items + replay->output.count;
     struct thread *threads = replay->threads.items;
     size_t thread_count = replay->threads.count;
+    const uint8_t *site_flags = replay->site_flags.items;
     uint64_t named_base = replay->named ? named_address(TRACE_NAME_VARIABLE, 0) : 0;
     uint64_t spacing = replay->named ? named_address(0, 1) : 1;
     const struct trace_event *first = call;
@@ -78,8 +79,10 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
         const struct granule_marks *marks =
             is_marked ? variables_marks_at(screened, address) : NULL;
         if (output == RANGE ||
-            (output == LINKING_RANGE && (marks != NULL || thread->held != LOCKSET_EMPTY)))
-            put_access(event++, thread, call, address, EVENT_READ_RANGE, call->value, 0);
+            (output == LINKING_RANGE && (marks != NULL || thread->held != LOCKSET_EMPTY))) {
+            put_access(event, thread, call, address, EVENT_READ_RANGE, call->value, 0);
+            event++->code_flags = site_flags[call->site];
+        }
         if (output == NAMED_VARIABLE)
             put_access(event++, thread, call, address, EVENT_READ, (uint32_t)call->object,
                        EVENT_CANDIDATE);

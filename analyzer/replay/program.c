@@ -145,6 +145,13 @@ static void sort_globals(struct program *program) {
             program->symbols->globals.items);
 }
 
+bool program_has_code(const struct program *program, uint32_t flags) {
+    vector_each (frame, &program->symbols->frames)
+        if (frame->flags & flags)
+            return true;
+    return false;
+}
+
 void program_complete(struct program *program) {
     for (uint32_t site = 0; site < program->symbols->sites.count; site++)
         program_line(program, site);

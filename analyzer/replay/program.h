@@ -130,6 +130,9 @@ static inline bool program_is_library_alone(const struct program *program, uint3
 /* A dense number for the source line of program_user_site(). Findings are grouped by it. */
 uint32_t program_line(struct program *program, uint32_t site);
 
+/* Whether any frame has one of these trace_code_flags. */
+bool program_has_code(const struct program *program, uint32_t flags);
+
 /* After the first pass. From then on, program_line() and program_name_address() change nothing. */
 void program_complete(struct program *program);
 

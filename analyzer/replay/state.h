@@ -132,7 +132,8 @@ static inline void emit_access(struct replay *replay, struct thread *thread, boo
     if (!keeps_range && !splits)
         return;
     enum event_kind kind = writes ? EVENT_WRITE_RANGE : EVENT_READ_RANGE;
-    emit_numbered(replay, thread, kind, flags, size, address, site);
+    emit_numbered(replay, thread, kind, flags, size, address, site)->code_flags =
+        replay->site_flags.items[site];
     if (splits)
         variables_split(replay->variables, &replay->output, keeps_range || wants_links);
 }

@@ -83,6 +83,7 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
     struct event access = *vector_last(events);
     events->count -= !keep;
     access.kind -= EVENT_READ_RANGE - EVENT_READ;
+    access.block = 0;
     uint64_t end = access.address + access.id;
     if (variables->choice.marks == NULL) {
         add_word(variables, events, access, variables_marks_at(variables, access.address),

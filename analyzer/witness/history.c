@@ -2,12 +2,12 @@
  *
  * Most accesses need not be followed. If one is plain, holds no lock and touches no candidate, the
  * screen has found it ordered with all that it conflicts with, by edges that the history has too.
- */
+ * But a value that is let go can travel through any access. */
 #include "analyzer/witness/history.h"
 
 #include "analyzer/witness/reads_from.h"
 #include "analyzer/witness/suspects.h"
-#include "analyzer/witness/writers.h"
+#include "analyzer/witness/values.h"
 
 struct running_thread {
     /* A later read of its segment may have come first, so they overwrite nothing before its end. */
@@ -17,7 +17,7 @@ struct running_thread {
 };
 
 struct builder {
-    struct history history;
+    struct history history; /* first, since users see only this */
     struct analysis *analysis;
     enum history_purpose purpose;
     bool follows_all_accesses;
@@ -25,7 +25,9 @@ struct builder {
 
     struct needs needs;
     struct writers writers;
-    struct reads_from *reads_from; /* NULL where no read is ambiguous */
+    struct values values;
+    struct evidence_tracker *evidence; /* in place of `values`, or NULL */
+    struct reads_from *reads_from;     /* NULL where no read is ambiguous */
     VECTOR(struct running_thread) threads;
     uint32_t acquires;
     /* An access is judged without what it reads itself, so its range waits for its variables. */
@@ -44,7 +46,7 @@ static void unsettle(struct builder *builder, uint32_t thread) {
 static void apply_merged_writes(struct builder *builder, uint32_t thread) {
     struct running_thread *running = &builder->threads.items[thread];
     vector_each (write, &running->merged_writes)
-        writers_step(&builder->writers, &builder->needs, write);
+        writers_write(&builder->writers, write, NULL);
     running->merged_writes.count = 0;
 }
 
@@ -96,11 +98,18 @@ static inline void finish_range(struct builder *builder) {
     if (!builder->waiting_range_counts)
         return;
     builder->waiting_range_counts = false;
-    if (range->kind == EVENT_WRITE_RANGE && (range->flags & EVENT_MERGED) &&
+    if (range->flags & EVENT_BY_CALL)
+        return;
+    const struct clock *carried = builder->evidence != NULL
+                                      ? evidence_access(builder->evidence, range)
+                                      : values_access(&builder->values, range);
+    if (range->kind != EVENT_WRITE_RANGE)
+        return;
+    if ((range->flags & EVENT_MERGED) &&
         !(builder->history.program->properties & TRACE_TOTAL_ORDER))
         vector_push(&builder->threads.items[range->thread].merged_writes, *range);
     else
-        writers_step(&builder->writers, &builder->needs, range);
+        writers_write(&builder->writers, range, carried);
 }
 
 static void access_candidate(struct builder *builder, const struct event *event) {
@@ -108,16 +117,27 @@ static void access_candidate(struct builder *builder, const struct event *event)
         count_range(builder);
     if (builder->purpose == HISTORY_FOR_RACES && analysis_checks(builder->analysis, event->address))
         suspects_access(&builder->suspects, event, needs_known(&builder->needs, event->thread));
-    if (builder->reads_from != NULL) {
-        unsettle(builder, event->thread);
-        reads_from_access(builder->reads_from, event);
+    if (builder->reads_from == NULL)
+        return;
+    struct event access = *event;
+    if (builder->evidence != NULL && !read_is_evident(builder->waiting_range)) {
+        if (access.kind == EVENT_READ)
+            access.flags |= EVENT_BY_CALL;
+        access.flags &= (uint8_t)~EVENT_UPDATE;
     }
+    unsettle(builder, event->thread);
+    reads_from_access(builder->reads_from, &access,
+                      values_carried(&builder->values, event->thread));
 }
 
 static void synchronize(struct builder *builder, const struct event *event) {
     end_segment(builder, event->thread, event->number - 1);
     struct timeline *timeline = &builder->history.threads.items[event->thread];
     timeline->last = event->number;
+    if (builder->evidence != NULL)
+        evidence_synchronize(builder->evidence, event);
+    else
+        values_end_segment(&builder->values, event);
     bool makes_needs = builder->needs.known.edges & ORDER_OPAQUE;
     switch (event->kind) {
     case EVENT_ACQUIRE:
@@ -167,7 +187,7 @@ static inline void step(struct builder *builder, const struct event *event) {
         break;
     case EVENT_FORGET:
         apply_merged_writes(builder, event->thread);
-        writers_step(&builder->writers, &builder->needs, event);
+        writers_forget(&builder->writers, event);
         break;
     default:
         if (event_ends_segment(event))
@@ -175,7 +195,7 @@ static inline void step(struct builder *builder, const struct event *event) {
     }
 }
 
-static bool consume(void *state, const struct event *events, size_t count) {
+bool history_consume(void *state, const struct event *events, size_t count) {
     struct builder *builder = state;
     for (size_t i = 0; i < count; i++)
         step(builder, &events[i]);
@@ -199,17 +219,18 @@ static struct builder *start(struct analysis *analysis, enum history_purpose pur
     writers_init(&builder->writers, program);
     vector_slot(&builder->threads, program->threads.count);
     needs_init(&builder->needs, &builder->history, builder->threads.count);
+    values_init(&builder->values, &builder->needs, &builder->writers);
     /* The screen's order has the opaque sections, and in a flawed import edges that are no needs.
      */
     builder->follows_all_accesses =
-        (program->properties & TRACE_NAMED) ||
+        (program->properties & TRACE_NAMED) || program_has_code(program, TRACE_USE_MASK) ||
         (program->has_opaque_sections && builder->purpose != HISTORY_FOR_RACES);
     if (!(program->properties & TRACE_TOTAL_ORDER) && analysis_has_candidates(builder->analysis))
         builder->reads_from = reads_from_new(&builder->needs);
     return builder;
 }
 
-static unsigned narrow_events(void *state) {
+unsigned history_narrow_events(void *state) {
     const struct builder *builder = state;
     if (!builder->follows_all_accesses)
         return WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS;
@@ -224,11 +245,14 @@ static void drop_pass_state(struct builder *builder) {
     vector_free(&builder->threads);
     reads_from_free(builder->reads_from);
     builder->reads_from = NULL;
+    evidence_free(builder->evidence);
+    builder->evidence = NULL;
+    values_free(&builder->values);
     writers_free(&builder->writers);
     needs_free(&builder->needs);
 }
 
-static void finish(void *state) {
+void history_finish(void *state) {
     struct builder *builder = state;
     finish_range(builder);
     for (uint32_t thread = 0; thread < builder->threads.count; thread++)
@@ -245,7 +269,13 @@ static void *start_for_deadlocks(struct analysis *analysis) {
     return start(analysis, HISTORY_FOR_DEADLOCKS);
 }
 
-static void destroy(void *state) {
+void *history_start_evidence(struct analysis *analysis, struct request_filter requests) {
+    struct builder *builder = start(analysis, HISTORY_OF_EVIDENCE);
+    builder->evidence = evidence_new(&builder->needs, &builder->writers, requests);
+    return builder;
+}
+
+void history_destroy(void *state) {
     struct builder *builder = state;
     drop_pass_state(builder);
     suspects_free(&builder->suspects);
@@ -258,10 +288,10 @@ const struct engine race_history_engine = {
     .events = WANT_RANGES | WANT_LINKING_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
     .after = {{&program_engine}},
     .start = start_for_races,
-    .narrow_events = narrow_events,
-    .consume = consume,
-    .finish = finish,
-    .destroy = destroy,
+    .narrow_events = history_narrow_events,
+    .consume = history_consume,
+    .finish = history_finish,
+    .destroy = history_destroy,
 };
 
 static const struct engine loose_history_engine = {
@@ -269,10 +299,10 @@ static const struct engine loose_history_engine = {
     .events = WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
     .after = {{&program_engine}},
     .start = start_for_deadlocks,
-    .narrow_events = narrow_events,
-    .consume = consume,
-    .finish = finish,
-    .destroy = destroy,
+    .narrow_events = history_narrow_events,
+    .consume = history_consume,
+    .finish = history_finish,
+    .destroy = history_destroy,
 };
 
 static bool purposes_differ(const struct analysis *analysis) {

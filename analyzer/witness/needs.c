@@ -98,6 +98,24 @@ void needs_add_write(struct needs *needs, const struct event *read, struct event
         learn(needs, read->thread, latest_time(needs, write, blurred));
 }
 
+void needs_add_writes(struct needs *needs, const struct event *read, struct clock writes) {
+    for (uint32_t thread = clock_next_later(writes, needs_known(needs, read->thread), 0);
+         thread != NONE;
+         thread = clock_next_later(writes, needs_known(needs, read->thread), thread + 1))
+        if (thread != read->thread)
+            needs_add_write(needs, read, (struct event_ref){thread, clock_get(writes, thread)},
+                            false);
+}
+
+void needs_gather(const struct needs *needs, uint32_t thread, const struct seen_write *seen,
+                  struct clock *into) {
+    struct clock known = needs_known(needs, thread);
+    if (seen->carried.root != NULL && !clock_covers_all(known, thread, seen->carried))
+        clock_join(into, seen->carried);
+    if (seen->write.thread != thread && !clock_covers(known, seen->write))
+        clock_raise(into, seen->write.thread, seen->write.number);
+}
+
 void needs_add_several(struct needs *needs, uint32_t thread, struct need need, struct clock sources,
                        struct clock known) {
     /* That a blurred source is known does not tell that its whole span is. */

@@ -4,6 +4,7 @@
 
 #include "analyzer/replay/order.h"
 #include "analyzer/witness/timeline.h"
+#include "analyzer/witness/writers.h"
 
 /* What a thread was known to need from the event `from` on. */
 struct snapshot {
@@ -44,6 +45,13 @@ void needs_note_release(struct needs *needs, uint32_t thread);
 /* The read has seen `write`, of another thread. */
 void needs_add_write(struct needs *needs, const struct event *read, struct event_ref write,
                      bool blurred);
+
+/* The same for each of the writes that is of another thread. */
+void needs_add_writes(struct needs *needs, const struct event *read, struct clock writes);
+
+/* Adds to `into` what a read has seen, unless the thread needs it already. */
+void needs_gather(const struct needs *needs, uint32_t thread, const struct seen_write *seen,
+                  struct clock *into);
 
 /* Adds `need` with those events of `sources` that are later than in `known`. */
 void needs_add_several(struct needs *needs, uint32_t thread, struct need need, struct clock sources,

@@ -1,35 +1,6 @@
 #include "analyzer/witness/postponement.h"
 
-/* Fills the scratch cut with all but the tail, and says whether that is a schedule by itself. */
-static bool rest_can_run(const struct reversal *reversal, struct event_ref stop) {
-    struct cut *cut = reversal->cut, *rest = reversal->scratch;
-    cut_clear(rest);
-    vector_each (thread, &cut->threads)
-        cut_add(rest,
-                *thread == stop.thread ? stop : (struct event_ref){*thread, cut->through[*thread]});
-    cut_close(rest);
-    vector_each (thread, &rest->threads)
-        if (rest->through[*thread] > (*thread == stop.thread ? stop.number : cut->through[*thread]))
-            return false;
-    return true;
-}
-
-static bool tail_finds_its_locks_free(const struct reversal *reversal, struct event_ref stop) {
-    const struct history *history = reversal->cut->history;
-    vector_each (open, &reversal->scratch->open) {
-        if (!cut_leaves_open(reversal->scratch, *open))
-            continue;
-        uint32_t lock = history_section(history, *open).lock;
-        for (uint32_t i = history->first_users[lock]; i < history->first_users[lock + 1]; i++) {
-            if (history->users[i].thread != stop.thread)
-                continue;
-            struct section_ref rival = cut_last_rival(reversal->cut, *open, &history->users[i]);
-            if (rival.index != NONE && history_section(history, rival).acquire > stop.number)
-                return false;
-        }
-    }
-    return true;
-}
+#include "analyzer/witness/tails.h"
 
 bool postponements_add(struct postponements *postponements, const struct reversal *reversal,
                        size_t search) {
@@ -41,15 +12,12 @@ bool postponements_add(struct postponements *postponements, const struct reversa
         .first = history_section(history, reversal->first_swapped).acquire,
         .reads_through = goal_reads_through(reversal->goal, history, thread, through),
     };
-    struct event_ref stop = {thread, added.first - 1};
     if (postponements->all.count == POSTPONEMENTS_MAX ||
         timeline_has_ambiguous_read(&history->threads.items[thread], added.first,
                                     added.reads_through) ||
-        !rest_can_run(reversal, stop) || !tail_finds_its_locks_free(reversal, stop))
+        !tails_witness(reversal, 1, &added.witness))
         return false;
 
-    cut_witness(reversal->scratch, &added.witness);
-    vector_push(&added.witness.steps, (struct witness_step){1, thread, through});
     uint64_t bit = UINT64_C(1) << postponements->all.count;
     vector_push(&postponements->all, added);
     map_put(&postponements->by_thread, thread, map_get(&postponements->by_thread, thread) | bit);

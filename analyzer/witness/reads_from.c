@@ -147,7 +147,8 @@ static void add_read(struct reads_from *reads_from, uint32_t index, const struct
     vector_push(&reader->reads, read);
 }
 
-void reads_from_access(struct reads_from *reads_from, const struct event *event) {
+void reads_from_access(struct reads_from *reads_from, const struct event *event,
+                       struct clock carried) {
     uint32_t *current = vector_slot(&reads_from->current_lives, event->id);
     if (*current == 0 || (event->flags & EVENT_FRESH)) {
         vector_push(&reads_from->lives, (struct life){.is_overwritten = true});
@@ -157,8 +158,12 @@ void reads_from_access(struct reads_from *reads_from, const struct event *event)
         return;
     if (event->kind == EVENT_READ || (event->flags & EVENT_UPDATE))
         add_read(reads_from, *current - 1, event);
-    if (event->kind == EVENT_WRITE)
-        add_write(reads_from, &reads_from->lives.items[*current - 1], event);
+    if (event->kind != EVENT_WRITE)
+        return;
+    struct life *life = &reads_from->lives.items[*current - 1];
+    if (carried.root != NULL)
+        clock_join(&life->other_writes, carried);
+    add_write(reads_from, life, event);
 }
 
 bool reads_from_end_segment(struct reads_from *reads_from, uint32_t thread, uint32_t last) {

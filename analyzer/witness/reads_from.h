@@ -14,8 +14,10 @@ struct reads_from;
 struct reads_from *reads_from_new(struct needs *needs);
 void reads_from_free(struct reads_from *reads_from);
 
-/* For an access to a candidate variable; no other variable has unordered accesses. */
-void reads_from_access(struct reads_from *reads_from, const struct event *event);
+/* For an access to a candidate variable; no other variable has unordered accesses. A read
+ * that may have seen a write also needs the writes that this has `carried`. */
+void reads_from_access(struct reads_from *reads_from, const struct event *event,
+                       struct clock carried);
 /* For every event that is no access. */
 void reads_from_synchronize(struct reads_from *reads_from, const struct event *event);
 

@@ -12,6 +12,7 @@ struct writer {
     struct map cells;  /* pair_key(whether a lock, id) -> 1 + index */
     VECTOR(uint32_t) first_versions;
     uint32_t position;
+    size_t free_from; /* the position from which no value that is let go comes to be used */
     bool has_ambiguous_read;
 };
 
@@ -30,6 +31,7 @@ static void add_actor(struct writer *writer, const struct cut *cut, const struct
         return;
     struct actor actor = {.thread = thread, .through = cut_through(cut, thread)};
     actor.reads_through = goal_reads_through(goal, cut->history, thread, actor.through);
+    actor.last_use = timeline_last_use(&cut->history->threads.items[thread], actor.reads_through);
     vector_push(&writer->script->actors, actor);
     map_put(&writer->actors, thread, writer->script->actors.count);
 }
@@ -106,8 +108,10 @@ static void add_access(struct writer *writer, struct actor *actor,
     struct script *script = writer->script;
     struct move move = {.number = event->number, .object = cell_of(writer, false, event->id)};
     struct cell_state *cell = &script->cells.items[move.object];
+    bool is_let_go = event->may_be_let_go && writer->position >= writer->free_from;
     /* A later read of its segment may have seen what a MERGED write replaced. */
-    if (event->kind == EVENT_READ || (event->flags & (EVENT_UPDATE | EVENT_MERGED))) {
+    if (!is_let_go &&
+        (event->kind == EVENT_READ || (event->flags & (EVENT_UPDATE | EVENT_MERGED)))) {
         move.kind = MOVE_READ;
         move.value = cell->version;
         script->versions.items[cell->version].reads_left++;
@@ -174,6 +178,24 @@ static void add_event(struct writer *writer, const struct logged_event *event) {
     actor->is_in_segment = is_plain && !(writer->history->program->properties & TRACE_TOTAL_ORDER);
 }
 
+/* Which reads a use depends on is not kept, so it pins all before it. */
+static size_t end_of_uses(const struct writer *writer, const struct window *window) {
+    bool has_use = false;
+    vector_each (actor, &writer->script->actors) {
+        if (actor->last_use > window->last_seen[actor->thread])
+            return window->count;
+        has_use |= actor->last_use != 0;
+    }
+    for (size_t end = window->count; has_use && end > 0; end--) {
+        const struct logged_event *event = &window->events[end - 1];
+        const struct actor *actor = find_actor(writer, event->thread);
+        if (actor != NULL &&
+            (event->previous < actor->last_use || event->number == actor->last_use))
+            return end;
+    }
+    return 0;
+}
+
 bool script_write(struct script *script, const struct cut *cut, const struct goal *goal,
                   const struct window *window) {
     *script = (struct script){0};
@@ -182,6 +204,7 @@ bool script_write(struct script *script, const struct cut *cut, const struct goa
         add_actor(&writer, cut, goal, *thread);
     for (size_t i = 0; i < goal->side_count; i++)
         add_actor(&writer, cut, goal, goal->sides[i].event.thread);
+    writer.free_from = end_of_uses(&writer, window);
     for (; writer.position < window->count && !writer.has_ambiguous_read; writer.position++)
         add_event(&writer, &window->events[writer.position]);
     vector_each (actor, &script->actors) {

@@ -35,6 +35,7 @@ struct actor {
 
     /* While the script is written: */
     uint32_t reads_through; /* later than `through` before a MERGED side */
+    uint32_t last_use;      /* as timeline_last_use() */
     size_t next_need;
     struct clock awaited[2]; /* borrowed: its last need of several events, by whether blurred */
     bool has_entered, is_in_segment;

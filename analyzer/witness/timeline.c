@@ -4,6 +4,11 @@ size_t timeline_needs_through(const struct timeline *timeline, uint32_t number) 
     return first_index(i, 0, timeline->needs.count, timeline->needs.items[i].number > number);
 }
 
+uint32_t timeline_last_use(const struct timeline *timeline, uint32_t number) {
+    size_t end = first_index(i, 0, timeline->uses.count, timeline->uses.items[i] > number);
+    return end > 0 ? timeline->uses.items[end - 1] : 0;
+}
+
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number) {
     const struct span *spans = timeline->blurred.items;
     size_t found = first_index(i, 0, timeline->blurred.count, spans[i].last >= number);
@@ -118,6 +123,7 @@ void history_clear(struct history *history) {
         section_list_free(&timeline->sections);
         vector_free(&timeline->blurred);
         vector_free(&timeline->ambiguous);
+        vector_free(&timeline->uses);
     }
     vector_each (clock, &history->clocks)
         clock_clear(clock);

@@ -62,7 +62,8 @@ struct timeline {
     VECTOR(struct span) blurred; /* from a segment's first REPEATED or MERGED access */
     /* From a segment's first read whose write is ambiguous. `last` is NONE if it never ended. */
     VECTOR(struct span) ambiguous;
-    uint32_t last; /* the number of its last event */
+    VECTOR(uint32_t) uses; /* the events that decide on a value of a read that was let go */
+    uint32_t last;         /* the number of its last event */
 };
 
 /* The sections of one thread on one lock in one mode: `uses` from here to the next user's. */
@@ -97,6 +98,9 @@ static inline bool sections_exclude(struct section left, struct section right) {
 
 /* How many of its needs the thread has met once it has run `number`. */
 size_t timeline_needs_through(const struct timeline *timeline, uint32_t number);
+
+/* The last of its uses up to `number`, or 0. */
+uint32_t timeline_last_use(const struct timeline *timeline, uint32_t number);
 
 /* The end of the blurred span that holds `number`, else `number`. */
 uint32_t timeline_blur(const struct timeline *timeline, uint32_t number);

@@ -1,5 +1,7 @@
 #include "analyzer/witness/window.h"
 
+#include "analyzer/replay/uses.h"
+
 #include <string.h>
 
 enum { WINDOW_EVENTS_MAX = 1 << 20, EVENTS_PER_CHECK = 64 };
@@ -30,8 +32,9 @@ static void open_windows(struct windows *windows) {
     }
 }
 
-void windows_begin(struct windows *windows, size_t thread_count) {
-    vector_slot(&windows->last_seen, thread_count);
+void windows_begin(struct windows *windows, const struct program *program) {
+    windows->symbols = program->symbols;
+    vector_slot(&windows->last_seen, program->threads.count);
     vector_reserve(&windows->log, EVENTS_PER_CHECK);
     vector_sort(&windows->requests, compare_requests);
     open_windows(windows);
@@ -107,8 +110,11 @@ bool windows_consume(struct windows *windows, const struct event *events, size_t
         windows->last_seen.items[event->thread] = event->number;
         if (windows->active.count == 0)
             continue;
-        vector_push(&windows->log, (struct logged_event){event->thread, event->number, previous,
-                                                         event->id, event->kind, event->flags});
+        bool may_be_let_go =
+            read_may_be_let_go(event, trace_site_frame(windows->symbols, event->site)->flags);
+        vector_push(&windows->log,
+                    (struct logged_event){event->thread, event->number, previous, event->id,
+                                          event->kind, event->flags, may_be_let_go});
         if (is_time_to_check(windows))
             close_windows(windows, false);
     }

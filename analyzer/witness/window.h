@@ -10,6 +10,7 @@ struct logged_event {
     uint32_t previous; /* the number of the last such event of its thread */
     uint32_t id;
     uint8_t kind, flags;
+    bool may_be_let_go;
 };
 
 struct window {
@@ -31,6 +32,7 @@ struct windows {
     bool (*deliver)(void *context, size_t search, const struct window *window);
     void *context;
 
+    const struct trace_symbols *symbols;
     VECTOR(struct window_request) requests, active;
     VECTOR(struct event_ref) awaited;
     size_t opened; /* of the requests */
@@ -45,7 +47,7 @@ void windows_request(struct windows *windows, size_t search, uint32_t start);
 void windows_await(struct windows *windows, struct event_ref event);
 
 /* The pass must deliver the shared variables of all shards. */
-void windows_begin(struct windows *windows, size_t thread_count);
+void windows_begin(struct windows *windows, const struct program *program);
 /* As an engine's consume(). */
 bool windows_consume(struct windows *windows, const struct event *events, size_t count);
 /* Delivers those that reach the end of the trace. */

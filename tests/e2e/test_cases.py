@@ -15,6 +15,7 @@ A case that exits with 77 is skipped. One that needs a certain schedule takes it
 """
 
 import json
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ from harness import ROOT, SNARL, Json, build, proven, run
 CASES = ROOT / "tests" / "cases"
 WITH_CLANG = {"lifetime", "posix", "runtime", "openmp"}
 UNMODIFIED = {"library-locks", "locks"}
+AT_OTHER_LEVELS = {"busy"}  # these depend on what the machine code shows
 NOT_FOR_LIBCXX = "atomic-shared-ptr.cpp"  # libc++ lacks what it uses
 SKIPPED = 77
 MARK = re.compile(r"\S.*/\* (?P<kind>[a-z|-]+)(?:: (?P<names>[\w ]+))? \*/")
@@ -45,10 +47,19 @@ class Case:
     compiler: str = "gcc"
     instrument: bool = True
     libcxx: bool = False
+    level: int = 1
 
     def __str__(self) -> str:
         how = self.compiler if self.instrument else "unmodified"
-        return f"{self.source.relative_to(CASES)}-{how}{'-libc++' * self.libcxx}"
+        how += "-libc++" * self.libcxx + f"-O{self.level}" * (self.level != 1)
+        return f"{self.source.relative_to(CASES)}-{how}"
+
+
+def other_levels(source: Path) -> list[Case]:
+    """All builds but the usual one with SNARL_TEST_SCALE, else the two that differ most from it."""
+    builds = [("gcc", 0), ("clang", 2), ("gcc", 2), ("clang", 0), ("clang", 1)]
+    count = len(builds) if "SNARL_TEST_SCALE" in os.environ else 2
+    return [Case(source, compiler, level=level) for compiler, level in builds[:count]]
 
 
 def all_cases() -> Iterator[Case]:
@@ -61,12 +72,14 @@ def all_cases() -> Iterator[Case]:
             yield Case(source, compiler="clang")
             if source.suffix == ".cpp" and source.name != NOT_FOR_LIBCXX:
                 yield Case(source, compiler="clang", libcxx=True)
+        if source.parent.name in AT_OTHER_LEVELS:
+            yield from other_levels(source)
         if source.parent.name in UNMODIFIED:
             yield Case(source, instrument=False)
 
 
 def build_case(case: Case, folder: Path) -> Path:
-    flags = header(case.source, "flags") + ["-stdlib=libc++"] * case.libcxx
+    flags = header(case.source, "flags") + ["-stdlib=libc++"] * case.libcxx + [f"-O{case.level}"]
     if needs := header(case.source, "needs"):
         libraries = run("pkg-config", "--cflags", "--libs", *needs)
         assert libraries.returncode == 0, libraries.stderr

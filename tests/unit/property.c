@@ -5,10 +5,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+uint64_t test_scale(void) {
+    const char *scale = getenv("SNARL_TEST_SCALE");
+    return scale != NULL ? strtoull(scale, NULL, 10) : 1;
+}
+
 void check_property(bool (*check)(const struct sample *sample), unsigned features, unsigned count,
                     void *context) {
-    const char *scale = getenv("SNARL_TEST_SCALE");
-    uint64_t seeds = count * (scale != NULL ? strtoull(scale, NULL, 10) : 1);
+    uint64_t seeds = count * test_scale();
     assert_true(seeds > 0);
     for (uint64_t seed = 1; seed <= seeds; seed++) {
         struct sample sample = {.seed = seed, .context = context};

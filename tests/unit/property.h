@@ -11,6 +11,8 @@ struct sample {
     void *context;
 };
 
+uint64_t test_scale(void);
+
 /* Calls `check` on traces with any combination of `features`. It says what is wrong and returns
  * false; the trace is then printed, and the test fails. */
 void check_property(bool (*check)(const struct sample *sample), unsigned features, unsigned count,

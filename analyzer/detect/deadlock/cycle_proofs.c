@@ -43,6 +43,11 @@ static bool log_requests(void *state, const struct event *events, size_t count) 
     return true;
 }
 
+static void end_log(void *state) {
+    struct logger *logger = state;
+    order_free(&logger->order);
+}
+
 static void destroy_log(void *state) {
     struct logger *logger = state;
     order_free(&logger->order);
@@ -51,32 +56,35 @@ static void destroy_log(void *state) {
     deallocate(logger);
 }
 
-static const struct engine requests_engine = {
+const struct engine requests_engine = {
     .name = "requests",
     .events = WANT_SYNC,
     .after = {{&nesting_engine}},
     .start = start_log,
     .consume = log_requests,
+    .finish = end_log,
     .destroy = destroy_log,
 };
 
-static bool has_suspects(const struct analysis *analysis) {
+bool has_suspect_cycles(const struct analysis *analysis) {
     const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
     return suspects->cycles.count > 0 || suspects->stopped_early;
 }
 
-static void *prove_all(struct analysis *analysis) {
-    struct cycle_proofs *proofs = allocate(1, sizeof *proofs);
-    if (!has_suspects(analysis))
-        return proofs;
+void prove_suspect_cycles(struct cycle_proofs *proofs, struct analysis *analysis,
+                          const struct history *history) {
     const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
     struct logger *logger = analysis_state(analysis, &requests_engine);
-    struct cut *cut = cut_new(history_of(analysis, HISTORY_FOR_DEADLOCKS));
-    order_free(&logger->order);
+    struct cut *cut = cut_new(history);
     prove_cycles(proofs, logger->program, &logger->log, cut);
-    request_log_free(&logger->log);
     explain_cycles(proofs, logger->program, &suspects->cycles, cut);
     cut_free(cut);
+}
+
+static void *prove_all(struct analysis *analysis) {
+    struct cycle_proofs *proofs = allocate(1, sizeof *proofs);
+    if (has_suspect_cycles(analysis))
+        prove_suspect_cycles(proofs, analysis, history_of(analysis, HISTORY_FOR_DEADLOCKS));
     return proofs;
 }
 
@@ -88,8 +96,8 @@ static void destroy(void *state) {
 const struct engine cycle_proofs_engine = {
     .name = "cycle proofs",
     .after = {{&suspect_cycles_engine},
-              {&requests_engine, has_suspects},
-              {&deadlock_history_engine, has_suspects}},
+              {&requests_engine, has_suspect_cycles},
+              {&deadlock_history_engine, has_suspect_cycles}},
     .start = prove_all,
     .destroy = destroy,
 };

@@ -9,4 +9,11 @@
 /* Its state is a `struct cycle_proofs`. */
 extern const struct engine cycle_proofs_engine;
 
+/* For proofs against another history: once `suspect_cycles_engine` is done, whether there is any to
+ * make; the service that logs the requests; and, once that is done too, the proofs. */
+bool has_suspect_cycles(const struct analysis *analysis);
+extern const struct engine requests_engine;
+void prove_suspect_cycles(struct cycle_proofs *proofs, struct analysis *analysis,
+                          const struct history *history);
+
 #endif

@@ -4,6 +4,7 @@
 #include "analyzer/detect/deadlock/prover.h"
 
 #include "analyzer/detect/deadlock/cycle_instances.h"
+#include "support/text.h"
 
 #include <string.h>
 
@@ -161,8 +162,8 @@ static void sharpen_thread(struct cut *cut, struct request_log *log, const struc
 /* The log's clocks know nothing of data, so where only data orders the threads, the search offers
  * cycle after cycle in vain. Clocks that know of it cost a step for each request and thread. They
  * are made once the search has spent as much without them. */
-void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct request_log *log,
-                  struct cut *cut) {
+void prove_cycles(struct cycle_proofs *proofs, struct program *program,
+                  const struct request_log *log, struct cut *cut) {
     struct graph by_thread = {.node_count = (uint32_t)program->threads.count};
     for (uint32_t i = 0; i < log->requests.count; i++)
         graph_add_edge(&by_thread, log->requests.items[i].event.thread, i);
@@ -177,13 +178,24 @@ void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct r
     uint64_t cost = FIRST_STEPS + log->requests.count * (threads.count + STEPS_PER_ADDITION);
     search(&prover, log, cost < budget ? cost : budget);
     if (proofs->stopped_early && cost < budget) {
+        struct request_log sharp = {.table = log->table};
+        vector_each (request, &log->requests) {
+            vector_push(&sharp.requests, *request);
+            clock_copy(request->past);
+        }
         vector_each (thread, &threads)
-            sharpen_thread(cut, log, &by_thread, *thread, &threads);
-        search(&prover, log, budget);
+            sharpen_thread(cut, &sharp, &by_thread, *thread, &threads);
+        search(&prover, &sharp, budget);
+        sharp.table = (struct dependency_table){0}; /* it was borrowed */
+        request_log_free(&sharp);
     }
     vector_free(&threads);
     graph_free(&by_thread);
 }
+
+static const char no_schedule[] =
+    "No schedule was found in which the threads hold these locks at once: on its way to its "
+    "request, one of them needs a lock that another holds, or a value written under it.";
 
 void explain_cycles(struct cycle_proofs *proofs, struct program *program,
                     const instance_list *cycles, struct cut *cut) {
@@ -193,9 +205,10 @@ void explain_cycles(struct cycle_proofs *proofs, struct program *program,
     vector_each (cycle, cycles) {
         if (map_get(&proved, hash_instance(program, cycle->sides, cycle->side_count)) != 0)
             continue;
+        char *reason = cut_explain_order(cut, cycle->sides, cycle->side_count);
         vector_push(&proofs->explained, *cycle);
         vector_last(&proofs->explained)->reason =
-            cut_explain_order(cut, cycle->sides, cycle->side_count);
+            reason != NULL ? reason : copy_string(no_schedule);
     }
     map_free(&proved);
 }

@@ -14,9 +14,9 @@ struct cycle_proofs {
     bool stopped_early;
 };
 
-/* Fills `proved`, `unproven` and `stopped_early`. It may sharpen the log's clocks. */
-void prove_cycles(struct cycle_proofs *proofs, struct program *program, struct request_log *log,
-                  struct cut *cut);
+/* Fills `proved`, `unproven` and `stopped_early`. */
+void prove_cycles(struct cycle_proofs *proofs, struct program *program,
+                  const struct request_log *log, struct cut *cut);
 
 /* Adds those of the suspected cycles to `explained` that have no proof. */
 void explain_cycles(struct cycle_proofs *proofs, struct program *program,

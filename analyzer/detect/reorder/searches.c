@@ -228,7 +228,7 @@ unsigned searches_begin_windows(void *state) {
     struct searches *searches = state;
     /* Planning and searching each have the budgets. */
     searches->for_findings.steps = searches->for_instances.steps = 0;
-    windows_begin(&searches->windows, analysis_program(searches->analysis)->threads.count);
+    windows_begin(&searches->windows, analysis_program(searches->analysis));
     return searches->plans.count > 0 ? SEARCH_EVENTS : 0;
 }
 

@@ -4,11 +4,14 @@
  * The order used here holds in every schedule and is part of happens-before: forks, joins,
  * channels, opaque sections, and from a section to a later one on the same lock that reads what it
  * wrote. So every race that any engine could prove is on a candidate, while a correct program,
- * which guards its data or hands it over through guarded variables, has few or none. */
+ * which guards its data or hands it over through guarded variables, has few or none.
+ *
+ * A read that is let go gives no order. The order goes with its value, to whoever decides on it. */
 #include "analyzer/detect/screen/screen.h"
 
 #include "analyzer/detect/screen/frees.h"
 #include "analyzer/replay/order.h"
+#include "analyzer/replay/uses.h"
 
 struct last_section {
     uint32_t entered; /* its thread's time at the latest acquire for writing */
@@ -16,6 +19,15 @@ struct last_section {
     bool was_opaque;
     struct moment release;
 };
+
+/* What a read of the address comes after, besides its write. */
+struct carrier {
+    uint64_t address;
+    struct clock past;
+};
+
+/* One that is crowded out only adds candidates. */
+enum { CARRIERS = 1024 };
 
 struct screen {
     struct analysis *analysis;
@@ -25,6 +37,10 @@ struct screen {
     VECTOR(struct last_section) sections;
     struct granules granules;
     struct frees frees;
+    struct carrier carriers[CARRIERS];
+    /* The thread whose next write has the value of a read that was let go, or NONE. */
+    uint32_t carrying_thread;
+    struct clock carried;
 };
 
 static void *start(struct analysis *analysis) {
@@ -33,6 +49,7 @@ static void *start(struct analysis *analysis) {
     screen->locksets = locksets_new();
     screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
+    screen->carrying_thread = NONE;
     granules_init(&screen->granules);
     screen->frees.granules = &screen->granules;
     return screen;
@@ -45,10 +62,9 @@ static uint32_t time_of(struct screen *screen, uint32_t thread) {
 
 /* The section that wrote must have ended before this one began. Only a lock's last section is
  * kept; of an older one, only the writer's own past is known. */
-static void follow_source(struct screen *screen, const struct visit *visit) {
+static void follow_source(struct screen *screen, const struct visit *visit, struct clock *clock) {
     if (visit->source_lock == ATOMIC_LOCK)
         return;
-    struct clock *clock = order_clock(&screen->order, visit->thread);
     const struct last_section *section = vector_slot(&screen->sections, visit->source_lock);
     struct event_ref release = section->release.event;
     if (release.thread == visit->source.thread && section->began <= visit->source.number &&
@@ -56,6 +72,37 @@ static void follow_source(struct screen *screen, const struct visit *visit) {
         clock_join_moment(clock, visit->thread, &section->release);
     else
         clock_raise(clock, visit->source.thread, visit->source.number);
+}
+
+static void follow_read(struct screen *screen, const struct event *event, const struct visit *visit,
+                        unsigned verdict, const struct carrier *carrier) {
+    struct clock *clock = order_clock(&screen->order, event->thread);
+    bool is_carried = carrier->address == event->address;
+    if (read_may_be_let_go(event, event->code_flags) ||
+        (is_carried && (event->code_flags & TRACE_DECIDES_NOTHING))) {
+        if (event->code_flags & TRACE_UNUSED)
+            return;
+        if (screen->carrying_thread != event->thread)
+            clock_clear(&screen->carried);
+        screen->carrying_thread = event->thread;
+        clock = &screen->carried;
+    }
+    if (is_carried)
+        clock_join(clock, carrier->past);
+    if (verdict & VERDICT_HAS_SOURCE)
+        follow_source(screen, visit, clock);
+}
+
+static void follow_write(struct screen *screen, const struct event *event,
+                         struct carrier *carrier) {
+    clock_clear(&carrier->past);
+    *carrier = (struct carrier){0};
+    if (screen->carrying_thread != event->thread)
+        return;
+    if (screen->carried.root != NULL)
+        *carrier = (struct carrier){event->address, screen->carried};
+    screen->carried.root = NULL;
+    screen->carrying_thread = NONE;
 }
 
 static inline void access_memory(struct screen *screen, const struct event *event) {
@@ -72,8 +119,15 @@ static inline void access_memory(struct screen *screen, const struct event *even
         granules_visit(&screen->granules, &visit, event->address, event->address + event->id);
     if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
         frees_note_access(&screen->frees, event, visit.time, verdict);
-    if ((verdict & VERDICT_HAS_SOURCE) && !(event->flags & EVENT_BY_CALL))
-        follow_source(screen, &visit);
+    struct carrier *carrier = &screen->carriers[event->address / sizeof(int) % CARRIERS];
+    if (likely(!(verdict & VERDICT_HAS_SOURCE) && carrier->address != event->address &&
+               screen->carrying_thread != event->thread) ||
+        (event->flags & EVENT_BY_CALL))
+        return;
+    if (visit.writes)
+        follow_write(screen, event, carrier);
+    else
+        follow_read(screen, event, &visit, verdict, carrier);
 }
 
 static inline void step_section(struct screen *screen, const struct event *event) {
@@ -117,7 +171,8 @@ static inline bool is_acquire_by_load(const struct event *event, const struct ev
 /* Another schedule may run the load earlier, so what it acquires does not order the load itself. */
 static void load_then_acquire(struct screen *screen, const struct event *wait) {
     access_memory(screen, wait + 1);
-    synchronise(screen, wait);
+    if (!read_may_be_let_go(wait + 1, wait[1].code_flags))
+        synchronise(screen, wait);
 }
 
 /* A free that writes its block comes right after that write. */
@@ -159,6 +214,9 @@ static void finish(void *state) {
     vector_each (section, &screen->sections)
         moment_clear(&section->release);
     vector_free(&screen->sections);
+    for (size_t i = 0; i < CARRIERS; i++)
+        clock_clear(&screen->carriers[i].past);
+    clock_clear(&screen->carried);
     vector_free(&screen->published);
     order_free(&screen->order);
 }

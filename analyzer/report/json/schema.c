@@ -194,6 +194,7 @@ static const struct layout instance_layout = LAYOUT(
     PLAIN("subject", subject, OMITTED | AS_HASH),
     PLAIN("callers", callers, OMITTED | AS_HASH),
     BIT("assumes_no_unseen_order", flags, INSTANCE_ASSUMES_NO_UNSEEN_ORDER),
+    BIT("assumes_incidental_reads", flags, INSTANCE_ASSUMES_INCIDENTAL_READS),
     BIT("may_follow_earlier_race", flags, INSTANCE_MAY_FOLLOW),
     PLAIN("suppression", suppression, OMITTED),
     PLAIN("known", is_known, OMITTED),

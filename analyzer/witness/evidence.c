@@ -1,0 +1,213 @@
+#include "analyzer/witness/evidence.h"
+
+#include "analyzer/replay/uses.h"
+#include "analyzer/witness/governors.h"
+#include "support/hash.h"
+
+/* A thread's latest read at one frame that is tested. */
+struct test {
+    uint32_t site;
+    struct clock writes[TRACE_OUTCOMES]; /* that each outcome depends on */
+};
+
+/* A variable, as one line sees it that tests whether there is work. */
+struct supply {
+    uint32_t line;
+    uint32_t taker, section; /* the thread that tested it last, and its `sections` then */
+    struct clock writes;     /* but those of takers */
+    uint32_t next;           /* of the same variable: an index, or 0 */
+};
+
+struct tracked_thread {
+    struct clock carried; /* by its next write */
+    uint64_t last_read;   /* an address */
+    uint32_t sections;
+};
+
+struct evidence_tracker {
+    struct needs *needs;
+    struct writers *writers;
+    struct program *program;
+    struct request_filter requests;
+    struct governors governors;
+    VECTOR(struct tracked_thread) threads;
+    VECTOR(struct test) tests;
+    struct map test_index; /* pair_key(thread, frame) -> 1 + an index */
+    VECTOR(struct supply) supplies;
+    struct map supply_index; /* by address */
+    struct clock stored;     /* by the last write */
+};
+
+struct evidence_tracker *evidence_new(struct needs *needs, struct writers *writers,
+                                      struct request_filter requests) {
+    struct evidence_tracker *tracker = allocate(1, sizeof *tracker);
+    *tracker = (struct evidence_tracker){.needs = needs,
+                                         .writers = writers,
+                                         .program = needs->history->program,
+                                         .requests = requests};
+    governors_init(&tracker->governors, tracker->program->symbols);
+    vector_slot(&tracker->threads, needs->threads.count - 1);
+    vector_slot(&tracker->supplies, 0);
+    return tracker;
+}
+
+static void gather(struct evidence_tracker *tracker, const struct event *read, struct clock *into) {
+    vector_each (seen, &tracker->writers->seen)
+        needs_gather(tracker->needs, read->thread, seen, into);
+}
+
+/* The writes that have supplied what the read finds. */
+static struct clock take(struct evidence_tracker *tracker, const struct event *read) {
+    uint32_t line = program_line(tracker->program, read->site);
+    uint32_t first = (uint32_t)map_get(&tracker->supply_index, read->address), index = first;
+    while (index != 0 && tracker->supplies.items[index].line != line)
+        index = tracker->supplies.items[index].next;
+    if (index == 0) {
+        index = (uint32_t)tracker->supplies.count;
+        vector_push(&tracker->supplies, (struct supply){.line = line, .next = first});
+        map_put(&tracker->supply_index, read->address, index);
+        struct clock *writes = &tracker->supplies.items[index].writes;
+        vector_each (seen, &tracker->writers->seen) {
+            clock_join(writes, seen->carried);
+            clock_raise(writes, seen->write.thread, seen->write.number);
+        }
+    }
+    struct supply *supply = &tracker->supplies.items[index];
+    supply->taker = read->thread;
+    supply->section = tracker->threads.items[read->thread].sections;
+    return supply->writes;
+}
+
+static void give(struct evidence_tracker *tracker, const struct event *write) {
+    uint32_t section = tracker->threads.items[write->thread].sections;
+    for (uint64_t index = map_get(&tracker->supply_index, write->address); index != 0;) {
+        struct supply *supply = &tracker->supplies.items[index];
+        if (supply->taker != write->thread || supply->section != section)
+            clock_raise(&supply->writes, write->thread, write->number);
+        index = supply->next;
+    }
+}
+
+static struct test *find_test(const struct evidence_tracker *tracker, uint32_t thread,
+                              uint32_t frame) {
+    uint64_t found = map_get(&tracker->test_index, pair_key(thread, frame));
+    return found != 0 ? &tracker->tests.items[found - 1] : NULL;
+}
+
+static void note_test(struct evidence_tracker *tracker, const struct event *read) {
+    uint32_t frame = tracker->program->symbols->sites.items[read->site].frame;
+    struct test *test = find_test(tracker, read->thread, frame);
+    if (test == NULL) {
+        test = vector_slot(&tracker->tests, tracker->tests.count);
+        map_put(&tracker->test_index, pair_key(read->thread, frame), tracker->tests.count);
+    }
+    test->site = read->site;
+    clock_clear(&test->writes[TRACE_IF_EQUAL]);
+    gather(tracker, read, &test->writes[TRACE_IF_EQUAL]);
+    bool may_be_queue =
+        read->held != LOCKSET_EMPTY &&
+        tracker->program->symbols->frames.items[frame].governed[TRACE_IF_UNEQUAL].last != 0;
+    clock_assign(&test->writes[TRACE_IF_UNEQUAL],
+                 may_be_queue ? take(tracker, read) : test->writes[TRACE_IF_EQUAL]);
+}
+
+static void follow_read(struct evidence_tracker *tracker, const struct event *read) {
+    struct tracked_thread *thread = &tracker->threads.items[read->thread];
+    writers_read(tracker->writers, read);
+    thread->last_read = read->address;
+    if (read->code_flags & TRACE_ONLY_STORED) {
+        gather(tracker, read, &thread->carried);
+    } else if (read->code_flags & TRACE_TESTED) {
+        note_test(tracker, read);
+    } else if ((read->code_flags & TRACE_POLLED) && read->held != LOCKSET_EMPTY) {
+        needs_add_writes(tracker->needs, read, take(tracker, read));
+    } else if (read_is_evident(read)) {
+        vector_each (seen, &tracker->writers->seen) {
+            if (seen->write.thread != read->thread)
+                needs_add_write(tracker->needs, read, seen->write, seen->is_blurred);
+            needs_add_writes(tracker->needs, read, seen->carried);
+        }
+    }
+}
+
+/* Declares `governor`. */
+#define each_governor(governor, tracker, site)                                                     \
+    for (uint32_t link = governors_of(&(tracker)->governors, site); link != 0;                     \
+         link = (tracker)->governors.links.items[link].next)                                       \
+        for (const struct governor *(governor) = &(tracker)->governors.links.items[link];          \
+             (governor) != NULL; (governor) = NULL)
+
+static const struct clock *follow_write(struct evidence_tracker *tracker,
+                                        const struct event *write) {
+    struct tracked_thread *thread = &tracker->threads.items[write->thread];
+    clock_assign(&tracker->stored, thread->carried);
+    if (!update_is_stored_again(write))
+        clock_clear(&thread->carried);
+    if (!write_can_carry(write)) {
+        give(tracker, write);
+        return NULL;
+    }
+    if (thread->last_read == write->address) { /* the new value comes from the old */
+        writers_read(tracker->writers, write);
+        gather(tracker, write, &tracker->stored);
+    }
+    thread->last_read = 0;
+    if (write->held != LOCKSET_EMPTY || (write->flags & EVENT_ATOMIC))
+        each_governor(governor, tracker, write->site) {
+            const struct test *test = find_test(tracker, write->thread, governor->frame);
+            if (test != NULL)
+                clock_join(&tracker->stored, test->writes[governor->outcome]);
+        }
+    give(tracker, write);
+    return tracker->stored.root != NULL ? &tracker->stored : NULL;
+}
+
+const struct clock *evidence_access(struct evidence_tracker *tracker, const struct event *range) {
+    if (range_reads(range))
+        follow_read(tracker, range);
+    return range->kind == EVENT_WRITE_RANGE ? follow_write(tracker, range) : NULL;
+}
+
+/* The needs go to the event before, since the thread must not even come to this one without them.
+ */
+static void obey_governors(struct evidence_tracker *tracker, const struct event *event) {
+    each_governor(governor, tracker, event->site) {
+        const struct test *test = find_test(tracker, event->thread, governor->frame);
+        if (test != NULL)
+            needs_add_writes(tracker->needs,
+                             &(struct event){.thread = event->thread,
+                                             .number = event->number - 1,
+                                             .site = test->site},
+                             test->writes[governor->outcome]);
+    }
+}
+
+void evidence_synchronize(struct evidence_tracker *tracker, const struct event *event) {
+    bool signals =
+        event->kind == EVENT_SIGNAL && !(event->flags & (EVENT_FROM_ATOMIC | EVENT_WEAK));
+    if (event->kind == EVENT_RELEASE)
+        tracker->threads.items[event->thread].sections++;
+    else if (signals || event->kind == EVENT_FORK ||
+             tracker->requests.selects(tracker->requests.context, event))
+        obey_governors(tracker, event);
+}
+
+void evidence_free(struct evidence_tracker *tracker) {
+    if (tracker == NULL)
+        return;
+    vector_each (thread, &tracker->threads)
+        clock_clear(&thread->carried);
+    vector_each (test, &tracker->tests)
+        for (size_t i = 0; i < TRACE_OUTCOMES; i++)
+            clock_clear(&test->writes[i]);
+    vector_each (supply, &tracker->supplies)
+        clock_clear(&supply->writes);
+    clock_clear(&tracker->stored);
+    vector_free(&tracker->threads);
+    vector_free(&tracker->tests);
+    vector_free(&tracker->supplies);
+    map_free(&tracker->test_index);
+    map_free(&tracker->supply_index);
+    governors_free(&tracker->governors);
+    deallocate(tracker);
+}
