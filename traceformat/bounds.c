@@ -94,7 +94,7 @@ struct trace_safe_range trace_safe_range(const struct trace_bounds *bounds, uint
             bounds->named ? bounds->names[operand] : TRACE_ADDRESS_LIMIT - TRACE_SIZE_LIMIT;
 
     enum trace_value value = trace_kinds[kind].value;
-    if (value == VALUE_NONE || value == VALUE_COUNT)
+    if (value == VALUE_NONE || value == VALUE_COUNT || value == VALUE_MANNER)
         range.value = UINT32_MAX;
     else if (value == VALUE_SIZE)
         range.value = bounds->named ? 2 : TRACE_SIZE_LIMIT;

@@ -45,7 +45,8 @@ enum trace_kind {
 
     /* Any other object; the flags are a trace_object. A wait comes after all earlier signals on
      * its object, except that a barrier orders each round apart, and that a condition orders
-     * predictions only, and forgets its signals when a wait begins and no other is in progress. */
+     * predictions only, and forgets its signals when a wait begins and no other is in progress.
+     * The `value` of the first three is a trace_manner. */
     TRACE_SIGNAL,         /* object: a post, a write to a pipe, the arrival at a barrier */
     TRACE_WAIT,           /* object: a wait that succeeded */
     TRACE_WAIT_BEGIN,     /* object, optional: about to block. On a condition it is required, and
@@ -148,6 +149,17 @@ enum trace_object {
     TRACE_BARRIER,
     TRACE_KERNEL_OBJECT, /* any 64-bit key, the same in all processes: pipes, sockets, files */
     TRACE_TEAM_BARRIER,  /* a barrier whose address only names it */
+};
+
+/* What else is known of a signal or a wait. Only those that have one can be predicted to hang. */
+enum trace_manner {
+    TRACE_UNSTATED,
+    TRACE_UNTIMED,     /* a wait that blocks for as long as it takes */
+    TRACE_TO_ALL,      /* a broadcast */
+    TRACE_INITIALISES, /* a wait: others that come wait for this thread's signal, as at a once */
+    TRACE_INTERRUPTS,  /* a wait: a handler begins, for a signal that the thread has not blocked */
+    TRACE_RETURNS,     /* a signal: that handler has returned */
+    TRACE_MASKS,       /* a signal: the thread decides when a handler may run */
 };
 
 enum trace_thread_flags {

@@ -126,6 +126,8 @@ void text_add_operation(struct text *text, const struct trace_event *event,
     add_words(text, kind->flags, event->flags);
     if (kind->value == VALUE_LOCK_TYPE) {
         add_words(text, trace_lock_type_words, event->value);
+    } else if (kind->value == VALUE_MANNER) {
+        add_words(text, trace_manner_words, event->value);
     } else if (kind->value == VALUE_STRING) {
         text_add(text, " ");
         add_quoted(text, trace_string(symbols, event->value));

@@ -66,6 +66,16 @@ static const struct trace_word object_words[] = {
     {0},
 };
 
+const struct trace_word trace_manner_words[] = {
+    CHOICE("untimed", TRACE_UNTIMED),
+    CHOICE("all", TRACE_TO_ALL),
+    CHOICE("initialises", TRACE_INITIALISES),
+    CHOICE("interrupts", TRACE_INTERRUPTS),
+    CHOICE("returns", TRACE_RETURNS),
+    CHOICE("masks", TRACE_MASKS),
+    {0},
+};
+
 static const struct trace_word mark_words[] = {
     CHOICE("paused", TRACE_PAUSED),
     CHOICE("resumed", TRACE_RESUMED),
@@ -131,9 +141,9 @@ const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT] = {
     [TRACE_FENCE] = {"fence", OPERAND_NONE, VALUE_NONE, trace_order_words},
     [TRACE_ALLOCATE] = {"allocate", OPERAND_MEMORY, VALUE_SIZE, memory_words},
     [TRACE_FREE] = {"free", OPERAND_MEMORY, VALUE_SIZE, memory_words},
-    [TRACE_SIGNAL] = {"signal", OPERAND_OBJECT, VALUE_NONE, object_words},
-    [TRACE_WAIT] = {"wait", OPERAND_OBJECT, VALUE_NONE, object_words},
-    [TRACE_WAIT_BEGIN] = {"wait-begin", OPERAND_OBJECT, VALUE_NONE, object_words},
+    [TRACE_SIGNAL] = {"signal", OPERAND_OBJECT, VALUE_MANNER, object_words},
+    [TRACE_WAIT] = {"wait", OPERAND_OBJECT, VALUE_MANNER, object_words},
+    [TRACE_WAIT_BEGIN] = {"wait-begin", OPERAND_OBJECT, VALUE_MANNER, object_words},
     [TRACE_WAIT_FAILED] = {"wait-failed", OPERAND_OBJECT, VALUE_NONE, object_words},
     [TRACE_OBJECT_INIT] = {"init", OPERAND_OBJECT, VALUE_COUNT, object_words},
     [TRACE_OBJECT_DESTROY] = {"destroy", OPERAND_OBJECT, VALUE_NONE, object_words},

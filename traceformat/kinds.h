@@ -23,6 +23,7 @@ enum trace_value {
     VALUE_SIZE,
     VALUE_LOCK_TYPE,
     VALUE_COUNT,
+    VALUE_MANNER,
     VALUE_STRING,
     VALUE_MODULE,
     VALUE_THREAD,
@@ -42,7 +43,7 @@ struct trace_kind_info {
 };
 
 extern const struct trace_kind_info trace_kinds[TRACE_KIND_COUNT];
-extern const struct trace_word trace_lock_type_words[];
+extern const struct trace_word trace_lock_type_words[], trace_manner_words[];
 extern const struct trace_word trace_order_words[];
 
 /* Never OPERAND_BY_FLAGS. */

@@ -4,6 +4,7 @@
 #include "analyzer/check/reads.h"
 #include "analyzer/check/sections.h"
 #include "analyzer/check/signals.h"
+#include "analyzer/check/waits.h"
 #include "support/text.h"
 
 static const char *const causes[] = {
@@ -70,7 +71,7 @@ static void check_sides(struct checker *checker, const struct checked_thread *th
         side->is_reached = is_in_place(witness, &side->side, thread, event);
         if (witness->is_race && event_is_range(event))
             add_access_side(checker, mark->witness, *event);
-        else if (can_block(event))
+        else if (can_block(event) || side->side.role == SIDE_WAIT)
             side->event = *event;
     }
 }
@@ -183,6 +184,8 @@ static enum fault final_fault(const struct checked_witness *witness,
             return FAULT_NOT_NEXT;
     if (witness->is_race)
         return witness->sides_conflict ? FAULT_NONE : FAULT_NO_CONFLICT;
+    if (witness->instance->flaw != FLAW_NONE)
+        return wait_is_stranded(witness, program) ? FAULT_NONE : FAULT_NOT_BLOCKED;
     return cycle_blocks(witness, program) ? FAULT_NONE : FAULT_NOT_BLOCKED;
 }
 

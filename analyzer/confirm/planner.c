@@ -164,6 +164,8 @@ static const char *fill_plan(struct planner *planner) {
     const struct survey *survey = planner->survey;
     if (survey->program->loads.count == 0)
         return "The trace is no recording, so it does not say where to hold the threads.";
+    if (survey->target->flaw != FLAW_NONE)
+        return "Only cycles of locks and joins can be steered into; try snarl explore.";
     if (survey->sides.count < 2 || survey->sides.count > PLAN_SIDES)
         return "Only from 2 to 64 threads can be steered.";
     if (!add_sides(planner))

@@ -7,8 +7,9 @@
 enum algorithm_traits {
     IN_DEFAULT = 1,
     FINDS_RACES = 2,
-    FINDS_CYCLES = 4,                                   /* potential deadlocks */
-    FINDS_STALE_USES = 8,                               /* uses after free */
+    FINDS_CYCLES = 4,     /* potential deadlocks */
+    FINDS_STALE_USES = 8, /* uses after free */
+    FINDS_LOST_WAKEUPS = 16,
     SPLIT_BY_VARIABLE = FINDS_RACES | FINDS_STALE_USES, /* the others run in the first shard */
 };
 

@@ -126,6 +126,8 @@ static void add_comparison(struct report *report, const struct analysis *analysi
             list_add(arena, &row.looks_for, finding_kinds[FINDING_USE_AFTER_FREE].name);
         if (algorithms[i].traits & FINDS_CYCLES)
             list_add(arena, &row.looks_for, finding_kinds[FINDING_POTENTIAL_DEADLOCK].name);
+        if (algorithms[i].traits & FINDS_LOST_WAKEUPS)
+            list_add(arena, &row.looks_for, finding_kinds[FINDING_LOST_WAKEUP].name);
         list_each (finding, &report->findings)
             row.findings += strings_contain(&finding->algorithms, row.name);
         list_add(arena, &report->comparison, arena_new(arena, row));

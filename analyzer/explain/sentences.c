@@ -3,6 +3,7 @@
 #include "analyzer/explain/cycle_sentences.h"
 #include "analyzer/explain/lifetime_sentences.h"
 #include "analyzer/explain/race_sentences.h"
+#include "analyzer/explain/wait_sentences.h"
 #include "analyzer/explain/witness.h"
 #include "analyzer/replay/subjects.h"
 
@@ -177,7 +178,9 @@ void put_into_words(const struct evidence *evidence, struct account *account) {
     add_title(&text, evidence, account->memory);
     account->title = arena_take_text(arena, &text);
 
-    if (instance_shape(instance) == SHAPE_CONFLICT)
+    if (instance->flaw != FLAW_NONE)
+        explain_wait(&text, evidence);
+    else if (instance_shape(instance) == SHAPE_CONFLICT)
         explain_race(&text, evidence);
     else if (instance_shape(instance) == SHAPE_SEQUENCE)
         explain_stale_use(&text, evidence);

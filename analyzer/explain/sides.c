@@ -144,6 +144,18 @@ static void add_long_wait(struct text *text, struct describer *describer,
         text_printf(text, " for %s to end", thread_label(describer, event->id));
 }
 
+static void add_wait(struct text *text, const struct evidence *evidence, enum wait_cause cause) {
+    struct memory_name name;
+    if (cause == WAIT_ONCE || cause == WAIT_FUTURE) {
+        text_add(text,
+                 cause == WAIT_ONCE ? "waits for an initialiser to end" : "waits for a future");
+        return;
+    }
+    text_add(text, cause == WAIT_SEMAPHORE ? "waits on a semaphore" : "waits on a condition");
+    if (program_name_address(evidence->describer->program, evidence->instance->address, &name))
+        text_printf(text, name.offset == 0 ? " (`%s`)" : " (in `%s`)", name.name);
+}
+
 void text_add_side_action(struct text *text, const struct evidence *evidence, size_t index) {
     struct describer *describer = evidence->describer;
     const struct side *side = &evidence->instance->sides[index];
@@ -152,6 +164,12 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
         finding_kinds[evidence->instance->kind].becomes != NULL ? "asks for" : "waits for";
     if (side->role == SIDE_JOIN)
         text_printf(text, "waits for %s to end", thread_label(describer, side->object));
+    else if (side->role == SIDE_WAIT)
+        add_wait(text, evidence, side->object);
+    else if (side->role == SIDE_HANDLER)
+        text_printf(text, "asks for %s in a signal handler", lock_label(describer, side->object));
+    else if (evidence->instance->flaw == FLAW_SECOND_WAITER && at->event.kind == EVENT_RELEASE)
+        add_wait(text, evidence, WAIT_CONDITION);
     else if (side->role == SIDE_QUEUED_WRITER)
         text_printf(text, "%s %s for writing (which holds up later readers)", verb,
                     lock_label(describer, side->object));

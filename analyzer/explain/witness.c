@@ -59,7 +59,8 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
         if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
             return;
     const struct instance *instance = story->evidence->instance;
-    bool is_next = side != NONE && instance->sides[side].role != SIDE_FREE;
+    bool is_next = side != NONE && instance->sides[side].role != SIDE_FREE &&
+                   instance->sides[side].role != SIDE_CONTEXT;
     uint64_t phase = is_next ? PHASE_FINAL : phase_of(instance, event_ref_of(&at->event));
     vector_push(&story->steps, (struct step){*at, phase, side});
     if (at->position < story->start)
@@ -161,7 +162,7 @@ static void gather(struct story *story) {
     size_t count = instance->side_count < SIDE_LIMIT ? instance->side_count : SIDE_LIMIT;
     story->omitted = 2 * (instance->side_count - count);
     for (uint32_t i = 0; i < count; i++) {
-        if (instance->sides[i].role == SIDE_CONTEXT)
+        if (instance->sides[i].role == SIDE_CONTEXT && instance->flaw == FLAW_NONE)
             continue;
         add_step(story, &sides[i].at, i);
         if (sides[i].at.position > story->end)
@@ -172,7 +173,9 @@ static void gather(struct story *story) {
         story->end = UINT64_MAX;
     for (size_t i = 0; i < count; i++) {
         enum side_role role = instance->sides[i].role;
-        if ((role == SIDE_ACCESS || role == SIDE_FREE) && sides[i].holds.count > 0)
+        bool is_in_last_section = role == SIDE_ACCESS || role == SIDE_FREE ||
+                                  (role == SIDE_WAIT && sides[i].contested == NONE);
+        if (is_in_last_section && sides[i].holds.count > 0)
             add_held_section(story, &sides[i], vector_last(&sides[i].holds)->lock);
         else if (role != SIDE_CONTEXT)
             add_held_section(story, &sides[i], sides[i].contested);
@@ -221,7 +224,9 @@ static const struct step_account *describe_step(const struct story *story, const
     struct describer *describer = story->evidence->describer;
     const struct event *event = &step->at.event;
     struct text action = {0};
-    if (step->side != NONE && !as_recorded)
+    /* As an event, a condition wait is only a release. */
+    if (step->side != NONE && (!as_recorded || (event->kind == EVENT_RELEASE &&
+                                                story->evidence->instance->flaw != FLAW_NONE)))
         text_add_side_action(&action, story->evidence, step->side);
     else
         text_add_event_action(&action, describer, event);

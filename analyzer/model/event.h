@@ -63,6 +63,9 @@ enum event_kind {
      * or join, or before the BLOCKED event. The flags are a wait_cause. */
     EVENT_WAITED, /* lock, thread or NONE; microseconds */
     EVENT_MISUSE, /* for replay_misuse(); address */
+    /* With WANT_MANNERS, after the other events of a signal or wait that has one. For a semaphore
+     * it comes only if the wait took the last post. The flags are a wait_cause. */
+    EVENT_MANNER, /* trace_manner, address */
     EVENT_TIME,   /* microseconds since the start. It has no thread and no number */
 
     EVENT_KIND_COUNT
@@ -99,7 +102,16 @@ enum channel_flags {
     EVENT_REFUSAL = 16, /* weak, from an acquire to a try that failed. Not in the first pass */
 };
 
-enum wait_cause { WAIT_LOCK, WAIT_JOIN, WAIT_SEMAPHORE, WAIT_CONDITION, WAIT_BARRIER, WAIT_OTHER };
+enum wait_cause {
+    WAIT_LOCK,
+    WAIT_JOIN,
+    WAIT_SEMAPHORE,
+    WAIT_CONDITION,
+    WAIT_BARRIER,
+    WAIT_OTHER,
+    WAIT_ONCE,
+    WAIT_FUTURE
+};
 
 struct event {
     union {
@@ -162,6 +174,7 @@ enum want {
     /* With WANT_CANDIDATES: as WANT_RANGES, but of the accesses at least those that are atomic,
      * hold a lock or have a variable. Whatever conflicts with another is ordered with it anyway. */
     WANT_LINKING_RANGES = 64,
+    WANT_MANNERS = 128,
 };
 
 #endif

@@ -35,6 +35,8 @@ enum side_role {
     SIDE_CALL,          /* a misuse or a long wait */
     SIDE_CONTEXT,       /* it explains, but does not tell one bug from another */
     SIDE_FREE,          /* frees the block or destroys the lock, before the other side uses it */
+    SIDE_WAIT,          /* a wait for a signal; `object` is a wait_cause */
+    SIDE_HANDLER,       /* a signal handler's request for `object`, made wherever its thread is */
 };
 
 /* One thread's part in a bug. */
@@ -47,7 +49,9 @@ struct side {
 
 /* The lock of a side, or NONE. */
 static inline uint32_t side_lock(const struct side *side) {
-    return side->role == SIDE_JOIN || side->role == SIDE_ACCESS ? NONE : side->object;
+    return side->role == SIDE_JOIN || side->role == SIDE_ACCESS || side->role == SIDE_WAIT
+               ? NONE
+               : side->object;
 }
 
 /* A schedule, as phases. In each phase, in rising order, every thread named runs on through the
@@ -57,6 +61,19 @@ static inline uint32_t side_lock(const struct side *side) {
  * SIDE_CONTEXT may have. */
 struct witness_step {
     uint32_t phase, thread, through;
+};
+
+/* Why a wait that is in no cycle of locks and joins can last for ever. Beside each: its sides. */
+enum wait_flaw {
+    FLAW_NONE,
+    FLAW_SIGNALLER_BLOCKED, /* the wait, the signaller's request, the signal */
+    FLAW_HELD_AT_FORK,      /* the child's request, the holder's acquire, the fork */
+    FLAW_HELD_IN_HANDLER,   /* the handler's request, its thread's acquire; the sending, if known */
+    FLAW_UNGUARDED_CHANGE,  /* the wait, the signal; the test and its change, if known */
+    FLAW_NO_TEST,           /* the wait, the signal */
+    /* The acquire of a thread that would wait, at the wait's site; the signal; the other thread's
+     * wait; the change. */
+    FLAW_SECOND_WAITER,
 };
 
 enum instance_flags {
@@ -85,6 +102,7 @@ struct instance {
     /* The evidence, in the numbers of the trace. A stored report has none. */
     const struct side *sides; /* in the order that the kind's shape says */
     size_t side_count;
+    enum wait_flaw flaw;
     uint64_t address;                   /* of the racing memory or the misused object, else 0 */
     const struct witness_step *witness; /* required for PREDICTED, though it may have no step */
     size_t witness_length;

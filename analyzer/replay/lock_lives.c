@@ -34,7 +34,7 @@ struct object *revive_lock(struct replay *replay, struct thread *thread, struct 
 static void report_held(struct replay *replay, struct thread *thread, const struct object *lock,
                         enum misuse_code code, uint32_t site) {
     /* A forked child cannot unlock every kind of lock, so it makes them anew. */
-    if (code == MISUSE_CODE_COUNT || lock->inherited)
+    if (code == MISUSE_CODE_COUNT || lock->inherited || lock->is_semaphore)
         return;
     struct thread *holder = find_holder(replay, lock);
     emit_misuse(replay, thread, misuse_of_hold(code, lock, holder, find_hold(replay, holder, lock)),
@@ -90,7 +90,7 @@ void replay_lock_destroy(struct replay *replay, struct thread *thread,
 void leak_locks(struct replay *replay, struct thread *thread) {
     vector_each (hold, &thread->holds) {
         const struct object *lock = &replay->objects.all.items[hold->object];
-        if (hold->object != 0)
+        if (hold->object != 0 && !lock->is_semaphore)
             emit_misuse(replay, thread, misuse_of_hold(MISUSE_LEAK, lock, thread, hold),
                         lock->address, hold->site);
     }
@@ -108,7 +108,7 @@ void inherit_locks(struct replay *replay, struct thread *child, const struct thr
         if (hold->object == 0)
             continue;
         const struct object *original = &replay->objects.all.items[hold->object];
-        if (trace_is_shared(original->address))
+        if (trace_is_shared(original->address) || original->is_semaphore)
             continue;
         struct trace_event call = {.kind = TRACE_ACQUIRE,
                                    .object = address_in_process(original->address),

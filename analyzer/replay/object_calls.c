@@ -1,5 +1,6 @@
 /* Semaphores, conditions, barriers and plain edges as channels. */
-#include "analyzer/replay/state.h"
+#include "analyzer/replay/semaphore_locks.h"
+#include "traceformat/kinds.h"
 
 static const struct object_traits {
     enum object_class class;
@@ -150,8 +151,32 @@ static void restart(struct replay *replay, struct thread *thread, struct object 
         channel_drop(replay, &object->channel);
         object->capacity = call->value;
     }
+    if (call->kind == TRACE_OBJECT_INIT && object->class == OBJECT_SEMAPHORE) {
+        object->posts = 0;
+        object->began_at_zero = call->value == 0;
+        object->serves_as_lock = call->value == 1;
+    }
     if (traits->is_memory)
         emit_touch(replay, thread, true, object->address, call->site);
+}
+
+/* Returns whether the call took the only post that there was. */
+static bool count_posts(struct replay *replay, uint64_t address, const struct trace_event *call) {
+    struct object *semaphore = objects_find(&replay->objects, address, OBJECT_SEMAPHORE);
+    if (semaphore == NULL || !semaphore->began_at_zero)
+        return false;
+    semaphore->posts += call->kind == TRACE_SIGNAL;
+    /* An unstated wait may only have looked at the count. */
+    return call->kind == TRACE_WAIT && call->value == TRACE_UNTIMED && --semaphore->posts == 0;
+}
+
+static void tell_manner(struct replay *replay, const struct thread *thread, uint64_t address,
+                        const struct object_traits *traits, const struct trace_event *call) {
+    if (traits->class == OBJECT_SEMAPHORE && !count_posts(replay, address, call))
+        return;
+    if (call->value != TRACE_UNSTATED && trace_kinds[call->kind].value == VALUE_MANNER)
+        emit_numbered(replay, thread, EVENT_MANNER, traits->cause, call->value, address,
+                      call->site);
 }
 
 void replay_object_call(struct replay *replay, struct thread *thread,
@@ -164,7 +189,11 @@ void replay_object_call(struct replay *replay, struct thread *thread,
     }
     const struct object_traits *traits = &traits_by_kind[call->flags];
     uint64_t address = address_of(replay, thread, TRACE_NAME_OBJECT, call);
-    if (call->kind == TRACE_WAIT_BEGIN) {
+    if (traits->class == OBJECT_SEMAPHORE &&
+        replay_semaphore_as_lock(replay, thread, address, call)) {
+        emit_touch(replay, thread, false, address, call->site);
+        end_request(replay, thread, WAIT_SEMAPHORE, NONE, call);
+    } else if (call->kind == TRACE_WAIT_BEGIN) {
         begin_wait(replay, thread, address, traits, call);
     } else if (call->kind == TRACE_WAIT || call->kind == TRACE_WAIT_FAILED) {
         end_wait(replay, thread, address, traits, call);
@@ -175,4 +204,6 @@ void replay_object_call(struct replay *replay, struct thread *thread,
         else
             restart(replay, thread, object, traits, call);
     }
+    if (replay->plan.wants & WANT_MANNERS)
+        tell_manner(replay, thread, address, traits, call);
 }

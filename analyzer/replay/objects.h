@@ -37,6 +37,7 @@ struct object {
             uint32_t touchers; /* a bit for each low-numbered thread that has used it */
             bool abandoned;    /* its owner ended without unlocking */
             bool refuses;      /* as in its lock_info */
+            bool is_semaphore; /* so it is no mistake to leave it held */
         };
         struct {
             uint32_t waiters;
@@ -44,7 +45,13 @@ struct object {
                 uint32_t capacity; /* of a barrier, or 0 */
                 uint32_t sleepers; /* threads inside a wait on a condition */
             };
-            uint64_t mutex; /* that a condition's waiters use */
+            union {
+                uint64_t mutex; /* that a condition's waiters use */
+                struct {
+                    uint32_t posts; /* of a semaphore: those that no wait has taken */
+                    bool began_at_zero, serves_as_lock;
+                };
+            };
         };
         struct {
             uint32_t size;       /* of an atomic, within its word */

@@ -16,6 +16,8 @@ EXPECTED = {
     "metrics": ({"use-after-free"}, 2, "35669725 steps"),
     "philosophers": (DEADLOCKS, 5, "15 meals"),
     "primes": ({"data-race"}, 2, "9592 primes"),
+    "shutdown": ({"lost-wakeup", "deadlock"}, 1, "500000 odd steps"),
+    "startup": (DEADLOCKS, 2, "port 8080 is up"),
     "work_queue": ({"data-race"}, 2, "3084096 steps"),
 }
 

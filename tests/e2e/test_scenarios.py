@@ -12,6 +12,7 @@ EXPECTED = {
     "blind-writes": ["predicted data-race: eraser hybrid syncp reorder"],
     "cycle-after-swap": ["predicted potential-deadlock: lockgraph locktree reorder"],
     "cycle-behind-flag": ["suspected potential-deadlock: lockgraph locktree"],
+    "flag-outside-mutex": ["predicted lost-wakeup: wakeup"],
     "forgotten-write": [
         "observed data-race: eraser vclock fasttrack hybrid shb wcp syncp reorder",
         "observed data-race: vclock hybrid shb wcp syncp reorder",
@@ -20,6 +21,8 @@ EXPECTED = {
     "gate-lock": ["suspected potential-deadlock: lockgraph"],
     "handed-over-by-join": ["suspected data-race: eraser"],
     "handed-over-by-semaphore": ["suspected data-race: eraser", "suspected data-race: racetrack"],
+    "held-at-fork": ["predicted potential-deadlock: forklock"],
+    "held-in-handler": ["predicted potential-deadlock: handler"],
     "hidden-by-lock": ["predicted data-race: eraser hybrid wcp syncp reorder"],
     "join-under-lock": ["predicted potential-deadlock: locktree spd reorder"],
     "lock-inversion": ["predicted potential-deadlock: lockgraph locktree spd reorder"],
@@ -35,6 +38,7 @@ EXPECTED = {
     ],
     "swapped-sections": ["predicted data-race: eraser hybrid wcp reorder"],
     "used-after-free": ["observed use-after-free: dangling"],
+    "wait-under-lock": ["predicted potential-deadlock: waitcycle"],
     "writer-in-between": ["predicted potential-deadlock: locktree spd reorder"],
 }
 

@@ -162,6 +162,11 @@ static bool read_detail(struct scenario *scenario, struct words *words,
         return state(scenario, &operation->flags, word);
     if (kind->operand == OPERAND_LOCK && (word = find_word(words, trace_lock_type_words)) != NULL)
         return state(scenario, &operation->type, word);
+    if (kind->value == VALUE_MANNER && !operation->has_value &&
+        (word = find_word(words, trace_manner_words)) != NULL) {
+        operation->event.value = word->bits;
+        return operation->has_value = true;
+    }
     if ((kind->operand == OPERAND_PROCESS && words_at(words, "parent")) ||
         (kind->value == VALUE_THREAD && words_at(words, "beside")))
         return read_relative(scenario, words, &operation->event);

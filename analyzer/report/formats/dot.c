@@ -89,6 +89,8 @@ static void print_trace(FILE *stream, size_t cluster, const struct trace_summary
 static const char *awaited_label(const struct side_account *side) {
     if (side->joins != NULL)
         return side->joins->label;
+    if (side->role == SIDE_WAIT)
+        return side->action;
     return side->lock != NULL ? side->lock->label : "";
 }
 
@@ -120,7 +122,8 @@ static bool needs_own_drawing(const struct finding *finding, const struct instan
     if (instance_shape(instance) != SHAPE_CYCLE)
         return false;
     list_each (side, &instance->account->sides)
-        if (side->role == SIDE_JOIN || side->trace != NULL)
+        if (side->role == SIDE_JOIN || side->role == SIDE_WAIT || side->role == SIDE_HANDLER ||
+            side->trace != NULL)
             return true;
     list_each (path, &finding->traces)
         if (map_get(drawn_traces, hash_string(path)) != 0)

@@ -9,8 +9,8 @@ static const char *confidence_name_at(size_t confidence) {
 }
 
 static const char *role_name(size_t role) {
-    return (const char *[]){"access", "request", "join", "queued-writer",
-                            "call",   "context", "free", NULL}[role];
+    return (const char *[]){"access",  "request", "join", "queued-writer", "call",
+                            "context", "free",    "wait", "handler",       NULL}[role];
 }
 
 static const char *mode_name(size_t mode) {

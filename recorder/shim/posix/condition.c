@@ -9,11 +9,13 @@ struct wait {
     bool unlocked;
 };
 
-static inline void condition_event(enum trace_kind kind, const void *condition, uintptr_t caller) {
-    sync_event(kind, TRACE_CONDITION_VARIABLE, condition, 0, caller);
+static inline void condition_event(enum trace_kind kind, enum trace_manner manner,
+                                   const void *condition, uintptr_t caller) {
+    sync_event(kind, TRACE_CONDITION_VARIABLE, condition, manner, caller);
 }
 
-static struct wait begin_wait(const void *condition, const void *mutex, uintptr_t caller) {
+static struct wait begin_wait(const void *condition, const void *mutex, enum trace_manner manner,
+                              uintptr_t caller) {
     struct wait wait = {
         .relock = {thread_for_sync(), mutex, mutex_type(mutex), TRACE_CONDITION, caller},
         .condition = condition,
@@ -21,7 +23,7 @@ static struct wait begin_wait(const void *condition, const void *mutex, uintptr_
     };
     if (wait.relock.thread != NULL) {
         wait.unlocked = !mutex_refuses_unlock(mutex, wait.relock.thread);
-        condition_event(TRACE_WAIT_BEGIN, condition, caller);
+        condition_event(TRACE_WAIT_BEGIN, manner, condition, caller);
         object_event(wait.relock.thread, TRACE_RELEASE,
                      TRACE_CONDITION | (wait.unlocked ? 0 : TRACE_REFUSED), mutex, 0, caller);
     }

@@ -15,6 +15,8 @@
 enum { PAUSE_MICROSECONDS = 10000, MOST_PAUSES = 20 };
 
 static __thread int depth; /* of calls within constructors and destructors */
+static __thread bool is_lock_logged;
+static char loader_lock;
 
 struct search {
     const char *file;
@@ -83,9 +85,21 @@ static bool take_turn(void) {
     return false;
 }
 
+/* The turn stands for the loader's lock, which is held while constructors run. */
+static bool take_turn_as_lock(uintptr_t caller) {
+    if (!shim_instrumented(caller))
+        return take_turn();
+    shim_text_event(TRACE_NAME, TRACE_NAME_LOCK, (uintptr_t)&loader_lock, "the loader's lock",
+                    caller);
+    struct attempt attempt = attempt_begin(&loader_lock, TRACE_CUSTOM_LOCK, 0, caller);
+    attempt_log(&attempt, TRACE_REQUEST, 0);
+    is_lock_logged = attempt_end(&attempt, take_turn() ? 0 : EBUSY) == 0;
+    return is_lock_logged;
+}
+
 /* Returns whether this call took a turn. */
 static bool begin_call(uintptr_t caller) {
-    bool took_turn = depth++ == 0 && take_turn();
+    bool took_turn = depth++ == 0 && take_turn_as_lock(caller);
     edge_wait(LOADER_EDGE, caller);
     return took_turn;
 }
@@ -94,7 +108,10 @@ static void end_call(bool took_turn, uintptr_t caller) {
     edge_signal(LOADER_EDGE, caller);
     shim_modules_changed();
     edge_wait(LOADER_EDGE, caller); /* for a call that went ahead without a turn */
-    depth--;
+    if (--depth == 0 && is_lock_logged) {
+        is_lock_logged = false;
+        lock_release(&loader_lock, caller);
+    }
     /* A constructor may have forked, and in the child no turn is under way. */
     if (took_turn && __atomic_load_n(&process.loader_turn, __ATOMIC_RELAXED) % 2 == 1) {
         __atomic_fetch_add(&process.loader_turn, 1, __ATOMIC_RELEASE);

@@ -11,17 +11,17 @@ struct call {
 
 static __thread const struct call *latest_call;
 
-static void log_edge(enum trace_kind kind, const struct call *call) {
-    edge_event(kind, (uintptr_t)call->once, call->caller | MARK_SHALLOW);
+static void log_edge(enum trace_kind kind, enum trace_manner manner, const struct call *call) {
+    edge_in_manner(kind, manner, call->once, call->caller | MARK_SHALLOW);
 }
 
 static void end_initialiser(const struct call *call) {
-    log_edge(TRACE_SIGNAL, call);
+    log_edge(TRACE_SIGNAL, TRACE_UNSTATED, call);
 }
 
 static void run_initialiser(void) {
     const struct call call CLEANUP(end_initialiser) = *latest_call;
-    log_edge(TRACE_WAIT, &call);
+    log_edge(TRACE_WAIT, TRACE_INITIALISES, &call);
     call.initialise();
 }
 
@@ -37,7 +37,7 @@ static int run_once(pthread_once_t *once, void (*initialise)(void), uintptr_t ca
     const struct call *const outer UNUSED CLEANUP(restore_latest_call) = latest_call;
     latest_call = &call;
     int result = REAL(pthread_once)(once, run_initialiser);
-    log_edge(TRACE_WAIT, &call);
+    log_edge(TRACE_WAIT, TRACE_UNTIMED, &call);
     return result;
 }
 

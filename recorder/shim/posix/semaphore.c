@@ -10,6 +10,7 @@ struct wait {
     sem_t *semaphore;
     uintptr_t caller;
     int result;
+    enum trace_manner manner;
 };
 
 static void semaphore_event(enum trace_kind kind, sem_t *semaphore, uint32_t value,
@@ -31,8 +32,8 @@ static bool take_at_once(sem_t *semaphore, bool may_try, uintptr_t caller) {
 
 /* Also runs when the thread is cancelled. */
 static void end_wait(const struct wait *wait) {
-    semaphore_event(wait->result == 0 ? TRACE_WAIT : TRACE_WAIT_FAILED, wait->semaphore, 0,
-                    wait->caller);
+    semaphore_event(wait->result == 0 ? TRACE_WAIT : TRACE_WAIT_FAILED, wait->semaphore,
+                    wait->result == 0 ? wait->manner : TRACE_UNSTATED, wait->caller);
 }
 
 /* All semaphores of a System V set count as one. */

@@ -4,6 +4,7 @@
 #include "recorder/shim/posix/signals.h"
 
 #include "recorder/shim/posix/channels.h"
+#include "recorder/shim/posix/own_code.h"
 #include "recorder/shim/rows/ignoring.h"
 
 #include <pthread.h>
@@ -27,7 +28,7 @@ static bool is_signal(int number) {
 void signal_may_follow(int number, uintptr_t caller) {
     if (!is_signal(number))
         return;
-    edge_signal((uintptr_t)&handlers[number], caller);
+    edge_in_manner(TRACE_SIGNAL, TRACE_MASKS, &handlers[number], caller);
     if (readers[number] != 0)
         channel_send(readers[number] - 1, caller);
 }
@@ -37,11 +38,49 @@ static void arrived(int number, uintptr_t caller) {
         edge_wait((uintptr_t)&handlers[number], caller);
 }
 
+/* Nobody waits on this edge. */
+static void tell(enum trace_manner manner, uintptr_t caller) {
+    static char edge;
+    edge_in_manner(TRACE_SIGNAL, manner, &edge, caller);
+}
+
+static void changes_mask(int how, const sigset_t *set, uintptr_t caller) {
+    if (set == NULL || is_shim_code(caller))
+        return;
+    for (int number = 1; number < NSIG; number++) {
+        if (handlers[number] != NULL && (how == SIG_SETMASK || sigismember(set, number) == 1)) {
+            tell(TRACE_MASKS, caller);
+            return;
+        }
+    }
+}
+
+/* Not if the thread's own instruction or call raises the signal, or if it is blocked outside of a
+ * call such as sigsuspend(). */
+static bool may_come_anywhere(int number, const ucontext_t *interrupted) {
+    static const int raised[] = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL, SIGTRAP,
+                                 SIGSYS,  SIGABRT, SIGPIPE, SIGXFSZ};
+    for (size_t i = 0; i < sizeof raised / sizeof *raised; i++)
+        if (number == raised[i])
+            return false;
+    return sigismember(&interrupted->uc_sigmask, number) == 0;
+}
+
+/* The kernel puts the context just above the return address. A handler that learnt of this one by a
+ * system call may pass the signal on with anything. */
+static bool is_entered_by_kernel(uintptr_t callers_stack, const void *context) {
+    return (uintptr_t)context == callers_stack;
+}
+
 static void enter_handler(int number, siginfo_t *information, void *context) {
     full_handler *handler = (full_handler *)handlers[number];
     struct ignoring paused = ignoring_pause();
-    arrived(number, 0);
+    bool interrupts =
+        is_entered_by_kernel(CALLERS_STACK, context) && may_come_anywhere(number, context);
+    edge_in_manner(TRACE_WAIT, interrupts ? TRACE_INTERRUPTS : TRACE_UNSTATED, &handlers[number],
+                   0);
     handler(number, information, context);
+    tell(interrupts ? TRACE_RETURNS : TRACE_MASKS, 0);
     ignoring_resume(paused);
 }
 

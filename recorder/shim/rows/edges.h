@@ -14,6 +14,12 @@ static inline void edge_event(enum trace_kind kind, uint64_t key, uintptr_t call
     shim_event(kind, key < TRACE_ADDRESS_LIMIT ? TRACE_EDGE : TRACE_KERNEL_OBJECT, key, 0, caller);
 }
 
+/* On a key that is an address. */
+static inline void edge_in_manner(enum trace_kind kind, enum trace_manner manner,
+                                  const volatile void *key, uintptr_t caller) {
+    sync_event(kind, TRACE_EDGE, key, manner, caller);
+}
+
 static inline void edge_signal(uint64_t key, uintptr_t caller) {
     edge_event(TRACE_SIGNAL, key, caller);
 }

@@ -55,11 +55,15 @@ EXPORT int __cxa_guard_acquire(struct guard *guard) {
     /* Also for the thread that initialises: it comes after an attempt that threw. */
     if (instrumented_module_count > 0)
         __tsan_atomic32_fetch_or(&guard->state, 0, __ATOMIC_ACQUIRE);
+    if (instrumented_module_count > 0 && state == 0)
+        edge_in_manner(TRACE_WAIT, TRACE_INITIALISES, guard, CALLER);
     return state == 0;
 }
 
-static void end_initialisation(struct guard *guard, uint32_t state) {
+static void end_initialisation(struct guard *guard, uint32_t state, uintptr_t caller) {
     guard->initialiser = 0;
+    if (instrumented_module_count > 0)
+        edge_signal((uintptr_t)guard, caller);
     uint32_t old = instrumented_module_count > 0
                        ? __tsan_atomic32_exchange(&guard->state, state, __ATOMIC_RELEASE)
                        : __atomic_exchange_n(&guard->state, state, __ATOMIC_RELEASE);
@@ -67,5 +71,6 @@ static void end_initialisation(struct guard *guard, uint32_t state) {
         program_futex_wake(&guard->state);
 }
 
-INSTEAD(void, __cxa_guard_release, ((struct guard *)guard), end_initialisation(guard, GUARD_DONE))
-INSTEAD(void, __cxa_guard_abort, ((struct guard *)guard), end_initialisation(guard, 0))
+INSTEAD(void, __cxa_guard_release, ((struct guard *)guard),
+        end_initialisation(guard, GUARD_DONE, caller))
+INSTEAD(void, __cxa_guard_abort, ((struct guard *)guard), end_initialisation(guard, 0, caller))
