@@ -18,6 +18,8 @@ enum {
     TARGET_LIMIT = 16,
     SCHEDULED_THREAD_LIMIT = 4096, /* at one time */
     SCHEDULER_STATE_BYTES = 2 << 20,
+    CONFLICT_SLOTS = 128,
+    THREAD_SLOTS = 128,
     HASH_SET_WORDS = 512,
     SITE_OFFSET_BITS = 40,
 };
@@ -67,18 +69,40 @@ struct thread_switch {
 
 enum run_mode {
     RUN_FOLLOWS,  /* the planned switches */
-    RUN_SEARCHES, /* with the strategy whose turn it is in the portfolio */
-    RUN_AIMS,     /* at the targets */
+    RUN_SEARCHES, /* with a strategy */
     RUN_STEERS,   /* by the steering plan, and without turns */
+};
+
+enum strategy_id {
+#define STRATEGY(name, share) STRATEGY_##name,
+#include "traceformat/strategies.def"
+#undef STRATEGY
+    STRATEGY_COUNT
+};
+
+/* Two threads used an object in turn, and did not both only read it. */
+struct conflict {
+    uint64_t first, second; /* hashes of their sites, with the callers */
+    uint64_t visits;        /* of the first site until then; 0 in an empty slot */
+};
+
+/* How a run is to turn a conflict around. */
+struct flip {
+    struct conflict conflict;
+    uint64_t passing; /* visits of the first site before one is held */
+    bool follows_at_once;
 };
 
 struct run_plan {
     enum run_mode mode;
-    uint64_t number;       /* of the run, which with `seed` makes all its choices */
-    uint64_t seed;         /* also of the program's own random bytes */
-    uint64_t epoch;        /* the time of day at the start, in seconds */
-    uint64_t step_limit;   /* a run that goes beyond it is endless */
-    uint64_t steps, sites; /* how many to expect */
+    enum strategy_id strategy;
+    uint64_t number;                     /* of the run, which with `seed` makes all its choices */
+    uint64_t seed;                       /* also of the program's own random bytes */
+    uint64_t epoch;                      /* the time of day at the start, in seconds */
+    uint64_t step_limit;                 /* a run that goes beyond it is endless */
+    uint64_t steps, sites;               /* how many to expect */
+    uint32_t thread_steps[THREAD_SLOTS]; /* likewise, by a hash of the path */
+    struct flip flip;
     uint32_t switch_count;
     bool is_debugged; /* and so may be started again and again */
     uint32_t trap_at; /* the planned switch, from 1, at which to stop for a debugger; or 0 */
@@ -108,6 +132,8 @@ struct run_outcome {
     struct hash_set threads; /* the hashes of their paths */
     struct hash_set code;    /* the sites of the steps */
     struct hash_set orders;  /* pairs of sites at which two threads used an object in turn */
+    struct conflict conflicts[CONFLICT_SLOTS]; /* some, if there were many */
+    uint32_t thread_steps[THREAD_SLOTS];
 };
 
 struct scheduled_run {

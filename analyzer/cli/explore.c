@@ -23,6 +23,7 @@ static const struct command_option explore_options[] = {
     {"time", 0, "TIME",
      "Stop after this long, such as 30 or 0.5s. The default is 10 without --runs."},
     {"seed", 0, "N", "Make other runs. The default is 1."},
+    {"strategy", 0, "NAME", "Use this strategy alone, such as pct, instead of the portfolio."},
     {"shard", 0, "K/N",
      "Make only the Kth of N parts of the runs. 'snarl merge' joins the reports."},
     {"keep-going", 0, NULL, "Do not stop at the first finding that happens."},
@@ -131,6 +132,9 @@ static bool read_options(struct explorer *explorer, const struct arguments *argu
                                                           : DEFAULT_SECONDS;
     explorer->keeps_going = option_given(arguments, "keep-going");
     explorer->inquiry.search = search_new(seed, (uint64_t)time(NULL));
+    const char *strategy = option_value(arguments, "strategy");
+    if (strategy != NULL && !search_keep_strategy(&explorer->inquiry.search, strategy, error))
+        return false;
     const char *folder = explorer->inquiry.folder = option_value(arguments, "schedules");
     return folder == NULL || access(folder, W_OK | X_OK) == 0 ||
            error_set(error, "--schedules: %s is not a folder that can be written", folder);

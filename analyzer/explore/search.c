@@ -2,6 +2,7 @@
 
 enum {
     RUNS_PER_AIM = 8,
+    URGENT_RUNS = 2, /* of those; the rest take turns with the portfolio */
     /* An analysis costs as much as some hundred runs. After the first few they are rationed, and
      * new code gets a larger share than a new order of known code. */
     FREE_ANALYSES = 24,
@@ -13,11 +14,37 @@ enum {
     STEP_FACTOR = 20,
 };
 
+static const struct {
+    const char *name;
+    unsigned share;
+} portfolio[] = {
+#define STRATEGY(name, share) {#name, share},
+#include "traceformat/strategies.def"
+#undef STRATEGY
+};
+
 struct search search_new(uint64_t seed, uint64_t epoch) {
     return (struct search){.plan = {.seed = seed, .epoch = epoch, .step_limit = FIRST_STEP_LIMIT}};
 }
 
+bool search_keep_strategy(struct search *search, const char *name, struct error *error) {
+    for (enum strategy_id id = 0; id < STRATEGY_COUNT; id++) {
+        if (strcmp(name, portfolio[id].name) == 0) {
+            search->plan.strategy = id;
+            search->keeps_strategy = true;
+            return true;
+        }
+    }
+#define STRATEGY(name, share) " " #name
+    static const char names[] =
+#include "traceformat/strategies.def"
+        ;
+#undef STRATEGY
+    return error_set(error, "there is no strategy '%s', only:%s", name, names);
+}
+
 void search_free(struct search *search) {
+    flips_free(&search->flips);
     vector_free(&search->aims);
     map_free(&search->aimed);
 }
@@ -31,12 +58,29 @@ static struct aim *next_aim(const struct search *search) {
     return next;
 }
 
+static enum strategy_id draw_strategy(uint64_t random) {
+    unsigned round = 0;
+    for (size_t i = 0; i < STRATEGY_COUNT; i++)
+        round += portfolio[i].share;
+    enum strategy_id drawn = 0;
+    for (uint64_t place = random % round; place >= portfolio[drawn].share; drawn++)
+        place -= portfolio[drawn].share;
+    return drawn;
+}
+
 struct run_plan search_plan(struct search *search, uint64_t number) {
     struct run_plan plan = search->plan;
-    struct aim *aim = next_aim(search);
     plan.number = number;
-    plan.mode = number == 1 ? RUN_FOLLOWS : aim != NULL ? RUN_AIMS : RUN_SEARCHES;
-    if (plan.mode == RUN_AIMS) {
+    plan.mode = number == 1 ? RUN_FOLLOWS : RUN_SEARCHES;
+    /* Drawn, so that shards, which take every Nth run, get all strategies. */
+    uint64_t random = hash_combine(plan.seed, number);
+    struct aim *aim = next_aim(search);
+    bool is_aimed = aim != NULL && (aim->runs < URGENT_RUNS || hash_combine(random, 0) % 2 == 0);
+    if (!search->keeps_strategy)
+        plan.strategy = is_aimed ? STRATEGY_witness : draw_strategy(random);
+    if (plan.strategy == STRATEGY_flip)
+        plan.flip = flips_next(&search->flips, hash_number(random));
+    if (plan.strategy == STRATEGY_witness && aim != NULL) {
         aim->runs++;
         plan.target_count = aim->target_count;
         memcpy(plan.targets, aim->targets, sizeof plan.targets);
@@ -56,6 +100,10 @@ static void unite(struct hash_set *known, const struct hash_set *set) {
         known->words[i] |= set->words[i];
 }
 
+static uint64_t running_mean(uint64_t mean, uint64_t latest) {
+    return mean != 0 ? (3 * mean + latest + 2) / 4 : latest;
+}
+
 static void learn_sizes(struct search *search, const struct run_outcome *outcome) {
     struct run_plan *plan = &search->plan;
     uint64_t limit = SPARE_STEPS + (outcome->end != RUN_ENDLESS ? STEP_FACTOR * outcome->steps : 0);
@@ -63,8 +111,12 @@ static void learn_sizes(struct search *search, const struct run_outcome *outcome
         plan->step_limit = limit;
     if (outcome->sites > plan->sites)
         plan->sites = outcome->sites;
-    if (outcome->end == RUN_EXITED)
-        plan->steps = plan->steps != 0 ? (3 * plan->steps + outcome->steps) / 4 : outcome->steps;
+    if (outcome->end != RUN_EXITED)
+        return;
+    plan->steps = running_mean(plan->steps, outcome->steps);
+    for (size_t i = 0; i < THREAD_SLOTS; i++)
+        plan->thread_steps[i] =
+            (uint32_t)running_mean(plan->thread_steps[i], outcome->thread_steps[i]);
 }
 
 bool search_add_run(struct search *search, const struct trial *trial) {
@@ -72,6 +124,7 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     search->runs++;
     search->has_passed |= trial_passed(trial);
     learn_sizes(search, outcome);
+    flips_learn(&search->flips, outcome);
     uint64_t ration = FREE_ANALYSES + search->runs / RUNS_PER_ANALYSIS;
     bool is_urgent =
         search->runs == 1 || outcome->met_targets || adds_to(&search->code, &outcome->code);
@@ -105,10 +158,13 @@ void search_add_report(struct search *search, const struct report *report) {
             }
         }
         struct aim aim = aim_at(account_of(finding));
-        if (finding_confidence(finding) == OBSERVED || aim.target_count < 2 ||
-            map_get(&search->aimed, finding->hash) != 0)
+        if (aim.target_count < 2)
             continue;
-        map_put(&search->aimed, finding->hash, true);
-        vector_push(&search->aims, aim);
+        if (map_get(&search->aimed, finding->hash) == 0) {
+            vector_push(&search->aims, aim);
+            map_put(&search->aimed, finding->hash, search->aims.count);
+        }
+        if (finding_confidence(finding) == OBSERVED)
+            search->aims.items[map_get(&search->aimed, finding->hash) - 1].runs = RUNS_PER_AIM;
     }
 }

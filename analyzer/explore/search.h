@@ -3,6 +3,7 @@
 #ifndef SNARL_EXPLORE_SEARCH_H
 #define SNARL_EXPLORE_SEARCH_H
 
+#include "analyzer/explore/flips.h"
 #include "analyzer/explore/runner.h"
 #include "analyzer/model/report.h"
 #include "support/map.h"
@@ -16,8 +17,10 @@ struct aim {
 
 struct search {
     struct run_plan plan; /* what all further runs share */
+    bool keeps_strategy;  /* that of `plan`, in place of the portfolio */
+    struct flips flips;
     VECTOR(struct aim) aims;
-    struct map aimed;             /* the hashes of their findings */
+    struct map aimed;             /* the hash of a finding -> 1 + its place in `aims` */
     struct hash_set code, orders; /* of the analyzed runs */
     uint64_t runs, analyses;
     bool has_passed;
@@ -25,6 +28,9 @@ struct search {
 
 struct search search_new(uint64_t seed, uint64_t epoch);
 void search_free(struct search *search);
+
+/* Makes all runs but the first take the strategy of this name. */
+bool search_keep_strategy(struct search *search, const char *name, struct error *error);
 
 /* The first run takes the default order. */
 struct run_plan search_plan(struct search *search, uint64_t number);

@@ -56,6 +56,7 @@ static void become(struct actor *actor) {
     actor->handle = pthread_self();
     pthread_setspecific(end_key, actor);
     hash_set_add(&run->outcome.threads, hash_string(actor->path.text));
+    actor->slot = hash_string(actor->path.text) % THREAD_SLOTS;
     has_joined = true;
     self = actor;
 }

@@ -48,6 +48,7 @@ static void count_step(struct actor *actor) {
 
 void announce(struct actor *actor, struct step step) {
     step.site = site_of(step.caller);
+    step.key = hash_combine(step.site + step.kind, step.stack) | 1;
     actor->step = step;
     if (step.is_optional)
         actor->is_yielding = false;
@@ -55,7 +56,7 @@ void announce(struct actor *actor, struct step step) {
         count_step(actor);
     const struct site_record *site = site_visit(actor);
     if (is_searching()) {
-        uint64_t priority = strategy_of_run()(actor, site);
+        uint64_t priority = strategies[run->plan.strategy](actor, site);
         actor->priority = actor->is_yielding ? 0 : priority;
     }
 }

@@ -34,22 +34,43 @@ uint64_t site_of(uintptr_t caller) {
     return entry->site;
 }
 
-static void cover(const struct actor *actor) {
-    const struct step *step = &actor->step;
-    hash_set_add(&run->outcome.code, step->site);
-    run->outcome.last_site = step->site;
-    if (step->object == 0)
+/* Other runs put other conflicts into one slot, so none is hidden for good. */
+static void note_conflict(const struct object_use *first, const struct object_use *second) {
+    if (first->user == NULL || first->user == second->user)
         return;
+    uint64_t slot = hash_combine(hash_combine(first->key, second->key), run->plan.number);
+    run->outcome.conflicts[slot % CONFLICT_SLOTS] =
+        (struct conflict){first->key, second->key, first->visits};
+}
+
+/* The order of these follows from that of the steps before them. */
+static bool is_consequence(unsigned kind) {
+    return kind == TRACE_RELEASE || kind == TRACE_WAIT;
+}
+
+static void use_object(const struct actor *actor, const struct site_record *site) {
+    const struct step *step = &actor->step;
     struct object_record *last = &state->objects[hash_number(step->object) % OBJECT_SLOTS];
-    if (last->object == step->object && last->user != actor)
+    if (last->object != step->object)
+        *last = (struct object_record){.object = step->object};
+    else if (last->user != actor)
         hash_set_add(&run->outcome.orders, hash_combine(last->site, step->site));
-    *last = (struct object_record){step->object, step->site, actor};
+    last->site = step->site;
+    last->user = actor;
+    if (is_consequence(step->kind))
+        return;
+    struct object_use use = {actor, site->key, site->visits};
+    note_conflict(&last->last_change, &use);
+    if (step->kind == TRACE_READ) {
+        last->last_read = use;
+    } else {
+        note_conflict(&last->last_read, &use);
+        last->last_change = use;
+    }
 }
 
 /* In a crowded table, sites share a record. */
-const struct site_record *site_visit(const struct actor *actor) {
-    cover(actor);
-    uint64_t key = hash_combine(actor->step.site + actor->step.kind, actor->step.stack) | 1;
+static struct site_record *find_record(uint64_t key) {
     struct site_record *record = NULL;
     for (uint64_t probe = 0; probe < SITE_PROBES; probe++) {
         record = &state->sites[(key / 2 + probe) % SITE_SLOTS];
@@ -58,6 +79,16 @@ const struct site_record *site_visit(const struct actor *actor) {
         if (record->key == key)
             break;
     }
+    return record;
+}
+
+const struct site_record *site_visit(const struct actor *actor) {
+    struct site_record *record = find_record(actor->step.key);
     record->visits++;
+    hash_set_add(&run->outcome.code, actor->step.site);
+    run->outcome.last_site = actor->step.site;
+    run->outcome.thread_steps[actor->slot] = (uint32_t)actor->position.steps;
+    if (actor->step.object != 0)
+        use_object(actor, record);
     return record;
 }

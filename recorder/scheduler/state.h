@@ -20,6 +20,7 @@ struct step {
     uintptr_t caller;
     uint64_t site;   /* the caller as a code_site() */
     uint64_t stack;  /* a hash of its callers, or 0 */
+    uint64_t key;    /* a hash of the site, the stack and the kind */
     uint64_t object; /* or 0 */
     uint64_t value;  /* such as an atomic's; it tells a spin from a loop that gets somewhere */
     unsigned kind;   /* a trace_kind or record_kind */
@@ -52,6 +53,7 @@ struct actor {
     int process, parent_process, system_id;
     pthread_t handle;
     struct thread_path path;
+    uint32_t slot; /* by its path, in `thread_steps` */
     uint32_t children;
     uint32_t unborn; /* the number of the actor whose thread it is creating, or 0 */
     struct position position;
@@ -69,9 +71,16 @@ struct site_record {
     uint32_t visits; /* with this one */
 };
 
+struct object_use {
+    const struct actor *user; /* only compared */
+    uint64_t key;
+    uint32_t visits;
+};
+
 struct object_record {
     uint64_t object, site;
     const struct actor *user; /* only compared */
+    struct object_use last_change, last_read;
 };
 
 struct run_state {
@@ -81,7 +90,7 @@ struct run_state {
     uint32_t strangers;   /* threads that no scheduled one has created */
     uint64_t clock;       /* nanoseconds since the start */
     uint64_t turns, tickets;
-    uint64_t random;                /* the strategy's */
+    uint64_t random, memory;        /* the strategy's */
     uint64_t random_bytes;          /* how many the program has had */
     uint64_t polled_at, retried_at; /* the run's steps when waits were last tried again */
     uint64_t idle_time;             /* real nanoseconds since the last step */

@@ -81,6 +81,25 @@ def test_a_bug_happens_and_repeats(
     assert again.returncode == 1 and finding["id"] in again.stderr, again.stderr
 
 
+@pytest.mark.parametrize(
+    "strategy", ["flip", "hold", "site_order", "uniform", "pos", "pct", "walk"]
+)
+def test_each_strategy_finds_a_bug_alone(disks: Path, tmp_path: Path, strategy: str) -> None:
+    (finding,) = explore(tmp_path, "--strategy", strategy, "--", disks)["findings"]
+    assert finding["kind"] == "failure"
+
+
+def test_flips_find_in_a_crowd_what_a_walk_misses(bugs: Path, tmp_path: Path) -> None:
+    assert explore(tmp_path, "--strategy", "flip", "--", bugs, "crowd", runs=20)["findings"]
+    walk = explore(tmp_path, "--strategy", "walk", "--", bugs, "crowd", runs=20, status=0)
+    assert walk["findings"] == []
+
+
+def test_an_unknown_strategy_is_refused(tmp_path: Path) -> None:
+    result = run(SNARL, "explore", "--strategy", "luck", "--", "true", cwd=tmp_path)
+    assert result.returncode == 2 and "'luck'" in result.stderr and " pct " in result.stderr
+
+
 def test_an_abort_has_its_caller_in_the_stack(bugs: Path, tmp_path: Path) -> None:
     (finding,) = explore(tmp_path, "--", bugs, "crowd")["findings"]
     assert finding["sites"][0]["function"] == "check"

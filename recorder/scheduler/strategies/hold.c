@@ -14,7 +14,5 @@ uint64_t hold_strategy(struct actor *actor, const struct site_record *site) {
     for (uint64_t held = 1 + random_constant(0) % MOST_SITES; held > 0; held--)
         if (is_chosen(site, random_constant(held)))
             return held_priority();
-    if (actor->memory == 0)
-        actor->memory = ordinary_priority(random_number());
-    return actor->memory;
+    return thread_priority(actor);
 }

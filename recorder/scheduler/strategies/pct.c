@@ -5,10 +5,8 @@
 enum { MOST_CHANGES = 3 };
 
 uint64_t pct_strategy(struct actor *actor, UNUSED const struct site_record *site) {
-    if (actor->memory == 0)
-        actor->memory = ordinary_priority(random_number());
     for (uint64_t change = 1 + random_constant(0) % MOST_CHANGES; change > 0; change--)
         if (random_constant(change) % (run->plan.steps + 1) == run->outcome.steps)
             actor->memory = held_priority();
-    return actor->memory;
+    return thread_priority(actor);
 }

@@ -11,15 +11,14 @@
 #define PRIORITY_HELD (UINT64_C(1) << 16)
 #define PRIORITY_ORDINARY (UINT64_C(1) << 32)
 
-/* The priority of the actor's step. The actor's `memory` starts at zero. */
+/* The priority of the actor's step. The actor's `memory` and the run's start at zero. */
 typedef uint64_t strategy(struct actor *actor, const struct site_record *site);
 
 #define STRATEGY(name, share) strategy name##_strategy;
-#include "recorder/scheduler/strategies/strategies.def"
+#include "traceformat/strategies.def"
 #undef STRATEGY
 
-/* The one that the plan asks for. */
-strategy *strategy_of_run(void);
+extern strategy *const strategies[STRATEGY_COUNT];
 
 static inline uint64_t random_number(void) {
     return hash_number(state->random += UINT64_C(0x9e3779b97f4a7c15));
@@ -32,6 +31,13 @@ static inline uint64_t random_constant(uint64_t name) {
 
 static inline uint64_t ordinary_priority(uint64_t random) {
     return random | PRIORITY_ORDINARY;
+}
+
+/* A random one that the thread keeps, in its memory. */
+static inline uint64_t thread_priority(struct actor *actor) {
+    if (actor->memory == 0)
+        actor->memory = ordinary_priority(random_number());
+    return actor->memory;
 }
 
 static inline uint64_t held_priority(void) {

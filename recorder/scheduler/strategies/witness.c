@@ -23,7 +23,5 @@ uint64_t witness_strategy(struct actor *actor, const struct site_record *site) {
             return held_priority();
         }
     }
-    if (actor->memory == 0)
-        actor->memory = ordinary_priority(random_number());
-    return actor->memory;
+    return thread_priority(actor);
 }
