@@ -13,12 +13,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analysis import bench_analysis, bench_scaling
+from exploring import bench_exploring
 from extremes import bench_extremes
 from programs import WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
 from rig import Rig, check, say
 
-USUAL_PARTS = ["recording", "unmodified", "steering", "analysis", "scaling", "extremes"]
+USUAL_PARTS = [
+    "recording",
+    "unmodified",
+    "steering",
+    "analysis",
+    "scaling",
+    "extremes",
+    "exploring",
+]
 PROGRAMS = [*WORKLOADS, "zstd"]
 
 
@@ -57,6 +66,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
         "analysis": lambda: bench_analysis(rig),
         "scaling": lambda: bench_scaling(rig),
         "extremes": lambda: bench_extremes(rig),
+        "exploring": lambda: bench_exploring(rig),
         "long": lambda: bench_long_run(rig, arguments.programs or ["hashmap"]),
     }
     print(f"{describe_machine()}; scale {rig.scale:g}.\n")
