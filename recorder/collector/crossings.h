@@ -2,7 +2,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_CROSSINGS_H
 #define SNARL_RECORDER_COLLECTOR_CROSSINGS_H
 
-#include "recorder/collector/translate.h"
+#include "recorder/collector/translator.h"
 
 void translate_crossing(struct translator *translator, const struct thread *thread,
                         uint64_t address, uint32_t salt, unsigned flags);

@@ -1,6 +1,7 @@
 #include "recorder/collector/endings.h"
 
 #include "recorder/collector/program.h"
+#include "recorder/collector/views.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -82,6 +83,12 @@ static void note_what_was_missed(struct stream *stream, const struct process *pr
                        "%s was ended while threads waited; whether they hung is not known, since "
                        "something could still have woken them",
                        name));
+    if (ending != TRACE_HUNG && !is_interrupted && WIFSIGNALED(process->status) &&
+        views_show_memory_of_others(process) && is_instrumented(&stream->symbols, process))
+        add_notice(stream, TRACE_LIMIT,
+                   format_string("%s was killed while it shared memory; the file locks and pipes "
+                                 "that this freed order nothing, so races with it may be false",
+                                 name));
     deallocate(name);
 }
 

@@ -5,7 +5,7 @@
 
 enum {
     PATIENCE_MICROSECONDS = 1000000,
-    RELOCK_PATIENCE_MICROSECONDS = 10000000,
+    UNLOCK_PATIENCE_MICROSECONDS = 10000000,
     MESSAGE_LINES = 8
 };
 
@@ -40,6 +40,21 @@ static uint32_t wanted_type(const struct watched *watched) {
     return watched->request.value & TRACE_LOCK_TYPE_MASK;
 }
 
+/* Some programs have a plain mutex unlocked by another thread than the one that locked it. */
+static bool may_be_unlocked_for(const struct watch *watch, const struct thread *thread) {
+    const struct watched *watched = &thread->watched;
+    const struct standstill *standstill = &thread->process->standstill;
+    return watched->wait == WAITS_FOR_LOCK && watched->request.value == TRACE_MUTEX &&
+           thread->process->is_threaded &&
+           watch->now - watched->since < UNLOCK_PATIENCE_MICROSECONDS &&
+           (!standstill_is_current(standstill) || standstill->handles_signals);
+}
+
+static bool awaits_unlock_of_own_hold(const struct watch *watch, const struct thread *thread) {
+    return may_be_unlocked_for(watch, thread) &&
+           watched_holds(&thread->watched, thread->watched.request.object);
+}
+
 static void add_lock_wait(struct search *search, const struct thread *thread) {
     const struct watched *watched = &thread->watched;
     uint64_t key = lock_key(thread, watched->request.object);
@@ -52,7 +67,8 @@ static void add_lock_wait(struct search *search, const struct thread *thread) {
      * for good, to stop its threads while the process exits. */
     lock->needs_its_owner |= watched->wait == WAITS_FOR_LOCK && thread->process->linger.task == 0 &&
                              !(watched->request.value & TRACE_ROBUST) &&
-                             wanted_type(watched) != TRACE_CUSTOM_LOCK;
+                             wanted_type(watched) != TRACE_CUSTOM_LOCK &&
+                             !may_be_unlocked_for(search->watch, thread);
 }
 
 static void add_waiter(struct search *search, struct thread *thread) {
@@ -195,16 +211,6 @@ void tell_standstill(const struct process *process, const struct trace_symbols *
     text_add(message, "  and no thread is left to wake another\n");
 }
 
-/* Some programs lock a plain mutex twice, to wait until another thread unlocks it. */
-static bool may_be_unlocked_for(const struct watch *watch, const struct thread *thread) {
-    const struct watched *watched = &thread->watched;
-    const struct standstill *standstill = &thread->process->standstill;
-    return watched->wait == WAITS_FOR_LOCK && watched->request.value == TRACE_MUTEX &&
-           watched_holds(watched, watched->request.object) && thread->process->is_threaded &&
-           watch->now - watched->since < RELOCK_PATIENCE_MICROSECONDS &&
-           (!standstill_is_current(standstill) || standstill->handles_signals);
-}
-
 static void search_free(struct search *search) {
     map_each (entry, &search->wanted)
         deallocate((void *)entry->value);
@@ -222,7 +228,7 @@ struct process *find_hung_process(struct watch *watch, struct thread *const *thr
     vector_each (thread, &watch->threads)
         if ((*thread)->watched.wait != WAITS_FOR_NOTHING && !(*thread)->has_ended &&
             watch->now - (*thread)->watched.since >= PATIENCE_MICROSECONDS &&
-            !may_be_unlocked_for(watch, *thread))
+            !awaits_unlock_of_own_hold(watch, *thread))
             add_waiter(&search, *thread);
     if (search.wanted.count > 0)
         add_holds(&search);

@@ -49,15 +49,16 @@ static void look_for_standstill(struct translator *translator, struct process *p
     struct standstill *standstill = &process->standstill;
     struct survey survey;
     bool is_steady = survey_process(process->pid, &survey);
-    size_t on_futexes = count_activity(&survey, ACTIVITY_AWAITS_FUTEX);
-    size_t inside = on_futexes + count_activity(&survey, ACTIVITY_AWAITS_FILES);
+    size_t inside = count_activity(&survey, ACTIVITY_AWAITS_FUTEX) +
+                    count_activity(&survey, ACTIVITY_AWAITS_FILES);
     standstill->is_surveyed = true;
     standstill->handles_signals = survey.handles_signals;
     standstill_dismiss(standstill);
     if (is_steady && inside == survey.threads.count && awaits_only_own_pipes(process->pid, &survey))
         keep_sleepers(translator, process, &survey);
     else
-        standstill->is_undecided = on_futexes > 0 || count_activity(&survey, ACTIVITY_RUNS) > 0;
+        standstill->is_undecided =
+            count_activity(&survey, ACTIVITY_AWAITS_TIME) < survey.threads.count;
     survey_free(&survey);
 }
 

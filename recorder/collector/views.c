@@ -245,6 +245,13 @@ void views_drop_all(struct process *process) {
     vector_free(&process->views);
 }
 
+bool views_show_memory_of_others(const struct process *process) {
+    vector_each (view, &process->views)
+        if (view->backing->view_count > 1)
+            return true;
+    return false;
+}
+
 static bool has_address(const struct trace_event *event) {
     enum trace_operand operand = trace_operand_of(event->kind, event->flags);
     return operand >= OPERAND_LOCK && operand <= OPERAND_OBJECT &&

@@ -26,6 +26,9 @@ bool views_change(struct backings *backings, struct thread *thread, const struct
 void views_inherit(struct process *child, const struct process *parent);
 void views_drop_all(struct process *process);
 
+/* Whether one of its views shows memory that has another view too. */
+bool views_show_memory_of_others(const struct process *process);
+
 /* Moves an event that lies in a view to its shared address. False, with nothing changed, if only a
  * part of it does. */
 bool views_translate(const struct thread *thread, struct trace_event *event);

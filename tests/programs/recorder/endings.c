@@ -172,6 +172,7 @@ static void exits_twice(void) {
 }
 
 static void *run_on(void *unused) {
+    reach_step(1);
     while (word == 0)
         nap();
     return unused;
@@ -183,6 +184,7 @@ static void leaves_a_runner(void) {
 
 static void waits_beside_a_runner(void) {
     pthread_t other = spawn(run_on);
+    await_step(1); /* or the join could sleep before it is recorded */
     if (fork() == 0) {
         await_blocked(2);
         _exit(kill(getppid(), SIGKILL));
