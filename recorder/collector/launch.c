@@ -66,7 +66,6 @@ static void prepare_environment(const struct options *options, const char *shim_
     }
     preload(options, shim_path);
     setenv(SESSION_VARIABLE, session, 1);
-    unsetenv("OMP_TOOL"); /* it can only turn off the interface by which libomp tells its order */
 }
 
 int launch_unrecorded(const struct options *options, const char *shim_path, struct error *error) {

@@ -13,6 +13,10 @@ WAYS: dict[str, list[str]] = {
     "inotify": ["inotify"],
     "stream": ["what another had buffered"],
     "part-of-file": ["part of a file"],
+    "mapped-and-written": ["read or written that is also mapped"],
+    "named-memory": ["a process outside the run"],
+    "killed-child": ["killed while it shared memory"],
+    "semaphore": ["count rose above 1"],
 }
 
 

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from harness import ROOT, SNARL, analyze, build, proven, record, run
+from harness import PROGRAMS, ROOT, SNARL, analyze, build, proven, record, run
 
 CASES = ROOT / "tests" / "cases"
 
@@ -21,6 +21,11 @@ def test_a_report_names_the_mapping_and_each_process(tmp_path: Path) -> None:
 def test_a_report_says_that_the_programs_allocator_is_left_out(tmp_path: Path) -> None:
     trace = record(build(CASES / "allocators" / "prefixed.c", tmp_path))
     assert "races inside it are not looked for" in run(SNARL, "analyze", trace).stdout
+
+
+def test_a_report_names_an_allocator_that_is_too_short_to_follow(tmp_path: Path) -> None:
+    trace = record(build(PROGRAMS / "interposers" / "short_allocator.c", tmp_path))
+    assert "could not all be followed" in run(SNARL, "analyze", trace).stdout
 
 
 def test_an_allocator_in_a_plugin_is_followed(tmp_path: Path) -> None:

@@ -42,6 +42,24 @@ def test_libomp_is_seen_with_its_tools_turned_off(tmp_path: Path) -> None:
     assert result.returncode == 0, result.stdout
 
 
+def test_the_program_still_finds_that_tools_are_turned_off(tmp_path: Path) -> None:
+    source = tmp_path / "ask.c"
+    source.write_text('#include <stdlib.h>\nint main(void) { return !getenv("OMP_TOOL"); }\n')
+    command = ("record", "--", build(source, tmp_path))
+    assert run(SNARL, *command, cwd=tmp_path, env={"OMP_TOOL": "disabled"}).returncode == 0
+
+
+def test_a_static_libomp_is_named(tmp_path: Path) -> None:
+    """The program asks for a tool as that copy would."""
+    source = tmp_path / "ask.c"
+    source.write_text(
+        "__attribute__((weak)) void *ompt_start_tool(unsigned, const char *);\n"
+        'int main(void) { return ompt_start_tool(201611, "") != 0; }\n'
+    )
+    trace = record(build(source, tmp_path, "-fPIC"))
+    assert "libomp is linked statically" in run(SNARL, "analyze", trace).stdout
+
+
 def test_a_static_libgomp_is_named(tmp_path: Path) -> None:
     program = build(OPENMP / "flush.c", tmp_path, "-fopenmp", "-l:libgomp.a")
     assert "libgomp is linked statically" in run(SNARL, "analyze", record(program)).stdout

@@ -42,6 +42,9 @@ struct detours {
  * is too short to do anything but jump or return. False if its code does not allow it. */
 bool detours_add(struct detours *detours, uintptr_t start, size_t size, const struct detour *model);
 
+/* Whether a call of the function reaches a detour, or does nothing but return. */
+bool detours_cover(const struct detours *detours, uintptr_t start, size_t size);
+
 /* Puts them all to work; no other thread may be running their functions. False if the system does
  * not let code be changed. */
 bool detours_seal(struct detours *detours);

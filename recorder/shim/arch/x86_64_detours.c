@@ -170,11 +170,22 @@ static uint8_t *put_push(uint8_t *out, const uint8_t *place) {
     return put_distance(put(out, "\xff\x35", 2), (uintptr_t)place, 0);
 }
 
+/* The instruction does nothing where there is none. */
+static bool has_shadow_stack(void) {
+    uintptr_t top = 0;
+    __asm__ volatile("rdsspq %0" : "+r"(top));
+    return top != 0;
+}
+
 /* A call must seem to come from its old place, where an exception finds its way on. So it becomes a
- * push of that place, which is at `return_place`, and a jump. NULL for what cannot be moved. */
+ * push of that place, which is at `return_place`, and a jump, which a shadow stack does not
+ * allow. NULL for what cannot be moved. */
 static uint8_t *move_instruction(uint8_t *out, const uint8_t *from, const struct instruction *moved,
                                  const uint8_t *return_place) {
     const uint8_t *opcode = moved->opcode;
+    bool calls_indirectly = *opcode == INDIRECT && (opcode[1] & 0x38) == 0x10;
+    if ((*opcode == CALL || calls_indirectly) && has_shadow_stack())
+        return NULL;
     if (*opcode == CALL)
         out = put_push(out, return_place);
     if (*opcode == CALL || *opcode == JUMP || *opcode == SHORT_JUMP)
@@ -183,7 +194,7 @@ static uint8_t *move_instruction(uint8_t *out, const uint8_t *from, const struct
         const uint8_t branch[] = {ESCAPE, (uint8_t)(BRANCH | (opcode[*opcode == ESCAPE] & 15))};
         return put_distance(put(out, branch, sizeof branch), moved->target, 0);
     }
-    if (*opcode == INDIRECT && (opcode[1] & 0x38) == 0x10) {
+    if (calls_indirectly) {
         if (moved->distance_at == 0)
             return NULL;
         return put_distance(put(put_push(out, return_place), "\xff\x25", 2), moved->target, 0);
@@ -241,17 +252,36 @@ static bool has_detour(const uint8_t *entry) {
            memcmp(code + ADDRESSES_AT + sizeof gate, &gate, sizeof gate) == 0;
 }
 
+/* An indirect call must still find its landing pad, so the jump goes behind that. */
+static size_t landing_pad_bytes(uintptr_t start, size_t size) {
+    static const char pad[] = {'\xf3', '\x0f', '\x1e', '\xfa'};
+    return size >= sizeof pad && memcmp((void *)start, pad, sizeof pad) == 0 ? sizeof pad : 0;
+}
+
+static bool is_diverted(const struct detours *detours, uintptr_t entry) {
+    for (size_t i = 0; i < detours->count; i++)
+        if (detours->entries[i] == entry)
+            return true;
+    return has_detour((const uint8_t *)entry);
+}
+
+bool detours_cover(const struct detours *detours, uintptr_t start, size_t size) {
+    size_t at = landing_pad_bytes(start, size);
+    if (size - at >= JUMP_BYTES)
+        return is_diverted(detours, start + at);
+    struct instruction last = {.length = 1};
+    for (; at < size && last.length != 0; at += last.length)
+        last = decode((const uint8_t *)start + at);
+    return !last.jumps ||
+           is_diverted(detours, last.target + landing_pad_bytes(last.target, JUMP_BYTES));
+}
+
 bool detours_add(struct detours *detours, uintptr_t start, size_t size,
                  const struct detour *model) {
-    static const char landing_pad[] = {'\xf3', '\x0f', '\x1e', '\xfa'};
-    if (size >= sizeof landing_pad && memcmp((void *)start, landing_pad, sizeof landing_pad) == 0) {
-        start += sizeof landing_pad;
-        size -= sizeof landing_pad;
-    }
-    for (size_t i = 0; i < detours->count; i++)
-        if (detours->entries[i] == start)
-            return true;
-    if (size < JUMP_BYTES || has_detour((const uint8_t *)start))
+    size_t pad = landing_pad_bytes(start, size);
+    start += pad;
+    size -= pad;
+    if (size < JUMP_BYTES || is_diverted(detours, start))
         return true;
     if (detours->count == MOST_DETOURS ||
         (detours->items == NULL && (detours->items = map_near(start)) == NULL))

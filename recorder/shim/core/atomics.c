@@ -4,6 +4,7 @@
  * address. A stripe also counts the stores under it, so a thread that spins can tell without
  * locking that its load is the same as the last one, and leave it out. */
 #include "recorder/shim/core/atomics.h"
+#include "recorder/shim/core/access.h"
 #include "recorder/shim/core/sharing.h"
 
 struct shared_range shared_ranges[SHARED_RANGES];
@@ -239,12 +240,15 @@ static void store128(volatile word128 *address, word128 value, UNUSED int order)
     EXPORT int __tsan_atomic##bits##_compare_exchange_strong(                                      \
         volatile word##bits *address, word##bits *expected, word##bits value, int order,           \
         int failure_order) {                                                                       \
+        shim_read(expected, sizeof *expected, CALLER);                                             \
         word##bits wanted = *expected;                                                             \
         word##bits seen =                                                                          \
             compare_exchange##bits(address, wanted, value, order, failure_order, CALLER);          \
-        if (seen != wanted)                                                                        \
-            *expected = seen;                                                                      \
-        return seen == wanted;                                                                     \
+        if (seen == wanted)                                                                        \
+            return true;                                                                           \
+        shim_write(expected, sizeof *expected, CALLER);                                            \
+        *expected = seen;                                                                          \
+        return false;                                                                              \
     }                                                                                              \
     EXPORT typeof(__tsan_atomic##bits##_compare_exchange_strong)                                   \
         __tsan_atomic##bits##_compare_exchange_weak                                                \

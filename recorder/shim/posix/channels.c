@@ -12,7 +12,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-enum { PTY_MULTIPLEXER_MINOR = 2 };
+enum { PTY_MULTIPLEXER_MINOR = 2, MAPPED_FILES = 1024 };
 enum direction { INWARDS = 1, OUTWARDS, TO_LISTENER, TO_ADDRESS };
 
 /* A key of 0 stands for none. */
@@ -30,6 +30,9 @@ static struct remembered {
     atomic_bool is_accepted;
     _Atomic shim_thread_id closer; /* of the last accepted connection with this number */
 } remembered[REMEMBERED_DESCRIPTORS];
+
+/* The keys of files that this process has mapped, by a hash. */
+static _Atomic uint64_t mapped_files[MAPPED_FILES];
 
 /* NULL where nothing may be stored. */
 static struct remembered *entry_to_change(int descriptor) {
@@ -140,8 +143,12 @@ static struct channel channel_of(int descriptor) {
 }
 
 static void log_on_key(enum trace_kind kind, uint64_t key, uintptr_t caller) {
-    if (key != 0)
-        edge_event(kind, key, caller);
+    if (key == 0)
+        return;
+    edge_event(kind, key, caller);
+    if (mapped_files[key % MAPPED_FILES] == key)
+        NOTE_LIMIT("a file is read or written that is also mapped; races between those calls and "
+                   "accesses to the mapping are not reported");
 }
 
 static void receive(struct channel channel, uintptr_t caller) {
@@ -172,6 +179,11 @@ void channel_receive_again(int descriptor, uintptr_t caller) {
 
 uint64_t channel_key(int descriptor) {
     return channel_of(descriptor).in;
+}
+
+void channel_note_mapping(int descriptor) {
+    uint64_t key = channel_key(descriptor);
+    mapped_files[key % MAPPED_FILES] = key;
 }
 
 static bool has_ends(const struct stat *status) {

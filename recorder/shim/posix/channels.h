@@ -28,6 +28,9 @@ void channel_receive_again(int descriptor, uintptr_t caller);
 /* Names the object in all processes. 0 if it orders nothing. */
 uint64_t channel_key(int descriptor);
 
+/* After its file was mapped shared. */
+void channel_note_mapping(int descriptor);
+
 /* Whether it is a pipe or a socket. */
 bool channel_has_ends(int descriptor);
 

@@ -17,7 +17,7 @@ static inline void condition_event(enum trace_kind kind, enum trace_manner manne
 static struct wait begin_wait(const void *condition, const void *mutex, enum trace_manner manner,
                               uintptr_t caller) {
     struct wait wait = {
-        .relock = {thread_for_sync(), mutex, mutex_type(mutex), TRACE_CONDITION, caller},
+        .relock = {thread_for_release(mutex), mutex, mutex_type(mutex), TRACE_CONDITION, caller},
         .condition = condition,
         .result = ECANCELED,
     };
@@ -32,8 +32,10 @@ static struct wait begin_wait(const void *condition, const void *mutex, enum tra
 
 /* Also runs when the thread is cancelled, which takes the mutex back before it unwinds. */
 static void end_wait(const struct wait *wait) {
-    if (wait->relock.thread == NULL)
+    if (wait->relock.lock == NULL)
         return;
+    if (wait->relock.thread == NULL) /* the hold is hidden again */
+        return attempt_log(&wait->relock, TRACE_ACQUIRE, 0);
     object_event(wait->relock.thread, is_acquired(wait->result) ? TRACE_WAIT : TRACE_WAIT_FAILED,
                  TRACE_CONDITION_VARIABLE, wait->condition, 0, wait->relock.caller);
     bool holds = wait->result == ECANCELED || wait->result == ETIMEDOUT;
@@ -51,7 +53,7 @@ static int relock_in_the_open(struct wait *wait) {
     REAL(pthread_mutex_unlock)(mutex);
     wait->unlocked = false;
     end_wait(wait);
-    wait->relock.thread = NULL;
+    wait->relock.lock = NULL; /* it has ended */
     return mutex_lock(mutex, TRACE_CONDITION, wait->relock.caller);
 }
 

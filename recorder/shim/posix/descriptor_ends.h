@@ -7,6 +7,10 @@
 /* Before the real call. Replacing one keeps its number taken, and so is only a use of that. */
 void descriptor_close(int descriptor, uintptr_t caller);
 void descriptor_replace(int descriptor, uintptr_t caller);
+void descriptors_close(unsigned first, unsigned last, int flags, uintptr_t caller);
+
+/* As the process exits. Only one that shares memory has anything to order by that. */
+void descriptors_give_up(void);
 
 /* After the real call, which may have failed. */
 void descriptor_duplicate(int descriptor, int copy);

@@ -4,6 +4,8 @@
  * destructor of a static. To them it is as if the exiting thread had been slow. */
 #include "recorder/shim/posix/endings.h"
 
+#include "recorder/shim/posix/descriptor_ends.h"
+
 #include <stdlib.h>
 #include <sys/single_threaded.h>
 #include <sys/stat.h>
@@ -98,6 +100,7 @@ static void log_exit(int status, UNUSED void *argument) {
     give_way(thread);
     if (suspects_standstill() && !is_in_handler())
         thread_event(thread, RECORD_RESUMED, 0, 0, 0, 0);
+    descriptors_give_up();
     thread_event(thread, RECORD_EXITING, 0, (uint64_t)W_EXITCODE(status & 0xff, 0), 0, 0);
 }
 

@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FOLDER_PATH_BYTES = 1024 };
+enum { FOLDER_PATH_BYTES = 1024, MOST_LINKS = 40 };
 enum state { GONE, THERE };
 
 static bool is_logged(void) {
@@ -30,6 +30,16 @@ static __attribute__((noinline)) uint64_t folder_key(int base, const char *path,
     return edge_key(status.st_dev, status.st_ino);
 }
 
+/* For the part of `path` from `start` to `end`. False if its folder is not there. */
+static bool log_name(enum trace_kind kind, int base, const char *path, size_t start, size_t end,
+                     enum state state, uintptr_t caller) {
+    uint64_t folder = folder_key(base, path, start);
+    uint64_t name = hash_combine(folder, hash_bytes(path + start, end - start));
+    if (folder != 0)
+        edge_event(kind, edge_key(name, state), caller);
+    return folder != 0;
+}
+
 /* A file whose folder is gone went with that. */
 static void log_state(enum trace_kind kind, int base, const char *path, enum state state,
                       uintptr_t caller) {
@@ -38,12 +48,8 @@ static void log_state(enum trace_kind kind, int base, const char *path, enum sta
             end--;
         for (start = end - 1; start > 0 && path[start - 1] != '/';)
             start--;
-        uint64_t folder = folder_key(base, path, start);
-        if (folder != 0) {
-            uint64_t name = hash_combine(folder, hash_bytes(path + start, end - start));
-            edge_event(kind, edge_key(name, state), caller);
+        if (log_name(kind, base, path, start, end, state, caller))
             return;
-        }
     }
 }
 
@@ -52,13 +58,52 @@ static void log_path_read(const char *path, uintptr_t caller) {
         READS_STRING(path);
 }
 
+/* If the name from `start` to `end` is a symbolic link, puts its target there, and returns where
+ * that starts. Else returns `end`. */
+static __attribute__((noinline)) size_t expand_link(int base, char way[FOLDER_PATH_BYTES],
+                                                    size_t start, size_t end) {
+    char target[FOLDER_PATH_BYTES], after = way[end];
+    way[end] = target[0] = '\0';
+    long length = KERNEL(readlinkat, base, way, target, sizeof target);
+    way[end] = after;
+    size_t place = target[0] == '/' ? 0 : start, rest = REAL(strlen)(way + end) + 1;
+    if (length <= 0 || place + (size_t)length + rest > FOLDER_PATH_BYTES)
+        return end;
+    REAL(memmove)(way + place + length, way + end, rest);
+    REAL(memcpy)(way + place, target, (size_t)length);
+    return place;
+}
+
+/* A file that is found shows that each folder and link on the way to it is there too. `flags` may
+ * have AT_SYMLINK_NOFOLLOW. */
+static __attribute__((noinline)) void log_way(int base, const char *path, int flags,
+                                              enum state state, uintptr_t caller) {
+    char way[FOLDER_PATH_BYTES];
+    size_t size = REAL(strlen)(path) + 1, links = 0;
+    if (size > sizeof way)
+        return log_state(TRACE_WAIT, base, path, state, caller);
+    REAL(memcpy)(way, path, size);
+    for (size_t start = 0; way[start += REAL(strspn)(way + start, "/")] != '\0';) {
+        size_t end = start + REAL(strcspn)(way + start, "/");
+        if (state == THERE)
+            log_name(TRACE_WAIT, base, way, start, end, THERE, caller);
+        bool follows = links < MOST_LINKS && (way[end] != '\0' || !(flags & AT_SYMLINK_NOFOLLOW));
+        start = follows ? expand_link(base, way, start, end) : end;
+        links += start != end;
+    }
+    if (state == GONE)
+        log_state(TRACE_WAIT, base, path, GONE, caller);
+    if (state == GONE && links > 0)
+        log_state(TRACE_WAIT, base, way, GONE, caller);
+}
+
 /* The path is volatile because the kernel takes NULL where glibc declares otherwise. */
-static void looked(int base, const char *volatile path, bool found, uintptr_t caller) {
+static void looked(int base, const char *volatile path, int flags, bool found, uintptr_t caller) {
     if (!is_logged() || (!found && errno == EFAULT))
         return;
     log_path_read(path, caller);
     if (path != NULL && (found || errno == ENOENT))
-        log_state(TRACE_WAIT, base, path, found ? THERE : GONE, caller);
+        log_way(base, path, flags, found ? THERE : GONE, caller);
 }
 
 /* Before a call that leaves the file in that state. Only one that changes something tells others
@@ -95,7 +140,7 @@ static bool will_open(int base, const char *path, int flags, uintptr_t caller) {
 static void opened(int base, const char *path, int flags, bool was_foreseen, bool succeeded,
                    uintptr_t caller) {
     if ((flags & O_CREAT) == 0)
-        looked(base, path, succeeded, caller);
+        looked(base, path, flags & O_NOFOLLOW ? AT_SYMLINK_NOFOLLOW : 0, succeeded, caller);
     else if (flags & O_EXCL)
         made(THERE, base, path, was_foreseen, succeeded, caller);
 }

@@ -52,7 +52,7 @@ int mutex_lock(pthread_mutex_t *mutex, unsigned flags, uintptr_t caller) {
 }
 
 inline void mutex_release(const void *mutex, uintptr_t caller) {
-    struct thread *thread = thread_for_sync();
+    struct thread *thread = thread_for_release(mutex);
     if (thread == NULL)
         return;
     /* The unwinder may unlock by a jump, which hides that it is the caller. */
@@ -85,7 +85,7 @@ static inline int try_rwlock(pthread_rwlock_t *lock, unsigned mode) {
 }
 
 static void rwlock_release(const pthread_rwlock_t *lock, uintptr_t caller) {
-    struct thread *thread = thread_for_sync();
+    struct thread *thread = thread_for_release(lock);
     if (thread == NULL)
         return;
     int writer = __atomic_load_n(&lock->__data.__cur_writer, __ATOMIC_RELAXED);

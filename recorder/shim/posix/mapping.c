@@ -1,7 +1,9 @@
 /* Memory mappings. A private one is a block. Of a shared one the collector also learns what backs
  * it, and then gives it the same addresses in every view (collector/views.h). */
+#include "recorder/shim/posix/mapping.h"
+
 #include "recorder/shim/core/sharing.h"
-#include "recorder/shim/rows/interpose.h"
+#include "recorder/shim/posix/channels.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,6 +14,7 @@
 #include <sys/mman.h>
 #include <sys/shm.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Unmapping counts as a write, but only of so much: a large mapping is mostly untouched. */
 enum { UNMAP_WRITE_LIMIT = 1 << 18, NAME_BYTES = 320 };
@@ -129,26 +132,54 @@ static __attribute__((noinline)) void mapped_shared(void *start, size_t size, in
     shared(start, size, &backing, caller);
 }
 
-EXPORT void *mmap(void *hint, size_t size, int protection, int flags, int file, off_t offset) {
-    void *start = REAL(mmap)(hint, size, protection, flags, file, offset);
+static void note_open_to_others(void) {
+    NOTE_LIMIT("the program shares memory that has a name; if a process outside the run "
+               "uses it, races with that are not reported, and its orders are not seen");
+}
+
+static void after_mmap(void *start, size_t size, int protection, int flags, int file, off_t offset,
+                       uintptr_t caller) {
     if (start == MAP_FAILED)
-        return start;
-    mapped(start, size, CALLER);
-    if ((flags & MAP_SHARED) && shim_recording())
-        mapped_shared(start, size, flags & MAP_ANONYMOUS ? -1 : file, offset, CALLER);
+        return;
+    mapped(start, size, caller);
+    if (!(flags & MAP_SHARED) || !shim_recording())
+        return;
+    mapped_shared(start, size, flags & MAP_ANONYMOUS ? -1 : file, offset, caller);
+    struct stat status = {0};
+    if ((flags & MAP_ANONYMOUS) || instrumented_module_count == 0 ||
+        KERNEL(fstat, file, &status) != 0 || !S_ISREG(status.st_mode))
+        return;
+    channel_note_mapping(file);
+    if ((protection & PROT_WRITE) && status.st_nlink > 0)
+        note_open_to_others();
+}
+
+AFTER(void *, mmap,
+      ((void *)hint, (size_t)size, (int)protection, (int)flags, (int)file, (off_t)offset),
+      after_mmap(result, size, protection, flags, file, offset, caller))
+ALIAS(mmap64, mmap);
+
+long call_mmap(const long *words, uintptr_t caller) {
+    long start =
+        REAL(syscall)(SYS_mmap, words[0], words[1], words[2], words[3], words[4], words[5]);
+    after_mmap((void *)start, (size_t)words[1], (int)words[2], (int)words[3], (int)words[4],
+               words[5], caller);
     return start;
 }
 
-ALIAS(mmap64, mmap);
-
 BEFORE(int, munmap, ((void *)start, (size_t)size), unmapping(start, size, false, caller))
 
+long call_munmap(const long *words, uintptr_t caller) {
+    unmapping((void *)words[0], (size_t)words[1], false, caller);
+    return REAL(syscall)(SYS_munmap, words[0], words[1]);
+}
+
+/* Another library's mremap() may be made of syscall(). */
+static __thread bool is_remapping;
+
 /* A call that may move the memory takes all of it away first, as realloc() does. */
-EXPORT void *mremap(void *start, size_t size, size_t new_size, int flags, ...) {
-    va_list arguments;
-    va_start(arguments, flags);
-    void *target = flags & MREMAP_FIXED ? va_arg(arguments, void *) : NULL;
-    va_end(arguments);
+static void *remap(void *start, size_t size, size_t new_size, int flags, void *target, bool is_raw,
+                   uintptr_t caller) {
     size_t before = whole_pages(size), after = whole_pages(new_size);
     bool may_move =
         (flags & (MREMAP_FIXED | MREMAP_DONTUNMAP)) || ((flags & MREMAP_MAYMOVE) && after > before);
@@ -157,16 +188,34 @@ EXPORT void *mremap(void *start, size_t size, size_t new_size, int flags, ...) {
     if (is_shared)
         log_change(MAPPING_REMAPPING, start, flags & MREMAP_DONTUNMAP ? 0 : before, NULL, 0);
     if (!(flags & MREMAP_DONTUNMAP))
-        unmapping((char *)start + kept, before - kept, may_move, CALLER);
-    void *result = REAL(mremap)(start, size, new_size, flags, target);
+        unmapping((char *)start + kept, before - kept, may_move, caller);
+    is_remapping = true;
+    void *result = is_raw ? (void *)REAL(syscall)(SYS_mremap, start, size, new_size, flags, target)
+                          : REAL(mremap)(start, size, new_size, flags, target);
+    is_remapping = false;
     if (result == MAP_FAILED && (flags & MREMAP_DONTUNMAP))
         return result;
     char *now = result != MAP_FAILED ? result : start;
     size_t size_now = result != MAP_FAILED ? after : before;
-    mapped(now + kept, size_now - kept, CALLER);
+    mapped(now + kept, size_now - kept, caller);
     if (is_shared)
-        shared(now, size_now, NULL, CALLER);
+        shared(now, size_now, NULL, caller);
     return result;
+}
+
+EXPORT void *mremap(void *start, size_t size, size_t new_size, int flags, ...) {
+    va_list arguments;
+    va_start(arguments, flags);
+    void *target = flags & MREMAP_FIXED ? va_arg(arguments, void *) : NULL;
+    va_end(arguments);
+    return remap(start, size, new_size, flags, target, false, CALLER);
+}
+
+long call_mremap(const long *words, uintptr_t caller) {
+    if (is_remapping)
+        return REAL(syscall)(SYS_mremap, words[0], words[1], words[2], words[3], words[4]);
+    return (long)remap((void *)words[0], (size_t)words[1], (size_t)words[2], (int)words[3],
+                       (void *)words[4], true, caller);
 }
 
 static void attached(void *start, int id, uintptr_t caller) {
@@ -177,6 +226,8 @@ static void attached(void *start, int id, uintptr_t caller) {
     snprintf(backing.name, sizeof backing.name, "the System V segment %d", id);
     mapped(start, status.shm_segsz, caller);
     shared(start, status.shm_segsz, &backing, caller);
+    if (status.shm_perm.__key != IPC_PRIVATE)
+        note_open_to_others();
 }
 
 AFTER(void *, shmat, ((int)id, (const void *)hint, (int)flags), attached(result, id, caller))

@@ -30,6 +30,20 @@ static bool take_at_once(sem_t *semaphore, bool may_try, uintptr_t caller) {
     return false;
 }
 
+/* A wait comes after all posts so far, though it needs only one. */
+static void note_count(long count) {
+    if (count > 1)
+        NOTE_LIMIT(
+            "a semaphore's count rose above 1, and a wait counts as coming after every post "
+            "so far; a race between threads that could hold it together may not be reported");
+}
+
+static void note_post(sem_t *semaphore) {
+    int count = 0;
+    if (instrumented_module_count > 0 && REAL(sem_getvalue)(semaphore, &count) == 0)
+        note_count(count + 1L);
+}
+
 /* Also runs when the thread is cancelled. */
 static void end_wait(const struct wait *wait) {
     semaphore_event(wait->result == 0 ? TRACE_WAIT : TRACE_WAIT_FAILED, wait->semaphore,

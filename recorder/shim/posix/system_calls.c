@@ -1,5 +1,7 @@
 /* System calls that a program makes through syscall(), above all on futexes. */
+#include "recorder/shim/posix/descriptor_ends.h"
 #include "recorder/shim/posix/endings.h"
+#include "recorder/shim/posix/mapping.h"
 
 #include <stdarg.h>
 #include <unistd.h>
@@ -41,6 +43,15 @@ EXPORT long syscall(long number, ...) {
         return call_futex(words);
     case SYS_membarrier:
         return call_membarrier(words, CALLER);
+    case SYS_mmap:
+        return call_mmap(words, CALLER);
+    case SYS_munmap:
+        return call_munmap(words, CALLER);
+    case SYS_mremap:
+        return call_mremap(words, CALLER);
+    case SYS_close_range:
+        descriptors_close((unsigned)words[0], (unsigned)words[1], (int)words[2], CALLER);
+        return call_kernel(number, words);
     default:
         return call_kernel(number, words);
     }

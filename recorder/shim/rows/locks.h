@@ -2,7 +2,7 @@
 #ifndef SNARL_ROWS_LOCKS_H
 #define SNARL_ROWS_LOCKS_H
 
-#include "recorder/shim/core/events.h"
+#include "recorder/shim/rows/ignoring.h"
 
 #include <errno.h>
 
@@ -33,6 +33,8 @@ ALWAYS_INLINE void attempt_log(const struct attempt *attempt, enum trace_kind ki
     if (attempt->thread != NULL)
         object_event(attempt->thread, kind, attempt->flags | flags, attempt->lock, attempt->type,
                      attempt->caller);
+    else if (kind == TRACE_ACQUIRE)
+        ignoring_hide_hold(attempt->lock, attempt->type, attempt->flags, attempt->caller);
 }
 
 /* Logs the result of the real call, and returns it. */
@@ -64,7 +66,9 @@ static inline void lock_destroy(const volatile void *lock, uintptr_t caller) {
 }
 
 static inline void lock_release(const volatile void *lock, uintptr_t caller) {
-    sync_event(TRACE_RELEASE, 0, lock, 0, caller);
+    struct thread *thread = thread_for_release(lock);
+    if (thread != NULL)
+        object_event(thread, TRACE_RELEASE, 0, lock, 0, caller);
 }
 
 #endif

@@ -4,9 +4,9 @@
  * names like mallocx to programs that look for them to learn which allocator they have. */
 #include "recorder/shim/arch/detours.h"
 #include "recorder/shim/rows/interpose.h"
+#include "recorder/shim/rows/symbols.h"
 #include "recorder/shim/runtimes/blocks.h"
 #include "recorder/shim/runtimes/libraries/binding.h"
-#include "recorder/shim/runtimes/symbols.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -137,11 +137,16 @@ static void add_operators(struct survey *survey, bool is_of_program) {
     }
 }
 
-static const struct entry_point *find_entry_point(const struct family *family, const char *name) {
-    const char *rest = after(family->prefix, name);
-    for (const struct entry_point *entry = family->entry_points; rest && entry->name; entry++)
-        if (is_named(entry->name, rest))
-            return entry;
+/* The entry point of that name, and the number of its family; or NULL. */
+static const struct entry_point *find_entry_point(const struct survey *survey, const char *name,
+                                                  size_t *family) {
+    for (*family = 0; *family < FAMILY_COUNT; ++*family) {
+        const char *rest = survey->has[*family] ? after(families[*family].prefix, name) : NULL;
+        for (const struct entry_point *entry = families[*family].entry_points; rest && entry->name;
+             entry++)
+            if (is_named(entry->name, rest))
+                return entry;
+    }
     return NULL;
 }
 
@@ -149,19 +154,30 @@ static const struct entry_point *find_entry_point(const struct family *family, c
 static bool add_detours(struct detours *detours, struct symbols symbols,
                         const struct survey *survey) {
     for (struct function function; symbols_next(&symbols, &function);) {
-        for (size_t i = 0; i < FAMILY_COUNT; i++) {
-            const struct entry_point *entry =
-                survey->has[i] ? find_entry_point(&families[i], function.name) : NULL;
-            if (entry == NULL)
-                continue;
-            struct detour detour = {.handle = log_call,
-                                    .arguments = entry->arguments,
-                                    .context = (const void *)survey->sizers[i]};
-            if (!detours_add(detours, function.start, function.size, &detour) &&
-                entry->arguments[0] != '\0')
-                return false;
-            heap_remembers_sizes |= families[i].witness == NULL && survey->sizers[i] == NULL;
-        }
+        size_t family;
+        const struct entry_point *entry = find_entry_point(survey, function.name, &family);
+        if (entry == NULL)
+            continue;
+        struct detour detour = {.handle = log_call,
+                                .arguments = entry->arguments,
+                                .context = (const void *)survey->sizers[family]};
+        if (!detours_add(detours, function.start, function.size, &detour) &&
+            entry->arguments[0] != '\0')
+            return false;
+        heap_remembers_sizes |= families[family].witness == NULL && survey->sizers[family] == NULL;
+    }
+    return true;
+}
+
+/* A function that is too short for a detour may jump to one that is no entry point. */
+static bool covers_all(const struct detours *detours, struct symbols symbols,
+                       const struct survey *survey) {
+    for (struct function function; symbols_next(&symbols, &function);) {
+        size_t family;
+        const struct entry_point *entry = find_entry_point(survey, function.name, &family);
+        if (entry != NULL && entry->arguments[0] != '\0' &&
+            !detours_cover(detours, function.start, function.size))
+            return false;
     }
     return true;
 }
@@ -218,7 +234,8 @@ static int watch_module(struct dl_phdr_info *module, UNUSED size_t size, void *o
     struct survey survey = survey_module(symbols);
     add_operators(&survey, is_of_program);
     struct detours detours = {0};
-    bool is_possible = add_detours(&detours, symbols, &survey);
+    bool is_possible = add_detours(&detours, symbols, &survey) &&
+                       (!is_of_program || covers_all(&detours, symbols, &survey));
     symbols_close(&symbols);
     if (is_possible && detours.count == 0)
         return 0;

@@ -1,7 +1,7 @@
 #include "recorder/shim/runtimes/providers.h"
 
 #include "recorder/shim/rows/interpose.h"
-#include "recorder/shim/runtimes/symbols.h"
+#include "recorder/shim/rows/symbols.h"
 
 #include <dlfcn.h>
 #include <errno.h>

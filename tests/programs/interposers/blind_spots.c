@@ -1,11 +1,15 @@
 /* Does what its argument names. Each way but "plain" has something that cannot be seen exactly. */
 #include <fcntl.h>
 #include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/inotify.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/un.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 struct box {
@@ -57,6 +61,19 @@ static void serve_twice(void) {
     accept(listener, NULL, NULL);
 }
 
+static int map_file(int file) {
+    write(file, "x", 1);
+    mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    return file;
+}
+
+static void pass_semaphore(unsigned count) {
+    sem_t slots;
+    sem_init(&slots, 0, count);
+    sem_wait(&slots);
+    sem_post(&slots);
+}
+
 int main(int count, char **words) {
     const char *way = words[count - 1];
     int ends[2];
@@ -73,6 +90,15 @@ int main(int count, char **words) {
         inotify_add_watch(inotify_init(), ".", IN_CREATE);
     if (strcmp(way, "stream") == 0)
         run(print, stream);
+    int unnamed = map_file(fileno(tmpfile()));
+    if (strcmp(way, "mapped-and-written") == 0)
+        write(unnamed, "x", 1);
+    if (strcmp(way, "named-memory") == 0)
+        map_file(open("named", O_RDWR | O_CREAT, 0600));
+    if (strcmp(way, "killed-child") == 0 && fork() == 0)
+        raise(SIGKILL);
+    wait(NULL);
+    pass_semaphore(strcmp(way, "semaphore") == 0 ? 2 : 1);
     lockf(fileno(tmpfile()), F_LOCK, strcmp(way, "part-of-file") == 0);
     print(stream);
     return fclose(stream);

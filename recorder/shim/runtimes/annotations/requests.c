@@ -93,10 +93,10 @@ EXPORT uintptr_t snarl_request(unsigned code, uintptr_t first, uintptr_t second)
         give_name(TRACE_NAME_VARIABLE, first, second, caller);
         break;
     case SNARL_REQUEST_IGNORE_BEGIN:
-        shim_ignore_begin(first & SNARL_EVERYTHING);
+        ignoring_begin(first & SNARL_EVERYTHING);
         break;
     case SNARL_REQUEST_IGNORE_END:
-        shim_ignore_end(first & SNARL_EVERYTHING);
+        ignoring_end(first & SNARL_EVERYTHING);
         break;
     case SNARL_REQUEST_BENIGN_RACE:
         shim_memory_event(TRACE_BENIGN, 0, (void *)first, second, caller);

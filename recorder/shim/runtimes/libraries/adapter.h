@@ -107,12 +107,12 @@ struct condition_wait {
 static inline struct condition_wait begin_condition_wait(const void *condition, const void *lock,
                                                          uint32_t type, unsigned flags,
                                                          uintptr_t caller) {
-    struct condition_wait wait = {
-        {lock != NULL ? thread_for_sync() : NULL, lock, type, flags | TRACE_CONDITION, caller},
-        condition};
+    struct condition_wait wait = {{lock != NULL ? thread_for_release(lock) : NULL, lock, type,
+                                   flags | TRACE_CONDITION, caller},
+                                  condition};
     if (wait.relock.thread != NULL) {
         sync_event(TRACE_WAIT_BEGIN, TRACE_CONDITION_VARIABLE, condition, 0, caller);
-        sync_event(TRACE_RELEASE, wait.relock.flags, lock, 0, caller);
+        object_event(wait.relock.thread, TRACE_RELEASE, wait.relock.flags, lock, 0, caller);
     }
     return wait;
 }
@@ -121,7 +121,8 @@ static inline void end_condition_wait(const struct condition_wait *wait, bool wo
     if (wait->relock.thread != NULL)
         object_event(wait->relock.thread, woken ? TRACE_WAIT : TRACE_WAIT_FAILED,
                      TRACE_CONDITION_VARIABLE, wait->condition, 0, wait->relock.caller);
-    attempt_end(&wait->relock, 0);
+    if (wait->relock.lock != NULL)
+        attempt_end(&wait->relock, 0);
 }
 
 /* `request` is that of the hold which the wait gives up. */

@@ -1,7 +1,7 @@
 #include "recorder/shim/runtimes/libraries/binding.h"
 
 #include "recorder/shim/rows/interpose.h"
-#include "recorder/shim/runtimes/symbols.h"
+#include "recorder/shim/rows/symbols.h"
 
 #include <sys/mman.h>
 

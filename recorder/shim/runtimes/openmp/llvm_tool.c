@@ -1,10 +1,12 @@
 /* LLVM's OpenMP runtime, which clang uses, tells a tool what it does: OMPT, chapter 4 of the OpenMP
  * specification, which fixes the numbers and types here. It reports a release only afterwards, so
  * locks and ordered blocks are interposed instead. */
+#include "recorder/shim/rows/symbols.h"
 #include "recorder/shim/runtimes/openmp/model.h"
 #include "recorder/shim/runtimes/openmp/runtime.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 enum { SCOPE_BEGIN = 1, SCOPE_END };
 enum { REGION_TASKWAIT = 5, REGION_TASKGROUP };
@@ -288,9 +290,20 @@ EXPORT void *ompt_start_tool(unsigned version, const char *runtime) {
         uint64_t data;
     } tool = {initialise, finalise, 0};
     typeof(ompt_start_tool) *next = shim_find_real("ompt_start_tool", NULL);
-    void *other = next != NULL ? next(version, runtime) : NULL;
+    /* libomp was not told if the user has turned tools off, so the others are kept off here. */
+    const char *wish = getenv("OMP_TOOL");
+    bool allows_others = wish == NULL || wish[0] == '\0' || strcasecmp(wish, "enabled") == 0;
+    void *other = next != NULL && allows_others ? next(version, runtime) : NULL;
+    if (shim_find_real("__kmpc_fork_call", NULL) == NULL &&
+        !module_at_exports(CALLER, "__kmpc_fork_call")) {
+        shim_text_event(TRACE_LIMIT, 0, 0,
+                        "libomp is linked statically, so OpenMP's order is not seen and races may "
+                        "be false; link it as a shared library",
+                        0);
+        return other;
+    }
     linked_runtime(CALLER);
-    if (other == NULL && getenv("OMP_TOOL_LIBRARIES") == NULL)
+    if (other == NULL && (!allows_others || getenv("OMP_TOOL_LIBRARIES") == NULL))
         return shim_recording() ? &tool : NULL;
     shim_text_event(TRACE_LIMIT, 0, 0,
                     "another OpenMP tool is in use, so OpenMP's order is not seen", 0);

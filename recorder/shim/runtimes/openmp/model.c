@@ -15,6 +15,8 @@ enum {
     TRACE_TASK_LIMIT = 20000,
     /* Iterations share these, so that a long loop needs no more. */
     DOACROSS_EDGES = 4096,
+    /* The address of omp_all_memory, which every task with a dependence counts as reading. */
+    ALL_MEMORY = 0,
 };
 
 /* Its address is the one edge from all fulfilments. */
@@ -139,6 +141,8 @@ void omp_await_dependence(const struct omp_task *task, struct omp_dependence dep
     for (unsigned kind = 0; kind < OMP_DEPENDENCE_KINDS; kind++)
         if (kind != dependence.kind || kind == OMP_OUT)
             await_tasks(dependence_edge(task, dependence.address, kind), caller);
+    if (dependence.address != ALL_MEMORY)
+        await_tasks(dependence_edge(task, ALL_MEMORY, OMP_OUT), caller);
 }
 
 /* The tasks of a mutexinoutset may run in any order, as under a lock that nobody waits for. */
@@ -168,6 +172,8 @@ void omp_task_complete(const struct omp_task *task, const struct omp_dependence 
         log_exclusion(task, dependences[i], TRACE_RELEASE, caller);
         edge_signal(dependence_edge(task, dependences[i].address, dependences[i].kind), caller);
     }
+    if (count > 0)
+        edge_signal(dependence_edge(task, ALL_MEMORY, OMP_IN), caller);
     edge_signal(edge_key(task->parent, CHILDREN), caller);
     if (task->group != 0)
         edge_signal(task->group, caller);

@@ -1,6 +1,7 @@
-#include "recorder/shim/runtimes/symbols.h"
+#include "recorder/shim/rows/symbols.h"
 
 #include "recorder/shim/core/kernel.h"
+#include "recorder/shim/core/real.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -101,4 +102,19 @@ const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char 
             strcmp(names + symbols[i].st_name, name) == 0)
             return &symbols[i];
     return NULL;
+}
+
+struct export_query {
+    uintptr_t address;
+    const char *name;
+};
+
+static int answer_query(struct dl_phdr_info *module, UNUSED size_t size, void *argument) {
+    const struct export_query *query = argument;
+    struct span span = module_span(module);
+    return span_contains(&span, query->address) && module_function(module, query->name) != NULL;
+}
+
+bool module_at_exports(uintptr_t address, const char *name) {
+    return loader_list_modules(answer_query, &(struct export_query){address, name});
 }

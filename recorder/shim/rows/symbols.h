@@ -1,6 +1,6 @@
 /* A loaded module's functions: those that it exports, and all that its file names. */
-#ifndef SNARL_RUNTIMES_SYMBOLS_H
-#define SNARL_RUNTIMES_SYMBOLS_H
+#ifndef SNARL_ROWS_SYMBOLS_H
+#define SNARL_ROWS_SYMBOLS_H
 
 #include "recorder/shim/core/loader.h"
 
@@ -8,6 +8,7 @@
 
 /* The default version of a function that the module exports, or NULL. */
 const ElfW(Sym) * module_function(const struct dl_phdr_info *module, const char *name);
+bool module_at_exports(uintptr_t address, const char *name);
 
 struct symbols {
     const char *file; /* mapped */
