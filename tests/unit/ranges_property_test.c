@@ -9,8 +9,9 @@
 #include <string.h>
 
 enum { THREADS = 3, STEPS = 14, SEEDS = 1500, FIRST_LINE = 3 };
-/* The memory straddles the end of a page of the screen's lines. */
-enum { SIZE = 1024, BASE = 65536 - SIZE / 2 };
+/* The memory straddles the end of a tree of spans. Stretched, it takes up spans of every width. */
+enum { SIZE = 1024, MIDDLE = 1 << 28 };
+static const uint32_t stretches[] = {1, 1, 32, 33, 1024, 5000, 32768};
 
 enum action { READ, WRITE, ALLOCATE };
 
@@ -61,13 +62,13 @@ static bool races(const struct step *steps, size_t first, size_t second) {
     return false;
 }
 
-static void write_scenario(struct text *text, const struct step *steps) {
+static void write_scenario(struct text *text, const struct step *steps, uint32_t stretch) {
     static const char *const verbs[] = {"read", "write", "allocate"};
     text_add(text, "addresses: true\nevents:\n");
     for (const struct step *step = steps; step < steps + STEPS; step++)
         text_printf(text, "- T%u: %s%s %u %u%s\n", step->thread, step->is_locked ? "lock 8, " : "",
-                    verbs[step->action], BASE + step->begin, step->end - step->begin,
-                    step->is_locked ? ", unlock 8" : "");
+                    verbs[step->action], MIDDLE - SIZE / 2 * stretch + step->begin * stretch,
+                    (step->end - step->begin) * stretch, step->is_locked ? ", unlock 8" : "");
 }
 
 static void find_races(const char *scenario, unsigned jobs, bool found[STEPS][STEPS]) {
@@ -94,7 +95,7 @@ static void long_ranges_race_as_their_bytes_do(void **state) {
         struct text scenario = {0};
         bool found[STEPS][STEPS] = {0};
         make_steps(steps, seed);
-        write_scenario(&scenario, steps);
+        write_scenario(&scenario, steps, stretches[seed % COUNT_OF(stretches)]);
         find_races(scenario.items, seed % 8 == 0 ? 2 : 1, found);
         for (size_t second = 0; second < STEPS; second++) {
             for (size_t first = 0; first < second; first++) {

@@ -33,12 +33,11 @@ static void add_others(struct clock *into, const struct cell *cell) {
 }
 
 /* After a write, a cell's others are the accesses that it is not known to follow. */
-static void free_in_granule(struct granule *granule, uint64_t address, uint64_t end,
-                            struct clock *users) {
-    struct cell *cell = &granule->all, *last = cell;
-    if (granule->words != NULL) {
-        cell = &granule->words[word_in_granule(address)];
-        last = &granule->words[word_in_granule(end - 1)];
+static void free_share(struct share share, uint64_t address, struct clock *users) {
+    struct cell *cell = &share.span->all, *last = cell;
+    if (share.span->is_split) {
+        cell = &share.span->words[word_in_granule(address)];
+        last = &share.span->words[word_in_granule(share.end - 1)];
     }
     for (; cell <= last; cell++) {
         cell->flags |= CELL_FREED;
@@ -50,11 +49,11 @@ static void free_in_granule(struct granule *granule, uint64_t address, uint64_t 
 void frees_add(struct frees *frees, const struct event *event, uint32_t time, struct clock past) {
     struct pending_free block = {
         event->address, event->address + event->id, event->number, event->site, time, {0}};
-    for (uint64_t address = block.begin; address < block.end;
-         address = granule_end(address, block.end))
-        free_in_granule(granule_at(frees->granules, address), address,
-                        granule_end(address, block.end),
-                        event->held != LOCKSET_EMPTY ? &block.users : NULL);
+    for (uint64_t address = block.begin; address < block.end;) {
+        struct share share = spans_share(&frees->granules->spans, address, block.end);
+        free_share(share, address, event->held != LOCKSET_EMPTY ? &block.users : NULL);
+        address = share.end;
+    }
     if (block.users.root == NULL)
         return;
     struct freeing_thread *thread = thread_of(frees, event->thread);
@@ -71,10 +70,9 @@ static void add_overwritten_reads(struct frees *frees, const struct freeing_thre
         const struct overwrite *write = &thread->overwrites[i];
         if (write->time < thread->pending.items[0].time)
             continue;
-        const struct granule *granule = granule_at(frees->granules, write->address);
-        const struct cell *cell = granule->words != NULL
-                                      ? &granule->words[word_in_granule(write->address)]
-                                      : &granule->all;
+        const struct span *granule = spans_granule(&frees->granules->spans, write->address);
+        const struct cell *cell =
+            granule->is_split ? &granule->words[word_in_granule(write->address)] : &granule->all;
         if (!(cell->flags & CELL_OTHERS_WRITE))
             add_others(reads, cell);
     }
@@ -89,12 +87,11 @@ static void mark_early_free(struct frees *frees, uint32_t thread,
     map_put(&frees->early_counts, block->site, count + 1);
     vector_push(&granules->marks.early_frees,
                 (struct early_free){{thread, block->number}, block->begin});
-    for (uint64_t address = block->begin; address < block->end;
-         address = granule_end(address, block->end)) {
-        unsigned last = word_in_granule(granule_end(address, block->end) - 1);
-        struct granule *granule = granule_at(granules, address);
-        unsigned words = (2U << last) - (1U << word_in_granule(address));
-        mark(granule, words & granule->marks.shared, VERDICT_CANDIDATE);
+    for (uint64_t address = block->begin; address < block->end;) {
+        struct share share = spans_descend(&granules->spans, address, block->end, true);
+        unsigned words = (2U << word_in_granule(share.end - 1)) - (1U << word_in_granule(address));
+        mark(share.span, words & share.span->marks.shared, VERDICT_CANDIDATE);
+        address = share.end;
     }
 }
 
