@@ -14,7 +14,7 @@ from pathlib import Path
 
 from analysis import bench_analysis, bench_scaling
 from exploring import bench_exploring
-from extremes import bench_extremes
+from extremes import bench_extremes, bench_shapes
 from programs import WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
 from rig import Rig, check, say
@@ -26,6 +26,7 @@ USUAL_PARTS = [
     "analysis",
     "scaling",
     "extremes",
+    "shapes",
     "exploring",
 ]
 PROGRAMS = [*WORKLOADS, "zstd"]
@@ -46,7 +47,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--scale", type=float, default=1, help="multiplies every size")
     parser.add_argument(
-        "--runs", type=int, default=3, help="of each command but Helgrind, `extremes` and `long`"
+        "--runs", type=int, default=3, help="of each command, in the parts that give medians"
     )
     return parser.parse_args()
 
@@ -67,6 +68,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
         "scaling": lambda: bench_scaling(rig),
         "extremes": lambda: bench_extremes(rig),
         "exploring": lambda: bench_exploring(rig),
+        "shapes": lambda: bench_shapes(rig),
         "long": lambda: bench_long_run(rig, arguments.programs or ["hashmap"]),
     }
     print(f"{describe_machine()}; scale {rig.scale:g}.\n")

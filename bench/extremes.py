@@ -1,4 +1,4 @@
-"""How recording and analysis grow with the number of threads and locks."""
+"""How recording and analysis grow with the number of threads and locks, and with memory."""
 
 import json
 
@@ -12,6 +12,7 @@ SHAPES = {
     "live": (2_000, "live threads"),
     "held-stack": (1_000, "locks held, newest released first"),
     "held-queue": (1_000, "locks held, oldest released first"),
+    "held-once": (100_000, "locks held, once"),
     "distinct": (1_000_000, "distinct locks"),
 }
 BUGS: dict[str, list[str]] = {
@@ -20,6 +21,19 @@ BUGS: dict[str, list[str]] = {
     "inversion": ["potential-deadlock"],
 }
 GRID = (100, 100)
+
+# The shapes of workloads/shapes.c, with their sizes at --scale 1 and their findings.
+ORDINARY_SHAPES: dict[str, tuple[int, list[str]]] = {
+    "grow": (10_000, []),
+    "reserve": (2_000, []),
+    "scatter": (20_000, []),
+    "phases": (500, []),
+    "transfers": (50_000, []),
+    "requests": (80_000, ["data-race"]),
+    "ring": (1_900, ["potential-deadlock"]),
+}
+GROWTH_LIMIT = 12
+MEBIBYTE_LIMIT = 256
 
 
 def costs(rig: Rig, command: Command, kinds: list[str]) -> tuple[Cost, Cost]:
@@ -66,3 +80,27 @@ def bench_extremes(rig: Rig) -> None:
     grid = costs(rig, [find_workload(rig, "grid").build(way), *GRID], [])
     seconds = verdict(sum(cost.wall for cost in grid), 1)
     print(f"{GRID[0]} threads that nest {GRID[1]} locks, recorded and analyzed, s: {seconds}\n")
+
+
+def bench_shapes(rig: Rig) -> None:
+    program = find_workload(rig, "shapes").build(variants(rig)["snarl, gcc"])
+    rows: list[list[str | float]] = []
+    for shape, (size, kinds) in ORDINARY_SHAPES.items():
+        say(shape)
+        small, large = (
+            costs(rig, [program, shape, rig.scaled(count)], kinds)[1] for count in (size / 10, size)
+        )
+        rows.append(
+            [
+                f"{shape} {rig.scaled(size)}",
+                large.cpu,
+                verdict(ratio(large.cpu, small.cpu), GROWTH_LIMIT),
+                verdict(large.memory / MEBIBYTE, MEBIBYTE_LIMIT),
+                verdict(ratio(large.memory, small.memory), GROWTH_LIMIT),
+            ]
+        )
+    print_table(
+        "The analysis of ordinary shapes of work, with the growth from a tenth of the size:",
+        ["shape", "CPU, s", "its growth", "peak memory, MiB", "its growth"],
+        rows,
+    )

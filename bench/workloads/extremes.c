@@ -121,13 +121,13 @@ static void share_counters(void *(*body)(void *)) {
     free(counters);
 }
 
-static void nest(long thread, bool oldest_first) {
-    for (long round = 0; round < NESTING_ROUNDS; round++) {
+static void nest(long thread, long rounds, bool oldest_first) {
+    for (long round = 0; round < rounds; round++) {
         for (long i = 0; i < size; i++) {
             pthread_mutex_lock(&counters[i].lock);
             counters[i].value++;
         }
-        if (thread == 0 && round == NESTING_ROUNDS / 2)
+        if (thread == 0 && round == rounds / 2)
             late_half();
         for (long i = 0; i < size; i++)
             pthread_mutex_unlock(&counters[oldest_first ? i : size - 1 - i].lock);
@@ -135,12 +135,17 @@ static void nest(long thread, bool oldest_first) {
 }
 
 static void *nest_as_stack(void *thread) {
-    nest((long)thread, false);
+    nest((long)thread, NESTING_ROUNDS, false);
     return NULL;
 }
 
 static void *nest_as_queue(void *thread) {
-    nest((long)thread, true);
+    nest((long)thread, NESTING_ROUNDS, true);
+    return NULL;
+}
+
+static void *nest_once(void *thread) {
+    nest((long)thread, 1, false);
     return NULL;
 }
 
@@ -161,6 +166,10 @@ static void held_queue(void) {
     share_counters(nest_as_queue);
 }
 
+static void held_once(void) {
+    share_counters(nest_once);
+}
+
 static void distinct(void) {
     share_counters(visit_each);
 }
@@ -174,6 +183,7 @@ static const struct {
     {"live", live},             /* threads that are all alive at once */
     {"held-stack", held_stack}, /* locks held at once, the newest released first */
     {"held-queue", held_queue}, /* the same, the oldest released first */
+    {"held-once", held_once},   /* as held-stack, in a single round */
     {"distinct", distinct},     /* locks held one at a time */
 };
 
