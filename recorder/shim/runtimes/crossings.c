@@ -35,6 +35,8 @@ KEEPS_VECTORS static enum code_class class_of(uintptr_t address) {
     uint64_t known = __atomic_load_n(slot, __ATOMIC_RELAXED);
     if (known % TRACE_ADDRESS_LIMIT == address)
         return (enum code_class)(known >> ANSWER_CLASS_SHIFT);
+    if (session_state == SESSION_UNOPENED) /* in a resolver that the loader runs */
+        return CODE_UNKNOWN;
     uint64_t question = CODE_QUESTION(address, present_salt()), answer = question;
     if (session_state != SESSION_OFF)
         answer = __atomic_load_n(&control->answers[ANSWER_SLOT(question)], __ATOMIC_RELAXED);

@@ -1,7 +1,7 @@
 /* expect: none */
 /* twin: data-race */
-/* The loader runs an instrumented resolver before any constructor. The twin's threads call what it
- * chose on one variable. */
+/* The loader runs an instrumented resolver before any constructor, and that calls plain code. The
+ * twin's threads call what it chose on one variable. */
 #include "../pair.h"
 
 static int counts[2], resolved;
@@ -11,6 +11,7 @@ static void add_one(int *count) {
 }
 
 static void *choose(void) {
+    __builtin_cpu_init();
     resolved = 1;
     return add_one;
 }
