@@ -52,6 +52,7 @@ void translator_destroy(struct translator *translator) {
     registry_free(&translator->registry);
     backings_free(&translator->backings);
     map_free(&translator->checked_programs);
+    map_free(&translator->resolved_sites);
     deallocate(translator);
 }
 
@@ -119,6 +120,23 @@ static uint32_t finish_site(struct translator *translator, uint32_t site) {
     return races_by_design(function) ? UNWANTED_SITE : callees_extend(translator->callees, site);
 }
 
+static uint32_t resolve_site(struct translator *translator, uint32_t module, uint64_t offset,
+                             uint32_t caller, bool is_library_access) {
+    bool instrumented =
+        module != 0 && symbolizer_is_instrumented(translator->symbolizer, module, offset);
+    for (char *notice; (notice = symbolizer_take_notice(translator->symbolizer)) != NULL;) {
+        stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
+        deallocate(notice);
+    }
+    if (is_library_access && !instrumented)
+        return UNWANTED_SITE;
+    if (module != 0 && module == translator->shim_module && caller != 0)
+        return caller;
+    return finish_site(
+        translator, symbolizer_site(translator->symbolizer, module, offset, instrumented, caller));
+}
+
+/* A large program has more sites than a ring remembers, and defines each of them many times. */
 static bool define_site(struct translator *translator, struct source *source,
                         const struct unpacked *record) {
     if (record->site == 0 || record->site > RING_SITES || record->value > RING_SITES)
@@ -129,20 +147,14 @@ static bool define_site(struct translator *translator, struct source *source,
     const struct placed_module *placed = process_module_at(source->thread->process, record->object);
     uint32_t module = placed != NULL ? placed->module : 0;
     uint64_t offset = record->object - (placed != NULL ? placed->bias : 0);
-    bool instrumented =
-        module != 0 && symbolizer_is_instrumented(translator->symbolizer, module, offset);
-    for (char *notice; (notice = symbolizer_take_notice(translator->symbolizer)) != NULL;) {
-        stream_add_notice(translator->stream, TRACE_LIMIT, 0, notice);
-        deallocate(notice);
+    bool is_library_access = record->flags & SITE_OF_LIBRARY_ACCESS;
+    uint64_t key = hash_number(pair_key(module, caller)) + 2 * offset + is_library_access;
+    uint64_t known = map_get(&translator->resolved_sites, key);
+    if (known == 0) {
+        known = UINT64_C(1) + resolve_site(translator, module, offset, caller, is_library_access);
+        map_put(&translator->resolved_sites, key, known);
     }
-    uint32_t *site = &source->sites[record->site];
-    if ((record->flags & SITE_OF_LIBRARY_ACCESS) && !instrumented)
-        *site = UNWANTED_SITE;
-    else if (module != 0 && module == translator->shim_module && caller != 0)
-        *site = caller;
-    else
-        *site = finish_site(translator, symbolizer_site(translator->symbolizer, module, offset,
-                                                        instrumented, caller));
+    source->sites[record->site] = (uint32_t)(known - 1);
     return true;
 }
 

@@ -23,6 +23,7 @@ struct translator {
     uint32_t shim_module;
     struct map checked_programs; /* by the hash of their name */
     bool has_static_openmp;
+    struct map resolved_sites; /* a hash of module, offset and caller -> 1 + the site */
     bool is_damaged;
     /* By flags and kind. A record that is an event as it stands has a value below this. */
     uint32_t plain_values[UINT8_MAX + 1][UINT8_MAX + 1];
