@@ -61,7 +61,8 @@ static void add_witness(struct schedules *schedules, struct instance *instance) 
     }
     for (const struct side *side = instance->sides; side < instance->sides + instance->side_count;
          side++) {
-        if (side->role == SIDE_CONTEXT || side->role == SIDE_HANDLER)
+        if (side->role == SIDE_CONTEXT || side->role == SIDE_HANDLER ||
+            instance->flaw == FLAW_SKIPPED_SIGNAL)
             continue;
         add_mark(schedules, side->event.thread,
                  (struct mark){side->event.number, index, NEVER, (uint32_t)witness->sides.count});

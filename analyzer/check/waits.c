@@ -6,6 +6,12 @@ static bool has_run(const struct checked_witness *witness, size_t side) {
     return witness_phase(witness, witness->instance->sides[side].event) != NEVER;
 }
 
+static bool has_run_last(const struct checked_witness *witness, size_t side) {
+    struct event_ref next = witness->instance->sides[side].event;
+    next.number++;
+    return has_run(witness, side) && witness_phase(witness, next) == NEVER;
+}
+
 /* Whether the side's thread ends with the lock at this address of its process. */
 static bool holds(const struct checked_witness *witness, const struct program *program, size_t side,
                   uint32_t lock, bool may_be_shared) {
@@ -47,6 +53,9 @@ bool wait_is_stranded(const struct checked_witness *witness, const struct progra
     case FLAW_SECOND_WAITER:
         return next[0].event.kind == EVENT_ACQUIRE && !has_run(witness, 1) && has_run(witness, 2) &&
                !has_run(witness, 3);
+    case FLAW_SKIPPED_SIGNAL:
+        return has_run_last(witness, 0) && has_run(witness, 1) && has_run_last(witness, 2) &&
+               has_run_last(witness, 3);
     default:
         return begins_condition_wait(&next[0].event) && has_run(witness, 1);
     }

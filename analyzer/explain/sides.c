@@ -168,7 +168,7 @@ void text_add_side_action(struct text *text, const struct evidence *evidence, si
         add_wait(text, evidence, side->object);
     else if (side->role == SIDE_HANDLER)
         text_printf(text, "asks for %s in a signal handler", lock_label(describer, side->object));
-    else if (evidence->instance->flaw == FLAW_SECOND_WAITER && at->event.kind == EVENT_RELEASE)
+    else if (evidence->instance->kind == FINDING_LOST_WAKEUP && at->event.kind == EVENT_RELEASE)
         add_wait(text, evidence, WAIT_CONDITION);
     else if (side->role == SIDE_QUEUED_WRITER)
         text_printf(text, "%s %s for writing (which holds up later readers)", verb,

@@ -52,6 +52,13 @@ void explain_wait(struct text *why, const struct evidence *evidence) {
                     "flag under the mutex, and wait in a loop that tests it",
                     waiter, other);
         break;
+    case FLAW_SKIPPED_SIGNAL:
+        text_printf(why,
+                    "%s and %s both wait, and %s signals only if it finds one certain value, which "
+                    "it then changes. If it comes again before the thread that it woke has run, it "
+                    "gives no second signal. Signal every time, or broadcast",
+                    waiter, thread_of(evidence, 2), other);
+        break;
     default:
         text_printf(why,
                     "%s makes the same test as %s, and waits too if it comes before the change. "

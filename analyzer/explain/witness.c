@@ -59,9 +59,9 @@ static void add_step(struct story *story, const struct sighting *at, uint32_t si
         if (same_event(event_ref_of(&step->at.event), event_ref_of(&at->event)))
             return;
     const struct instance *instance = story->evidence->instance;
-    bool is_next = side != NONE && instance->sides[side].role != SIDE_FREE &&
-                   instance->sides[side].role != SIDE_CONTEXT;
-    uint64_t phase = is_next ? PHASE_FINAL : phase_of(instance, event_ref_of(&at->event));
+    uint64_t phase = phase_of(instance, event_ref_of(&at->event));
+    if (phase == PHASE_NEVER && side != NONE && instance->sides[side].role != SIDE_CONTEXT)
+        phase = PHASE_FINAL;
     vector_push(&story->steps, (struct step){*at, phase, side});
     if (at->position < story->start)
         story->start = at->position;

@@ -74,6 +74,9 @@ enum wait_flaw {
     /* The acquire of a thread that would wait, at the wait's site; the signal; the other thread's
      * wait; the change. */
     FLAW_SECOND_WAITER,
+    /* The wait, which has begun; the signal that is given; the other thread's wait; the acquire of
+     * the section that then gives none. */
+    FLAW_SKIPPED_SIGNAL,
 };
 
 enum instance_flags {

@@ -6,6 +6,7 @@
 #include "recorder/binary/names.h"
 #include "recorder/binary/read_uses.h"
 #include "recorder/binary/sections.h"
+#include "recorder/binary/signal_calls.h"
 #include "recorder/binary/sources.h"
 #include "support/hash.h"
 #include "support/text.h"
@@ -25,6 +26,7 @@ struct symbolizer {
     struct scopes scopes;
     struct sections sections;
     struct read_uses read_uses;
+    struct map signalling; /* for function_may_signal() */
     struct blind_spots blind_spots;
     VECTOR(struct plain_code) plain_code;
     struct map plain_code_index; /* by place and entry: 1 + an index */
@@ -53,6 +55,7 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
     map_free(&symbolizer->names);
     vector_free(&symbolizer->plain_code);
     map_free(&symbolizer->plain_code_index);
+    map_free(&symbolizer->signalling);
     read_uses_free(&symbolizer->read_uses);
     sections_free(&symbolizer->sections);
     blind_spots_free(&symbolizer->blind_spots);
@@ -219,6 +222,10 @@ uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_
     if (instrumented && module != 0)
         use = read_use_at(&symbolizer->read_uses, (struct code_address){module, offset},
                           symbolizer->symbols, caller);
+    if (instrumented && module != 0 &&
+        function_may_signal(&symbolizer->read_uses.listings, &symbolizer->signalling,
+                            (struct code_address){module, offset}))
+        flags |= TRACE_MAY_SIGNAL;
     struct map *known = &vector_slot(&symbolizer->modules, module)->frames;
     uint64_t key = hash_combine(hash_bytes(&use, sizeof use) + flags, offset);
     uint64_t frames = map_get(known, key);

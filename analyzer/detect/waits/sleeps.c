@@ -1,5 +1,7 @@
 #include "analyzer/detect/waits/sleeps.h"
 
+#include "analyzer/detect/waits/skipped_signals.h"
+
 #include <string.h>
 
 static void watch_reads(struct sleeps *sleeps, const struct sleep *sleep, int change) {
@@ -105,7 +107,8 @@ void sleeps_begin(struct sleeps *sleeps, const struct event *release) {
     vector_push(&sleeps->all, sleep);
     sleep->wait = wait;
     sleep->serial = sleeps->serial++;
-    sleep->signal.number = sleep->latecomer.event.number = 0;
+    sleep->signal.number = sleep->latecomer.event.number = sleep->fellow.event.number = 0;
+    sleep->tested = 0;
     sleep->has_many_signallers = sleep->is_broadcast = sleep->is_woken = sleep->is_over = false;
     const struct acquire *entry = recent_acquire(waiter->recent, wait.id);
     /* A test that takes another lock begins before the reads that are known. */
@@ -129,7 +132,36 @@ static bool has_had_mutex(const struct sleeps *sleeps, const struct sleep *sleep
            entry->number > sleep->change.event.number;
 }
 
+static struct wait_suspect suspect_of(const struct sleep *sleep, enum wait_flaw flaw) {
+    return (struct wait_suspect){
+        .flaw = flaw,
+        .sides = {{event_ref_of(&sleep->wait), sleep->wait.site, WAIT_CONDITION, SIDE_WAIT},
+                  context_side(&sleep->signal)},
+        .address = sleep->wait.address,
+        .entry = {sleep->wait.thread, sleep->entry.number},
+        .mutex = sleep->wait.id};
+}
+
+/* Had the other waiter been slower, the signaller would have read its own write. */
+static void suspect_skipping(const struct sleeps *sleeps, struct sleep *sleep,
+                             const struct event *signal) {
+    const struct waiter *signaller = &sleeps->waiters->threads.items[signal->thread];
+    const struct acquire *entry = recent_acquire(signaller->recent, sleep->wait.id);
+    if (entry == NULL || signaller->last_lock != sleep->wait.id || sleep->is_broadcast ||
+        sleep->signal.thread != signal->thread || sleep->change.event.thread != signal->thread ||
+        !signal_is_skippable(sleeps->waiters, signal, sleep->tested, sleep->change.site) ||
+        wait_may_relay(sleeps->waiters->program, sleep->fellow.site))
+        return;
+    sleep->skipped = suspect_of(sleep, FLAW_SKIPPED_SIGNAL);
+    sleep->skipped.sides[2] = sleep->fellow;
+    sleep->skipped.sides[3] = acquire_side(signal->thread, entry, SIDE_CONTEXT);
+}
+
 static void signal_sleep(struct sleeps *sleeps, struct sleep *sleep, const struct event *signal) {
+    sleep->skipped.flaw = FLAW_NONE;
+    if (sleep->fellow.event.number != 0 && sleep->tested != 0)
+        suspect_skipping(sleeps, sleep, signal);
+    sleep->fellow.event.number = 0;
     if (sleep->signal.number == 0)
         sleeps->signalled++;
     else
@@ -163,16 +195,6 @@ void sleeps_step(struct sleeps *sleeps, const struct event *event) {
     }
 }
 
-static struct wait_suspect suspect_of(const struct sleep *sleep, enum wait_flaw flaw) {
-    return (struct wait_suspect){
-        .flaw = flaw,
-        .sides = {{event_ref_of(&sleep->wait), sleep->wait.site, WAIT_CONDITION, SIDE_WAIT},
-                  context_side(&sleep->signal)},
-        .address = sleep->wait.address,
-        .entry = {sleep->wait.thread, sleep->entry.number},
-        .mutex = sleep->wait.id};
-}
-
 static void suspect_early_signal(struct sleeps *sleeps, const struct sleep *sleep) {
     struct wait_suspect suspect = suspect_of(sleep, FLAW_NO_TEST);
     if (sleep->changed == CHANGE_UNGUARDED) {
@@ -194,14 +216,25 @@ static bool may_have_latecomer(const struct sleep *sleep) {
            !(sleep->wait.flags & EVENT_OPAQUE);
 }
 
+static void tell_fellows(struct sleeps *sleeps, const struct sleep *woken) {
+    vector_each (other, &sleeps->all)
+        if (!(*other)->is_over && (*other)->signal.number != 0 &&
+            (*other)->wait.address == woken->wait.address)
+            (*other)->fellow = context_side(&woken->wait);
+}
+
 void sleeps_end(struct sleeps *sleeps, const struct event *acquire) {
     for (size_t i = 0; i < sleeps->all.count; i++) {
         struct sleep *sleep = sleeps->all.items[i];
         if (sleep->wait.thread != acquire->thread || sleep->is_over)
             continue;
         sleep->is_over = true;
-        if (sleep->is_woken && sleep->signal.number != 0)
+        if (sleep->is_woken && sleep->signal.number != 0) {
+            tell_fellows(sleeps, sleep);
             suspect_early_signal(sleeps, sleep);
+            if (sleep->skipped.flaw != FLAW_NONE && !sleep->is_broadcast)
+                wait_suspects_add(&sleeps->waiters->suspects, &sleep->skipped);
+        }
         if (!sleep->is_woken || !may_have_latecomer(sleep))
             drop(sleeps, i);
         return;
@@ -240,14 +273,18 @@ void sleeps_pass(struct sleeps *sleeps, const struct event *release) {
     }
 }
 
-/* A latecomer that is cut off by the end of its process might as well wait. */
+/* A thread that is cut off by the end of its process might as well wait. */
+static bool runs_to_its_end(const struct waiters *waiters, uint32_t thread) {
+    return waiters->threads.items[thread].has_ended ||
+           waiters->threads.items[thread].joined.number != 0 ||
+           program_is_main_thread(waiters->program, thread);
+}
+
 static void suspect_latecomer(struct sleeps *sleeps, const struct sleep *sleep) {
     struct event_ref entry = sleep->latecomer.event;
     const struct waiters *waiters = sleeps->waiters;
     if (entry.number == 0 || !sleep->is_over || !may_have_latecomer(sleep) ||
-        !(waiters->threads.items[entry.thread].has_ended ||
-          waiters->threads.items[entry.thread].joined.number != 0 ||
-          program_is_main_thread(waiters->program, entry.thread)) ||
+        !runs_to_its_end(waiters, entry.thread) ||
         waiters_are_ordered(waiters, sleep->change.event, entry) ||
         waiters_are_ordered(waiters, event_ref_of(&sleep->wait), entry))
         return;
@@ -263,6 +300,11 @@ void sleeps_finish(struct sleeps *sleeps) {
         suspect_latecomer(sleeps, sleeps->all.items[0]);
         drop(sleeps, 0);
     }
+    vector_each (suspect, &sleeps->waiters->suspects.all)
+        if (suspect->flaw == FLAW_SKIPPED_SIGNAL && sleeps->waiters->threads.count > 0 &&
+            !(runs_to_its_end(sleeps->waiters, suspect->sides[0].event.thread) &&
+              runs_to_its_end(sleeps->waiters, suspect->sides[2].event.thread)))
+            suspect->flaw = FLAW_NONE;
     vector_each (sleep, &sleeps->spare)
         deallocate(*sleep);
     vector_free(&sleeps->all);

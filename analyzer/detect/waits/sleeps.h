@@ -25,7 +25,9 @@ struct sleep {
     struct event signal;      /* the latest, or number 0 */
     bool has_many_signallers, is_broadcast;
     bool is_woken, is_over;
-    struct side latecomer; /* another thread's acquire for the same test, after the change */
+    struct side latecomer;       /* another thread's acquire for the same test, after the change */
+    struct side fellow;          /* the wait of another thread, which the latest signal has ended */
+    struct wait_suspect skipped; /* if the latest signal depends on what that thread did */
     uint64_t serial;
 };
 

@@ -59,6 +59,25 @@ static bool test_before_change(struct wait_proof *proof) {
            !cut_covers(proof->cut, sides[3].event);
 }
 
+static bool has_woken(const struct cut *cut, struct event_ref wait) {
+    return cut_through(cut, wait.thread) > wait.number;
+}
+
+/* The signaller's next section begins before the thread that it woke has the mutex. */
+static bool put_before_take(struct wait_proof *proof) {
+    const struct side *sides = proof->suspect.sides;
+    struct event_ref entry = sides[3].event;
+    for (size_t i = 0; i < 3; i++)
+        cut_add(proof->cut, sides[i].event);
+    cut_add_before(proof->cut, entry);
+    if (!close_and_release(proof->cut, proof->suspect.mutex))
+        return false;
+    cut_witness(proof->cut, &proof->witness);
+    vector_push(&proof->witness.steps, (struct witness_step){1, entry.thread, entry.number});
+    return !cut_covers(proof->cut, entry) && !has_woken(proof->cut, sides[0].event) &&
+           !has_woken(proof->cut, sides[2].event);
+}
+
 static bool prove(struct wait_proof *proof) {
     struct wait_suspect *suspect = &proof->suspect;
     /* A racing write may stand in the trace before the wait, where the screen did not look. */
@@ -66,6 +85,8 @@ static bool prove(struct wait_proof *proof) {
         timeline_has_ambiguous_read(&proof->cut->history->threads.items[suspect->entry.thread],
                                     suspect->entry.number + 1, suspect->sides[0].event.number))
         suspect->flaw = FLAW_UNGUARDED_CHANGE;
+    if (suspect->flaw == FLAW_SKIPPED_SIGNAL)
+        return put_before_take(proof);
     if (suspect->flaw == FLAW_SECOND_WAITER)
         return test_before_change(proof);
     return suspect->flaw == FLAW_NO_TEST ? signal_before_section(proof)
@@ -73,7 +94,7 @@ static bool prove(struct wait_proof *proof) {
 }
 
 static const struct wait_prover prover = {1U << FLAW_UNGUARDED_CHANGE | 1U << FLAW_NO_TEST |
-                                              1U << FLAW_SECOND_WAITER,
+                                              1U << FLAW_SECOND_WAITER | 1U << FLAW_SKIPPED_SIGNAL,
                                           FINDING_LOST_WAKEUP, HISTORY_FOR_RACES, prove};
 
 static bool has_work(const struct analysis *analysis) {

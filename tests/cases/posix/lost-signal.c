@@ -1,5 +1,6 @@
 /* expect: none */
 /* twin: data-race */
+/* may: lost-wakeup */
 /* A lock hides a race. A signal that wakes the second thread rules it out, but in the twin that
  * signal is lost. */
 #include "../pair.h"
