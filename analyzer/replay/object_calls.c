@@ -204,6 +204,7 @@ void replay_object_call(struct replay *replay, struct thread *thread,
         else
             restart(replay, thread, object, traits, call);
     }
-    if (replay->plan.wants & WANT_MANNERS)
+    if ((replay->plan.wants & WANT_MANNERS) &&
+        (call->value != 0 || traits->class == OBJECT_SEMAPHORE))
         tell_manner(replay, thread, address, traits, call);
 }

@@ -109,7 +109,7 @@ void sleeps_begin(struct sleeps *sleeps, const struct event *release) {
     sleep->serial = sleeps->serial++;
     sleep->signal.number = sleep->latecomer.event.number = sleep->fellow.event.number = 0;
     sleep->tested = 0;
-    sleep->has_many_signallers = sleep->is_broadcast = sleep->is_woken = sleep->is_over = false;
+    sleep->is_broadcast = sleep->is_woken = sleep->is_over = false;
     const struct acquire *entry = recent_acquire(waiter->recent, wait.id);
     /* A test that takes another lock begins before the reads that are known. */
     bool is_known =
@@ -157,22 +157,25 @@ static void suspect_skipping(const struct sleeps *sleeps, struct sleep *sleep,
     sleep->skipped.sides[3] = acquire_side(signal->thread, entry, SIDE_CONTEXT);
 }
 
-static void signal_sleep(struct sleeps *sleeps, struct sleep *sleep, const struct event *signal) {
+/* Returns whether anything may still come of the sleep. */
+static bool signal_sleep(struct sleeps *sleeps, struct sleep *sleep, const struct event *signal) {
+    bool is_first = sleep->signal.number == 0, has_fellow = sleep->fellow.event.number != 0;
+    if (!is_first && sleep->signal.thread != signal->thread)
+        return false;
     sleep->skipped.flaw = FLAW_NONE;
-    if (sleep->fellow.event.number != 0 && sleep->tested != 0)
+    if (has_fellow && sleep->tested != 0)
         suspect_skipping(sleeps, sleep, signal);
     sleep->fellow.event.number = 0;
-    if (sleep->signal.number == 0)
-        sleeps->signalled++;
-    else
-        sleep->has_many_signallers |= sleep->signal.thread != signal->thread;
+    sleeps->signalled += is_first;
     sleep->signal = *signal;
-    if (sleep->has_many_signallers ||
+    /* A second signal would serve a second waiter. */
+    if ((sleep->changed == CHANGE_GUARDED && !is_first) ||
         (sleep->changed == CHANGE_UNGUARDED && has_had_mutex(sleeps, sleep, signal)))
         give_up_test(sleeps, sleep);
-    if (!sleep->has_many_signallers &&
-        lockset_size(sleeps->waiters->program->locksets, sleep->wait.held) > 1)
+    bool holds_more = lockset_size(sleeps->waiters->program->locksets, sleep->wait.held) > 1;
+    if (holds_more)
         signallers_wake(sleeps->signallers, &sleep->wait, signal);
+    return is_first || has_fellow || holds_more || sleep->changed != CHANGE_UNCLEAR;
 }
 
 void sleeps_step(struct sleeps *sleeps, const struct event *event) {
@@ -188,10 +191,8 @@ void sleeps_step(struct sleeps *sleeps, const struct event *event) {
             sleep->is_woken |= sleep->wait.thread == event->thread;
         else if (event->kind == EVENT_MANNER)
             sleep->is_broadcast |= event->id == TRACE_TO_ALL;
-        else if (sleep->is_over)
+        else if (sleep->is_over || !signal_sleep(sleeps, sleep, event))
             drop(sleeps, i);
-        else
-            signal_sleep(sleeps, sleep, event);
     }
 }
 

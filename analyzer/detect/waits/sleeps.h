@@ -23,7 +23,7 @@ struct sleep {
     struct side test, change; /* the first change of the worst sort, and the read that it touches */
     uint64_t tested;          /* its address */
     struct event signal;      /* the latest, or number 0 */
-    bool has_many_signallers, is_broadcast;
+    bool is_broadcast;
     bool is_woken, is_over;
     struct side latecomer;       /* another thread's acquire for the same test, after the change */
     struct side fellow;          /* the wait of another thread, which the latest signal has ended */

@@ -21,8 +21,15 @@ static void *start(struct analysis *analysis) {
 }
 
 static inline void read_under_lock(struct waiter *waiter, const struct event *read) {
-    if (!(read->flags & EVENT_BY_CALL) && waiter->reads.count < TEST_READ_LIMIT)
-        vector_push(&waiter->reads, (struct test_read){read->address, read->number, read->site});
+    if (read->flags & EVENT_BY_CALL)
+        return;
+    if (unlikely(waiter->reads.count == waiter->reads.capacity)) {
+        if (waiter->reads.count >= TEST_READ_LIMIT)
+            return;
+        vector_reserve(&waiter->reads, waiter->reads.count + 1);
+    }
+    waiter->reads.items[waiter->reads.count++] =
+        (struct test_read){read->address, read->number, read->site};
 }
 
 static inline bool is_newcomer(const struct wait_screen *screen, uint32_t thread) {
@@ -38,12 +45,12 @@ static inline void write_memory(struct wait_screen *screen, const struct event *
         read_under_lock(&screen->waiters.threads.items[write->thread], write);
 }
 
-static inline void acquire(struct wait_screen *screen, const struct event *event) {
+static inline void acquire(struct wait_screen *screen, struct waiter *waiter,
+                           const struct event *event) {
     if (is_newcomer(screen, event->thread) && stranded_locks_acquire(&screen->stranded, event))
         return;
     if (unlikely(event->flags & EVENT_RELOCK))
         sleeps_end(&screen->sleeps, event);
-    struct waiter *waiter = &screen->waiters.threads.items[event->thread];
     if (unlikely(waiter->recent == NULL))
         waiter->recent = allocate(1, sizeof *waiter->recent);
     waiter->recent->slots[event->id % RECENT_LOCKS] = (struct acquire){
@@ -67,10 +74,10 @@ static void step_channel(struct wait_screen *screen, const struct event *event) 
     if (event->kind == EVENT_SIGNAL && (event->flags & (EVENT_WEAK | EVENT_SEMAPHORE)) &&
         screen->waiters.suspects.addresses.count > 0)
         wait_suspects_review(&screen->waiters.suspects, event, is_rescued, &screen->waiters);
-    if (event->flags & EVENT_WEAK)
-        sleeps_step(&screen->sleeps, event);
-    else
+    if (!(event->flags & EVENT_WEAK))
         signallers_step(&screen->signallers, event);
+    else if (screen->sleeps.all.count > 0)
+        sleeps_step(&screen->sleeps, event);
 }
 
 static void step_rare(struct wait_screen *screen, const struct event *event) {
@@ -94,14 +101,15 @@ static void step_rare(struct wait_screen *screen, const struct event *event) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct wait_screen *screen = state;
     vector_slot(&screen->waiters.threads, screen->waiters.program->threads.count);
+    struct waiter *threads = screen->waiters.threads.items;
     for (const struct event *event = events, *end = events + count; event < end; event++) {
         if (event->kind == EVENT_READ_RANGE) {
             if (event->held != LOCKSET_EMPTY)
-                read_under_lock(&screen->waiters.threads.items[event->thread], event);
+                read_under_lock(&threads[event->thread], event);
         } else if (event->kind == EVENT_WRITE_RANGE) {
             write_memory(screen, event);
         } else if (event->kind == EVENT_ACQUIRE) {
-            acquire(screen, event);
+            acquire(screen, &threads[event->thread], event);
         } else if (event->kind != EVENT_RELEASE) {
             step_rare(screen, event);
         } else if (unlikely(event->flags & EVENT_RELOCK)) {
