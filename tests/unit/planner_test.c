@@ -3,7 +3,7 @@
 #include "tests/unit/analyzed.h"
 #include "tests/unit/testing.h"
 
-#define FIRST_PASS "pass 1: program, misused calls, hangs, nesting, screen\n"
+#define FIRST_PASS "pass 1: program, misused calls, hangs, nesting, screen of waits, screen\n"
 #define X_THEN_Y "- T1: lock x, lock y, unlock, unlock\n"
 #define Y_THEN_X "- T2: lock y, lock x, unlock, unlock\n"
 
