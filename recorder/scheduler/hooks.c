@@ -34,7 +34,8 @@ static void block_rivals(uint64_t lock) {
     leave();
 }
 
-/* An edge may be logged inside a lock of libc's or the shim's, so it is no step. */
+/* An edge may be logged inside a lock of libc's or the shim's, so it is no step. Nor is
+ * a signal without a caller. */
 static bool is_step(unsigned kind, unsigned flags, uintptr_t caller) {
     switch (kind) {
     case TRACE_RELEASE:

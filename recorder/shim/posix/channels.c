@@ -142,10 +142,16 @@ static struct channel channel_of(int descriptor) {
     return channel_with(descriptor, inode, &status);
 }
 
+/* The runs of one schedule print to different places, so printing must be no step of theirs. */
+static bool is_scheduled_output(enum trace_kind kind, uint64_t key) {
+    return scheduler.takes_turns && kind == TRACE_SIGNAL &&
+           (key == channel_of(STDOUT_FILENO).out || key == channel_of(STDERR_FILENO).out);
+}
+
 static void log_on_key(enum trace_kind kind, uint64_t key, uintptr_t caller) {
     if (key == 0)
         return;
-    edge_event(kind, key, caller);
+    edge_event(kind, key, is_scheduled_output(kind, key) ? 0 : caller);
     if (mapped_files[key % MAPPED_FILES] == key)
         NOTE_LIMIT("a file is read or written that is also mapped; races between those calls and "
                    "accesses to the mapping are not reported");
