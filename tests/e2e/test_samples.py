@@ -56,6 +56,23 @@ def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
     assert analyze(record(program))["findings"] == []
 
 
+def test_the_flaky_suite_from_failure_to_fix(tmp_path: Path) -> None:
+    def explore_with_ctest(fixed: str) -> Result:
+        options = [f"-DCMAKE_C_COMPILER={SNARL}-cc", f"-DSNARL={SNARL}", f"-DFIXED={fixed}"]
+        for step in (["-S", SAMPLES / "flaky", "-B", ".", *options], ["--build", "."]):
+            assert run("cmake", *step, cwd=tmp_path, env=ON_ITS_OWN).returncode == 0
+        return run("ctest", "--output-on-failure", "-R", "explored", cwd=tmp_path)
+
+    failed = explore_with_ctest("OFF")
+    assert failed.returncode != 0
+    assert "It fails if" in failed.stdout and "threads_agree_on_a_new_name" in failed.stdout
+    (schedule,) = tmp_path.glob("*.schedule")
+    # The suite prints, and now to a pipe; that must not move the switches.
+    assert run(SNARL, "reproduce", schedule, cwd=tmp_path).returncode == 1
+    assert explore_with_ctest("ON").returncode == 0
+    assert run(SNARL, "reproduce", schedule, cwd=tmp_path).returncode == 0
+
+
 def test_make_demo_shows_a_report_and_succeeds() -> None:
     result = run("make", "--old-file=all", f"BUILD={BUILD}", "demo", cwd=ROOT, env=ON_ITS_OWN)
     assert result.returncode == 0, result.stderr
