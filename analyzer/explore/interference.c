@@ -62,7 +62,8 @@ static bool is_use(const struct moment *moment) {
 }
 
 static bool changes(const struct moment *moment) {
-    return moment->number != 0 && moment->event.kind != TRACE_READ &&
+    bool shares = moment->event.kind == TRACE_ACQUIRE && (moment->event.flags & TRACE_SHARED);
+    return moment->number != 0 && !shares && moment->event.kind != TRACE_READ &&
            moment->event.kind != TRACE_ATOMIC_LOAD;
 }
 

@@ -9,20 +9,13 @@ struct cutter {
     void *context;
 };
 
-/* With a `target`, the switch before the stretch leads there at once. */
-static bool try_without(struct cutter *cutter, size_t start, size_t end,
-                        const struct thread_path *target) {
+/* Keeps the candidate if it passes the test, and has made fewer switches. */
+static bool try_candidate(struct cutter *cutter) {
     struct trial *best = cutter->best, *candidate = &cutter->candidate;
     if (cutter->tries == 0)
         return false;
     cutter->tries--;
     candidate->plan = best->plan;
-    candidate->switches.count = 0;
-    for (size_t i = 0; i < best->switches.count; i++)
-        if (i < start || i >= end)
-            vector_push(&candidate->switches, best->switches.items[i]);
-    if (target != NULL)
-        candidate->switches.items[start - 1].to = *target;
     if (!cutter->test(cutter->context, candidate) ||
         candidate->switches.count >= best->switches.count)
         return false;
@@ -30,6 +23,29 @@ static bool try_without(struct cutter *cutter, size_t start, size_t end,
     *best = *candidate;
     *candidate = longer;
     return true;
+}
+
+/* With a `target`, the switch before the stretch leads there at once. */
+static bool try_without(struct cutter *cutter, size_t start, size_t end,
+                        const struct thread_path *target) {
+    struct trial *best = cutter->best, *candidate = &cutter->candidate;
+    candidate->switches.count = 0;
+    for (size_t i = 0; i < best->switches.count; i++)
+        if (i < start || i >= end)
+            vector_push(&candidate->switches, best->switches.items[i]);
+    if (target != NULL)
+        candidate->switches.items[start - 1].to = *target;
+    return try_candidate(cutter);
+}
+
+/* The switches around the one that matters may undo each other, and then go only together. */
+static void try_each_alone(struct cutter *cutter) {
+    const switch_list *switches = &cutter->best->switches;
+    for (size_t i = 0; switches->count > 2 && i < switches->count; i++) {
+        cutter->candidate.switches.count = 0;
+        vector_push(&cutter->candidate.switches, switches->items[i]);
+        try_candidate(cutter);
+    }
 }
 
 /* From the end, since what comes after the cause goes most easily. */
@@ -54,5 +70,6 @@ void minimise(struct trial *trial, unsigned tries, schedule_test *test, void *co
             cut_stretches(&cutter, length);
     while (cut_stretches(&cutter, 1))
         continue;
+    try_each_alone(&cutter);
     vector_free(&cutter.candidate.switches);
 }
