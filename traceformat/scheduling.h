@@ -60,11 +60,17 @@ struct position {
     uint64_t accesses; /* plain ones, since the last step */
 };
 
+enum switch_kind {
+    SWITCH_CHOOSES,
+    SWITCH_PREEMPTS, /* `from` could have gone on */
+    SWITCH_WAKES,    /* `to` waits on a condition, and has had no signal */
+};
+
 struct thread_switch {
     struct thread_path from, to;
     struct position at; /* of `from` */
     uint64_t site;
-    bool is_preemption; /* `from` could have gone on */
+    enum switch_kind kind;
 };
 
 enum run_mode {
@@ -104,8 +110,9 @@ struct run_plan {
     uint32_t thread_steps[THREAD_SLOTS]; /* likewise, by a hash of the path */
     struct flip flip;
     uint32_t switch_count;
-    bool is_debugged; /* and so may be started again and again */
-    uint32_t trap_at; /* the planned switch, from 1, at which to stop for a debugger; or 0 */
+    bool expects_outside; /* most runs meet it, so a thread that stalls soon loses its turn */
+    bool is_debugged;     /* and so may be started again and again */
+    uint32_t trap_at;     /* the planned switch, from 1, at which to stop for a debugger; or 0 */
     uint32_t target_count;
     uint64_t targets[TARGET_LIMIT]; /* the sites of a finding */
     bool has_racy_sites;
@@ -123,6 +130,7 @@ struct run_outcome {
     bool has_begun;
     bool met_outside; /* it waited for something that is not scheduled, and may not repeat */
     bool met_targets; /* threads stood at all of them at once */
+    bool has_spurious_wake;
     enum run_end end;
     int process, status; /* the first, and its wait status */
     uint64_t steps, sites;

@@ -25,7 +25,7 @@
 
 static uint32_t switch_that_matters(const switch_list *switches) {
     for (size_t number = switches->count; number > 0; number--)
-        if (switches->items[number - 1].is_preemption)
+        if (switches->items[number - 1].kind == SWITCH_PREEMPTS)
             return (uint32_t)number;
     return (uint32_t)switches->count;
 }

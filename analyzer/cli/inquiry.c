@@ -214,7 +214,6 @@ bool inquiry_add_run(struct inquiry *inquiry, struct trial *trial, struct error 
         return error_set(error, "the program has more than %d threads at once, too many to explore",
                          SCHEDULED_THREAD_LIMIT);
     bool is_worth_analysis = search_add_run(&inquiry->search, trial);
-    inquiry->outside_runs += trial->outcome.met_outside;
     if (!inquiry->search.has_passed)
         return add_early_failure(inquiry, trial, error);
     if (inquiry->unexplained != NULL) {
@@ -248,7 +247,7 @@ struct report *inquiry_conclude(struct inquiry *inquiry) {
         list_add(arena, &report->incomplete,
                  "A run failed, but passed when its schedule was followed again. Something other "
                  "than the schedule decides, such as a file, a port or another run.");
-    if (inquiry->outside_runs > 0)
+    if (inquiry->search.outside_runs > 0)
         list_add(arena, &report->limits,
                  "Some runs waited for what the scheduler does not control, such as a timer, a "
                  "peer or a raw system call. They may not repeat exactly.");

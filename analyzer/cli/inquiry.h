@@ -16,7 +16,7 @@ struct inquiry {
     struct map shown;          /* the hashes of findings, each with a confidence */
     struct map endings;        /* hashes of the ways in which runs have failed */
     struct trial *unexplained; /* the first run that failed, while none has passed; or NULL */
-    uint64_t outside_runs, unrepeated_failures;
+    uint64_t unrepeated_failures;
     bool has_found; /* something happened that fails */
 };
 

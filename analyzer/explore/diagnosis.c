@@ -41,6 +41,8 @@ static const char *ending_phrase(const struct diagnosis *diagnosis) {
 static const char *tell_cause(const struct diagnosis *diagnosis) {
     const struct interference *cause = &diagnosis->cause;
     struct describer *describer = diagnosis->describer;
+    if (cause->pause.number == 0 && diagnosis->outcome->held_nanoseconds > 0)
+        return "It fails if a sleep or a time-out ends before other threads have done their part.";
     if (cause->pause.number == 0)
         return "It fails if the threads run in the order below, though none is preempted.";
     const char *paused = thread_label(describer, cause->pause.event.thread);
@@ -209,6 +211,9 @@ static void add_schedule(const struct diagnosis *diagnosis, struct instance *ins
     uint64_t held = diagnosis->outcome->held_nanoseconds / NANOSECONDS_PER_MILLISECOND;
     if (diagnosis->outcome->switch_count > 0 || instance->kind == FINDING_FAILURE)
         account->witness = tell_schedule(diagnosis, account);
+    if (diagnosis->outcome->has_spurious_wake)
+        list_add(diagnosis->arena, &account->notes,
+                 "For this, a wait on a condition ended without a signal, as POSIX allows.");
     if (held > 0)
         list_add(diagnosis->arena, &account->notes,
                  arena_printf(diagnosis->arena,

@@ -14,6 +14,9 @@
 
 enum { VERSION = 1 };
 
+static const char *const switch_keys[] = {
+    [SWITCH_CHOOSES] = "switch", [SWITCH_PREEMPTS] = "preempt", [SWITCH_WAKES] = "wake"};
+
 /* Each must be given once, in hexadecimal if it is a hash. */
 static const struct {
     const char *key;
@@ -48,8 +51,8 @@ bool schedule_write(const struct schedule *schedule, const char *path, struct er
                 numbers[i].key, *(const uint64_t *)((const char *)schedule + numbers[i].offset));
     vector_each (made, &schedule->switches)
         fprintf(stream, "%s %s %" PRIu64 " %" PRIu64 " %016" PRIx64 " %s\n",
-                made->is_preemption ? "preempt" : "switch", made->from.text, made->at.steps,
-                made->at.accesses, made->site, made->to.text);
+                switch_keys[made->kind], made->from.text, made->at.steps, made->at.accesses,
+                made->site, made->to.text);
     fputs("end\n", stream);
     return output_commit(&output, error);
 }
@@ -86,8 +89,8 @@ static bool read_path(struct parser *parser, struct thread_path *path, struct er
     return true;
 }
 
-static bool read_switch(struct parser *parser, bool is_preemption, struct error *error) {
-    struct thread_switch made = {.is_preemption = is_preemption};
+static bool read_switch(struct parser *parser, enum switch_kind kind, struct error *error) {
+    struct thread_switch made = {.kind = kind};
     if (parser->schedule->switches.count == SWITCH_LIMIT)
         return error_set(error, "more than %d switches", SWITCH_LIMIT);
     if (!read_path(parser, &made.from, error) ||
@@ -150,8 +153,9 @@ static bool read_entry(struct parser *parser, const char *key, struct error *err
         return read_argument(parser, error);
     if (strcasecmp(key, "finding") == 0)
         return read_finding(parser, error);
-    if (strcasecmp(key, "preempt") == 0 || strcasecmp(key, "switch") == 0)
-        return read_switch(parser, strcasecmp(key, "preempt") == 0, error);
+    for (enum switch_kind kind = 0; kind < COUNT_OF(switch_keys); kind++)
+        if (strcasecmp(key, switch_keys[kind]) == 0)
+            return read_switch(parser, kind, error);
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         if (strcasecmp(key, numbers[i].key) != 0)
             continue;

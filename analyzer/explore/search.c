@@ -123,6 +123,8 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     const struct run_outcome *outcome = &trial->outcome;
     search->runs++;
     search->has_passed |= trial_passed(trial);
+    search->outside_runs += outcome->met_outside;
+    search->plan.expects_outside = search->outside_runs > search->runs / 2;
     learn_sizes(search, outcome);
     flips_learn(&search->flips, outcome);
     uint64_t ration = FREE_ANALYSES + search->runs / RUNS_PER_ANALYSIS;

@@ -22,7 +22,7 @@ struct search {
     VECTOR(struct aim) aims;
     struct map aimed;             /* the hash of a finding -> 1 + its place in `aims` */
     struct hash_set code, orders; /* of the analyzed runs */
-    uint64_t runs, analyses;
+    uint64_t runs, analyses, outside_runs;
     bool has_passed;
 };
 

@@ -104,8 +104,7 @@ static struct actor *next_in_line(void) {
         if (next == NULL || actor->last_turn < next->last_turn)
             next = actor;
     }
-    struct actor *sleeper =
-        next != NULL && all_spin && !state->has_outside ? first_sleeper() : NULL;
+    struct actor *sleeper = next != NULL && all_spin && !is_time_real() ? first_sleeper() : NULL;
     return sleeper != NULL && sleeper->deadline - state->clock <= HOLD_LIMIT ? sleeper : next;
 }
 
@@ -125,15 +124,23 @@ static bool can_run(const struct actor *actor, uint64_t hold_limit) {
             actor->deadline - state->clock + run->outcome.held_nanoseconds <= hold_limit);
 }
 
+static bool wakes_spuriously(const struct actor *actor) {
+    return actor->state == ACTOR_BLOCKED && actor->is_on_condition && actor->may_wake;
+}
+
 static struct actor *planned_choice(struct actor *last, struct actor *usual) {
     const struct thread_switch *planned = due_switch(last);
     if (planned == NULL)
         return usual;
     if (++last->next_switch == run->plan.trap_at)
         last->owes_trap = true;
-    actors_each (actor)
-        if (is_same_path(&actor->path, &planned->to) && can_run(actor, HOLD_LIMIT))
+    actors_each (actor) {
+        if (!is_same_path(&actor->path, &planned->to))
+            continue;
+        actor->may_wake = planned->kind == SWITCH_WAKES;
+        if (can_run(actor, HOLD_LIMIT) || wakes_spuriously(actor))
             return actor;
+    }
     return usual;
 }
 
@@ -143,7 +150,8 @@ static struct actor *searching_choice(struct actor *usual) {
     actors_each (actor) {
         if (actor->state == ACTOR_READY && state->turns - actor->last_turn > LONGEST_WAIT)
             return actor;
-        if (actor->priority > best->priority && can_run(actor, hold_limit))
+        if (actor->priority > best->priority &&
+            (can_run(actor, hold_limit) || wakes_spuriously(actor)))
             best = actor;
     }
     return best;
@@ -160,17 +168,29 @@ static struct actor *start_turn(struct actor *last, struct actor *next) {
     return next;
 }
 
+static void deviate(const struct actor *last, const struct actor *usual, struct actor *next) {
+    enum switch_kind kind = wakes_spuriously(next)                        ? SWITCH_WAKES
+                            : last->state == ACTOR_READY && usual == last ? SWITCH_PREEMPTS
+                                                                          : SWITCH_CHOOSES;
+    if (run->outcome.switch_count < SWITCH_LIMIT)
+        run->made[run->outcome.switch_count++] =
+            (struct thread_switch){last->path, next->path, last->position, last->step.site, kind};
+    if (kind == SWITCH_WAKES) {
+        run->outcome.has_spurious_wake = true;
+        next->queue = 0;
+        rouse(next);
+    }
+    if (next->state == ACTOR_BLOCKED)
+        run->outcome.held_nanoseconds += next->deadline - state->clock;
+}
+
 struct actor *choose(struct actor *last) {
     struct actor *usual = default_choice(last);
     struct actor *next = run->plan.mode == RUN_FOLLOWS ? planned_choice(last, usual)
                          : is_searching()              ? searching_choice(usual)
                                                        : usual;
-    if (next != usual && run->outcome.switch_count < SWITCH_LIMIT)
-        run->made[run->outcome.switch_count++] =
-            (struct thread_switch){last->path, next->path, last->position, last->step.site,
-                                   last->state == ACTOR_READY && usual == last};
-    if (next != usual && next->state == ACTOR_BLOCKED)
-        run->outcome.held_nanoseconds += next->deadline - state->clock;
+    if (next != usual)
+        deviate(last, usual, next);
     /* A schedule does not list the accesses at which nothing happened, so these leave no mark. */
     return next == last && last->step.is_optional ? last : start_turn(last, next);
 }

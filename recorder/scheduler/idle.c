@@ -6,6 +6,7 @@
 #include <sys/time.h>
 
 #define SHORTEST_NAP (50 * MICROSECOND)
+#define TIMER_MARGIN (2 * MILLISECOND)
 #define LONGEST_NAP (10 * MILLISECOND)
 /* How long to wait in real time before a run counts as hung: if threads sleep in libc's own locks,
  * if they wait for the kernel though nothing outside is known, and if something is. */
@@ -83,7 +84,7 @@ struct prospects {
 };
 
 static struct prospects survey(void) {
-    struct prospects prospects = {false, state->has_outside ? OUTSIDE_PATIENCE : 0};
+    struct prospects prospects = {false, is_time_real() ? OUTSIDE_PATIENCE : 0};
     actors_each (actor) {
         uint64_t patience = actor->awaited == AWAITS_KERNEL ? KERNEL_PATIENCE : 0;
         if (actor->state == ACTOR_OUTSIDE) {
@@ -101,12 +102,26 @@ static struct prospects survey(void) {
     return prospects;
 }
 
+static uint64_t real_time(void) {
+    struct timespec now = {0};
+    KERNEL(clock_gettime, CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
+}
+
+void expect_timer(uint64_t delay) {
+    uint64_t due = real_time() + delay + TIMER_MARGIN;
+    state->timers_due = due > state->timers_due ? due : state->timers_due;
+}
+
 /* The clock moves by what was asked for, so that load makes no wait time out. */
 static void nap(uint64_t deadline) {
     uint64_t length = SHORTEST_NAP + state->idle_time / 8;
     length = length < LONGEST_NAP ? length : LONGEST_NAP;
     length = length < deadline - state->clock ? length : deadline - state->clock;
+    bool are_timers_due = state->timers_due != 0 && real_time() > state->timers_due;
     KERNEL(nanosleep, (&(struct timespec){0, (long)length}), NULL);
+    if (are_timers_due && !state->has_processes && is_process_quiet())
+        state->timers_due = 0;
     state->clock += length;
     state->idle_time += length;
     rouse_all();
@@ -123,8 +138,8 @@ void idle(void) {
         return rouse_pollers();
     const struct actor *sleeper = first_sleeper();
     struct prospects prospects = survey();
-    run->outcome.met_outside |= prospects.is_active || state->has_outside;
-    if (prospects.is_active || (sleeper != NULL ? state->has_outside : has_alarm())) {
+    run->outcome.met_outside |= prospects.is_active || is_time_real();
+    if (prospects.is_active || (sleeper != NULL ? is_time_real() : has_alarm())) {
         nap(sleeper != NULL ? sleeper->deadline : NEVER);
     } else if (sleeper != NULL) {
         state->clock = sleeper->deadline;

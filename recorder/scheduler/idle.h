@@ -19,6 +19,14 @@ struct actor *first_sleeper(void);
 void rouse(struct actor *actor);
 void rouse_pollers(void);
 
+/* Whether something may happen that the scheduler does not cause, so that idle time is real. */
+static inline bool is_time_real(void) {
+    return state->has_outside || state->timers_due != 0;
+}
+
+/* Idle time is real until a timer has fired after this long, and what that starts has come in. */
+void expect_timer(uint64_t delay);
+
 /* Call while no actor is ready. It tries waits again, lets time pass, or ends the run as hung. */
 void idle(void);
 

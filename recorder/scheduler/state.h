@@ -42,6 +42,8 @@ struct actor {
     uint32_t bell, has_started; /* futexes */
     bool wants_in;              /* set by itself when it comes from outside */
     bool is_yielding;           /* it spins, or has run for long */
+    bool is_on_condition;       /* it waits for a signal, */
+    bool may_wake;              /* and the strategy lets it go on without one */
     bool owes_trap;             /* to a debugger */
     uint64_t awaited, deadline, blocked_at;
     const pthread_mutex_t *mutex; /* that it asks for without a deadline, or NULL */
@@ -94,6 +96,7 @@ struct run_state {
     uint64_t random_bytes;          /* how many the program has had */
     uint64_t polled_at, retried_at; /* the run's steps when waits were last tried again */
     uint64_t idle_time;             /* real nanoseconds since the last step */
+    uint64_t timers_due;            /* the real time when the last one-shot timer fires, or 0 */
     bool has_outside;               /* something may happen in real time */
     bool has_listener, has_processes;
     int dying_process; /* the next thread must wait until this is gone, */

@@ -13,10 +13,14 @@
 
 enum {
     FIRST_LOOK_MICROSECONDS = 1000,
+    QUICK_LOOK_MICROSECONDS = 50, /* the first, where the plan expects stalls */
     LAST_LOOK_MICROSECONDS = 16000,
-    UNSEEN_TICKS = 5, /* of processor time without a step */
     DEATH_MILLISECONDS = 200,
 };
+
+/* The processor time that a thread may use without a step; less where the plan expects stalls. */
+#define UNSEEN_TIME (50 * MILLISECOND)
+#define SHORT_UNSEEN_TIME (300 * MICROSECOND)
 
 /* Why a sleeper is woken. */
 enum { BELL_TURN = 1, BELL_WATCH = 2 };
@@ -30,7 +34,7 @@ EXPORT uintptr_t snarl_paused_at;
 /* What the watcher saw last. */
 struct sighting {
     uint32_t turn;
-    uint64_t turns, ticks;
+    uint64_t turns, time;
     bool was_asleep;
 };
 
@@ -72,11 +76,12 @@ static void appoint_watcher(const struct actor *holder) {
 static bool is_stalled(struct sighting *last, uint32_t turn, struct task task) {
     bool is_asleep = task.activity > TASK_BUSY, was_asleep = last->was_asleep;
     if (last->turn != turn || last->turns != state->turns) {
-        *last = (struct sighting){turn, state->turns, task.ticks, is_asleep};
+        *last = (struct sighting){turn, state->turns, task.time, is_asleep};
         return false;
     }
     last->was_asleep = is_asleep;
-    return (is_asleep && was_asleep) || task.ticks - last->ticks > UNSEEN_TICKS;
+    uint64_t limit = run->plan.expects_outside ? SHORT_UNSEEN_TIME : UNSEEN_TIME;
+    return (is_asleep && was_asleep) || task.time - last->time > limit;
 }
 
 static void drop_the_dead(int pid) {
@@ -127,7 +132,7 @@ static bool must_watch(void) {
 
 static void await_turn(void) {
     struct sighting last = {0};
-    long look = FIRST_LOOK_MICROSECONDS;
+    long look = run->plan.expects_outside ? QUICK_LOOK_MICROSECONDS : FIRST_LOOK_MICROSECONDS;
     while (!(__atomic_exchange_n(&self->bell, 0, __ATOMIC_ACQUIRE) & BELL_TURN)) {
         if (!must_watch()) {
             KERNEL(futex, &self->bell, FUTEX_WAIT, 0, NULL);

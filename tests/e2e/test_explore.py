@@ -95,6 +95,14 @@ def test_flips_find_in_a_crowd_what_a_walk_misses(bugs: Path, tmp_path: Path) ->
     assert walk["findings"] == []
 
 
+def test_waits_wake_spuriously_on_request(bugs: Path, waits: Path, tmp_path: Path) -> None:
+    assert explore(tmp_path, "--", bugs, "wait-once", runs=40, status=0)["findings"] == []
+    explore(tmp_path, "--strategy", "spurious", "--", waits, "condition", runs=40, status=0)
+    (finding,) = explore(tmp_path, "--strategy", "spurious", "--", bugs, "wait-once")["findings"]
+    again = reproduce(tmp_path, finding["schedule"])
+    assert again.returncode == 1 and "ended without a signal" in again.stderr, again.stderr
+
+
 def test_an_unknown_strategy_is_refused(tmp_path: Path) -> None:
     result = run(SNARL, "explore", "--strategy", "luck", "--", "true", cwd=tmp_path)
     assert result.returncode == 2 and "'luck'" in result.stderr and " pct " in result.stderr
@@ -122,7 +130,7 @@ def test_correct_waits_pass_under_the_scheduler(waits: Path, tmp_path: Path, nam
     assert not any("may not repeat" in limit for limit in report["limits"])
 
 
-@pytest.mark.parametrize("name", ["libc-lock", "timer"])
+@pytest.mark.parametrize("name", ["libc-lock", "timer", "timer-thread"])
 def test_waits_outside_pass_and_are_named(waits: Path, tmp_path: Path, name: str) -> None:
     report = explore(tmp_path, "--", waits, name, runs=10, status=0)
     assert any("may not repeat" in limit for limit in report["limits"])

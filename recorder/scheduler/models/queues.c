@@ -46,6 +46,7 @@ static unsigned queue_wake(uint64_t queue, unsigned most) {
 
 static void queue_leave(struct actor *const *actor) {
     (*actor)->queue = 0;
+    (*actor)->is_on_condition = false;
 }
 
 /* `word`, unless NULL, ends the wait too when it changes: the kernel wakes some futexes itself. */
@@ -83,6 +84,7 @@ static int condition_wait(void *condition, void *mutex, const struct timespec *u
     int error = is_time(until) ? mutex_give(mutex) : EINVAL;
     if (error == 0) {
         const struct relock pending UNUSED CLEANUP(relock) = {mutex, &error};
+        self->is_on_condition = true;
         error = queue_wait(condition_queue(condition), deadline_at(until), CANCELS, NULL);
     }
     return error;

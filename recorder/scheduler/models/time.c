@@ -135,11 +135,14 @@ static struct itimerspec real_setting(bool is_absolute, const struct itimerspec 
     struct itimerspec real = *setting;
     if (nanoseconds(&setting->it_value) == 0)
         return real;
-    expect_outside();
     if (is_absolute) {
         real.it_value = time_until(deadline_at(&setting->it_value));
         real.it_value.tv_nsec |= 1; /* zero would disarm it */
     }
+    if (nanoseconds(&real.it_interval) == 0)
+        expect_timer(nanoseconds(&real.it_value));
+    else
+        expect_outside();
     return real;
 }
 

@@ -101,6 +101,24 @@ static void *poll_until_told(void *unused) {
     return unused;
 }
 
+static void *publish_and_signal(void *unused) {
+    pthread_mutex_lock(&first);
+    low = 1;
+    pthread_cond_signal(&started);
+    pthread_mutex_unlock(&first);
+    return unused;
+}
+
+static void *wait_once(void *unused) {
+    pthread_mutex_lock(&first);
+    if (low == 0)
+        pthread_cond_wait(&started, &first);
+    if (low == 0)
+        abort();
+    pthread_mutex_unlock(&first);
+    return unused;
+}
+
 static void run_crowd(void) {
     pthread_t threads[CROWD + 1];
     for (int i = 0; i <= CROWD; i++)
@@ -121,6 +139,8 @@ int main(int argument_count, char **arguments) {
         run_pair(count_then_lock, lock_then_count);
     if (strcmp(bug, "endless-spin") == 0)
         run_pair(await_pulse, pulse_if_awaited);
+    if (strcmp(bug, "wait-once") == 0)
+        run_pair(wait_once, publish_and_signal);
     if (strcmp(bug, "crowd") == 0)
         run_crowd();
     if (strcmp(bug, "lost-update") == 0) {

@@ -163,6 +163,21 @@ static void await_timer(void) {
     assert(poll(&(struct pollfd){timer, POLLIN, 0}, 1, 60000) == 1);
 }
 
+static void post_on_timer(union sigval unused) {
+    (void)unused;
+    sem_post(&semaphore);
+}
+
+/* The sleep would outlast the test's patience if time stayed real after the timer. */
+static void await_timer_thread(void) {
+    timer_t timer;
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD, .sigev_notify_function = post_on_timer};
+    assert(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0);
+    timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 2000000}, NULL);
+    assert(sem_timedwait(&semaphore, &(struct timespec){.tv_sec = time(NULL) + 60}) == 0);
+    sleep(3600);
+}
+
 int main(int count, char **arguments) {
     static const struct {
         const char *name;
@@ -184,5 +199,7 @@ int main(int count, char **arguments) {
         leave_child_behind();
     if (strcmp(name, "timer") == 0)
         await_timer();
+    if (strcmp(name, "timer-thread") == 0)
+        await_timer_thread();
     return 0;
 }
