@@ -35,3 +35,13 @@ uint32_t algorithms_with(unsigned traits) {
             chosen |= UINT32_C(1) << i;
     return chosen;
 }
+
+bool algorithm_looks_for(unsigned index, enum finding_kind kind) {
+    static const unsigned traits[FINDING_KIND_COUNT] = {
+        [FINDING_DATA_RACE] = FINDS_RACES,
+        [FINDING_USE_AFTER_FREE] = FINDS_STALE_USES,
+        [FINDING_POTENTIAL_DEADLOCK] = FINDS_CYCLES,
+        [FINDING_LOST_WAKEUP] = FINDS_LOST_WAKEUPS,
+    };
+    return algorithms[index].traits & traits[kind];
+}

@@ -3,6 +3,7 @@
 #define SNARL_DETECT_ALGORITHMS_H
 
 #include "analyzer/engine/catalog.h"
+#include "analyzer/model/kinds.h"
 
 extern const struct catalog all_engines;
 extern const struct algorithm algorithms[];
@@ -13,5 +14,8 @@ uint32_t algorithm_find(const char *name);
 
 /* A bit for each index that has all these traits. */
 uint32_t algorithms_with(unsigned traits);
+
+/* Whether its traits say that it searches for that kind. */
+bool algorithm_looks_for(unsigned index, enum finding_kind kind);
 
 #endif

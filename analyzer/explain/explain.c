@@ -120,14 +120,9 @@ static void add_comparison(struct report *report, const struct analysis *analysi
                                      .racy_events = result.racy_events,
                                      .seconds = result.seconds,
                                      .peak_bytes = result.peak_bytes};
-        if (algorithms[i].traits & FINDS_RACES)
-            list_add(arena, &row.looks_for, finding_kinds[FINDING_DATA_RACE].name);
-        if (algorithms[i].traits & FINDS_STALE_USES)
-            list_add(arena, &row.looks_for, finding_kinds[FINDING_USE_AFTER_FREE].name);
-        if (algorithms[i].traits & FINDS_CYCLES)
-            list_add(arena, &row.looks_for, finding_kinds[FINDING_POTENTIAL_DEADLOCK].name);
-        if (algorithms[i].traits & FINDS_LOST_WAKEUPS)
-            list_add(arena, &row.looks_for, finding_kinds[FINDING_LOST_WAKEUP].name);
+        for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++)
+            if (algorithm_looks_for(i, kind))
+                list_add(arena, &row.looks_for, finding_kinds[kind].name);
         list_each (finding, &report->findings)
             row.findings += strings_contain(&finding->algorithms, row.name);
         list_add(arena, &report->comparison, arena_new(arena, row));

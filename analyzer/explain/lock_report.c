@@ -60,7 +60,8 @@ static void add_graph(struct lock_writer *writer, const struct lock_edges *graph
     vector_each (edge, &graph->edges) {
         struct edge_account account = {.count = edge->count,
                                        .is_on_cycle = edge->on_cycle,
-                                       .site = describe_site(writer->describer, edge->site)};
+                                       .site = describe_site(writer->describer, edge->site),
+                                       .source = describe_source(writer->describer, edge->site)};
         account.from = list_lock(writer, edge->from);
         account.to = list_lock(writer, edge->to);
         list_add(writer->arena, &writer->report.edges, arena_new(writer->arena, account));

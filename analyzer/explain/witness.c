@@ -156,6 +156,39 @@ static void add_stops(struct story *story) {
     }
 }
 
+static bool is_acquire_of(const struct step *step, uint32_t lock) {
+    return step->at.event.kind == EVENT_ACQUIRE && step->at.event.id == lock;
+}
+
+/* The release that ends a step's section, or NULL if no side of its thread is near enough. */
+static const struct sighting *find_release(const struct story *story,
+                                           const struct sighting *acquire) {
+    const struct instance_details *details = story->evidence->details;
+    for (size_t i = 0; i < details->side_count && i < SIDE_LIMIT; i++) {
+        const struct side_details *side = &details->sides[i];
+        bool sees_all_since = side->before.count < NEARBY_LIMIT ||
+                              side->before.items[0].position <= acquire->position ||
+                              (side_hold(side, acquire->event.id) != NULL &&
+                               side_hold(side, acquire->event.id)->position == acquire->position);
+        if (side->at.event.thread == acquire->event.thread && sees_all_since)
+            return find_nearby(side, EVENT_RELEASE, acquire->event.id, acquire->position);
+    }
+    return NULL;
+}
+
+/* A section that is shown has to end before the next one on its lock. */
+static void close_sections(struct story *story) {
+    for (size_t i = 0, count = story->steps.count; i < count; i++) {
+        struct sighting acquire = story->steps.items[i].at;
+        bool is_followed = false;
+        vector_each (next, &story->steps)
+            is_followed |=
+                is_acquire_of(next, acquire.event.id) && next->at.position > acquire.position;
+        if (acquire.event.kind == EVENT_ACQUIRE && is_followed)
+            add_step(story, find_release(story, &acquire), NONE);
+    }
+}
+
 static void gather(struct story *story) {
     const struct instance *instance = story->evidence->instance;
     const struct side_details *sides = story->evidence->details->sides;
@@ -185,6 +218,7 @@ static void gather(struct story *story) {
             add_overtaking_section(story, &sides[i], instance->sides[i].object);
     add_handover(story);
     add_stops(story);
+    close_sections(story);
 }
 
 static int compare_recorded(const void *left, const void *right) {
@@ -242,6 +276,57 @@ static const struct step_account *describe_step(const struct story *story, const
                                            .side = {step->side != NONE, step->side}});
 }
 
+typedef VECTOR(struct event) acquires;
+
+static const struct step_account *describe_unseen_release(struct describer *describer,
+                                                          const struct event *acquire) {
+    const char *action =
+        arena_printf(describer->arena, "has released %s", lock_label(describer, acquire->id));
+    return arena_new(describer->arena,
+                     (struct step_account){.thread = acquire->thread,
+                                           .label = thread_label(describer, acquire->thread),
+                                           .action = action,
+                                           .site = describe_site(describer, 0)});
+}
+
+/* Keeps `held` up to date. Where a lock is taken whose release was too far off to be seen, it says
+ * so first, and thus every list of steps is a possible run. */
+static void follow_holds(struct describer *describer, acquires *held, const struct event *event,
+                         step_list *steps) {
+    size_t kept = 0;
+    vector_each (hold, held) {
+        bool is_own = hold->thread == event->thread;
+        bool ends =
+            hold->id == event->id && (is_own || (event->kind == EVENT_ACQUIRE &&
+                                                 !(hold->flags & event->flags & EVENT_SHARED)));
+        if (!ends)
+            held->items[kept++] = *hold;
+        else if (event->kind == EVENT_ACQUIRE)
+            list_add(describer->arena, steps, describe_unseen_release(describer, hold));
+    }
+    held->count = kept;
+    if (event->kind == EVENT_ACQUIRE)
+        vector_push(held, *event);
+}
+
+static step_list describe_steps(struct story *story, bool as_recorded) {
+    struct describer *describer = story->evidence->describer;
+    step_list steps = {0};
+    acquires held = {0};
+    vector_sort(&story->steps, as_recorded ? compare_recorded : compare_scheduled);
+    vector_each (step, &story->steps) {
+        if (!as_recorded && step->phase == PHASE_NEVER)
+            break;
+        const struct event *event = &step->at.event;
+        if ((as_recorded || step->phase < PHASE_FINAL) &&
+            (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE))
+            follow_holds(describer, &held, event, &steps);
+        list_add(describer->arena, &steps, describe_step(story, step, as_recorded));
+    }
+    vector_free(&held);
+    return steps;
+}
+
 /* A queued writer has to be waiting before the reader that it holds up asks. */
 static void put_readers_last(struct story *story) {
     const struct side *sides = story->evidence->instance->sides;
@@ -258,13 +343,8 @@ const struct witness_account *describe_witness(const struct evidence *evidence) 
     struct witness_account witness = {.is_checked =
                                           evidence->instance->flags & INSTANCE_WITNESS_CHECKED,
                                       .omitted = story.omitted};
-    vector_sort(&story.steps, compare_recorded);
-    vector_each (step, &story.steps)
-        list_add(arena, &witness.recorded, describe_step(&story, step, true));
-    vector_sort(&story.steps, compare_scheduled);
-    vector_each (step, &story.steps)
-        if (step->phase != PHASE_NEVER)
-            list_add(arena, &witness.steps, describe_step(&story, step, false));
+    witness.recorded = describe_steps(&story, true);
+    witness.steps = describe_steps(&story, false);
     vector_free(&story.steps);
     return arena_new(arena, witness);
 }

@@ -16,6 +16,7 @@ struct edge_account {
     uint64_t from, to, count;
     bool is_on_cycle;
     const struct frame *site;
+    quotation source;
 };
 
 struct node_account;

@@ -2,6 +2,7 @@
  * draw it. Where scripts may not run, it lists the findings. */
 #include "analyzer/report/formats/format.h"
 
+#include "analyzer/detect/algorithms.h"
 #include "analyzer/report/formats/markup.h"
 #include "analyzer/report/formats/phrases.h"
 #include "analyzer/report/json/write.h"
@@ -18,10 +19,11 @@
 // clang-format off
 EMBED(html_styles, FILE_BYTES("page.css") FILE_BYTES("findings.css") FILE_BYTES("locks.css"));
 EMBED(html_scripts,
-      FILE_BYTES("dom.js") FILE_BYTES("table.js") FILE_BYTES("places.js")
-      FILE_BYTES("timeline.js") FILE_BYTES("finding.js") FILE_BYTES("findings.js")
-      FILE_BYTES("functions.js") FILE_BYTES("algorithms.js") FILE_BYTES("run.js")
-      FILE_BYTES("layout.js") FILE_BYTES("graph.js") FILE_BYTES("locks.js") FILE_BYTES("main.js"));
+      FILE_BYTES("dom.js") FILE_BYTES("table.js") FILE_BYTES("places.js") FILE_BYTES("address.js")
+      FILE_BYTES("filter.js") FILE_BYTES("source.js") FILE_BYTES("layout.js") FILE_BYTES("graph.js")
+      FILE_BYTES("cycle.js") FILE_BYTES("timeline.js") FILE_BYTES("finding.js")
+      FILE_BYTES("findings.js") FILE_BYTES("functions.js") FILE_BYTES("algorithms.js")
+      FILE_BYTES("run.js") FILE_BYTES("locks.js") FILE_BYTES("main.js"));
 // clang-format on
 
 static const char head[] =
@@ -76,13 +78,28 @@ static void print_summary(FILE *stream, const struct report *report) {
     fputs("</ul>\n</div>\n", stream);
 }
 
-/* The script knows no kind but by this. */
-static json_t *kinds_of_shape(enum finding_shape shape) {
+static json_t *algorithms_looking_for(enum finding_kind kind) {
     json_t *names = json_array();
-    for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++)
-        if (finding_kinds[kind].shape == shape)
-            json_array_append_new(names, json_string(finding_kinds[kind].name));
+    for (unsigned i = 0; i < algorithm_count; i++)
+        if (algorithm_looks_for(i, kind))
+            json_array_append_new(names, json_string(algorithms[i].engine->name));
     return names;
+}
+
+/* The script knows no kind but by this. */
+static json_t *describe_kinds(void) {
+    json_t *kinds = json_object();
+    for (enum finding_kind id = 0; id < FINDING_KIND_COUNT; id++) {
+        const struct kind *kind = &finding_kinds[id];
+        const char *shape = kind->shape == SHAPE_CONFLICT   ? "conflict"
+                            : kind->shape == SHAPE_SEQUENCE ? "sequence"
+                            : kind->shape == SHAPE_CYCLE    ? "cycle"
+                                                            : "other";
+        json_object_set_new(kinds, kind->name,
+                            json_pack("{ss ss so}", "shape", shape, "remedy", kind->remedy,
+                                      "algorithms", algorithms_looking_for(id)));
+    }
+    return kinds;
 }
 
 static void write_html(FILE *stream, const struct report *report,
@@ -94,9 +111,8 @@ static void write_html(FILE *stream, const struct report *report,
     char *root = repository_root();
     struct text safe_root = {0};
     text_add_printable(&safe_root, root);
-    json_t *data = json_pack("{ss so so so}", "root", text_string(&safe_root), "conflicts",
-                             kinds_of_shape(SHAPE_CONFLICT), "cycles", kinds_of_shape(SHAPE_CYCLE),
-                             "report", report_to_json(report));
+    json_t *data = json_pack("{ss so so}", "root", text_string(&safe_root), "kinds",
+                             describe_kinds(), "report", report_to_json(report));
     text_free(&safe_root);
     deallocate(root);
     fputs("<script type=\"application/json\" id=\"data\">", stream);

@@ -95,8 +95,10 @@ static void show_locks(struct printer *out, const struct account *account) {
 static void show_step(struct printer *out, const struct step_account *step, size_t index) {
     printer_line(out, 2 * INDENT, 4, FAINT, "%2zu. ", index + 1);
     printer_words(out, step->side.is_known ? STRONG : PLAIN, "%s %s", step->label, step->action);
-    printer_words(out, PLAIN, " at ");
-    printer_location(out, step->site);
+    if (step->site->file != NULL || step->site->module != NULL || step->site->line.is_known) {
+        printer_words(out, PLAIN, " at ");
+        printer_location(out, step->site);
+    }
     if (step->caller != NULL) {
         printer_words(out, PLAIN, ", from ");
         printer_location(out, step->caller);

@@ -195,6 +195,7 @@ static const struct layout instance_layout = LAYOUT(
     PLAIN("callers", callers, OMITTED | AS_HASH),
     BIT("assumes_no_unseen_order", flags, INSTANCE_ASSUMES_NO_UNSEEN_ORDER),
     BIT("assumes_incidental_reads", flags, INSTANCE_ASSUMES_INCIDENTAL_READS),
+    BIT("standstill", flags, INSTANCE_STANDSTILL),
     BIT("may_follow_earlier_race", flags, INSTANCE_MAY_FOLLOW),
     PLAIN("suppression", suppression, OMITTED),
     PLAIN("known", is_known, OMITTED),
@@ -254,6 +255,7 @@ static const struct layout edge_layout = LAYOUT(
     PLAIN("count", count, 0),
     PLAIN("cycle", is_on_cycle, 0),
     OBJECT("site", site, frame, 0),
+    OBJECTS("source", source, quoted_line, OMITTED),
 );
 
 #undef THIS

@@ -33,39 +33,58 @@ function algorithmCosts(results) {
         results);
 }
 
+/** What an algorithm made of a finding, in the order in which a column sorts. */
+const MARKS = [
+    {sign: '·', meaning: 'does not look for this kind', style: 'muted'},
+    {sign: '✕', meaning: report.algorithms ? 'missed it' : 'did not report it', style: 'missed'},
+    {sign: '●', meaning: 'found it', style: 'found'},
+];
+
 /**
  * @param {string} name
  * @returns {Column<Finding>}
  */
 function algorithmColumn(name) {
+    const found = report.findings.filter(finding => finding.algorithms.includes(name));
+    const foundKinds = new Set(found.map(finding => finding.kind));
     /** @param {Finding} finding */
-    const found = finding => finding.algorithms.includes(name);
-    return {
-        title: `${name} (${report.findings.filter(found).length})`,
-        cell: finding => found(finding) && html('span', {title: 'found'}, '●'),
-        rank: finding => Number(found(finding)),
-        style: 'mark',
+    const rank = ({kind, algorithms}) => Number(algorithms.includes(name)) +
+        Number(foundKinds.has(kind) || data.kinds[kind].algorithms.includes(name));
+    /** @param {Finding} finding */
+    const cell = finding => {
+        const {sign, meaning, style} = MARKS[rank(finding)];
+        return html('span', {class: style, title: meaning, role: 'img'}, sign);
     };
+    return {title: `${name} (${found.length})`, cell, rank, style: 'mark'};
+}
+
+/** @param {string[]} names */
+function algorithmMatrix(names) {
+    /** @type {Column<Finding>} */
+    const first = {
+        title: 'Finding',
+        style: 'row-title',
+        cell: finding => [findingLink(finding),
+                          html('div', '', confidenceBadge(finding), ' ',
+                               html('span', 'place', sitesOf(finding))),
+    ],
+    };
+    const legend = MARKS.map(({sign, meaning, style}) =>
+                                 html('span', '', html('span', style, sign), ` ${meaning}`));
+    return [
+        html('p', 'legend', legend.reverse()),
+        table([first, ...names.map(algorithmColumn)], report.findings),
+    ];
 }
 
 function algorithmsView() {
-    const findings = report.findings;
     const results = list(report.algorithms);
-    const names = new Set([
+    const names = [...new Set([
         ...report.analysis.algorithms,
-        ...findings.flatMap(finding => finding.algorithms),
-    ]);
-    /** @type {Column<Finding>[]} */
-    const columns = [
-        {
-            title: 'Finding',
-            cell: finding => [findingLink(finding), html('div', 'place', sitesOf(finding))]
-        },
-        {title: 'Confidence', cell: confidenceBadge},
-        ...[...names].map(algorithmColumn),
-    ];
-    const explanation = results.length > 0 ? COMPARED : NOT_COMPARED;
-    return page('Algorithms', explanation, results.length > 0 && algorithmCosts(results),
-                findings.length > 0 ? table(columns, findings) :
-                                      nothing(`Nothing was found by ${[...names].join(', ')}.`));
+        ...report.findings.flatMap(finding => finding.algorithms),
+    ])];
+    return page('Algorithms', results.length > 0 ? COMPARED : NOT_COMPARED,
+                report.findings.length > 0 ? algorithmMatrix(names) :
+                                             absence(`Nothing was found by ${names.join(', ')}.`),
+                results.length > 0 && algorithmCosts(results));
 }

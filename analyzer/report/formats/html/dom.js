@@ -142,6 +142,14 @@ function page(title, explanation, ...content) {
                 ...content);
 }
 
+/** @param {Record<string, Child|Child[]>} values by their titles; those without one are left out */
+function properties(values) {
+    return html('dl', 'properties',
+                Object.entries(values).flatMap(([title, value]) => value ?
+                                                   [html('dt', '', title), html('dd', '', value)] :
+                                                   []));
+}
+
 /** @param {string} sentence */
 function nothing(sentence) {
     return html('p', 'nothing', prose(sentence));

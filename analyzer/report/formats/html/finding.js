@@ -1,26 +1,12 @@
 // One finding in full.
 
 const SIDES_SHOWN = 4;
-
-/** @param {Side} side */
-function sourceLines(side) {
-    const lines = side.source;
-    if (lines.length === 0) return nothing('The trace holds no source for this place.');
-    const texts = lines.map(({text}) => text);
-    const indent = Math.min(...texts.map(text => text.search(/\S/)).filter(at => at >= 0));
-    return html('div', 'source scrolls',
-                html('div', '',
-                     lines.map(({line}, index) =>
-                                   html('div', line === side.site.line ? 'line here' : 'line',
-                                        html('span', 'line-number', String(line)),
-                                        html('code', '', texts[index].slice(indent))))));
-}
+const TRACES_SHOWN = 20;
 
 /** @param {Side} side */
 function heldLocks(side) {
-    const held = side.held.map(
-        ({lock, mode, taken}) => placeWithStack(
-            `Holds ${lock.label}${mode === 'read' ? ' for reading' : ''}, taken`, taken));
+    const held =
+        side.held.map(hold => placeWithStack(`Holds ${heldLock(hold)}, taken`, hold.taken));
     if (side.more_held)
         return [...held, html('p', '', `Holds ${counted(side.more_held, 'more lock')}`)];
     return held.length > 0 ? held : [html('p', '', 'Holds no lock')];
@@ -58,22 +44,43 @@ function memoryFacts(memory) {
                  placeWithStack(`Allocated by ${memory.allocated.by}`, memory.allocated));
 }
 
+/** @param {string} word */
+function shellQuoted(word) {
+    return /^[\w./+=:@-]+$/.test(word) ? word : `'${word.replace(/'/g, '\'\\\'\'')}'`;
+}
+
 /** @param {Finding} finding */
 function findingFooter(finding) {
-    const traces = finding.traces;
-    return html(
-        'dl', 'properties', html('dt', '', 'Found by'),
-        html('dd', '', finding.algorithms.join(', ')), html('dt', '', 'Seen'),
-        html('dd', '', `${counted(finding.count, 'time')}, in `,
-             traces.slice(0, 20).map(shortPath).join(', '),
-             traces.length > 20 && ` and ${traces.length - 20} more`),
-        finding.suppressed_by ?
-            [html('dt', '', 'Suppressed by'), html('dd', '', finding.suppressed_by)] :
-            [
-                html('dt', '', 'To suppress'),
-                html('dd', '', html('code', 'paste', `- id: "${finding.id}"`), ' under ',
-                     html('code', '', 'suppressions:'), ' in ', html('code', '', '.snarl.yaml'))
-            ]);
+    const {traces, schedule, confirmation} = finding;
+    const seen = [
+        `${counted(finding.count, 'time')}, in `,
+        traces.slice(0, TRACES_SHOWN).map(shortPath).join(', '),
+        traces.length > TRACES_SHOWN && ` and ${traces.length - TRACES_SHOWN} more`,
+        finding.run !== undefined && `; first in run ${finding.run}`,
+        finding.seed !== undefined && `; shaken with seed ${finding.seed}`,
+    ];
+    const rule = [
+        html('code', 'paste', `- id: "${finding.id}"`),
+        ...prose(' under `suppressions:` in `.snarl.yaml`'),
+    ];
+    return properties({
+        'To fix': data.kinds[finding.kind].remedy,
+        'To repeat': schedule && html('code', 'paste', `snarl reproduce ${shellQuoted(schedule)}`),
+        'Steered': confirmation &&
+            `It ${confirmation.happened ? 'happened' : 'did not happen'} in ${
+                       counted(confirmation.runs, 'run')}`,
+        'Found by': finding.algorithms.join(', '),
+        'Seen': seen,
+        'Suppressed by': finding.suppressed_by,
+        'To suppress': !finding.suppressed_by && rule,
+    });
+}
+
+/** @param {string[]} lines */
+function programOutput(lines) {
+    return lines.length > 0 ?
+        [html('h3', '', 'Its last output'), html('pre', 'card scrolls output', lines.join('\n'))] :
+        [];
 }
 
 /**
@@ -92,10 +99,12 @@ function instanceDetails(instance) {
         instance.suppression && html('p', 'lead', `Suppressed by ${instance.suppression}`),
         ...instance.notes.map(note => html('p', 'lead', prose(note))),
         memoryFacts(instance.memory),
+        deadlockPicture(instance, colours),
         cards(sides.slice(0, shown)),
         sides.length > shown &&
             foldable(counted(sides.length - shown, 'more side'), () => cards(sides.slice(shown))),
         ...timelines(instance, colours),
+        ...programOutput(list(instance.output)),
     ];
 }
 
@@ -104,7 +113,7 @@ function foldedInstance(instance) {
     const callers = instance.sides.filter(side => side.role !== 'context')
                         .flatMap(side => callersOf(side).slice(0, 1));
     const summary = [
-        confidenceBadge(instance), ' ', ...prose(capitalised(instance.title || instance.kind)),
+        confidenceBadge(instance), ' ', ...titleOf(instance),
         callers.length > 0 && html('span', 'place', ` from ${somePlaces(callers)}`),
         instance.suppression ? ' (suppressed)' : instance.known && ' (in the baseline)'
     ];
@@ -114,7 +123,9 @@ function foldedInstance(instance) {
 /** @param {Finding} finding */
 function otherInstances(finding) {
     const others = list(finding.other_instances);
-    const more = finding.more_subjects ? 'variables or locks' : finding.more_callers && 'callers';
+    const more = finding.more_subjects ? 'variables or locks' :
+        finding.more_members           ? 'members' :
+                                         finding.more_callers && 'callers';
     return [
         others.length > 0 && html('h3', '', counted(others.length, 'other instance')),
         others.length > 0 && html('div', 'card rows instances', others.map(foldedInstance)),
@@ -122,15 +133,26 @@ function otherInstances(finding) {
     ];
 }
 
-/**
- * @param {Finding} finding
- * @param {string} status
- */
-function findingDetails(finding, status) {
+/** @param {Entry} entry */
+function commonCause({finding, followers}) {
+    const leader = entriesById.get(String(finding.same_cause_as));
+    if (leader) {
+        return html('div', 'card cause', 'It probably has the same cause as ',
+                    findingLink(leader.finding), '.');
+    }
+    return finding.cause &&
+        html('div', 'card cause', foldable(prose(finding.cause), () => findingLinks(followers)));
+}
+
+/** @param {Entry} entry */
+function findingDetails(entry) {
+    const {finding, statuses: [status]} = entry;
     return html('article', '',
-                html('p', 'tags', confidenceBadge(finding),
-                     status !== 'new' && html('span', 'badge', status),
-                     html('span', '', finding.kind), html('code', '', finding.id)),
-                html('h2', '', prose(capitalised(finding.title || finding.kind))),
-                instanceDetails(finding), otherInstances(finding), findingFooter(finding));
+                html('p', 'tags',
+                     failureBadge(finding) ||
+                         html('span', 'badge', status === 'new' ? 'does not fail' : status),
+                     confidenceBadge(finding), html('span', '', finding.kind),
+                     html('code', '', finding.id)),
+                html('h2', '', titleOf(finding)), commonCause(entry), instanceDetails(finding),
+                otherInstances(finding), findingFooter(finding));
 }

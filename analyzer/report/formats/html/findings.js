@@ -1,186 +1,145 @@
 // The list of findings with its filters, beside the selected one.
 
-/** @typedef {{finding: Finding, status: string, row: HTMLElement, words?: string}} Entry */
-
-/**
- * @param {Finding} finding
- * @param {string} status new, known or suppressed
- * @returns {Entry}
- */
-function listEntry(finding, status) {
-    const others = list(finding.other_instances).length;
-    const row = html(
-        'li', {role: 'option', id: `row-${finding.id}`, 'data-id': finding.id},
-        html('span', 'title', prose(capitalised(finding.title || finding.kind))),
-        html('span', 'where', confidenceBadge(finding), html('span', 'place', sitesOf(finding)),
-             others > 0 && html('span', 'muted', counted(others + 1, 'instance'))));
-    return {finding, status, row};
-}
-
-/**
- * All that the filter searches.
- * @param {Finding} finding
- */
-function searchWords(finding) {
-    const instances = instancesOf(finding);
-    const sides = instances.flatMap(instance => instance.sides);
-    return [
-        finding.id,
-        finding.kind,
-        finding.confidence,
-        ...instances.map(instance => plain(instance.title)),
-        ...finding.algorithms,
-        ...finding.traces,
-        ...sides.map(side => `${side.thread.label} ${side.action}`),
-        ...[...finding.sites, ...sides.flatMap(side => side.stack)].map(
-            frame => `${frame.function || ''} ${placeName(frame)}`),
-    ].join(' ')
-        .toLowerCase();
+/** @param {Entry} entry */
+function listRow({finding, followers}) {
+    const instances = instancesOf(finding).length;
+    const remarks = [
+        followers.length > 0 && `${digits(followers.length)} more of this cause`,
+        instances > 1 && counted(instances, 'instance'),
+    ].filter(Boolean);
+    const attributes = {
+        role: 'option',
+        id: `row-${finding.id}`,
+        'data-id': finding.id,
+        class: finding.same_cause_as && 'follower',
+    };
+    return html('li', attributes, html('span', 'title', titleOf(finding)),
+                html('span', 'where', failureBadge(finding), confidenceBadge(finding),
+                     html('span', 'place', sitesOf(finding))),
+                remarks.length > 0 && html('span', 'where muted', remarks.join(' · ')));
 }
 
 /**
  * A menu of the values that occur, each with its count.
- * @param {string} label
- * @param {string} any what the choice of all values is called
+ * @param {'kind'|'confidence'|'status'} field
+ * @param {string} any the value that lets all through
  * @param {string[]} values
  */
-function filterMenu(label, any, values) {
+function filterMenu(field, any, values) {
     /** @type {Map<string, number>} */
     const counts = new Map();
     values.forEach(value => counts.set(value, (counts.get(value) || 0) + 1));
-    return html(
-        'select', {'aria-label': label}, html('option', {value: ''}, any),
-        [...counts].map(([value, count]) => html('option', {value}, `${value} (${count})`)));
+    /** @param {string} value */
+    const option = value => html('option', {value}, `${value} (${digits(counts.get(value) || 0)})`);
+    const menu = html('select', {'aria-label': capitalised(field), autocomplete: 'off'},
+                      html('option', {value: any}, `Any ${field}`), [...counts.keys()].map(option));
+    menu.addEventListener('change', () => refilter({[field]: menu.value}));
+    router.follow(view => {
+        if (![...menu.options].some(({value}) => value === view[field]))
+            menu.append(option(view[field]));
+        menu.value = view[field];
+    });
+    return menu;
+}
+
+/** @param {View} view */
+function selectedFinding(view) {
+    const entry = entriesById.get(view.finding);
+    if (entry) return findingDetails(entry);
+    if (view.finding !== '') {
+        return page('Not in this report',
+                    `No finding here has the id \`${view.finding}\`. The link may be to another ` +
+                        'report, or the finding may have been fixed.');
+    }
+    const isFiltered = report.findings.length > 0 || view.filter || view.kind || view.confidence;
+    return isFiltered ? nothing('No finding fits the filter.') : runView();
 }
 
 class FindingsView {
     constructor() {
-        this.entries = [
-            ...report.findings.map(finding => listEntry(finding, 'new')),
-            ...list(report.baseline && report.baseline.findings)
-                .map(finding => listEntry(finding, 'known')),
-            ...list(report.suppressed && report.suppressed.findings)
-                .map(finding => listEntry(finding, 'suppressed')),
-        ];
+        this.rows = new Map(entries.map(entry => [entry, listRow(entry)]));
         /** @type {Entry[]} */
         this.shown = [];
-        /** @type {Entry|undefined} */
-        this.selected = undefined;
+        /** @type {HTMLElement|undefined} */
+        this.selectedRow = undefined;
+        /** @type {string|undefined} what the details show */
+        this.drawn = undefined;
 
-        const findings = this.entries.map(entry => entry.finding);
         this.search = html('input', {
             type: 'search',
+            autocomplete: 'off',
             placeholder: 'Filter by name, file, thread or id',
             'aria-label': 'Filter'
         });
-        this.kind = filterMenu('Kind', 'Any kind', findings.map(finding => finding.kind));
-        this.confidence =
-            filterMenu('Confidence', 'Any confidence', findings.map(finding => finding.confidence));
-        this.status = filterMenu('Status', 'New, known and suppressed',
-                                 this.entries.map(entry => entry.status));
-        this.status.hidden = this.entries.every(entry => entry.status === 'new');
-        if (report.findings.length === 0)
-            this.status.append(html('option', {value: 'new'}, 'new (0)'));
-        this.status.value = 'new';
-
+        const filters =
+            html('div', 'filters', this.search,
+                 filterMenu('kind', '', entries.map(({finding}) => finding.kind)),
+                 filterMenu('confidence', '', entries.map(({finding}) => finding.confidence)),
+                 filterMenu('status', ANY_STATUS, entries.flatMap(entry => entry.statuses)));
         this.count = html('p', {class: 'count', role: 'status'});
-        this.rows = html('ul', {role: 'listbox', tabindex: 0, 'aria-label': 'Findings'},
-                         this.entries.map(entry => entry.row));
+        this.list = html('ul', {role: 'listbox', tabindex: 0, 'aria-label': 'Findings'},
+                         [...this.rows.values()]);
         this.details = html(
             'div',
             {class: 'details', tabindex: 0, role: 'region', 'aria-label': 'The selected finding'});
-        const filters =
-            html('div', 'filters', this.search, this.kind, this.confidence, this.status);
-        this.element =
-            html('div', 'findings',
-                 this.entries.length > 0 && html('aside', '', filters, this.rows, this.count),
-                 this.details);
+        this.element = html('div', 'findings',
+                            entries.length > 0 && html('aside', '', filters, this.list, this.count),
+                            this.details);
 
-        filters.addEventListener('input', () => this.filter());
-        filters.addEventListener('change', () => this.filter());
-        this.rows.addEventListener('click', event => {
-            const clicked = /** @type {Node} */ (event.target);
-            this.choose(this.shown.find(entry => entry.row.contains(clicked)));
-        });
+        this.search.addEventListener('input',
+                                     () => refilter({filter: this.search.value}, 'typing'));
         this.search.addEventListener('keydown', event => this.onSearchKey(event));
-        this.rows.addEventListener('keydown', event => this.onListKey(event));
-        this.filter();
+        this.list.addEventListener('keydown', event => this.onListKey(event));
+        this.list.addEventListener('click', ({target}) => {
+            const row = /** @type {Element} */ (target).closest('li');
+            if (row) router.go({finding: row.dataset.id});
+        });
     }
 
-    filter() {
-        const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
-        /** @type {(menu: HTMLSelectElement, value: string) => boolean} */
-        const allows = (menu, value) => menu.value === '' || menu.value === value;
-        /** @type {(entry: Entry, word: string) => boolean} */
-        const mentions = (entry, word) =>
-            (entry.words = entry.words || searchWords(entry.finding)).includes(word);
-        for (const entry of this.entries) {
-            entry.row.hidden =
-                !(allows(this.kind, entry.finding.kind) &&
-                  allows(this.confidence, entry.finding.confidence) &&
-                  allows(this.status, entry.status) && words.every(word => mentions(entry, word)));
-        }
-        this.shown = this.entries.filter(entry => !entry.row.hidden);
-        this.count.textContent =
-            `${digits(this.shown.length)} of ${counted(this.entries.length, 'finding')}`;
-        if (!this.selected || this.selected.row.hidden) this.select(this.shown[0]);
+    /** @param {View} view */
+    show(view) {
+        if (this.search.value !== view.filter) this.search.value = view.filter;
+        this.shown = entries.filter(filterOf(view));
+        const shown = new Set(this.shown);
+        for (const [entry, row] of this.rows) row.toggleAttribute('hidden', !shown.has(entry));
+        const failing = this.shown.filter(entry => entry.finding.fails).length;
+        this.count.textContent = `${digits(shown.size)} of ${counted(entries.length, 'finding')}` +
+            ` shown, ${digits(failing)} failing`;
+
+        this.selectRow(entriesById.get(view.finding));
+        const wanted = view.finding || addressOf(view);
+        if (wanted === this.drawn) return;
+        this.drawn = wanted;
+        const hadFocus = this.details.contains(document.activeElement);
+        this.details.replaceChildren(selectedFinding(view));
+        this.details.scrollTop = 0;
+        if (hadFocus) this.details.focus();
     }
 
     /** @param {Entry|undefined} entry */
-    select(entry) {
-        if (this.selected) this.selected.row.removeAttribute('aria-selected');
-        this.selected = entry;
-        this.rows.setAttribute('aria-activedescendant', entry ? entry.row.id : '');
-        this.details.scrollTop = 0;
-        if (!entry) {
-            this.details.replaceChildren(
-                report.findings.length > 0 ? nothing('No finding fits the filter.') : runView());
-            return;
-        }
-        entry.row.setAttribute('aria-selected', 'true');
-        entry.row.scrollIntoView({block: 'nearest'});
-        this.details.replaceChildren(findingDetails(entry.finding, entry.status));
-    }
-
-    /**
-     * Selects it and puts it in the address, so that a link can be passed on.
-     * @param {Entry|undefined} entry
-     */
-    choose(entry) {
-        if (!entry) return;
-        this.select(entry);
-        history.replaceState(null, '', `#findings/${entry.finding.id}`);
-    }
-
-    /**
-     * Selects the finding that a link names, whatever the filters were.
-     * @param {string} id
-     */
-    reveal(id) {
-        const entry = this.entries.find(({finding}) => finding.id === id);
-        if (!entry) return;
-        if (entry.row.hidden) {
-            this.search.value = this.kind.value = this.confidence.value = this.status.value = '';
-            this.filter();
-        }
-        this.select(entry);
+    selectRow(entry) {
+        if (this.selectedRow) this.selectedRow.removeAttribute('aria-selected');
+        this.selectedRow = entry && this.rows.get(entry);
+        this.list.setAttribute('aria-activedescendant',
+                               this.selectedRow ? this.selectedRow.id : '');
+        if (!this.selectedRow) return;
+        this.selectedRow.setAttribute('aria-selected', 'true');
+        this.selectedRow.scrollIntoView({block: 'nearest'});
     }
 
     /** @param {number} distance */
     move(distance) {
-        const from = this.selected ? this.shown.indexOf(this.selected) : 0;
-        this.choose(this.shown[Math.max(0, Math.min(this.shown.length - 1, from + distance))]);
+        const from = this.shown.findIndex(entry => entry.finding.id === router.view.finding);
+        const to = this.shown[Math.max(0, Math.min(this.shown.length - 1, from + distance))];
+        if (to) router.go({finding: to.finding.id});
     }
 
     /** @param {KeyboardEvent} event */
     onSearchKey(event) {
-        if (!['Enter', 'ArrowDown', 'Escape'].includes(event.key)) return;
+        if (event.isComposing || !['Enter', 'ArrowDown', 'Escape'].includes(event.key)) return;
         event.preventDefault();
-        if (event.key === 'Escape') {
-            this.search.value = '';
-            this.filter();
-        }
-        this.rows.focus();
+        if (event.key === 'Escape') refilter({filter: ''});
+        this.list.focus();
     }
 
     /** @param {KeyboardEvent} event */
@@ -189,7 +148,7 @@ class FindingsView {
         const distances =
             {ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10, End: Infinity, Home: -Infinity};
         if (event.key === 'Enter') this.details.focus();
-        if (!(event.key in distances)) return;
+        if (event.altKey || !(event.key in distances)) return;
         event.preventDefault();
         this.move(distances[event.key]);
     }

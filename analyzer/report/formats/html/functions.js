@@ -35,11 +35,8 @@ function callerTree(calls, depth) {
 
 /** @param {Call[]} calls */
 function functionDetails(calls) {
-    const links = findingsOf(calls).map(finding => html('li', '', confidenceBadge(finding), ' ',
-                                                        findingLink(finding), ' ',
-                                                        html('span', 'place', sitesOf(finding))));
     return html(
-        'div', 'pair', html('div', '', html('h3', '', 'Findings'), html('ul', 'links', links)),
+        'div', 'pair', html('div', '', html('h3', '', 'Findings'), findingLinks(findingsOf(calls))),
         html('div', '', html('h3', '', 'Called from'),
              callerTree(calls, 0) || html('p', 'muted', 'No caller in the program\'s own code.')));
 }
@@ -69,5 +66,5 @@ function functionsView() {
     return page(
         'Findings by function',
         'The functions with the most findings come first: one fix there may end several.',
-        rows.length > 0 ? html('div', 'card rows', rows) : nothing('There are no findings.'));
+        rows.length > 0 ? html('div', 'card rows', rows) : absence('There are no findings.'));
 }

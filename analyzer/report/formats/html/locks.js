@@ -6,7 +6,7 @@ const EDGES_DRAWN = 300;
 
 /** @param {LockInfo} lock */
 function lockName(lock) {
-    return String(lock.label).replace(/^`(.*)`$/, '$1');
+    return plain(lock.label);
 }
 
 /**
@@ -22,31 +22,34 @@ function lockPage(title, explanation, draw) {
             title, explanation,
             nothing('This report was made without it. Analyze with `--locks` before merging.'));
     }
-    const menu =
-        html('select', {'aria-label': 'Trace', class: 'quiet', hidden: traces.length === 1},
-             traces.map(trace => html('option', '', shortPath(trace.path))));
+    const names = traces.map(trace => shortPath(trace.path));
+    const menu = html('select', {'aria-label': 'Trace', class: 'quiet', autocomplete: 'off'},
+                      names.map(name => html('option', {value: name}, name)));
     const content = html('div', 'parts');
-    const show = () => {
-        const trace = traces[menu.selectedIndex];
+    /** @param {Trace|undefined} trace */
+    const parts = trace => {
+        if (!trace) return [nothing(`Not in this report: the trace \`${router.view.trace}\`.`)];
         const usage = /** @type {LockUsage} */ (trace.lock_usage);
         const locks = new Map(usage.locks.map(lock => [lock.id, lock]));
-        content.replaceChildren();
-        fill(content, {},
-             draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace));
+        return draw(usage, id => locks.get(id) || {id, label: `lock ${id}`, type: 'lock'}, trace);
     };
-    menu.addEventListener('change', show);
-    show();
+    menu.addEventListener('change', () => router.go({trace: menu.value}));
+    router.follow(view => {
+        const name = view.trace || names[0];
+        menu.value = name;
+        menu.hidden = traces.length === 1 && name === names[0];
+        if (content.dataset.trace === name) return;
+        content.replaceChildren();
+        fill(content, {'data-trace': name}, parts(traces[names.indexOf(name)]));
+    });
     return page(title, explanation, menu, content);
 }
 
-/**
- * @param {Trace} trace
- */
+/** @param {Trace} trace */
 function deadlocksIn(trace) {
-    const links =
-        report.findings.filter(finding => isCycle(finding) && finding.traces.includes(trace.path))
-            .map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding)));
-    return links.length > 0 && html('ul', 'links', links);
+    const found =
+        report.findings.filter(finding => isCycle(finding) && finding.traces.includes(trace.path));
+    return found.length > 0 ? [html('h3', '', 'Deadlocks in this trace'), findingLinks(found)] : [];
 }
 
 function lockGraphView() {
@@ -56,7 +59,7 @@ function lockGraphView() {
     return lockPage('Lock graph', explanation, (usage, lockOf, trace) => {
         const all = usage.edges.sort((left, right) => Number(right.cycle) - Number(left.cycle));
         const edges = all.slice(0, EDGES_DRAWN);
-        if (edges.length === 0) return [nothing('No lock was waited for while another was held.')];
+        if (edges.length === 0) return [absence('No lock was waited for while another was held.')];
         /** @param {number} id */
         const nameOf = id => lockName(lockOf(id));
         /** @type {Column<LockEdge>[]} */
@@ -72,12 +75,20 @@ function lockGraphView() {
             {title: 'At', cell: edge => place(edge.site, true)},
             {title: 'Times', cell: edge => digits(edge.count), rank: edge => edge.count},
         ];
+        const panel = new SourcePanel();
+        const arrows = edges.map(edge => {
+            const words =
+                `Holding ${lockOf(edge.from).label}, a thread asks for ${lockOf(edge.to).label}`;
+            return {...edge, excerpt: {...edge, words}};
+        });
+        const picture =
+            html('figure', 'card picture', drawGraphs(arrows, nameOf, panel), panel.element);
         return [
-            deadlocksIn(trace),
             (usage.edges_cut || edges.length < all.length) &&
                 html('p', 'lead',
                      `Only ${counted(edges.length, 'edge')} are drawn, those on cycles first.`),
-            html('div', 'split', drawGraphs(edges, nameOf), table(columns, edges)),
+            html('div', 'split', picture, table(columns, edges)),
+            ...deadlocksIn(trace),
         ];
     });
 }
@@ -116,7 +127,7 @@ function lockTreesView() {
                      html('div', 'scrolls', lockTree(roots, lockOf, () => false, cycleEdges),
                           cut && html('p', 'muted', 'and more'))));
         return [
-            trees.length > 0 ? html('div', 'forest', trees) : nothing('No thread took a lock.'),
+            trees.length > 0 ? html('div', 'forest', trees) : absence('No thread took a lock.'),
             usage.trees_omitted > 0 &&
                 html('p', 'lead', `${counted(usage.trees_omitted, 'more thread')} left out.`),
         ];
@@ -173,7 +184,7 @@ function lockProfileView() {
                          barColumn('Longest hold', rows, 'longest_hold', time));
         }
         return [
-            rows.length > 0 ? table(columns, rows) : nothing('No thread took a lock.'),
+            rows.length > 0 ? table(columns, rows) : absence('No thread took a lock.'),
             usage.profile_omitted > 0 &&
                 html('p', 'lead', `${counted(usage.profile_omitted, 'more lock')} left out.`),
         ];

@@ -1,16 +1,35 @@
-// The frame around the views: tabs, addresses, keys and the theme.
+// The frame around the views: tabs, keys and the theme.
 
-function themeButton() {
-    const button = html(
-        'button',
-        {class: 'quiet', title: 'Light or dark (t)', 'aria-label': 'Switch between light and dark'},
-        '◐');
-    button.addEventListener('click', () => {
-        const style = document.documentElement.style;
-        const isDark = style.colorScheme ? style.colorScheme === 'dark' :
-                                           matchMedia('(prefers-color-scheme: dark)').matches;
-        style.colorScheme = isDark ? 'light' : 'dark';
-    });
+/** @type {{name: string, title: string, build: () => HTMLElement, element?: HTMLElement}[]} */
+const TABS = [
+    {name: 'findings', title: 'Findings', build: () => findingsView.element},
+    {name: 'functions', title: 'Functions', build: functionsView},
+    {name: 'graph', title: 'Lock graph', build: lockGraphView},
+    {name: 'trees', title: 'Lock trees', build: lockTreesView},
+    {name: 'profile', title: 'Lock profile', build: lockProfileView},
+    {name: 'algorithms', title: 'Algorithms', build: algorithmsView},
+    {name: 'run', title: 'Run', build: runView},
+];
+
+/** @param {View} view */
+function tabOf(view) {
+    return TABS.find(({name}) => name === view.tab) || TABS[0];
+}
+
+function switchTheme() {
+    const theme = router.view.theme;
+    const isDark = theme ? theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
+    router.go({theme: isDark ? 'light' : 'dark'}, 'theme');
+}
+
+/**
+ * @param {string} sign
+ * @param {string} title
+ * @param {() => void} act
+ */
+function headerButton(sign, title, act) {
+    const button = html('button', {class: 'quiet', title, 'aria-label': title}, sign);
+    button.addEventListener('click', act);
     return button;
 }
 
@@ -19,6 +38,7 @@ function keysDialog() {
         ['j k', 'next and previous finding'],
         ['/', 'filter the findings'],
         ['Enter', 'go from the list to the finding'],
+        ['Tab', 'go through its arrows and folded parts'],
         ['Esc', 'back to the list'],
         ['1 – 7', 'choose a view'],
         ['t', 'light or dark'],
@@ -48,83 +68,62 @@ function banner() {
 
 class ReportPage {
     constructor() {
-        this.findings = new FindingsView();
-        /**
-         * @type {{name: string, title: string, build: () => HTMLElement, element?: HTMLElement}[]}
-         */
-        this.views = [
-            {name: 'findings', title: 'Findings', build: () => this.findings.element},
-            {name: 'functions', title: 'Functions', build: functionsView},
-            {name: 'graph', title: 'Lock graph', build: lockGraphView},
-            {name: 'trees', title: 'Lock trees', build: lockTreesView},
-            {name: 'profile', title: 'Lock profile', build: lockProfileView},
-            {name: 'algorithms', title: 'Algorithms', build: algorithmsView},
-            {name: 'run', title: 'Run', build: runView},
-        ];
-        this.tabs = this.views.map(({name, title}) => html('a', {href: `#${name}`}, title));
+        this.links = TABS.map(({title}) => html('a', '', title));
         this.main = html('main', '');
-        this.theme = themeButton();
         this.help = keysDialog();
-        const helpButton =
-            html('button', {class: 'quiet', title: 'Keys (?)', 'aria-label': 'Keys'}, '?');
-        helpButton.addEventListener('click', () => this.help.showModal());
-
         const {words, tone} = verdict();
-        document.title = `${words} · ${subject()} · snarl`;
-        document.body.replaceChildren();
-        fill(document.body, {}, [
+        const header =
             html('header', 'top', html('h1', '', 'snarl'), html('code', 'subject', subject()),
-                 html('span', `verdict ${tone}`, words), html('nav', '', this.tabs), this.theme,
-                 helpButton),
-            banner(),
-            this.main,
-            this.help,
-        ]);
-        addEventListener('hashchange', () => this.show(location.hash));
+                 html('span', `verdict ${tone}`, words), html('nav', '', this.links),
+                 headerButton('◐', 'Light or dark (t)', switchTheme),
+                 headerButton('?', 'Keys (?)', () => this.help.showModal()));
+        document.body.replaceChildren();
+        fill(document.body, {}, [header, banner(), this.main, this.help, arrowheads()]);
         addEventListener('keydown', event => this.onKey(event));
-        this.show(location.hash);
     }
 
-    /** @param {string} address such as #findings/3f9c01aa */
-    show(address) {
-        const [name, id] = address.slice(1).split('/');
-        const view = this.views.find(other => other.name === name) || this.views[0];
-        view.element = view.element || view.build();
-        if (view.element.parentNode !== this.main) this.main.replaceChildren(view.element);
-        this.tabs.forEach((tab, index) => tab.setAttribute(
-                              'aria-current', this.views[index] === view ? 'page' : 'false'));
-        this.findings.reveal(id);
-        // The arrow keys then move in the list, or scroll the view.
-        if (view !== this.views[0]) view.element.tabIndex = -1;
-        (view === this.views[0] ? this.findings.rows : view.element).focus({preventScroll: true});
-    }
-
-    /** @param {string} name */
-    open(name) {
-        if (location.hash.slice(1).split('/')[0] !== name) history.pushState(null, '', `#${name}`);
-        this.show(`#${name}`);
+    /** @param {View} view */
+    show(view) {
+        const tab = tabOf(view);
+        const entry = tab === TABS[0] && entriesById.get(view.finding);
+        const shown = entry ? plain(entry.finding.title) : tab.title;
+        document.title = `${verdict().words} · ${shown} · ${subject()} · snarl`;
+        document.documentElement.style.colorScheme = view.theme;
+        TABS.forEach((other, index) => fill(this.links[index], {
+                         href: addressOf({...view, tab: other.name}),
+                         'aria-current': other === tab ? 'page' : 'false',
+                     },
+                                            []));
+        tab.element = tab.element || tab.build();
+        if (tab.element.parentNode !== this.main) {
+            this.main.replaceChildren(tab.element);
+            // The arrow keys then move in the list, or scroll the view.
+            if (tab !== TABS[0]) tab.element.tabIndex = -1;
+            (tab === TABS[0] ? findingsView.list : tab.element).focus({preventScroll: true});
+        }
+        if (tab === TABS[0]) findingsView.show(view);
     }
 
     /** @param {KeyboardEvent} event */
     onKey(event) {
-        const typing =
-            event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+        const typing = event.target instanceof HTMLInputElement ||
+            (event.target instanceof HTMLSelectElement && event.key !== 'Escape');
         if (typing || this.help.open || event.ctrlKey || event.metaKey || event.altKey) return;
         /** @type {Record<string, () => void>} */
         const inFindings = {
-            'j': () => this.findings.move(1),
-            'k': () => this.findings.move(-1),
-            '/': () => this.findings.search.focus(),
-            'Escape': () => this.findings.rows.focus(),
+            'j': () => findingsView.move(1),
+            'k': () => findingsView.move(-1),
+            '/': () => findingsView.search.focus(),
+            'Escape': () => findingsView.list.focus(),
         };
-        const view = this.views[Number(event.key) - 1];
+        const tab = TABS[Number(event.key) - 1];
         if (event.key in inFindings) {
-            this.open('findings');
+            router.go({tab: 'findings'});
             inFindings[event.key]();
-        } else if (view) {
-            this.open(view.name);
+        } else if (tab) {
+            router.go({tab: tab.name});
         } else if (event.key === 't') {
-            this.theme.click();
+            switchTheme();
         } else if (event.key === '?') {
             this.help.showModal();
         } else {
@@ -134,4 +133,12 @@ class ReportPage {
     }
 }
 
-new ReportPage();
+const router = new Router(view => withFinding({
+                              ...view,
+                              tab: tabOf(view).name,
+                              theme: ['light', 'dark'].includes(view.theme) ? view.theme : '',
+                          }));
+const findingsView = new FindingsView();
+const reportPage = new ReportPage();
+router.follow(view => reportPage.show(view));
+router.load();

@@ -1,7 +1,7 @@
 // The report, and how every view names places in the code and findings.
 
 const dataElement = /** @type {HTMLElement} */ (document.getElementById('data'));
-/** @type {{root: string, conflicts: string[], cycles: string[], report: SnarlReport}} */
+/** @type {{root: string, kinds: Record<string, Kind>, report: SnarlReport}} */
 const data = JSON.parse(String(dataElement.textContent));
 const report = data.report;
 const repositoryRoot = `${data.root}/`;
@@ -74,7 +74,35 @@ function instancesOf(finding) {
 
 /** @param {Instance} instance */
 function isCycle(instance) {
-    return data.cycles.includes(instance.kind);
+    return data.kinds[instance.kind].shape === 'cycle';
+}
+
+/** @param {Side} side of a deadlock */
+function isWaiting(side) {
+    return side.role !== 'context' || Boolean(side.waits_too);
+}
+
+/** @param {Hold} hold */
+function heldLock({lock, mode}) {
+    return mode === 'read' ? `${lock.label} for reading` : lock.label;
+}
+
+/** @param {Instance} instance */
+function titleOf(instance) {
+    return prose(capitalised(instance.title || instance.kind));
+}
+
+/** @param {Finding} finding */
+function failureBadge(finding) {
+    return finding.fails && html('span', 'badge fails', 'fails');
+}
+
+/**
+ * Says that there is none of something, which only a complete analysis can tell.
+ * @param {string} sentence
+ */
+function absence(sentence) {
+    return nothing(report.complete ? sentence : 'Unknown: the analysis is incomplete.');
 }
 
 /**
@@ -103,6 +131,13 @@ function sitesOf(finding) {
 
 /** @param {Finding} finding */
 function findingLink(finding) {
-    return html('a', {href: `#findings/${finding.id}`},
-                prose(capitalised(finding.title || finding.kind)));
+    return html('a', {href: `#findings/${finding.id}`}, titleOf(finding));
+}
+
+/** @param {Finding[]} findings */
+function findingLinks(findings) {
+    return html(
+        'ul', 'links',
+        findings.map(finding => html('li', '', confidenceBadge(finding), ' ', findingLink(finding),
+                                     ' ', html('span', 'place', sitesOf(finding)))));
 }

@@ -1,5 +1,12 @@
 // The JSON report of docs/reports.md, as far as the page reads it.
 
+// Not of the report: what html.c adds about a kind of finding.
+interface Kind {
+    shape: string;
+    remedy: string;
+    algorithms: string[];
+}
+
 interface Frame {
     file: string|null;
     line: number|null;
@@ -11,9 +18,15 @@ interface Frame {
     wrapper?: boolean;
 }
 
+interface SourceLine {
+    line: number;
+    text: string;
+}
+
 interface Place {
     site: Frame;
     stack: Frame[];
+    text?: string;
 }
 
 interface Thread {
@@ -35,16 +48,23 @@ interface Memory {
     allocated?: Place&{by: string};
 }
 
+interface Hold {
+    lock: LockInfo;
+    mode?: string;
+    taken: Place;
+}
+
 interface Side {
     role: string;
+    waits_too?: boolean;
     thread: Thread;
     action: string;
     site: Frame;
     stack: Frame[];
-    source: {line: number, text: string}[];
+    source: SourceLine[];
     lock?: LockInfo;
     joins?: Thread;
-    held: {lock: LockInfo, mode?: string, taken: Place}[];
+    held: Hold[];
     more_held?: number;
     trace?: string;
 }
@@ -52,7 +72,8 @@ interface Side {
 interface Step {
     label: string;
     action: string;
-    site: Frame;
+    site?: Frame;
+    caller?: Frame;
     side?: number;
 }
 
@@ -62,6 +83,8 @@ interface Instance {
     title: string;
     why: string;
     notes: string[];
+    output?: string[];
+    standstill?: boolean;
     sites: Frame[];
     memory?: Memory;
     sides: Side[];
@@ -77,7 +100,14 @@ interface Finding extends Instance {
     count: number;
     other_instances?: Instance[];
     more_callers?: boolean;
+    more_members?: boolean;
     more_subjects?: boolean;
+    cause?: string;
+    same_cause_as?: string;
+    confirmation?: {happened: boolean, runs: number};
+    seed?: number;
+    run?: number;
+    schedule?: string;
     traces: string[];
     suppressed_by?: string;
 }
@@ -99,6 +129,7 @@ interface LockEdge {
     count: number;
     cycle: boolean;
     site: Frame;
+    source?: SourceLine[];
 }
 
 interface LockTreeNode {
@@ -146,6 +177,7 @@ interface SnarlReport {
     limits: string[];
     warnings: string[];
     analysis: {algorithms: string[]};
+    exploration?: {runs: number};
     configuration?: string;
     traces: Trace[];
     findings: Finding[];

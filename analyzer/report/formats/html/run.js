@@ -4,7 +4,10 @@
 function verdict() {
     const findings = report.findings;
     const failing = findings.filter(finding => finding.fails).length;
-    if (failing > 0) return {words: `${counted(failing, 'finding')} to fix`, tone: 'bad'};
+    const share = failing < findings.length ? `${digits(failing)} of ` : '';
+    const words =
+        `${share}${counted(findings.length, 'finding')} ${failing === 1 ? 'fails' : 'fail'}`;
+    if (failing > 0) return {words, tone: 'bad'};
     if (!report.complete) return {words: 'Incomplete analysis', tone: 'unsure'};
     if (findings.length > 0) return {words: 'No finding fails', tone: 'good'};
     return {words: report.baseline ? 'No new findings' : 'No findings', tone: 'good'};
@@ -44,15 +47,18 @@ function runView() {
     ];
     const fixed = list(report.baseline && report.baseline.fixed);
     const ran = report.analysis.algorithms.join(', ');
+    const explored =
+        report.exploration ? ` Explored ${counted(report.exploration.runs, 'run')}.` : '';
     const configured =
         report.configuration ? ` Used the configuration \`${report.configuration}\`.` : '';
-    return page(
-        verdict().words, `Analyzed by snarl ${report.tool.version} with ${ran}.${configured}`,
-        table(columns, report.traces), remarks('Why the analysis is incomplete', report.incomplete),
-        remarks('What could not be seen', report.limits),
-        remarks('Flaws in the input', report.warnings),
-        remarks('Fixed since the baseline',
-                fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
-        remarks('Suppressions that matched nothing',
-                list(report.suppressed && report.suppressed.unused)));
+    return page(verdict().words,
+                `Analyzed by snarl ${report.tool.version} with ${ran}.${explored}${configured}`,
+                table(columns, report.traces),
+                remarks('Why the analysis is incomplete', report.incomplete),
+                remarks('What could not be seen', report.limits),
+                remarks('Flaws in the input', report.warnings),
+                remarks('Fixed since the baseline',
+                        fixed.map(({id, kind, title}) => `\`${id}\` ${kind} in ${title}`)),
+                remarks('Suppressions that matched nothing',
+                        list(report.suppressed && report.suppressed.unused)));
 }

@@ -2,6 +2,13 @@
 
 const THREAD_COLOURS = 6;
 
+/** @type {Record<string, string|undefined>} what follows the last step, by the finding's shape */
+const OUTCOMES = {
+    conflict: 'Nothing orders the two accesses.',
+    sequence: 'The last step uses what was freed.',
+    cycle: 'No thread can go on.',
+};
+
 /**
  * The threads of an instance, each with the colour that it keeps throughout.
  * @param {Instance} instance
@@ -13,6 +20,14 @@ function threadColours(instance) {
         ...[...steps, ...recorded].map(step => step.label),
     ]);
     return new Map([...labels].map((label, index) => [label, index % THREAD_COLOURS]));
+}
+
+/** @param {Step} step */
+function stepPlaces({site, caller}) {
+    if (!site || !(site.file || site.module || site.line)) return [];
+    return [
+        place(site, true), ' ', caller && html('span', 'place', `from ${placeName(caller, true)}`)
+    ];
 }
 
 /**
@@ -31,15 +46,15 @@ function timeline(title, steps, colours, outcome) {
                       'aria-hidden': 'true',
                   },
                                         html('span', '', prose(label))));
-    const boxes = steps.map(
-        (step, row) => html('div', {
-            class: step.side === undefined ? 'step' : 'step key',
-            role: 'listitem',
-            'data-thread': colours.get(step.label),
-            style: `grid-column: ${lanes.indexOf(step.label) + 1}; grid-row: ${row + 2}`,
-        },
-                            html('span', 'unseen', `${plain(step.label)} `),
-                            html('span', '', prose(step.action)), ' ', place(step.site, true)));
+    const boxes =
+        steps.map((step, row) => html('div', {
+                      class: step.side === undefined ? 'step' : 'step key',
+                      role: 'listitem',
+                      'data-thread': colours.get(step.label),
+                      style: `grid-column: ${lanes.indexOf(step.label) + 1}; grid-row: ${row + 2}`,
+                  },
+                                      html('span', 'unseen', `${plain(step.label)} `),
+                                      html('span', '', prose(step.action)), ' ', stepPlaces(step)));
     return html('figure', 'card timeline', html('figcaption', '', title),
                 html('div', 'scrolls', html('div', {class: 'lanes', role: 'list'}, heads, boxes)),
                 outcome && html('p', 'outcome', outcome));
@@ -47,18 +62,29 @@ function timeline(title, steps, colours, outcome) {
 
 /**
  * The steps of an instance without a witness: the locks that each side took, and what it then did.
+ * A side gives up, unseen, the locks that a later one needs.
  * @param {Instance} instance
+ * @returns {Step[]}
  */
 function stepsOfSides(instance) {
-    const sides = instance.sides.map((side, index) => {
-        const label = side.thread.label;
-        const takes = side.held.map(({lock, taken}) => ({
-                                        label,
-                                        action: `takes ${lock.label}`,
-                                        site: taken.site,
-                                    }));
-        return {takes, last: {label, action: side.action, site: side.site, side: index}};
-    });
+    /** @type {Set<{label: string, hold: Hold}>} */
+    const holders = new Set();
+    /** @type {(label: string, hold: Hold) => Step[]} */
+    const take = (label, hold) => {
+        const others = [...holders].filter(other => other.hold.lock.id === hold.lock.id);
+        if (others.some(other => other.label === label)) return [];
+        const ousted = others.filter(other => other.hold.mode !== 'read' || hold.mode !== 'read');
+        ousted.forEach(other => holders.delete(other));
+        holders.add({label, hold});
+        return [
+            ...ousted.map(other =>
+                              ({label: other.label, action: `has released ${hold.lock.label}`})),
+            {label, action: `takes ${heldLock(hold)}`, site: hold.taken.site},
+        ];
+    };
+    const sides = instance.sides.filter(isWaiting).map(
+        ({thread: {label}, held, action, site}, side) =>
+            ({takes: held.flatMap(hold => take(label, hold)), last: {label, action, site, side}}));
     // Threads that hang all took their locks before any got the next.
     if (!isCycle(instance)) return sides.flatMap(({takes, last}) => [...takes, last]);
     return [...sides.flatMap(({takes}) => takes), ...sides.map(({last}) => last)];
@@ -70,24 +96,17 @@ function stepsOfSides(instance) {
  * @returns {Child[]}
  */
 function timelines(instance, colours) {
-    const outcome = data.conflicts.includes(instance.kind) ? 'Nothing orders the two accesses.' :
-        isCycle(instance)                                  ? 'No thread can go on.' :
-                                                             '';
-    const layout = colours.size > 3 ? 'pair stacked' : 'pair';
-    const witness = instance.witness;
-    if (witness) {
-        return [
-            html('h3', '', 'How it can happen'),
-            html('div', layout, timeline('The recorded run', witness.recorded, colours, ''),
-                 timeline('A schedule that runs into the bug', witness.steps, colours, outcome)),
-            Boolean(witness.omitted) &&
-                html('p', 'lead', `${counted(Number(witness.omitted), 'step')} left out.`),
-        ];
-    }
-    if (instance.confidence !== 'observed' || !outcome) return [];
+    const outcome = OUTCOMES[data.kinds[instance.kind].shape] || '';
+    const happened = instance.confidence === 'observed';
+    const {steps, recorded, omitted} = instance.witness ||
+        {steps: happened && outcome ? stepsOfSides(instance) : [], recorded: []};
+    if (steps.length === 0) return [];
+    const title = happened ? 'What each thread did' : 'A schedule that runs into the bug';
     return [
-        html('h3', '', 'How it happened'),
-        html('div', layout,
-             timeline('What each thread did', stepsOfSides(instance), colours, outcome)),
+        html('h3', '', happened ? 'How it happened' : 'How it can happen'),
+        html('div', colours.size > 3 ? 'pair stacked' : 'pair',
+             recorded.length > 0 && timeline('The recorded run', recorded, colours, ''),
+             timeline(title, steps, colours, outcome)),
+        Boolean(omitted) && html('p', 'lead', `${counted(Number(omitted), 'step')} left out.`),
     ];
 }
