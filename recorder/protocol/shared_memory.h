@@ -152,6 +152,7 @@ struct ring {
 enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
 
 /* What is shared besides the rings. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): busy fields have own cache lines */
 struct control_block {
     uint64_t magic, token;
     int banks[BANK_COUNT]; /* segment ids, or -1 */
