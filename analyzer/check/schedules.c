@@ -236,3 +236,10 @@ void schedules_require_write(struct schedules *schedules, struct event_ref write
     require(schedules, &(struct edge){write, effect, FAULT_WRITER, read},
             &schedules->allowances[read->tie]);
 }
+
+void schedules_require_routine(struct schedules *schedules, struct event_ref signal,
+                               const struct event *wait) {
+    struct checked_read read = {.site = wait->site, .tie = TIE_UNLESS_ASSUMED};
+    require(schedules, &(struct edge){signal, event_ref_of(wait), FAULT_SIGNAL, &read},
+            &schedules->allowances[read.tie]);
+}

@@ -136,6 +136,10 @@ void schedules_finish(struct schedules *schedules);
 void schedules_require_write(struct schedules *schedules, struct event_ref write,
                              struct event_ref effect, const struct checked_read *read);
 
+/* Likewise for the signal of a wait that an assumption may let go. */
+void schedules_require_routine(struct schedules *schedules, struct event_ref signal,
+                               const struct event *wait);
+
 /* Fails every witness that has `effect` but has `cause` in a later phase or not at all. */
 void schedules_require(struct schedules *schedules, struct event_ref cause, struct event_ref effect,
                        enum fault fault);

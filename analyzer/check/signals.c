@@ -1,5 +1,7 @@
 #include "analyzer/check/signals.h"
 
+#include "support/hash.h"
+
 enum { LOG_SHARED = 1, LOG_OPAQUE = 2, LOGS_PER_LOCK = 4 };
 
 static void log_clear(struct signal_log *log) {
@@ -37,16 +39,27 @@ static void log_signal(struct signals *signals, struct signal_log *log, const st
 }
 
 static void log_wait(struct signals *signals, struct signal_log *log, const struct event *event,
-                     enum fault fault) {
+                     enum fault fault, bool is_routine) {
     if (log->signals.count == 0)
         return;
     uint64_t seen = map_get(&log->seen, event->thread);
     map_put(&log->seen, event->thread, signals->serial);
     if (!thread_matters(&signals->schedules->threads.items[event->thread]))
         return;
-    for (size_t i = log->signals.count; i > log->head && log->signals.items[i - 1].serial > seen;)
-        schedules_require(signals->schedules, log->signals.items[--i].event, event_ref_of(event),
-                          fault);
+    for (size_t i = log->signals.count; i > log->head && log->signals.items[i - 1].serial > seen;) {
+        struct event_ref signal = log->signals.items[--i].event;
+        if (is_routine)
+            schedules_require_routine(signals->schedules, signal, event);
+        else
+            schedules_require(signals->schedules, signal, event_ref_of(event), fault);
+    }
+}
+
+static bool count_round(struct signals *signals, const struct event *wait) {
+    uint64_t key = pair_key(wait->thread, wait->site), rounds = map_get(&signals->rounds, key);
+    if (rounds < ROUTINE_ROUNDS)
+        map_put(&signals->rounds, key, rounds + 1);
+    return rounds == ROUTINE_ROUNDS && !(wait->flags & EVENT_BARRIER);
 }
 
 void signals_check_channel(struct signals *signals, const struct event *event) {
@@ -54,7 +67,7 @@ void signals_check_channel(struct signals *signals, const struct event *event) {
         return;
     struct signal_log *log = vector_slot(&signals->channels, event->id);
     if (event->kind == EVENT_WAIT) {
-        log_wait(signals, log, event, FAULT_SIGNAL);
+        log_wait(signals, log, event, FAULT_SIGNAL, count_round(signals, event));
         return;
     }
     if (event->flags & EVENT_FRESH)
@@ -76,7 +89,7 @@ void signals_check_opaque(struct signals *signals, const struct event *event) {
         if (event->kind == EVENT_RETIRE)
             log_clear(&logs[other]);
         else if (((own | other) & LOG_OPAQUE) && !(own & other & LOG_SHARED))
-            log_wait(signals, &logs[other], event, FAULT_OPAQUE);
+            log_wait(signals, &logs[other], event, FAULT_OPAQUE, false);
 }
 
 void signals_free(struct signals *signals) {
@@ -84,6 +97,7 @@ void signals_free(struct signals *signals) {
         log_clear(log);
     vector_each (log, &signals->releases)
         log_clear(log);
+    map_free(&signals->rounds);
     vector_free(&signals->channels);
     vector_free(&signals->releases);
 }

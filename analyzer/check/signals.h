@@ -17,6 +17,7 @@ struct signal_log {
 };
 
 struct signals {
+    struct map rounds; /* pair_key(thread, site) -> its waits, up to ROUTINE_ROUNDS */
     struct schedules *schedules;
     VECTOR(struct signal_log) channels;
     VECTOR(struct signal_log) releases; /* for each lock, by mode and opacity */

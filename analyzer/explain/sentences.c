@@ -149,13 +149,22 @@ static void note_changed_reads(struct text *note, const struct evidence *evidenc
     const struct instance *instance = evidence->instance;
     if (!(instance->flags & INSTANCE_ASSUMES_INCIDENTAL_READS))
         return;
-    text_add(note, "This assumes that the threads come to these calls although some reads");
-    for (size_t i = 0; i < CHANGED_READS_SHOWN && instance->changed_reads[i] != 0; i++) {
+    text_add(
+        note,
+        "This assumes that the threads come to these calls although some reads or routine waits");
+    struct program *program = evidence->describer->program;
+    const uint32_t *sites = instance->changed_reads;
+    for (size_t i = 0; i < CHANGED_READS_SHOWN && sites[i] != 0; i++) {
+        size_t first = 0;
+        while (program_line(program, sites[first]) != program_line(program, sites[i]))
+            first++;
+        if (first < i)
+            continue;
         text_add(note, i == 0 ? ", such as at " : " and ");
-        text_add_site(note, evidence->describer, instance->changed_reads[i]);
+        text_add_site(note, evidence->describer, sites[i]);
     }
-    text_add(note, instance->changed_reads[0] != 0 ? ", " : " ");
-    text_add(note, "see other values: no wait or flag was found that keeps the two orders apart");
+    text_add(note, sites[0] != 0 ? ", " : " ");
+    text_add(note, "turn out otherwise: nothing was found that keeps the two orders apart");
 }
 
 static void note_consequence(struct text *note, const struct evidence *evidence) {

@@ -94,7 +94,12 @@ enum instance_flags {
     INSTANCE_ASSUMPTIONS = INSTANCE_ASSUMES_NO_UNSEEN_ORDER | INSTANCE_ASSUMES_INCIDENTAL_READS,
 };
 
-enum { CHANGED_READS_SHOWN = 3 };
+enum {
+    CHANGED_READS_SHOWN = 3,
+    /* Under that assumption, a wait that its thread has passed so often may end by another signal.
+     */
+    ROUTINE_ROUNDS = 16,
+};
 
 /* A finding on one variable or set of locks, as it is reached from one set of callers. */
 struct instance {

@@ -2,6 +2,7 @@
 
 #include "analyzer/replay/uses.h"
 #include "analyzer/witness/governors.h"
+#include "analyzer/witness/routines.h"
 #include "support/hash.h"
 
 /* A thread's latest read at one frame that is tested. */
@@ -30,6 +31,7 @@ struct evidence_tracker {
     struct program *program;
     struct request_filter requests;
     struct governors governors;
+    struct routines routines;
     VECTOR(struct tracked_thread) threads;
     VECTOR(struct test) tests;
     struct map test_index; /* pair_key(thread, frame) -> 1 + an index */
@@ -88,6 +90,14 @@ static void give(struct evidence_tracker *tracker, const struct event *write) {
     }
 }
 
+/* Leaves out writes that are no news, or news of a routine. */
+static struct clock unless_routine(struct evidence_tracker *tracker, const struct event *read,
+                                   struct clock writes) {
+    bool is_news =
+        !clock_covers_all(needs_known(tracker->needs, read->thread), read->thread, writes);
+    return is_news && !routines_pass(&tracker->routines, read) ? writes : (struct clock){0};
+}
+
 static struct test *find_test(const struct evidence_tracker *tracker, uint32_t thread,
                               uint32_t frame) {
     uint64_t found = map_get(&tracker->test_index, pair_key(thread, frame));
@@ -108,7 +118,8 @@ static void note_test(struct evidence_tracker *tracker, const struct event *read
         read->held != LOCKSET_EMPTY &&
         tracker->program->symbols->frames.items[frame].governed[TRACE_IF_UNEQUAL].last != 0;
     clock_assign(&test->writes[TRACE_IF_UNEQUAL],
-                 may_be_queue ? take(tracker, read) : test->writes[TRACE_IF_EQUAL]);
+                 unless_routine(tracker, read,
+                                may_be_queue ? take(tracker, read) : test->writes[TRACE_IF_EQUAL]));
 }
 
 static void follow_read(struct evidence_tracker *tracker, const struct event *read) {
@@ -120,7 +131,7 @@ static void follow_read(struct evidence_tracker *tracker, const struct event *re
     } else if (read->code_flags & TRACE_TESTED) {
         note_test(tracker, read);
     } else if ((read->code_flags & TRACE_POLLED) && read->held != LOCKSET_EMPTY) {
-        needs_add_writes(tracker->needs, read, take(tracker, read));
+        needs_add_writes(tracker->needs, read, unless_routine(tracker, read, take(tracker, read)));
     } else if (read_is_evident(read)) {
         vector_each (seen, &tracker->writers->seen) {
             if (seen->write.thread != read->thread)
@@ -182,14 +193,20 @@ static void obey_governors(struct evidence_tracker *tracker, const struct event 
     }
 }
 
-void evidence_synchronize(struct evidence_tracker *tracker, const struct event *event) {
+bool evidence_synchronize(struct evidence_tracker *tracker, const struct event *event) {
     bool signals =
         event->kind == EVENT_SIGNAL && !(event->flags & (EVENT_FROM_ATOMIC | EVENT_WEAK));
+    bool requests = tracker->requests.selects(tracker->requests.context, event);
+    if (signals || requests || event->kind == EVENT_FORK)
+        obey_governors(tracker, event);
+    if (requests)
+        routines_note_request(&tracker->routines, event->thread);
+    if (event->kind == EVENT_ACQUIRE)
+        routines_note_acquire(&tracker->routines, event);
     if (event->kind == EVENT_RELEASE)
         tracker->threads.items[event->thread].sections++;
-    else if (signals || event->kind == EVENT_FORK ||
-             tracker->requests.selects(tracker->requests.context, event))
-        obey_governors(tracker, event);
+    return event->kind != EVENT_WAIT || (event->flags & (EVENT_BARRIER | EVENT_FROM_ATOMIC)) ||
+           !routines_pass(&tracker->routines, event);
 }
 
 void evidence_free(struct evidence_tracker *tracker) {
@@ -208,6 +225,7 @@ void evidence_free(struct evidence_tracker *tracker) {
     vector_free(&tracker->supplies);
     map_free(&tracker->test_index);
     map_free(&tracker->supply_index);
+    routines_free(&tracker->routines);
     governors_free(&tracker->governors);
     deallocate(tracker);
 }

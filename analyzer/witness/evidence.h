@@ -4,7 +4,8 @@
  * - a test for equality that governs a request, a signal or a write that is evidence in turn.
  *
  * Workers on one queue are interchangeable: a test for "not empty" does not depend on a write that
- * another thread made right after passing the same test. */
+ * another thread made right after passing the same test. Nor is a routine wait or test
+ * evidence; see routines.h. */
 #ifndef SNARL_WITNESS_EVIDENCE_H
 #define SNARL_WITNESS_EVIDENCE_H
 
@@ -28,7 +29,8 @@ struct evidence_tracker *evidence_new(struct needs *needs, struct writers *write
 
 /* Takes a range. For a write, returns what to give to writers_write(). */
 const struct clock *evidence_access(struct evidence_tracker *tracker, const struct event *range);
-void evidence_synchronize(struct evidence_tracker *tracker, const struct event *event);
+/* Takes any other event. Returns false for a wait that is to need nothing. */
+bool evidence_synchronize(struct evidence_tracker *tracker, const struct event *event);
 
 void evidence_free(struct evidence_tracker *tracker);
 

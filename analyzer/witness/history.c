@@ -134,10 +134,8 @@ static void synchronize(struct builder *builder, const struct event *event) {
     end_segment(builder, event->thread, event->number - 1);
     struct timeline *timeline = &builder->history.threads.items[event->thread];
     timeline->last = event->number;
-    if (builder->evidence != NULL)
-        evidence_synchronize(builder->evidence, event);
-    else
-        values_end_segment(&builder->values, event);
+    values_end_segment(&builder->values, event);
+    bool binds = builder->evidence == NULL || evidence_synchronize(builder->evidence, event);
     bool makes_needs = builder->needs.known.edges & ORDER_OPAQUE;
     switch (event->kind) {
     case EVENT_ACQUIRE:
@@ -163,7 +161,7 @@ static void synchronize(struct builder *builder, const struct event *event) {
     default:
         makes_needs = false;
     }
-    if (makes_needs)
+    if (makes_needs && binds)
         needs_synchronize(&builder->needs, event);
     if (builder->reads_from != NULL)
         reads_from_synchronize(builder->reads_from, event);

@@ -11,6 +11,7 @@ SCENARIOS = ROOT / "samples" / "scenarios"
 EXPECTED = {
     "blind-writes": ["predicted data-race: eraser hybrid syncp reorder"],
     "cycle-after-swap": ["predicted potential-deadlock: lockgraph locktree reorder"],
+    "cycle-behind-counter": ["predicted potential-deadlock: lockgraph locktree inversion"],
     "cycle-behind-flag": ["suspected potential-deadlock: lockgraph locktree"],
     "flag-outside-mutex": ["predicted lost-wakeup: wakeup"],
     "forgotten-write": [
@@ -32,6 +33,7 @@ EXPECTED = {
         "observed data-race: vclock fasttrack hybrid shb wcp syncp reorder",
         "observed data-race: vclock fasttrack hybrid wcp",
     ],
+    "race-behind-counter": ["predicted data-race: eraser hybrid syncp reorder"],
     "race-or-deadlock": [
         "predicted potential-deadlock: lockgraph locktree spd reorder",
         "suspected data-race: hybrid wcp",

@@ -29,6 +29,28 @@ static void a_swap_must_not_change_what_a_read_sees(void **state) {
                     "reorder", "predicted data-race 1,2");
 }
 
+static void a_value_that_is_only_stored_orders_nothing_until_it_decides(void **state) {
+    (void)state;
+#define COUNTS "lock m, read n stored, write n, unlock\n"
+#define BOTH_COUNT "- T1: write x\n- T1: " COUNTS "- T3: " COUNTS "- T2: " COUNTS
+    assert_findings(BOTH_COUNT "- T2: write x\n", NULL, "predicted data-race 1,5");
+    assert_findings(BOTH_COUNT "- T2: lock m, read n, unlock, write x\n", NULL, "");
+#define COPIES "- T2: lock m, read n stored, unlock, write copy\n"
+    assert_findings(BOTH_COUNT COPIES "- T2: write x\n", NULL, "predicted data-race 1,6");
+    assert_findings(BOTH_COUNT COPIES "- T2: read copy, write x\n", NULL, "");
+}
+
+static void a_cycle_counts_unless_a_read_is_evidence(void **state) {
+    (void)state;
+#define AROUND(read)                                                                               \
+    "- T1: lock a, lock b, unlock, unlock, lock m, write n, unlock\n"                              \
+    "- T2: lock m, " read ", unlock, lock b, lock a, unlock, unlock\n"
+    assert_findings(AROUND("read n incidental"), NULL, "predicted potential-deadlock 1,2");
+    assert_findings(AROUND("read n incidental"), "spd,reorder", "");
+    assert_findings(AROUND("read n polled"), NULL, "suspected potential-deadlock 1,2");
+    assert_findings(AROUND("read k incidental, read n"), NULL, "suspected potential-deadlock 1,2");
+}
+
 static void a_deadlock_may_need_sections_to_swap(void **state) {
     (void)state;
     const char *trace = "- T1: lock a\n"
@@ -220,6 +242,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_reorder_swaps_sections),
         cmocka_unit_test(a_swap_must_not_change_what_a_read_sees),
+        cmocka_unit_test(a_value_that_is_only_stored_orders_nothing_until_it_decides),
+        cmocka_unit_test(a_cycle_counts_unless_a_read_is_evidence),
         cmocka_unit_test(a_deadlock_may_need_sections_to_swap),
         cmocka_unit_test(a_failed_try_stays_after_the_acquire),
         cmocka_unit_test(a_failed_try_is_no_happens_before_order),

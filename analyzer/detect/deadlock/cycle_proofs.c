@@ -16,10 +16,15 @@ struct logger {
     struct request_log log;
 };
 
-static void *start_log(struct analysis *analysis) {
+static void *start_loose_log(struct analysis *analysis) {
     struct logger *logger = allocate(1, sizeof *logger);
     logger->program = analysis_program(analysis);
     logger->nesting = analysis_state(analysis, &nesting_engine);
+    return logger;
+}
+
+static void *start_log(struct analysis *analysis) {
+    struct logger *logger = start_loose_log(analysis);
     logger->order.edges = ORDER_CHANNELS | ORDER_WEAK;
     return logger;
 }
@@ -56,11 +61,21 @@ static void destroy_log(void *state) {
     deallocate(logger);
 }
 
-const struct engine requests_engine = {
+static const struct engine requests_engine = {
     .name = "requests",
     .events = WANT_SYNC,
     .after = {{&nesting_engine}},
     .start = start_log,
+    .consume = log_requests,
+    .finish = end_log,
+    .destroy = destroy_log,
+};
+
+const struct engine loose_requests_engine = {
+    .name = "requests without waits",
+    .events = WANT_SYNC,
+    .after = {{&nesting_engine}},
+    .start = start_loose_log,
     .consume = log_requests,
     .finish = end_log,
     .destroy = destroy_log,
@@ -72,9 +87,9 @@ bool has_suspect_cycles(const struct analysis *analysis) {
 }
 
 void prove_suspect_cycles(struct cycle_proofs *proofs, struct analysis *analysis,
-                          const struct history *history) {
+                          const struct engine *requests, const struct history *history) {
     const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
-    struct logger *logger = analysis_state(analysis, &requests_engine);
+    struct logger *logger = analysis_state(analysis, requests);
     struct cut *cut = cut_new(history);
     prove_cycles(proofs, logger->program, &logger->log, cut);
     explain_cycles(proofs, logger->program, &suspects->cycles, cut);
@@ -84,7 +99,8 @@ void prove_suspect_cycles(struct cycle_proofs *proofs, struct analysis *analysis
 static void *prove_all(struct analysis *analysis) {
     struct cycle_proofs *proofs = allocate(1, sizeof *proofs);
     if (has_suspect_cycles(analysis))
-        prove_suspect_cycles(proofs, analysis, history_of(analysis, HISTORY_FOR_DEADLOCKS));
+        prove_suspect_cycles(proofs, analysis, &requests_engine,
+                             history_of(analysis, HISTORY_FOR_DEADLOCKS));
     return proofs;
 }
 

@@ -10,10 +10,11 @@
 extern const struct engine cycle_proofs_engine;
 
 /* For proofs against another history: once `suspect_cycles_engine` is done, whether there is any to
- * make; the service that logs the requests; and, once that is done too, the proofs. */
+ * make; a service that logs the requests, ordered by forks and joins alone; and, once that is done
+ * too, the proofs. */
 bool has_suspect_cycles(const struct analysis *analysis);
-extern const struct engine requests_engine;
+extern const struct engine loose_requests_engine;
 void prove_suspect_cycles(struct cycle_proofs *proofs, struct analysis *analysis,
-                          const struct history *history);
+                          const struct engine *requests, const struct history *history);
 
 #endif

@@ -12,20 +12,53 @@
 
 enum { SWAP_STEPS = 1 << 26 };
 
-static bool selects(const void *nesting, const struct event *event) {
+/* The source lines of the suspected cycles. */
+struct cycle_lines {
+    struct program *program;
+    const struct nesting *nesting;
+    struct map lines;
+};
+
+static void *gather_lines(struct analysis *analysis) {
+    const struct suspect_cycles *suspects = analysis_state(analysis, &suspect_cycles_engine);
+    struct cycle_lines *found = allocate(1, sizeof *found);
+    found->program = analysis_program(analysis);
+    found->nesting = analysis_state(analysis, &nesting_engine);
+    vector_each (cycle, &suspects->cycles)
+        for (size_t i = 0; i < cycle->side_count; i++)
+            map_put(&found->lines, program_line(found->program, cycle->sides[i].site), true);
+    return found;
+}
+
+static void free_lines(void *state) {
+    struct cycle_lines *found = state;
+    map_free(&found->lines);
+    deallocate(found);
+}
+
+static const struct engine lines_engine = {
+    .name = "lines of cycles",
+    .after = {{&suspect_cycles_engine}},
+    .start = gather_lines,
+    .destroy = free_lines,
+};
+
+static bool selects(const void *context, const struct event *event) {
+    const struct cycle_lines *found = context;
     struct dependency dependency;
-    return event_can_block(event) && nesting_selects(nesting, event, &dependency);
+    return event_can_block(event) && nesting_selects(found->nesting, event, &dependency) &&
+           map_get(&found->lines, dependency.line) != 0;
 }
 
 static void *start_evidence(struct analysis *analysis) {
     return history_start_evidence(
-        analysis, (struct request_filter){selects, analysis_state(analysis, &nesting_engine)});
+        analysis, (struct request_filter){selects, analysis_state(analysis, &lines_engine)});
 }
 
 static const struct engine evidence_engine = {
     .name = "history of evidence",
     .events = WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
-    .after = {{&nesting_engine}},
+    .after = {{&lines_engine}},
     .start = start_evidence,
     .narrow_events = history_narrow_events,
     .consume = history_consume,
@@ -84,7 +117,7 @@ static void finish(void *analysis) {
         return;
     const struct history *history = analysis_state(analysis, &evidence_engine);
     struct cycle_proofs proofs = {0};
-    prove_suspect_cycles(&proofs, analysis, history);
+    prove_suspect_cycles(&proofs, analysis, &loose_requests_engine, history);
     vector_each (cycle, &proofs.proved) {
         cycle->flags |= INSTANCE_ASSUMES_INCIDENTAL_READS;
         analysis_report(analysis, cycle);
@@ -100,6 +133,8 @@ static void finish(void *analysis) {
 const struct engine inversion_engine = {
     .name = "inversion",
     .summary = "lock cycles that no wait, flag or other evident order keeps from closing",
-    .after = {{&suspect_cycles_engine}, {&requests_engine, has_work}, {&evidence_engine, has_work}},
+    .after = {{&suspect_cycles_engine},
+              {&loose_requests_engine, has_work},
+              {&evidence_engine, has_work}},
     .finish = finish,
 };
