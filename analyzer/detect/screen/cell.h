@@ -41,9 +41,16 @@ struct cell {
     uint32_t base_thread : 24, flags : 8;
 };
 
+/* What two locksets have in common. An update asks that several times in a row. */
+struct overlap {
+    uint32_t locks, held;
+    uint32_t common, gate;
+};
+
 /* One access, to any number of words. */
 struct visit {
     struct locksets *locksets;
+    struct overlap *last_overlap;
     struct clock clock;
     const uint32_t *flat_times; /* of the first threads, where they can be read directly */
     uint32_t flat_threads;
@@ -99,14 +106,27 @@ static inline bool visit_follows_others(const struct visit *visit, const struct 
     return clock_covers_all(visit->clock, visit->thread, cell->others.many);
 }
 
+static inline const struct overlap *overlap_with(const struct visit *visit, uint32_t locks) {
+    struct overlap *last = visit->last_overlap;
+    if (last->locks != locks || last->held != visit->held)
+        *last = (struct overlap){locks, visit->held,
+                                 lockset_intersect(visit->locksets, locks, visit->held),
+                                 lockset_gate(visit->locksets, locks, visit->held)};
+    return last;
+}
+
+static inline uint32_t gate_with(const struct visit *visit, uint32_t locks) {
+    return locks == LOCKSET_EMPTY ? NONE : overlap_with(visit, locks)->gate;
+}
+
 static inline uint32_t common_locks(const struct visit *visit, uint32_t locks) {
     if (locks == visit->held || locks == LOCKSET_EMPTY)
         return locks;
-    return lockset_intersect(visit->locksets, locks, visit->held);
+    return overlap_with(visit, locks)->common;
 }
 
 static inline bool is_guarded(const struct visit *visit, uint32_t locks) {
-    return lockset_gate(visit->locksets, locks, visit->held) != NONE;
+    return gate_with(visit, locks) != NONE;
 }
 
 static inline void cell_unset(struct cell *cell, unsigned flags) {
@@ -130,8 +150,10 @@ static inline void cell_add_other(struct cell *cell, struct event_ref access) {
 ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes) {
     unsigned verdict = 0;
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
-    if (!after_write || ((cell->flags & CELL_OTHERS_WRITE) && !visit_follows_others(visit, cell))) {
-        uint32_t gate = lockset_gate(visit->locksets, cell->write_locks, visit->held);
+    if (!after_write ||
+        ((cell->flags & CELL_OTHERS_WRITE) && !is_guarded(visit, cell->write_locks) &&
+         !visit_follows_others(visit, cell))) {
+        uint32_t gate = gate_with(visit, cell->write_locks);
         if (gate == NONE) {
             verdict = VERDICT_CANDIDATE;
         } else if (!after_write && (bytes & cell->written_bytes)) {
@@ -186,7 +208,11 @@ ALWAYS_INLINE void cell_narrow_locks(const struct visit *visit, struct cell *cel
 
 ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
-    bool after_others = visit_follows_others(visit, cell);
+    /* Many others are not worth a look if a lock guards them, or if they have to stay anyway. */
+    bool keeps_others = (cell->flags & CELL_MANY_OTHERS) &&
+                        (!after_write || (cell->read_locks == cell->write_locks &&
+                                          is_guarded(visit, cell->write_locks)));
+    bool after_others = !keeps_others && visit_follows_others(visit, cell);
     bool meets_writes = !after_write || (!after_others && (cell->flags & CELL_OTHERS_WRITE));
     bool meets_reads = (!after_write || !after_others) && (cell->flags & CELL_WAS_READ);
     bool unsafe = (meets_writes && !is_guarded(visit, cell->write_locks)) ||

@@ -32,6 +32,7 @@ enum { CARRIERS = 1024 };
 struct screen {
     struct analysis *analysis;
     struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
+    struct overlap last_overlap;
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
     VECTOR(struct last_section) sections;
@@ -75,7 +76,7 @@ static void follow_source(struct screen *screen, const struct visit *visit, stru
 }
 
 static void follow_read(struct screen *screen, const struct event *event, const struct visit *visit,
-                        unsigned verdict, const struct carrier *carrier) {
+                        unsigned verdict, struct carrier *carrier) {
     struct clock *clock = order_clock(&screen->order, event->thread);
     bool is_carried = carrier->address == event->address;
     if (read_may_be_let_go(event, event->code_flags) ||
@@ -86,6 +87,11 @@ static void follow_read(struct screen *screen, const struct event *event, const 
             clock_clear(&screen->carried);
         screen->carrying_thread = event->thread;
         clock = &screen->carried;
+        if (is_carried && clock->root == NULL) { /* an update gives it back, and so spares a copy */
+            *clock = carrier->past;
+            *carrier = (struct carrier){0};
+            is_carried = false;
+        }
     }
     if (is_carried)
         clock_join(clock, carrier->past);
@@ -108,6 +114,7 @@ static void follow_write(struct screen *screen, const struct event *event,
 static inline void access_memory(struct screen *screen, const struct event *event) {
     struct visit visit = {
         .locksets = screen->locksets,
+        .last_overlap = &screen->last_overlap,
         .thread = event->thread,
         .time = time_of(screen, event->thread),
         .held = lockset_import(screen->locksets, screen->replayed_locksets, event->held),
