@@ -1,6 +1,7 @@
 #include "analyzer/engine/delivery.h"
 
 #include "analyzer/engine/relay.h"
+#include "analyzer/replay/clock.h"
 
 enum { BATCHES_PER_PROGRESS = 256 };
 
@@ -39,6 +40,7 @@ static void feed_worker(void *context, const struct event *events, size_t count)
 }
 
 static struct pass begin_pass(struct analysis *analysis) {
+    clock_release_spares();
     struct pass pass = {0};
     enum independence needed = analysis->passes > 1 ? RUNS_APART_AFTER_FIRST_PASS : RUNS_APART;
     size_t dealt = 0, jobs = analysis->options.jobs;

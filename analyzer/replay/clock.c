@@ -1,15 +1,21 @@
 #include "analyzer/replay/clock.h"
 
+#include "support/hash.h"
 #include "support/vector.h"
 
 #include <string.h>
 
-enum { SPARES_MAX = 4096 };
+enum { SPARES_MAX = 4096, COVERINGS = 4096, COVERING_HEIGHT = 2 };
 
 static _Thread_local struct {
     struct clock_node *first; /* linked by children[0] */
     unsigned count;
 } spares;
+
+/* Tall nodes that another is known to cover. Clocks with thousands of threads mostly differ in
+ * their old parts in the same way each time, and these are then not searched again. The references
+ * keep both nodes as they are. */
+static _Thread_local struct covering { struct clock_node *node, *bound; } * coverings;
 
 /* Its times or children are not set. */
 static struct clock_node *new_node(uint32_t height) {
@@ -54,7 +60,36 @@ void clock_node_destroy(struct clock_node *node) {
     spares.count++;
 }
 
+static struct covering *covering_of(const struct clock_node *node, const struct clock_node *bound) {
+    return &coverings[hash_combine((uintptr_t)node, (uintptr_t)bound) % COVERINGS];
+}
+
+static bool is_known_covered(const struct clock_node *node, const struct clock_node *bound) {
+    if (node->height < COVERING_HEIGHT || coverings == NULL)
+        return false;
+    const struct covering *known = covering_of(node, bound);
+    return known->node == node && known->bound == bound;
+}
+
+static void replace_covering(struct covering *known, struct covering added) {
+    drop(known->node);
+    drop(known->bound);
+    *known = added;
+}
+
+static void note_covered(struct clock_node *node, struct clock_node *bound) {
+    if (node->height < COVERING_HEIGHT)
+        return;
+    if (coverings == NULL)
+        coverings = allocate(COVERINGS, sizeof *coverings);
+    replace_covering(covering_of(node, bound), (struct covering){share(node), share(bound)});
+}
+
 void clock_release_spares(void) {
+    for (size_t i = 0; coverings != NULL && i < COVERINGS; i++)
+        replace_covering(&coverings[i], (struct covering){0});
+    deallocate(coverings);
+    coverings = NULL;
     for (; spares.count > 0; spares.count--) {
         struct clock_node *node = spares.first;
         spares.first = node->children[0];
@@ -121,39 +156,55 @@ bool clock_raise_deep(struct clock *clock, uint32_t thread, uint32_t time) {
     return true;
 }
 
+enum { BOTH_LATER = LEAF_LEFT_LATER | LEAF_RIGHT_LATER };
+
+static void adopt(struct clock_node **place, struct clock_node *node) {
+    struct clock_node *old = *place;
+    *place = share(node);
+    drop(old);
+}
+
+static unsigned compare_children(struct clock_node *left, struct clock_node *right);
+
+/* Which of two nodes of one height are later for some thread. Equal ones become one, which changes
+ * no clock, so that their next comparison ends at once. */
+static inline unsigned compare_nodes(struct clock_node **left, struct clock_node *right) {
+    if (*left == right)
+        return 0;
+    if (*left == NULL || right == NULL)
+        return right == NULL ? LEAF_LEFT_LATER : LEAF_RIGHT_LATER;
+    unsigned later = (*left)->height == 0 ? leaf_kernels.compare((*left)->times, right->times)
+                                          : compare_children(*left, right);
+    if (later == 0)
+        adopt(left, right);
+    return later;
+}
+
+/* The newest threads come first, since that is where clocks tend to differ both ways. */
+static unsigned compare_children(struct clock_node *left, struct clock_node *right) {
+    if (is_known_covered(right, left))
+        return LEAF_LEFT_LATER;
+    unsigned later = 0;
+    for (size_t i = CLOCK_BRANCHES; i-- > 0 && later != BOTH_LATER;)
+        later |= compare_nodes(&left->children[i], right->children[i]);
+    if (later == LEAF_LEFT_LATER)
+        note_covered(right, left);
+    return later;
+}
+
 /* Joins two nodes of one height and says where each was later. Where `from` has it all, its node
  * is adopted, so that the next join of the two ends at once. */
 static unsigned join_nodes(struct clock_node **into, struct clock_node *from) {
-    if (*into == from)
-        return 0;
-    if (from == NULL)
-        return LEAF_LEFT_LATER;
-    if (*into == NULL) {
-        *into = share(from);
-        return LEAF_RIGHT_LATER;
-    }
-    unsigned later = 0;
-    if (from->height == 0) {
-        later = leaf_kernels.compare((*into)->times, from->times);
-        if (later == (LEAF_LEFT_LATER | LEAF_RIGHT_LATER))
-            leaf_kernels.maximize(own(into, 0)->times, from->times);
-    }
-    for (size_t i = 0; from->height > 0 && i < CLOCK_BRANCHES; i++) {
-        struct clock_node *old = (*into)->children[i];
-        if (old == from->children[i])
-            continue;
-        struct clock_node *child = share(old);
-        later |= join_nodes(&child, from->children[i]);
-        if (child != old) {
-            own(into, from->height)->children[i] = share(child);
-            drop(old);
-        }
-        drop(child);
-    }
-    if (!(later & LEAF_LEFT_LATER)) {
-        drop(*into);
-        *into = share(from);
-    }
+    unsigned later = compare_nodes(into, from);
+    if (later == LEAF_RIGHT_LATER)
+        adopt(into, from);
+    if (later != BOTH_LATER)
+        return later;
+    struct clock_node *node = own(into, from->height);
+    if (from->height == 0)
+        leaf_kernels.maximize(node->times, from->times);
+    for (size_t i = 0; from->height > 0 && i < CLOCK_BRANCHES; i++)
+        join_nodes(&node->children[i], from->children[i]);
     return later;
 }
 
@@ -168,9 +219,10 @@ bool clock_join(struct clock *into, struct clock from) {
 }
 
 /* `bound` starts at `base` too, and is no higher than `node`. */
-static uint32_t next_later(const struct clock_node *node, const struct clock_node *bound,
-                           uint64_t base, uint32_t first) {
-    if (node == NULL || node == bound || first >= base + span(node->height))
+static uint32_t next_later(struct clock_node *node, struct clock_node *bound, uint64_t base,
+                           uint32_t first) {
+    if (node == NULL || node == bound || first >= base + span(node->height) ||
+        is_known_covered(node, bound))
         return NONE;
     if (node->height == 0) {
         for (uint64_t i = first > base ? first - base : 0; i < CLOCK_LEAF_SIZE; i++)
@@ -179,7 +231,7 @@ static uint32_t next_later(const struct clock_node *node, const struct clock_nod
         return NONE;
     }
     for (size_t i = 0; i < CLOCK_BRANCHES; i++) {
-        const struct clock_node *below = i == 0 ? bound : NULL;
+        struct clock_node *below = i == 0 ? bound : NULL;
         if (bound != NULL && bound->height == node->height)
             below = bound->children[i];
         uint32_t found =
@@ -187,11 +239,13 @@ static uint32_t next_later(const struct clock_node *node, const struct clock_nod
         if (found != NONE)
             return found;
     }
+    if (first <= base)
+        note_covered(node, bound);
     return NONE;
 }
 
 uint32_t clock_next_later(struct clock clock, struct clock bound, uint32_t first) {
-    const struct clock_node *lower = bound.root;
+    struct clock_node *lower = bound.root;
     while (clock.root != NULL && lower != NULL && lower->height > clock.root->height)
         lower = lower->children[0];
     return next_later(clock.root, lower, 0, first);

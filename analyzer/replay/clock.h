@@ -87,7 +87,7 @@ static inline bool clock_covers_all(struct clock past, uint32_t thread, struct c
     return later == NONE || (later == thread && clock_next_later(events, past, later + 1) == NONE);
 }
 
-/* Frees the nodes that this thread keeps for reuse. */
+/* Lets go of the nodes that this thread keeps, which it must do before another uses its clocks. */
 void clock_release_spares(void);
 
 /* Events together with all that precedes them: a release, or all signals on a channel. */

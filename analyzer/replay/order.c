@@ -90,6 +90,10 @@ void order_step(struct order *order, const struct event *event) {
         if (follows_channel(order, event->flags))
             step_channel(order, event);
         break;
+    case EVENT_END:
+        if (event->flags & EVENT_FINAL)
+            clock_clear(order_clock(order, event->thread));
+        break;
     case EVENT_RETIRE:
         if (event->id < order->locks.count)
             clear_lock(&order->locks.items[event->id]);

@@ -17,6 +17,7 @@ struct thread_info {
     uint32_t system_id;
     uint32_t last_number; /* of its events */
     uint8_t flags;        /* trace_thread_flags */
+    bool is_joined;
 };
 
 struct lock_info {

@@ -68,7 +68,11 @@ static void end_thread(struct replay *replay, struct thread *thread, uint32_t si
         return;
     uint32_t leaked = thread->held;
     leak_locks(replay, thread);
-    emit(replay, thread, EVENT_END, 0, 0, 0, site)->held = leaked;
+    struct event *end = emit(replay, thread, EVENT_END, 0, 0, 0, site);
+    end->held = leaked;
+    const struct thread_info *info = &replay->program->threads.items[thread->id];
+    if (!replay->plan.first && !info->is_joined && info->last_number == end->number)
+        end->flags = EVENT_FINAL;
     thread->ended = true;
     thread->request.pending = false;
     channel_drop(replay, &thread->release_fence);
@@ -91,6 +95,7 @@ static void join_thread(struct replay *replay, struct thread *thread, struct thr
         child->number = 1;
     emit(replay, thread, EVENT_JOIN, flags, child->id, child->number, call->site);
     child->needs_join = false;
+    info_of(replay, child)->is_joined = true;
     end_request(replay, thread, WAIT_JOIN, child->id, call);
 }
 
