@@ -22,7 +22,7 @@ static inline uint64_t ancestry_of_child(uint64_t parent, uint32_t older_sibling
 /* Return addresses, less their modules' load bias. */
 struct plan_place {
     uint64_t offset;
-    uint64_t through; /* the caller that must be on the stack, if the call is in a wrapper; or 0 */
+    uint64_t callers[2]; /* that must be on the stack, or 0 */
 };
 
 /* An acquire that waits for its turn. */
@@ -54,7 +54,7 @@ struct plan_side {
     uint32_t earlier;
     uint16_t place;
     uint16_t last_step; /* of its thread, or PLAN_NONE */
-    uint16_t approach;  /* the place where it took the first lock that it holds, or PLAN_NONE */
+    uint16_t approach;  /* a place on its way to the first lock that it holds, or PLAN_NONE */
     uint8_t role;
 };
 
@@ -77,6 +77,7 @@ struct plan {
     uint16_t lead; /* the side that must be taken before the others are approached, or PLAN_NONE */
     bool pauses;
     uint64_t hold_microseconds;
+    uint64_t quiet_microseconds; /* the witness is left if its threads take no lock for so long */
 
     struct plan_outcome outcome;
 };

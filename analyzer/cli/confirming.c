@@ -142,7 +142,7 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
     unsigned runs = 0;
     plan->pauses = option_given(confirming->arguments, "pause");
     if (confirming->hold_microseconds != 0)
-        plan->hold_microseconds = confirming->hold_microseconds;
+        plan->hold_microseconds = plan->quiet_microseconds = confirming->hold_microseconds;
     for (unsigned tactic = 0;
          tactic < TACTIC_COUNT && !has_happened(finding) && !must_stop(confirming); tactic++) {
         if (!choose_tactic(plan, tactic))

@@ -173,6 +173,7 @@ static const char *fill_plan(struct planner *planner) {
     add_steps(planner);
     uint64_t hold = SHORTEST_HOLD + RUNS_PER_HOLD * survey->program->microseconds;
     planner->route->plan.hold_microseconds = hold < LONGEST_HOLD ? hold : LONGEST_HOLD;
+    planner->route->plan.quiet_microseconds = SHORTEST_HOLD + RUNS_PER_HOLD * survey->longest_pause;
     return NULL;
 }
 

@@ -8,17 +8,33 @@ static void *start(struct analysis *analysis) {
     return survey;
 }
 
-/* The scheduler knows the callers of instrumented code only. */
+/* With the user's line, outside any wrapper, and the call of its function. The scheduler knows the
+ * callers of instrumented code only. */
 struct plan_place place_of_site(const struct program *program, uint32_t site) {
-    const struct trace_frame *frame = trace_site_frame(program->symbols, site);
-    uint64_t user = trace_site_frame(program->symbols, program_user_site(program, site))->offset;
-    bool is_wrapped = user != frame->offset && (frame->flags & TRACE_INSTRUMENTED);
-    return (struct plan_place){frame->offset, is_wrapped ? user : 0};
+    const struct trace_symbols *symbols = program->symbols;
+    struct plan_place place = {.offset = trace_site_frame(symbols, site)->offset};
+    uint32_t user_site = program_user_site(program, site);
+    for (uint64_t inner = place.offset; site != 0 && place.callers[1] == 0;
+         site = symbols->sites.items[site].caller) {
+        const struct trace_frame *frame = trace_site_frame(symbols, site);
+        if (!(frame->flags & TRACE_INSTRUMENTED))
+            break;
+        /* Inlined calls share an offset, and callers have lower numbers. */
+        if (frame->offset != inner)
+            place.callers[site < user_site] = inner = frame->offset;
+    }
+    return place;
 }
 
 static uint64_t site_code(const struct program *program, uint32_t site) {
     struct plan_place place = place_of_site(program, site);
-    return hash_combine(place.offset, place.through);
+    return hash_bytes(&place, sizeof place);
+}
+
+static bool is_same_code(const struct program *program, uint32_t one, uint32_t other) {
+    return trace_site_frame(program->symbols, one)->offset ==
+               trace_site_frame(program->symbols, other)->offset &&
+           site_code(program, one) == site_code(program, other);
 }
 
 static uint64_t call_key(const struct survey *survey, const struct event *event) {
@@ -40,8 +56,6 @@ static uint32_t count_call(struct survey *survey, const struct event *event) {
 
 static void note_acquire(struct survey *survey, struct surveyed_thread *thread,
                          const struct event *event) {
-    if (event->held == LOCKSET_EMPTY)
-        thread->first_lock_site = event->site;
     struct surveyed_acquire acquire = {event_ref_of(event),
                                        event->id,
                                        event->site,
@@ -79,20 +93,34 @@ static void note_fork(struct survey *survey, const struct event *event) {
     vector_slot(&survey->threads, event->id)->ancestry = ancestry;
 }
 
+static void follow_approach(struct surveyed_side *found, const struct event *event) {
+    if (event->held != LOCKSET_EMPTY || (event->kind != EVENT_ACQUIRE && !event_is_range(event)))
+        return;
+    if (found->has_locked)
+        found->lead_in_count = 0;
+    found->has_locked = event->kind == EVENT_ACQUIRE;
+    found->lead_in[found->lead_in_count++ % LEAD_IN_LIMIT] = event->site;
+}
+
 static void follow_side(struct survey *survey, const struct surveyed_thread *thread,
                         const struct event *event) {
     struct surveyed_side *found = &survey->sides.items[thread->side - 1];
     const struct side *side = &found->side;
-    uint64_t code = site_code(survey->program, side->site);
     bool is_access = event_is_range(event);
+    if (event->number <= side->event.number &&
+        survey->now - found->acquired_at > survey->longest_pause)
+        survey->longest_pause = survey->now - found->acquired_at;
+    if (event->kind == EVENT_ACQUIRE)
+        found->acquired_at = survey->now;
     if (event->number < side->event.number) {
+        follow_approach(found, event);
         if (event->kind == EVENT_ACQUIRE)
             found->earlier = 0;
-        else if (is_access && site_code(survey->program, event->site) == code)
+        else if (is_access && is_same_code(survey->program, event->site, side->site))
             found->earlier += event->id;
     } else if (event->number == side->event.number && is_access == (side->role == SIDE_ACCESS)) {
         found->writes = event->kind == EVENT_WRITE_RANGE;
-        found->approach = event->held != LOCKSET_EMPTY ? thread->first_lock_site : NONE;
+        found->holds_locks = event->held != LOCKSET_EMPTY;
         found->earlier = is_access
                              ? found->earlier + (uint32_t)(survey->target->address - event->address)
                              : (uint32_t)map_get(&survey->calls, call_key(survey, event));
@@ -109,10 +137,14 @@ static struct surveyed_thread *thread_of(struct survey *survey, uint32_t id) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct survey *survey = state;
     for (const struct event *event = events; event < events + count; event++) {
-        if (event->kind == EVENT_TIME)
+        if (event->kind == EVENT_TIME) {
+            survey->now = event->microseconds;
             continue;
+        }
         struct surveyed_thread *thread = thread_of(survey, event->thread);
         survey->position++;
+        *vector_slot(&survey->visits, event->site) +=
+            event->kind == EVENT_ACQUIRE || event_is_range(event);
         if (thread->side != 0)
             follow_side(survey, thread, event);
         if (event->kind == EVENT_ACQUIRE && !(event->flags & EVENT_IMPLIED))
@@ -127,6 +159,37 @@ static bool consume(void *state, const struct event *events, size_t count) {
     return true;
 }
 
+/* The first lock may be taken all the time, and seldom on the way to the side. Then a rarer access
+ * before it tells better which thread to hold, unless it is even rarer than the side. */
+static uint32_t choose_approach(const struct program *program, const struct surveyed_side *found,
+                                const struct map *visits) {
+    uint64_t least = map_get(visits, site_code(program, found->side.site)), best = UINT64_MAX;
+    uint32_t approach = NONE;
+    for (uint32_t back = 1; back <= found->lead_in_count && back <= LEAD_IN_LIMIT; back++) {
+        uint32_t site = found->lead_in[(found->lead_in_count - back) % LEAD_IN_LIMIT];
+        uint64_t count = map_get(visits, site_code(program, site));
+        if (back == 1 || (count >= least && count < best / 2)) {
+            approach = site;
+            best = count;
+        }
+    }
+    return approach;
+}
+
+static void finish(void *state) {
+    struct survey *survey = state;
+    struct map visits = {0};
+    for (uint32_t site = 0; site < survey->visits.count; site++) {
+        uint64_t code = site_code(survey->program, site);
+        if (survey->visits.items[site] != 0)
+            map_put(&visits, code, map_get(&visits, code) + survey->visits.items[site]);
+    }
+    vector_each (found, &survey->sides)
+        if (found->holds_locks)
+            found->approach = choose_approach(survey->program, found, &visits);
+    map_free(&visits);
+}
+
 static void destroy(void *state) {
     struct survey *survey = state;
     vector_each (thread, &survey->threads)
@@ -135,6 +198,7 @@ static void destroy(void *state) {
     vector_free(&survey->sides);
     vector_free(&survey->last_acquires);
     vector_free(&survey->stops);
+    vector_free(&survey->visits);
     map_free(&survey->last_index);
     map_free(&survey->calls);
     deallocate(survey);
@@ -145,6 +209,7 @@ static const struct engine survey_engine = {
     .events = WANT_RANGES,
     .start = start,
     .consume = consume,
+    .finish = finish,
     .destroy = destroy,
 };
 

@@ -15,18 +15,24 @@ struct surveyed_acquire {
     bool stays_open;   /* to the end of the witness */
 };
 
+enum { LEAD_IN_LIMIT = 64 };
+
 struct surveyed_side {
     struct side side;
-    bool writes;
+    bool writes, holds_locks;
     uint32_t earlier;  /* as in struct plan_side */
-    uint32_t approach; /* the site of the first lock that it holds, or NONE */
+    uint32_t approach; /* as in struct plan_side, but a site or NONE */
+
+    /* A ring of the latest sites at which it held no lock, up to that of its first. */
+    uint32_t lead_in[LEAD_IN_LIMIT], lead_in_count;
+    bool has_locked;
+    uint64_t acquired_at; /* the time of its latest acquire */
 };
 
 struct surveyed_thread {
     uint64_t ancestry;
     uint32_t children;
-    uint32_t side;            /* 1 + an index, or 0 */
-    uint32_t first_lock_site; /* of its current nest of sections */
+    uint32_t side; /* 1 + an index, or 0 */
     bool is_stopped;
     VECTOR(struct witness_step) steps; /* each runs further than the last */
 };
@@ -41,8 +47,11 @@ struct survey {
     /* For each thread that is no side, its first acquire beyond the witness. */
     VECTOR(struct surveyed_acquire) stops;
 
+    uint64_t longest_pause; /* in which a side took no lock on its way, in microseconds */
+
+    VECTOR(uint64_t) visits; /* by site: its acquires and accesses */
     struct map last_index, calls;
-    uint64_t position;
+    uint64_t position, now;
 };
 
 /* The site as the scheduler tells it from others. */

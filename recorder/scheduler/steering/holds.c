@@ -31,7 +31,7 @@ static struct {
     uint32_t changes; /* a futex */
     uint32_t gatherings;
     bool left_witness, met, is_over;
-    uint64_t last_progress, wasted;
+    uint64_t last_progress, last_acquire, wasted;
     bool done[PLAN_STEPS];
     struct side_state sides[PLAN_SIDES];
 } holds;
@@ -83,11 +83,17 @@ static bool is_on_witness(void) {
     return plan.follows_witness && !holds.left_witness;
 }
 
+static uint64_t later(uint64_t one, uint64_t other) {
+    return one > other ? one : other;
+}
+
 static bool keep_holding_on_witness(uint64_t since) {
-    since = since > holds.last_progress ? since : holds.last_progress;
+    since = later(since, holds.last_progress);
+    uint64_t limit = since + longest_hold();
+    uint64_t quiet = later(since, holds.last_acquire) + plan.quiet_microseconds * MICROSECOND;
     if (holds.is_over)
         return false;
-    if (is_on_witness() && !await_change(since + longest_hold())) {
+    if (is_on_witness() && !await_change(quiet < limit ? quiet : limit)) {
         holds.left_witness = true;
         tell_of_change();
     }
@@ -176,6 +182,14 @@ static void gather(struct steered *steered, struct side_state *side) {
     steered->is_alone = holds.gatherings == gatherings;
 }
 
+void hold_on_approach(struct steered *steered, uint16_t place) {
+    lock_holds();
+    struct side_state *side = is_on_witness() ? NULL : side_approached_at(place);
+    if (side != NULL)
+        gather(steered, side);
+    unlock_holds();
+}
+
 static uint16_t step_at(const struct steered *steered, uint16_t place) {
     for (uint32_t i = 0; i < plan.step_count; i++) {
         const struct plan_step *step = &plan.steps[i];
@@ -192,22 +206,23 @@ static bool has_turn(const struct plan_step *step) {
 
 void hold_before_acquire(struct steered *steered, uint16_t place) {
     lock_holds();
-    struct side_state *side = steered->hold_count == 0 ? side_approached_at(place) : NULL;
     steered->step = is_on_witness() ? step_at(steered, place) : PLAN_NONE;
     uint64_t since = real_time();
     while (steered->step != PLAN_NONE && !has_turn(&plan.steps[steered->step]) &&
            keep_holding_on_witness(since))
         continue;
-    if (!is_on_witness() && side != NULL)
-        gather(steered, side);
     unlock_holds();
 }
 
-void note_step_done(uint16_t step) {
+void note_progress(struct steered *steered) {
     lock_holds();
-    if (is_on_witness() && !holds.is_over) {
-        holds.done[step] = outcome->done[step] = true;
-        holds.last_progress = real_time();
+    holds.last_acquire = real_time();
+    if (!is_on_witness() || holds.is_over) {
+        steered->parts_left = 0;
+    } else if (steered->step != PLAN_NONE && !holds.done[steered->step]) {
+        holds.done[steered->step] = outcome->done[steered->step] = true;
+        holds.last_progress = holds.last_acquire;
+        steered->parts_left--;
         tell_of_change();
     }
     unlock_holds();

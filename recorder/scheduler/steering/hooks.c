@@ -26,6 +26,8 @@ static bool is_at(uintptr_t address, uint64_t offset) {
 }
 
 static bool is_called_through(const struct thread *thread, uint64_t offset) {
+    if (offset == 0)
+        return true;
     for (uint32_t i = thread->depth; i != 0; i = thread->frames[i].parent)
         if (is_at(thread->frames[i].return_address, offset))
             return true;
@@ -37,7 +39,8 @@ static uint16_t place_of(const struct steered *steered, uintptr_t caller) {
     for (uint32_t i = 0; caller != 0 && i < plan.place_count; i++) {
         const struct plan_place *place = &plan.places[i];
         if (is_at(WITHOUT_MARKS(caller), place->offset) &&
-            (place->through == 0 || is_called_through(steered->thread, place->through)))
+            is_called_through(steered->thread, place->callers[0]) &&
+            is_called_through(steered->thread, place->callers[1]))
             return (uint16_t)i;
     }
     return PLAN_NONE;
@@ -50,6 +53,10 @@ static void reset(struct thread *thread, uint64_t ancestry) {
     steered->owner = thread->own_id;
     steered->ancestry = ancestry;
     steered->step = PLAN_NONE;
+    for (uint32_t i = 0; i < plan.step_count; i++)
+        steered->parts_left += plan.steps[i].thread == ancestry && !plan.steps[i].is_stop;
+    for (uint32_t i = 0; i < plan.side_count; i++)
+        steered->parts_left += plan.sides[i].thread == ancestry;
     steered->random =
         hash_combine(shake_seed, ancestry != ANCESTRY_UNKNOWN ? ancestry : thread->own_id);
 }
@@ -82,11 +89,13 @@ static void leave(struct steered *steered) {
 /* Returns whether the place is one of the plan's. */
 static bool touch(struct steered *steered, unsigned roles, uintptr_t address, uint64_t size,
                   uintptr_t caller) {
-    uint16_t place = plan.goal != GOAL_HANG ? place_of(steered, caller) : PLAN_NONE;
+    uint16_t place = place_of(steered, caller);
     if (place == PLAN_NONE)
         return false;
     hold_at_side(&(struct arrival){steered, place, roles, address, size});
     steered->bytes[place] += (uint32_t)size;
+    if (steered->hold_count == 0)
+        hold_on_approach(steered, place);
     return true;
 }
 
@@ -101,6 +110,8 @@ static void request(struct steered *steered, uintptr_t lock, unsigned flags, uin
     hold_at_side(&(struct arrival){steered, place, roles, lock, 1});
     if (!steered_holds(steered, lock))
         hold_before_acquire(steered, place);
+    if (steered->hold_count == 0)
+        hold_on_approach(steered, place);
 }
 
 static void steer_request(struct thread *thread, const volatile void *lock, unsigned flags,
@@ -120,8 +131,8 @@ static void note_acquire(struct steered *steered, uintptr_t lock, uintptr_t call
         uint16_t place = place_of(steered, caller);
         if (place != PLAN_NONE)
             steered->calls[place]++;
-        if (steered->step != PLAN_NONE)
-            note_step_done(steered->step);
+        if (steered->parts_left > 0)
+            note_progress(steered);
         steered->step = PLAN_NONE;
         memset(steered->bytes, 0, plan.place_count * sizeof *steered->bytes);
     }

@@ -16,6 +16,7 @@ struct steered {
     bool is_alone;        /* no partner came before its first lock, so it passes its side */
     uint64_t ancestry;
     uint32_t children;
+    uint32_t parts_left; /* its sides, and its steps that are not done */
 
     uint64_t random;
     uint32_t priority;
@@ -72,7 +73,8 @@ struct arrival {
 void holds_open(void);
 void hold_at_side(const struct arrival *arrival);
 void hold_before_acquire(struct steered *steered, uint16_t place);
-void note_step_done(uint16_t step);
+void hold_on_approach(struct steered *steered, uint16_t place);
+void note_progress(struct steered *steered);
 void note_new_object(uintptr_t address, uint64_t size);
 void hold_at_exit(void);
 bool holds_are_over(void);
