@@ -34,13 +34,13 @@ struct plan_step {
     bool is_stop;   /* it lies beyond the witness, and waits until steering is over */
 };
 
-enum plan_goal { GOAL_RACE, GOAL_STALE_USE, GOAL_HANG };
+enum plan_goal { GOAL_RACE, GOAL_STALE_USE, GOAL_LOST_WAKEUP, GOAL_CYCLE };
 
 enum plan_role {
     ROLE_READ,
     ROLE_WRITE,
-    ROLE_FREE,
-    ROLE_USE,
+    ROLE_EARLIER, /* a free or a signal, */
+    ROLE_LATER,   /* and the use or wait that comes too late */
     ROLE_REQUEST,
     ROLE_QUEUED_WRITER,
     ROLE_WAIT, /* for anything but a lock */
@@ -49,13 +49,14 @@ enum plan_role {
 /* One side of the finding. A thread stands here until all sides are taken. */
 struct plan_side {
     uint64_t thread;
-    /* What the thread did at this place before: for a hang, the calls, and else the bytes
+    /* What the thread did at this place before: in a cycle, the calls, and else the bytes
      * since its last acquire. */
     uint32_t earlier;
     uint16_t place;
     uint16_t last_step; /* of its thread, or PLAN_NONE */
     uint16_t approach;  /* a place on its way to the first lock that it holds, or PLAN_NONE */
     uint8_t role;
+    bool holds_locks;
 };
 
 struct plan_outcome {

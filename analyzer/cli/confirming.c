@@ -172,9 +172,10 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
 static bool confirm_finding(struct confirming *confirming, struct report *report,
                             struct finding *finding, struct error *error) {
     const struct instance *target = finding_lead(finding);
-    enum finding_shape shape = instance_shape(target);
-    if (target->trace == NULL || has_happened(finding) || shape == SHAPE_CALL ||
-        shape == SHAPE_WAIT)
+    bool is_of_one_thread =
+        instance_shape(target) == SHAPE_CALL || instance_shape(target) == SHAPE_WAIT;
+    if (target->trace == NULL || has_happened(finding) ||
+        (is_of_one_thread && finding_kind(finding)->becomes == NULL))
         return true;
     if (must_stop(confirming)) {
         verdict_not_tried(&report->arena, finding,

@@ -54,13 +54,23 @@ static char *name_of(struct planner *planner, uint32_t thread, uint32_t site) {
     return name.items;
 }
 
+static enum plan_goal goal_of(const struct instance *target) {
+    if (instance_shape(target) == SHAPE_CONFLICT)
+        return GOAL_RACE;
+    if (instance_shape(target) == SHAPE_SEQUENCE)
+        return GOAL_STALE_USE;
+    return target->kind == FINDING_LOST_WAKEUP ? GOAL_LOST_WAKEUP : GOAL_CYCLE;
+}
+
 static enum plan_role role_of(enum plan_goal goal, const struct surveyed_side *found) {
-    if (goal == GOAL_STALE_USE)
-        return found->side.role == SIDE_FREE ? ROLE_FREE : ROLE_USE;
+    if (goal == GOAL_STALE_USE || goal == GOAL_LOST_WAKEUP)
+        return found->side.role == SIDE_FREE || found->side.role == SIDE_CONTEXT ? ROLE_EARLIER
+                                                                                 : ROLE_LATER;
     switch (found->side.role) {
     case SIDE_ACCESS:
         return found->writes ? ROLE_WRITE : ROLE_READ;
     case SIDE_JOIN:
+    case SIDE_WAIT:
         return ROLE_WAIT;
     case SIDE_QUEUED_WRITER:
         return ROLE_QUEUED_WRITER;
@@ -73,19 +83,17 @@ static bool add_sides(struct planner *planner) {
     const struct survey *survey = planner->survey;
     const struct trace_symbols *symbols = survey->program->symbols;
     struct plan *plan = &planner->route->plan;
-    enum finding_shape shape = instance_shape(survey->target);
-    plan->goal = shape == SHAPE_CONFLICT   ? GOAL_RACE
-                 : shape == SHAPE_SEQUENCE ? GOAL_STALE_USE
-                                           : GOAL_HANG;
+    plan->goal = goal_of(survey->target);
     for (size_t i = 0; i < survey->sides.count; i++) {
         const struct side *side = &survey->sides.items[i].side;
         const struct surveyed_side *found = &survey->sides.items[i];
         plan->sides[plan->side_count++] = (struct plan_side){
             .thread = survey->threads.items[side->event.thread].ancestry,
-            .earlier = plan->goal == GOAL_HANG || side->role == SIDE_ACCESS ? found->earlier : 0,
+            .earlier = plan->goal == GOAL_CYCLE || side->role == SIDE_ACCESS ? found->earlier : 0,
             .place = place_of(planner, side->site),
             .last_step = PLAN_NONE,
             .approach = found->approach != NONE ? place_of(planner, found->approach) : PLAN_NONE,
+            .holds_locks = found->holds_locks,
             .role = (uint8_t)role_of(plan->goal, found)};
         planner->route->modules[i] =
             module_key(symbols, trace_site_frame(symbols, side->site)->module);
@@ -164,8 +172,8 @@ static const char *fill_plan(struct planner *planner) {
     const struct survey *survey = planner->survey;
     if (survey->program->loads.count == 0)
         return "The trace is no recording, so it does not say where to hold the threads.";
-    if (survey->target->flaw != FLAW_NONE)
-        return "Only cycles of locks and joins can be steered into; try snarl explore.";
+    if (survey->target->flaw == FLAW_HELD_AT_FORK || survey->target->flaw == FLAW_HELD_IN_HANDLER)
+        return "Steering orders no forks or signal handlers; try snarl explore.";
     if (survey->sides.count < 2 || survey->sides.count > PLAN_SIDES)
         return "Only from 2 to 64 threads can be steered.";
     if (!add_sides(planner))

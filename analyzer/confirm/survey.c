@@ -2,6 +2,8 @@
 
 #include "analyzer/engine/analysis.h"
 
+enum { CHANGE_SIDE = 3 };
+
 static void *start(struct analysis *analysis) {
     struct survey *survey = allocate(1, sizeof *survey);
     survey->program = analysis_program(analysis);
@@ -120,7 +122,8 @@ static void follow_side(struct survey *survey, const struct surveyed_thread *thr
             found->earlier += event->id;
     } else if (event->number == side->event.number && is_access == (side->role == SIDE_ACCESS)) {
         found->writes = event->kind == EVENT_WRITE_RANGE;
-        found->holds_locks = event->held != LOCKSET_EMPTY;
+        found->holds_locks = event->held != LOCKSET_EMPTY ||
+                             (side->role == SIDE_WAIT && side->object == WAIT_CONDITION);
         found->earlier = is_access
                              ? found->earlier + (uint32_t)(survey->target->address - event->address)
                              : (uint32_t)map_get(&survey->calls, call_key(survey, event));
@@ -188,6 +191,11 @@ static void finish(void *state) {
         if (found->holds_locks)
             found->approach = choose_approach(survey->program, found, &visits);
     map_free(&visits);
+    /* The signaller must not change the state before the waiter has tested it. */
+    const struct instance *target = survey->target;
+    if (target->flaw == FLAW_UNGUARDED_CHANGE && target->side_count > CHANGE_SIDE &&
+        target->sides[CHANGE_SIDE].event.number != 0)
+        survey->sides.items[1].approach = target->sides[CHANGE_SIDE].site;
 }
 
 static void destroy(void *state) {
@@ -224,7 +232,8 @@ struct survey *survey_require(struct analysis *analysis, const struct instance *
     }
     for (const struct side *side = target->sides; side < target->sides + target->side_count;
          side++) {
-        if (side->role == SIDE_CONTEXT)
+        bool is_lost_signal = target->kind == FINDING_LOST_WAKEUP && side == target->sides + 1;
+        if (side->role == SIDE_CONTEXT && !is_lost_signal)
             continue;
         vector_push(&survey->sides, (struct surveyed_side){.side = *side, .approach = NONE});
         vector_slot(&survey->threads, side->event.thread)->side = (uint32_t)survey->sides.count;

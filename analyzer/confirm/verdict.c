@@ -67,10 +67,12 @@ void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsign
                 account_of(finding)->witness != NULL ? " of the witness" : "");
     if (stages.first_missed != NULL)
         text_printf(&note, ", and waited in vain for %s.", stages.first_missed);
-    else if (route->plan.goal != GOAL_HANG)
+    else if (route->plan.goal != GOAL_CYCLE && !outcome->met)
         text_add(&note, ", but the threads stood at different memory.");
     else
-        text_add(&note, ", but the threads did not block each other.");
+        text_add(&note, route->plan.goal == GOAL_STALE_USE
+                            ? ", but its trace shows no such use."
+                            : ", but the threads did not block each other.");
     conclude(arena, finding,
              (struct confirmation){false, runs, known_number(stages.count),
                                    known_number(stages.reached)},

@@ -43,6 +43,8 @@ def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
         ("predict/race-after-unlock.c", "data-race", True),
         ("posix/race-hidden-by-log-lock.cpp", "data-race", True),
         ("lifetime/freed-under-same-mutex.c", "use-after-free", True),
+        ("waits/semaphore-under-mutex.c", "deadlock", True),
+        ("waits/wait-without-test.c", "deadlock", True),
     ],
 )
 def test_a_prediction_happens(case: str, kind: str, instrument: bool, tmp_path: Path) -> None:
@@ -77,6 +79,23 @@ def test_other_threads_may_do_the_work_this_time(tmp_path: Path) -> None:
     program = build(STEERING / "other_workers.c", tmp_path)
     trace = record(program, "first")
     (finding,) = confirm(trace, "--hold", "0.5", "--", program, "second", status=1)["findings"]
+    assert finding["kind"] == "deadlock"
+
+
+def test_the_worker_with_the_rare_job_is_held(tmp_path: Path) -> None:
+    program = build(STEERING / "rare_job.c", tmp_path)
+    (finding,) = confirm(record(program), "--", program, "other", status=1)["findings"]
+    assert finding["kind"] == "deadlock"
+
+
+def test_a_new_environment_and_an_edited_source_do_no_harm(tmp_path: Path) -> None:
+    source = tmp_path / "cycle.c"
+    text = (CASES / "locks" / "01.1-two-lock-cycle.c").read_text()
+    source.write_text(text)
+    program = build(source, tmp_path, f"-I{CASES / 'locks'}")
+    trace = record(program)
+    source.write_text("\n" + text)
+    (finding,) = confirm(trace, "--", "env", "-i", "LOOSE_ORDER=1", program, status=1)["findings"]
     assert finding["kind"] == "deadlock"
 
 

@@ -137,7 +137,7 @@ static uint32_t count_held(void) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < plan.side_count; i++)
         count += holds.sides[i].approaching +
-                 (holds.sides[i].taker.steered != NULL && plan.sides[i].role != ROLE_FREE);
+                 (holds.sides[i].taker.steered != NULL && plan.sides[i].role != ROLE_EARLIER);
     return count;
 }
 
@@ -230,9 +230,9 @@ void note_progress(struct steered *steered) {
 
 static bool is_its_turn(const struct plan_side *side, const struct arrival *arrival) {
     const struct steered *steered = arrival->steered;
-    if (side->thread == ANCESTRY_UNKNOWN || side->role == ROLE_FREE)
+    if (side->thread == ANCESTRY_UNKNOWN || side->role == ROLE_EARLIER)
         return true;
-    bool is_due = plan.goal == GOAL_HANG
+    bool is_due = plan.goal == GOAL_CYCLE
                       ? steered->calls[side->place] >= side->earlier
                       : steered->bytes[side->place] + arrival->size > side->earlier;
     return is_due && side->thread == steered->ancestry &&
@@ -242,8 +242,8 @@ static bool is_its_turn(const struct plan_side *side, const struct arrival *arri
 static uint16_t side_for(const struct arrival *arrival) {
     for (uint32_t i = 0; i < plan.side_count; i++) {
         const struct plan_side *side = &plan.sides[i];
-        bool lacks_locks = side->approach != PLAN_NONE && arrival->steered->hold_count == 0;
-        if ((holds.sides[i].taker.steered == NULL || side->role == ROLE_FREE) &&
+        bool lacks_locks = side->holds_locks && arrival->steered->hold_count == 0;
+        if ((holds.sides[i].taker.steered == NULL || side->role == ROLE_EARLIER) &&
             side->place == arrival->place && (arrival->roles >> side->role & 1) && !lacks_locks &&
             (!is_on_witness() || is_its_turn(side, arrival)))
             return (uint16_t)i;
@@ -259,7 +259,7 @@ static bool would_wait(size_t side) {
         if (i != side && (queues || steered_holds(other->steered, lock)))
             return true;
     }
-    return plan.sides[side].role == ROLE_WAIT;
+    return holds.sides[side].taker.roles >> ROLE_WAIT & 1;
 }
 
 static bool overlaps(const struct arrival *arrival, uintptr_t address, uint64_t size) {
@@ -269,7 +269,7 @@ static bool overlaps(const struct arrival *arrival, uintptr_t address, uint64_t 
 /* All sides are taken. */
 static bool sides_meet(void) {
     const struct arrival *last = &holds.sides[plan.side_count - 1].taker;
-    if (plan.goal != GOAL_HANG)
+    if (plan.goal != GOAL_CYCLE)
         return overlaps(&holds.sides[0].taker, last->object, last->size);
     for (size_t i = 0; i < plan.side_count; i++)
         if (!would_wait(i))
@@ -296,7 +296,7 @@ static void meet(void) {
 }
 
 static bool goes_first(uint32_t side) {
-    return plan.sides[side].role == ROLE_QUEUED_WRITER || plan.sides[side].role == ROLE_FREE;
+    return plan.sides[side].role == ROLE_QUEUED_WRITER || plan.sides[side].role == ROLE_EARLIER;
 }
 
 static void let_others_go_first(void) {
@@ -310,7 +310,7 @@ static bool gathers(uint16_t side) {
     return plan.sides[side].approach != PLAN_NONE && plan.lead == PLAN_NONE;
 }
 
-/* A free does not wait, since the use may need a lock that it holds. Its side stays taken. */
+/* The earlier side does not wait, since the later may need a lock that it holds. It stays taken. */
 static void take_side(uint16_t index, const struct arrival *arrival) {
     struct side_state *side = &holds.sides[index];
     side->taker = *arrival;
@@ -323,10 +323,10 @@ static void take_side(uint16_t index, const struct arrival *arrival) {
     if (is_whole && sides_meet())
         meet();
     end_gathering_if_whole();
-    if (plan.sides[index].role == ROLE_FREE)
+    if (plan.sides[index].role == ROLE_EARLIER)
         return;
     bool is_alone = gathers(index) && arrival->steered->is_alone;
-    if ((!is_whole || plan.goal == GOAL_STALE_USE) && !is_alone)
+    if ((!is_whole || plan.sides[index].role == ROLE_LATER) && !is_alone)
         hold_for_meeting(side, arrival->steered);
     side->taker.steered = NULL;
     if (holds.met && !goes_first(index)) {
@@ -346,7 +346,7 @@ void hold_at_side(const struct arrival *arrival) {
 void note_new_object(uintptr_t address, uint64_t size) {
     lock_holds();
     for (uint32_t i = 0; i < plan.side_count; i++)
-        if (plan.sides[i].role == ROLE_FREE && overlaps(&holds.sides[i].taker, address, size))
+        if (plan.sides[i].role == ROLE_EARLIER && overlaps(&holds.sides[i].taker, address, size))
             holds.sides[i].taker.steered = NULL;
     unlock_holds();
 }

@@ -6,9 +6,10 @@
 #include <string.h>
 
 enum {
-    READS = 1 << ROLE_READ | 1 << ROLE_USE,
-    WRITES = 1 << ROLE_WRITE | 1 << ROLE_USE,
-    FREES = WRITES | 1 << ROLE_FREE,
+    ORDERED = 1 << ROLE_EARLIER | 1 << ROLE_LATER,
+    READS = 1 << ROLE_READ | ORDERED,
+    WRITES = 1 << ROLE_WRITE | ORDERED,
+    WAITS = 1 << ROLE_WAIT,
 };
 
 struct plan plan;
@@ -99,12 +100,17 @@ static bool touch(struct steered *steered, unsigned roles, uintptr_t address, ui
     return true;
 }
 
+/* What a condition wait does to its mutex is not the wait. */
+static unsigned roles_of_lock_call(unsigned flags) {
+    return flags & TRACE_CONDITION ? READS & ~ORDERED : READS;
+}
+
 static void request(struct steered *steered, uintptr_t lock, unsigned flags, uintptr_t caller) {
     uint16_t place = place_of(steered, caller);
     steered->step = PLAN_NONE;
     if (place == PLAN_NONE)
         return;
-    unsigned roles = READS;
+    unsigned roles = roles_of_lock_call(flags);
     if (!(flags & (TRACE_TRY | TRACE_TIMED)))
         roles |= 1U << ROLE_REQUEST | (flags & TRACE_SHARED ? 0 : 1U << ROLE_QUEUED_WRITER);
     hold_at_side(&(struct arrival){steered, place, roles, lock, 1});
@@ -150,11 +156,11 @@ static void note_release(struct steered *steered, uintptr_t lock) {
     }
 }
 
-static void request_wait(struct steered *steered, uintptr_t caller) {
+static void request_join(struct steered *steered, uintptr_t caller) {
     uint16_t place = place_of(steered, caller);
     if (place == PLAN_NONE)
         return;
-    hold_at_side(&(struct arrival){steered, place, 1U << ROLE_WAIT, 0, 0});
+    hold_at_side(&(struct arrival){steered, place, WAITS, 0, 0});
     steered->calls[place]++;
 }
 
@@ -175,12 +181,15 @@ static void follow_event(struct steered *steered, unsigned kind, unsigned flags,
         }
         break;
     case TRACE_RELEASE:
-        touch(steered, READS, object, 1, caller);
+        touch(steered, roles_of_lock_call(flags), object, 1, caller);
         note_release(steered, object);
         break;
     case TRACE_SIGNAL:
-    case TRACE_WAIT_BEGIN:
         touch(steered, READS, object, 1, caller);
+        break;
+    case TRACE_WAIT_BEGIN: /* the analysis may take a semaphore or a guard for a lock */
+        touch(steered, READS | WAITS | (flags != TRACE_CONDITION_VARIABLE) << ROLE_REQUEST, object,
+              1, caller);
         break;
     case TRACE_LOCK_INIT:
     case TRACE_OBJECT_INIT:
@@ -196,10 +205,10 @@ static void follow_event(struct steered *steered, unsigned kind, unsigned flags,
     case TRACE_LOCK_DESTROY:
     case TRACE_OBJECT_DESTROY:
     case TRACE_FREE:
-        touch(steered, FREES, object, kind == TRACE_FREE ? value : 1, caller);
+        touch(steered, WRITES, object, kind == TRACE_FREE ? value : 1, caller);
         break;
     case TRACE_JOIN_REQUEST:
-        request_wait(steered, caller);
+        request_join(steered, caller);
         break;
     default:
         break;
