@@ -155,7 +155,7 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
         if (!take_what_happened(confirming, &fitting, report, runs, error))
             return false;
         /* A process that is paused at a use has not made it yet. */
-        bool is_proof = plan->goal == GOAL_RACE || (plan->goal == GOAL_STALE_USE && plan->pauses);
+        bool is_proof = route->meeting_is_proof || (plan->goal == GOAL_STALE_USE && plan->pauses);
         if (fitting.fits && plan->outcome.met && is_proof && !has_happened(finding))
             verdict_happened(&report->arena, finding, runs, NULL);
         if (!fitting.fits && !has_happened(finding) && !must_stop(confirming))

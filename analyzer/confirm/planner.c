@@ -84,6 +84,10 @@ static bool add_sides(struct planner *planner) {
     const struct trace_symbols *symbols = survey->program->symbols;
     struct plan *plan = &planner->route->plan;
     plan->goal = goal_of(survey->target);
+    /* A destroyed lock may be made anew unseen, by a plain store. A freed block cannot. */
+    planner->route->meeting_is_proof =
+        plan->goal == GOAL_RACE ||
+        (plan->goal == GOAL_STALE_USE && survey->target->sides[0].object == NONE);
     for (size_t i = 0; i < survey->sides.count; i++) {
         const struct side *side = &survey->sides.items[i].side;
         const struct surveyed_side *found = &survey->sides.items[i];

@@ -10,6 +10,7 @@
 struct route {
     const char *obstacle; /* why there is no plan, as a sentence; or NULL */
     struct plan plan;
+    bool meeting_is_proof;        /* otherwise only the trace can show that it happened */
     uint64_t modules[PLAN_SIDES]; /* a hash of the build that each side lies in */
     /* What each stands for, such as "thread 2 at queue.c:40". NULL for a stop. */
     char *step_names[PLAN_STEPS];

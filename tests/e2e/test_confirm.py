@@ -44,6 +44,7 @@ def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
         ("posix/race-hidden-by-log-lock.cpp", "data-race", True),
         ("lifetime/freed-under-same-mutex.c", "use-after-free", True),
         ("waits/semaphore-under-mutex.c", "deadlock", True),
+        ("waits/semaphore-against-mutex.c", "deadlock", True),
         ("waits/wait-without-test.c", "deadlock", True),
     ],
 )

@@ -156,6 +156,14 @@ static void note_release(struct steered *steered, uintptr_t lock) {
     }
 }
 
+/* The plan has a semaphore's wait either as a side that waits, or else as the taking of a lock. */
+static bool takes_lock(uint16_t place) {
+    for (uint32_t i = 0; i < plan.side_count; i++)
+        if (plan.sides[i].place == place && plan.sides[i].role != ROLE_REQUEST)
+            return false;
+    return place != PLAN_NONE;
+}
+
 static void request_join(struct steered *steered, uintptr_t caller) {
     uint16_t place = place_of(steered, caller);
     if (place == PLAN_NONE)
@@ -186,10 +194,15 @@ static void follow_event(struct steered *steered, unsigned kind, unsigned flags,
         break;
     case TRACE_SIGNAL:
         touch(steered, READS, object, 1, caller);
+        if (flags == TRACE_SEMAPHORE)
+            note_release(steered, object);
         break;
-    case TRACE_WAIT_BEGIN: /* the analysis may take a semaphore or a guard for a lock */
-        touch(steered, READS | WAITS | (flags != TRACE_CONDITION_VARIABLE) << ROLE_REQUEST, object,
-              1, caller);
+    case TRACE_WAIT:
+        if (flags == TRACE_SEMAPHORE && takes_lock(place_of(steered, caller)))
+            note_acquire(steered, object, caller);
+        break;
+    case TRACE_WAIT_BEGIN: /* the analysis takes a guard for a lock */
+        touch(steered, READS | WAITS | (flags == TRACE_EDGE) << ROLE_REQUEST, object, 1, caller);
         break;
     case TRACE_LOCK_INIT:
     case TRACE_OBJECT_INIT:

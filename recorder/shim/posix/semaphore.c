@@ -20,8 +20,11 @@ static void semaphore_event(enum trace_kind kind, sem_t *semaphore, uint32_t val
 
 /* Takes the semaphore if that needs no waiting, and else logs that the wait begins. */
 static bool take_at_once(sem_t *semaphore, bool may_try, uintptr_t caller) {
-    if (thread_for_sync() == NULL)
+    struct thread *thread = thread_for_sync();
+    if (thread == NULL)
         return false;
+    if (is_steering() && !scheduler.takes_turns) /* it may serve as a lock */
+        scheduler.request(thread, semaphore, 0, caller);
     int saved_errno = errno;
     if (may_try && REAL(sem_trywait)(semaphore) == 0)
         return true;
