@@ -83,11 +83,13 @@ static bool read_member(Dwarf_Die *entry, struct member *member) {
 }
 
 bool type_is_open(struct data_type type) {
-    struct member last = {0};
+    Dwarf_Die member = {0};
     if (is_structure(type))
         each_child (child, &type.entry)
-            read_member(&child, &last);
-    return type_tag(last.type) == DW_TAG_array_type && type_size(last.type) == 0;
+            if (dwarf_tag(&child) == DW_TAG_member && !dwarf_hasattr(&child, DW_AT_declaration))
+                member = child;
+    struct data_type last = type_of(&member);
+    return type_tag(last) == DW_TAG_array_type && type_size(last) == 0;
 }
 
 struct data_type type_target(struct data_type type) {
@@ -111,14 +113,14 @@ static bool find_member(struct data_type type, const char *name, struct member *
     bool is_inherited = false;
     each_child (child, &type.entry) {
         struct member member, inner;
-        if (!read_member(&child, &member))
+        const char *own = dwarf_tag(&child) == DW_TAG_member ? dwarf_diename(&child) : NULL;
+        if ((own != NULL && strcmp(own, name) != 0) || !read_member(&child, &member))
             continue;
-        const char *own = dwarf_diename(&child);
-        if (own != NULL && strcmp(own, name) == 0) {
+        if (own != NULL) {
             *found = member;
             return true;
         }
-        if (own == NULL && !is_inherited && find_member(member.type, name, &inner, depth + 1)) {
+        if (!is_inherited && find_member(member.type, name, &inner, depth + 1)) {
             *found = (struct member){inner.type, member.offset + inner.offset};
             is_inherited = true;
         }

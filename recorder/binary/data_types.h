@@ -7,8 +7,9 @@
 #include <elfutils/libdw.h>
 
 #define each_child(child, parent)                                                                  \
-    for (Dwarf_Die child, *child##_at = dwarf_child(parent, &child) == 0 ? &child : NULL;          \
-         child##_at != NULL; child##_at = dwarf_siblingof(&child, &child) == 0 ? &child : NULL)
+    for (Dwarf_Die child, *child##_at = dwarf_child(parent, &(child)) == 0 ? &(child) : NULL;      \
+         child##_at != NULL;                                                                       \
+         child##_at = dwarf_siblingof(&(child), &(child)) == 0 ? &(child) : NULL)
 
 /* Without its typedefs and qualifiers. */
 struct data_type {

@@ -371,14 +371,15 @@ def test_a_held_key_is_one_step_back(suite: Page) -> None:
 def test_a_filter_keeps_a_thread_with_its_number(page: Page, tmp_path: Path) -> None:
     source = PROGRAMS / "report" / "many_threads.c"
     page.open("analyze", record(build(source, tmp_path)))
-    for words, names in {
+    found: dict[str, list[str]] = {
         "thread 1": ["first"],
         "THREAD  11": ["eleventh"],
         "main thread eleventh": ["eleventh"],
         '"race on first"': ["first"],
         '"first race"': [],
         "first[(": [],
-    }.items():
+    }
+    for words, names in found.items():
         page.press(f"{Keys.ESCAPE}/{words}")
         assert page.rows() == [f"Data race on {name}" for name in names], words
 
@@ -438,7 +439,7 @@ def assert_possible_runs(page: Page) -> None:
     )
     assert timelines
     for steps in timelines:
-        holders = {}
+        holders: dict[str, str | None] = {}
         for step in steps:
             if found := re.match(r"(.*) (takes|releases|has released) (\S+)", step):
                 thread, verb, lock = found.groups()
