@@ -28,6 +28,10 @@ struct reading {
     int32_t immediate; /* its first byte, or its first four */
 };
 
+static int32_t signed_byte(unsigned char byte) {
+    return byte < 0x80 ? byte : byte - 0x100;
+}
+
 static void read_memory_operand(struct reading *reading, const unsigned char *next) {
     struct data_flow *flow = reading->flow;
     unsigned rex = reading->decoder->rex, mode = *next >> 6, base = *next++ & 7;
@@ -43,7 +47,7 @@ static void read_memory_operand(struct reading *reading, const unsigned char *ne
     flow->deciding |= BIT(base);
     flow->base = base == RSP ? BASE_STACK_POINTER : base == RBP ? BASE_FRAME_POINTER : BASE_OTHER;
     if (mode == 1)
-        flow->displacement = (int8_t)*next;
+        flow->displacement = signed_byte(*next);
     else if (mode == 2)
         memcpy(&flow->displacement, next, sizeof flow->displacement);
 }
@@ -63,7 +67,7 @@ static struct reading start_reading(const struct decoder *decoder, struct data_f
     };
     memcpy(&reading.immediate, decoder->bytes + decoder->immediate_at, sizeof reading.immediate);
     if (decoder->at - decoder->immediate_at < sizeof reading.immediate)
-        reading.immediate = (int8_t)reading.immediate;
+        reading.immediate = signed_byte(decoder->bytes[decoder->immediate_at]);
     if (reading.has_memory)
         read_memory_operand(&reading, operand);
     return reading;
