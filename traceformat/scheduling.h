@@ -110,13 +110,14 @@ struct run_plan {
     uint32_t thread_steps[THREAD_SLOTS]; /* likewise, by a hash of the path */
     struct flip flip;
     uint32_t switch_count;
-    bool expects_outside; /* most runs meet it, so a thread that stalls soon loses its turn */
+    bool expects_outside; /* many runs meet it, so a thread that stalls soon loses its turn */
     bool is_debugged;     /* and so may be started again and again */
     uint32_t trap_at;     /* the planned switch, from 1, at which to stop for a debugger; or 0 */
     uint32_t target_count;
     uint64_t targets[TARGET_LIMIT]; /* the sites of a finding */
     bool has_racy_sites;
     struct hash_set racy_sites; /* whose plain accesses a search may switch at */
+    struct hash_set spun_on;    /* of all earlier runs */
 };
 
 enum run_end {
@@ -140,6 +141,7 @@ struct run_outcome {
     struct hash_set threads; /* the hashes of their paths */
     struct hash_set code;    /* the sites of the steps */
     struct hash_set orders;  /* pairs of sites at which two threads used an object in turn */
+    struct hash_set spun_on; /* sites at which a thread stood while another spun unseen */
     struct conflict conflicts[CONFLICT_SLOTS]; /* some, if there were many */
     uint32_t thread_steps[THREAD_SLOTS];
 };

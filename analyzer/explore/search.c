@@ -8,6 +8,7 @@ enum {
     FREE_ANALYSES = 24,
     RUNS_PER_ANALYSIS = 256,
     NEW_CODE_SHARE = 4,
+    OUTSIDE_SHARE = 16, /* if more runs than one in so many meet the outside, all expect to */
     /* A run is endless if it takes so many more steps than any that has ended. */
     FIRST_STEP_LIMIT = 50000000,
     SPARE_STEPS = 1000000,
@@ -124,7 +125,8 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     search->runs++;
     search->has_passed |= trial_passed(trial);
     search->outside_runs += outcome->met_outside;
-    search->plan.expects_outside = search->outside_runs > search->runs / 2;
+    search->plan.expects_outside = search->outside_runs > search->runs / OUTSIDE_SHARE;
+    unite(&search->plan.spun_on, &outcome->spun_on);
     learn_sizes(search, outcome);
     flips_learn(&search->flips, outcome);
     uint64_t ration = FREE_ANALYSES + search->runs / RUNS_PER_ANALYSIS;

@@ -13,6 +13,7 @@ enum {
     SPIN_REPEATS = 32,    /* steps that change nothing, after which a thread yields */
     QUANTUM = 4096,       /* steps in a row, likewise */
     LONGEST_WAIT = 20000, /* choices for which a strategy may pass a thread over */
+    SPUN_ON_SHARE = 16,   /* one run of so many may preempt where that made others spin */
     PROMPT_SHARE = 4,     /* in one run of so many, no time passes while a thread can run */
 };
 
@@ -46,6 +47,19 @@ static void count_step(struct actor *actor) {
         rouse_pollers();
 }
 
+void note_unseen_spin(void) {
+    actors_each (actor)
+        if (actor->state == ACTOR_READY && actor->step.kind == TRACE_ATOMIC_UPDATE)
+            hash_set_add(&run->outcome.spun_on, actor->step.site);
+}
+
+static bool is_spun_on(const struct step *step) {
+    return step->kind == TRACE_ATOMIC_UPDATE &&
+           (hash_set_has(&run->outcome.spun_on, step->site) ||
+            (hash_set_has(&run->plan.spun_on, step->site) &&
+             random_constant(step->site) % SPUN_ON_SHARE != 0));
+}
+
 void announce(struct actor *actor, struct step step) {
     step.site = site_of(step.caller);
     step.key = hash_combine(step.site + step.kind, step.stack) | 1;
@@ -57,7 +71,7 @@ void announce(struct actor *actor, struct step step) {
     const struct site_record *site = site_visit(actor);
     if (is_searching()) {
         uint64_t priority = strategies[run->plan.strategy](actor, site);
-        actor->priority = actor->is_yielding ? 0 : priority;
+        actor->priority = actor->is_yielding ? 0 : is_spun_on(&step) ? UINT64_MAX : priority;
     }
 }
 

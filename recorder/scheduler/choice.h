@@ -9,6 +9,10 @@
 /* Takes note of the step that the actor is about to make. */
 void announce(struct actor *actor, struct step step);
 
+/* A thread has lost its turn in a spin, perhaps on a lock that another was about to give up.
+ * That costs real time, so from now on the search seldom preempts before that atomic operation. */
+void note_unseen_spin(void);
+
 /* Whether the plan may want a switch before this plain access. */
 bool may_switch_at_access(struct actor *actor, uintptr_t address, uintptr_t caller);
 

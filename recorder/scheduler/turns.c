@@ -105,6 +105,8 @@ static void watch(struct sighting *last) {
     holder->state = ACTOR_OUTSIDE;
     if (is_gone)
         drop_the_dead(holder->process);
+    if (task.activity == TASK_BUSY)
+        note_unseen_spin();
     run->outcome.met_outside |= !is_gone;
     state->polled_at = state->retried_at = NEVER;
     give_turn(choose_by_default(holder));

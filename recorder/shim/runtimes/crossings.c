@@ -38,7 +38,7 @@ KEEPS_VECTORS static enum code_class class_of(uintptr_t address) {
     if (session_state == SESSION_UNOPENED) /* in a resolver that the loader runs */
         return CODE_UNKNOWN;
     uint64_t question = CODE_QUESTION(address, present_salt()), answer = question;
-    if (session_state != SESSION_OFF)
+    if (session_state != SESSION_OFF && !session_is_private) /* or else nobody answers */
         answer = __atomic_load_n(&control->answers[ANSWER_SLOT(question)], __ATOMIC_RELAXED);
     uint64_t class = answer >> ANSWER_CLASS_SHIFT;
     if ((answer ^ class << ANSWER_CLASS_SHIFT) != question)
