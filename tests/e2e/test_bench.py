@@ -12,3 +12,13 @@ def test_the_analysis_table_has_a_figure_in_every_cell() -> None:
     rows = [line.split("|")[1:-1] for line in result.stdout.splitlines() if line.startswith("|")]
     assert [rows[2][0].strip(), rows[-1][0].strip()] == ["fasttrack", "default"]
     assert all(float(cell.split()[0]) > 0 for row in rows[2:] for cell in row[1:])
+
+
+def test_the_exploring_table_has_a_figure_for_every_bug() -> None:
+    options = ("--build", BUILD, "--parts", "exploring", "--scale", 0.0005, "--runs", 1)
+    result = run(sys.executable, "-B", ROOT / "bench" / "bench.py", *options)
+    rows = [line.split("|")[1:-1] for line in result.stdout.splitlines() if line.startswith("|")]
+    assert result.returncode == 0, result.stderr
+    listed = (ROOT / "bench" / "bugs" / "bugs.def").read_text().splitlines()[1:]
+    assert {f"BUG({row[0].split()[0]})" for row in rows[2:-2]} == set(listed)
+    assert all(float(cell.split()[-1]) > 0 for row in rows[2:-1] for cell in row[1:])
