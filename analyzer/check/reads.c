@@ -30,6 +30,14 @@ static struct granule **granule_cell(struct reads *reads, uint64_t granule) {
     return &cells[shadow_index(shadow_address(granule))];
 }
 
+/* The first address of [address, end) whose granule has a cell, or one beyond them. */
+static uint64_t next_with_cell(const struct reads *reads, uint64_t address, uint64_t end) {
+    uint64_t present = shadow_next_present(&reads->granules, shadow_address(address / GRANULE_SIZE),
+                                           shadow_address(next_granule(end - 1) / GRANULE_SIZE));
+    uint64_t found = present / WORD_SIZE * GRANULE_SIZE;
+    return found > address ? found : address;
+}
+
 void reads_init(struct reads *reads, struct schedules *schedules, bool is_total_order) {
     reads->schedules = reads->segments.schedules = reads->watches.schedules = schedules;
     reads->is_total_order = is_total_order;
@@ -274,6 +282,10 @@ void reads_access(struct reads *reads, const struct event *event) {
     bool is_read = (!writes || (event->flags & EVENT_UPDATE)) && reads_matter(reads, event->thread);
     for (uint64_t address = event->address; (is_read || writes) && address < range_end(event);
          address = next_granule(address)) {
+        /* Where nobody has been, a free overwrites nothing and leaves no value to read. */
+        if ((event->flags & EVENT_FREES) &&
+            (address = next_with_cell(reads, address, range_end(event))) >= range_end(event))
+            break;
         struct piece piece = piece_at(address, range_end(event));
         if (is_read)
             check_read(reads, event, piece);
@@ -316,17 +328,10 @@ void reads_forget(struct reads *reads, const struct event *event) {
                     free_page, NULL);
         return;
     }
-    uint64_t end = range_end(event),
-             shadow_end = shadow_address(next_granule(end - 1) / GRANULE_SIZE);
-    for (uint64_t address = event->address; address < end; address = next_granule(address)) {
-        uint64_t present = shadow_next_present(&reads->granules,
-                                               shadow_address(address / GRANULE_SIZE), shadow_end);
-        if (present == shadow_end)
-            return;
-        if (present / WORD_SIZE > address / GRANULE_SIZE)
-            address = present / WORD_SIZE * GRANULE_SIZE;
+    uint64_t end = range_end(event);
+    for (uint64_t address = event->address; (address = next_with_cell(reads, address, end)) < end;
+         address = next_granule(address))
         forget_piece(reads, piece_at(address, end));
-    }
 }
 
 void reads_add_side(struct reads *reads, uint32_t witness, const struct event *event) {

@@ -1,4 +1,4 @@
-"""Many threads and locks neither hide a bug nor invent one. `make bench` runs the full sizes."""
+"""Many threads, locks and bytes neither hide a bug nor invent one. `make bench` runs more."""
 
 from pathlib import Path
 
@@ -27,3 +27,14 @@ def test_the_planted_bug_is_the_only_finding(program: Path, shape: str, bug: str
     report = analyze(record(program, shape, SIZES[shape], bug))
     assert report["complete"]
     assert [finding["kind"] for finding in proven(report)] == BUGS[bug]
+
+
+@pytest.fixture(scope="module", name="shapes")
+def build_shapes(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    return build(ROOT / "bench" / "workloads" / "shapes.c", tmp_path_factory.mktemp("shapes"))
+
+
+@pytest.mark.parametrize("shape, size", [("grow", 2000), ("reserve", 2000), ("scatter", 2000)])
+def test_untouched_memory_costs_nothing(shapes: Path, shape: str, size: int) -> None:
+    report = analyze(record(shapes, shape, size), "--max-memory", "16M")
+    assert report["complete"] and report["findings"] == []
