@@ -24,6 +24,8 @@ struct branch {
     uint32_t exclusive; /* lockset_exclusive() of it, or NONE until asked for */
     /* The single lock that was last added to it, and the result: deep nests tend to be repeated. */
     uint32_t last_added, last_result;
+    /* The first set whose newer half it is. Most have no other, which spares them `by_halves`. */
+    uint32_t first_parent;
 };
 
 struct memo {
@@ -88,7 +90,7 @@ static inline struct branch branch_of(const struct locksets *sets, uint32_t set)
         return sets->branches.items[set >> 2];
     uint32_t low = half_of_pair(set, 1), high = half_of_pair(set, 0);
     uint32_t bit = parting_bit(lock_of(low), lock_of(high));
-    return (struct branch){above(lock_of(low), bit), bit, low, high, 2, NONE, 0, 0};
+    return (struct branch){above(lock_of(low), bit), bit, low, high, 2, NONE, 0, 0, 0};
 }
 
 static inline uint32_t prefix_of(const struct locksets *sets, uint32_t set) {
@@ -114,23 +116,43 @@ uint32_t lockset_size(const struct locksets *sets, uint32_t set) {
     return is_single(set) ? 1 : branch_of(sets, set).size;
 }
 
-static uint32_t unite_in_node(struct locksets *sets, uint32_t one, uint32_t other) {
-    uint32_t prefix = prefix_of(sets, one), other_prefix = prefix_of(sets, other);
-    uint32_t low = prefix < other_prefix ? one : other, high = one ^ other ^ low;
-    uint32_t set = (uint32_t)map_get(&sets->by_halves, pair_key(low, high));
-    if (set != 0)
-        return set;
-    uint32_t bit = parting_bit(prefix, other_prefix);
+static uint32_t add_branch(struct locksets *sets, uint32_t low, uint32_t high) {
+    uint32_t prefix = prefix_of(sets, low), bit = parting_bit(prefix, prefix_of(sets, high));
     uint32_t size = lockset_size(sets, low) + lockset_size(sets, high);
-    set = (uint32_t)sets->branches.count << 2;
     if (sets->branches.count == sets->branches.capacity) {
         pthread_mutex_lock(&sets->moving);
         vector_reserve(&sets->branches, sets->branches.count + 1);
         pthread_mutex_unlock(&sets->moving);
     }
     vector_push(&sets->branches,
-                (struct branch){above(prefix, bit), bit, low, high, size, NONE, 0, 0});
-    map_put(&sets->by_halves, pair_key(low, high), set);
+                (struct branch){above(prefix, bit), bit, low, high, size, NONE, 0, 0, 0});
+    return (uint32_t)(sets->branches.count - 1) << 2;
+}
+
+/* 0 if neither has a node. */
+static uint32_t newer_node(uint32_t one, uint32_t other) {
+    uint32_t node = has_node(one) ? one >> 2 : 0;
+    return has_node(other) && other >> 2 > node ? other >> 2 : node;
+}
+
+static uint32_t unite_in_node(struct locksets *sets, uint32_t one, uint32_t other) {
+    uint32_t low = prefix_of(sets, one) < prefix_of(sets, other) ? one : other;
+    uint32_t high = one ^ other ^ low, newer = newer_node(low, high);
+    if (newer != 0) {
+        uint32_t parent = sets->branches.items[newer].first_parent;
+        if (parent == 0) {
+            parent = add_branch(sets, low, high);
+            sets->branches.items[newer].first_parent = parent;
+        }
+        const struct branch *branch = &sets->branches.items[parent >> 2];
+        if (branch->low == low && branch->high == high)
+            return parent;
+    }
+    uint32_t set = (uint32_t)map_get(&sets->by_halves, pair_key(low, high));
+    if (set == 0) {
+        set = add_branch(sets, low, high);
+        map_put(&sets->by_halves, pair_key(low, high), set);
+    }
     return set;
 }
 
