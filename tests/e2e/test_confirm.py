@@ -79,7 +79,7 @@ def test_threads_need_no_staggering(sample: str, tmp_path: Path) -> None:
 def test_other_threads_may_do_the_work_this_time(tmp_path: Path) -> None:
     program = build(STEERING / "other_workers.c", tmp_path)
     trace = record(program, "first")
-    (finding,) = confirm(trace, "--hold", "0.5", "--", program, "second", status=1)["findings"]
+    (finding,) = confirm(trace, "--hold", "2", "--", program, "second", status=1)["findings"]
     assert finding["kind"] == "deadlock"
 
 
