@@ -1,5 +1,7 @@
 #include "analyzer/explain/sides.h"
 
+#include "analyzer/explain/source_names.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -152,7 +154,12 @@ static void add_wait(struct text *text, const struct evidence *evidence, enum wa
         return;
     }
     text_add(text, cause == WAIT_SEMAPHORE ? "waits on a semaphore" : "waits on a condition");
-    if (program_name_address(evidence->describer->program, evidence->instance->address, &name))
+    if (!program_name_address(evidence->describer->program, evidence->instance->address, &name))
+        return;
+    const char *expression = name_in_global(evidence->describer, &name).expression;
+    if (expression != NULL)
+        text_printf(text, " (`%s`)", expression);
+    else
         text_printf(text, name.offset == 0 ? " (`%s`)" : " (in `%s`)", name.name);
 }
 

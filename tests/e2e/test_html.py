@@ -564,10 +564,12 @@ def test_a_failure_has_its_switches_output_and_schedule(page: Page, tmp_path: Pa
     failure["witness"]["recorded"] = []
     failure["witness"]["steps"][0]["action"] = "is paused"
     failure.update(kind="failure", confidence="observed", run=7, schedule="it's <b>.schedule")
+    failure["sides"][0].update(event=0, held=[])
     failure["output"] = ["<b>assertion</b>", "  failed"]
     (tmp_path / "failure.json").write_text(json.dumps(report))
     page.open("merge", tmp_path / "failure.json", address=f"#findings/{failure['id']}")
     assert page.texts(".timeline figcaption") == ["What each thread did"]
+    assert "Holds" not in page.texts(".side")[0]
     assert "is paused" in page.texts(".step")[0]
     assert page.texts(".output") == ["<b>assertion</b>\n  failed"]
     assert page.texts(".paste")[0] == "snarl reproduce 'it'\\''s <b>.schedule'"

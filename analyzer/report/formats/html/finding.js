@@ -9,7 +9,8 @@ function heldLocks(side) {
         side.held.map(hold => placeWithStack(`Holds ${heldLock(hold)}, taken`, hold.taken));
     if (side.more_held)
         return [...held, html('p', '', `Holds ${counted(side.more_held, 'more lock')}`)];
-    return held.length > 0 ? held : [html('p', '', 'Holds no lock')];
+    // The locks of a side without an event were not looked up.
+    return held.length > 0 || !side.event ? held : [html('p', '', 'Holds no lock')];
 }
 
 /**

@@ -56,6 +56,7 @@ interface Hold {
 
 interface Side {
     role: string;
+    event: number;
     waits_too?: boolean;
     thread: Thread;
     action: string;
