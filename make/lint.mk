@@ -11,6 +11,14 @@ SHELL_SCRIPTS = $(shell awk 'FNR == 1 && /^(\#!.*[\/ ](ba)?sh$$|\# shellcheck sh
 PYTHON_FILES = $(call linted,%.py) $(shell grep -ls '^\#!.*python' $(call linted,scripts/%))
 # Test programs and samples are built as a user's would be.
 LINT_FLAGS := -Irecorder/include $(addprefix -I,$(wildcard samples/rtos)) -fopenmp -pthread
+# What the file's head asks for: tests/e2e/test_cases.py explains the comments.
+asked = $(shell sed -n 's|^/\* $(1): \(.*\) \*/$$|\1|p' $*)
+library_flags = $(if $(1),$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1))))
+OWN_FLAGS = $(if $(filter tests/% samples/%,$*),$(call library_flags,$(call asked,needs)) \
+	$(filter -D% -f% -stdlib=%,$(call asked,flags)) \
+	$(shell grep -q '^.define _GNU_SOURCE' $* && echo -U_GNU_SOURCE))
+clang_if_asked = $(if $(filter clang,$(call asked,compiler)),$(1),$(2))
+C_LINT_FLAGS = $(LANGUAGE) $(LINT_FLAGS) $(PACKAGE_CFLAGS) $(OWN_FLAGS)
 
 .PHONY: lint lint-includes lint-format lint-shell lint-python lint-man lint-javascript \
 	$(C_CHECKS) $(CXX_CHECKS)
@@ -24,12 +32,13 @@ lint-format:
 	@clang-format --dry-run --Werror $(call linted,%.c %.h %.cpp %.js)
 
 $(C_CHECKS): lint-c/%: | packages
-	@$(CC) $(LANGUAGE) $(LINT_FLAGS) $(PACKAGE_CFLAGS) $(WARNINGS) -Werror -fsyntax-only $*
-	@output=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(LINT_FLAGS) $(PACKAGE_CFLAGS) 2>&1) || \
+	@$(call clang_if_asked,clang,$(CC)) $(C_LINT_FLAGS) $(WARNINGS) -Werror -fsyntax-only $*
+	@output=$$(clang-tidy --quiet $* -- $(C_LINT_FLAGS) 2>&1) || \
 		{ printf '%s\n' "$$output"; exit 1; }
 
 $(CXX_CHECKS): lint-c++/%:
-	@$(CXX) -std=gnu++20 $(LINT_FLAGS) -Wall -Wextra -Wconversion -Werror -fsyntax-only $*
+	@$(call clang_if_asked,clang++,$(CXX)) -std=gnu++20 $(LINT_FLAGS) $(OWN_FLAGS) \
+		-Wall -Wextra -Wconversion -Werror -fsyntax-only $*
 
 lint-shell:
 	shellcheck $(SHELL_SCRIPTS)
