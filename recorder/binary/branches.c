@@ -85,7 +85,8 @@ static bool mark_way(struct listings *listings, struct listing *listing, uint32_
     VECTOR(uint32_t) pending = {0};
     uint32_t next[WAYS], all_from = (uint32_t)listing->all.count;
     bool goes_on = false, fails = false;
-    successors(listing, branch, next);
+    if (way >= successors(listing, branch, next))
+        return false;
     vector_push(&pending, next[way]);
     while (pending.count > 0) {
         uint32_t index = pending.items[--pending.count];
