@@ -8,7 +8,11 @@ from pathlib import Path
 from rig import BENCH, Rig, cell, check, geometric_mean, print_table, say, words
 
 RUN_LIMIT = 2000  # at --scale 1
-STRATEGIES = {"portfolio": [], "walk": ["--strategy", "walk"], "PCT": ["--strategy", "pct"]}
+STRATEGIES: dict[str, list[str]] = {
+    "portfolio": [],
+    "walk": ["--strategy", "walk"],
+    "PCT": ["--strategy", "pct"],
+}
 # Each with its sizes: the number of threads, or of rounds where there are only two.
 BUGS = {
     "account": [3],

@@ -141,12 +141,15 @@ static void follow_read(struct evidence_tracker *tracker, const struct event *re
     }
 }
 
-/* Declares `governor`. */
-#define each_governor(governor, tracker, site)                                                     \
-    for (uint32_t link = governors_of(&(tracker)->governors, site); link != 0;                     \
-         link = (tracker)->governors.links.items[link].next)                                       \
-        for (const struct governor *(governor) = &(tracker)->governors.links.items[link];          \
-             (governor) != NULL; (governor) = NULL)
+static const struct governor *governor_at(const struct evidence_tracker *tracker, uint32_t link) {
+    return link != 0 ? &tracker->governors.links.items[link] : NULL;
+}
+
+/* Declares `each`. */
+#define each_governor(each, tracker, site)                                                         \
+    for (const struct governor *(each) =                                                           \
+             governor_at(tracker, governors_of(&(tracker)->governors, site));                      \
+         (each) != NULL; (each) = governor_at(tracker, (each)->next))
 
 static const struct clock *follow_write(struct evidence_tracker *tracker,
                                         const struct event *write) {

@@ -18,7 +18,7 @@ static void create_shared(void) {
 
 /* The memory stays, since what the allocator writes there might pass for life. */
 static void destroy(struct object *object) {
-    assert(object->is_alive);
+    assert(object != NULL && object->is_alive);
     object->is_alive = false;
 }
 

@@ -21,7 +21,8 @@ static bool read_source(const char *path, struct text *source) {
         text_add_bytes(source, bytes, got);
     /* clang writes some into comments, where they would end the text. */
     for (size_t i = 0; i < source->count; i++)
-        source->items[i] = source->items[i] != '\0' ? source->items[i] : ' ';
+        if (source->items[i] == '\0')
+            source->items[i] = ' ';
     return file != NULL && !ferror(file);
 }
 

@@ -227,7 +227,9 @@ uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_
                             (struct code_address){module, offset}))
         flags |= TRACE_MAY_SIGNAL;
     struct map *known = &vector_slot(&symbolizer->modules, module)->frames;
-    uint64_t key = hash_combine(hash_bytes(&use, sizeof use) + flags, offset);
+    uint64_t key = hash_combine(hash_number(offset), pair_key(flags, use.flags));
+    for (size_t i = 0; i < TRACE_OUTCOMES; i++)
+        key = hash_combine(key, pair_key(use.governed[i].first, use.governed[i].last));
     uint64_t frames = map_get(known, key);
     if (frames == 0) {
         frames = add_frames(symbolizer, module, offset, flags, &use);

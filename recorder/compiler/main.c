@@ -120,7 +120,7 @@ static void divert_assembly(words *command, const struct request *request) {
     struct text compiler = {0};
     vector_each (word, command)
         text_printf(&compiler, "%s%s", compiler.count > 0 ? "\n" : "", *word);
-    setenv(CLANG_VARIABLE, compiler.items, true);
+    setenv(CLANG_VARIABLE, text_string(&compiler), true);
     text_free(&compiler);
     add_words(command, "--start-no-unused-arguments -fno-integrated-as -fdwarf-directory-asm "
                        "--end-no-unused-arguments");

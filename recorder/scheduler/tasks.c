@@ -78,7 +78,7 @@ static bool is_runnable(const struct actor *actor) {
 }
 
 static bool are_others_asleep(void) {
-    _Alignas(struct dirent64) char entries[FILE_BYTES];
+    _Alignas(struct dirent64) char entries[FILE_BYTES] = {0};
     struct actor other = {.process = (int)KERNEL(getpid, 0)};
     long folder = KERNEL(openat, AT_FDCWD, "/proc/self/task", O_RDONLY | O_CLOEXEC);
     bool are_asleep = folder >= 0;

@@ -120,7 +120,7 @@ static void await_the_dying(void) {
         uint32_t *life = (uint32_t *)&actor_at(state->dying)->life.__data.__lock;
         uint32_t seen = __atomic_or_fetch(life, FUTEX_WAITERS, __ATOMIC_ACQUIRE);
         if (!(seen & FUTEX_OWNER_DIED))
-            futex_wait(life, seen, DEATH_MILLISECONDS * 1000);
+            futex_wait(life, seen, DEATH_MILLISECONDS * 1000L);
     }
     state->dying_process = 0;
     state->dying = 0;

@@ -59,7 +59,7 @@ def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
 def test_the_flaky_suite_from_failure_to_fix(tmp_path: Path) -> None:
     def explore_with_ctest(fixed: str) -> Result:
         options = [f"-DCMAKE_C_COMPILER={SNARL}-cc", f"-DSNARL={SNARL}", f"-DFIXED={fixed}"]
-        for step in (["-S", SAMPLES / "flaky", "-B", ".", *options], ["--build", "."]):
+        for step in (["-S", str(SAMPLES / "flaky"), "-B", ".", *options], ["--build", "."]):
             assert run("cmake", *step, cwd=tmp_path, env=ON_ITS_OWN).returncode == 0
         return run("ctest", "--output-on-failure", "-R", "explored", cwd=tmp_path)
 

@@ -88,6 +88,8 @@ bool schedule_run(struct schedule *schedule, const struct oracle *oracle, size_t
 /* The events that are next in their threads. */
 uint64_t schedule_next(const struct schedule *schedule, const struct oracle *oracle);
 
+uint64_t schedule_key(const struct schedule *schedule);
+
 /* Whether one of the next events cannot return before the other's thread has gone on. */
 bool schedule_blocks(const struct schedule *schedule, const struct oracle *oracle, size_t index,
                      size_t other_index);

@@ -42,6 +42,11 @@ bool schedule_run(struct schedule *schedule, const struct oracle *oracle, size_t
     return true;
 }
 
+uint64_t schedule_key(const struct schedule *schedule) {
+    return hash_combine(hash_bytes(schedule->last_writers, sizeof schedule->last_writers),
+                        schedule->done);
+}
+
 uint64_t schedule_next(const struct schedule *schedule, const struct oracle *oracle) {
     uint64_t next = 0;
     for (size_t i = 0; i < oracle->count; i++)
@@ -59,8 +64,7 @@ struct search {
 };
 
 static void explore(struct search *search, const struct schedule *schedule) {
-    uint64_t key = hash_combine(hash_bytes(schedule->last_writers, sizeof schedule->last_writers),
-                                schedule->done);
+    uint64_t key = schedule_key(schedule);
     if (map_get(&search->visited, key) != 0)
         return;
     map_put(&search->visited, key, true);

@@ -79,7 +79,7 @@ static void make_condition_run(struct run *run) {
  */
 static bool can_strand(const struct run *run, const struct oracle *oracle,
                        const struct schedule *schedule, struct map *seen) {
-    uint64_t key = hash_bytes(schedule, sizeof *schedule), next = schedule_next(schedule, oracle);
+    uint64_t key = schedule_key(schedule), next = schedule_next(schedule, oracle);
     if (map_get(seen, key) != 0)
         return false;
     map_put(seen, key, true);

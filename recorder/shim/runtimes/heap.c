@@ -30,7 +30,9 @@ static __attribute__((cold)) enum next_allocator check_next_allocator(void) {
 static inline enum next_allocator next_allocator(void) {
     static _Atomic enum next_allocator next;
     enum next_allocator known = next;
-    return likely(known != UNCHECKED) ? known : (next = check_next_allocator());
+    if (unlikely(known == UNCHECKED))
+        next = known = check_next_allocator();
+    return known;
 }
 
 /* Later, dladdr() might wait for the loader's lock. */

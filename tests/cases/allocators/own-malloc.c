@@ -5,6 +5,8 @@
 #define POOL_CODE __attribute__((no_sanitize("thread"), noinline))
 #include "pool.h"
 
+#include <stdlib.h>
+
 POOL_CODE void *malloc(size_t size) {
     return pool_take(size);
 }

@@ -12,6 +12,7 @@ void AnnotateIgnoreSyncEnd(const char *file, int line);
 
 static volatile int data;
 static atomic_int is_ready;
+static bool is_twin;
 
 static void publish(void) {
     data = 1; /* data-race */
@@ -19,14 +20,14 @@ static void publish(void) {
 }
 
 static void handle(int number) {
-    if (number == SIGUSR1 && !twin())
+    if (number == SIGUSR1 && !is_twin)
         publish();
 }
 
 static void *stay_quiet(void *unused) {
     AnnotateIgnoreSyncBegin(__FILE__, __LINE__);
     raise(SIGUSR1);
-    if (twin())
+    if (is_twin)
         publish();
     AnnotateIgnoreSyncEnd(__FILE__, __LINE__);
     return unused;
@@ -40,6 +41,7 @@ static void *consume(void *unused) {
 }
 
 int main(void) {
+    is_twin = twin();
     signal(SIGUSR1, handle);
     side_by_side(stay_quiet, consume);
     return 0;

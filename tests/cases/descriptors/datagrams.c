@@ -31,7 +31,8 @@ static void *receiver(void *unused) {
 
 int main(void) {
     for (int i = 0; i < 2; i++) {
-        addresses[i] = (struct sockaddr_in){AF_INET, 0, {htonl(INADDR_LOOPBACK)}};
+        addresses[i] =
+            (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
         sockets[i] = socket(AF_INET, SOCK_DGRAM, 0);
         check(bind(sockets[i], (void *)&addresses[i], sizeof *addresses) == 0);
         check(getsockname(sockets[i], (void *)&addresses[i], &(socklen_t){sizeof *addresses}) == 0);

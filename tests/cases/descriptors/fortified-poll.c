@@ -18,7 +18,7 @@ static void *sender(void *unused) {
 }
 
 static void *receiver(void *unused) {
-    struct pollfd watch = {ends[0][0], POLLIN};
+    struct pollfd watch = {ends[0][0], POLLIN, 0};
     await_step(1);
     check(__ppoll_chk(&watch, 1, NULL, NULL, sizeof watch) == 1);
     check(data == 1); /* data-race */

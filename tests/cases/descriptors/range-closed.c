@@ -11,7 +11,7 @@ static volatile int data;
 
 static void *sender(void *unused) {
     data = 1; /* data-race */
-    check(close_range(ends[1], ends[1], twin() ? CLOSE_RANGE_CLOEXEC : 0) == 0);
+    check(close_range((unsigned)ends[1], (unsigned)ends[1], twin() ? CLOSE_RANGE_CLOEXEC : 0) == 0);
     reach_step(1);
     return unused;
 }

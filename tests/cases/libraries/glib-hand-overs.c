@@ -32,7 +32,7 @@ static void use_queue(void) {
     g_thread_join(consumer);
 }
 
-static void run_job(gpointer job, gpointer data) {
+static void run_job(G_GNUC_UNUSED gpointer job, G_GNUC_UNUSED gpointer data) {
     await_step(2);
     pooled = 2; /* data-race: pool */
 }
@@ -58,22 +58,23 @@ static void stop_idle_threads(void) {
     await_threads_left(1);
 }
 
-static gboolean on_idle(gpointer data) {
+static gboolean on_idle(G_GNUC_UNUSED gpointer data) {
     CHECK(idle); /* data-race: idle */
     return G_SOURCE_REMOVE;
 }
 
-static gboolean never(gpointer data) {
+static gboolean never(G_GNUC_UNUSED gpointer data) {
     abort();
 }
 
-static gboolean on_invoke(gpointer data) {
+static gboolean on_invoke(G_GNUC_UNUSED gpointer data) {
     CHECK(invoked);
     g_main_loop_quit(loop);
     return G_SOURCE_REMOVE;
 }
 
-static gboolean dispatch(GSource *source, GSourceFunc function, gpointer data) {
+static gboolean dispatch(G_GNUC_UNUSED GSource *source, G_GNUC_UNUSED GSourceFunc function,
+                         G_GNUC_UNUSED gpointer data) {
     CHECK(own_source);
     return G_SOURCE_REMOVE;
 }
@@ -104,12 +105,14 @@ static void use_main_context(void) {
     g_thread_join(poster);
 }
 
-static void run_task(GTask *task, gpointer source, gpointer data, GCancellable *cancellable) {
+static void run_task(GTask *task, G_GNUC_UNUSED gpointer source, G_GNUC_UNUSED gpointer data,
+                     G_GNUC_UNUSED GCancellable *cancellable) {
     in_task++;
     g_task_return_boolean(task, TRUE);
 }
 
-static void on_task(GObject *source, GAsyncResult *result, gpointer data) {
+static void on_task(G_GNUC_UNUSED GObject *source, G_GNUC_UNUSED GAsyncResult *result,
+                    G_GNUC_UNUSED gpointer data) {
     in_task++;
     g_main_loop_quit(loop);
 }

@@ -124,7 +124,7 @@ static void use_events() {
         CHECK(queued); /* data-race: signal */
     });
     QObject::connect(
-        &blocked_sender, &QTimer::timeout, receiver, [] { blocking++; },
+        &blocked_sender, &QTimer::timeout, receiver, [] { blocking = blocking + 1; },
         Qt::BlockingQueuedConnection);
     queued = 1;
     emit_timeout(&sender);
@@ -132,17 +132,17 @@ static void use_events() {
     if (IS_TWIN)
         queued = 2; /* data-race: signal */
     reach_step(4);
-    blocking++;
+    blocking = blocking + 1;
     emit_timeout(&blocked_sender);
-    blocking++;
+    blocking = blocking + 1;
     QMetaObject::invokeMethod(
-        receiver, [] { blocking++; }, Qt::BlockingQueuedConnection);
+        receiver, [] { blocking = blocking + 1; }, Qt::BlockingQueuedConnection);
     CHECK(blocking == 4);
     receiver->posted = 1;
     QCoreApplication::postEvent(receiver, new QEvent(QEvent::User));
 
     QEventLoop loop;
-    QObject::connect(&thread, &QThread::finished, &loop, [&] { last++, loop.quit(); });
+    QObject::connect(&thread, &QThread::finished, &loop, [&] { last = last + 1, loop.quit(); });
     QObject::connect(&thread, &QThread::finished, receiver, &QObject::deleteLater);
     invoked = 1;
     QTimer::singleShot(1, receiver, [&] { last = invoked, thread.quit(); });

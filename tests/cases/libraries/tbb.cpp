@@ -50,8 +50,8 @@ static void use_algorithms() {
     };
     tbb::parallel_pipeline(
         4, tbb::make_filter<void, int *>(mode::serial_in_order, produce) &
-               tbb::make_filter<int *, long>(mode::parallel, [](int *v) { return nap(), *v = 1; }) &
-               tbb::make_filter<long, void>(mode::serial_out_of_order, [&](long v) { sum += v; }));
+               tbb::make_filter<int *, int>(mode::parallel, [](int *v) { return nap(), *v = 1; }) &
+               tbb::make_filter<int, void>(mode::serial_out_of_order, [&](int v) { sum += v; }));
     CHECK(sum == 2 * COUNT && values[3] == 1);
 }
 

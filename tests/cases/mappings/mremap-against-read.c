@@ -19,12 +19,12 @@ static void *reader(void *unused) {
 static void *mover(void *unused) {
     int flags = MREMAP_MAYMOVE | (twin() ? 0 : MREMAP_FIXED);
     await_step(1);
-    mremap((void *)buffer, 2 * PAGE, PAGE, flags, fresh(PAGE)); /* data-race */
+    mremap((void *)buffer, 2L * PAGE, PAGE, flags, fresh(PAGE)); /* data-race */
     return unused;
 }
 
 int main(void) {
-    buffer = fresh(2 * PAGE);
+    buffer = fresh(2L * PAGE);
     side_by_side(reader, mover);
     return 0;
 }

@@ -9,8 +9,8 @@ static int visits;
 static void *first(void *unused) {
     lock(*views[0]);
     visits++;
-    views[0] = mremap(views[0], PAGE, 2 * PAGE, MREMAP_MAYMOVE | MREMAP_FIXED,
-                      map_shared(-1, 2 * PAGE, 0));
+    views[0] = mremap(views[0], PAGE, 2L * PAGE, MREMAP_MAYMOVE | MREMAP_FIXED,
+                      map_shared(-1, 2L * PAGE, 0));
     unlock(*views[0]);
     return unused;
 }
@@ -23,7 +23,7 @@ static void *second(void *unused) {
 }
 
 int main(void) {
-    int file = new_file(2 * PAGE);
+    int file = new_file(2L * PAGE);
     views[0] = map_shared(file, PAGE, 0);
     views[1] = map_shared(file, PAGE, 0);
     init_shared_mutex(views[0]);

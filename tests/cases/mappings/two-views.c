@@ -18,9 +18,9 @@ static void *second(void *unused) {
 }
 
 int main(void) {
-    int file = new_file(3 * PAGE);
-    upper = map_shared(file, 2 * PAGE, PAGE);
-    lower = map_shared(file, 2 * PAGE, 0);
+    int file = new_file(3L * PAGE);
+    upper = map_shared(file, 2L * PAGE, PAGE);
+    lower = map_shared(file, 2L * PAGE, 0);
     side_by_side(first, second);
     return 0;
 }

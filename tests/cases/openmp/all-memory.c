@@ -9,7 +9,8 @@ static volatile int value;
 static char first, last, other;
 
 int main(void) {
-    char *all_memory = twin() ? &other : NULL;
+    /* gcc does not count a dependence as a use. */
+    __attribute__((unused)) char *all_memory = twin() ? &other : NULL;
 #pragma omp parallel num_threads(2)
 #pragma omp single
     {

@@ -8,7 +8,7 @@
 static volatile int cells[64];
 
 int main(void) {
-    int stride = !twin();
+    long stride = !twin();
 #pragma omp parallel for schedule(dynamic) num_threads(4)
     for (int i = 0; i < 64; i++)
         cells[i * stride]++; /* data-race */

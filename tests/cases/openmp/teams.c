@@ -10,7 +10,8 @@
 static volatile int cells[2];
 
 int main(void) {
-    int stride = !twin(), on_target[2] = {0}, sum = 0;
+    long stride = !twin();
+    int on_target[2] = {0}, sum = 0;
 #pragma omp teams num_teams(2)
     cells[omp_get_team_num() * stride]++; /* data-race: host */
 #pragma omp target teams num_teams(2) map(tofrom : on_target)

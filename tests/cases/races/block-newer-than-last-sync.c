@@ -13,6 +13,7 @@ static void *maker(void *unused) {
     reach_step(2);
     await_step(3);
     block[0] = 1; /* data-race */
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the block is handed on unseen, on purpose. */
     return unused;
 }
 

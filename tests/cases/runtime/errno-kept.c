@@ -14,7 +14,7 @@
 
 int main(void) {
     int file, epoll = epoll_create1(0), unconnected = socket(AF_UNIX, SOCK_STREAM, 0);
-    struct epoll_event event = {EPOLLIN};
+    struct epoll_event event = {.events = EPOLLIN};
     FILE *memory = fmemopen(NULL, 8, "w");
     KEEPS(epoll_ctl(epoll, EPOLL_CTL_ADD, unconnected, &event));
     KEEPS(epoll_wait(epoll, &event, 1, 0));

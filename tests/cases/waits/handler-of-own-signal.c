@@ -7,11 +7,13 @@
 MUTEX(output);
 static int lines;
 
+/* NOLINTBEGIN(bugprone-signal-handler): the lock in a handler is what the case is about. */
 static void log_line(int number) {
     lock(output);
     lines += number == SIGUSR1;
     unlock(output);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 static void *send(void *arg) {
     await_step(1);

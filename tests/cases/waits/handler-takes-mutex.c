@@ -9,12 +9,14 @@
 MUTEX(output);
 static int generation;
 
+/* NOLINTBEGIN(bugprone-signal-handler): the lock in a handler is what the case is about. */
 static void reopen(int number) {
     lock(output); /* potential-deadlock */
     generation += number == SIGHUP;
     unlock(output);
     reach_step(2);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 static void *writer(void *arg) {
     sigset_t blocked;

@@ -1,4 +1,5 @@
 /* Correct uses of each kind of call that waits. The argument names one. */
+#define _GNU_SOURCE
 #undef NDEBUG
 #include <assert.h>
 #include <errno.h>
@@ -18,8 +19,6 @@
 #include <sys/wait.h>
 #include <threads.h>
 #include <unistd.h>
-
-extern char **environ;
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;

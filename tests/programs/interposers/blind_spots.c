@@ -1,4 +1,6 @@
 /* Does what its argument names. Each way but "plain" has something that cannot be seen exactly. */
+#undef NDEBUG
+#include <assert.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -51,11 +53,11 @@ static void serve_twice(void) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     socklen_t size = sizeof address;
     int listener = socket(AF_UNIX, SOCK_STREAM, 0);
-    bind(listener, (void *)&address, sizeof address.sun_family);
+    assert(bind(listener, (void *)&address, sizeof address.sun_family) == 0);
     listen(listener, 2);
     getsockname(listener, (void *)&address, &size);
     for (int i = 0; i < 2; i++)
-        connect(socket(AF_UNIX, SOCK_STREAM, 0), (void *)&address, size);
+        assert(connect(socket(AF_UNIX, SOCK_STREAM, 0), (void *)&address, size) == 0);
     connection = accept(listener, NULL, NULL);
     run(hang_up, NULL);
     accept(listener, NULL, NULL);
@@ -63,7 +65,7 @@ static void serve_twice(void) {
 
 static int map_file(int file) {
     write(file, "x", 1);
-    mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    assert(mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0) != MAP_FAILED);
     return file;
 }
 

@@ -21,6 +21,7 @@ static void *produce(void *unused) {
     set(known);
     lock(guard);
     unseen_put(&box, block);
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the block is handed on unseen, on purpose. */
     unlock(guard);
     reach_step(1);
     return unused;
