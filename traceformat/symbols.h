@@ -23,7 +23,7 @@ enum trace_code_flags {
     TRACE_POLLED = 64,     /* it is waited for, but not until it equals something */
     TRACE_TESTED = 128,    /* the frame says what the value governs */
 
-    TRACE_MAY_SIGNAL = 256, /* its function has a call that signals a condition */
+    TRACE_MAY_SIGNAL = 256, /* its function may come to signal a condition */
 
     TRACE_DECIDES_NOTHING = TRACE_UNUSED | TRACE_ONLY_STORED,
     TRACE_USE_MASK = TRACE_DECIDES_NOTHING | TRACE_INCIDENTAL | TRACE_POLLED,

@@ -4,8 +4,8 @@
 
 #include "recorder/binary/listing.h"
 
-/* Whether the function around this return address signals a condition, or cannot be read. `known`
- * keeps the answers, and starts zeroed. */
+/* Whether the function around this return address, or one that it calls, signals a condition or
+ * cannot be followed. `known` keeps the answers, and starts zeroed. */
 bool function_may_signal(struct listings *listings, struct map *known, struct code_address place);
 
 #endif
