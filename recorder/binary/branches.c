@@ -1,7 +1,7 @@
 #include "recorder/binary/branches.h"
 
 /* In instructions. */
-enum { WAIT_HORIZON = 96, LONGEST_SPIN = 160 };
+enum { SWITCH_HORIZON = 16, WAIT_HORIZON = 96, LONGEST_SPIN = 160 };
 
 #define NOWHERE UINT32_MAX
 
@@ -78,6 +78,23 @@ enum way branch_waiting_way(struct listings *listings, struct listing *listing, 
     return on.index == taken.index ? WAYS : on.distance < taken.distance ? WAY_ON : WAY_TAKEN;
 }
 
+static bool is_computed_jump(const struct listed *listed) {
+    return listed->operation == OP_JUMP && listed->target == 0 && listed->slot == 0;
+}
+
+enum way branch_switching_way(const struct listing *listing, uint32_t index) {
+    uint32_t next[WAYS];
+    for (size_t way = successors(listing, index, next); way-- > 0;) {
+        uint32_t at = next[way];
+        while (at < listing->all.count && at - next[way] < SWITCH_HORIZON &&
+               listing->all.items[at].operation <= OP_LOAD)
+            at++;
+        if (at < listing->all.count && is_computed_jump(&listing->all.items[at]))
+            return (enum way)way;
+    }
+    return WAYS;
+}
+
 /* Sets the way's bit wherever it leads without passing the branch again. Returns false if it can
  * only fail. A computed jump is taken to lead to all that follows it. */
 static bool mark_way(struct listings *listings, struct listing *listing, uint32_t branch,
@@ -101,7 +118,7 @@ static bool mark_way(struct listings *listings, struct listing *listing, uint32_
         goes_on |= call == CALL_END || listed->operation == OP_RETURN ||
                    (listed->operation == OP_JUMP && listed->slot != 0);
         fails |= call == CALL_FAIL || listed->operation == OP_TRAP;
-        if (listed->operation == OP_JUMP && listed->target == 0 && listed->slot == 0)
+        if (is_computed_jump(listed))
             while (all_from > index + 1)
                 vector_push(&pending, --all_from);
         for (size_t i = call < CALL_END ? successors(listing, index, next) : 0; i-- > 0;)

@@ -22,7 +22,8 @@ static const struct {
     {CALL_WAIT,
      (const char *const[]){"pthread_cond_*wait", "cnd_*wait", "_ZNSt*condition_variable*wait*",
                            "g_cond_wait*", "_ZN14QWaitCondition4wait*", "*sleep", "*_yield",
-                           "_ZNSt*this_thread*sleep_for*", NULL}},
+                           "_ZNSt*this_thread*sleep_for*", "_ZNSt*atomic_futex*_M_futex_wait*",
+                           NULL}},
     {CALL_END, (const char *const[]){"pthread_exit", "thrd_exit", "exit", NULL}},
 };
 

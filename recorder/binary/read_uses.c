@@ -26,6 +26,16 @@ static void govern(struct inquiry *inquiry, enum weight weight, struct trace_spa
     inquiry->use = (struct read_use){TRACE_INCIDENTAL | TRACE_TESTED, {if_equal, if_unequal}};
 }
 
+/* Each case is a test for equality. */
+static bool weigh_switch(struct inquiry *inquiry, const struct value_sighting *sighting) {
+    enum way cases = branch_switching_way(sighting->listing, sighting->index);
+    if (cases == WAYS)
+        return true;
+    struct branch branch = branch_examine(inquiry->listings, sighting->listing, sighting->index);
+    govern(inquiry, branch.weight, branch.calls[cases], branch.calls[!cases]);
+    return inquiry->weight < MAKES_CALLS;
+}
+
 static bool weigh_branch(struct inquiry *inquiry, struct value_sighting *sighting) {
     enum way if_equal = sighting->if_taken == SENSE_EQUAL ? WAY_TAKEN : WAY_ON;
     enum way waiting = branch_waiting_way(inquiry->listings, sighting->listing, sighting->index);
@@ -36,7 +46,7 @@ static bool weigh_branch(struct inquiry *inquiry, struct value_sighting *sightin
         return false;
     }
     if (sighting->if_taken == SENSE_ORDER)
-        return true;
+        return weigh_switch(inquiry, sighting);
     struct branch branch = branch_examine(inquiry->listings, sighting->listing, sighting->index);
     govern(inquiry, branch.weight, branch.calls[if_equal], branch.calls[!if_equal]);
     for (size_t way = 0; way < WAYS; way++)
@@ -48,12 +58,13 @@ static bool seek_evidence(void *context, struct value_sighting *sighting) {
     struct inquiry *inquiry = context;
     if (sighting->event == VALUE_BRANCHES)
         return weigh_branch(inquiry, sighting);
-    if (sighting->event != VALUE_CHOOSES_LOCK)
+    if (sighting->event != VALUE_CHOOSES_LOCK && sighting->event != VALUE_IS_CALLED)
         return true;
-    /* The lock may be the one that is held at a later request. */
-    struct trace_span rest = {(uint32_t)sighting->listing->all.items[sighting->index].end,
-                              (uint32_t)vector_last(&sighting->listing->all)->end};
-    govern(inquiry, MAKES_CALLS, (struct trace_span){0}, rest);
+    uint32_t call = (uint32_t)sighting->listing->all.items[sighting->index].end;
+    struct trace_span governed = {call, call};
+    if (sighting->event == VALUE_CHOOSES_LOCK) /* it may be held at a later request */
+        governed.last = (uint32_t)vector_last(&sighting->listing->all)->end;
+    govern(inquiry, MAKES_CALLS, (struct trace_span){0}, governed);
     return false;
 }
 

@@ -284,7 +284,10 @@ static bool transfer(struct walker *walker, struct path *path, enum sense sense)
         branch(walker, path, sense);
         return true;
     }
-    if (sense != SENSE_NONE)
+    if (listed->operation == OP_CALL &&
+        (sense | holders_in_registers(&path->holders, listed->flow.deciding)) != SENSE_NONE)
+        report(walker, path, VALUE_IS_CALLED);
+    else if (sense != SENSE_NONE)
         report(walker, path, VALUE_LOST);
     if (listed->operation == OP_CALL)
         return call(walker, path);

@@ -10,6 +10,7 @@ enum value_event {
     VALUE_STORED, /* by the thread's next write that is recorded */
     VALUE_BRANCHES,
     VALUE_CHOOSES_LOCK,
+    VALUE_IS_CALLED,
     VALUE_LOST, /* it goes into an address, or anywhere that cannot be followed */
 };
 
