@@ -2,6 +2,7 @@
 
 /* A child that does more than this is no longer setting itself up. */
 enum { CHILD_WORD_LIMIT = 1 << 16, LOCK_WORD_SIZE = 8, LARGEST_RESET = 4096 };
+enum { FLAG_SIZE = sizeof(int), FLAG_SLOTS = 256 };
 
 static bool may_block(const struct program *program, const struct event *request,
                       const struct acquire *held) {
@@ -41,10 +42,7 @@ static void suspect_holders(struct stranded_locks *stranded, const struct event 
 }
 
 /* A child may make a lock anew by storing its initial value. */
-void stranded_locks_write(struct stranded_locks *stranded, const struct event *write) {
-    struct newcomer *thread = &stranded->threads.items[write->thread];
-    if (!thread->is_child)
-        return;
+static void write_in_child(struct stranded_locks *stranded, const struct event *write) {
     uint64_t end = write->address + (write->id < LARGEST_RESET ? write->id : LARGEST_RESET);
     for (uint64_t word = write->address / LOCK_WORD_SIZE; word * LOCK_WORD_SIZE < end; word++)
         map_put(&stranded->child_words, word, true);
@@ -53,6 +51,33 @@ void stranded_locks_write(struct stranded_locks *stranded, const struct event *w
             other->is_child = false;
         map_free(&stranded->child_words);
     }
+}
+
+static uint32_t *flag_write(const struct newcomer *thread, const struct event *access) {
+    return &thread->flag_writes[access->address / FLAG_SIZE % FLAG_SLOTS];
+}
+
+void stranded_locks_write(struct stranded_locks *stranded, const struct event *write) {
+    struct newcomer *thread = &stranded->threads.items[write->thread];
+    if (thread->is_child)
+        write_in_child(stranded, write);
+    if (thread->is_in_handler && (write->flags & EVENT_UPDATE))
+        stranded_locks_read(stranded, write);
+    if (!stranded->has_handlers || thread->is_in_handler || write->id > FLAG_SIZE)
+        return;
+    if (thread->flag_writes == NULL)
+        thread->flag_writes = allocate(FLAG_SLOTS, sizeof *thread->flag_writes);
+    *flag_write(thread, write) = write->number;
+}
+
+/* A flag that the thread has changed since a section may tell the handler to keep out of that. */
+void stranded_locks_read(struct stranded_locks *stranded, const struct event *read) {
+    struct newcomer *thread = &stranded->threads.items[read->thread];
+    const struct trace_symbols *symbols = stranded->waiters->program->symbols;
+    if (thread->flag_writes != NULL && read->id <= FLAG_SIZE &&
+        !(trace_site_frame(symbols, read->site)->flags & TRACE_DECIDES_NOTHING) &&
+        *flag_write(thread, read) > thread->tested_write)
+        thread->tested_write = *flag_write(thread, read);
 }
 
 static void acquire_in_child(struct stranded_locks *stranded, const struct event *acquire) {
@@ -77,8 +102,9 @@ static void acquire_in_handler(struct stranded_locks *stranded, struct newcomer 
     const struct acquire *held =
         recent_acquire(waiters->threads.items[acquire->thread].recent, acquire->id);
     unsigned type = waiters->program->locks.items[acquire->id].type & TRACE_LOCK_TYPE_MASK;
-    if (held == NULL || held->number <= thread->masked || type == TRACE_RECURSIVE_MUTEX ||
-        type == TRACE_CUSTOM_LOCK || !may_block(waiters->program, acquire, held))
+    if (held == NULL || held->number <= thread->masked || held->number < thread->tested_write ||
+        type == TRACE_RECURSIVE_MUTEX || type == TRACE_CUSTOM_LOCK ||
+        !may_block(waiters->program, acquire, held))
         return;
     thread->suspected = (struct wait_suspect){
         .flaw = FLAW_HELD_IN_HANDLER,
@@ -107,11 +133,13 @@ static void step_handler(struct stranded_locks *stranded, struct newcomer *threa
                          const struct event *manner) {
     if (manner->id == TRACE_MASKS) {
         thread->masked = manner->number;
+        stranded->has_handlers = true;
         note_sender(stranded, manner);
     } else if (manner->id == TRACE_INTERRUPTS) {
         size_t sending = map_get(&stranded->senders, manner->address);
         thread->sender = sending != 0 ? stranded->sendings.items[sending - 1] : (struct side){0};
         thread->is_in_handler = true;
+        thread->tested_write = 0;
         thread->suspected.flaw = FLAW_NONE;
     } else if (manner->id == TRACE_RETURNS) {
         /* Without a return, the handler may have been left by a jump before the request. */
@@ -127,7 +155,7 @@ bool stranded_locks_step(struct stranded_locks *stranded, const struct event *ev
             return false;
         struct newcomer *thread = vector_slot(&stranded->threads, event->thread);
         step_handler(stranded, thread, event);
-        return thread->is_in_handler;
+        return stranded->has_handlers || thread->is_in_handler;
     }
     const struct program *program = stranded->waiters->program;
     if (!(event->flags & EVENT_IMPLIED) || (program->properties & TRACE_NAMED))
@@ -143,6 +171,8 @@ void stranded_locks_finish(struct stranded_locks *stranded) {
     /* For the threads that took the lock only after the child did. */
     vector_each (request, &stranded->requests)
         suspect_holders(stranded, request);
+    vector_each (thread, &stranded->threads)
+        deallocate(thread->flag_writes);
     vector_free(&stranded->threads);
     vector_free(&stranded->sendings);
     vector_free(&stranded->requests);

@@ -9,6 +9,8 @@
 struct newcomer {
     bool is_in_handler, is_child;
     uint32_t masked;               /* no handler can interrupt it up to this event */
+    uint32_t *flag_writes;         /* by a hash of the address: its last one outside handlers */
+    uint32_t tested_write;         /* the latest of those that the handler has read */
     struct side sender;            /* of the handler's signal */
     struct wait_suspect suspected; /* until the handler returns */
 };
@@ -17,6 +19,7 @@ struct newcomer {
 struct stranded_locks {
     struct waiters *waiters;
     VECTOR(struct newcomer) threads;
+    bool has_handlers;
     struct map senders; /* the address of a signal's edge -> 1 + an index of `sendings` */
     VECTOR(struct side) sendings;
     struct map child_words;        /* that a child has locked or written */
@@ -24,9 +27,12 @@ struct stranded_locks {
     struct map request_sites;
 };
 
-/* Takes each FORK, and each MANNER on an edge. Returns whether it now needs the acquires and writes
- * of the thread that begins, or that has this manner. */
+/* Takes each FORK, and each MANNER on an edge. Returns whether it now needs acquires and accesses.
+ */
 bool stranded_locks_step(struct stranded_locks *stranded, const struct event *event);
+
+/* Takes those of handlers. */
+void stranded_locks_read(struct stranded_locks *stranded, const struct event *read);
 
 void stranded_locks_write(struct stranded_locks *stranded, const struct event *write);
 

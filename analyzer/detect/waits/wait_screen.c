@@ -8,7 +8,7 @@ struct wait_screen {
     struct signallers signallers;
     struct sleeps sleeps;
     struct stranded_locks stranded;
-    bool has_newcomers; /* some thread has been in a handler, or is a forked child */
+    bool has_newcomers; /* there is a signal handler, or a forked child */
 };
 
 static void *start(struct analysis *analysis) {
@@ -32,14 +32,10 @@ static inline void read_under_lock(struct waiter *waiter, const struct event *re
         (struct test_read){read->address, read->number, read->site};
 }
 
-static inline bool is_newcomer(const struct wait_screen *screen, uint32_t thread) {
-    return unlikely(screen->has_newcomers) && thread < screen->stranded.threads.count;
-}
-
 static inline void write_memory(struct wait_screen *screen, const struct event *write) {
     if (unlikely(sleeps_may_watch(&screen->sleeps, write)))
         sleeps_write(&screen->sleeps, write);
-    if (is_newcomer(screen, write->thread))
+    if (unlikely(screen->has_newcomers))
         stranded_locks_write(&screen->stranded, write);
     if (unlikely(write->flags & EVENT_UPDATE) && write->held != LOCKSET_EMPTY)
         read_under_lock(&screen->waiters.threads.items[write->thread], write);
@@ -47,7 +43,7 @@ static inline void write_memory(struct wait_screen *screen, const struct event *
 
 static inline void acquire(struct wait_screen *screen, struct waiter *waiter,
                            const struct event *event) {
-    if (is_newcomer(screen, event->thread) && stranded_locks_acquire(&screen->stranded, event))
+    if (unlikely(screen->has_newcomers) && stranded_locks_acquire(&screen->stranded, event))
         return;
     if (unlikely(event->flags & EVENT_RELOCK))
         sleeps_end(&screen->sleeps, event);
@@ -101,11 +97,15 @@ static void step_rare(struct wait_screen *screen, const struct event *event) {
 static bool consume(void *state, const struct event *events, size_t count) {
     struct wait_screen *screen = state;
     vector_slot(&screen->waiters.threads, screen->waiters.program->threads.count);
+    vector_slot(&screen->stranded.threads, screen->waiters.program->threads.count);
     struct waiter *threads = screen->waiters.threads.items;
     for (const struct event *event = events, *end = events + count; event < end; event++) {
         if (event->kind == EVENT_READ_RANGE) {
             if (event->held != LOCKSET_EMPTY)
                 read_under_lock(&threads[event->thread], event);
+            if (unlikely(screen->has_newcomers) &&
+                screen->stranded.threads.items[event->thread].is_in_handler)
+                stranded_locks_read(&screen->stranded, event);
         } else if (event->kind == EVENT_WRITE_RANGE) {
             write_memory(screen, event);
         } else if (event->kind == EVENT_ACQUIRE) {
