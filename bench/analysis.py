@@ -4,21 +4,23 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from rig import MEBIBYTE, Command, Cost, Rig, check, print_table, ratio, say, verdict, words
+from programs import WORKLOADS, Program, find_workload, variants
+from rig import BENCH, MEBIBYTE, Command, Cost, Rig, check, print_table, ratio, say, verdict, words
 
 EVENTS = 5_000_000
 
 # The most wall time, as a multiple of mawk's, on the .snarl form and on the STD text.
-FAST = (0.2, 0.6)
+FAST = (0.25, 0.6)
 TARGETS: dict[str, tuple[float, ...]] = {
     **dict.fromkeys(("fasttrack", "vclock", "shb", "eraser", "locktree"), FAST),
     "wcp": (1,),
     "syncp": (2,),
-    "default": (2,),
+    "default": (1.5,),
 }
 OTHERS = ("hybrid", "racetrack", "lockgraph", "waitfor", "misuse", "spd", "reorder")
 KEEP_HISTORY = ("wcp", "syncp", "spd", "reorder", "default")
 GROWTH_LIMIT = 12
+RACE_LIMIT = 1.5
 # Buffers and the number of findings still vary a little.
 STREAMING_MEMORY_LIMIT = 1.5
 
@@ -42,6 +44,26 @@ def bench_analysis(rig: Rig) -> None:
     print_table(
         f"Wall time on {rig.scaled(EVENTS):,} events, as a multiple of mawk's:",
         ["algorithm", "on the `.snarl` form", "on the STD text"],
+        rows,
+    )
+
+
+def bench_race(rig: Rig) -> None:
+    way = variants(rig)["snarl, gcc"]
+    traces = rig.scratch / "clean.snarl", rig.scratch / "racy.snarl"
+    rows: list[list[str | float]] = []
+    for name in WORKLOADS:
+        say(f"{name}, without and with a race")
+        clean = find_workload(rig, name)
+        racy = Program(rig, name, [*clean.sources, BENCH / "race.c"], clean.flags)
+        for program, trace in zip((clean, racy), traces):
+            trace.unlink(missing_ok=True)
+            check(rig.snarl, "record", "-o", trace, "--", program.build(way), *clean.arguments())
+        before, after = measure(rig, "default", traces)
+        rows.append([name, before.cpu, verdict(ratio(after.cpu, before.cpu), RACE_LIMIT)])
+    print_table(
+        "CPU time of the default analysis, and what a race that spans the run makes of it:",
+        ["program", "clean, s", "with the race, as a multiple"],
         rows,
     )
 

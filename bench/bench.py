@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from analysis import bench_analysis, bench_scaling
+from analysis import bench_analysis, bench_race, bench_scaling
 from exploring import bench_exploring
 from extremes import bench_extremes, bench_shapes
 from programs import WORKLOADS
@@ -24,6 +24,7 @@ USUAL_PARTS = [
     "unmodified",
     "steering",
     "analysis",
+    "race",
     "scaling",
     "extremes",
     "shapes",
@@ -65,6 +66,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
         "unmodified": lambda: bench_unmodified(rig),
         "steering": lambda: bench_steering(rig, [*WORKLOADS]),
         "analysis": lambda: bench_analysis(rig),
+        "race": lambda: bench_race(rig),
         "scaling": lambda: bench_scaling(rig),
         "extremes": lambda: bench_extremes(rig),
         "exploring": lambda: bench_exploring(rig),
