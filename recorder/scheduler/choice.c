@@ -6,8 +6,10 @@
 #include "recorder/scheduler/strategies/strategy.h"
 
 /* A sleep orders nothing, so threads may be held while time passes. In all, a run holds them no
- * longer than this, so that a test's own watchdog does not fire. */
-#define HOLD_LIMIT SECOND
+ * longer than this, so that a test's own watchdog does not fire, even one of a second. */
+#define HOLD_LIMIT (900 * MILLISECOND)
+/* Threads that only spin are not kept waiting for a sleeper that wakes within this time. */
+#define SPIN_SKIP_LIMIT SECOND
 
 enum {
     SPIN_REPEATS = 32,    /* steps that change nothing, after which a thread yields */
@@ -119,7 +121,7 @@ static struct actor *next_in_line(void) {
             next = actor;
     }
     struct actor *sleeper = next != NULL && all_spin && !is_time_real() ? first_sleeper() : NULL;
-    return sleeper != NULL && sleeper->deadline - state->clock <= HOLD_LIMIT ? sleeper : next;
+    return sleeper != NULL && sleeper->deadline - state->clock <= SPIN_SKIP_LIMIT ? sleeper : next;
 }
 
 static struct actor *default_choice(struct actor *last) {
