@@ -181,6 +181,8 @@ static int conclude(struct explorer *explorer, bool is_sound, struct error *erro
         error_format(error, "no run of %s came to an end", inquiry->runner.command[0]);
     if (report == NULL)
         return EXIT_ERROR;
+    if (!inquiry->search.has_passed && !inquiry->has_found)
+        replaying_show_output(&inquiry->replaying);
     if (!is_sound || recording_was_interrupted())
         list_add(&report->arena, &report->incomplete, "The exploration stopped before its end.");
     if (option_given(&inquiry->replaying.arguments, "shard"))

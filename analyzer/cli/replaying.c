@@ -76,10 +76,9 @@ static string_list read_output(const char *path, struct arena *arena) {
     return (string_list){lines.items + excess, lines.count - excess, lines.count - excess};
 }
 
-/* The recorder's own complaints went there too. */
-static void show_output(const char *path) {
+void replaying_show_output(const struct replaying *replaying) {
     struct arena arena = {0};
-    string_list lines = read_output(path, &arena);
+    string_list lines = read_output(replaying->output_path, &arena);
     list_each (line, &lines)
         fprintf(stderr, "%s\n", line);
     arena_free(&arena);
@@ -121,7 +120,7 @@ struct report *replay_trial(struct replaying *replaying, struct trial *trial, st
     if (recorded && !trial->outcome.has_begun)
         error_format(error, "%s did not get as far as main", replaying->arguments.program[0]);
     if (!recorded || !trial->outcome.has_begun) {
-        show_output(replaying->output_path);
+        replaying_show_output(replaying);
         return NULL;
     }
     struct pipeline pipeline = replaying->pipeline;

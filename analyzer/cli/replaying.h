@@ -24,4 +24,7 @@ void replaying_close(struct replaying *replaying);
  * its diagnosis. */
 struct report *replay_trial(struct replaying *replaying, struct trial *trial, struct error *error);
 
+/* Prints the end of the last run's captured output, which has the recorder's complaints too. */
+void replaying_show_output(const struct replaying *replaying);
+
 #endif

@@ -148,6 +148,11 @@ def test_failing_under_every_schedule_is_no_finding(bugs: Path, tmp_path: Path) 
     assert "failed under all 20 schedules" in report["incomplete"][-1]
 
 
+def test_a_program_that_always_fails_has_its_output_shown(bugs: Path, tmp_path: Path) -> None:
+    result = run(SNARL, "explore", "--runs", 2, "--", bugs, "always", cwd=tmp_path)
+    assert result.returncode == 2 and "out of luck" in result.stderr
+
+
 def test_a_suppressed_race_does_not_end_the_search(bugs: Path, tmp_path: Path) -> None:
     (tmp_path / "rules.yaml").write_text("suppressions:\n  - kind: data-race\n")
     report = explore(tmp_path, "--config", "rules.yaml", "--", bugs, "lost-update")

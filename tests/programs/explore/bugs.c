@@ -1,6 +1,7 @@
 /* Bugs that the usual order hides. The argument names one. */
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -151,5 +152,5 @@ int main(int argument_count, char **arguments) {
         run_pair(pulse_if_awaited, publish);
         return high == 20 && low == 10;
     }
-    return strcmp(bug, "always") == 0;
+    return strcmp(bug, "always") == 0 && puts("out of luck") >= 0;
 }
