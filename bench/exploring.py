@@ -78,11 +78,9 @@ def bench_exploring(rig: Rig) -> None:
     results: dict[str, list[list[int | None]]] = {}
     for name, size in ((name, size) for name, sizes in BUGS.items() for size in sizes):
         say(f"{name} {size}")
+        budgets: list[list[object]] = [["--runs", limit, "--seed", seed] for seed in seeds]
         results[f"{name} {size}"] = [
-            [
-                runs_explored(rig, [program, name, size], ["--runs", limit, "--seed", seed, *way])
-                for seed in seeds
-            ]
+            [runs_explored(rig, [program, name, size], [*budget, *way]) for budget in budgets]
             for way in STRATEGIES.values()
         ] + [[runs_repeated([plain, name, size], limit) for _ in seeds]]
     rows = [
