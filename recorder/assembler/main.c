@@ -26,6 +26,28 @@ static bool read_source(const char *path, struct text *source) {
     return file != NULL && !ferror(file);
 }
 
+/* clang has no checksum for some C++ headers. It then drops all of them, but warns when it
+ * assembles that. Returns whether it changed the source. */
+static bool drop_partial_checksums(char *source) {
+    static const char directive[] = "\n\t.file\t", checksum[] = " md5 0x";
+    VECTOR(char *) checksums = {0};
+    bool lacks_one = false;
+    for (char *at = source; (at = strstr(at, directive)) != NULL;) {
+        at += strlen(directive);
+        char *found = memmem(at, strcspn(at, "\n"), checksum, strlen(checksum));
+        lacks_one |= found == NULL && *at != '"';
+        if (found != NULL)
+            vector_push(&checksums, found);
+    }
+    bool drops = lacks_one && checksums.count > 0;
+    for (size_t i = 0; drops && i < checksums.count; i++) {
+        char *at = checksums.items[i];
+        memset(at, ' ', strlen(checksum) + strspn(at + strlen(checksum), "0123456789abcdef"));
+    }
+    vector_free(&checksums);
+    return drops;
+}
+
 static bool replace_standard_input(const struct text *text) {
     int descriptor = memfd_create("assembly", 0);
     FILE *file = descriptor >= 0 ? fdopen(descriptor, "w") : NULL;
@@ -83,7 +105,8 @@ int main(int count, char **arguments) {
     bool is_piped = count < 2 || strcmp(last, "-") == 0 || strcmp(arguments[count - 2], "-o") == 0;
     struct text source = {0}, marked = {0};
     bool was_read = read_source(is_piped ? NULL : last, &source);
-    bool is_replaced = was_read && (mark_assembly(source.items, &marked) || is_piped);
+    bool is_mended = was_read && drop_partial_checksums(source.items);
+    bool is_replaced = was_read && (mark_assembly(source.items, &marked) || is_piped || is_mended);
     if ((is_piped && !was_read) || (is_replaced && !replace_standard_input(&marked))) {
         complain("cannot pass the compiler's output to the assembler: %s", strerror(errno));
         return EXIT_FAILURE;

@@ -68,5 +68,9 @@ bool source_text_has_token(const struct source_text *text, uint32_t line, uint32
     if (column <= 1)
         return true;
     const char *at = text->lines.items[line - 1].text + column - 1;
+    /* clang ends a defaulted function at the last letter of that word. */
+    size_t before = strlen("defaul");
+    if (column > before && memcmp(at - before, "default", before + 1) == 0)
+        return true;
     return !isspace((unsigned char)*at) && !(is_in_word(at[-1]) && is_in_word(*at));
 }

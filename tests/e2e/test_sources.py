@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from harness import BUILD, PROGRAMS, SNARL, Json, analyze, proven, run
+from harness import BUILD, PROGRAMS, SNARL, Json, analyze, proven, record, run
 from second_reader import Trace
 
 RACE = "    stock = 1; /* the race */"
@@ -161,3 +161,11 @@ def test_programs_of_one_trace_keep_their_files_of_one_name_apart(tmp_path: Path
         for finding in proven(analyze(trace))
     ]
     assert sorted(marks) == [[], ["a"], ["b"]]
+
+
+def test_clang_builds_cxx_quietly_and_its_source_is_quoted(tmp_path: Path) -> None:
+    source, program = PROGRAMS / "names" / "classes.cpp", tmp_path / "classes"
+    command = (BUILD / "bin" / "snarl-c++", "-g", "-O1", "-pthread", source, "-o", program)
+    assert run(*command, env={"SNARL_CXX": "clang++"}).stderr == ""
+    findings = analyze(record(program))["findings"]
+    assert findings and all(side["source"] for each in findings for side in each["sides"])
