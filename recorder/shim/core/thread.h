@@ -108,6 +108,8 @@ static inline void log_leave(struct log *log) {
 static inline struct log *thread_enter(struct thread *thread, uintptr_t stack) {
     if (unlikely(thread->log.busy != 0 || !thread_log_is_ready(thread)))
         return thread_enter_slowly(thread, stack);
+    if (thread->log.ring == NULL) /* a fork wipes the limit together with the ring */
+        __builtin_unreachable();
     log_occupy(&thread->log, stack);
     return &thread->log;
 }

@@ -6,12 +6,14 @@
 
 MUTEX(output);
 
+/* NOLINTBEGIN(bugprone-signal-handler): the lock in a handler is what the case is about. */
 static void log_line(int number) {
     lock(output);
     unlock(output);
     if (number == SIGALRM)
         reach_step(1);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 int main(void) {
     signal(SIGALRM, log_line);

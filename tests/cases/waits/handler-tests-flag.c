@@ -9,6 +9,7 @@ MUTEX(output);
 static volatile sig_atomic_t is_busy, unheeded;
 static int generation;
 
+/* NOLINTBEGIN(bugprone-signal-handler): the lock in a handler is what the case is about. */
 static void reopen(int number) {
     if (!is_busy) {
         lock(output); /* potential-deadlock */
@@ -17,6 +18,7 @@ static void reopen(int number) {
     }
     reach_step(2);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 static void *writer(void *arg) {
     volatile sig_atomic_t *flag = getenv("TWIN") != NULL ? &is_busy : &unheeded;
