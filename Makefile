@@ -10,7 +10,11 @@ LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DSNARL_VERSION='"$(VERSION)"' -I.
 COMPILE = $(progress)$(CC) $(LANGUAGE) $(WARNINGS) $(WERROR) $(CPPFLAGS) $(CFLAGS) -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread
 
-sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+# Folders that are named after a processor are built only for it.
+PROCESSOR := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
+FOREIGN := $(filter-out $(PROCESSOR),x86_64 aarch64)
+
+sources = $(sort $(wildcard $(addsuffix /*.c,$(filter-out $(addprefix %/,$(FOREIGN)),$(wildcard $(1))))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 # Without V=1, make shows no commands, and names each top folder when it first compiles there.

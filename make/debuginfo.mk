@@ -1,5 +1,5 @@
 SYMBOLIZER := $(BUILD)/obj/libsymbolizer.a
-SYMBOLIZER_OBJECTS := $(call objects,$(call sources,recorder/binary))
+SYMBOLIZER_OBJECTS := $(call objects,$(call sources,recorder/binary recorder/binary/$(PROCESSOR)))
 SYMBOLIZER_LIBS := $(call package_libs,libdw libelf zlib) -liberty
 
 $(SYMBOLIZER): $(SYMBOLIZER_OBJECTS)

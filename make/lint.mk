@@ -4,7 +4,8 @@ LINTED := $(sort $(shell find . \( -name 'build*' -o -name '.git' -o -name '.*_c
 	-prune -o -type f -printf '%P\n'))
 linted = $(filter $(1),$(LINTED))
 
-C_CHECKS := $(addprefix lint-c/,$(call linted,%.c))
+FOREIGN_SOURCES := $(wildcard $(foreach name,$(FOREIGN),recorder/*/$(name)/* recorder/*/*/$(name)/*))
+C_CHECKS := $(addprefix lint-c/,$(filter-out $(FOREIGN_SOURCES),$(call linted,%.c)))
 CXX_CHECKS := $(addprefix lint-c++/,$(call linted,%.cpp))
 SHELL_SCRIPTS = $(shell awk 'FNR == 1 && /^(\#!.*[\/ ](ba)?sh$$|\# shellcheck shell)/ \
 	{ print FILENAME } { nextfile }' $(LINTED))

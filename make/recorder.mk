@@ -10,7 +10,7 @@ SHIM_FLAGS := -fPIC -fvisibility=hidden -ftls-model=initial-exec -fexceptions -f
 	-U_FORTIFY_SOURCE -Wp,-U_FORTIFY_SOURCE -D__NO_INLINE__
 SHIM_OBJECTS := $(call objects,$(call sources,recorder/shim/* recorder/shim/*/*))
 SCHEDULER_OBJECTS := $(call objects,$(call sources,recorder/scheduler recorder/scheduler/*))
-SHIM_VERSIONS := recorder/shim/arch/$(firstword $(subst -, ,$(shell $(CC) -dumpmachine))).map
+SHIM_VERSIONS := recorder/shim/arch/$(PROCESSOR)/shim.map
 
 # dlopen and swapcontext must end in a jump, whatever CFLAGS say.
 $(addprefix $(BUILD)/obj/recorder/shim/posix/,loading.o contexts.o): \
@@ -30,7 +30,7 @@ $(SHIM): $(SHIM_OBJECTS) $(SHIM_VERSIONS)
 
 # The scheduler is preloaded behind the shim, and only for runs whose order snarl decides.
 SCHEDULER := $(BUILD)/lib/snarl/libsnarl-scheduler.so
-SCHEDULER_VERSIONS := $(SHIM_VERSIONS:.map=-scheduler.map)
+SCHEDULER_VERSIONS := $(SHIM_VERSIONS:shim.map=scheduler.map)
 
 $(SCHEDULER): $(SCHEDULER_OBJECTS) $(call objects,recorder/shim/core/real.c) $(SCHEDULER_VERSIONS)
 	@mkdir -p $(@D)

@@ -5,7 +5,12 @@ WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++confi
 	headers/new headers/stdlib.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
-	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so $(BUILD)/lib/snarl/as
+	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so
+
+# Only this processor has markers.
+ifeq ($(PROCESSOR),x86_64)
+all: $(BUILD)/lib/snarl/as
+endif
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)

@@ -2,13 +2,22 @@
 
 #include "recorder/binary/instruction.h"
 #include "recorder/binary/names.h"
+#include "recorder/protocol/processor.h"
 #include "support/hash.h"
 #include "support/text.h"
 
 #include <fnmatch.h>
 #include <string.h>
 
-enum spot { BY_VALUE, WIDE_ACCESS, STATIC_LIBSTDCXX, LIBCXX_STRINGS, TIME_ZONES, SPOT_COUNT };
+enum spot {
+    BY_VALUE,
+    WIDE_ACCESS,
+    STATIC_LIBSTDCXX,
+    LIBCXX_STRINGS,
+    TIME_ZONES,
+    PROCESSOR,
+    SPOT_COUNT
+};
 
 /* Those with a pattern are known by a function that the module defines or imports. */
 static const struct {
@@ -29,6 +38,7 @@ static const struct {
     [TIME_ZONES] = {.text = "uses time zones, which libstdc++ shares between threads unseen; races "
                             "on them may be false",
                     .pattern = "_ZN*St6chrono*@(tzdb|_zone)*"},
+    [PROCESSOR] = {.text = PROCESSOR_BLIND_SPOT},
 };
 
 static void tell(struct blind_spots *spots, enum spot spot, const char *culprit) {
@@ -51,6 +61,8 @@ static uint64_t slot_key(const struct module *module, uint64_t slot) {
 }
 
 static void visit_module(struct blind_spots *spots, const struct module *module) {
+    if (kinds[PROCESSOR].text != NULL)
+        tell(spots, PROCESSOR, basename(module->path));
     elf_symbols slots = elf_import_slots(module->elf);
     vector_each (slot, &slots)
         if (fnmatch("__tsan_*@(_range|16)", slot->name, FNM_EXTMATCH) == 0)

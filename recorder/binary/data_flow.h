@@ -1,5 +1,5 @@
 /* Where an instruction takes its values from, and where it puts them. Only the common instructions
- * are known. All that depends on the processor is behind this, in x86_64_data_flow.c. */
+ * are known. All that depends on the processor is behind this, in a folder for each. */
 #ifndef SNARL_BINARY_DATA_FLOW_H
 #define SNARL_BINARY_DATA_FLOW_H
 

@@ -1,5 +1,5 @@
 /* As much of machine code as it takes to follow a function's paths and its calls of other modules.
- * All that depends on the processor is behind this, in x86_64.c. */
+ * All that depends on the processor is behind this, in a folder for each. */
 #ifndef SNARL_BINARY_INSTRUCTION_H
 #define SNARL_BINARY_INSTRUCTION_H
 
@@ -35,7 +35,7 @@ enum instruction_traits {
     IS_MARKER = 64,  /* a call that snarl-cc added. It keeps the registers, and is an OP_OTHER */
 };
 
-enum { REGISTER_COUNT = 16, LONGEST_INSTRUCTION = 15 };
+enum { REGISTER_COUNT = 32, LONGEST_INSTRUCTION = 15 };
 
 struct instruction {
     enum operation operation;

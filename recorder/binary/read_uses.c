@@ -71,7 +71,7 @@ static bool seek_evidence(void *context, struct value_sighting *sighting) {
 static struct read_use examine(struct value_walk *walk, struct code_address place) {
     struct listing *listing =
         listing_at(walk->listings, (struct code_address){place.module, place.offset - 1});
-    if (listing == NULL)
+    if (listing == NULL || listing->all.count == 0)
         return (struct read_use){0};
     uint32_t index = listing_index(listing, place.offset - 1);
     enum call_kind kind = index < listing->all.count && listing->all.items[index].slot != 0

@@ -100,7 +100,7 @@ static void take_growth(struct merger *merger, struct reader *reader) {
     vector_each (range, &reader->ranges) {
         uint32_t size = __atomic_load_n(range->shared_size, __ATOMIC_RELAXED);
         if (size < range->event.value || size > TRACE_SIZE_LIMIT ||
-            range->event.object + size > TRACE_ADDRESS_LIMIT) {
+            range->event.object + size > ADDRESS_LIMIT) {
             translator_note_damage(merger->translator);
         } else if (size > range->event.value) {
             struct trace_event gain = range->event;

@@ -2,6 +2,7 @@
 
 #include "recorder/binary/elf_file.h"
 #include "recorder/binary/hook_calls.h"
+#include "recorder/protocol/processor.h"
 #include "support/output.h"
 #include "support/text.h"
 
@@ -71,8 +72,8 @@ static const char *elf_obstacle(Elf *elf) {
     GElf_Ehdr header;
     if (gelf_getehdr(elf, &header) == NULL || (header.e_type != ET_EXEC && header.e_type != ET_DYN))
         return NULL;
-    if (header.e_machine != EM_X86_64 || gelf_getclass(elf) != ELFCLASS64)
-        return "it is not an x86-64 program";
+    if (header.e_machine != PROCESSOR_ELF_MACHINE || gelf_getclass(elf) != ELFCLASS64)
+        return "it is not an " PROCESSOR_NAME " program";
     /* The loader has no interpreter either, but preloads when it is run as a program. */
     if (!has_interpreter(elf) && !has_dynamic_name(elf, DT_SONAME, "ld-"))
         return "it is statically linked; link it dynamically";
@@ -83,6 +84,8 @@ static const char *elf_obstacle(Elf *elf) {
 }
 
 const char *program_obstacle(const char *name) {
+    if (sysconf(_SC_PAGESIZE) != PAGE_BYTES)
+        return "this system's pages are larger than 4 KB";
     char *path = find_program(name);
     Elf *elf = path != NULL ? elf_open(path) : NULL;
     const char *obstacle = NULL;

@@ -132,6 +132,6 @@ void rings_stop(struct rings *rings) {
     struct control_block *control = rings->control;
     __atomic_store_n(&control->stopped, CONTROL_STOPPED, __ATOMIC_SEQ_CST);
     for (size_t i = 0; i < rings->count; i++)
-        if (control->claimed[i] == 1)
+        if (__atomic_load_n(&control->claimed[i], __ATOMIC_RELAXED) == 1)
             wake_all(&rings_at(rings, i)->tail);
 }

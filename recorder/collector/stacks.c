@@ -2,7 +2,7 @@
 
 #include <elfutils/libdwfl.h>
 
-enum { FRAME_LIMIT = 128, DWARF_STACK_POINTER = 7 };
+enum { FRAME_LIMIT = 128 };
 
 struct unwinding {
     const struct surveyed *thread;

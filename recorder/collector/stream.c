@@ -1,5 +1,7 @@
 #include "recorder/collector/stream.h"
 
+#include "recorder/protocol/processor.h"
+
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -56,9 +58,21 @@ static void check_size(struct stream *stream) {
     stream->is_full = trace_writer_size(stream->writer) + CLOSING_BYTES >= stream->size_limit;
 }
 
+static void fold_batch(struct stream *stream, size_t count) {
+    for (size_t i = 0; i < count && !stream->has_failed; i++)
+        stream->has_failed =
+            !fold_event(&stream->folding, &stream->batch[i]) &&
+            !error_set(&stream->error,
+                       "%s: the program uses regions of memory that lie 2^47 bytes "
+                       "apart, which a trace cannot tell apart",
+                       stream->path);
+}
+
 void stream_pass_batch(struct stream *stream) {
     size_t count = stream->count;
     stream->count = 0;
+    if (ADDRESS_LIMIT > TRACE_ADDRESS_LIMIT)
+        fold_batch(stream, count);
     if (stream->has_failed)
         return;
     uint64_t size_before = trace_writer_size(stream->writer);

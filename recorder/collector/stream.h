@@ -2,6 +2,7 @@
 #ifndef SNARL_RECORDER_COLLECTOR_STREAM_H
 #define SNARL_RECORDER_COLLECTOR_STREAM_H
 
+#include "recorder/collector/folding.h"
 #include "support/locked_file.h"
 #include "traceformat/writer.h"
 
@@ -15,6 +16,7 @@ struct stream {
     const char *path;
     struct locked_file file;
     struct trace_writer *writer;
+    struct folding folding;
     uint64_t size_limit; /* 0 for none */
     uint64_t unwritten;  /* events that the writer holds back */
     bool is_full;        /* the limit leaves room only for the closing events */

@@ -162,15 +162,19 @@ static void note_call(struct survey *survey, struct surveyed *thread, long numbe
     case SYS_writev:
         note_file(survey, thread, (int)arguments[0]);
         break;
+#ifdef SYS_poll
     case SYS_poll:
         if (!note_milliseconds(thread, (int)arguments[2]))
             note_poll(survey, thread, arguments[0], arguments[1]);
         break;
+#endif
     case SYS_ppoll:
         if (!note_time_out(thread, arguments[2], NO_CLOCK))
             note_poll(survey, thread, arguments[0], arguments[1]);
         break;
+#ifdef SYS_epoll_wait
     case SYS_epoll_wait:
+#endif
     case SYS_epoll_pwait:
         note_milliseconds(thread, (int)arguments[3]);
         break;

@@ -12,7 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { PAGE_BYTES = 4096, FORK_POLL_MICROSECONDS = 50, FORK_POLLS = 20000 };
+enum { FORK_POLL_MICROSECONDS = 50, FORK_POLLS = 20000 };
 
 /* A record with its fields at their full width. */
 struct unpacked {
@@ -318,7 +318,10 @@ static bool translate_event(struct translator *translator, struct source *source
         !translate_operands(translator, source, &event))
         return false;
     bounds = trace_bounds_of(symbols, 0, (uint32_t)translator->registry.threads.count);
-    if (trace_check_event(&bounds, &event) != NULL)
+    struct trace_event written = event;
+    if (ADDRESS_LIMIT > TRACE_ADDRESS_LIMIT)
+        fold_event(&(struct folding){0}, &written);
+    if (trace_check_event(&bounds, &written) != NULL)
         return false;
     if (!views_translate(thread, &event)) {
         views_add_event(translator->stream, thread, event);

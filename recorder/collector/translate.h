@@ -42,8 +42,7 @@ static inline bool translate_plain_record(struct translator *translator,
                                           const struct record *record, uint32_t value,
                                           struct trace_event *event) {
     if (unlikely(value >= translator->plain_values[record->flags][record->kind] ||
-                 record_object(record) + value > TRACE_ADDRESS_LIMIT ||
-                 record_site(record) > RING_SITES))
+                 record_object(record) + value > ADDRESS_LIMIT || record_site(record) > RING_SITES))
         return false;
     uint32_t site = source->sites[record_site(record)];
     event->object = record_object(record);

@@ -197,7 +197,7 @@ bool views_change(struct backings *backings, struct thread *thread, const struct
     if (record->count < sizeof change)
         return false;
     memcpy(&change, record->items, sizeof change);
-    if (change.start >= TRACE_ADDRESS_LIMIT || change.size > TRACE_ADDRESS_LIMIT - change.start ||
+    if (change.start >= ADDRESS_LIMIT || change.size > ADDRESS_LIMIT - change.start ||
         change.offset > INT64_MAX)
         return false;
     struct process *process = thread->process;

@@ -2,6 +2,7 @@
  * and the recorder is linked in place of the sanitizer's runtime. */
 #include "recorder/compiler/arguments.h"
 #include "recorder/protocol/assembler.h"
+#include "recorder/protocol/processor.h"
 #include "support/text.h"
 
 #include <errno.h>
@@ -20,27 +21,19 @@
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
 
 static const char gcc_options[] =
-    "-fno-ipa-ra " /* the marker of a call needs a register that its callee may not use */
-    "-Wno-tsan "   /* fences are recorded, so the warning against them is wrong */
+    "-Wno-tsan " /* fences are recorded, so the warning against them is wrong */
     /* gcc expands these in place, without hooks, when it knows the sizes. */
     "-fno-builtin-memcpy -fno-builtin-mempcpy -fno-builtin-memmove -fno-builtin-memset "
     "-fno-builtin-memcmp -fno-builtin-memchr -fno-builtin-bcopy -fno-builtin-bzero "
     "-fno-builtin-bcmp -fno-builtin-strcpy -fno-builtin-stpcpy -fno-builtin-strncpy "
     "-fno-builtin-strcat -fno-builtin-strncat -fno-builtin-strcmp -fno-builtin-strncmp "
     "-fno-builtin-sprintf -fno-builtin-snprintf "
-#ifdef __x86_64__
-    /* A structure that is passed or returned has no hooks. A large one is then copied by a call. */
-    "-mmemcpy-strategy=libcall:-1:noalign "
-#endif
     /* Before it instruments, gcc would move accesses onto paths that do not make them. */
     "-fno-tree-loop-im -fno-hoist-adjacent-loads -fno-tree-cselim";
 
 static const char clang_options[] =
     "-mllvm -tsan-instrument-read-before-write " /* without this, x++ is only a write */
-/* It vectorises before it instruments, and has no hooks for wide or masked accesses. */
-#ifdef __x86_64__
-    "-mprefer-vector-width=128 "
-#endif
+    /* It vectorises before it instruments, and has no hooks for masked accesses. */
     "-mllvm -enable-interleaved-mem-accesses=false -mllvm -enable-if-conversion=false "
     "-mllvm -disable-licm-promotion " /* which reads before a loop what it may never touch */
     /* Has libc++'s strings and streams compiled with the program, up to version 14. */
@@ -130,13 +123,14 @@ static void divert_assembly(words *command, const struct request *request) {
 static void add_leading_options(words *command, const char *prefix, bool clang,
                                 const struct request *request) {
     add_words(command, clang ? clang_options : gcc_options);
+    add_words(command, clang ? PROCESSOR_CLANG_OPTIONS : PROCESSOR_GCC_OPTIONS);
     if (!clang)
         vector_push(command, format_string("-specs=%s/lib/snarl/gcc.specs", prefix));
     else if (request->has_other_sanitizer) /* whose runtime the driver must still link */
         add_words(command, "-Xclang -fsanitize=thread");
     else
         add_words(command, "-fsanitize=thread -fno-sanitize-link-runtime");
-    add_words(command, "-g -fno-plt -idirafter");
+    add_words(command, "-g -idirafter");
     vector_push(command, format_string("%s/include", prefix));
     vector_push(command, format_string("-isystem%s/lib/snarl/headers", prefix));
     vector_push(command, format_string("-B%s/lib/snarl/", prefix));
@@ -149,6 +143,7 @@ static void add_leading_options(words *command, const char *prefix, bool clang,
 
 static void add_trailing_options(words *command, const char *prefix, bool clang,
                                  const struct request *request) {
+    add_words(command, PROCESSOR_LAST_OPTIONS);
     /* The newer processors' gathers and scatters have no hooks. A later -O would undo these. */
     if (clang && request->chooses_processor)
         add_words(command, "-fno-vectorize -fno-slp-vectorize");
@@ -191,7 +186,7 @@ static bool make_command(int count, char **arguments, words *command, struct err
     cut_to_prefix(prefix);
 
     bool clang = request.has_input && is_clang(command);
-    if (clang)
+    if (clang && HAS_MARKERS)
         divert_assembly(command, &request);
     if (request.has_input)
         add_options(command, prefix, clang, &request, add_leading_options);

@@ -4,10 +4,14 @@
  * from one counter, and is published before its effect can be seen by another thread. So the
  * collector never waits for a missing stamp: a record that comes late may as well have happened
  * late. The memory is System V segments, which need no descriptor, no file and no clean-up.
- * Shim and collector come from one build; nothing here is a stored format. */
+ * Shim and collector come from one build; nothing here is a stored format.
+ *
+ * Each structure says why its protocols hold on a processor that reorders. Every futex wait here
+ * has a time limit, so a missed wake-up costs only time. */
 #ifndef SNARL_PROTOCOL_SHARED_MEMORY_H
 #define SNARL_PROTOCOL_SHARED_MEMORY_H
 
+#include "recorder/protocol/processor.h"
 #include "traceformat/event.h"
 #include "traceformat/steering.h"
 
@@ -111,8 +115,9 @@ enum crossing_flags {
 /* The collector answers a crossing with the class of its code, above the question. The salt tells
  * apart the processes, and the modules that have been at one address. */
 enum code_class { CODE_IDLE, CODE_PASSES_DATA, CODE_ORDERS, CODE_UNKNOWN };
-enum { ANSWER_SALTS = 1 << 15, ANSWER_CLASS_SHIFT = 62, ANSWER_SLOT_BITS = 14 };
-#define CODE_QUESTION(address, salt) ((address) + TRACE_ADDRESS_LIMIT * (salt))
+enum { ANSWER_CLASS_SHIFT = 62, ANSWER_SLOT_BITS = 14 };
+enum { ANSWER_SALTS = 1 << (ANSWER_CLASS_SHIFT - ADDRESS_BITS) };
+#define CODE_QUESTION(address, salt) ((address) + ADDRESS_LIMIT * (salt))
 #define ANSWER_SLOT(question) (UINT64_C(0x9e3779b97f4a7c15) * (question) >> (64 - ANSWER_SLOT_BITS))
 
 enum { SITE_BITS = 16 };
@@ -140,6 +145,19 @@ static inline uint32_t record_site(const struct record *record) {
     return (uint16_t)record->place;
 }
 
+/* A thread writes a record and then releases `head`; the collector acquires it before it reads. The
+ * other way round, `tail` keeps the reading before the overwriting.
+ *
+ * A merged record's size grows by relaxed stores, and any value of it is true. The last comes
+ * before the release of the next record, or before the thread's death, and the collector looks
+ * again after it has acquired either. Its first look is a volatile copy of the whole record, which
+ * goes beyond C11: it needs an aligned word to be read in one piece, as both processors do.
+ *
+ * The thread sets `waiting` and has the kernel read `tail`; the collector sets `tail` and reads
+ * `waiting`. All is sequentially consistent, so one sees the other.
+ *
+ * The kernel marks `life` with a full barrier. The collector acquires that before it reads `head`,
+ * which is then final. It clears the ring and releases `claimed`, whose next taker acquires it. */
 struct ring {
     _Alignas(128) uint32_t head; /* records published */
     _Alignas(128) uint32_t tail; /* records read; a futex */
@@ -151,7 +169,22 @@ struct ring {
 
 enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
 
-/* What is shared besides the rings. */
+/* What is shared besides the rings. The fields up to `unfiltered`, and the steering, are set before
+ * the program starts.
+ *
+ * `next_stamp` changes only by sequentially consistent additions, so its order agrees with
+ * happens-before. A round of the collector begins by acquiring it, and so synchronises with every
+ * earlier addition. Whatever happened before a stamp of the round is therefore visible in it: the
+ * other threads' `head`, `claimed` and `rings_used`. Read again after the heads, it is beyond every
+ * stamp that they published.
+ *
+ * The collector sets `asleep` before a round, and a thread clears it after publishing, both
+ * sequentially consistent: either the round sees the records, or the sleep ends at once. `is_hung`
+ * is acquired before a round, which so has all records of the hung run.
+ *
+ * The other words need only be atomic. Each of `answers`, `fork_notices` and `exit_permits` holds
+ * its key with its value, and stands for no other memory. `last_thread` and `lost` only count.
+ * `stopped`, `has_standstill` and the counts of ends are polled, and may be seen late. */
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): busy fields have own cache lines */
 struct control_block {
     uint64_t magic, token;

@@ -60,7 +60,7 @@ static void on_event(struct thread *thread, unsigned kind, unsigned flags, uint6
     if (!may_schedule(thread))
         return;
     /* A key or a thread's id differs from run to run. */
-    bool has_address = kind != TRACE_JOIN_REQUEST && object < TRACE_ADDRESS_LIMIT;
+    bool has_address = kind != TRACE_JOIN_REQUEST && object < ADDRESS_LIMIT;
     struct step step = step_of(thread, kind, has_address ? object : 0, caller);
     step.value = object;
     if (is_step(kind, flags, caller))

@@ -1,7 +1,7 @@
 /* Puts the threads and forked processes of a test program in an order that snarl cannot see and
  * that load cannot upset. One thread reaches a numbered step, and others await it.
  *
- * Memory is touched only by plain loads and stores in assembly, which x86-64 keeps in order, and
+ * Memory is touched only by loads and stores in assembly that the processor keeps in order, and
  * the kernel is called directly. All is inlined, since a call of code without instrumentation would
  * make a critical section opaque.
  *
@@ -28,6 +28,7 @@ static struct __attribute__((aligned(4096))) {
     char reached_by[ORDER_STEPS][32]; /* the thread's folder in /proc */
 } order_page;
 
+#ifdef __x86_64__
 UNSEEN char unseen_load(const void *place) {
     char value;
     __asm__ volatile("movb (%1), %0" : "=q"(value) : "r"(place) : "memory");
@@ -38,12 +39,41 @@ UNSEEN void unseen_set(void *flag) {
     __asm__ volatile("movb $1, (%0)" : : "r"(flag) : "memory");
 }
 
-UNSEEN long unseen_call(long number, long first, long second, long third) {
+UNSEEN long unseen_call4(long number, long first, long second, long third, long fourth) {
+    register long r10 __asm__("r10") = fourth;
     __asm__ volatile("syscall"
                      : "+a"(number)
-                     : "D"(first), "S"(second), "d"(third)
+                     : "D"(first), "S"(second), "d"(third), "r"(r10)
                      : "rcx", "r11", "memory");
     return number;
+}
+
+#define UNSEEN_PUT(to, from) __asm__ volatile("movq %1, %0" : "=m"(to) : "r"(from))
+#define UNSEEN_GET(to, from) __asm__ volatile("movq %1, %0" : "=r"(to) : "m"(from))
+#else
+UNSEEN char unseen_load(const void *place) {
+    char value;
+    __asm__ volatile("ldarb %w0, [%1]" : "=r"(value) : "r"(place) : "memory");
+    return value;
+}
+
+UNSEEN void unseen_set(void *flag) {
+    __asm__ volatile("stlrb %w1, [%0]" : : "r"(flag), "r"(1) : "memory");
+}
+
+UNSEEN long unseen_call4(long number, long first, long second, long third, long fourth) {
+    register long x8 __asm__("x8") = number, x0 __asm__("x0") = first, x1 __asm__("x1") = second;
+    register long x2 __asm__("x2") = third, x3 __asm__("x3") = fourth;
+    __asm__ volatile("svc 0" : "+r"(x0) : "r"(x8), "r"(x1), "r"(x2), "r"(x3) : "memory");
+    return x0;
+}
+
+#define UNSEEN_PUT(to, from) __asm__ volatile("str %1, %0" : "=m"(to) : "r"(from))
+#define UNSEEN_GET(to, from) __asm__ volatile("ldr %0, %1" : "=r"(to) : "m"(from))
+#endif
+
+UNSEEN long unseen_call(long number, long first, long second, long third) {
+    return unseen_call4(number, first, second, third, 0);
 }
 
 __attribute__((constructor(101))) static void share_order_page(void) {
@@ -66,8 +96,8 @@ UNSEEN void nap(void) {
     nap()
 
 UNSEEN void reach_step(int step) {
-    unseen_call(SYS_readlink, (long)"/proc/thread-self", (long)order_page.reached_by[step],
-                sizeof order_page.reached_by[step] - 1);
+    unseen_call4(SYS_readlinkat, AT_FDCWD, (long)"/proc/thread-self",
+                 (long)order_page.reached_by[step], sizeof order_page.reached_by[step] - 1);
     unseen_set(&order_page.is_reached[step]);
 }
 
@@ -86,7 +116,7 @@ UNSEEN long open_within(long folder, const char *name) {
 /* Asleep, or gone. The file reads "ID (NAME) STATE ...", and a name may hold parentheses. */
 UNSEEN bool is_at_rest(const char *thread) {
     char start[32], state = 0;
-    long processes = unseen_call(SYS_open, (long)"/proc", O_RDONLY | O_CLOEXEC, 0);
+    long processes = unseen_call(SYS_openat, AT_FDCWD, (long)"/proc", O_RDONLY | O_CLOEXEC);
     long file = open_within(open_within(processes, thread), "stat");
     long length = unseen_call(SYS_read, file, (long)start, sizeof start);
     unseen_call(SYS_close, file, 0, 0);
@@ -104,7 +134,7 @@ UNSEEN void await_blocked(int step) {
 /* A folder has two links, and one for each folder in it. Counts up to 125. */
 UNSEEN int count_threads(void) {
     struct stat threads;
-    if (unseen_call(SYS_stat, (long)"/proc/self/task", (long)&threads, 0) != 0)
+    if (unseen_call(SYS_newfstatat, AT_FDCWD, (long)"/proc/self/task", (long)&threads) != 0)
         abort();
     return unseen_load(&threads.st_nlink) - 2;
 }

@@ -105,20 +105,24 @@ def as_marked(finding: Json, kinds: set[str]) -> Finding:
     return kind, sorted(lines)
 
 
-def check_run(source: Path, program: Path, verdict: list[str], env: dict[str, str]) -> None:
+def check_recording(source: Path, trace: Path, verdict: list[str], status: int, log: str) -> None:
     kinds = set(verdict) - {"none"}
     optional = set(header(source, "may")) - kinds
-    trace = program.with_suffix(".snarl")
-    recording = run(SNARL, "record", "-o", trace, "--", program, cwd=program.parent, env=env)
-    if recording.returncode == SKIPPED:
+    if status == SKIPPED:
         pytest.skip("this machine lacks what the case needs")
-    assert kinds or recording.returncode == 0, recording.stderr
+    assert kinds or status == 0, log
     analysis = run(SNARL, "analyze", "--format", "json", trace)
     assert analysis.returncode in (0, 1), analysis.stderr
     found = sorted(as_marked(finding, kinds) for finding in proven(json.loads(analysis.stdout)))
     required = [(kind, lines) for kind, lines in found if kind not in optional]
     assert required == marked_findings(source, kinds), run(SNARL, "analyze", trace).stdout
     assert analysis.returncode == bool(found)
+
+
+def check_run(source: Path, program: Path, verdict: list[str], env: dict[str, str]) -> None:
+    trace = program.with_suffix(".snarl")
+    recording = run(SNARL, "record", "-o", trace, "--", program, cwd=program.parent, env=env)
+    check_recording(source, trace, verdict, recording.returncode, recording.stderr)
 
 
 @pytest.mark.parametrize("case", list(all_cases()), ids=str)

@@ -16,9 +16,8 @@ struct barrier {
 
 /* Shared memory may have several addresses, which agree only within the page. */
 static uint64_t queue_of(const void *object, bool is_shared) {
-    return is_shared
-               ? (uintptr_t)object % PAGE_BYTES | SHARED_QUEUE
-               : (uintptr_t)object + (uint64_t)self->process % INT16_MAX * TRACE_ADDRESS_LIMIT;
+    return is_shared ? (uintptr_t)object % PAGE_BYTES | SHARED_QUEUE
+                     : (uintptr_t)object + (uint64_t)self->process % INT16_MAX * ADDRESS_LIMIT;
 }
 
 static unsigned queue_length(uint64_t queue) {

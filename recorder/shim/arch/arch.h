@@ -1,7 +1,7 @@
-/* All that depends on the processor. A port is a header that defines the following, and two files
- * of symbol versions, all named after the first word of `cc -dumpmachine`.
+/* The shim's code that depends on the processor. A port is a folder with two files of symbol
+ * versions, the functions of detours.h, and a primitives.h that defines the following.
  *
- *   PAGE_BYTES, CACHE_LINE_BYTES
+ *   CACHE_LINE_BYTES
  *   CONDITION_VERSION          of the pthread_cond functions that programs link today
  *   SAVE_FRAME_POINTER()       makes the function keep that of its caller on the stack
  *   kernel_call()              a system call; a failure is a negative error number
@@ -11,14 +11,19 @@
  *   interrupted_address()      of the instruction at which a signal came
  *   context_stack()            the stack pointer that a context has saved
  *   jump_stack()               and that of a jmp_buf
- *   return_address_place()     where a call left its return address, given the frame's CFA */
+ *   untagged()                 an address without the bits that the processor ignores
+ *   frame_record()             what return_address_place() needs of the frame that was called
+ *   return_address_place()     where a frame's call left its return address, or 0
+ *   return_address_at()        reads it from there */
 #ifndef SNARL_ARCH_ARCH_H
 #define SNARL_ARCH_ARCH_H
 
-#ifdef __x86_64__
-#include "recorder/shim/arch/x86_64.h"
-#else
-#error "The shim supports x86-64 only"
+#include "recorder/protocol/processor.h"
+
+#if defined __x86_64__
+#include "recorder/shim/arch/x86_64/primitives.h"
+#elif defined __aarch64__
+#include "recorder/shim/arch/aarch64/primitives.h"
 #endif
 
 #endif

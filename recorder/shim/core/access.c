@@ -103,9 +103,9 @@ ALWAYS_INLINE unsigned ignore_bit(enum trace_kind kind) {
 static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t size,
                                                     uintptr_t caller, enum trace_kind kind) {
     struct thread *thread = thread_self();
+    address = untagged(address);
     /* An access beyond the limit is about to fault. */
-    if (thread == NULL || (thread->ignored & ignore_bit(kind)) ||
-        address > TRACE_ADDRESS_LIMIT - size)
+    if (thread == NULL || (thread->ignored & ignore_bit(kind)) || address > ADDRESS_LIMIT - size)
         return;
     if (thread->ignored & WATCHED)
         thread->watcher(address, WITHOUT_MARKS(caller));
@@ -131,7 +131,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
 /* Occupies the log, if it can take an access without more ado. */
 ALWAYS_INLINE bool occupy_for_access(struct thread *thread, uintptr_t address) {
     struct log *log = &thread->log;
-    if (unlikely((log->busy | thread->ignored | address / TRACE_ADDRESS_LIMIT) != 0 ||
+    if (unlikely((log->busy | thread->ignored | address / ADDRESS_LIMIT) != 0 ||
                  log_is_behind(log, address)))
         return false;
     log_occupy(log, CALLERS_STACK);
@@ -221,7 +221,7 @@ ALWAYS_INLINE void access_range(enum trace_kind kind, uintptr_t address, size_t 
         access_memory(kind, address, size, caller, kind == TRACE_READ ? read_apart : write_apart);
         return;
     }
-    for (size_t done = 0; done < size && size < TRACE_ADDRESS_LIMIT; done += TRACE_SIZE_LIMIT)
+    for (size_t done = 0; done < size && size < ADDRESS_LIMIT; done += TRACE_SIZE_LIMIT)
         access_slowly(address + done,
                       size - done < TRACE_SIZE_LIMIT ? size - done : TRACE_SIZE_LIMIT, caller,
                       kind);

@@ -2,7 +2,11 @@
  *
  * An operation and its record are made one step by a lock, which is one of many stripes chosen by
  * address. A stripe also counts the stores under it, so a thread that spins can tell without
- * locking that its load is the same as the last one, and leave it out. */
+ * locking that its load is the same as the last one, and leave it out.
+ *
+ * Stamp and record come before the stripe's release, so the operations on an address are stamped in
+ * the order of their effects. Every store releases and every load acquires, whatever the program
+ * asked for. So a load that sees a new value then sees the stripe locked, or with a later count. */
 #include "recorder/shim/core/atomics.h"
 #include "recorder/shim/core/access.h"
 #include "recorder/shim/core/sharing.h"

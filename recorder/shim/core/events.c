@@ -29,7 +29,7 @@ void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t
     struct log *log = &thread->log;
     uint64_t key = thread->context ^ caller;
     const struct slot *slot = home_slot(log, key);
-    if (likely(log->busy == 0 && slot->key == key && caller != 0 && object < TRACE_ADDRESS_LIMIT &&
+    if (likely(log->busy == 0 && slot->key == key && caller != 0 && object < ADDRESS_LIMIT &&
                value <= UINT16_MAX)) {
         log_occupy(log, CALLERS_STACK);
         if (likely(thread_log_is_ready(thread))) {
@@ -68,7 +68,7 @@ void shim_memory_event(enum trace_kind kind, unsigned flags, const volatile void
                        size_t size, uintptr_t caller) {
     struct thread *thread = thread_self();
     uintptr_t start = (uintptr_t)address;
-    if (thread == NULL || start >= TRACE_ADDRESS_LIMIT || size > TRACE_ADDRESS_LIMIT - start)
+    if (thread == NULL || start >= ADDRESS_LIMIT || size > ADDRESS_LIMIT - start)
         return;
     do {
         uint32_t part = size < TRACE_SIZE_LIMIT ? (uint32_t)size : TRACE_SIZE_LIMIT;

@@ -5,6 +5,7 @@
 
 #include "recorder/shim/arch/arch.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
 #include <stdint.h>

@@ -12,10 +12,10 @@ enum { PREFETCH_BYTES = 512, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
 
 /* Addresses in the slots and the filter have a tag added. A new tag empties the table without
  * touching it. */
-#define TAG_STEP (2 * TRACE_ADDRESS_LIMIT)
+#define TAG_STEP (2 * ADDRESS_LIMIT)
 
 /* Added to a slot's `end` if its bytes have an exact record, which cannot grow. */
-#define CLOSED TRACE_ADDRESS_LIMIT
+#define CLOSED ADDRESS_LIMIT
 
 /* A site that the collector knows by this slot's number, and the last bytes logged for it. */
 struct slot {
@@ -85,7 +85,8 @@ void log_drain(struct log *log);
 
 /* An access stands right after its thread's last stamp. If its block was allocated later than that,
  * the allocation would wipe it out. So each page, by a hash, has the stamp of its last allocation,
- * and a log that is behind that catches up before it takes the access. */
+ * and a log that is behind that catches up before it takes the access. Relaxed order is enough:
+ * whatever hands the block to another thread orders the stamp with it. */
 enum { BIRTH_BITS = 12 };
 extern uint32_t births[1 << BIRTH_BITS];
 
@@ -148,7 +149,7 @@ static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, u
 
 static inline void log_event(struct log *log, unsigned kind, unsigned flags, uint64_t object,
                              uint32_t value, uint32_t site) {
-    if (unlikely(object >= TRACE_ADDRESS_LIMIT || value > UINT16_MAX)) {
+    if (unlikely(object >= ADDRESS_LIMIT || value > UINT16_MAX)) {
         log_reserve(log);
         log_append(log, (struct record){.kind = RECORD_WIDE, .place = object, .size = value});
     }

@@ -81,7 +81,8 @@ static void log_load(struct log *log, const struct dl_phdr_info *info, struct sp
     if (info->dlpi_name[0] != '\0') {
         log_path(log, info->dlpi_name);
     } else {
-        long length = KERNEL(readlink, "/proc/thread-self/exe", program, sizeof program);
+        long length =
+            KERNEL(readlinkat, AT_FDCWD, "/proc/thread-self/exe", program, sizeof program);
         log_text(log, program, length > 0 ? (size_t)length : 0);
     }
     uintptr_t pages = (span.start + span.size - info->dlpi_addr + PAGE_BYTES - 1) / PAGE_BYTES;

@@ -9,7 +9,7 @@ static shim_thread_id inherited_id;
 
 static void log_command_line(struct log *log) {
     static char line[TEXT_LIMIT];
-    long file = KERNEL(open, "/proc/self/cmdline", O_RDONLY | O_CLOEXEC);
+    long file = KERNEL(openat, AT_FDCWD, "/proc/self/cmdline", O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return;
     long length = KERNEL(read, file, line, sizeof line);

@@ -79,7 +79,8 @@ static bool connect_to_collector(void) {
     if (*rest != ':' || (control = attach_segment(segment, sizeof *control)) == NULL)
         return false;
     if (control->magic != CONTROL_MAGIC || control->token != strtoull(rest + 1, NULL, 10) ||
-        control->stopped == CONTROL_STOPPED || life_is_over(&control->life)) {
+        __atomic_load_n(&control->stopped, __ATOMIC_RELAXED) == CONTROL_STOPPED ||
+        life_is_over(&control->life)) {
         KERNEL(shmdt, control);
         return false;
     }
@@ -107,7 +108,7 @@ static void report_dead_collector(void) {
         return;
     /* Writing to a pipe that nobody reads would end the program. */
     struct pollfd stream = {.fd = STDERR_FILENO, .events = POLLOUT};
-    if (KERNEL(poll, &stream, 1, 0) == 1 && stream.revents == POLLOUT)
+    if (KERNEL(ppoll, &stream, 1, &(struct timespec){0}) == 1 && stream.revents == POLLOUT)
         KERNEL(write, STDERR_FILENO, message, sizeof message - 1);
 }
 

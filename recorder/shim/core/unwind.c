@@ -16,7 +16,8 @@ struct walk {
     struct log *log;
     uintptr_t *addresses;
     size_t count;
-    uintptr_t place; /* of the last address */
+    uintptr_t place;  /* of the last address */
+    uintptr_t record; /* of the last frame */
     bool found_caller;
 };
 
@@ -45,13 +46,14 @@ static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *context, void *ar
     struct walk *walk = argument;
     int is_interrupted = 0; /* by a signal; its site is then the byte after, as for a call */
     uintptr_t address = _Unwind_GetIPInfo(context, &is_interrupted);
+    uintptr_t place = return_address_place(context, walk->record);
+    walk->record = frame_record(context);
     if (!walk->found_caller) {
         walk->found_caller = address + (is_interrupted != 0) == walk->addresses[0];
         return _URC_NO_REASON;
     }
-    uintptr_t place = return_address_place(_Unwind_GetCFA(context));
     /* The stack ends at a signal's frame too, where no call has left an address. */
-    if (address == 0 || place - walk->place > DISTANCE_MASK || *(const uintptr_t *)place != address)
+    if (address == 0 || place - walk->place > DISTANCE_MASK || return_address_at(place) != address)
         return _URC_END_OF_STACK;
     learn_step(walk, place - walk->place);
     walk->addresses[walk->count++] = address;
@@ -81,7 +83,7 @@ size_t unwind_stack(struct log *log, uintptr_t caller, uintptr_t addresses[UNWIN
         if ((step & DISTANCE_MASK) == 0)
             return count;
         place += step & DISTANCE_MASK;
-        address = addresses[count] = *(const uintptr_t *)place;
+        address = addresses[count] = return_address_at(place);
     }
     return UNWIND_LIMIT;
 }

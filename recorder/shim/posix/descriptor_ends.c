@@ -25,7 +25,8 @@ static void visit_open(unsigned first, unsigned last, void (*visit)(int, uintptr
                        uintptr_t caller) {
     if (instrumented_module_count == 0 || !shim_recording())
         return;
-    long folder = KERNEL(open, "/proc/thread-self/fd", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    long folder =
+        KERNEL(openat, AT_FDCWD, "/proc/thread-self/fd", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder < 0)
         return;
     _Alignas(struct dirent64) char entries[sizeof(struct dirent64)] = {0};

@@ -31,7 +31,8 @@ static struct thread *ending_thread(void) {
 static bool is_alone(void) {
     struct stat threads = {0};
     return __libc_single_threaded ||
-           (KERNEL(stat, "/proc/self/task", &threads) == 0 && threads.st_nlink == 3);
+           (KERNEL(newfstatat, AT_FDCWD, "/proc/self/task", &threads) == 0 &&
+            threads.st_nlink == 3);
 }
 
 static void await_permit(uint32_t ticket) {

@@ -59,12 +59,12 @@ static bool needs_sanitizer(long file) {
 
 static bool is_executable(const char *path) {
     struct stat status = {0};
-    return KERNEL(stat, path, &status) == 0 && S_ISREG(status.st_mode) &&
-           KERNEL(access, path, X_OK) == 0;
+    return KERNEL(newfstatat, AT_FDCWD, path, &status) == 0 && S_ISREG(status.st_mode) &&
+           KERNEL(faccessat, AT_FDCWD, path, X_OK) == 0;
 }
 
 static bool file_links_sanitizer(const char *path) {
-    long file = KERNEL(open, path, O_RDONLY | O_CLOEXEC);
+    long file = KERNEL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return false;
     bool links = needs_sanitizer(file);

@@ -31,7 +31,7 @@ static size_t whole_pages(size_t size) {
 static void log_change(enum mapping_step step, void *start, size_t size,
                        const struct backing *backing, uintptr_t caller) {
     struct mapping_change change = {step, (uintptr_t)start, whole_pages(size), 0, 0};
-    if (change.start >= TRACE_ADDRESS_LIMIT || change.size > TRACE_ADDRESS_LIMIT - change.start)
+    if (change.start >= ADDRESS_LIMIT || change.size > ADDRESS_LIMIT - change.start)
         return;
     struct thread *thread = thread_self();
     struct log *log = thread != NULL ? thread_enter(thread, CALLERS_STACK) : NULL;
@@ -126,7 +126,7 @@ static __attribute__((noinline)) void mapped_shared(void *start, size_t size, in
         char link[sizeof "/proc/thread-self/fd/2147483647"];
         snprintf(link, sizeof link, "/proc/thread-self/fd/%d", file);
         backing = (struct backing){file_key(file, ""), (uint64_t)offset, ""};
-        if (KERNEL(readlink, link, backing.name, sizeof backing.name) <= 0)
+        if (KERNEL(readlinkat, AT_FDCWD, link, backing.name, sizeof backing.name) <= 0)
             strcpy(backing.name, "a file");
     }
     shared(start, size, &backing, caller);

@@ -7,11 +7,11 @@
 #include "support/hash.h"
 
 static inline uint64_t edge_key(uint64_t owner, uint64_t part) {
-    return hash_combine(hash_number(owner), part) | TRACE_ADDRESS_LIMIT;
+    return hash_combine(hash_number(owner), part) | ADDRESS_LIMIT;
 }
 
 static inline void edge_event(enum trace_kind kind, uint64_t key, uintptr_t caller) {
-    shim_event(kind, key < TRACE_ADDRESS_LIMIT ? TRACE_EDGE : TRACE_KERNEL_OBJECT, key, 0, caller);
+    shim_event(kind, key < ADDRESS_LIMIT ? TRACE_EDGE : TRACE_KERNEL_OBJECT, key, 0, caller);
 }
 
 /* On a key that is an address. */

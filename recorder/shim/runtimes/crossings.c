@@ -5,7 +5,7 @@
  * logs as if that code could order threads. */
 #include "recorder/shim/core/crossings.h"
 
-#include "recorder/shim/arch/x86_64_markers.h"
+#include "recorder/shim/arch/markers.h"
 #include "recorder/shim/core/events.h"
 
 #include <string.h>
@@ -33,7 +33,7 @@ KEEPS_VECTORS static uint16_t present_salt(void) {
 KEEPS_VECTORS static enum code_class class_of(uintptr_t address) {
     uint64_t *slot = &known_code[KNOWN_CODE_SLOT(address)];
     uint64_t known = __atomic_load_n(slot, __ATOMIC_RELAXED);
-    if (known % TRACE_ADDRESS_LIMIT == address)
+    if (known % ADDRESS_LIMIT == address)
         return (enum code_class)(known >> ANSWER_CLASS_SHIFT);
     if (session_state == SESSION_UNOPENED) /* in a resolver that the loader runs */
         return CODE_UNKNOWN;
@@ -95,8 +95,8 @@ KEEPS_VECTORS static void cross(const struct thread *thread, enum code_class cla
 
 /* A frame's `outside` is the address that it went to, with the crossing's flags above. */
 KEEPS_VECTORS static void come_back(struct thread *thread, uintptr_t outside) {
-    uintptr_t address = outside % TRACE_ADDRESS_LIMIT;
-    unsigned flags = (unsigned)(outside / TRACE_ADDRESS_LIMIT) | CROSSING_BACK;
+    uintptr_t address = outside % ADDRESS_LIMIT;
+    unsigned flags = (unsigned)(outside / ADDRESS_LIMIT) | CROSSING_BACK;
     cross(thread, flags & CROSSING_ASSEMBLY ? CODE_ORDERS : class_of(address), address, flags);
 }
 
@@ -105,14 +105,13 @@ void crossing_mark(enum marker marker, uintptr_t address);
 __attribute__((used)) KEEPS_VECTORS void crossing_mark(enum marker marker, uintptr_t address) {
     struct thread *thread = current_thread;
     enum code_class class = marker == MARK_CALL ? class_of(address) : CODE_ORDERS;
-    if (thread == NULL || thread->depth == 0 || class == CODE_IDLE ||
-        address >= TRACE_ADDRESS_LIMIT)
+    if (thread == NULL || thread->depth == 0 || class == CODE_IDLE || address >= ADDRESS_LIMIT)
         return;
     struct frame *frame = &thread->frames[thread->depth];
     uintptr_t outside = frame->outside;
     unsigned flags = marker == MARK_ASSEMBLY ? CROSSING_ASSEMBLY : 0;
     has_crossed = marker != MARK_RETURN;
-    frame->outside = has_crossed ? address + flags * TRACE_ADDRESS_LIMIT : 0;
+    frame->outside = has_crossed ? address + flags * ADDRESS_LIMIT : 0;
     if (outside != 0) /* before another crossing too, if an exception or a jump ended the last */
         come_back(thread, outside);
     if (marker != MARK_RETURN)

@@ -9,7 +9,7 @@ static int *slot;
 static void *maker(void *unused) {
     await_step(1);
     int *block = malloc(2 * sizeof *block);
-    __asm__ volatile("movq %1, %0" : "=m"(slot) : "r"(block));
+    UNSEEN_PUT(slot, block);
     reach_step(2);
     await_step(3);
     block[0] = 1; /* data-race */
@@ -22,7 +22,7 @@ static void *taker(void *unused) {
     reach_step(1);
     while (!unseen_load(&order_page.is_reached[2]))
         unseen_call(SYS_sched_yield, 0, 0, 0);
-    __asm__ volatile("movq %1, %0" : "=r"(block) : "m"(slot));
+    UNSEEN_GET(block, slot);
     block[part] = 2; /* data-race */
     reach_step(3);
     return unused;

@@ -8,7 +8,7 @@
 static inline void custom_lock_event(enum trace_kind kind, unsigned flags, uintptr_t lock,
                                      uintptr_t caller) {
     bool typed = kind != TRACE_RELEASE && kind != TRACE_LOCK_DESTROY;
-    const void *address = (const void *)(lock % TRACE_ADDRESS_LIMIT);
+    const void *address = (const void *)(lock % ADDRESS_LIMIT);
     if (kind == TRACE_RELEASE && flags == 0)
         return lock_release(address, caller);
     struct attempt attempt = {thread_for_sync(), address, typed ? TRACE_CUSTOM_LOCK : 0, flags,

@@ -18,8 +18,7 @@ static unsigned lock_flags(uintptr_t flags) {
 static void give_name(enum trace_name_class class, uintptr_t object, uintptr_t name,
                       uintptr_t caller) {
     if (name != 0)
-        shim_text_event(TRACE_NAME, class, object % TRACE_ADDRESS_LIMIT, (const char *)name,
-                        caller);
+        shim_text_event(TRACE_NAME, class, object % ADDRESS_LIMIT, (const char *)name, caller);
 }
 
 static void end_task(shim_thread_id previous, uintptr_t top, uintptr_t caller) {

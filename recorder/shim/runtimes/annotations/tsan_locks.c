@@ -122,7 +122,7 @@ EXPORT void __tsan_mutex_post_lock(uintptr_t lock, unsigned flags, int recursion
 EXPORT int __tsan_mutex_pre_unlock(uintptr_t lock, unsigned flags) {
     /* So that it races with a destruction, but not with the lock's own atomics. */
     if (shim_instrumented(CALLER))
-        shim_event(TRACE_ATOMIC_LOAD, TRACE_RELAXED, lock % TRACE_ADDRESS_LIMIT, 1, CALLER);
+        shim_event(TRACE_ATOMIC_LOAD, TRACE_RELAXED, lock % ADDRESS_LIMIT, 1, CALLER);
     int levels = release(lock, flags, CALLER);
     shim_ignore_begin(SHIM_IGNORE_EVERYTHING);
     return levels;

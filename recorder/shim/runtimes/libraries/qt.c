@@ -66,7 +66,7 @@ static void *_Atomic global_pool;
 
 static uintptr_t pool_of(uintptr_t job) {
     uint64_t hash = hash_number(job), entry = pools_of_jobs[hash % POOL_ENTRIES];
-    return (entry ^ hash) < TRACE_ADDRESS_LIMIT ? entry % TRACE_ADDRESS_LIMIT : 0;
+    return (entry ^ hash) < ADDRESS_LIMIT ? entry % ADDRESS_LIMIT : 0;
 }
 
 HANDLER(run_job, uintptr_t pool = pool_of(arguments[0]);
@@ -77,7 +77,7 @@ static void hand_over_job(const void *pool, const void *job, uintptr_t caller) {
     if (job == NULL)
         return;
     uint64_t hash = hash_number((uintptr_t)job);
-    pools_of_jobs[hash % POOL_ENTRIES] = hash - hash % TRACE_ADDRESS_LIMIT + (uintptr_t)pool;
+    pools_of_jobs[hash % POOL_ENTRIES] = hash - hash % ADDRESS_LIMIT + (uintptr_t)pool;
     relay_method(job, RUNNABLE_RUN, run_job);
     relay_method(job, RUNNABLE_DELETE, delete_job);
     HAND_OVER(job, SENT);

@@ -1,6 +1,6 @@
 /* The parts of an instruction's encoding, for the files that know x86-64. */
-#ifndef SNARL_BINARY_X86_64_H
-#define SNARL_BINARY_X86_64_H
+#ifndef SNARL_BINARY_X86_64_DECODER_H
+#define SNARL_BINARY_X86_64_DECODER_H
 
 #include "recorder/binary/instruction.h"
 

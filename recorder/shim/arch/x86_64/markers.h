@@ -1,18 +1,11 @@
-/* The functions that recorder/assembler makes instrumented code call, for runtimes/crossings.c.
- * They keep all registers: those around a call but the flags, and after it %r11.
- *
- * They use three things of that file: `known_code`, `has_crossed` and crossing_mark(). */
+/* See ../markers.h. They keep all registers: those around a call but the flags, and after it %r11.
+ */
 #ifndef SNARL_ARCH_X86_64_MARKERS_H
 #define SNARL_ARCH_X86_64_MARKERS_H
 
 #include <cpuid.h>
 #include <stdbool.h>
 #include <stdint.h>
-
-enum marker { MARK_CALL, MARK_ASSEMBLY, MARK_RETURN };
-enum { KNOWN_CODE_SLOTS = 8192 };
-
-#define KNOWN_CODE_SLOT(address) ((address) / 8 % KNOWN_CODE_SLOTS)
 
 /* For a function that runs before the vector registers are saved. It may call only its like. */
 #define KEEPS_VECTORS __attribute__((target("general-regs-only")))

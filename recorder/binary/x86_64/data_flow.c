@@ -1,5 +1,5 @@
 #include "recorder/binary/data_flow.h"
-#include "recorder/binary/x86_64.h"
+#include "recorder/binary/x86_64/decoder.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Instructions are measured by the form of their encoding, which also fits those that are newer
  * than this file. Capstone 4 goes by a list, fails on much of AVX-512, and would so lose the lock
  * calls in the rest of a function. */
-#include "recorder/binary/x86_64.h"
+#include "recorder/binary/x86_64/decoder.h"
 
 #include <string.h>
 #include <sys/syscall.h>
@@ -253,32 +253,6 @@ bool decode_encoding(struct decoder *decoder, const unsigned char *code, uint64_
 bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
                         struct instruction *instruction) {
     return decode_encoding(&(struct decoder){0}, code, size, address, instruction);
-}
-
-elf_symbols elf_import_slots(Elf *elf) {
-    elf_symbols slots = {0};
-    GElf_Ehdr file;
-    if (gelf_getehdr(elf, &file) == NULL || file.e_machine != EM_X86_64)
-        return slots;
-    GElf_Shdr names = {0}, header;
-    Elf_Data *symbols = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &names), NULL);
-    for (Elf_Scn *table = NULL;
-         (table = elf_next_section(elf, table, SHT_RELA, &header)) != NULL;) {
-        Elf_Data *data = elf_getdata(table, NULL);
-        GElf_Rela relocation;
-        GElf_Sym symbol;
-        for (int i = 0; gelf_getrela(data, i, &relocation) != NULL; i++) {
-            uint64_t type = GELF_R_TYPE(relocation.r_info);
-            if ((type != R_X86_64_GLOB_DAT && type != R_X86_64_JUMP_SLOT) ||
-                gelf_getsym(symbols, (int)GELF_R_SYM(relocation.r_info), &symbol) == NULL)
-                continue;
-            const char *name = elf_strptr(elf, names.sh_link, symbol.st_name);
-            if (name != NULL)
-                vector_push(&slots,
-                            (struct elf_symbol){relocation.r_offset, sizeof(uint64_t), name});
-        }
-    }
-    return slots;
 }
 
 /* Tries every four bytes as a displacement, which needs no knowledge of instructions. */

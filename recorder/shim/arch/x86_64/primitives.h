@@ -1,12 +1,13 @@
 /* See arch.h. */
-#ifndef SNARL_ARCH_X86_64_H
-#define SNARL_ARCH_X86_64_H
+#ifndef SNARL_ARCH_X86_64_PRIMITIVES_H
+#define SNARL_ARCH_X86_64_PRIMITIVES_H
 
 #include <setjmp.h>
 #include <stdint.h>
 #include <ucontext.h>
+#include <unwind.h>
 
-enum { PAGE_BYTES = 4096, CACHE_LINE_BYTES = 64 };
+enum { CACHE_LINE_BYTES = 64 };
 
 #define CONDITION_VERSION "GLIBC_2.3.2"
 
@@ -39,8 +40,21 @@ static inline __uint128_t swap_if128(volatile __uint128_t *address, __uint128_t 
     return (__uint128_t)high << 64 | low;
 }
 
-static inline uintptr_t return_address_place(uintptr_t frame) {
-    return frame - sizeof frame;
+static inline uintptr_t untagged(uintptr_t address) {
+    return address;
+}
+
+static inline uintptr_t frame_record(struct _Unwind_Context *frame) {
+    (void)frame;
+    return 0;
+}
+
+static inline uintptr_t return_address_place(struct _Unwind_Context *caller, uintptr_t record) {
+    return _Unwind_GetCFA(caller) - sizeof record;
+}
+
+static inline uintptr_t return_address_at(uintptr_t place) {
+    return *(const uintptr_t *)place;
 }
 
 static inline uintptr_t context_stack(const ucontext_t *context) {
