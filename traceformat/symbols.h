@@ -24,6 +24,7 @@ enum trace_code_flags {
     TRACE_TESTED = 128,    /* the frame says what the value governs */
 
     TRACE_MAY_SIGNAL = 256, /* its function may come to signal a condition */
+    TRACE_RETRIED = 512,    /* a signal in a loop that only reads and sleeps */
 
     TRACE_DECIDES_NOTHING = TRACE_UNUSED | TRACE_ONLY_STORED,
     TRACE_USE_MASK = TRACE_DECIDES_NOTHING | TRACE_INCIDENTAL | TRACE_POLLED,

@@ -78,6 +78,28 @@ enum way branch_waiting_way(struct listings *listings, struct listing *listing, 
     return on.index == taken.index ? WAYS : on.distance < taken.distance ? WAY_ON : WAY_TAKEN;
 }
 
+bool call_is_retried(struct listings *listings, struct listing *listing, uint32_t index) {
+    struct visit {
+        uint32_t index;
+        bool has_slept;
+    } queue[WAIT_HORIZON] = {{index + 1, false}};
+    for (size_t at = 0, count = 1; at < count; at++) {
+        struct visit visit = queue[at];
+        if (visit.index == index && visit.has_slept)
+            return true;
+        if (visit.index >= listing->all.count)
+            continue;
+        enum call_kind call = listing_call(listings, listing, visit.index);
+        if (call != CALL_WAIT && call > CALL_READ && call != CALL_LOAD)
+            continue;
+        visit.has_slept |= call == CALL_WAIT;
+        uint32_t next[WAYS];
+        for (size_t i = successors(listing, visit.index, next); i-- > 0 && count < WAIT_HORIZON;)
+            queue[count++] = (struct visit){next[i], visit.has_slept};
+    }
+    return false;
+}
+
 static bool is_computed_jump(const struct listed *listed) {
     return listed->operation == OP_JUMP && listed->target == 0 && listed->slot == 0;
 }

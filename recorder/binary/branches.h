@@ -19,6 +19,9 @@ struct branch {
 /* The way that soon sleeps, waits on a condition or spins, where the other does not; else WAYS. */
 enum way branch_waiting_way(struct listings *listings, struct listing *listing, uint32_t index);
 
+/* Whether the call is in a short loop that otherwise only reads and sleeps. */
+bool call_is_retried(struct listings *listings, struct listing *listing, uint32_t index);
+
 /* The way into the jump table of a switch, if the branch checks its bounds; else WAYS. */
 enum way branch_switching_way(const struct listing *listing, uint32_t index);
 

@@ -1,5 +1,7 @@
 #include "recorder/binary/signal_calls.h"
 
+#include "recorder/binary/branches.h"
+
 #include <fnmatch.h>
 
 enum answer { UNKNOWN, NO, YES };
@@ -54,7 +56,19 @@ static bool may_signal(const struct search *search, struct code_address place, u
     return map_get(search->known, (uintptr_t)listing) == YES;
 }
 
-bool function_may_signal(struct listings *listings, struct map *known, struct code_address place) {
-    return may_signal(&(struct search){listings, known},
-                      (struct code_address){place.module, place.offset - 1}, 0);
+static bool is_retried_signal(struct listings *listings, struct code_address place) {
+    struct listing *listing = listing_at(listings, place);
+    uint32_t index = listing != NULL ? listing_index(listing, place.offset) : 0;
+    if (listing == NULL || index == listing->all.count || listing->all.items[index].slot == 0)
+        return false;
+    const char *name = imports_name(
+        listings->imports, (struct code_address){place.module, listing->all.items[index].slot});
+    return name != NULL && is_signal(name) && call_is_retried(listings, listing, index);
+}
+
+uint32_t signal_flags_at(struct listings *listings, struct map *known, struct code_address place) {
+    place.offset--;
+    if (!may_signal(&(struct search){listings, known}, place, 0))
+        return 0;
+    return TRACE_MAY_SIGNAL | (is_retried_signal(listings, place) ? TRACE_RETRIED : 0);
 }

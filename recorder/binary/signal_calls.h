@@ -1,11 +1,11 @@
-/* Finds the functions that may pass a wake-up on, also by a call that the run did not make. */
+/* Finds the code that may pass a wake-up on or repeat it, by a call that the run did not make. */
 #ifndef SNARL_BINARY_SIGNAL_CALLS_H
 #define SNARL_BINARY_SIGNAL_CALLS_H
 
 #include "recorder/binary/listing.h"
 
-/* Whether the function around this return address, or one that it calls, signals a condition or
- * cannot be followed. `known` keeps the answers, and starts zeroed. */
-bool function_may_signal(struct listings *listings, struct map *known, struct code_address place);
+/* The trace_code_flags of a return address that concern signals. Its function may signal if it, or
+ * one that it calls, does so or cannot be followed. `known` starts zeroed. */
+uint32_t signal_flags_at(struct listings *listings, struct map *known, struct code_address place);
 
 #endif

@@ -26,7 +26,7 @@ struct symbolizer {
     struct scopes scopes;
     struct sections sections;
     struct read_uses read_uses;
-    struct map signalling; /* for function_may_signal() */
+    struct map signalling; /* for signal_flags_at() */
     struct blind_spots blind_spots;
     VECTOR(struct plain_code) plain_code;
     struct map plain_code_index; /* by place and entry: 1 + an index */
@@ -222,10 +222,9 @@ uint32_t symbolizer_site(struct symbolizer *symbolizer, uint32_t module, uint64_
     if (instrumented && module != 0)
         use = read_use_at(&symbolizer->read_uses, (struct code_address){module, offset},
                           symbolizer->symbols, caller);
-    if (instrumented && module != 0 &&
-        function_may_signal(&symbolizer->read_uses.listings, &symbolizer->signalling,
-                            (struct code_address){module, offset}))
-        flags |= TRACE_MAY_SIGNAL;
+    if (instrumented && module != 0)
+        flags |= signal_flags_at(&symbolizer->read_uses.listings, &symbolizer->signalling,
+                                 (struct code_address){module, offset});
     struct map *known = &vector_slot(&symbolizer->modules, module)->frames;
     uint64_t key = hash_combine(hash_number(offset), pair_key(flags, use.flags));
     for (size_t i = 0; i < TRACE_OUTCOMES; i++)

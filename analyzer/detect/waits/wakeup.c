@@ -80,6 +80,9 @@ static bool put_before_take(struct wait_proof *proof) {
 
 static bool prove(struct wait_proof *proof) {
     struct wait_suspect *suspect = &proof->suspect;
+    const struct trace_symbols *symbols = proof->cut->history->program->symbols;
+    if (trace_site_frame(symbols, suspect->sides[1].site)->flags & TRACE_RETRIED)
+        return false;
     /* A racing write may stand in the trace before the wait, where the screen did not look. */
     if (suspect->flaw == FLAW_NO_TEST &&
         timeline_has_ambiguous_read(&proof->cut->history->threads.items[suspect->entry.thread],
