@@ -56,7 +56,7 @@ def recordings(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPath
     return run_emulated(root, "\n".join(script), SECONDS_EACH * (len(script) + 1))
 
 
-@pytest.mark.parametrize("case", list(filter(can_run, all_cases())), ids=name_of)
+@pytest.mark.parametrize("case", [case for case in all_cases() if can_run(case)], ids=name_of)
 def test_case(case: Case, recordings: Path) -> None:
     for name, _, verdict in runs_of(case):
         trace = recordings / f"{name}.snarl"
@@ -66,7 +66,8 @@ def test_case(case: Case, recordings: Path) -> None:
 
 def test_commands(tmp_path: Path) -> None:
     root, bank = tmp_path / "root", ROOT / "samples" / "bank.c"
-    root.mkdir()
+    # An id depends on the text of its lines, which the recorder must find.
+    shutil.copytree(bank.parent, root / bank.parent.relative_to("/"))
     native = record(build(bank, tmp_path))
     shutil.copy(native, root / "native.snarl")
     cross_compile(bank, root / "bank")
