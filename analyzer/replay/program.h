@@ -26,7 +26,8 @@ struct lock_info {
     uint32_t made_site;
     uint8_t type; /* trace_lock_type, with its flags */
     bool initialised;
-    bool refuses; /* some try or timed call fails because another thread holds it */
+    bool refuses;       /* some try or timed call fails because another thread holds it */
+    bool changes_hands; /* a semaphore that turns out to be no lock */
 };
 
 struct process_info {

@@ -9,7 +9,10 @@ static void begin_section(struct replay *replay, struct thread *thread, struct o
                         &(struct trace_event){.site = site, .value = TRACE_CUSTOM_LOCK});
         lock->is_semaphore = true;
     }
-    bool opaque = opens_opaque(replay, site);
+    /* A section that another thread ends lasts longer than it seems, so it must keep its place. */
+    bool opaque =
+        opens_opaque(replay, site) || (lock->lock < replay->program->locks.count &&
+                                       replay->program->locks.items[lock->lock].changes_hands);
     if (opaque && replay->plan.first)
         replay->program->has_opaque_sections = true;
     open_section(replay, thread, lock, opaque ? EVENT_OPAQUE : 0, site);
@@ -17,6 +20,10 @@ static void begin_section(struct replay *replay, struct thread *thread, struct o
 
 static void drop_lock(struct replay *replay, struct thread *thread, struct object *lock,
                       uint32_t site) {
+    if (replay->plan.first) {
+        replay->program->locks.items[lock->lock].changes_hands = true;
+        replay->program->has_opaque_sections = true;
+    }
     if (lock->holders > 0) {
         struct thread *holder = find_holder(replay, lock);
         close_section(replay, holder, lock, find_hold(replay, holder, lock), EVENT_IMPLIED, site);
