@@ -12,8 +12,8 @@ from test_cases import CASES, Case, all_cases, check_recording, header
 
 RECORDER = CROSS_BUILD / "libexec" / "snarl" / "snarl-record"
 SECONDS_EACH = 120
-# These need detours, and the data flow of reads.
-NOT_PORTED = {"allocators", "busy"}
+# These need detours, the data flow of reads, and the link register of a sleeping thread.
+NOT_PORTED = {"allocators", "busy", "latch-never-opens.cpp"}
 
 
 def can_run(case: Case) -> bool:
@@ -21,7 +21,7 @@ def can_run(case: Case) -> bool:
     return (
         case == Case(case.source)
         and not header(case.source, "needs")
-        and case.source.parent.name not in NOT_PORTED
+        and NOT_PORTED.isdisjoint((case.source.parent.name, case.source.name))
     )
 
 
