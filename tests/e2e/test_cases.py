@@ -79,7 +79,7 @@ def all_cases() -> Iterator[Case]:
 
 
 def build_case(case: Case, folder: Path) -> Path:
-    flags = header(case.source, "flags") + ["-stdlib=libc++"] * case.libcxx + [f"-O{case.level}"]
+    flags = [f"-O{case.level}"] + header(case.source, "flags") + ["-stdlib=libc++"] * case.libcxx
     if needs := header(case.source, "needs"):
         libraries = run("pkg-config", "--cflags", "--libs", *needs)
         assert libraries.returncode == 0, libraries.stderr

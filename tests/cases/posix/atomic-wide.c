@@ -24,10 +24,10 @@ static void *publish(void *unused) {
 
 static void *consume(void *unused) {
     await_step(1);
-    struct pair two = atomic_load(&pair);
-    first = (int)two.tag; /* data-race: pair */
-    struct triple three = atomic_load(&triple);
-    second = (int)three.tag; /* data-race: triple */
+    check(atomic_load(&pair).tag == 1);
+    first = 1; /* data-race: pair */
+    check(atomic_load(&triple).tag == 1);
+    second = 1; /* data-race: triple */
     return unused;
 }
 
