@@ -24,9 +24,11 @@ static void *publish(void *unused) {
 
 static void *consume(void *unused) {
     await_step(1);
-    check(atomic_load(&pair).tag == 1);
+    struct pair two = atomic_load(&pair);
+    check(two.tag == 1);
     first = 1; /* data-race: pair */
-    check(atomic_load(&triple).tag == 1);
+    struct triple three = atomic_load(&triple);
+    check(three.tag == 1);
     second = 1; /* data-race: triple */
     return unused;
 }
