@@ -113,12 +113,6 @@ static inline const struct trace_frame *trace_site_frame(const struct trace_symb
     return &symbols->frames.items[symbols->sites.items[site].frame];
 }
 
-/* The function's name as ThreadSanitizer gives it. */
-static inline const char *trace_signature(const struct trace_symbols *symbols,
-                                          const struct trace_frame *frame) {
-    return trace_string(symbols, frame->signature != 0 ? frame->signature : frame->function);
-}
-
 /* The shim or the scheduler. */
 bool is_recorder_module(const char *path);
 

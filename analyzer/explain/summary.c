@@ -57,7 +57,6 @@ static struct trace_summary *describe_trace(struct describer *describer, const c
     return arena_new(describer->arena, trace);
 }
 
-/* Each line that is neither blank nor a comment. */
 static const bool *processes_with(struct describer *describer,
                                   const struct recorded_suppressions *rules) {
     const struct program *program = describer->program;
@@ -73,6 +72,7 @@ static const bool *processes_with(struct describer *describer,
     return has_them;
 }
 
+/* Each line that is neither blank nor a comment. */
 static void add_rules(struct describer *describer, struct trace_summary *trace,
                       const struct recorded_suppressions *rules) {
     struct arena *arena = describer->arena;
