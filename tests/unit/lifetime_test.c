@@ -40,6 +40,13 @@ static void a_test_protects_only_its_own_section(void **state) {
                     NULL, "predicted use-after-free 2,5");
 }
 
+static void a_test_inside_the_block_is_a_use(void **state) {
+    (void)state;
+    assert_findings("- A: lock m\n- A: read x\n- A: unlock\n"
+                    "- B: lock m, write x\n- B: free x\n- B: unlock\n",
+                    NULL, "predicted use-after-free 2,5");
+}
+
 static void a_race_on_the_same_lines_is_the_same_finding(void **state) {
     (void)state;
     assert_findings("- A: free x\n- B: write x\n", NULL, "observed data-race 1,2");
@@ -144,6 +151,7 @@ int main(void) {
         cmocka_unit_test(so_is_a_call_on_a_destroyed_lock),
         cmocka_unit_test(a_use_that_only_a_lock_put_first_is_predicted),
         cmocka_unit_test(a_test_protects_only_its_own_section),
+        cmocka_unit_test(a_test_inside_the_block_is_a_use),
         cmocka_unit_test(a_race_on_the_same_lines_is_the_same_finding),
         cmocka_unit_test(the_default_analysis_finds_nearly_all_and_nothing_impossible),
     };

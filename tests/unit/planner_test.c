@@ -29,6 +29,9 @@ static void a_free_that_withdraws_its_pointer_takes_one_pass(void **state) {
     (void)state;
     assert_passes("- T1: lock m, read p, write x, unlock\n- T2: lock m, free x, write p, unlock\n",
                   NULL, FIRST_PASS);
+    assert_passes("- T1: lock m, read p, write x, write f, unlock\n"
+                  "- T3: lock m, read f, read p, unlock\n- T2: lock m, free x, write p, unlock\n",
+                  NULL, FIRST_PASS);
     assert_passes("- T1: lock m, read p, write x, unlock\n- T2: lock m, free x, unlock\n", NULL,
                   FIRST_PASS "pass 2: vclock, shb, guarded uses, history\n"
                              "pass 3: lifetime's windows\npass 4: checker\n");

@@ -183,6 +183,11 @@ static bool has_candidates(const char *scenario) {
     return seen.variables.count > 0;
 }
 
+/* From A through B, whose section is no longer the lock's last. */
+#define RELAYED                                                                                    \
+    "- A: write x, lock m, write f, unlock\n"                                                      \
+    "- B: lock m, read f, unlock, lock n, write g, unlock\n- D: lock n, write h, unlock\n"
+
 static void the_screen_passes_correct_idioms(void **state) {
     (void)state;
     assert_false(has_candidates("- A: write x, fork B, fork C\n- B: lock m, write x, unlock\n"
@@ -197,6 +202,10 @@ static void the_screen_passes_correct_idioms(void **state) {
     assert_false(has_candidates("- A: rdlock l, read x, unlock, wrlock l, write x, unlock\n"
                                 "- B: rdlock l, read x, unlock"));
     assert_false(has_candidates("- A: update n relaxed\n- B: update n relaxed"));
+    assert_false(has_candidates("- A: write x, read x, fork B, fork C\n"
+                                "- B: lock m, read x, write x, unlock\n"
+                                "- C: lock m, read x, write x, unlock"));
+    assert_false(has_candidates(RELAYED "- C: lock n, read g, unlock, read x"));
 }
 
 static void the_screen_keeps_what_may_race(void **state) {
@@ -206,6 +215,13 @@ static void the_screen_keeps_what_may_race(void **state) {
     assert_true(has_candidates("- A: write x, lock m, write x, unlock\n"
                                "- B: lock m, read x, unlock"));
     assert_true(has_candidates("- A: rdlock l, write x, unlock\n- B: rdlock l, read x, unlock"));
+    assert_true(has_candidates(RELAYED "- C: lock n, read h, unlock, read x"));
+    assert_true(has_candidates("- A: fork C, write x, fork B\n"
+                               "- B: lock m, read x, write x, unlock\n"
+                               "- C: lock m, read x, write x, unlock"));
+    assert_true(has_candidates("- A: write x, fork C, read x, fork B\n"
+                               "- B: lock m, read x, write x, unlock\n"
+                               "- C: lock m, write x, unlock"));
     assert_true(has_candidates("- A: update n relaxed\n- B: read n"));
     assert_true(has_candidates(ADDRESSED "- A: write 0x20 8, lock 0x80, write 0x10 4, unlock 0x80\n"
                                          "- B: lock 0x80, read 0x14 4, unlock 0x80, read 0x20 8"));

@@ -56,6 +56,7 @@ struct visit {
     uint32_t flat_threads;
     uint32_t thread, time, held;
     bool writes;
+    bool in_section;
     /* Set by a read that saw a write which is not ordered before it, but held the same lock. */
     struct event_ref source;
     uint32_t source_lock;
@@ -147,7 +148,15 @@ static inline void cell_add_other(struct cell *cell, struct event_ref access) {
     clock_raise(&cell->others.many, access.thread, access.number);
 }
 
+static inline bool cell_has_own_write(const struct visit *visit, const struct cell *cell) {
+    return cell->writer == visit->thread && cell->write_time == visit->time;
+}
+
 ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes) {
+    /* Whatever could race with it races with that write too. */
+    if (cell_has_own_write(visit, cell) && !(bytes & ~cell->written_bytes) &&
+        (cell->write_locks == LOCKSET_EMPTY || cell->write_locks == visit->held))
+        return 0;
     unsigned verdict = 0;
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
     if (!after_write ||
@@ -163,7 +172,9 @@ ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t
         }
     }
     struct event_ref read = {visit->thread, visit->time};
-    if (!(cell->flags & CELL_MANY_OTHERS) && visit_follows_others(visit, cell))
+    /* A free is judged by each thread's own reads, so in a section none stands for another's. */
+    if (!(cell->flags & CELL_MANY_OTHERS) && !visit->in_section &&
+        visit_follows_others(visit, cell))
         cell->others.one = read;
     else
         cell_add_other(cell, read);
@@ -185,12 +196,13 @@ ALWAYS_INLINE void cell_narrow_locks(const struct visit *visit, struct cell *cel
                                      bool after_others) {
     struct event_ref write = {cell->writer, cell->write_time};
     uint32_t locks = write.number != 0 ? common_locks(visit, cell->write_locks) : visit->held;
-    bool reads_lack = (cell->flags & CELL_WAS_READ) && cell->read_locks != locks &&
-                      !is_guarded(visit, cell->read_locks);
+    bool reads_lack = (cell->flags & CELL_WAS_READ) && !is_guarded(visit, cell->read_locks) &&
+                      (cell->read_locks != locks || locks == LOCKSET_EMPTY);
     cell->write_locks = locks;
     if (!after_write || visit->held == LOCKSET_EMPTY || (locks != LOCKSET_EMPTY && !reads_lack))
         return;
-    if (after_others) {
+    /* The earlier the base, the more accesses follow it. */
+    if (after_others && (reads_lack || (cell->flags & CELL_OTHERS_WRITE))) {
         bool has_many = cell->flags & CELL_MANY_OTHERS;
         if (!has_many && cell->others.one.number == 0)
             cell_set_base(cell, write);
@@ -231,8 +243,7 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
         cell_add_other(cell, (struct event_ref){cell->writer, cell->write_time});
         cell->flags |= CELL_OTHERS_WRITE;
     }
-    bool same_write = cell->writer == visit->thread && cell->write_time == visit->time;
-    uint8_t written_bytes = same_write ? cell->written_bytes | bytes : bytes;
+    uint8_t written_bytes = cell_has_own_write(visit, cell) ? cell->written_bytes | bytes : bytes;
     cell->writer = visit->thread & CELL_THREAD_MASK;
     cell->written_bytes = written_bytes;
     cell->write_time = visit->time;

@@ -63,12 +63,14 @@ void frees_add(struct frees *frees, const struct event *event, uint32_t time, st
     frees->pending_count++;
 }
 
-/* Among the others of a word that several threads write, reads cannot be told from writes. */
+/* A read of the block itself is a use, and no test. Among the others of a word that several
+ * threads write, reads cannot be told from writes. */
 static void add_overwritten_reads(struct frees *frees, const struct freeing_thread *thread,
-                                  struct clock *reads) {
+                                  const struct pending_free *block, struct clock *reads) {
     for (size_t i = 0; i < OVERWRITES_KEPT; i++) {
         const struct overwrite *write = &thread->overwrites[i];
-        if (write->time < thread->pending.items[0].time)
+        if (write->time < thread->pending.items[0].time ||
+            (write->address >= block->begin && write->address < block->end))
             continue;
         const struct span *granule = spans_granule(&frees->granules->spans, write->address);
         const struct cell *cell =
@@ -99,14 +101,14 @@ void frees_judge(struct frees *frees, uint32_t thread, struct clock past) {
     struct freeing_thread *freeing = *vector_slot(&frees->threads, thread);
     if (freeing == NULL || freeing->pending.count == 0)
         return;
-    struct clock safe = clock_copy(past);
-    add_overwritten_reads(frees, freeing, &safe);
     vector_each (block, &freeing->pending) {
+        struct clock safe = clock_copy(past);
+        add_overwritten_reads(frees, freeing, block, &safe);
         if (!clock_covers_all(safe, thread, block->users))
             mark_early_free(frees, thread, block);
         clock_clear(&block->users);
+        clock_clear(&safe);
     }
-    clock_clear(&safe);
     frees->pending_count -= freeing->pending.count;
     freeing->pending.count = 0;
 }
