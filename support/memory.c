@@ -1,6 +1,7 @@
 #include "support/memory.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,7 +12,14 @@ static size_t limit;
 static int exit_status = 2;
 static _Thread_local struct memory_account *current_account;
 
+/* A second thread's exit() would cut the handlers of the first short. */
+static void wait_for_turn_to_exit(void) {
+    static pthread_mutex_t exiting = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+    pthread_mutex_lock(&exiting);
+}
+
 static _Noreturn void run_out(size_t bytes) {
+    wait_for_turn_to_exit();
     fprintf(stderr, "snarl: out of memory: the system refused %zu bytes\n", bytes);
     exit(exit_status);
 }
@@ -20,6 +28,7 @@ static void check_limit(size_t more) {
     int64_t used = atomic_load_explicit(&total, memory_order_relaxed);
     if (more <= limit && used <= (int64_t)(limit - more))
         return;
+    wait_for_turn_to_exit();
     fprintf(stderr,
             "snarl: stopped without a result: the work needs more than --max-memory (%zu MiB); "
             "raise it, or choose fewer algorithms with -a\n",

@@ -1,12 +1,12 @@
 /* Runs another reader in a thread of its own, so that parsing overlaps with the use of the events.
  * That reader's symbols are out of bounds meanwhile, so each block brings a copy of the new ones.
  */
+#include "support/work_queue.h"
 #include "traceformat/native/container.h"
 #include "traceformat/native/symbol_records.h"
 #include "traceformat/reader.h"
 #include "traceformat/source.h"
 
-#include <pthread.h>
 #include <string.h>
 
 enum { BLOCK_COUNT = 4, BLOCK_EVENTS = 16 << 10, BATCH = 1024 };
@@ -27,16 +27,17 @@ struct prefetch {
     struct block *current;
     size_t position; /* in the current block */
 
-    pthread_t worker;
-    bool running;
-    pthread_mutex_t mutex;
-    pthread_cond_t changed;
-    uint64_t used, filled; /* running counts of blocks */
-    bool stopping;
+    struct work_queue *queue;
+    bool inner_ended; /* the worker's */
     struct block blocks[BLOCK_COUNT];
 };
 
-static void fill(struct prefetch *prefetch, struct block *block) {
+static void fill(void *context, size_t slot, bool ahead) {
+    (void)ahead;
+    struct prefetch *prefetch = context;
+    struct block *block = &prefetch->blocks[slot];
+    if (prefetch->inner_ended)
+        return;
     block->events.count = 0;
     struct trace_batch batch;
     do {
@@ -49,46 +50,19 @@ static void fill(struct prefetch *prefetch, struct block *block) {
                batch.count * sizeof *batch.events);
         block->events.count += batch.count;
     } while (block->events.count < BLOCK_EVENTS);
+    prefetch->inner_ended = block->last;
     packer_clear(&block->symbols);
     pack_symbols(&block->symbols, &prefetch->inner->symbols, &prefetch->symbols_packed, SIZE_MAX);
     block->symbols_after = prefetch->symbols_packed;
     block->progress = trace_reader_progress(prefetch->inner);
 }
 
-static void *work(void *argument) {
-    struct prefetch *prefetch = argument;
-    pthread_mutex_lock(&prefetch->mutex);
-    for (bool ended = false; !ended && !prefetch->stopping;) {
-        if (prefetch->filled - prefetch->used == BLOCK_COUNT) {
-            pthread_cond_wait(&prefetch->changed, &prefetch->mutex);
-            continue;
-        }
-        struct block *block = &prefetch->blocks[prefetch->filled % BLOCK_COUNT];
-        pthread_mutex_unlock(&prefetch->mutex);
-        fill(prefetch, block);
-        ended = block->last;
-        pthread_mutex_lock(&prefetch->mutex);
-        prefetch->filled++;
-        pthread_cond_signal(&prefetch->changed);
-    }
-    pthread_mutex_unlock(&prefetch->mutex);
-    return NULL;
-}
-
 static struct block *await_block(struct prefetch *prefetch) {
-    if (prefetch->current == NULL)
-        prefetch->running = pthread_create(&prefetch->worker, NULL, work, prefetch) == 0;
-    if (!prefetch->running) {
-        fill(prefetch, &prefetch->blocks[0]);
-        return &prefetch->blocks[0];
-    }
-    pthread_mutex_lock(&prefetch->mutex);
-    prefetch->used += prefetch->current != NULL;
-    pthread_cond_signal(&prefetch->changed);
-    while (prefetch->filled == prefetch->used)
-        pthread_cond_wait(&prefetch->changed, &prefetch->mutex);
-    pthread_mutex_unlock(&prefetch->mutex);
-    return &prefetch->blocks[prefetch->used % BLOCK_COUNT];
+    if (prefetch->current != NULL)
+        work_queue_pop(prefetch->queue);
+    while (!work_queue_is_full(prefetch->queue))
+        work_queue_push(prefetch->queue);
+    return &prefetch->blocks[work_queue_front(prefetch->queue)];
 }
 
 static void take_block(struct prefetch *prefetch) {
@@ -126,14 +100,8 @@ static bool prefetch_next(struct source *source, struct trace_batch *batch, stru
 
 static void prefetch_rewind(struct source *source) {
     struct prefetch *prefetch = (struct prefetch *)source;
-    pthread_mutex_lock(&prefetch->mutex);
-    prefetch->stopping = true;
-    pthread_cond_signal(&prefetch->changed);
-    pthread_mutex_unlock(&prefetch->mutex);
-    if (prefetch->running)
-        pthread_join(prefetch->worker, NULL);
-    prefetch->running = prefetch->stopping = false;
-    prefetch->used = prefetch->filled = 0;
+    work_queue_clear(prefetch->queue);
+    prefetch->inner_ended = false;
     prefetch->current = NULL;
     prefetch->symbols_packed = prefetch->symbols_taken;
     prefetch->inner->source->rewind(prefetch->inner->source);
@@ -141,14 +109,12 @@ static void prefetch_rewind(struct source *source) {
 
 static void prefetch_close(struct source *source) {
     struct prefetch *prefetch = (struct prefetch *)source;
-    prefetch_rewind(source);
+    work_queue_free(prefetch->queue);
     trace_reader_close(prefetch->inner);
     for (size_t i = 0; i < BLOCK_COUNT; i++) {
         vector_free(&prefetch->blocks[i].events);
         packer_free(&prefetch->blocks[i].symbols);
     }
-    pthread_cond_destroy(&prefetch->changed);
-    pthread_mutex_destroy(&prefetch->mutex);
     deallocate(prefetch);
 }
 
@@ -159,8 +125,12 @@ struct trace_reader *prefetch_open(struct trace_reader *inner) {
         (struct source){.next = prefetch_next, .rewind = prefetch_rewind, .close = prefetch_close};
     prefetch->outer = outer;
     prefetch->inner = inner;
-    pthread_mutex_init(&prefetch->mutex, NULL);
-    pthread_cond_init(&prefetch->changed, NULL);
+    prefetch->queue = work_queue_new((struct work){.do_job = fill,
+                                                   .context = prefetch,
+                                                   .slots = BLOCK_COUNT,
+                                                   .workers = 1,
+                                                   .is_serial = true});
+    work_queue_start(prefetch->queue);
     outer->form = inner->form;
     outer->source = &prefetch->source;
     outer->properties = inner->properties;

@@ -48,11 +48,12 @@ static bool open_text(struct trace_reader *reader, struct error *error) {
     return reader->source != NULL;
 }
 
-static bool open_source(struct trace_reader *reader, unsigned jobs, struct error *error) {
+static bool open_source(struct trace_reader *reader, int growth, unsigned jobs,
+                        struct error *error) {
     struct input *input = reader->input;
     if (native_recognizes(input)) {
         reader->form = "snarl";
-        reader->source = native_open(reader, jobs, error);
+        reader->source = native_open(reader, growth, jobs, error);
         return reader->source != NULL;
     }
     if (input_starts_with(input, "\x1f\x8b"))
@@ -67,13 +68,14 @@ static bool open_source(struct trace_reader *reader, unsigned jobs, struct error
     return true;
 }
 
-static struct trace_reader *open_input(struct input *input, unsigned jobs, struct error *error) {
+static struct trace_reader *open_input(struct input *input, int growth, unsigned jobs,
+                                       struct error *error) {
     if (input == NULL)
         return NULL;
     struct trace_reader *reader = allocate(1, sizeof *reader);
     trace_symbols_init(&reader->symbols);
     reader->input = input;
-    if (!open_source(reader, jobs, error)) {
+    if (!open_source(reader, growth, jobs, error)) {
         trace_reader_close(reader);
         return NULL;
     }
@@ -84,7 +86,12 @@ static struct trace_reader *open_input(struct input *input, unsigned jobs, struc
 }
 
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error) {
-    return open_input(input_open_path(path, error), jobs, error);
+    return trace_reader_follow(path, NO_GROWTH, jobs, error);
+}
+
+struct trace_reader *trace_reader_follow(const char *path, int growth, unsigned jobs,
+                                         struct error *error) {
+    return open_input(input_open_path(path, error), growth, jobs, error);
 }
 
 struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes, size_t length,
@@ -95,7 +102,7 @@ struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes
         close(descriptor);
         descriptor = -1;
     }
-    return open_input(input_open(descriptor, name, error), 1, error);
+    return open_input(input_open(descriptor, name, error), NO_GROWTH, 1, error);
 }
 
 struct trace_reader *trace_reader_from_text(const char *name, const char *text,
@@ -147,6 +154,10 @@ const char *trace_reader_damage(const struct trace_reader *reader) {
 
 const char *trace_reader_warning(const struct trace_reader *reader, size_t index) {
     return index < reader->warnings.count ? reader->warnings.items[index] : NULL;
+}
+
+bool trace_reader_is_following(const struct trace_reader *reader) {
+    return reader->source->is_following;
 }
 
 double trace_reader_progress(const struct trace_reader *reader) {

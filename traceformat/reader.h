@@ -8,12 +8,18 @@
 #define SNARL_TRACEFORMAT_READER_H
 
 #include "support/error.h"
+#include "traceformat/growth.h"
 #include "traceformat/symbols.h"
 
 struct trace_reader;
 
 /* "-" is standard input. Up to `jobs` threads decode; the events are the same for any number. */
 struct trace_reader *trace_reader_open(const char *path, unsigned jobs, struct error *error);
+
+/* Likewise, for a .snarl file that has its header and is still being written. Reading waits for the
+ * writer, and gives the events of the finished file. The caller keeps the pipe `growth`. */
+struct trace_reader *trace_reader_follow(const char *path, int growth, unsigned jobs,
+                                         struct error *error);
 
 /* Reads a copy of the bytes, which may be of any form. `name` stands for the file's. */
 struct trace_reader *trace_reader_from_bytes(const char *name, const void *bytes, size_t length,
@@ -50,6 +56,9 @@ const char *trace_reader_damage(const struct trace_reader *reader);
 
 /* Flaws that were read past, each with its place; NULL after the last. */
 const char *trace_reader_warning(const struct trace_reader *reader, size_t index);
+
+/* Whether the writer was still at work when the reader last looked. */
+bool trace_reader_is_following(const struct trace_reader *reader);
 
 /* How much of the input this pass has read, from 0 to 1; negative if that is unknown. */
 double trace_reader_progress(const struct trace_reader *reader);

@@ -12,6 +12,7 @@ struct source {
     void (*rewind)(struct source *source); /* NULL if it can be read only once */
     void (*close)(struct source *source);
     double progress;
+    bool is_following;
 };
 
 struct trace_reader {
@@ -26,7 +27,8 @@ struct trace_reader {
 };
 
 /* These read `reader->input` and fill in the reader. They return NULL on failure. */
-struct source *native_open(struct trace_reader *reader, unsigned jobs, struct error *error);
+struct source *native_open(struct trace_reader *reader, int growth, unsigned jobs,
+                           struct error *error);
 struct source *std_open(struct trace_reader *reader);
 struct source *rapidbin_open(struct trace_reader *reader);
 struct source *scenario_open(struct trace_reader *reader, struct error *error);

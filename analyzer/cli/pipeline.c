@@ -111,8 +111,13 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
 
 struct report *report_of_trace(const struct pipeline *pipeline, const char *path,
                                struct error *error) {
+    return report_of_growing_trace(pipeline, path, NO_GROWTH, error);
+}
+
+struct report *report_of_growing_trace(const struct pipeline *pipeline, const char *path,
+                                       int growth, struct error *error) {
     struct analysis_options options = pipeline->options;
-    struct trace_reader *reader = trace_reader_open(path, options.jobs, error);
+    struct trace_reader *reader = trace_reader_follow(path, growth, options.jobs, error);
     if (reader == NULL)
         return NULL;
     struct progress progress;

@@ -26,5 +26,8 @@ bool pipeline_configure(struct pipeline *pipeline, const struct arguments *argum
 /* NULL on failure. */
 struct report *report_of_trace(const struct pipeline *pipeline, const char *path,
                                struct error *error);
+/* Likewise, of one that is still being written; see trace_reader_follow(). */
+struct report *report_of_growing_trace(const struct pipeline *pipeline, const char *path,
+                                       int growth, struct error *error);
 
 #endif

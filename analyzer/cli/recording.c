@@ -4,10 +4,12 @@
 #include "support/locked_file.h"
 #include "support/signals.h"
 #include "support/text.h"
+#include "traceformat/growth.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -33,6 +35,15 @@ struct locked_trace {
     char *path;
 };
 
+/* What the recorder is started with. */
+struct launch {
+    const struct arguments *arguments;
+    const char *const *more_options;
+    const struct locked_trace *trace;
+    const struct follower *follower; /* or NULL */
+    int growth[2];                   /* with a follower */
+};
+
 /* They stay locked for as long as this process may read them. */
 static VECTOR(struct locked_trace) locked_traces;
 
@@ -42,6 +53,14 @@ static void give_up(int signal_number) {
     raise(signal_number);
 }
 
+/* It may have ended long before a follower is done. */
+static bool recorder_is_running(void) {
+    siginfo_t ending = {0};
+    return recorder_pid > 0 &&
+           waitid(P_PID, (id_t)recorder_pid, &ending, WEXITED | WNOWAIT | WNOHANG) == 0 &&
+           ending.si_pid == 0;
+}
+
 /* Only the recorder can tell whether the signal has reached the program already. */
 static void on_signal(int signal_number) {
     static const char warning[] = "snarl: finishing the report; interrupt again to give it up\n";
@@ -49,7 +68,7 @@ static void on_signal(int signal_number) {
     bool asks_to_end = signal_asks_to_end(signal_number);
     if (asks_to_end)
         interrupted = true;
-    if (recorder_pid > 0) {
+    if (recorder_is_running()) {
         signal_absorb_repeat(signal_number);
         sigqueue(recorder_pid, RELAYING_SIGNAL, (union sigval){.sival_int = signal_number});
     } else if (asks_to_end && warned) {
@@ -86,26 +105,29 @@ static bool is_recording_option(const struct command_option *option) {
     return false;
 }
 
-static _Noreturn void become_recorder(const struct arguments *arguments,
-                                      const char *const *more_options,
-                                      const struct locked_trace *trace, pid_t parent) {
+static _Noreturn void become_recorder(const struct launch *launch, pid_t parent) {
+    const struct locked_trace *trace = launch->trace;
     fcntl(trace->file.descriptor, F_SETFD, 0);
     VECTOR(const char *) words = {0};
     vector_push(&words, "-o");
     vector_push(&words, trace->path);
     vector_push(&words, format_string("--descriptor=%d", trace->file.descriptor));
     vector_push(&words, format_string("--parent=%d", (int)parent));
-    vector_each (given, &arguments->options) {
+    if (launch->follower != NULL) {
+        fcntl(launch->growth[1], F_SETFD, 0);
+        vector_push(&words, format_string("--growth=%d", launch->growth[1]));
+    }
+    vector_each (given, &launch->arguments->options) {
         if (!is_recording_option(given->option))
             continue;
         vector_push(&words, format_string("--%s", given->option->name));
         if (given->option->value != NULL)
             vector_push(&words, given->value);
     }
-    for (; more_options != NULL && *more_options != NULL; more_options++)
-        vector_push(&words, *more_options);
+    for (const char *const *word = launch->more_options; word != NULL && *word != NULL; word++)
+        vector_push(&words, *word);
     vector_push(&words, "--");
-    for (char **word = arguments->program; *word != NULL; word++)
+    for (char **word = launch->arguments->program; *word != NULL; word++)
         vector_push(&words, *word);
     vector_push(&words, NULL);
     struct error error;
@@ -114,8 +136,7 @@ static _Noreturn void become_recorder(const struct arguments *arguments,
     _exit(RECORDER_FAILED);
 }
 
-static pid_t start_recorder(const struct arguments *arguments, const char *const *more_options,
-                            const struct locked_trace *trace) {
+static pid_t start_recorder(const struct launch *launch) {
     sigset_t all, old;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, &old);
@@ -124,7 +145,7 @@ static pid_t start_recorder(const struct arguments *arguments, const char *const
         set_caught_signals(&(struct sigaction){.sa_handler = SIG_DFL});
         sigaction(SIGCHLD, &inherited_child_action, NULL);
         sigprocmask(SIG_SETMASK, &old, NULL);
-        become_recorder(arguments, more_options, trace, parent);
+        become_recorder(launch, parent);
     }
     recorder_pid = child;
     sigprocmask(SIG_SETMASK, &old, NULL);
@@ -139,6 +160,21 @@ static int await_recorder(pid_t child) {
     recorder_pid = 0;
     waitpid(child, NULL, 0);
     return ending.si_code == CLD_EXITED ? ending.si_status : 128 + ending.si_status;
+}
+
+/* Without its parent, the recorder would kill the program. */
+static void outlast_recorder(void) {
+    if (recorder_pid > 0)
+        await_recorder(recorder_pid);
+}
+
+static void follow_recorder(const struct launch *launch) {
+    static bool guards_exit;
+    guards_exit = guards_exit || atexit(outlast_recorder) == 0;
+    close(launch->growth[1]);
+    if (growth_take(launch->growth[0], true))
+        launch->follower->follow(launch->follower->context, launch->trace->path, launch->growth[0]);
+    close(launch->growth[0]);
 }
 
 static bool is_unchanged(const struct stat *before, const struct stat *after) {
@@ -173,17 +209,21 @@ static struct locked_trace *lock_trace(const char *path, struct error *error) {
     return vector_last(&locked_traces);
 }
 
-static bool run_recorder(const struct arguments *arguments, const char *const *more_options,
-                         const struct locked_trace *trace, int *status, struct error *error) {
+static bool run_recorder(struct launch *launch, int *status, struct error *error) {
+    const struct locked_trace *trace = launch->trace;
+    if (launch->follower != NULL && !growth_open(launch->growth))
+        return error_set(error, "cannot start the recorder: %s", strerror(errno));
     struct stat before = {0}, after = {0};
     fstat(trace->file.descriptor, &before);
     rewind_input();
     /* Were it ignored, the exit status would be lost. */
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_child_action);
-    pid_t child = start_recorder(arguments, more_options, trace);
+    pid_t child = start_recorder(launch);
     if (child < 0)
         error_format(error, "cannot start the recorder: %s", strerror(errno));
-    else
+    if (launch->follower != NULL)
+        follow_recorder(launch);
+    if (child > 0)
         *status = await_recorder(child);
     sigaction(SIGCHLD, &inherited_child_action, NULL);
     if (child < 0)
@@ -201,6 +241,12 @@ static bool run_recorder(const struct arguments *arguments, const char *const *m
 
 bool record_program(const struct arguments *arguments, const char *const *more_options,
                     const char *path, int *status, struct error *error) {
+    return record_and_follow(arguments, more_options, path, NULL, status, error);
+}
+
+bool record_and_follow(const struct arguments *arguments, const char *const *more_options,
+                       const char *path, const struct follower *follower, int *status,
+                       struct error *error) {
     struct stat old;
     if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
         return error_set(error, "%s: not a regular file, so the trace could not be read back",
@@ -208,7 +254,8 @@ bool record_program(const struct arguments *arguments, const char *const *more_o
     struct locked_trace *trace = lock_trace(path, error);
     if (trace == NULL)
         return false;
-    if (run_recorder(arguments, more_options, trace, status, error))
+    struct launch launch = {arguments, more_options, trace, follower, {0}};
+    if (run_recorder(&launch, status, error))
         return true;
     unlock_trace(trace);
     return false;

@@ -23,4 +23,16 @@ bool recording_was_interrupted(void);
 bool record_program(const struct arguments *arguments, const char *const *more_options,
                     const char *path, int *status, struct error *error);
 
+/* Called once the trace has begun, with the pipe of traceformat/growth.h. If it returns early, or
+ * exits this process, the program still runs to its end first. */
+struct follower {
+    void (*follow)(void *context, const char *path, int growth);
+    void *context;
+};
+
+/* As record_program(). The follower may have been called even if it fails. */
+bool record_and_follow(const struct arguments *arguments, const char *const *more_options,
+                       const char *path, const struct follower *follower, int *status,
+                       struct error *error);
+
 #endif

@@ -74,16 +74,33 @@ static bool shows_something_new(struct session *session, const struct report *re
     return session->shown.count > known;
 }
 
+struct live_analysis {
+    const struct pipeline *pipeline;
+    struct report *report;
+    struct error error; /* without a report */
+};
+
+static void analyze_live(void *context, const char *path, int growth) {
+    struct live_analysis *live = context;
+    live->report = report_of_growing_trace(live->pipeline, path, growth, &live->error);
+}
+
 /* The run may be hard to repeat, so its trace outlives an analysis that fails. */
-static struct report *analyze_run(const struct session *session, const char *path,
-                                  struct error *error) {
+static struct report *record_and_analyze(struct session *session, size_t run, const char *path,
+                                         int *status, struct error *error) {
+    struct live_analysis live = {.pipeline = &session->pipeline};
     scratch_protect(path);
-    struct report *report = report_of_trace(&session->pipeline, path, error);
-    if (report == NULL) {
+    if (!record_and_follow(session->arguments, shaking_for_run(&session->shaking, run), path,
+                           &(struct follower){analyze_live, &live}, status, error)) {
+        report_free(live.report);
+        return NULL;
+    }
+    if (live.report == NULL) {
+        *error = live.error;
         scratch_keep(path);
         complain("the trace is in %s", path);
     }
-    return report;
+    return live.report;
 }
 
 static void add_run(struct session *session, struct report *report, int status) {
@@ -99,10 +116,8 @@ static bool run_once(struct session *session, size_t run, struct error *error) {
     char *path = choose_trace(session, run);
     int status = 0;
     struct report *report = NULL;
-    if (reporting_spares(&session->reporting, path, error) &&
-        record_program(session->arguments, shaking_for_run(&session->shaking, run), path, &status,
-                       error))
-        report = analyze_run(session, path, error);
+    if (reporting_spares(&session->reporting, path, error))
+        report = record_and_analyze(session, run, path, &status, error);
     if (report != NULL)
         add_run(session, report, status);
     bool is_named = session->named_trace != NULL && session->saved.count == 0;
@@ -222,7 +237,8 @@ const struct command run_command = {
     .summary = "Run a program, and report its races and deadlocks.",
     .usage = "[OPTION...] -- PROGRAM [ARGUMENT...]",
     .description =
-        "Records the program and its children, then analyzes the trace. The report goes to "
+        "Records the program and its children, and analyzes the trace as it grows. The report goes "
+        "to "
         "standard error. The trace is kept, and named, if there are findings. Any program shows "
         "its deadlocks; one built with snarl-cc or snarl-c++ shows its data races too.\n"
         "The exit status is 0 if all is clean, 1 for findings, and otherwise 2 for an error, an "

@@ -33,8 +33,9 @@ static void feed_worker(void *context, const struct event *events, size_t count)
     const struct worker *worker = context;
     vector_each (runner, &worker->runners) {
         double began = runner_clock(worker->analysis);
-        memory_charge_to(&(*runner)->memory);
+        struct memory_account *outer = memory_charge_to(&(*runner)->memory);
         feed(*runner, events, count);
+        memory_charge_to(outer);
         (*runner)->seconds += runner_clock(worker->analysis) - began;
     }
 }
@@ -57,15 +58,14 @@ static struct pass begin_pass(struct analysis *analysis) {
         worker->analysis = analysis;
         worker->relay = relay_start(feed_worker, worker);
         vector_each (runner, &worker->runners)
-            (*runner)->is_apart = worker->relay != NULL;
+            (*runner)->is_apart = true;
     }
     return pass;
 }
 
 static void end_pass(struct pass *pass) {
     vector_each (worker, &pass->workers) {
-        if (worker->relay != NULL)
-            relay_finish(worker->relay);
+        relay_finish(worker->relay);
         vector_free(&worker->runners);
     }
     vector_free(&pass->workers);
@@ -75,8 +75,7 @@ static void end_pass(struct pass *pass) {
 /* Returns whether any engine wants more. */
 static bool deliver(struct analysis *analysis, const struct pass *pass, struct event_batch batch) {
     vector_each (worker, &pass->workers)
-        if (worker->relay != NULL)
-            relay_send(worker->relay, batch.events, batch.count);
+        relay_send(worker->relay, batch.events, batch.count);
     bool wanted = false;
     vector_each (runner, &pass->runners) {
         if (!(*runner)->is_apart && !is_satisfied(*runner)) {
@@ -97,7 +96,8 @@ static bool deliver_all(struct analysis *analysis, const struct pass *pass, stru
             return false;
         if (batch.count == 0 || !deliver(analysis, pass, batch))
             return true;
-        if (options->on_progress != NULL && batches % BATCHES_PER_PROGRESS == 0)
+        if (options->on_progress != NULL && batches % BATCHES_PER_PROGRESS == 0 &&
+            !trace_reader_is_following(analysis->reader))
             options->on_progress(options->progress_context, analysis->passes,
                                  trace_reader_progress(analysis->reader));
     }
@@ -113,11 +113,15 @@ bool deliver_pass(struct analysis *analysis, unsigned events, struct error *erro
                                              .shard_count = analysis->options.shard_count}};
     if (!plan.first)
         trace_reader_rewind(analysis->reader);
+    bool was_whole = !plan.first && trace_reader_damage(analysis->reader) == NULL;
     analysis->replay = replay_new(analysis->reader, analysis->program, &plan);
     struct pass pass = begin_pass(analysis);
     bool replayed = deliver_all(analysis, &pass, error);
     end_pass(&pass);
     replay_free(analysis->replay);
     analysis->replay = NULL;
+    if (replayed && was_whole && trace_reader_damage(analysis->reader) != NULL)
+        return error_set(error, "%s; it has changed since its first pass",
+                         trace_reader_damage(analysis->reader));
     return replayed;
 }

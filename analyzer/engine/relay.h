@@ -11,7 +11,7 @@ struct relay;
 
 typedef void relay_consumer(void *context, const struct event *events, size_t count);
 
-/* NULL if the system has no thread to spare. */
+/* For few events, or if the system has no thread to spare, the sender consumes them itself. */
 struct relay *relay_start(relay_consumer *consume, void *context);
 
 /* Copies the events. Waits if the consumer is far behind. */

@@ -70,6 +70,7 @@ static int record(struct options *options) {
     } else if (shim_path != NULL && check_command(options, &error) &&
                open_trace(options, &file, &error)) {
         stream_init(&stream, file, options->output, options->max_size);
+        stream_announce_to(&stream, options->growth);
         status = run_program(options, shim_path, &stream);
         stream_close(&stream);
     } else {

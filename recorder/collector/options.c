@@ -1,6 +1,7 @@
 #include "recorder/collector/options.h"
 
 #include "support/text.h"
+#include "traceformat/growth.h"
 
 #include <getopt.h>
 #include <stdlib.h>
@@ -16,7 +17,8 @@ enum {
     SCHEDULER,
     UNRECORDED,
     PARENT,
-    DESCRIPTOR
+    DESCRIPTOR,
+    GROWTH
 };
 
 const char options_help[] =
@@ -59,6 +61,7 @@ static const struct option long_options[] = {
     {"unrecorded", no_argument, NULL, UNRECORDED},
     {"parent", required_argument, NULL, PARENT},
     {"descriptor", required_argument, NULL, DESCRIPTOR},
+    {"growth", required_argument, NULL, GROWTH},
     {0},
 };
 
@@ -101,6 +104,9 @@ static bool take_option(struct options *options, int option, const char *word,
     case DESCRIPTOR:
         options->descriptor = (int)strtol(optarg, NULL, 10);
         return true;
+    case GROWTH:
+        options->growth = (int)strtol(optarg, NULL, 10);
+        return true;
     case 'h':
         return options->help = true;
     case ':':
@@ -111,7 +117,7 @@ static bool take_option(struct options *options, int option, const char *word,
 }
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error) {
-    *options = (struct options){.output = "trace.snarl"};
+    *options = (struct options){.output = "trace.snarl", .growth = NO_GROWTH};
     opterr = 0;
     for (;;) {
         const char *word = arguments[optind];

@@ -1,8 +1,10 @@
 #include "recorder/collector/stream.h"
 
 #include "recorder/protocol/processor.h"
+#include "traceformat/growth.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -21,8 +23,20 @@ static bool is_regular(int descriptor) {
 /* The trace is written in place, so that it can be read even if the collector is killed. */
 void stream_init(struct stream *stream, struct locked_file file, const char *path,
                  uint64_t size_limit) {
-    *stream = (struct stream){.file = file, .path = path, .size_limit = size_limit};
+    *stream =
+        (struct stream){.file = file, .path = path, .growth = NO_GROWTH, .size_limit = size_limit};
     trace_symbols_init(&stream->symbols);
+}
+
+void stream_announce_to(struct stream *stream, int growth) {
+    if (fcntl(growth, F_SETFD, FD_CLOEXEC) == 0)
+        stream->growth = growth;
+}
+
+static void note_writing(struct stream *stream) {
+    stream->unwritten = 0;
+    if (stream->growth != NO_GROWTH && !stream->has_failed)
+        growth_announce(stream->growth);
 }
 
 static void fail_with_errno(struct stream *stream) {
@@ -43,11 +57,12 @@ void stream_begin(struct stream *stream) {
     stream->writer =
         trace_writer_open(descriptor, stream->path, 0, &stream->symbols, &stream->error);
     stream->has_failed = stream->writer == NULL;
+    note_writing(stream);
 }
 
 static void write_out(struct stream *stream) {
     stream->has_failed = stream->has_failed || !trace_writer_flush(stream->writer, &stream->error);
-    stream->unwritten = 0;
+    note_writing(stream);
 }
 
 /* Near the limit, chunks get smaller, since only a written one has a known size. */
@@ -78,7 +93,7 @@ void stream_pass_batch(struct stream *stream) {
     uint64_t size_before = trace_writer_size(stream->writer);
     stream->has_failed = !trace_writer_add(stream->writer, stream->batch, count, &stream->error);
     if (trace_writer_size(stream->writer) != size_before)
-        stream->unwritten = 0;
+        note_writing(stream);
     stream->unwritten += count;
     if (stream->size_limit != 0 && !stream->is_full)
         check_size(stream);
@@ -103,6 +118,8 @@ void stream_close(struct stream *stream) {
     }
     if (!locked_file_close(&stream->file, stream->path))
         fail_with_errno(stream);
+    if (stream->growth != NO_GROWTH)
+        close(stream->growth);
     trace_writer_free(stream->writer);
     trace_symbols_free(&stream->symbols);
 }

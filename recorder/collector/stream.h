@@ -16,6 +16,7 @@ struct stream {
     const char *path;
     struct locked_file file;
     struct trace_writer *writer;
+    int growth; /* a pipe, or NO_GROWTH */
     struct folding folding;
     uint64_t size_limit; /* 0 for none */
     uint64_t unwritten;  /* events that the writer holds back */
@@ -27,6 +28,9 @@ struct stream {
 /* Takes over the file, but leaves what it holds. */
 void stream_init(struct stream *stream, struct locked_file file, const char *path,
                  uint64_t size_limit);
+
+/* Takes over the pipe of growth.h, and keeps it from the program. */
+void stream_announce_to(struct stream *stream, int growth);
 
 /* Empties the file and starts the trace. */
 void stream_begin(struct stream *stream);

@@ -141,3 +141,54 @@ def test_control_c_at_a_terminal_gives_a_report(serve: Path, tmp_path: Path) -> 
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 1
     os.close(terminal)
     assert b"1 data race" in shown and b"SIGINT" in shown
+
+
+@pytest.fixture(name="workload", scope="module")
+def workload_fixture(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    source = PROGRAMS.parents[1] / "bench" / "workloads" / "hashmap.c"
+    return build(source, tmp_path_factory.mktemp("hashmap"))
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_the_report_is_that_of_the_trace(
+    serve: Path, workload: Path, tmp_path: Path, jobs: int
+) -> None:
+    script = f"{workload} 20000; {serve} race; {workload} 10"
+    options = ["--format", "json", "-j", jobs, "-o"]
+    assert run_in(tmp_path, "--trace", "t", *options, "live", "sh", "-c", script).returncode == 1
+    assert run(SNARL, "analyze", *options, "later", "t", cwd=tmp_path).returncode == 1
+    live = json.loads((tmp_path / "live").read_text())
+    assert live["traces"][0].pop("kept") and live["traces"][0]["events"] > 1 << 18
+    assert live == json.loads((tmp_path / "later").read_text())
+
+
+def test_a_stopped_analysis_does_not_hold_up_the_program(workload: Path, tmp_path: Path) -> None:
+    script = f"echo; read go; {workload} 20000"
+    with subprocess.Popen(
+        [str(SNARL), "run", "sh", "-c", script],
+        env={"TMPDIR": str(tmp_path)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    ) as process:
+        assert process.stdin is not None and process.stdout is not None
+        process.stdout.readline()
+        process.send_signal(signal.SIGSTOP)
+        process.stdin.close()
+        last_line = process.stdout.readline()
+        process.send_signal(signal.SIGCONT)
+    assert last_line.startswith(b"hashmap:") and process.returncode == 0
+
+
+def test_the_program_outlives_an_analysis_without_memory(workload: Path, tmp_path: Path) -> None:
+    script = f"{workload} 20000 && touch finished"
+    result = run_in(tmp_path, "--max-memory", "64K", "sh", "-c", script)
+    assert result.returncode == 2 and result.stderr.count("--max-memory") == 1
+    assert (tmp_path / "finished").exists()
+
+
+def test_a_trace_that_the_program_spoils_is_not_clean(
+    serve: Path, workload: Path, tmp_path: Path
+) -> None:
+    script = f"{workload} 20000; dd if=/dev/zero of=t seek=1 count=1 conv=notrunc; {serve} race"
+    result = run_in(tmp_path, "--trace", "t", "sh", "-c", script)
+    assert result.returncode == 2 and "damaged" in result.stderr

@@ -1,8 +1,11 @@
 /* Reads a .snarl file. Headers are scanned ahead and bodies loaded in any order, but chunks take
- * effect one by one, so the events and the damage found do not depend on the number of jobs. */
+ * effect one by one, so the events and the damage found do not depend on the number of jobs.
+ * Nor do they depend on whether the file is followed while it grows. */
 #include "support/text.h"
+#include "support/work_queue.h"
 #include "traceformat/files.h"
-#include "traceformat/native/pipeline.h"
+#include "traceformat/growth.h"
+#include "traceformat/native/chunk.h"
 #include "traceformat/native/symbol_records.h"
 #include "traceformat/source.h"
 
@@ -14,6 +17,8 @@
 enum {
     KNOWN_PROPERTIES = TRACE_TOTAL_ORDER | TRACE_NAMED | TRACE_CAUSAL_ORDER,
     SMALL_FILE = 16 << 10, /* not worth a thread */
+    WORKER_LIMIT = 3,      /* more decode faster than anything can consume */
+    SPARE_CHUNKS = 2,      /* besides one for each worker */
 };
 
 static const char cut_short[] = "its end is missing";
@@ -31,10 +36,11 @@ struct pass {
 struct native {
     struct source source;
     struct trace_reader *reader;
-    int descriptor;
+    int descriptor, growth;
     uint64_t size;
     uint32_t version, first_checksum;
-    struct pipeline *pipeline;
+    struct work_queue *queue;
+    struct chunk chunks[WORKER_LIMIT + SPARE_CHUNKS];
     uint64_t symbols_known_to; /* an offset */
     struct pass pass;
 };
@@ -54,7 +60,20 @@ static const char *check_header(const struct native *native, const struct chunk_
     return pass->offset + sizeof *header + header->stored_size > native->size ? cut_short : NULL;
 }
 
-static void scan_header(struct native *native, struct chunk *chunk) {
+static void load_chunk(void *context, size_t slot, bool ahead) {
+    chunk_load(&((struct native *)context)->chunks[slot], ahead);
+}
+
+static void measure_file(struct native *native, bool awaits_growth) {
+    if (native->source.is_following)
+        native->source.is_following = growth_take(native->growth, awaits_growth);
+    native->size = (uint64_t)lseek(native->descriptor, 0, SEEK_END);
+    if (native->size > SMALL_FILE)
+        work_queue_start(native->queue);
+}
+
+/* Returns false if what the writer has yet to do decides what this chunk is. */
+static bool scan_header(struct native *native, struct chunk *chunk) {
     struct pass *pass = &native->pass;
     struct chunk_header *header = &chunk->header;
     chunk->descriptor = native->descriptor;
@@ -63,17 +82,27 @@ static void scan_header(struct native *native, struct chunk *chunk) {
     ssize_t count = read_fully_at(native->descriptor, header, sizeof *header, pass->offset);
     chunk->read_error = count < 0 ? errno : 0;
     chunk->flaw = count == sizeof *header ? check_header(native, header) : cut_short;
-    pass->scanned = chunk->flaw != NULL || header->type == CHUNK_END;
+    bool is_last = chunk->flaw != NULL || header->type == CHUNK_END;
+    if (is_last && native->source.is_following)
+        return false;
+    pass->scanned = is_last;
     pass->offset += sizeof *header + header->stored_size;
     pass->checksum = header->checksum;
     pass->number++;
+    return true;
 }
 
+/* Leaves at least one chunk in the queue. */
 static void scan_ahead(struct native *native) {
-    struct chunk *chunk;
-    while (!native->pass.scanned && (chunk = pipeline_vacancy(native->pipeline)) != NULL) {
-        scan_header(native, chunk);
-        pipeline_push(native->pipeline);
+    if (native->source.is_following)
+        measure_file(native, false);
+    while (!native->pass.scanned && !work_queue_is_full(native->queue)) {
+        if (scan_header(native, &native->chunks[work_queue_back(native->queue)]))
+            work_queue_push(native->queue);
+        else if (work_queue_count(native->queue) == 0)
+            measure_file(native, true);
+        else
+            break;
     }
 }
 
@@ -136,7 +165,7 @@ static void take_chunk(struct native *native, struct chunk *chunk) {
         if (end < native->size)
             end_early(native, end, "other bytes follow its end");
     }
-    pipeline_pop(native->pipeline);
+    work_queue_pop(native->queue);
 }
 
 static void finish_events(struct native *native) {
@@ -145,7 +174,7 @@ static void finish_events(struct native *native) {
         end_early(native, chunk->offset, chunk->decoder.flaw);
     native->pass.threads = chunk->decoder.bounds.threads;
     native->pass.current = NULL;
-    pipeline_pop(native->pipeline);
+    work_queue_pop(native->queue);
 }
 
 static bool native_next(struct source *source, struct trace_batch *batch, struct error *error) {
@@ -160,7 +189,7 @@ static bool native_next(struct source *source, struct trace_batch *batch, struct
             continue;
         }
         scan_ahead(native);
-        struct chunk *chunk = pipeline_front(native->pipeline);
+        struct chunk *chunk = &native->chunks[work_queue_front(native->queue)];
         if (chunk->read_error != 0)
             return error_set(error, "%s: cannot read: %s", native->reader->input->name,
                              strerror(chunk->read_error));
@@ -171,14 +200,16 @@ static bool native_next(struct source *source, struct trace_batch *batch, struct
 
 static void native_rewind(struct source *source) {
     struct native *native = (struct native *)source;
-    pipeline_clear(native->pipeline);
+    work_queue_clear(native->queue);
     native->pass =
         (struct pass){.offset = sizeof(struct file_header), .checksum = native->first_checksum};
 }
 
 static void native_close(struct source *source) {
     struct native *native = (struct native *)source;
-    pipeline_free(native->pipeline);
+    work_queue_free(native->queue);
+    for (size_t i = 0; i < COUNT_OF(native->chunks); i++)
+        chunk_free(&native->chunks[i]);
     close(native->descriptor);
     deallocate(native);
 }
@@ -208,7 +239,8 @@ static bool read_file_header(const struct input *input, struct file_header *head
     return true;
 }
 
-struct source *native_open(struct trace_reader *reader, unsigned jobs, struct error *error) {
+struct source *native_open(struct trace_reader *reader, int growth, unsigned jobs,
+                           struct error *error) {
     struct file_header header;
     if (!read_file_header(reader->input, &header, error))
         return NULL;
@@ -218,14 +250,22 @@ struct source *native_open(struct trace_reader *reader, unsigned jobs, struct er
     reader->properties = header.properties;
     struct native *native = allocate(1, sizeof *native);
     *native = (struct native){
-        .source = {.next = native_next, .rewind = native_rewind, .close = native_close},
+        .source = {.next = native_next,
+                   .rewind = native_rewind,
+                   .close = native_close,
+                   .is_following = growth != NO_GROWTH},
         .reader = reader,
         .descriptor = descriptor,
-        .size = (uint64_t)lseek(descriptor, 0, SEEK_END),
+        .growth = growth,
         .version = header.version,
         .first_checksum = header.checksum,
     };
-    native->pipeline = pipeline_new(native->size > SMALL_FILE ? jobs : 1);
+    size_t workers = jobs > WORKER_LIMIT ? WORKER_LIMIT : jobs > 0 ? jobs - 1 : 0;
+    native->queue = work_queue_new((struct work){.do_job = load_chunk,
+                                                 .context = native,
+                                                 .slots = workers > 0 ? workers + SPARE_CHUNKS : 1,
+                                                 .workers = workers});
+    measure_file(native, false);
     native_rewind(&native->source);
     return &native->source;
 }
