@@ -93,6 +93,10 @@ char *analysis_describe_passes(const struct analysis *analysis) {
     return text.items;
 }
 
+bool analysis_includes(const struct analysis *analysis, const struct engine *engine) {
+    return runner_of(analysis, engine) != NULL;
+}
+
 void *analysis_state(const struct analysis *analysis, const struct engine *engine) {
     const struct runner *runner = runner_of(analysis, engine);
     assert(runner == NULL || runner->stage == IS_DONE);

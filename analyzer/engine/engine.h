@@ -103,6 +103,9 @@ const struct analysis_options *analysis_options(const struct analysis *analysis)
 struct program *analysis_program(const struct analysis *analysis);
 struct findings *analysis_findings(const struct analysis *analysis);
 
+/* Whether the engine takes part, as far as is known by now. */
+bool analysis_includes(const struct analysis *analysis, const struct engine *engine);
+
 /* The state of an engine that is done, such as a prerequisite. NULL if it was not needed. */
 void *analysis_state(const struct analysis *analysis, const struct engine *engine);
 

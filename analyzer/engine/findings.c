@@ -125,14 +125,34 @@ void findings_add(struct findings *findings, const struct instance *reported, un
         finding->count = record->counts[algorithm];
 }
 
-const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
-                                      const struct side *sides, size_t side_count) {
+/* 1 + the index of the record, or 0. */
+static size_t look_up(struct findings *findings, enum finding_kind kind, const struct side *sides,
+                      size_t side_count) {
     struct identity identity;
     identify(&identity, findings->program, kind, sides, side_count);
     uint64_t key;
     size_t found = find_record(findings, &identity, &key);
     identity_free(&identity);
+    return found;
+}
+
+const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
+                                      const struct side *sides, size_t side_count) {
+    size_t found = look_up(findings, kind, sides, side_count);
     return found != 0 ? findings->all.items[found - 1] : NULL;
+}
+
+const struct finding *findings_observed(struct findings *findings,
+                                        const struct instance *instance) {
+    size_t found = look_up(findings, instance->kind, instance->sides, instance->side_count);
+    if (found == 0 || !findings->records.items[found - 1].is_independent)
+        return NULL;
+    const struct finding *finding = findings->all.items[found - 1];
+    struct instance keyed = with_key(findings->program, instance);
+    const struct instance *twin = finding_twin(finding, &keyed);
+    if (twin == NULL && (finding->overflow & MORE_SUBJECTS))
+        twin = *vector_last(&finding->instances); /* the weakest */
+    return twin != NULL && twin->confidence == OBSERVED ? finding : NULL;
 }
 
 enum gain findings_gain(struct findings *findings, const struct instance *instance) {

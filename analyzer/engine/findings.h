@@ -32,6 +32,10 @@ void findings_add(struct findings *findings, const struct instance *instance, un
 const struct finding *findings_lookup(struct findings *findings, enum finding_kind kind,
                                       const struct side *sides, size_t side_count);
 
+/* The instance's finding, if that is independent and either has the instance as observed or is too
+ * full of observed ones to take it. Else NULL. */
+const struct finding *findings_observed(struct findings *findings, const struct instance *instance);
+
 /* What a proof would add to the report. */
 enum gain {
     GAINS_NOTHING,

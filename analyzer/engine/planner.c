@@ -1,5 +1,7 @@
 #include "analyzer/engine/planner.h"
 
+#include "analyzer/engine/excerpt.h"
+
 #include <assert.h>
 
 enum { WANT_VARIABLES = WANT_SHARED | WANT_CANDIDATES };
@@ -36,8 +38,11 @@ static void add_conditional_prerequisites(struct analysis *analysis, struct runn
     for (size_t i = 0; i < PREREQUISITE_LIMIT; i++)
         if (after[i].only_if != NULL && after[i].only_if(analysis))
             add_prerequisite(analysis, runner, after[i].engine);
-    if (needs_screen(analysis, runner->engine))
-        add_prerequisite(analysis, runner, analysis->catalog->screen);
+    if (!needs_screen(analysis, runner->engine))
+        return;
+    add_prerequisite(analysis, runner, analysis->catalog->screen);
+    if (runner->engine->events & EXCERPT_WILL_DO)
+        add_prerequisite(analysis, runner, &excerpt_engine);
 }
 
 static bool is_ready(const struct analysis *analysis, const struct runner *runner) {
@@ -60,8 +65,11 @@ static void start(struct analysis *analysis, struct runner *runner) {
     runner->state = engine->start != NULL ? engine->start(analysis) : analysis;
     runner->events =
         engine->narrow_events != NULL ? engine->narrow_events(runner->state) : engine->events;
+    const struct excerpt *excerpt = runner->events & EXCERPT_WILL_DO ? excerpt_of(analysis) : NULL;
+    if (excerpt != NULL)
+        engine->consume(runner->state, excerpt->events.items, excerpt->events.count);
     runner_leave(analysis, call);
-    if (would_get_nothing(analysis->marks, runner->events))
+    if (excerpt != NULL || would_get_nothing(analysis->marks, runner->events))
         runner->events = 0;
     runner->stage = AWAITS_PASS;
 }

@@ -1,6 +1,13 @@
 #include "analyzer/explain/details.h"
 
 #include "analyzer/engine/analysis.h"
+#include "analyzer/engine/excerpt.h"
+#include "analyzer/replay/marks.h"
+
+_Static_assert((int)NEARBY_LIMIT <= (int)EXCERPT_ATOMICS, "an excerpt has a whole trail");
+
+enum { EVENTS = WANT_SYNC | WANT_BLOCKS | WANT_RANGES };
+
 /* An event to look out for. All but `number` may be NULL. */
 struct event_watch {
     uint32_t number;
@@ -148,6 +155,20 @@ static void *start(struct analysis *analysis) {
     return details;
 }
 
+/* An excerpt has all that tells of a race on a candidate, unless that has a witness. */
+static unsigned narrow_events(void *state) {
+    const struct details *details = state;
+    const struct marks *marks = analysis_marks(details->analysis);
+    list_each (finding, &analysis_findings(details->analysis)->all)
+        list_each (instance, &finding->instances)
+            if (marks == NULL || instance_shape(instance) != SHAPE_CONFLICT ||
+                instance->confidence == PREDICTED ||
+                marks_next_word(marks, false, instance->address, instance->address + 1) >
+                    instance->address)
+                return EVENTS;
+    return EVENTS | EXCERPT_WILL_DO;
+}
+
 /* One call can turn into several events with one number. The highest rank describes it. */
 static int rank(const struct event_watch *watch, const struct event *event) {
     enum side_role role = watch->side != NULL ? watch->side->role : SIDE_CONTEXT;
@@ -288,7 +309,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
     struct details *details = state;
     bool was_done = details->unmet == 0;
     for (const struct event *event = events; event < events + count; event++) {
-        if (event->kind <= EVENT_WRITE || event->kind == EVENT_TIME)
+        if (unlikely(event->kind == EVENT_OMITTED))
+            details->tracker.accesses += event->omitted;
+        if (event->kind <= EVENT_WRITE || event->kind == EVENT_OMITTED || event->kind == EVENT_TIME)
             continue;
         struct thread_state *thread = &details->threads.items[event->thread];
         details->position++;
@@ -344,8 +367,9 @@ static void destroy(void *state) {
 
 static const struct engine details_engine = {
     .name = "details",
-    .events = WANT_SYNC | WANT_BLOCKS | WANT_RANGES,
+    .events = EVENTS,
     .start = start,
+    .narrow_events = narrow_events,
     .consume = consume,
     .finish = finish,
     .destroy = destroy,

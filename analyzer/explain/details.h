@@ -1,5 +1,5 @@
 /* Engines detect with the smallest state. This service looks up the rest, only for what they
- * reported, in one more pass that ends as soon as it has seen it all. */
+ * reported, in the excerpt or in one more pass that ends as soon as it has seen it all. */
 #ifndef SNARL_EXPLAIN_DETAILS_H
 #define SNARL_EXPLAIN_DETAILS_H
 

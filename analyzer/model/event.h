@@ -35,6 +35,8 @@ enum event_kind {
     EVENT_ALLOCATE, /* size, address */
     EVENT_FREE,     /* size, address */
 
+    EVENT_OMITTED, /* only in an excerpt: so many ranges. It has no thread and no number */
+
     /* The rest always come. */
     EVENT_ACQUIRE, /* lock, address. Unless it is a try or timed, the thread could block here */
     EVENT_RELEASE, /* lock, address */
@@ -120,7 +122,7 @@ struct event {
     union {
         uint64_t address; /* different in each process, and made up for a trace without any */
         uint64_t microseconds;
-        uint64_t source;
+        uint64_t source, omitted;
         uint64_t last; /* the number of the joined thread's last event */
     };
     uint32_t thread, number;
@@ -154,6 +156,13 @@ static inline bool event_is_range(const struct event *event) {
     return event->kind == EVENT_READ_RANGE || event->kind == EVENT_WRITE_RANGE;
 }
 
+/* Only events that every pass delivers count, so that segments are the same in each. Atomic
+ * accesses end one too. */
+static inline bool event_ends_segment(const struct event *event) {
+    return event->kind >= EVENT_ACQUIRE && event->kind < EVENT_WAITED &&
+           event->kind != EVENT_RETIRE;
+}
+
 /* Whether the thread asks for a lock here, with or without success. */
 static inline bool event_is_request(const struct event *event) {
     return event->kind == EVENT_ACQUIRE || event->kind == EVENT_BLOCKED_ACQUIRE ||
@@ -178,6 +187,7 @@ enum want {
      * hold a lock or have a variable. Whatever conflicts with another is ordered with it anyway. */
     WANT_LINKING_RANGES = 64,
     WANT_MANNERS = 128,
+    EXCERPT_WILL_DO = 256, /* in place of the rest, if there is one; see engine/excerpt.h */
 };
 
 #endif

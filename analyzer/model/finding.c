@@ -29,13 +29,17 @@ bool finding_is_counted(const struct finding *finding) {
     return finding_confidence(finding) != SUSPECTED;
 }
 
+/* Among those of one finding, a race goes before an equally strong use after free. */
+static unsigned rank_of(const struct instance *instance) {
+    return 2 * instance_strength(instance) + (instance->kind != FINDING_USE_AFTER_FREE);
+}
+
 void finding_rank(struct finding *finding) {
     struct instance **instances = finding->instances.items;
     for (size_t i = 1; i < finding->instances.count; i++) {
         struct instance *moved = instances[i];
         size_t place = i;
-        for (; place > 0 && instance_strength(instances[place - 1]) < instance_strength(moved);
-             place--)
+        for (; place > 0 && rank_of(instances[place - 1]) < rank_of(moved); place--)
             instances[place] = instances[place - 1];
         instances[place] = moved;
     }
@@ -81,7 +85,7 @@ static void drop_one(struct finding *finding) {
 struct instance *finding_add_instance(struct arena *arena, struct finding *finding,
                                       const struct instance *instance) {
     struct instance *twin = finding_twin(finding, instance);
-    if (twin != NULL && instance_strength(twin) >= instance_strength(instance))
+    if (twin != NULL && rank_of(twin) >= rank_of(instance))
         return NULL;
     if (twin != NULL) {
         *twin = *instance;

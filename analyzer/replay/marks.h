@@ -69,6 +69,13 @@ static inline bool marks_may_have_candidate_page(const struct marks *marks, uint
     return marks->candidate_pages[page / 64 % CANDIDATE_FILTER_WORDS] >> page % 64 & 1;
 }
 
+/* False if the range surely has none. */
+static inline bool marks_may_have_candidate(const struct marks *marks, uint64_t address,
+                                            uint32_t size) {
+    return size > SHADOW_PAGE_SIZE || (marks_may_have_candidate_page(marks, address) |
+                                       marks_may_have_candidate_page(marks, address + size - 1));
+}
+
 /* The first word of [address, end) that is a candidate, or with `shared` one of those; else `end`.
  */
 static inline uint64_t marks_next_word(const struct marks *marks, bool shared, uint64_t address,

@@ -105,6 +105,58 @@ void order_step(struct order *order, const struct event *event) {
     }
 }
 
+/* The clock that an event may change, but for those that it only clears. */
+static const struct clock *target_of(struct order *order, const struct event *event) {
+    switch (event->kind) {
+    case EVENT_RELEASE: {
+        const struct order_lock *lock = vector_slot(&order->locks, event->id);
+        return event->flags & EVENT_SHARED ? &lock->shared.past : &lock->exclusive.past;
+    }
+    case EVENT_FORK:
+        return order_clock(order, event->id);
+    case EVENT_SIGNAL:
+    case EVENT_FORWARD:
+        return &vector_slot(&order->channels, event->id)->past;
+    default:
+        return order_clock(order, event->thread);
+    }
+}
+
+/* Whether all clocks that the event brings together are the same. Most are. */
+static inline bool is_idle(struct order *order, const struct event *event) {
+    const struct clock_node *root = order_clock(order, event->thread)->root;
+    switch (event->kind) {
+    case EVENT_ACQUIRE:
+    case EVENT_RELEASE: {
+        const struct order_lock *lock = vector_slot(&order->locks, event->id);
+        return lock->exclusive.past.root == root && lock->shared.past.root == NULL &&
+               !(event->flags & EVENT_SHARED);
+    }
+    case EVENT_SIGNAL:
+    case EVENT_WAIT:
+        return !follows_channel(order, event->flags) ||
+               vector_slot(&order->channels, event->id)->past.root == root;
+    default:
+        return false;
+    }
+}
+
+bool order_spread(struct order *order, const struct event *event) {
+    if (likely(is_idle(order, event)))
+        return false;
+    struct event uncounted = *event;
+    uncounted.number = 0;
+    if (event->kind == EVENT_JOIN)
+        uncounted.last = 0;
+    bool clears_readers = event->kind == EVENT_RELEASE && !(event->flags & EVENT_SHARED) &&
+                          order->locks.items[event->id].shared.past.root != NULL;
+    struct clock before = clock_copy(*target_of(order, event));
+    order_step(order, &uncounted);
+    bool changes = target_of(order, event)->root != before.root;
+    clock_clear(&before);
+    return changes || clears_readers;
+}
+
 void order_free(struct order *order) {
     vector_each (clock, &order->threads)
         clock_clear(clock);

@@ -14,6 +14,7 @@ enum order_edges {
     ORDER_LOCKS = 8,    /* from each release to the later acquires that it excludes */
     ORDER_OPAQUE = 16,  /* likewise, where either section is opaque */
     ORDER_HAPPENS_BEFORE = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_LOCKS,
+    ORDER_OF_SIGNALS = ORDER_CHANNELS | ORDER_WEAK, /* which every witness keeps */
 };
 
 struct order_lock {
@@ -34,6 +35,14 @@ void order_step(struct order *order, const struct event *event);
 /* What precedes the thread's next event in other threads. Valid until another thread appears. */
 static inline struct clock *order_clock(struct order *order, uint32_t thread) {
     return vector_slot(&order->threads, thread);
+}
+
+/* In place of order_step(), for clocks that count only some events: those given to order_count().
+ * Returns false if the event tells nobody of any, so that it could be left out. */
+bool order_spread(struct order *order, const struct event *event);
+
+static inline void order_count(struct order *order, struct event_ref event) {
+    clock_raise(order_clock(order, event.thread), event.thread, event.number);
 }
 
 void order_free(struct order *order);

@@ -45,9 +45,8 @@ void variables_split(struct variables *variables, struct event_buffer *events, b
 static inline bool variables_may_be_in(const struct variables *variables, uint64_t address,
                                        uint32_t size) {
     const struct marks *marks = variables->choice.marks;
-    return marks == NULL || variables->choice.shared || size > SHADOW_PAGE_SIZE ||
-           (marks_may_have_candidate_page(marks, address) |
-            marks_may_have_candidate_page(marks, address + size - 1));
+    return marks == NULL || variables->choice.shared ||
+           marks_may_have_candidate(marks, address, size);
 }
 
 /* The marks of the granule that `address` is in, or NULL if its word surely has no variable. */

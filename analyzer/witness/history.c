@@ -211,7 +211,7 @@ static struct builder *start(struct analysis *analysis, enum history_purpose pur
     builder->purpose = purpose;
     builder->suspects.locksets = program->locksets;
     builder->suspects.allocations.cell_size = sizeof(struct event_ref);
-    builder->needs.known.edges = ORDER_CHANNELS | ORDER_WEAK;
+    builder->needs.known.edges = ORDER_OF_SIGNALS;
     if (builder->purpose == HISTORY_FOR_RACES && program->has_opaque_sections)
         builder->needs.known.edges |= ORDER_OPAQUE;
     writers_init(&builder->writers, program);

@@ -48,13 +48,6 @@ struct span {
     uint32_t first, last;
 };
 
-/* Only events that every pass delivers count, so that segments are the same in each. Atomic
- * accesses end one too. */
-static inline bool event_ends_segment(const struct event *event) {
-    return event->kind >= EVENT_ACQUIRE && event->kind < EVENT_WAITED &&
-           event->kind != EVENT_RETIRE;
-}
-
 struct timeline {
     VECTOR(struct need) needs;             /* by number */
     VECTOR(struct need_summary) summaries; /* one after every NEEDS_PER_SUMMARY needs */

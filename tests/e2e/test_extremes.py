@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from harness import ROOT, analyze, build, proven, record
+from harness import ROOT, analyze, build, proven, record, run
 
 SIZES = {
     "joined": 8000,
@@ -38,3 +38,12 @@ def build_shapes(tmp_path_factory: pytest.TempPathFactory) -> Path:
 def test_untouched_memory_costs_nothing(shapes: Path, shape: str, size: int) -> None:
     report = analyze(record(shapes, shape, size), "--max-memory", "16M")
     assert report["complete"] and report["findings"] == []
+
+
+def test_an_observed_race_costs_prediction_nothing(shapes: Path) -> None:
+    trace = record(shapes, "requests", 8000)
+    report = analyze(trace)
+    assert report["complete"]
+    assert [finding["confidence"] for finding in report["findings"]] == ["observed"]
+    passes = run("snarl", "analyze", "--passes", trace).stderr
+    assert "prospects" in passes and "history" not in passes

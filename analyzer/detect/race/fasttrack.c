@@ -64,7 +64,7 @@ static void destroy(void *state) {
 const struct engine fasttrack_engine = {
     .name = "fasttrack",
     .summary = "happens-before with epochs: the first race on each variable, fastest",
-    .events = WANT_CANDIDATES,
+    .events = WANT_CANDIDATES | EXCERPT_WILL_DO,
     .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,

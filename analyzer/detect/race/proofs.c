@@ -4,6 +4,7 @@
  * search goes on for one on another block, or between other threads. */
 #include "analyzer/detect/race/proofs.h"
 
+#include "analyzer/detect/race/triage.h"
 #include "support/hash.h"
 
 /* Once provenance has taken so many steps, an instance that lacks it gets no second try. */
@@ -131,6 +132,7 @@ struct witness *proofs_add(struct proofs *proofs, const struct access_pair *pair
 }
 
 void proofs_report(const struct proofs *proofs) {
+    triage_report(proofs->analysis);
     vector_each (proof, &proofs->all) {
         struct side sides[2];
         proofs_sides(&proof->pair, sides);

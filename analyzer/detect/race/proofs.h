@@ -28,7 +28,7 @@ struct proofs {
     struct program *program;
     const struct doubts *doubts;
     bool counts_events;
-    /* These three are NULL if there is no candidate. */
+    /* These three are NULL if there is nothing to prove. */
     const struct history *history;
     struct suspects *suspects;
     struct cut *cut; /* for provenance */

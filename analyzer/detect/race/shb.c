@@ -105,7 +105,7 @@ static void destroy(void *state) {
 const struct engine shb_engine = {
     .name = "shb",
     .summary = "schedulable happens-before: races that do not follow from an earlier one",
-    .events = WANT_CANDIDATES | WANT_ALL_SHARDS,
+    .events = WANT_CANDIDATES | WANT_ALL_SHARDS | EXCERPT_WILL_DO,
     .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,

@@ -6,6 +6,7 @@
  * under the same locks are of a class; the sweep keeps the first of each class that has not failed,
  * so that every pair of lines gets its turn. */
 #include "analyzer/detect/race/proofs.h"
+#include "analyzer/detect/race/triage.h"
 #include "analyzer/detect/screen/screen.h"
 #include "analyzer/witness/reversal.h"
 #include "support/text.h"
@@ -212,7 +213,7 @@ static void *start(struct analysis *analysis) {
     proofs->program = analysis_program(analysis);
     proofs->doubts = doubts_of(analysis);
     proofs->counts_events = analysis_options(analysis)->exhaustive;
-    if (analysis_has_candidates(analysis)) {
+    if (triage_leaves_work(analysis)) {
         proofs->history = history_of(analysis, HISTORY_FOR_RACES);
         proofs->suspects = history_suspects(analysis);
         proofs->cut = cut_new(proofs->history);
@@ -229,7 +230,8 @@ static void destroy(void *state) {
 const struct engine sweep_engine = {
     .name = "sweep",
     .after = {{&screen_engine},
-              {&race_history_engine, analysis_has_candidates},
+              {&triage_engine},
+              {&race_history_engine, triage_leaves_work},
               {&doubts_engine, analysis_has_addresses}},
     .start = start,
     .destroy = destroy,

@@ -50,7 +50,7 @@ static void destroy(void *state) {
 const struct engine vclock_engine = {
     .name = "vclock",
     .summary = "happens-before: every pair of lines with accesses that nothing orders",
-    .events = WANT_CANDIDATES,
+    .events = WANT_CANDIDATES | EXCERPT_WILL_DO,
     .after = {{&doubts_engine, analysis_has_addresses}},
     .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
