@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from harness import ROOT, analyze, build, proven, record, run
+from harness import ROOT, SNARL, analyze, build, proven, record, run
 
 SIZES = {
     "joined": 8000,
@@ -45,5 +45,5 @@ def test_an_observed_race_costs_prediction_nothing(shapes: Path) -> None:
     report = analyze(trace)
     assert report["complete"]
     assert [finding["confidence"] for finding in report["findings"]] == ["observed"]
-    passes = run("snarl", "analyze", "--passes", trace).stderr
+    passes = run(SNARL, "analyze", "--passes", trace).stderr
     assert "prospects" in passes and "history" not in passes
