@@ -1,4 +1,4 @@
-/* What `snarl explore` tells the scheduler of a run, and what comes of it. This header needs no
+/* What the scheduler is told of a run, and what comes of it. This header needs no
  * library, so the scheduler can use it. Both sides come from one build; it is not a stored format.
  *
  * A step is a call before which the scheduler may switch threads. Left alone, it runs a thread
@@ -7,15 +7,13 @@
 #ifndef SNARL_TRACEFORMAT_SCHEDULING_H
 #define SNARL_TRACEFORMAT_SCHEDULING_H
 
-#include "traceformat/steering.h"
+#include "support/error.h"
+#include "traceformat/route.h"
 
-/* Holds the id of the System V segment with the `struct scheduled_run`, in decimal. */
-#define SCHEDULER_VARIABLE "SNARL_SCHEDULER"
 #define SCHEDULER_MAGIC UINT64_C(0x64656863736e73)
 
 enum {
     SWITCH_LIMIT = 65536,
-    TARGET_LIMIT = 16,
     SCHEDULED_THREAD_LIMIT = 4096, /* at one time */
     SCHEDULER_STATE_BYTES = 2 << 20,
     CONFLICT_SLOTS = 128,
@@ -76,8 +74,15 @@ struct thread_switch {
 enum run_mode {
     RUN_FOLLOWS,  /* the planned switches */
     RUN_SEARCHES, /* with a strategy */
-    RUN_STEERS,   /* by the steering plan, and without turns */
+    /* In these the threads run side by side and in real time, as a server with outside clients
+     * needs, and are only held back here and there. */
+    RUN_STEERS, /* along the route */
+    RUN_SHAKES, /* at random */
 };
+
+static inline bool takes_turns(enum run_mode mode) {
+    return mode == RUN_FOLLOWS || mode == RUN_SEARCHES;
+}
 
 enum strategy_id {
 #define STRATEGY(name, share) STRATEGY_##name,
@@ -109,12 +114,12 @@ struct run_plan {
     uint64_t steps, sites;               /* how many to expect */
     uint32_t thread_steps[THREAD_SLOTS]; /* likewise, by a hash of the path */
     struct flip flip;
+    bool has_route;
+    enum tactic tactic;
     uint32_t switch_count;
     bool expects_outside; /* many runs meet it, so a thread that stalls soon loses its turn */
     bool is_debugged;     /* and so may be started again and again */
     uint32_t trap_at;     /* the planned switch, from 1, at which to stop for a debugger; or 0 */
-    uint32_t target_count;
-    uint64_t targets[TARGET_LIMIT]; /* the sites of a finding */
     bool has_racy_sites;
     struct hash_set racy_sites; /* whose plain accesses a search may switch at */
     struct hash_set spun_on;    /* of all earlier runs */
@@ -130,7 +135,6 @@ enum run_end {
 struct run_outcome {
     bool has_begun;
     bool met_outside; /* it waited for something that is not scheduled, and may not repeat */
-    bool met_targets; /* threads stood at all of them at once */
     bool has_spurious_wake;
     enum run_end end;
     int process, status; /* the first, and its wait status */
@@ -144,6 +148,7 @@ struct run_outcome {
     struct hash_set spun_on; /* sites at which a thread stood while another spun unseen */
     struct conflict conflicts[CONFLICT_SLOTS]; /* some, if there were many */
     uint32_t thread_steps[THREAD_SLOTS];
+    struct route_outcome route;
 };
 
 struct scheduled_run {
@@ -154,9 +159,12 @@ struct scheduled_run {
     uint64_t cores[16]; /* that the program may use, before its run is pinned to one */
     struct run_plan plan;
     struct run_outcome outcome;
-    struct plan steering;
+    struct route route;
     _Alignas(64) char scheduler_state[SCHEDULER_STATE_BYTES];
     struct thread_switch planned[SWITCH_LIMIT], made[SWITCH_LIMIT];
 };
+
+/* In a System V segment that goes with its last user; shmdt() gives it up. NULL on failure. */
+struct scheduled_run *scheduled_run_create(int *segment, struct error *error);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "analyzer/cli/recording.h"
 #include "analyzer/cli/scratch.h"
-#include "analyzer/confirm/verdict.h"
 #include "analyzer/detect/algorithms.h"
+#include "analyzer/explore/confirmation.h"
 #include "analyzer/explore/runner.h"
 
 const struct command_option confirming_options[] = {
@@ -30,21 +30,19 @@ bool confirming_open(struct confirming *confirming, const struct arguments *argu
     return true;
 }
 
-static bool run_steered(struct confirming *confirming, struct plan *plan, struct error *error) {
+static bool run_steered(struct confirming *confirming, struct trial *trial, struct error *error) {
     if (confirming->trace_path == NULL)
         confirming->trace_path = scratch_file("steered"); /* PROGRAM.snarl may lie beside it */
     struct segment segment;
     if (!segment_open(&segment, error))
         return false;
-    plan->outcome = (struct plan_outcome){0};
-    segment.run->plan.mode = RUN_STEERS;
-    segment.run->steering = *plan;
+    segment_load(&segment, trial);
     const char *options[] = {segment.option, NULL};
     int status;
     bool ran =
         record_program(confirming->arguments, options, confirming->trace_path, &status, error);
-    plan->outcome = segment.run->steering.outcome;
-    confirming->paused_pid = plan->outcome.paused_pid;
+    trial->outcome = segment.run->outcome;
+    confirming->paused_pid = trial->outcome.route.paused_pid;
     segment_close(&segment);
     return ran;
 }
@@ -73,7 +71,7 @@ static bool is_same_bug(const struct finding *one, const struct finding *other) 
 }
 
 struct fitting {
-    const struct route *route;
+    const struct routing *routing;
     bool fits;
 };
 
@@ -81,7 +79,7 @@ static void check_build(void *context, struct report *report, struct analysis *a
                         struct trace_reader *reader) {
     (void)report, (void)analysis;
     struct fitting *fitting = context;
-    fitting->fits = route_fits(fitting->route, trace_reader_symbols(reader));
+    fitting->fits = routing_fits(fitting->routing, trace_reader_symbols(reader));
 }
 
 static uint32_t algorithm_bit(const char *name) {
@@ -96,7 +94,7 @@ static bool take_what_happened(const struct confirming *confirming, struct fitti
                                             .jobs = confirming->pipeline->options.jobs},
                                 .finish = check_build,
                                 .finish_context = fitting};
-    if (fitting->route->plan.goal == GOAL_STALE_USE)
+    if (fitting->routing->route.goal == GOAL_STALE_USE)
         pipeline.options.algorithms |= algorithm_bit("dangling") | algorithm_bit("misuse");
     struct report *steered = report_of_trace(&pipeline, confirming->trace_path, error);
     if (steered == NULL)
@@ -105,59 +103,40 @@ static bool take_what_happened(const struct confirming *confirming, struct fitti
     list_each (shown, &steered->findings)
         list_each (finding, &report->findings)
             if (has_happened(shown) && !has_happened(finding) && is_same_bug(finding, shown))
-                verdict_happened(&report->arena, finding, runs, finding_lead(shown));
+                confirmation_happened(&report->arena, finding, runs, finding_lead(shown));
     report_adopt(report, steered);
     return true;
-}
-
-/* Whether any side takes locks on its way, and begins with that at another place. */
-static bool has_approach(const struct plan *plan, uint16_t apart_from) {
-    for (uint32_t i = 0; i < plan->side_count; i++)
-        if (plan->sides[i].approach != PLAN_NONE && plan->sides[i].approach != apart_from)
-            return true;
-    return false;
-}
-
-enum tactic { BY_WITNESS, BY_SITES, FIRST_SIDE_LEADS, LAST_SIDE_LEADS, TACTIC_COUNT };
-
-/* False if the tactic adds nothing for this plan. */
-static bool choose_tactic(struct plan *plan, enum tactic tactic) {
-    plan->follows_witness = tactic == BY_WITNESS;
-    plan->lead = tactic == FIRST_SIDE_LEADS  ? 0
-                 : tactic == LAST_SIDE_LEADS ? (uint16_t)(plan->side_count - 1)
-                                             : PLAN_NONE;
-    if (tactic == LAST_SIDE_LEADS)
-        return has_approach(plan, plan->sides[plan->lead].approach);
-    return tactic != FIRST_SIDE_LEADS || has_approach(plan, PLAN_NONE);
 }
 
 static bool must_stop(const struct confirming *confirming) {
     return confirming->paused_pid != 0 || recording_was_interrupted();
 }
 
-static bool steer_into(struct confirming *confirming, struct route *route, struct report *report,
-                       struct finding *finding, struct error *error) {
-    struct plan *plan = &route->plan;
-    struct plan_outcome first = {0};
+static bool steer_into(struct confirming *confirming, struct routing *routing,
+                       struct report *report, struct finding *finding, struct error *error) {
+    struct route *route = &routing->route;
+    struct route_outcome first = {0};
     unsigned runs = 0;
-    plan->pauses = option_given(confirming->arguments, "pause");
+    route->pauses = option_given(confirming->arguments, "pause");
     if (confirming->hold_microseconds != 0)
-        plan->hold_microseconds = plan->quiet_microseconds = confirming->hold_microseconds;
+        route->hold_microseconds = route->quiet_microseconds = confirming->hold_microseconds;
     for (unsigned tactic = 0;
          tactic < TACTIC_COUNT && !has_happened(finding) && !must_stop(confirming); tactic++) {
-        if (!choose_tactic(plan, tactic))
+        if (!tactic_adds_to(route, tactic))
             continue;
-        if (!run_steered(confirming, plan, error))
+        struct trial trial = {.plan = {.mode = RUN_STEERS, .tactic = tactic}, .route = route};
+        if (!run_steered(confirming, &trial, error))
             return false;
         if (runs++ == 0)
-            first = plan->outcome;
-        struct fitting fitting = {.route = route};
+            first = trial.outcome.route;
+        struct fitting fitting = {.routing = routing};
         if (!take_what_happened(confirming, &fitting, report, runs, error))
             return false;
         /* A process that is paused at a use has not made it yet. */
-        bool is_proof = route->meeting_is_proof || (plan->goal == GOAL_STALE_USE && plan->pauses);
-        if (fitting.fits && plan->outcome.met && is_proof && !has_happened(finding))
-            verdict_happened(&report->arena, finding, runs, NULL);
+        bool is_proof =
+            routing->meeting_is_proof || (route->goal == GOAL_STALE_USE && route->pauses);
+        if (fitting.fits && trial.outcome.route.met && is_proof && !has_happened(finding))
+            confirmation_happened(&report->arena, finding, runs, NULL);
         if (!fitting.fits && !has_happened(finding) && !must_stop(confirming))
             return error_set(error,
                              "%s did not run the code of finding %s: it needs the very build that "
@@ -165,36 +144,34 @@ static bool steer_into(struct confirming *confirming, struct route *route, struc
                              confirming->arguments->program[0], finding->id);
     }
     if (!has_happened(finding))
-        verdict_did_not_happen(&report->arena, finding, runs, route, &first);
+        confirmation_did_not_happen(&report->arena, finding, runs, routing, &first);
     return true;
 }
 
 static bool confirm_finding(struct confirming *confirming, struct report *report,
                             struct finding *finding, struct error *error) {
     const struct instance *target = finding_lead(finding);
-    bool is_of_one_thread =
-        instance_shape(target) == SHAPE_CALL || instance_shape(target) == SHAPE_WAIT;
-    if (target->trace == NULL || has_happened(finding) ||
-        (is_of_one_thread && finding_kind(finding)->becomes == NULL))
+    if (target->trace == NULL || !needs_route(finding))
         return true;
     if (must_stop(confirming)) {
-        verdict_not_tried(&report->arena, finding,
-                          confirming->paused_pid != 0
-                              ? "The program was left stopped at another finding."
-                              : "The work was interrupted.");
+        confirmation_not_tried(&report->arena, finding,
+                               confirming->paused_pid != 0
+                                   ? "The program was left stopped at another finding."
+                                   : "The work was interrupted.");
         return true;
     }
-    struct route *route = route_to(target, confirming->pipeline->options.jobs, error);
-    if (route == NULL)
+    struct routing *routing =
+        routing_to(target, target->trace, confirming->pipeline->options.jobs, error);
+    if (routing == NULL)
         return false;
     bool ran = true;
-    if (route->obstacle != NULL) {
-        verdict_not_tried(&report->arena, finding, route->obstacle);
+    if (routing->obstacle != NULL) {
+        confirmation_not_tried(&report->arena, finding, routing->obstacle);
     } else {
         complain("steering into %s, %s", finding->id, account_of(finding)->title);
-        ran = steer_into(confirming, route, report, finding, error);
+        ran = steer_into(confirming, routing, report, finding, error);
     }
-    route_free(route);
+    routing_free(routing);
     return ran;
 }
 

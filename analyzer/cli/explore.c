@@ -66,7 +66,7 @@ static size_t plan_batch(struct explorer *explorer) {
         uint64_t number = run_number(explorer, search->runs + size);
         if (number > explorer->run_limit)
             break;
-        vector_slot(&explorer->batch, size)->plan = search_plan(search, number);
+        search_plan(search, number, vector_slot(&explorer->batch, size));
     }
     return size;
 }
@@ -196,7 +196,8 @@ static int conclude(struct explorer *explorer, bool is_sound, struct error *erro
 
 /* The recorder can say why a program does not run. */
 static void find_cause(struct explorer *explorer, struct error *error) {
-    struct trial trial = {.plan = search_plan(&explorer->inquiry.search, 1)};
+    struct trial trial = {0};
+    search_plan(&explorer->inquiry.search, 1, &trial);
     report_free(replay_trial(&explorer->inquiry.replaying, &trial, error));
     vector_free(&trial.switches);
 }

@@ -24,7 +24,7 @@ struct quest {
 
 static struct trial *copy_trial(const struct trial *trial) {
     struct trial *copy = allocate(1, sizeof *copy);
-    *copy = (struct trial){trial->plan, trial->outcome, {0}};
+    *copy = (struct trial){.plan = trial->plan, .outcome = trial->outcome};
     vector_each (made, &trial->switches)
         vector_push(&copy->switches, *made);
     return copy;
@@ -80,7 +80,10 @@ static struct report *examine(struct inquiry *inquiry, struct trial *trial, stru
         if (inquiry->search.has_passed || finding_lead(finding)->kind != FINDING_FAILURE)
             report->findings.items[kept++] = finding;
     report->findings.count = kept;
-    search_add_report(&inquiry->search, report);
+    if (!search_add_report(&inquiry->search, report, inquiry->replaying.trace_path, error)) {
+        report_free(report);
+        return NULL;
+    }
     /* Only the joined report may become a baseline. */
     struct policy *policy = &inquiry->replaying.reporting.policy;
     const char *new_baseline = policy->new_baseline;

@@ -1,6 +1,6 @@
 #include "analyzer/cli/shaking.h"
 
-#include "analyzer/confirm/verdict.h"
+#include "analyzer/explore/confirmation.h"
 #include "support/hash.h"
 
 #include <inttypes.h>
@@ -39,5 +39,5 @@ void shaking_label(const struct shaking *shaking, size_t run, struct report *rep
     uint64_t seed = shaking->first_seed + run;
     report->traces.items[0]->seed = known_number(seed);
     list_each (finding, &report->findings)
-        verdict_shown_by_seed(&report->arena, finding, seed);
+        confirmation_shown_by_seed(&report->arena, finding, seed);
 }

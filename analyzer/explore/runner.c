@@ -12,18 +12,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Linux lets others attach a removed segment for as long as anyone has it attached. */
 bool segment_open(struct segment *segment, struct error *error) {
-    int id = shmget(IPC_PRIVATE, sizeof *segment->run, IPC_CREAT | SHM_NORESERVE | 0600);
-    void *memory = shmat(id, NULL, 0);
-    if (id < 0 || (intptr_t)memory == -1)
-        return error_set(error, "cannot create System V shared memory: %s", strerror(errno));
-    shmctl(id, IPC_RMID, NULL);
-    segment->run = memory;
-    segment->run->magic = SCHEDULER_MAGIC;
-    /* Of one length, since the environment's decides where the stack lies. */
-    snprintf(segment->option, sizeof segment->option, "--scheduler=%010d", id);
-    return true;
+    int id;
+    segment->run = scheduled_run_create(&id, error);
+    snprintf(segment->option, sizeof segment->option, "--scheduler=%d", id);
+    return segment->run != NULL;
 }
 
 void segment_close(struct segment *segment) {
@@ -37,6 +30,9 @@ void segment_load(const struct segment *segment, const struct trial *trial) {
     run->plan = trial->plan;
     run->outcome = (struct run_outcome){0};
     run->plan.switch_count = 0;
+    run->plan.has_route = trial->route != NULL && trial->plan.mode != RUN_FOLLOWS;
+    if (run->plan.has_route)
+        run->route = *trial->route;
     if (trial->plan.mode == RUN_FOLLOWS)
         vector_each (planned, &trial->switches)
             run->planned[run->plan.switch_count++] = *planned;

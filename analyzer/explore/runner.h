@@ -7,6 +7,7 @@
 /* A run: what was asked for, and what came of it. */
 struct trial {
     struct run_plan plan;
+    const struct route *route; /* or NULL */
     struct run_outcome outcome;
     switch_list switches;
 };

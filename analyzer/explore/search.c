@@ -1,6 +1,7 @@
 #include "analyzer/explore/search.h"
 
 enum {
+    AIMS_PER_REPORT = 32, /* each costs two passes; later reports bring the rest */
     RUNS_PER_AIM = 8,
     URGENT_RUNS = 2, /* of those; the rest take turns with the portfolio */
     /* An analysis costs as much as some hundred runs. After the first few they are rationed, and
@@ -46,6 +47,8 @@ bool search_keep_strategy(struct search *search, const char *name, struct error 
 
 void search_free(struct search *search) {
     flips_free(&search->flips);
+    vector_each (aim, &search->aims)
+        routing_free(aim->routing);
     vector_free(&search->aims);
     map_free(&search->aimed);
 }
@@ -69,7 +72,13 @@ static enum strategy_id draw_strategy(uint64_t random) {
     return drawn;
 }
 
-struct run_plan search_plan(struct search *search, uint64_t number) {
+/* The tactics take turns, with the witness in place of those that add nothing. */
+static enum tactic next_tactic(struct aim *aim) {
+    enum tactic tactic = aim->runs++ % TACTIC_COUNT;
+    return tactic_adds_to(&aim->routing->route, tactic) ? tactic : BY_WITNESS;
+}
+
+void search_plan(struct search *search, uint64_t number, struct trial *trial) {
     struct run_plan plan = search->plan;
     plan.number = number;
     plan.mode = number == 1 ? RUN_FOLLOWS : RUN_SEARCHES;
@@ -81,12 +90,11 @@ struct run_plan search_plan(struct search *search, uint64_t number) {
         plan.strategy = is_aimed ? STRATEGY_witness : draw_strategy(random);
     if (plan.strategy == STRATEGY_flip)
         plan.flip = flips_next(&search->flips, hash_number(random));
-    if (plan.strategy == STRATEGY_witness && aim != NULL) {
-        aim->runs++;
-        plan.target_count = aim->target_count;
-        memcpy(plan.targets, aim->targets, sizeof plan.targets);
-    }
-    return plan;
+    bool has_route = plan.strategy == STRATEGY_witness && aim != NULL;
+    if (has_route)
+        plan.tactic = next_tactic(aim);
+    trial->route = has_route ? &aim->routing->route : NULL;
+    trial->plan = plan;
 }
 
 static bool adds_to(const struct hash_set *known, const struct hash_set *set) {
@@ -131,7 +139,7 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     flips_learn(&search->flips, outcome);
     uint64_t ration = FREE_ANALYSES + search->runs / RUNS_PER_ANALYSIS;
     bool is_urgent =
-        search->runs == 1 || outcome->met_targets || adds_to(&search->code, &outcome->code);
+        search->runs == 1 || outcome->route.met || adds_to(&search->code, &outcome->code);
     if (!trial_passed(trial) || search->analyses >= ration * (is_urgent ? NEW_CODE_SHARE : 1) ||
         (!is_urgent && !adds_to(&search->orders, &outcome->orders)))
         return false;
@@ -141,34 +149,39 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     return true;
 }
 
-static struct aim aim_at(const struct account *account) {
-    struct aim aim = {0};
-    list_each (side, &account->sides) {
+static void learn_racy_sites(struct run_plan *plan, const struct instance *race) {
+    list_each (side, &race->account->sides) {
         const struct frame *frame = side->stack.count > 0 ? side->stack.items[0] : side->site;
-        if (side->role != SIDE_CONTEXT && frame->module != NULL && aim.target_count < TARGET_LIMIT)
-            aim.targets[aim.target_count++] = code_site(frame->module, frame->offset.value);
+        if (side->role == SIDE_CONTEXT || frame->module == NULL)
+            continue;
+        hash_set_add(&plan->racy_sites, code_site(frame->module, frame->offset.value));
+        plan->has_racy_sites = true;
     }
-    return aim;
 }
 
-void search_add_report(struct search *search, const struct report *report) {
+static bool add_aim(struct search *search, const struct finding *finding, const char *trace,
+                    struct error *error) {
+    struct routing *routing = routing_to(finding_lead(finding), trace, 1, error);
+    if (routing == NULL)
+        return false;
+    vector_push(&search->aims, (struct aim){routing, routing->obstacle != NULL ? RUNS_PER_AIM : 0});
+    map_put(&search->aimed, finding->hash, search->aims.count);
+    return true;
+}
+
+bool search_add_report(struct search *search, const struct report *report, const char *trace,
+                       struct error *error) {
+    size_t most_aims = search->aims.count + AIMS_PER_REPORT;
     list_each (finding, &report->findings) {
-        list_each (instance, &finding->instances) {
-            struct aim aim = aim_at(instance->account);
-            for (size_t i = 0; instance_shape(instance) == SHAPE_CONFLICT && i < aim.target_count;
-                 i++) {
-                hash_set_add(&search->plan.racy_sites, aim.targets[i]);
-                search->plan.has_racy_sites = true;
-            }
-        }
-        struct aim aim = aim_at(account_of(finding));
-        if (aim.target_count < 2)
-            continue;
-        if (map_get(&search->aimed, finding->hash) == 0) {
-            vector_push(&search->aims, aim);
-            map_put(&search->aimed, finding->hash, search->aims.count);
-        }
-        if (finding_confidence(finding) == OBSERVED)
-            search->aims.items[map_get(&search->aimed, finding->hash) - 1].runs = RUNS_PER_AIM;
+        list_each (instance, &finding->instances)
+            if (instance_shape(instance) == SHAPE_CONFLICT)
+                learn_racy_sites(&search->plan, instance);
+        uint64_t place = map_get(&search->aimed, finding->hash);
+        if (place != 0 && finding_confidence(finding) == OBSERVED)
+            search->aims.items[place - 1].runs = RUNS_PER_AIM;
+        else if (place == 0 && needs_route(finding) && search->aims.count < most_aims &&
+                 !add_aim(search, finding, trace, error))
+            return false;
     }
+    return true;
 }

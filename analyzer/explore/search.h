@@ -4,14 +4,14 @@
 #define SNARL_EXPLORE_SEARCH_H
 
 #include "analyzer/explore/flips.h"
+#include "analyzer/explore/routing.h"
 #include "analyzer/explore/runner.h"
 #include "analyzer/model/report.h"
 #include "support/map.h"
 
 /* A finding that has not happened yet. */
 struct aim {
-    uint64_t targets[TARGET_LIMIT];
-    uint32_t target_count;
+    struct routing *routing; /* owned */
     unsigned runs;
 };
 
@@ -32,11 +32,14 @@ void search_free(struct search *search);
 /* Makes all runs but the first take the strategy of this name. */
 bool search_keep_strategy(struct search *search, const char *name, struct error *error);
 
-/* The first run takes the default order. */
-struct run_plan search_plan(struct search *search, uint64_t number);
+/* Gives the trial its plan and its route, which belongs to the search. The first run takes the
+ * default order. */
+void search_plan(struct search *search, uint64_t number, struct trial *trial);
 
 /* Returns whether the run is worth an analysis. */
 bool search_add_run(struct search *search, const struct trial *trial);
-void search_add_report(struct search *search, const struct report *report);
+/* Reads the report's trace again, for the routes to new findings. */
+bool search_add_report(struct search *search, const struct report *report, const char *trace,
+                       struct error *error);
 
 #endif

@@ -6,8 +6,8 @@
 #include "recorder/collector/linger.h"
 #include "recorder/collector/merge.h"
 #include "recorder/collector/relay.h"
+#include "recorder/collector/scheduling.h"
 #include "recorder/collector/standstill.h"
-#include "recorder/collector/steering.h"
 
 #include <signal.h>
 #include <string.h>
@@ -103,7 +103,7 @@ static void act_on_hang(struct collection *collection, struct process *process,
     if (ends)
         end_hung_process(collection, process);
     else if (collection->options->pauses)
-        steering_pause(collection->rings->control, process->pid);
+        scheduling_pause(process->pid);
 }
 
 static void watch_for_deadlocks(struct collection *collection) {
@@ -171,7 +171,7 @@ static size_t run_round(struct collection *collection) {
     /* In a scheduled run, a long wait says nothing: time is virtual, and the scheduler knows. */
     if (is_hung) {
         end_hung_run(collection);
-    } else if (collection->options->scheduler == NULL &&
+    } else if (!collection->options->takes_turns &&
                is_due(collection, &collection->next_watch, WATCH_INTERVAL)) {
         watch_for_deadlocks(collection);
         watch_for_standstills(collection);
@@ -192,12 +192,8 @@ static void note_interrupt(struct collection *collection) {
                (struct trace_event){.kind = TRACE_INTERRUPT, .object = (uint64_t)number});
 }
 
-static bool has_paused(const struct collection *collection) {
-    return steering_has_paused(collection->options, collection->rings->control);
-}
-
 static bool is_over(const struct collection *collection) {
-    if (has_paused(collection))
+    if (scheduling_has_paused())
         return true;
     if (!collection->program_has_ended)
         return false;
@@ -239,7 +235,7 @@ static void close_processes(struct collection *collection) {
     rings_stop(collection->rings);
     merger_mark_time(collection->merger, collection->now);
     size_t count = registry_abandon(collection->registry);
-    if (count > 0 && !has_paused(collection)) {
+    if (count > 0 && !scheduling_has_paused()) {
         char *notice = format_string("%zu %s outlived the program and went on unrecorded; "
                                      "--wait-children records to the end",
                                      count, count == 1 ? "process" : "processes");

@@ -3,7 +3,6 @@
 #include "recorder/collector/relay.h"
 #include "recorder/collector/survey.h"
 #include "support/text.h"
-#include "traceformat/scheduling.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -53,14 +52,13 @@ static void preload(const struct options *options, const char *path) {
 /* Addresses are the same in each scheduled run, where the system allows that. */
 static void prepare_environment(const struct options *options, const char *shim_path,
                                 const char *session) {
-    if (options->scheduler != NULL || options->is_steered || options->shakes) {
+    if (options->scheduled_run >= 0) {
         char *path = format_string("%.*s/snarl/libsnarl-scheduler.so",
                                    (int)(strrchr(shim_path, '/') - shim_path), shim_path);
         preload(options, path);
         deallocate(path);
     }
-    if (options->scheduler != NULL) {
-        setenv(SCHEDULER_VARIABLE, options->scheduler, 1);
+    if (options->takes_turns) {
         setenv("OMP_WAIT_POLICY", "passive", 0); /* a spin could only waste its turn */
         personality((unsigned long)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE);
     }
@@ -69,7 +67,10 @@ static void prepare_environment(const struct options *options, const char *shim_
 }
 
 int launch_unrecorded(const struct options *options, const char *shim_path, struct error *error) {
-    prepare_environment(options, shim_path, PRIVATE_SESSION);
+    /* Of one length, since the environment's decides where the stack lies. */
+    char *session = format_string(PRIVATE_SESSION "%010d", options->scheduled_run);
+    prepare_environment(options, shim_path, session);
+    deallocate(session);
     execvp(options->command[0], options->command);
     int cause = errno;
     error_format(error, "%s: cannot run: %s", options->command[0], strerror(cause));

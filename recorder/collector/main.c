@@ -2,7 +2,7 @@
 #include "recorder/collector/collect.h"
 #include "recorder/collector/launch.h"
 #include "recorder/collector/program.h"
-#include "recorder/collector/steering.h"
+#include "recorder/collector/scheduling.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -36,12 +36,13 @@ static bool open_trace(const struct options *options, struct locked_file *file,
            error_set(error, "%s: cannot write: %s", options->output, strerror(errno));
 }
 
-static int run_program(struct options *options, const char *shim_path, struct stream *stream) {
+static int run_program(const struct options *options, const char *shim_path,
+                       struct stream *stream) {
     struct error error;
     struct rings rings;
     pid_t program = -EXIT_RECORDER_FAILED;
     if (rings_create(&rings, options->no_filter, &error)) {
-        steering_begin(options, rings.control);
+        rings.control->scheduled_run = options->scheduled_run;
         program = launch_program(options, shim_path, &rings, &error);
     }
     if (program < 0) {
@@ -53,7 +54,6 @@ static int run_program(struct options *options, const char *shim_path, struct st
         translator_create(stream, rings.control, shim_path, !options->no_source);
     int status = collect(program, options, &rings, translator);
     translator_destroy(translator);
-    steering_end(rings.control);
     rings_destroy(&rings);
     return status;
 }
@@ -62,7 +62,7 @@ static int record(struct options *options) {
     static struct stream stream;
     struct locked_file file;
     struct error error;
-    char *shim_path = launch_find_shim(&error);
+    char *shim_path = scheduling_open(options, &error) ? launch_find_shim(&error) : NULL;
     int status = EXIT_RECORDER_FAILED;
     if (shim_path != NULL && options->is_unrecorded) {
         status = launch_unrecorded(options, shim_path, &error);

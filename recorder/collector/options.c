@@ -94,7 +94,7 @@ static bool take_option(struct options *options, int option, const char *word,
         return parse_seed(optarg, &options->shake_seed) ||
                error_set(error, "--shake: '%s' is not a whole number", optarg);
     case SCHEDULER:
-        options->scheduler = optarg;
+        options->scheduled_run = (int)strtol(optarg, NULL, 10);
         return true;
     case UNRECORDED:
         return options->is_unrecorded = true;
@@ -117,7 +117,7 @@ static bool take_option(struct options *options, int option, const char *word,
 }
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error) {
-    *options = (struct options){.output = "trace.snarl", .growth = NO_GROWTH};
+    *options = (struct options){.output = "trace.snarl", .growth = NO_GROWTH, .scheduled_run = -1};
     opterr = 0;
     for (;;) {
         const char *word = arguments[optind];

@@ -16,14 +16,14 @@ struct options {
     bool wait_children;
     bool shakes;
     uint64_t shake_seed;
-    bool is_steered;       /* by a plan of `snarl confirm` */
-    bool pauses;           /* the plan asks for that */
-    const char *scheduler; /* the segment of a run whose threads take turns, or NULL */
-    bool is_unrecorded;    /* such a run, of which no trace is wanted */
-    int parent;            /* the pid of the `snarl` that will read the trace, or 0 */
-    int descriptor;        /* of the trace, if that one has opened and locked it, or 0 */
-    int growth;            /* the pipe to it if it follows the trace, or NO_GROWTH */
-    char **command;        /* ends with NULL */
+    int scheduled_run;  /* the segment with the scheduler's plan, or -1 */
+    bool takes_turns;   /* that plan runs one thread at a time, */
+    bool pauses;        /* or leaves the program stopped at a finding */
+    bool is_unrecorded; /* no trace is wanted of the scheduled run */
+    int parent;         /* the pid of the `snarl` that will read the trace, or 0 */
+    int descriptor;     /* of the trace, if that one has opened and locked it, or 0 */
+    int growth;         /* the pipe to it if it follows the trace, or NO_GROWTH */
+    char **command;     /* ends with NULL */
 };
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error);

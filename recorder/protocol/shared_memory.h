@@ -13,16 +13,16 @@
 
 #include "recorder/protocol/processor.h"
 #include "traceformat/event.h"
-#include "traceformat/steering.h"
 
 #include <linux/futex.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Holds "SEGMENT:TOKEN", in decimal, or PRIVATE_SESSION if there is no collector. */
+/* Holds "SEGMENT:TOKEN", in decimal. Without a collector it is PRIVATE_SESSION and the
+ * scheduler's segment. */
 #define SESSION_VARIABLE "SNARL_SESSION"
-#define PRIVATE_SESSION "private"
+#define PRIVATE_SESSION "private:"
 #define CONTROL_MAGIC UINT64_C(0x316c72616e73)
 #define CONTROL_STOPPED UINT32_C(0x706f7473)
 
@@ -167,10 +167,8 @@ struct ring {
     _Alignas(128) struct record records[RING_RECORDS];
 };
 
-enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
-
-/* What is shared besides the rings. The fields up to `unfiltered`, and the steering, are set before
- * the program starts.
+/* What is shared besides the rings. The fields up to `unfiltered` are set before the program
+ * starts.
  *
  * `next_stamp` changes only by sequentially consistent additions, so its order agrees with
  * happens-before. A round of the collector begins by acquiring it, and so synchronises with every
@@ -189,6 +187,7 @@ enum steering { STEERING_OFF, STEERING_SHAKE, STEERING_PLAN };
 struct control_block {
     uint64_t magic, token;
     int banks[BANK_COUNT]; /* segment ids, or -1 */
+    int scheduled_run;     /* likewise */
     uint32_t unfiltered;   /* log every access */
     uint32_t stopped;      /* CONTROL_STOPPED once nothing more is read */
     pthread_mutex_t life;  /* the collector's */
@@ -209,10 +208,6 @@ struct control_block {
     uint32_t exit_permits[EXIT_PERMITS]; /* futexes, by process: the last that may go on exiting */
     uint32_t has_standstill;             /* all threads of some process were lately seen to wait */
     _Alignas(128) uint64_t answers[1 << ANSWER_SLOT_BITS];
-
-    uint32_t steering;
-    uint64_t shake_seed;
-    struct plan plan;
 };
 
 static inline size_t bank_rings(unsigned bank) {

@@ -243,14 +243,12 @@ static void join_run(void) {
 
 void actors_open(void) {
     static bool is_open;
-    if (is_open)
+    if (is_open || !is_run_in_turns())
         return;
     is_open = true;
     sites_open();
     pthread_key_create(&end_key, end_thread);
-    run = server_connect();
-    if (run == NULL)
-        return;
+    server_await_run(run);
     state = (struct run_state *)run->scheduler_state;
     if (run->outcome.has_begun)
         join_run();

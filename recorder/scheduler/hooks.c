@@ -1,6 +1,7 @@
 /* What the shim sees of a thread becomes its steps. The calls that may block reach models/ instead
  * of libc, since this library is loaded behind the shim. */
 #include "recorder/scheduler/actors.h"
+#include "recorder/scheduler/server.h"
 #include "recorder/scheduler/steering/steering.h"
 #include "recorder/scheduler/steps.h"
 #include "recorder/scheduler/turns.h"
@@ -9,19 +10,23 @@
 static bool may_schedule(const struct thread *thread) {
     if (self == NULL)
         actor_admit_stranger();
-    return self != NULL && thread->log.busy == 0;
+    return thread->log.busy == 0;
 }
 
-static struct step step_of(const struct thread *thread, unsigned kind, uint64_t object,
-                           uintptr_t caller) {
-    return (struct step){
-        .caller = WITHOUT_MARKS(caller), .stack = thread->context, .object = object, .kind = kind};
+static struct step step_of(const struct thread *thread, unsigned kind, unsigned flags,
+                           uint64_t object, uint64_t size, uintptr_t caller) {
+    return (struct step){.caller = WITHOUT_MARKS(caller),
+                         .stack = thread->context,
+                         .object = object,
+                         .size = size,
+                         .kind = kind,
+                         .flags = flags};
 }
 
-static void on_request(struct thread *thread, const volatile void *lock, UNUSED unsigned flags,
+static void on_request(struct thread *thread, const volatile void *lock, unsigned flags,
                        uintptr_t caller) {
     if (may_schedule(thread) && !host.is_unwinder(caller))
-        take_step(step_of(thread, TRACE_REQUEST, (uintptr_t)lock, caller));
+        take_step(step_of(thread, TRACE_REQUEST, flags, (uintptr_t)lock, 1, caller));
 }
 
 /* Those who were woken for the lock and have not got it would only block again. */
@@ -56,19 +61,25 @@ static bool is_step(unsigned kind, unsigned flags, uintptr_t caller) {
 }
 
 static void on_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t object,
-                     UNUSED uint32_t value, uintptr_t caller) {
-    if (!may_schedule(thread))
+                     uint32_t value, uintptr_t caller) {
+    /* Requests of all other locks have come to on_request(). */
+    bool is_repeat = kind == TRACE_REQUEST && (value & TRACE_LOCK_TYPE_MASK) != TRACE_CUSTOM_LOCK;
+    if (!may_schedule(thread) || is_repeat)
         return;
     /* A key or a thread's id differs from run to run. */
     bool has_address = kind != TRACE_JOIN_REQUEST && object < ADDRESS_LIMIT;
-    struct step step = step_of(thread, kind, has_address ? object : 0, caller);
+    bool has_size = kind == TRACE_ALLOCATE || kind == TRACE_FREE;
+    struct step step =
+        step_of(thread, kind, flags, has_address ? object : 0, has_size ? value : 1, caller);
     step.value = object;
     if (is_step(kind, flags, caller))
         take_step(step);
-    if (kind == TRACE_FORK && self->unborn != 0)
-        actor_at(self->unborn)->step.caller = step.caller;
     else if (kind == TRACE_FREE && host.is_instrumented(caller))
         take_access(step);
+    else
+        pass_event(step);
+    if (kind == TRACE_FORK && self != NULL && self->unborn != 0)
+        actor_at(self->unborn)->step.caller = step.caller;
     else if (kind == TRACE_ACQUIRE && !(flags & TRACE_SHARED))
         block_rivals(object);
     else if (kind == TRACE_SIGNAL && flags == TRACE_KERNEL_OBJECT)
@@ -77,46 +88,48 @@ static void on_event(struct thread *thread, unsigned kind, unsigned flags, uint6
         actor_end_process();
 }
 
-static bool on_access(struct thread *thread, enum trace_kind kind, uintptr_t address,
-                      UNUSED uint64_t size, uintptr_t caller) {
-    if (may_schedule(thread))
-        take_access(step_of(thread, kind, address, caller));
-    return true;
+static bool on_access(struct thread *thread, enum trace_kind kind, uintptr_t address, uint64_t size,
+                      uintptr_t caller) {
+    return !may_schedule(thread) || take_access(step_of(thread, kind, 0, address, size, caller));
 }
 
 static void on_atomic(struct thread *thread, const volatile void *address, size_t size,
                       uintptr_t caller) {
-    struct step step = step_of(thread, TRACE_ATOMIC_UPDATE, (uintptr_t)address, caller);
-    for (size_t i = 0; i < size; i++)
+    struct step step = step_of(thread, TRACE_ATOMIC_UPDATE, 0, (uintptr_t)address, size, caller);
+    for (size_t i = 0; self != NULL && i < size; i++)
         step.value = step.value * 257 + ((const volatile uint8_t *)address)[i];
     if (may_schedule(thread))
         take_step(step);
 }
 
 /* The model of a condition takes its mutex again in the open. */
-static bool wants_relock(UNUSED struct thread *thread, UNUSED uintptr_t caller) {
-    return false;
+static bool wants_relock(uintptr_t caller) {
+    return !is_run_in_turns() && steering_may_hold_at(WITHOUT_MARKS(caller));
 }
 
-static uint64_t name_child(UNUSED struct thread *thread) {
+static uint64_t name_child(void) {
     struct actor *child = actor_prepare();
-    return child != NULL ? actor_number(child) : 0;
+    return pair_key(steering_name_child(), child != NULL ? actor_number(child) : 0);
 }
 
-static void on_thread_start(UNUSED struct thread *thread, uint64_t number) {
-    if (number != 0)
-        actor_start(actor_at((uint32_t)number));
+static void on_thread_start(uint64_t name) {
+    steering_start_thread((uint32_t)(name >> 32));
+    if ((uint32_t)name != 0)
+        actor_start(actor_at((uint32_t)name));
+    else
+        pass_event((struct step){.kind = TRACE_THREAD_START});
 }
 
-EXPORT struct scheduler snarl_scheduler_open(struct scheduler_host shim,
-                                             struct control_block *shared) {
+EXPORT struct scheduler snarl_scheduler_open(struct scheduler_host shim, int segment) {
     host = shim;
-    if (shared->steering != STEERING_OFF)
-        return steering_open(shared);
+    run = server_attach(segment);
+    if (run == NULL)
+        return (struct scheduler){0};
+    steering_open();
     actors_watch_forks();
     return (struct scheduler){
         .is_on = true,
-        .takes_turns = true,
+        .takes_turns = is_run_in_turns(),
         .request = on_request,
         .event = on_event,
         .access = on_access,

@@ -102,12 +102,6 @@ static struct prospects survey(void) {
     return prospects;
 }
 
-static uint64_t real_time(void) {
-    struct timespec now = {0};
-    KERNEL(clock_gettime, CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
-}
-
 void expect_timer(uint64_t delay) {
     uint64_t due = real_time() + delay + TIMER_MARGIN;
     state->timers_due = due > state->timers_due ? due : state->timers_due;

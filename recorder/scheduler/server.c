@@ -3,14 +3,11 @@
 #include <errno.h>
 #include <sched.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/shm.h>
 #include <unistd.h>
 
-static struct scheduled_run *attach(void) {
-    const char *setting = getenv(SCHEDULER_VARIABLE);
-    int segment = setting != NULL ? (int)strtol(setting, NULL, 10) : -1;
+struct scheduled_run *server_attach(int segment) {
     struct shmid_ds status = {0};
     if (KERNEL(shmctl, segment, IPC_STAT, &status) < 0 ||
         status.shm_segsz != sizeof(struct scheduled_run))
@@ -52,14 +49,12 @@ static void pin(struct scheduled_run *shared) {
     KERNEL(sched_setaffinity, 0, sizeof own, &own);
 }
 
-struct scheduled_run *server_connect(void) {
-    struct scheduled_run *shared = attach();
-    if (shared != NULL && shared->plan.is_debugged && KERNEL(kill, shared->outcome.process, 0) < 0)
+void server_await_run(struct scheduled_run *shared) {
+    if (shared->plan.is_debugged && KERNEL(kill, shared->outcome.process, 0) < 0)
         shared->outcome = (struct run_outcome){0};
-    if (shared == NULL || shared->outcome.has_begun)
-        return shared;
+    if (shared->outcome.has_begun)
+        return;
     if (shared->server_socket != 0)
         serve(shared);
     pin(shared);
-    return shared;
 }

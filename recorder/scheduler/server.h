@@ -1,4 +1,4 @@
-/* The connection to `snarl explore`. */
+/* The connection to the command that plans the runs. */
 #ifndef SNARL_SCHEDULER_SERVER_H
 #define SNARL_SCHEDULER_SERVER_H
 
@@ -6,8 +6,11 @@
 
 #pragma GCC visibility push(hidden)
 
-/* NULL if this process is not part of a run. In a fork server it returns only in the children. */
-struct scheduled_run *server_connect(void);
+/* NULL if the segment is none of a scheduled run. */
+struct scheduled_run *server_attach(int segment);
+
+/* In a fork server it returns only in the children. */
+void server_await_run(struct scheduled_run *shared);
 
 #pragma GCC visibility pop
 

@@ -15,6 +15,8 @@
 
 enum { RECENT_STEPS = 8, SITE_SLOTS = 1024, OBJECT_SLOTS = 256 };
 
+struct steered;
+
 /* What a thread is about to do. */
 struct step {
     uintptr_t caller;
@@ -23,7 +25,9 @@ struct step {
     uint64_t key;    /* a hash of the site, the stack and the kind */
     uint64_t object; /* or 0 */
     uint64_t value;  /* such as an atomic's; it tells a spin from a loop that gets somewhere */
+    uint64_t size;   /* of the memory that it uses */
     unsigned kind;   /* a trace_kind or record_kind */
+    unsigned flags;  /* as in an event of that kind */
     bool yields;
     bool is_optional; /* a plain access, which is not counted as a step */
 };
@@ -47,6 +51,7 @@ struct actor {
     bool owes_trap;             /* to a debugger */
     uint64_t awaited, deadline, blocked_at;
     const pthread_mutex_t *mutex; /* that it asks for without a deadline, or NULL */
+    const struct steered *held;   /* in its own process, while the route holds it back; or NULL */
     uint64_t priority;
     uint64_t last_turn;
     uint64_t queue, ticket; /* see models/queues.c */
@@ -109,11 +114,20 @@ struct run_state {
 
 _Static_assert(sizeof(struct run_state) <= SCHEDULER_STATE_BYTES, "the state fits");
 
-/* NULL until this process is scheduled. */
-extern struct scheduled_run *run;
-extern struct run_state *state;
+extern struct scheduled_run *run; /* NULL in a process that is no part of one */
+extern struct run_state *state;   /* NULL until this process takes turns */
 
 extern struct scheduler_host host;
+
+static inline bool is_run_in_turns(void) {
+    return run != NULL && takes_turns(run->plan.mode);
+}
+
+static inline uint64_t real_time(void) {
+    struct timespec now = {0};
+    KERNEL(clock_gettime, CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
+}
 
 /* Actors are numbered from 1. */
 static inline uint32_t actor_number(const struct actor *actor) {

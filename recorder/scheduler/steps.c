@@ -1,6 +1,7 @@
 #include "recorder/scheduler/steps.h"
 
 #include "recorder/scheduler/choice.h"
+#include "recorder/scheduler/steering/steering.h"
 #include "recorder/scheduler/turns.h"
 
 #include <errno.h>
@@ -15,37 +16,56 @@ bool is_scheduled(void) {
     return true;
 }
 
-static void offer_turn(struct step step) {
-    uint32_t switches = run->outcome.switch_count;
-    announce(self, step);
-    struct actor *next = choose(self);
-    if (next == self && !self->owes_trap)
-        return;
-    bool is_by_default = run->outcome.switch_count == switches;
+static void pass_turn_to(struct actor *next, bool is_by_default) {
+    uintptr_t caller = self->step.caller;
     if (!is_by_default)
-        host.mark(TRACE_PAUSED, step.caller);
+        host.mark(TRACE_PAUSED, caller);
     switch_to(next);
     if (!is_by_default)
-        host.mark(TRACE_RESUMED, step.caller);
+        host.mark(TRACE_RESUMED, caller);
+}
+
+static void offer_turn(struct step step) {
+    uint32_t switches = run->outcome.switch_count;
+    self->held = steering_hold();
+    announce(self, step);
+    struct actor *next = choose(self);
+    if (next != self || self->owes_trap)
+        pass_turn_to(next, run->outcome.switch_count == switches);
+    if (self->held != NULL)
+        steering_end_hold();
+    self->held = NULL;
+}
+
+/* Where threads take turns, only actors are steered. */
+static bool steer_if_due(const struct step *step) {
+    return (self != NULL || !is_run_in_turns()) && steer(step);
+}
+
+void pass_event(struct step step) {
+    steer_if_due(&step);
 }
 
 void take_step(struct step step) {
+    steer_if_due(&step);
     if (enter() == NULL)
         return;
     offer_turn(step);
     leave();
 }
 
-void take_access(struct step step) {
+bool take_access(struct step step) {
+    bool is_watched = steer_if_due(&step);
     if (enter() == NULL)
-        return;
+        return is_watched || is_run_in_turns();
     step.is_optional = ++self->position.accesses < ACCESSES_PER_STEP;
     /* Only loads can be a spin. */
     if (step.kind == TRACE_WRITE)
         self->repeats = 0;
-    if (!step.is_optional || may_switch_at_access(self, step.object, step.caller))
+    if (!step.is_optional || is_watched || may_switch_at_access(self, step.object, step.caller))
         offer_turn(step);
     leave();
+    return true;
 }
 
 static enum interruption sleep_in(struct wait *wait) {

@@ -1,5 +1,5 @@
-/* What hooks and models ask of the scheduler. All of it does nothing in a thread that is not
- * scheduled, and leaves errno alone. */
+/* What hooks and models ask of the scheduler. All of it leaves errno alone. A thread that takes no
+ * turns is only steered, and for it the rest does nothing. */
 #ifndef SNARL_SCHEDULER_STEPS_H
 #define SNARL_SCHEDULER_STEPS_H
 
@@ -13,8 +13,13 @@ bool is_scheduled(void);
 /* Another thread may run first. */
 void take_step(struct step step);
 
-/* Likewise, if the plan asks for that, or the thread has made many since its last step. */
-void take_access(struct step step);
+/* Likewise, if the plan asks for that, or the thread has made many since its last step. Returns
+ * whether later accesses from this site must come here too. */
+bool take_access(struct step step);
+
+/* For an event at which the turn must not pass, since it may lie inside a lock of libc's or the
+ * shim's. If the route holds the thread back here, that takes effect at its next step. */
+void pass_event(struct step step);
 
 enum wait_flags {
     CANCELS = 1,    /* it is a cancellation point */

@@ -5,7 +5,6 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -20,7 +19,7 @@ static void mark_crash(int number, UNUSED siginfo_t *info, void *context) {
 
 /* For the stack of a crash, unless the program has a handler of its own, or takes no turns. */
 static void catch_crashes(void) {
-    if (getenv(SCHEDULER_VARIABLE) == NULL)
+    if (!is_run_in_turns())
         return;
     static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
     struct sigaction action = {.sa_sigaction = mark_crash,

@@ -73,7 +73,8 @@ static void relock(const struct relock *pending) {
     take_step((struct step){.caller = self->step.caller,
                             .stack = self->step.stack,
                             .object = (uintptr_t)pending->mutex,
-                            .kind = TRACE_REQUEST});
+                            .kind = TRACE_REQUEST,
+                            .flags = TRACE_CONDITION});
     int error = mutex_take(pending->mutex, NULL);
     if (error != 0)
         *pending->error = error;

@@ -3,7 +3,7 @@
  * Each thread has a random priority, which changes at a few random points. The threads keep running
  * in parallel, so a low priority means a longer delay. A thread's first visits to a call are
  * delayed and later ones ever more rarely, which keeps a long run nearly as fast as it was. */
-#include "recorder/scheduler/steering/steered.h"
+#include "recorder/scheduler/steering/shake.h"
 
 enum {
     PRIORITIES = 8,
@@ -27,9 +27,17 @@ static bool can_afford(uint64_t delay) {
     return true;
 }
 
-void shake(struct steered *steered, uintptr_t caller) {
+static bool is_worth_shaking(unsigned kind) {
+    return kind == TRACE_REQUEST || kind == TRACE_RELEASE || kind == TRACE_SIGNAL ||
+           kind == TRACE_WAIT || kind == TRACE_ATOMIC_UPDATE || kind == TRACE_FORK ||
+           kind == TRACE_THREAD_START;
+}
+
+void shake(struct steered *steered, const struct step *step) {
+    if (!is_worth_shaking(step->kind))
+        return;
     /* Only the place within its page is the same in every run. */
-    uint32_t *visits = &steered->calls[hash_number(caller % PAGE_BYTES) % PLAN_PLACES];
+    uint32_t *visits = &steered->calls[hash_number(step->caller % LOAD_ALIGNMENT) % ROUTE_PLACES];
     *visits += *visits < UINT32_MAX;
     if (steered_random(steered) % *visits >= VISITS_DELAYED)
         return;
@@ -38,7 +46,7 @@ void shake(struct steered *steered, uintptr_t caller) {
     /* The upper half of the priorities runs freely. */
     if (steered->priority > PRIORITIES / 2)
         return;
-    size_t scale = shake_seed % (sizeof longest_microseconds / sizeof *longest_microseconds);
+    size_t scale = run->plan.seed % (sizeof longest_microseconds / sizeof *longest_microseconds);
     uint64_t delay = longest_microseconds[scale] * MICROSECOND >> (steered->priority - 1);
     if (can_afford(delay))
         sleep_on(&(uint32_t){0}, 0, delay);

@@ -1,6 +1,6 @@
-/* Where the core lets a scheduler steer a run: into a finding, or at random. Test is_steering()
- * before each call; that test is all that an ordinary recording pays. The calls may sleep, never
- * for long, so make them outside the log. They leave errno alone. */
+/* Where the core lets the scheduler decide the order of a run. Test is_steering() before each
+ * call; that test is all that an ordinary recording pays. The calls may sleep, so make them outside
+ * the log. They leave errno alone. */
 #ifndef SNARL_CORE_SCHEDULER_H
 #define SNARL_CORE_SCHEDULER_H
 
@@ -30,11 +30,11 @@ struct scheduler {
                    uintptr_t caller);
 
     /* Whether a condition wait is to give its mutex up again and request it in the open. */
-    bool (*wants_relock)(struct thread *thread, uintptr_t caller);
+    bool (*wants_relock)(uintptr_t caller);
 
     /* The first is for the creator, and its result for the second. */
-    uint64_t (*name_child)(struct thread *thread);
-    void (*thread_start)(struct thread *thread, uint64_t ancestry);
+    uint64_t (*name_child)(void);
+    void (*thread_start)(uint64_t name);
 };
 
 /* What the shim does for the scheduler's library. */
@@ -46,13 +46,14 @@ struct scheduler_host {
     bool (*is_instrumented)(uintptr_t caller);
     bool (*is_unwinder)(uintptr_t caller);
     uint64_t (*module_offset)(uintptr_t address);
+    struct thread *(*own_thread)(void); /* or NULL */
 };
 
 #pragma GCC visibility pop
 
 /* Supplied by that library, and NULL unless it is loaded. */
 EXPORT __attribute__((weak)) struct scheduler snarl_scheduler_open(struct scheduler_host host,
-                                                                   struct control_block *shared);
+                                                                   int segment);
 
 #pragma GCC visibility push(hidden)
 

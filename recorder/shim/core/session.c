@@ -60,10 +60,12 @@ static void *map_private(size_t size) {
 }
 
 /* All threads write their few records to one ring, which nobody reads. */
-static bool open_private_session(void) {
+static bool open_private_session(const char *scheduled_run) {
     control = map_private(sizeof *control);
     banks[0] = map_private(sizeof(struct ring));
     session_is_private = control != NULL && banks[0] != NULL;
+    if (session_is_private)
+        control->scheduled_run = (int)strtol(scheduled_run, NULL, 10);
     return session_is_private && KERNEL(madvise, &process, sizeof process, MADV_WIPEONFORK) == 0;
 }
 
@@ -72,10 +74,10 @@ static bool connect_to_collector(void) {
     if (found == NULL)
         return false;
     memcpy(setting, found, strlen(found) + 1);
-    if (strcmp(setting, SESSION_VARIABLE "=" PRIVATE_SESSION) == 0)
-        return open_private_session();
-    char *rest;
-    int segment = (int)strtol(setting + sizeof SESSION_VARIABLE, &rest, 10);
+    char *rest = setting + sizeof SESSION_VARIABLE;
+    if (strncmp(rest, PRIVATE_SESSION, strlen(PRIVATE_SESSION)) == 0)
+        return open_private_session(rest + strlen(PRIVATE_SESSION));
+    int segment = (int)strtol(rest, &rest, 10);
     if (*rest != ':' || (control = attach_segment(segment, sizeof *control)) == NULL)
         return false;
     if (control->magic != CONTROL_MAGIC || control->token != strtoull(rest + 1, NULL, 10) ||

@@ -102,7 +102,7 @@ struct thread *thread_attach(shim_thread_id id) {
     if (thread == NULL && session_open()) {
         if (is_first) {
             if (snarl_scheduler_open != NULL)
-                scheduler = snarl_scheduler_open(scheduler_host, control);
+                scheduler = snarl_scheduler_open(scheduler_host, control->scheduled_run);
             pthread_key_create(&end_key, end_thread);
         }
         thread = open_log(NULL);

@@ -48,7 +48,7 @@ static void end_wait(const struct wait *wait) {
 static int relock_in_the_open(struct wait *wait) {
     pthread_mutex_t *mutex = (pthread_mutex_t *)wait->relock.lock;
     if (!wait->unlocked || (wait->result != 0 && wait->result != ETIMEDOUT) ||
-        !scheduler.wants_relock(wait->relock.thread, wait->relock.caller))
+        !scheduler.wants_relock(wait->relock.caller))
         return 0;
     REAL(pthread_mutex_unlock)(mutex);
     wait->unlocked = false;

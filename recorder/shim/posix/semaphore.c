@@ -23,7 +23,7 @@ static bool take_at_once(sem_t *semaphore, bool may_try, uintptr_t caller) {
     struct thread *thread = thread_for_sync();
     if (thread == NULL)
         return false;
-    if (is_steering() && !scheduler.takes_turns) /* it may serve as a lock */
+    if (is_steering()) /* it may serve as a lock */
         scheduler.request(thread, semaphore, 0, caller);
     int saved_errno = errno;
     if (may_try && REAL(sem_trywait)(semaphore) == 0)

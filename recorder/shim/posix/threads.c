@@ -16,7 +16,7 @@ struct launch {
     void *(*start)(void *);
     void *argument;
     shim_thread_id id;
-    uint64_t ancestry; /* for steering */
+    uint64_t name; /* the scheduler's */
     sigset_t signals;
 };
 
@@ -55,14 +55,14 @@ static void *launch_thread(void *argument) {
     void *(*start)(void *) = launch->start;
     void *start_argument = launch->argument;
     sigset_t signals = launch->signals;
-    uint64_t ancestry = launch->ancestry;
+    uint64_t name = launch->name;
     struct thread *thread = thread_attach(launch->id);
     __atomic_fetch_sub(&process.starting_threads, 1, __ATOMIC_RELEASE);
     REAL(free)(argument);
     if (thread != NULL)
         thread_learn_stack(thread);
     if (is_steering() && thread != NULL)
-        scheduler.thread_start(thread, ancestry);
+        scheduler.thread_start(name);
     set_signal_mask(&signals, NULL);
     return start(start_argument);
 }
@@ -86,7 +86,7 @@ static int create_thread(pthread_t *handle, const pthread_attr_t *attributes,
     shim_thread_id id = session_new_thread_id();
     *launch = (struct launch){.start = start, .argument = argument, .id = id};
     if (is_steering())
-        launch->ancestry = scheduler.name_child(thread);
+        launch->name = scheduler.name_child();
     thread_event(thread, TRACE_FORK, thread_flags(attributes), id, 0, caller);
 
     /* The new thread must take no signal before it knows who it is. */

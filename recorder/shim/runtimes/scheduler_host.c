@@ -27,5 +27,9 @@ static bool is_unwinder(uintptr_t caller) {
     return modules_is_unwinder(WITHOUT_MARKS(caller));
 }
 
-const struct scheduler_host scheduler_host = {mark, end_as_hung, is_instrumented, is_unwinder,
-                                              modules_offset};
+static struct thread *own_thread(void) {
+    return current_thread;
+}
+
+const struct scheduler_host scheduler_host = {mark,        end_as_hung,    is_instrumented,
+                                              is_unwinder, modules_offset, own_thread};

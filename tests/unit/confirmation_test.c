@@ -1,5 +1,5 @@
 /* What a finding says once steered runs have judged it. */
-#include "analyzer/confirm/verdict.h"
+#include "analyzer/explore/confirmation.h"
 #include "tests/unit/testing.h"
 
 #include <string.h>
@@ -13,10 +13,10 @@ static void a_late_confirmation_replaces_the_earlier_verdict(void **state) {
     finding_add_instance(
         &arena, &finding,
         &(struct instance){.kind = FINDING_POTENTIAL_DEADLOCK, .account = &predicted});
-    verdict_shown_by_seed(&arena, &finding, 7);
-    verdict_not_tried(&arena, &finding, "No reason.");
-    verdict_happened(&arena, &finding, 1,
-                     &(struct instance){.kind = FINDING_DEADLOCK, .account = &happened});
+    confirmation_shown_by_seed(&arena, &finding, 7);
+    confirmation_not_tried(&arena, &finding, "No reason.");
+    confirmation_happened(&arena, &finding, 1,
+                          &(struct instance){.kind = FINDING_DEADLOCK, .account = &happened});
     assert_string_equal(finding_kind(&finding)->name, "deadlock");
     assert_int_equal(finding_confidence(&finding), OBSERVED);
     const string_list *notes = &account_of(&finding)->notes;

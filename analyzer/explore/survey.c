@@ -1,4 +1,4 @@
-#include "analyzer/confirm/survey.h"
+#include "analyzer/explore/survey.h"
 
 #include "analyzer/engine/analysis.h"
 
@@ -12,9 +12,9 @@ static void *start(struct analysis *analysis) {
 
 /* With the user's line, outside any wrapper, and the call of its function. The scheduler knows the
  * callers of instrumented code only. */
-struct plan_place place_of_site(const struct program *program, uint32_t site) {
+struct route_place place_of_site(const struct program *program, uint32_t site) {
     const struct trace_symbols *symbols = program->symbols;
-    struct plan_place place = {.offset = trace_site_frame(symbols, site)->offset};
+    struct route_place place = {.offset = trace_site_frame(symbols, site)->offset};
     uint32_t user_site = program_user_site(program, site);
     for (uint64_t inner = place.offset; site != 0 && place.callers[1] == 0;
          site = symbols->sites.items[site].caller) {
@@ -29,7 +29,7 @@ struct plan_place place_of_site(const struct program *program, uint32_t site) {
 }
 
 static uint64_t site_code(const struct program *program, uint32_t site) {
-    struct plan_place place = place_of_site(program, site);
+    struct route_place place = place_of_site(program, site);
     return hash_bytes(&place, sizeof place);
 }
 
@@ -86,11 +86,13 @@ static void note_release(struct survey *survey, const struct surveyed_thread *th
 }
 
 static void note_fork(struct survey *survey, const struct event *event) {
-    uint64_t ancestry = ANCESTRY_MAIN; /* each process is steered by itself */
+    uint32_t ancestry = ANCESTRY_MAIN; /* each process is steered by itself */
     struct surveyed_thread *parent = &survey->threads.items[event->thread];
     if (survey->program->threads.items[event->id].flags & TRACE_TASK)
         ancestry = ANCESTRY_UNKNOWN;
-    else if (!(event->flags & EVENT_IMPLIED))
+    else if (event->flags & EVENT_IMPLIED)
+        count_call(survey, event);
+    else
         ancestry = ancestry_of_child(parent->ancestry, parent->children++);
     vector_slot(&survey->threads, event->id)->ancestry = ancestry;
 }
@@ -221,6 +223,14 @@ static const struct engine survey_engine = {
     .destroy = destroy,
 };
 
+static bool is_stood_at(const struct instance *target, size_t index) {
+    const struct side *side = &target->sides[index];
+    if (is_intrusion(target)) /* the request follows by itself */
+        return index == 1 || (index == 2 && side->event.number != 0 &&
+                              side->event.thread != target->sides[1].event.thread);
+    return side->role != SIDE_CONTEXT || (target->kind == FINDING_LOST_WAKEUP && index == 1);
+}
+
 struct survey *survey_require(struct analysis *analysis, const struct instance *target) {
     struct survey *survey = analysis_require(analysis, &survey_engine);
     survey->target = target;
@@ -230,13 +240,14 @@ struct survey *survey_require(struct analysis *analysis, const struct instance *
         if (thread->steps.count == 0 || step->through > vector_last(&thread->steps)->through)
             vector_push(&thread->steps, *step);
     }
-    for (const struct side *side = target->sides; side < target->sides + target->side_count;
-         side++) {
-        bool is_lost_signal = target->kind == FINDING_LOST_WAKEUP && side == target->sides + 1;
-        if (side->role == SIDE_CONTEXT && !is_lost_signal)
+    for (size_t i = 0; i < target->side_count; i++) {
+        const struct side *side = &target->sides[i];
+        if (!is_stood_at(target, i))
             continue;
         vector_push(&survey->sides, (struct surveyed_side){.side = *side, .approach = NONE});
         vector_slot(&survey->threads, side->event.thread)->side = (uint32_t)survey->sides.count;
     }
+    /* The first side may be in a child process, which no stop must hold back. */
+    vector_slot(&survey->threads, target->sides[0].event.thread)->is_stopped = true;
     return survey;
 }

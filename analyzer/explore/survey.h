@@ -1,10 +1,10 @@
-/* One pass that finds what a plan needs: how each thread came to be, which acquires the witness
+/* One pass that finds what a route needs: how each thread came to be, which acquires the witness
  * ends with, and how far each side's thread has come. */
-#ifndef SNARL_CONFIRM_SURVEY_H
-#define SNARL_CONFIRM_SURVEY_H
+#ifndef SNARL_EXPLORE_SURVEY_H
+#define SNARL_EXPLORE_SURVEY_H
 
 #include "analyzer/engine/engine.h"
-#include "traceformat/steering.h"
+#include "traceformat/route.h"
 
 struct surveyed_acquire {
     struct event_ref event;
@@ -20,8 +20,8 @@ enum { LEAD_IN_LIMIT = 64 };
 struct surveyed_side {
     struct side side;
     bool writes, holds_locks;
-    uint32_t earlier;  /* as in struct plan_side */
-    uint32_t approach; /* as in struct plan_side, but a site or NONE */
+    uint32_t earlier;  /* as in struct route_side */
+    uint32_t approach; /* as in struct route_side, but a site or NONE */
 
     /* A ring of the latest sites at which it held no lock, up to that of its first. */
     uint32_t lead_in[LEAD_IN_LIMIT], lead_in_count;
@@ -30,7 +30,7 @@ struct surveyed_side {
 };
 
 struct surveyed_thread {
-    uint64_t ancestry;
+    uint32_t ancestry;
     uint32_t children;
     uint32_t side; /* 1 + an index, or 0 */
     bool is_stopped;
@@ -41,7 +41,7 @@ struct survey {
     const struct instance *target;
     const struct program *program;
     VECTOR(struct surveyed_thread) threads;
-    VECTOR(struct surveyed_side) sides; /* without those that only explain */
+    VECTOR(struct surveyed_side) sides; /* those at which threads are to stand */
     /* For each thread and lock, the last acquire within the witness. */
     VECTOR(struct surveyed_acquire) last_acquires;
     /* For each thread that is no side, its first acquire beyond the witness. */
@@ -54,8 +54,13 @@ struct survey {
     uint64_t position, now;
 };
 
+/* A fork or a signal that comes while a lock is held. Its sides are the holder and the intruder. */
+static inline bool is_intrusion(const struct instance *target) {
+    return target->flaw == FLAW_HELD_AT_FORK || target->flaw == FLAW_HELD_IN_HANDLER;
+}
+
 /* The site as the scheduler tells it from others. */
-struct plan_place place_of_site(const struct program *program, uint32_t site);
+struct route_place place_of_site(const struct program *program, uint32_t site);
 
 /* For an analysis that knows its program. The survey belongs to it, and is whole once it has run.
  */

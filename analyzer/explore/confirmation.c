@@ -1,4 +1,4 @@
-#include "analyzer/confirm/verdict.h"
+#include "analyzer/explore/confirmation.h"
 
 #include <inttypes.h>
 
@@ -8,7 +8,7 @@ static void conclude(struct arena *arena, struct finding *finding, struct confir
     list_add(arena, &account_of(finding)->notes, note);
 }
 
-void verdict_shown_by_seed(struct arena *arena, struct finding *finding, uint64_t seed) {
+void confirmation_shown_by_seed(struct arena *arena, struct finding *finding, uint64_t seed) {
     finding->seed = known_number(seed);
     list_add(arena, &account_of(finding)->notes,
              arena_printf(arena, "It showed in the run with --shake --seed %" PRIu64 ".", seed));
@@ -24,8 +24,8 @@ static const char *sentence_for(enum finding_shape shape) {
 
 /* The notes on a prediction no longer hold, nor does an earlier verdict: a run that was aimed at
  * another finding can overturn that. */
-void verdict_happened(struct arena *arena, struct finding *finding, unsigned runs,
-                      const struct instance *shown) {
+void confirmation_happened(struct arena *arena, struct finding *finding, unsigned runs,
+                           const struct instance *shown) {
     struct instance *lead = finding_lead(finding);
     if (shown != NULL) {
         lead->kind = shown->kind;
@@ -35,7 +35,7 @@ void verdict_happened(struct arena *arena, struct finding *finding, unsigned run
     lead->flags &= ~(unsigned)INSTANCE_ASSUMPTIONS;
     lead->account->notes.count = 0;
     if (finding->seed.is_known)
-        verdict_shown_by_seed(arena, finding, finding->seed.value);
+        confirmation_shown_by_seed(arena, finding, finding->seed.value);
     conclude(arena, finding, (struct confirmation){.happened = true, .runs = runs},
              sentence_for(instance_shape(lead)));
 }
@@ -54,23 +54,24 @@ static void count_stage(struct stages *stages, const char *name, bool reached) {
         stages->first_missed = name;
 }
 
-void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsigned runs,
-                            const struct route *route, const struct plan_outcome *outcome) {
+void confirmation_did_not_happen(struct arena *arena, struct finding *finding, unsigned runs,
+                                 const struct routing *routing,
+                                 const struct route_outcome *outcome) {
     struct stages stages = {0};
-    for (size_t i = 0; i < route->plan.step_count; i++)
-        count_stage(&stages, route->step_names[i], outcome->done[i]);
-    for (size_t i = 0; i < route->plan.side_count; i++)
-        count_stage(&stages, route->side_names[i], outcome->reached[i]);
+    for (size_t i = 0; i < routing->route.acquire_count; i++)
+        count_stage(&stages, routing->acquire_names[i], outcome->done[i]);
+    for (size_t i = 0; i < routing->route.side_count; i++)
+        count_stage(&stages, routing->side_names[i], outcome->reached[i]);
     struct text note = {0};
     text_printf(&note, "It did not happen in %u steered run%s. The first followed %u of %u steps%s",
                 runs, plural(runs), stages.reached, stages.count,
                 account_of(finding)->witness != NULL ? " of the witness" : "");
     if (stages.first_missed != NULL)
         text_printf(&note, ", and waited in vain for %s.", stages.first_missed);
-    else if (route->plan.goal != GOAL_CYCLE && !outcome->met)
+    else if (routing->route.goal != GOAL_CYCLE && !outcome->met)
         text_add(&note, ", but the threads stood at different memory.");
     else
-        text_add(&note, route->plan.goal == GOAL_STALE_USE
+        text_add(&note, routing->route.goal == GOAL_STALE_USE
                             ? ", but its trace shows no such use."
                             : ", but the threads did not block each other.");
     conclude(arena, finding,
@@ -79,7 +80,7 @@ void verdict_did_not_happen(struct arena *arena, struct finding *finding, unsign
              arena_take_text(arena, &note));
 }
 
-void verdict_not_tried(struct arena *arena, struct finding *finding, const char *why) {
+void confirmation_not_tried(struct arena *arena, struct finding *finding, const char *why) {
     conclude(arena, finding, (struct confirmation){0},
              arena_printf(arena, "No run was steered into it. %s", why));
 }
