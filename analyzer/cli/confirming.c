@@ -63,11 +63,15 @@ static bool has_sites_of(const struct finding *finding, const struct finding *ot
     return true;
 }
 
-/* An id goes by the text of the lines, which may have been edited since the build. */
-static bool is_same_bug(const struct finding *one, const struct finding *other) {
-    return one->hash == other->hash ||
-           (finding_family(finding_lead(one)->kind) == finding_family(finding_lead(other)->kind) &&
-            has_sites_of(one, other) && has_sites_of(other, one));
+/* An id goes by the text of the lines, which may have been edited since the build. A handler that
+ * waits for its own thread makes a double lock. */
+static bool is_shown_by(const struct finding *finding, const struct finding *shown) {
+    const struct instance *lead = finding_lead(finding);
+    enum finding_kind family =
+        lead->flaw == FLAW_HELD_IN_HANDLER ? FINDING_DOUBLE_LOCK : finding_family(lead->kind);
+    return finding->hash == shown->hash ||
+           (family == finding_family(finding_lead(shown)->kind) && has_sites_of(finding, shown) &&
+            has_sites_of(shown, finding));
 }
 
 struct fitting {
@@ -90,19 +94,20 @@ static uint32_t algorithm_bit(const char *name) {
  * another finding of the report than the one that was aimed at. */
 static bool take_what_happened(const struct confirming *confirming, struct fitting *fitting,
                                struct report *report, unsigned runs, struct error *error) {
-    struct pipeline pipeline = {.options = {.algorithms = algorithm_bit("waitfor"),
-                                            .jobs = confirming->pipeline->options.jobs},
-                                .finish = check_build,
-                                .finish_context = fitting};
+    struct pipeline pipeline = {
+        .options = {.algorithms = algorithm_bit("waitfor") | algorithm_bit("misuse"),
+                    .jobs = confirming->pipeline->options.jobs},
+        .finish = check_build,
+        .finish_context = fitting};
     if (fitting->routing->route.goal == GOAL_STALE_USE)
-        pipeline.options.algorithms |= algorithm_bit("dangling") | algorithm_bit("misuse");
+        pipeline.options.algorithms |= algorithm_bit("dangling");
     struct report *steered = report_of_trace(&pipeline, confirming->trace_path, error);
     if (steered == NULL)
         return false;
     policy_rewrite(confirming->policy, steered);
     list_each (shown, &steered->findings)
         list_each (finding, &report->findings)
-            if (has_happened(shown) && !has_happened(finding) && is_same_bug(finding, shown))
+            if (has_happened(shown) && !has_happened(finding) && is_shown_by(finding, shown))
                 confirmation_happened(&report->arena, finding, runs, finding_lead(shown));
     report_adopt(report, steered);
     return true;

@@ -161,7 +161,8 @@ static struct actor *planned_choice(struct actor *last, struct actor *usual) {
 }
 
 static struct actor *searching_choice(struct actor *usual) {
-    uint64_t hold_limit = random_constant(UINT64_MAX - 1) % PROMPT_SHARE == 0 ? 0 : HOLD_LIMIT;
+    bool is_prompt = !run->plan.has_route && random_constant(UINT64_MAX - 1) % PROMPT_SHARE == 0;
+    uint64_t hold_limit = is_prompt ? 0 : HOLD_LIMIT;
     struct actor *best = usual;
     actors_each (actor) {
         if (actor->state == ACTOR_READY && state->turns - actor->last_turn > LONGEST_WAIT)

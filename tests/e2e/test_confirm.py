@@ -48,7 +48,7 @@ def run_and_report(folder: Path, *arguments: object, status: int) -> Json:
         ("waits/wait-without-test.c", "deadlock", True),
         ("waits/fork-while-other-may-hold.c", "deadlock", True),
         ("waits/fork-before-other-holds.c", "deadlock", True),
-        ("waits/handler-takes-mutex.c", "deadlock", True),
+        ("waits/handler-takes-mutex.c", "double-lock", True),
     ],
 )
 def test_a_prediction_happens(case: str, kind: str, instrument: bool, tmp_path: Path) -> None:
