@@ -12,7 +12,7 @@ enum { SHORTEST_CALL = 2, LONGEST_CALL = 6 };
 
 struct callees {
     struct trace_symbols *symbols;
-    struct map interposed; /* hashes of names */
+    struct map interposed; /* hashes of the names that the shim exports */
     struct imports *imports;
     struct map decoded;        /* the functions whose calls are in `register_calls` */
     struct map register_calls; /* by return address: the slot */
@@ -32,8 +32,7 @@ struct callees *callees_create(struct trace_symbols *symbols, struct imports *im
     Elf *shim = elf_open(shim_path);
     elf_symbols exports = shim != NULL ? elf_exports(shim) : (elf_symbols){0};
     vector_each (function, &exports)
-        if (!is_hook(function->name))
-            map_put(&callees->interposed, hash_string(function->name), true);
+        map_put(&callees->interposed, hash_string(function->name), true);
     vector_free(&exports);
     elf_end(shim);
     return callees;
@@ -80,7 +79,9 @@ static const char *name_of_call(struct callees *callees, const struct instructio
                         ? slot_in_register(callees, back)
                         : slot_of_transfer(module, &(struct loaded_slots){0}, call);
     const char *name = imports_name(callees->imports, (struct code_address){back.module, slot});
-    return name != NULL && map_get(&callees->interposed, hash_string(name)) != 0 ? name : NULL;
+    return name != NULL && map_get(&callees->interposed, hash_string(name)) != 0 && !is_hook(name)
+               ? name
+               : NULL;
 }
 
 /* Code cannot be read backwards, but bytes that merely look like a call lead to no import. */

@@ -120,34 +120,79 @@ static bool section_has_flag(Elf *elf, size_t index, uint64_t flag) {
     return gelf_getshdr(elf_getscn(elf, index), &header) != NULL && (header.sh_flags & flag) != 0;
 }
 
-static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out) {
-    elf_symbols symbols = {0};
-    Elf_Scn *table =
-        elf_section_named(elf, elf_has_section(elf, ".symtab") ? ".symtab" : ".dynsym");
+/* Read in place, since libelf's calls for each symbol take longer than a short program runs. */
+struct symbol_table {
+    Elf *elf;
+    const Elf64_Sym *items;
+    size_t count, names;
+};
+
+static struct symbol_table read_table(Elf *elf, Elf_Scn *section) {
     GElf_Shdr header;
-    if (gelf_getshdr(table, &header) == NULL)
-        return symbols;
-    Elf_Data *data = elf_getdata(table, NULL);
-    GElf_Sym symbol;
-    for (int i = 0; gelf_getsym(data, i, &symbol) != NULL; i++) {
-        if (GELF_ST_TYPE(symbol.st_info) != type || symbol.st_size == 0 ||
-            symbol.st_shndx == elf_ndxscn(left_out) ||
-            !section_has_flag(elf, symbol.st_shndx, section_flag))
+    Elf_Data *data = gelf_getshdr(section, &header) != NULL ? elf_getdata(section, NULL) : NULL;
+    if (data == NULL || data->d_type != ELF_T_SYM || data->d_buf == NULL ||
+        gelf_getclass(elf) != ELFCLASS64)
+        return (struct symbol_table){0};
+    return (struct symbol_table){elf, data->d_buf, data->d_size / sizeof(Elf64_Sym),
+                                 header.sh_link};
+}
+
+static struct symbol_table fullest_table(Elf *elf) {
+    Elf_Scn *full = elf_section_named(elf, ".symtab");
+    return read_table(elf, full != NULL ? full : elf_section_named(elf, ".dynsym"));
+}
+
+static inline bool is_sized(const Elf64_Sym *symbol, int type) {
+    return ELF64_ST_TYPE(symbol->st_info) == type && symbol->st_size != 0;
+}
+
+/* Without a name unless its section has the flag. */
+static struct elf_symbol symbol_of(const struct symbol_table *table, const Elf64_Sym *symbol,
+                                   uint64_t section_flag) {
+    bool counts = section_has_flag(table->elf, symbol->st_shndx, section_flag);
+    return (struct elf_symbol){symbol->st_value, symbol->st_size,
+                               counts ? elf_strptr(table->elf, table->names, symbol->st_name)
+                                      : NULL};
+}
+
+static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out,
+                                bool with_locals) {
+    elf_symbols symbols = {0};
+    struct symbol_table table = fullest_table(elf);
+    for (size_t i = 0, skipped = elf_ndxscn(left_out); i < table.count; i++) {
+        if (!is_sized(&table.items[i], type) || table.items[i].st_shndx == skipped)
             continue;
-        const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
-        if (name != NULL)
-            vector_push(&symbols, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
+        struct elf_symbol symbol = symbol_of(&table, &table.items[i], section_flag);
+        if (symbol.name != NULL && (with_locals || strchr(symbol.name, '.') == NULL))
+            vector_push(&symbols, symbol);
     }
     sort_and_drop_aliases(&symbols);
     return symbols;
 }
 
 elf_symbols elf_functions(Elf *elf) {
-    return read_symbols(elf, STT_FUNC, SHF_EXECINSTR, NULL);
+    return read_symbols(elf, STT_FUNC, SHF_EXECINSTR, NULL, true);
 }
 
-elf_symbols elf_writable_objects(Elf *elf) {
-    return read_symbols(elf, STT_OBJECT, SHF_WRITE, elf_section_named(elf, ".data.rel.ro"));
+elf_symbols elf_writable_objects(Elf *elf, bool with_locals) {
+    return read_symbols(elf, STT_OBJECT, SHF_WRITE, elf_section_named(elf, ".data.rel.ro"),
+                        with_locals);
+}
+
+bool elf_seek_function(Elf *elf, uint64_t address, struct elf_symbol *function) {
+    struct symbol_table table = fullest_table(elf);
+    struct elf_symbol best = {0};
+    for (size_t i = 0; i < table.count; i++) {
+        const Elf64_Sym *entry = &table.items[i];
+        if (entry->st_value - best.start > address - best.start || !is_sized(entry, STT_FUNC))
+            continue;
+        struct elf_symbol symbol = symbol_of(&table, entry, SHF_EXECINSTR);
+        if (symbol.name != NULL &&
+            (best.name == NULL || symbol.start > best.start || compare_symbols(&symbol, &best) < 0))
+            best = symbol;
+    }
+    *function = best;
+    return address - best.start < best.size;
 }
 
 const struct elf_symbol *elf_symbol_at(const elf_symbols *symbols, uint64_t address) {
@@ -186,15 +231,16 @@ bool elf_is_writable(Elf *elf, uint64_t address) {
 
 elf_symbols elf_exports(Elf *elf) {
     elf_symbols exports = {0};
-    GElf_Shdr header = {0};
-    Elf_Data *data = elf_getdata(elf_next_section(elf, NULL, SHT_DYNSYM, &header), NULL);
-    GElf_Sym symbol;
-    for (int i = 1; gelf_getsym(data, i, &symbol) != NULL; i++) {
-        int type = GELF_ST_TYPE(symbol.st_info);
-        const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
-        if (name != NULL && symbol.st_shndx != SHN_UNDEF &&
+    struct symbol_table table =
+        read_table(elf, elf_next_section(elf, NULL, SHT_DYNSYM, &(GElf_Shdr){0}));
+    vector_reserve(&exports, table.count);
+    for (size_t i = 1; i < table.count; i++) {
+        const Elf64_Sym *symbol = &table.items[i];
+        int type = ELF64_ST_TYPE(symbol->st_info);
+        const char *name = elf_strptr(elf, table.names, symbol->st_name);
+        if (name != NULL && symbol->st_shndx != SHN_UNDEF &&
             (type == STT_FUNC || type == STT_GNU_IFUNC))
-            vector_push(&exports, (struct elf_symbol){symbol.st_value, symbol.st_size, name});
+            vector_push(&exports, (struct elf_symbol){symbol->st_value, symbol->st_size, name});
     }
     return exports;
 }

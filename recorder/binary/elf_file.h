@@ -29,7 +29,11 @@ Elf *elf_open_debug_file(Elf *elf, const char *path);
 
 /* Sorted by address, with one name for each. */
 elf_symbols elf_functions(Elf *elf);
-elf_symbols elf_writable_objects(Elf *elf);
+/* `with_locals` adds the static variables of C functions. */
+elf_symbols elf_writable_objects(Elf *elf, bool with_locals);
+
+/* What elf_symbol_at() would find among elf_functions(), by one scan that needs no memory. */
+bool elf_seek_function(Elf *elf, uint64_t address, struct elf_symbol *function);
 
 /* The functions that other modules can call, in no order. */
 elf_symbols elf_exports(Elf *elf);

@@ -26,7 +26,20 @@ Elf *module_file_with(const struct module *module, const char *section) {
     return separate ? module->debug_file : module->elf;
 }
 
+/* Most runs ask a system library for a handful of its thousands of functions. */
+enum { SCANS_MAX = 16 };
+
+static const struct elf_symbol *seek_function(struct module *module, uint64_t address) {
+    if (module->sought == NULL)
+        module->sought = allocate(SCANS_MAX, sizeof *module->sought);
+    struct elf_symbol *function = &module->sought[module->scans++];
+    return elf_seek_function(module_file_with(module, ".symtab"), address, function) ? function
+                                                                                     : NULL;
+}
+
 const struct elf_symbol *module_function_at(struct module *module, uint64_t address) {
+    if (module->is_system && module->hook_slot == 0 && module->scans < SCANS_MAX)
+        return seek_function(module, address);
     if (!module->functions_read)
         module->functions = elf_functions(module_file_with(module, ".symtab"));
     module->functions_read = true;

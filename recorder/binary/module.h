@@ -17,6 +17,8 @@ struct module {
     bool functions_read, debug_info_read;
     bool atomics_sought, has_atomics; /* see plain_code.c */
     elf_symbols functions;
+    struct elf_symbol *sought; /* the results of scans, before `functions` is read */
+    unsigned scans;
     struct debug_info *debug_info;
     struct map verdicts; /* by offset */
     struct map frames;   /* by offset and flags: pair_key(outermost frame, count) */
@@ -33,7 +35,7 @@ bool module_is_readable(const struct module *module);
 /* The module's own file, or its debug file if only that has the section. */
 Elf *module_file_with(const struct module *module, const char *section);
 
-/* NULL if there is none. */
+/* NULL if there is none. Outside the system's modules, a function always has the same pointer. */
 const struct elf_symbol *module_function_at(struct module *module, uint64_t address);
 
 /* As debug_info_places(). The module must be readable. */

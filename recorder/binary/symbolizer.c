@@ -47,6 +47,7 @@ void symbolizer_destroy(struct symbolizer *symbolizer) {
         elf_end(module->elf);
         elf_end(module->debug_file);
         vector_free(&module->functions);
+        deallocate(module->sought);
         map_free(&module->verdicts);
         map_free(&module->frames);
     }
@@ -75,8 +76,10 @@ static uint32_t take_string(struct trace_symbols *symbols, char *string) {
     return number;
 }
 
-static void add_globals(struct trace_symbols *symbols, uint32_t module, Elf *elf) {
-    elf_symbols objects = elf_writable_objects(elf);
+/* The shim has a static variable in each of its thousand wrappers, and the program sees none. */
+static void add_globals(struct trace_symbols *symbols, uint32_t module, const char *path,
+                        Elf *elf) {
+    elf_symbols objects = elf_writable_objects(elf, !is_recorder_module(path));
     vector_each (object, &objects)
         vector_push(&symbols->globals,
                     (struct trace_global){module, take_string(symbols, readable_name(object->name)),
@@ -111,7 +114,8 @@ uint32_t symbolizer_add_module(struct symbolizer *symbolizer, const char *path) 
         }
         if (!elf_has_section(module->elf, ".debug_info"))
             module->debug_file = elf_open_debug_file(module->elf, path);
-        add_globals(symbols, number, system ? module->elf : module_file_with(module, ".symtab"));
+        add_globals(symbols, number, path,
+                    system ? module->elf : module_file_with(module, ".symtab"));
     }
     vector_push(&symbols->modules, entry);
     return number;

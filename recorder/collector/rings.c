@@ -131,7 +131,8 @@ void rings_sleep(struct rings *rings, uint64_t microseconds) {
 void rings_stop(struct rings *rings) {
     struct control_block *control = rings->control;
     __atomic_store_n(&control->stopped, CONTROL_STOPPED, __ATOMIC_SEQ_CST);
-    for (size_t i = 0; i < rings->count; i++)
+    size_t used = __atomic_load_n(&control->rings_used, __ATOMIC_SEQ_CST);
+    for (size_t i = 0; i < rings->count && i < used; i++)
         if (__atomic_load_n(&control->claimed[i], __ATOMIC_RELAXED) == 1)
             wake_all(&rings_at(rings, i)->tail);
 }
