@@ -18,11 +18,13 @@ from extremes import bench_extremes, bench_shapes
 from programs import WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
 from rig import Rig, check, say
+from suite import bench_suite
 
 USUAL_PARTS = [
     "recording",
     "unmodified",
     "steering",
+    "suite",
     "analysis",
     "race",
     "scaling",
@@ -65,6 +67,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
         "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
         "unmodified": lambda: bench_unmodified(rig),
         "steering": lambda: bench_steering(rig, [*WORKLOADS]),
+        "suite": lambda: bench_suite(rig),
         "analysis": lambda: bench_analysis(rig),
         "race": lambda: bench_race(rig),
         "scaling": lambda: bench_scaling(rig),

@@ -22,3 +22,12 @@ def test_the_exploring_table_has_a_figure_for_every_bug() -> None:
     listed = (ROOT / "bench" / "bugs" / "bugs.def").read_text().splitlines()[1:]
     assert {f"BUG({row[0].split()[0]})" for row in rows[2:-2]} == set(listed)
     assert all(float(cell.split()[-1]) > 0 for row in rows[2:-1] for cell in row[1:])
+
+
+def test_the_suite_table_has_a_figure_for_both_ways() -> None:
+    options = ("--build", BUILD, "--parts", "suite", "--scale", 0.003, "--runs", 1)
+    result = run(sys.executable, "-B", ROOT / "bench" / "bench.py", *options)
+    assert result.returncode == 0, result.stderr
+    rows = [line.split("|")[1:-1] for line in result.stdout.splitlines() if line.startswith("|")]
+    assert [len(row) for row in rows[2:]] == [4, 4]
+    assert all(float(cell.split()[0]) > 0 for row in rows[2:] for cell in row[2:])
