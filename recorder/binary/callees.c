@@ -2,7 +2,6 @@
 
 #include "recorder/binary/names.h"
 #include "recorder/binary/slot_calls.h"
-#include "support/hash.h"
 
 #include <fnmatch.h>
 #include <string.h>
@@ -12,7 +11,8 @@ enum { SHORTEST_CALL = 2, LONGEST_CALL = 6 };
 
 struct callees {
     struct trace_symbols *symbols;
-    struct map interposed; /* hashes of the names that the shim exports */
+    Elf *shim; /* or NULL */
+    struct elf_export_index interposed;
     struct imports *imports;
     struct map decoded;        /* the functions whose calls are in `register_calls` */
     struct map register_calls; /* by return address: the slot */
@@ -24,17 +24,17 @@ static bool is_hook(const char *name) {
     return fnmatch("@(__tsan_!(mem*)|__sanitizer_*|snarl_*|*Annotate*)", name, FNM_EXTMATCH) == 0;
 }
 
+static bool is_interposed(const struct callees *callees, const char *name) {
+    return elf_find_export(&callees->interposed, name, &(uint64_t){0}) && !is_hook(name);
+}
+
 struct callees *callees_create(struct trace_symbols *symbols, struct imports *imports,
                                const char *shim_path) {
     struct callees *callees = allocate(1, sizeof *callees);
     callees->symbols = symbols;
     callees->imports = imports;
-    Elf *shim = elf_open(shim_path);
-    elf_symbols exports = shim != NULL ? elf_exports(shim) : (elf_symbols){0};
-    vector_each (function, &exports)
-        map_put(&callees->interposed, hash_string(function->name), true);
-    vector_free(&exports);
-    elf_end(shim);
+    callees->shim = elf_open(shim_path);
+    callees->interposed = elf_index_exports(callees->shim);
     return callees;
 }
 
@@ -42,7 +42,7 @@ void callees_destroy(struct callees *callees) {
     map_free(&callees->decoded);
     map_free(&callees->register_calls);
     vector_free(&callees->frames);
-    map_free(&callees->interposed);
+    elf_end(callees->shim);
     deallocate(callees);
 }
 
@@ -79,9 +79,7 @@ static const char *name_of_call(struct callees *callees, const struct instructio
                         ? slot_in_register(callees, back)
                         : slot_of_transfer(module, &(struct loaded_slots){0}, call);
     const char *name = imports_name(callees->imports, (struct code_address){back.module, slot});
-    return name != NULL && map_get(&callees->interposed, hash_string(name)) != 0 && !is_hook(name)
-               ? name
-               : NULL;
+    return name != NULL && is_interposed(callees, name) ? name : NULL;
 }
 
 /* Code cannot be read backwards, but bytes that merely look like a call lead to no import. */

@@ -120,24 +120,16 @@ static bool section_has_flag(Elf *elf, size_t index, uint64_t flag) {
     return gelf_getshdr(elf_getscn(elf, index), &header) != NULL && (header.sh_flags & flag) != 0;
 }
 
-/* Read in place, since libelf's calls for each symbol take longer than a short program runs. */
-struct symbol_table {
-    Elf *elf;
-    const Elf64_Sym *items;
-    size_t count, names;
-};
-
-static struct symbol_table read_table(Elf *elf, Elf_Scn *section) {
+static struct elf_table read_table(Elf *elf, Elf_Scn *section) {
     GElf_Shdr header;
     Elf_Data *data = gelf_getshdr(section, &header) != NULL ? elf_getdata(section, NULL) : NULL;
     if (data == NULL || data->d_type != ELF_T_SYM || data->d_buf == NULL ||
         gelf_getclass(elf) != ELFCLASS64)
-        return (struct symbol_table){0};
-    return (struct symbol_table){elf, data->d_buf, data->d_size / sizeof(Elf64_Sym),
-                                 header.sh_link};
+        return (struct elf_table){0};
+    return (struct elf_table){elf, data->d_buf, data->d_size / sizeof(Elf64_Sym), header.sh_link};
 }
 
-static struct symbol_table fullest_table(Elf *elf) {
+static struct elf_table fullest_table(Elf *elf) {
     Elf_Scn *full = elf_section_named(elf, ".symtab");
     return read_table(elf, full != NULL ? full : elf_section_named(elf, ".dynsym"));
 }
@@ -147,7 +139,7 @@ static inline bool is_sized(const Elf64_Sym *symbol, int type) {
 }
 
 /* Without a name unless its section has the flag. */
-static struct elf_symbol symbol_of(const struct symbol_table *table, const Elf64_Sym *symbol,
+static struct elf_symbol symbol_of(const struct elf_table *table, const Elf64_Sym *symbol,
                                    uint64_t section_flag) {
     bool counts = section_has_flag(table->elf, symbol->st_shndx, section_flag);
     return (struct elf_symbol){symbol->st_value, symbol->st_size,
@@ -158,7 +150,7 @@ static struct elf_symbol symbol_of(const struct symbol_table *table, const Elf64
 static elf_symbols read_symbols(Elf *elf, int type, uint64_t section_flag, Elf_Scn *left_out,
                                 bool with_locals) {
     elf_symbols symbols = {0};
-    struct symbol_table table = fullest_table(elf);
+    struct elf_table table = fullest_table(elf);
     for (size_t i = 0, skipped = elf_ndxscn(left_out); i < table.count; i++) {
         if (!is_sized(&table.items[i], type) || table.items[i].st_shndx == skipped)
             continue;
@@ -180,7 +172,7 @@ elf_symbols elf_writable_objects(Elf *elf, bool with_locals) {
 }
 
 bool elf_seek_function(Elf *elf, uint64_t address, struct elf_symbol *function) {
-    struct symbol_table table = fullest_table(elf);
+    struct elf_table table = fullest_table(elf);
     struct elf_symbol best = {0};
     for (size_t i = 0; i < table.count; i++) {
         const Elf64_Sym *entry = &table.items[i];
@@ -229,18 +221,60 @@ bool elf_is_writable(Elf *elf, uint64_t address) {
     return false;
 }
 
+static struct elf_table dynamic_table(Elf *elf) {
+    return read_table(elf, elf_next_section(elf, NULL, SHT_DYNSYM, &(GElf_Shdr){0}));
+}
+
+/* NULL unless it is a function that other modules can call. */
+static const char *exported_name(const struct elf_table *table, const Elf64_Sym *symbol) {
+    int type = ELF64_ST_TYPE(symbol->st_info);
+    return symbol->st_shndx != SHN_UNDEF && (type == STT_FUNC || type == STT_GNU_IFUNC)
+               ? elf_strptr(table->elf, table->names, symbol->st_name)
+               : NULL;
+}
+
 elf_symbols elf_exports(Elf *elf) {
     elf_symbols exports = {0};
-    struct symbol_table table =
-        read_table(elf, elf_next_section(elf, NULL, SHT_DYNSYM, &(GElf_Shdr){0}));
-    vector_reserve(&exports, table.count);
-    for (size_t i = 1; i < table.count; i++) {
+    struct elf_table table = dynamic_table(elf);
+    for (size_t i = 0; i < table.count; i++) {
         const Elf64_Sym *symbol = &table.items[i];
-        int type = ELF64_ST_TYPE(symbol->st_info);
-        const char *name = elf_strptr(elf, table.names, symbol->st_name);
-        if (name != NULL && symbol->st_shndx != SHN_UNDEF &&
-            (type == STT_FUNC || type == STT_GNU_IFUNC))
+        const char *name = exported_name(&table, symbol);
+        if (name != NULL)
             vector_push(&exports, (struct elf_symbol){symbol->st_value, symbol->st_size, name});
     }
     return exports;
+}
+
+/* A .gnu.hash section has these words, a filter of doublewords, the buckets and the chains. */
+enum { BUCKET_COUNT, FIRST_HASHED, FILTER_SIZE, FILTER_SHIFT, HASH_HEADER_WORDS };
+
+struct elf_export_index elf_index_exports(Elf *elf) {
+    struct elf_export_index index = {.table = dynamic_table(elf)};
+    Elf_Data *data = elf_getdata(elf_next_section(elf, NULL, SHT_GNU_HASH, &(GElf_Shdr){0}), NULL);
+    const uint32_t *words = data != NULL ? data->d_buf : NULL;
+    if (words == NULL || data->d_size < HASH_HEADER_WORDS * sizeof *words)
+        return index;
+    size_t buckets = HASH_HEADER_WORDS + 2 * (size_t)words[FILTER_SIZE];
+    size_t chains = buckets + words[BUCKET_COUNT];
+    if (words[BUCKET_COUNT] == 0 || words[FIRST_HASHED] > index.table.count ||
+        chains + index.table.count - words[FIRST_HASHED] > data->d_size / sizeof *words)
+        return index;
+    return (struct elf_export_index){index.table, words + buckets, words + chains,
+                                     words[BUCKET_COUNT], words[FIRST_HASHED]};
+}
+
+bool elf_find_export(const struct elf_export_index *index, const char *name, uint64_t *start) {
+    size_t i =
+        index->buckets != NULL ? index->buckets[elf_gnu_hash(name) % index->bucket_count] : 0;
+    bool found = false;
+    for (; i >= index->first_hashed && i < index->table.count; i++) {
+        const char *exported = exported_name(&index->table, &index->table.items[i]);
+        if (exported != NULL && strcmp(exported, name) == 0) {
+            *start = index->table.items[i].st_value;
+            found = true;
+        }
+        if (index->buckets != NULL && (index->chains[i - index->first_hashed] & 1))
+            break;
+    }
+    return found;
 }

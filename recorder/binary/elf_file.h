@@ -14,6 +14,20 @@ struct elf_symbol {
 
 typedef VECTOR(struct elf_symbol) elf_symbols;
 
+/* Read in place, since libelf's calls for each symbol take longer than a short program runs. */
+struct elf_table {
+    Elf *elf;
+    const Elf64_Sym *items;
+    size_t count, names;
+};
+
+/* The loader's own hash table. Without one, `buckets` is NULL and all symbols are searched. */
+struct elf_export_index {
+    struct elf_table table;
+    const uint32_t *buckets, *chains;
+    uint32_t bucket_count, first_hashed;
+};
+
 /* NULL unless `path` is a regular ELF file. Close it with elf_end(). */
 Elf *elf_open(const char *path);
 
@@ -37,6 +51,11 @@ bool elf_seek_function(Elf *elf, uint64_t address, struct elf_symbol *function);
 
 /* The functions that other modules can call, in no order. */
 elf_symbols elf_exports(Elf *elf);
+
+/* It points into the file. */
+struct elf_export_index elf_index_exports(Elf *elf);
+/* Of several versions of the function, this finds the last. */
+bool elf_find_export(const struct elf_export_index *index, const char *name, uint64_t *start);
 
 /* The next section of a type after `section`, which may be NULL, or NULL. */
 Elf_Scn *elf_next_section(Elf *elf, Elf_Scn *section, GElf_Word type, GElf_Shdr *header);

@@ -60,16 +60,19 @@ static bool find_known(const char *name, enum step_kind *kind) {
     return false;
 }
 
-/* Of several definitions the first counts, but the system's before all: an allocator that replaces
- * malloc() is no container. */
 static void index_exports(struct imports *imports, uint32_t number) {
     const struct module *module = &imports->modules->items[number];
     if (!module_is_readable(module))
         return;
+    if (module->is_system) {
+        vector_push(&imports->system_libraries,
+                    (struct system_library){number, elf_index_exports(module->elf)});
+        return;
+    }
     elf_symbols functions = elf_exports(module->elf);
     vector_each (function, &functions) {
         uint64_t key = hash_string(function->name);
-        if (!module->is_system && map_get(&imports->by_name, key) != 0)
+        if (map_get(&imports->by_name, key) != 0)
             continue;
         vector_push(&imports->exports, (struct code_address){number, function->start});
         map_put(&imports->by_name, key, imports->exports.count);
@@ -82,16 +85,32 @@ bool is_system_container(const char *name) {
     return find_known(name, &kind) && kind == STEP_UNSEEN;
 }
 
+/* Of several definitions the first counts, but the system's last before all: an allocator that
+ * replaces malloc() is no container. */
+static bool find_definition(struct imports *imports, const char *name,
+                            struct code_address *target) {
+    while (imports->modules_indexed < imports->modules->count)
+        index_exports(imports, (uint32_t)imports->modules_indexed++);
+    for (size_t i = imports->system_libraries.count; i-- > 0;) {
+        const struct system_library *library = &imports->system_libraries.items[i];
+        target->module = library->module;
+        if (module_is_readable(&imports->modules->items[library->module]) &&
+            elf_find_export(&library->exports, name, &target->offset))
+            return true;
+    }
+    uint64_t found = map_get(&imports->by_name, hash_string(name));
+    if (found != 0)
+        *target = imports->exports.items[found - 1];
+    return found != 0;
+}
+
 static struct callee resolve(struct imports *imports, const char *name) {
     enum step_kind kind;
     if (find_known(name, &kind))
         return (struct callee){.kind = kind};
-    while (imports->modules_indexed < imports->modules->count)
-        index_exports(imports, (uint32_t)imports->modules_indexed++);
-    uint64_t found = map_get(&imports->by_name, hash_string(name));
-    if (found == 0)
+    struct code_address target;
+    if (!find_definition(imports, name, &target))
         return (struct callee){.kind = STEP_NONE};
-    struct code_address target = imports->exports.items[found - 1];
     const struct module *module = &imports->modules->items[target.module];
     kind = module->is_system ? STEP_NONE : module->hook_slot != 0 ? STEP_CALL : STEP_UNSEEN;
     return (struct callee){kind, target};
@@ -134,6 +153,7 @@ void imports_free(struct imports *imports) {
     vector_free(&imports->slots_read);
     vector_free(&imports->all);
     map_free(&imports->by_slot);
+    vector_free(&imports->system_libraries);
     vector_free(&imports->exports);
     map_free(&imports->by_name);
 }

@@ -40,6 +40,11 @@ struct import {
     struct callee callee;
 };
 
+struct system_library {
+    uint32_t module;
+    struct elf_export_index exports;
+};
+
 /* Set `modules`; the rest starts zeroed. */
 struct imports {
     module_table *modules;
@@ -47,8 +52,9 @@ struct imports {
     VECTOR(struct import) all;
     struct map by_slot; /* 1 + an index into `all` */
     size_t modules_indexed;
-    VECTOR(struct code_address) exports;
-    struct map by_name; /* by its hash: 1 + an index into `exports` */
+    VECTOR(struct system_library) system_libraries; /* few and large, so they are asked in turn */
+    VECTOR(struct code_address) exports;            /* of the other modules */
+    struct map by_name;                             /* by its hash: 1 + an index into `exports` */
 };
 
 /* STEP_NONE if `slot` is no import. Its module must be readable. */

@@ -53,6 +53,7 @@ static int run_program(const struct options *options, const char *shim_path,
     struct translator *translator =
         translator_create(stream, rings.control, shim_path, !options->no_source);
     int status = collect(program, options, &rings, translator);
+    stream_end(stream);
     translator_destroy(translator);
     rings_destroy(&rings);
     return status;

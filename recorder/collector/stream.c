@@ -110,16 +110,16 @@ void stream_add_notice(struct stream *stream, enum trace_kind kind, uint64_t cou
     stream_add(stream, (struct trace_event){.kind = kind, .object = count, .value = string});
 }
 
-void stream_close(struct stream *stream) {
-    if (stream->writer != NULL) {
-        stream_pass_batch(stream);
-        stream->has_failed =
-            stream->has_failed || !trace_writer_finish(stream->writer, &stream->error);
-    }
-    if (!locked_file_close(&stream->file, stream->path))
-        fail_with_errno(stream);
+void stream_end(struct stream *stream) {
+    stream_pass_batch(stream);
+    stream->has_failed = stream->has_failed || !trace_writer_finish(stream->writer, &stream->error);
     if (stream->growth != NO_GROWTH)
         close(stream->growth);
+}
+
+void stream_close(struct stream *stream) {
+    if (!locked_file_close(&stream->file, stream->path))
+        fail_with_errno(stream);
     trace_writer_free(stream->writer);
     trace_symbols_free(&stream->symbols);
 }

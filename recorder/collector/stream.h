@@ -41,7 +41,10 @@ void stream_pass_batch(struct stream *stream);
 /* Puts all events so far into the file. */
 void stream_flush(struct stream *stream);
 
-/* Ends the trace, or leaves things as they were if it has not begun. */
+/* Ends a trace that has begun, and lets its follower go on. */
+void stream_end(struct stream *stream);
+
+/* Leaves things as they were if the trace has not begun. */
 void stream_close(struct stream *stream);
 
 static inline void stream_add(struct stream *stream, struct trace_event event) {

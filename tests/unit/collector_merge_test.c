@@ -95,6 +95,7 @@ static struct trace_reader *finish_trace(struct rig *rig) {
     merger_run_round(rig->merger, 0);
     merger_destroy(rig->merger);
     translator_destroy(rig->translator);
+    stream_end(&rig->stream);
     stream_close(&rig->stream);
     rings_destroy(&rig->rings);
     struct error error;
