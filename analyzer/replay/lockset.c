@@ -10,11 +10,7 @@
 
 #include <pthread.h>
 
-enum { MEMO_BITS = 12 };
-
-/* The low two bits of a set's number. The other two values are the mode of a single lock. */
-enum { TAG_BRANCH = 0, TAG_PAIR = 3, TAG_MASK = 3 };
-enum { PAIR_HALF_BITS = 15, PAIR_LOCK_LIMIT = 1 << (PAIR_HALF_BITS - 1) };
+enum { MEMO_BITS = 12, PAIR_LOCK_LIMIT = 1 << (LOCKSET_HALF_BITS - 1) };
 
 struct branch {
     uint32_t prefix; /* the bits above `bit` that all its locks have */
@@ -42,7 +38,7 @@ struct locksets {
 };
 
 static inline enum hold_mode mode_of(uint32_t single) {
-    return (enum hold_mode)(single & TAG_MASK);
+    return (enum hold_mode)(single & LOCKSET_TAG_MASK);
 }
 
 static inline uint32_t lock_of(uint32_t single) {
@@ -54,11 +50,11 @@ static inline bool is_single(uint32_t set) {
 }
 
 static inline bool is_pair(uint32_t set) {
-    return (set & TAG_MASK) == TAG_PAIR;
+    return (set & LOCKSET_TAG_MASK) == LOCKSET_TAG_PAIR;
 }
 
 static inline bool has_node(uint32_t set) {
-    return (set & TAG_MASK) == TAG_BRANCH && set != LOCKSET_EMPTY;
+    return (set & LOCKSET_TAG_MASK) == LOCKSET_TAG_BRANCH && set != LOCKSET_EMPTY;
 }
 
 static inline uint32_t single(uint32_t lock, enum hold_mode mode) {
@@ -66,13 +62,13 @@ static inline uint32_t single(uint32_t lock, enum hold_mode mode) {
 }
 
 static inline uint32_t pair(uint32_t low, uint32_t high) {
-    uint32_t halves = (low >> 1) << PAIR_HALF_BITS | high >> 1;
-    return halves << 2 | TAG_PAIR;
+    uint32_t halves = (low >> 1) << LOCKSET_HALF_BITS | high >> 1;
+    return halves << 2 | LOCKSET_TAG_PAIR;
 }
 
 /* Its lower lock for side 1, its higher for side 0. */
 static inline uint32_t half_of_pair(uint32_t set, unsigned side) {
-    uint32_t half = set >> (2 + side * PAIR_HALF_BITS) & ((1U << PAIR_HALF_BITS) - 1);
+    uint32_t half = set >> (2 + side * LOCKSET_HALF_BITS) & ((1U << LOCKSET_HALF_BITS) - 1);
     return (half >> 1) << 2 | (HOLD_SHARED + (half & 1));
 }
 

@@ -17,6 +17,10 @@ enum { ATOMIC_LOCK = (1 << 30) - 1 };
 
 enum hold_mode { HOLD_NONE, HOLD_SHARED, HOLD_EXCLUSIVE };
 
+/* The low two bits of a set's number. The other two values are the mode of a single lock. */
+enum { LOCKSET_TAG_BRANCH = 0, LOCKSET_TAG_PAIR = 3, LOCKSET_TAG_MASK = 3 };
+enum { LOCKSET_HALF_BITS = 15 }; /* for each lock of a pair, with its mode */
+
 struct locksets;
 
 struct locksets *locksets_new(void);
@@ -51,5 +55,18 @@ uint32_t lockset_exclusive(struct locksets *sets, uint32_t set);
 /* A lock that keeps two threads from holding these sets at once (both have it, and not both for
  * reading), or NONE. */
 uint32_t lockset_gate(const struct locksets *sets, uint32_t left, uint32_t right);
+
+/* The commonest case of a gate: `set` is one lock, for writing, and `held` has it so too, beside at
+ * most one other. Then the intersection is `set`. False may also mean that it cannot tell. */
+static inline bool lockset_is_sole_gate(uint32_t set, uint32_t held) {
+    bool is_in_pair = ((held & LOCKSET_TAG_MASK) == LOCKSET_TAG_PAIR) &
+                      ((held >> (2 + LOCKSET_HALF_BITS) == set >> 1) |
+                       ((held >> 2) % (1U << LOCKSET_HALF_BITS) == set >> 1));
+    return (set & LOCKSET_TAG_MASK) == HOLD_EXCLUSIVE && (held == set || is_in_pair);
+}
+
+static inline uint32_t lockset_sole_lock(uint32_t set) {
+    return set >> 2;
+}
 
 #endif

@@ -50,12 +50,11 @@ struct overlap {
 /* One access, to any number of words. */
 struct visit {
     struct locksets *locksets;
-    struct overlap *last_overlap;
+    struct overlap last_overlap;
     struct clock clock;
     const uint32_t *flat_times; /* of the first threads, where they can be read directly */
     uint32_t flat_threads;
     uint32_t thread, time, held;
-    bool writes;
     bool in_section;
     /* Set by a read that saw a write which is not ordered before it, but held the same lock. */
     struct event_ref source;
@@ -63,7 +62,7 @@ struct visit {
 };
 
 enum cell_verdict {
-    VERDICT_SHARED = 1,
+    VERDICT_SHARED = 1, /* from now on */
     VERDICT_CANDIDATE = 2,
     VERDICT_HAS_SOURCE = 4,
     VERDICT_OVERWRITES =
@@ -107,8 +106,9 @@ static inline bool visit_follows_others(const struct visit *visit, const struct 
     return clock_covers_all(visit->clock, visit->thread, cell->others.many);
 }
 
-static inline const struct overlap *overlap_with(const struct visit *visit, uint32_t locks) {
-    struct overlap *last = visit->last_overlap;
+static __attribute__((noinline, unused)) const struct overlap *overlap_with(struct visit *visit,
+                                                                            uint32_t locks) {
+    struct overlap *last = &visit->last_overlap;
     if (last->locks != locks || last->held != visit->held)
         *last = (struct overlap){locks, visit->held,
                                  lockset_intersect(visit->locksets, locks, visit->held),
@@ -116,17 +116,19 @@ static inline const struct overlap *overlap_with(const struct visit *visit, uint
     return last;
 }
 
-static inline uint32_t gate_with(const struct visit *visit, uint32_t locks) {
+static inline uint32_t gate_with(struct visit *visit, uint32_t locks) {
+    if (lockset_is_sole_gate(locks, visit->held))
+        return lockset_sole_lock(locks);
     return locks == LOCKSET_EMPTY ? NONE : overlap_with(visit, locks)->gate;
 }
 
-static inline uint32_t common_locks(const struct visit *visit, uint32_t locks) {
-    if (locks == visit->held || locks == LOCKSET_EMPTY)
+static inline uint32_t common_locks(struct visit *visit, uint32_t locks) {
+    if (locks == visit->held || locks == LOCKSET_EMPTY || lockset_is_sole_gate(locks, visit->held))
         return locks;
     return overlap_with(visit, locks)->common;
 }
 
-static inline bool is_guarded(const struct visit *visit, uint32_t locks) {
+static inline bool is_guarded(struct visit *visit, uint32_t locks) {
     return gate_with(visit, locks) != NONE;
 }
 
@@ -192,7 +194,7 @@ static inline void cell_set_base(struct cell *cell, struct event_ref base) {
 
 /* When a write brings a lock that the earlier accesses lacked, those that are ordered before it
  * become the base, and the locks are counted afresh. */
-ALWAYS_INLINE void cell_narrow_locks(const struct visit *visit, struct cell *cell, bool after_write,
+ALWAYS_INLINE void cell_narrow_locks(struct visit *visit, struct cell *cell, bool after_write,
                                      bool after_others) {
     struct event_ref write = {cell->writer, cell->write_time};
     uint32_t locks = write.number != 0 ? common_locks(visit, cell->write_locks) : visit->held;
@@ -220,16 +222,22 @@ ALWAYS_INLINE void cell_narrow_locks(const struct visit *visit, struct cell *cel
 
 ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
     bool after_write = visit_follows(visit, cell->writer, cell->write_time);
+    bool has_own_lock = cell->read_locks == cell->write_locks && cell->write_time != 0 &&
+                        lockset_is_sole_gate(cell->write_locks, visit->held);
     /* Many others are not worth a look if a lock guards them, or if they have to stay anyway. */
-    bool keeps_others = (cell->flags & CELL_MANY_OTHERS) &&
-                        (!after_write || (cell->read_locks == cell->write_locks &&
-                                          is_guarded(visit, cell->write_locks)));
+    bool keeps_others =
+        (cell->flags & CELL_MANY_OTHERS) &&
+        (has_own_lock || !after_write ||
+         (is_guarded(visit, cell->read_locks) && is_guarded(visit, cell->write_locks)));
     bool after_others = !keeps_others && visit_follows_others(visit, cell);
-    bool meets_writes = !after_write || (!after_others && (cell->flags & CELL_OTHERS_WRITE));
     bool meets_reads = (!after_write || !after_others) && (cell->flags & CELL_WAS_READ);
-    bool unsafe = (meets_writes && !is_guarded(visit, cell->write_locks)) ||
-                  (meets_reads && !is_guarded(visit, cell->read_locks));
-    cell_narrow_locks(visit, cell, after_write, after_others);
+    bool unsafe = false;
+    if (!has_own_lock) {
+        bool meets_writes = !after_write || (!after_others && (cell->flags & CELL_OTHERS_WRITE));
+        unsafe = (meets_writes && !is_guarded(visit, cell->write_locks)) ||
+                 (meets_reads && !is_guarded(visit, cell->read_locks));
+        cell_narrow_locks(visit, cell, after_write, after_others);
+    }
     if (after_others) {
         if (cell->flags & CELL_MANY_OTHERS)
             clock_clear(&cell->others.many);
@@ -248,7 +256,9 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
     cell->written_bytes = written_bytes;
     cell->write_time = visit->time;
     cell_unset(cell, CELL_READ_LAST);
-    return unsafe ? VERDICT_CANDIDATE : meets_reads ? VERDICT_OVERWRITES : 0;
+    if (unlikely(unsafe))
+        return VERDICT_CANDIDATE;
+    return meets_reads && !(cell->flags & CELL_OTHERS_WRITE) ? VERDICT_OVERWRITES : 0;
 }
 
 static inline bool cell_has_stranger(const struct visit *visit, const struct cell *cell) {
@@ -256,15 +266,22 @@ static inline bool cell_has_stranger(const struct visit *visit, const struct cel
            (cell->others.one.number != 0 && cell->others.one.thread != visit->thread);
 }
 
-ALWAYS_INLINE unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes) {
-    unsigned verdict =
-        visit_follows(visit, cell->base_thread, cell->base_time) ? 0 : VERDICT_CANDIDATE;
+ALWAYS_INLINE unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes,
+                                  bool writes) {
+    unsigned verdict = 0;
+    if (cell->base_time != 0 && unlikely(!visit_follows(visit, cell->base_thread, cell->base_time)))
+        verdict = VERDICT_CANDIDATE;
     if (unlikely(cell->flags & CELL_FREED))
         verdict = VERDICT_CANDIDATE | VERDICT_FREED;
-    if (!(cell->flags & CELL_SHARED) && cell_has_stranger(visit, cell))
-        cell->flags |= CELL_SHARED;
-    verdict |= visit->writes ? cell_write(visit, cell, bytes) : cell_read(visit, cell, bytes);
-    return verdict | ((cell->flags & CELL_SHARED) && cell->write_time != 0 ? VERDICT_SHARED : 0);
+    if (!(cell->flags & CELL_SHARED)) {
+        if (unlikely(cell_has_stranger(visit, cell))) {
+            cell->flags |= CELL_SHARED;
+            verdict |= writes || cell->write_time != 0 ? VERDICT_SHARED : 0U;
+        }
+    } else if (writes && unlikely(cell->write_time == 0)) {
+        verdict |= VERDICT_SHARED;
+    }
+    return verdict | (writes ? cell_write(visit, cell, bytes) : cell_read(visit, cell, bytes));
 }
 
 #endif

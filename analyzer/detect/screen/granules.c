@@ -13,12 +13,13 @@ struct precedent {
     struct cell before;       /* only compared: it does not own its clock */
     const struct cell *after; /* NULL if there is none */
     unsigned verdict;
+    bool writes;
 };
 
 static __attribute__((noinline)) void
 set_precedent(struct precedent *precedent, struct visit *visit, struct cell *cell, uint8_t bytes) {
     precedent->before = *cell;
-    precedent->verdict = cell_visit(visit, cell, bytes);
+    precedent->verdict = cell_visit(visit, cell, bytes, precedent->writes);
     precedent->after = bytes == UINT8_MAX ? cell : NULL;
 }
 
@@ -34,10 +35,10 @@ static inline unsigned visit_neighbour(struct precedent *precedent, struct visit
 }
 
 static unsigned visit_words(struct granules *granules, struct visit *visit, struct span *granule,
-                            uint64_t address, uint64_t end) {
+                            uint64_t address, uint64_t end, bool writes) {
     if (!granule->is_split)
         spans_split_granule(&granules->spans, granule);
-    struct precedent precedent = {0};
+    struct precedent precedent = {.writes = writes};
     unsigned verdicts = 0;
     for (uint64_t word = address; word < end; word = next_word(word)) {
         unsigned index = word_in_granule(word);
@@ -59,8 +60,8 @@ static void cut_range(struct granules *granules, uint64_t address, uint64_t end)
 }
 
 unsigned granules_visit_range(struct granules *granules, struct visit *visit, uint64_t begin,
-                              uint64_t end) {
-    struct precedent precedent = {0};
+                              uint64_t end, bool writes) {
+    struct precedent precedent = {.writes = writes};
     unsigned verdicts = 0;
     for (uint64_t address = begin; address < end;) {
         struct share share = spans_share(&granules->spans, address, end);
@@ -69,7 +70,7 @@ unsigned granules_visit_range(struct granules *granules, struct visit *visit, ui
             mark(share.span, UINT16_MAX, verdict);
             verdicts |= verdict;
         } else {
-            verdicts |= visit_words(granules, visit, share.span, address, share.end);
+            verdicts |= visit_words(granules, visit, share.span, address, share.end, writes);
         }
         share.span->starts_run |= address == begin;
         share.span->ends_run |= share.end == end;
@@ -87,32 +88,45 @@ void granules_forget(struct granules *granules, uint64_t begin, uint64_t end) {
 /* Beyond so many split granules, cells no longer fit the processor's cache. */
 enum { CACHED_LINES = 1024 };
 
-/* An access waits for three loads in a row: granule, cell, clock. Making each kind of load for a
- * whole batch first lets them overlap. */
+enum { WARMED_AT_ONCE = 256 };
+
+/* What is read of each is as large as a cell, and may lie in two lines of the cache. */
+static inline const void *fetch(const void *start) {
+    __builtin_prefetch(start);
+    __builtin_prefetch((const char *)start + sizeof(struct cell) - 1);
+    return start;
+}
+
+/* An access waits for three loads in a row: granule, cell, clock. Asking for each kind for many
+ * accesses before any is used lets them overlap. */
+static void warm_stretch(struct spans *spans, const struct event *events, size_t count) {
+    static const struct cell blank;
+    uint64_t addresses[WARMED_AT_ONCE];
+    size_t accesses = 0;
+    for (size_t i = 0; i < count; i++) {
+        addresses[accesses] = events[i].address;
+        accesses += event_is_range(&events[i]);
+    }
+    const struct span *granules[WARMED_AT_ONCE];
+    for (size_t i = 0; i < accesses; i++)
+        granules[i] = fetch(spans_granule(spans, addresses[i]));
+    const struct cell *cells[WARMED_AT_ONCE];
+    for (size_t i = 0; i < accesses; i++) {
+        const struct cell *words = granules[i]->words;
+        cells[i] = fetch(words != NULL ? words + word_in_granule(addresses[i]) : &blank);
+    }
+    for (size_t i = 0; i < accesses; i++) {
+        const void *node = cells[i]->others.many.root;
+        fetch(cells[i]->flags & CELL_MANY_OTHERS ? node : &blank);
+    }
+}
+
 void granules_warm_cache(struct granules *granules, const struct event *events, size_t count) {
     if (granules->spans.split_granules <= CACHED_LINES)
         return;
-    vector_reserve(&granules->coming, count);
-    const void **coming = granules->coming.items;
-    size_t accesses = 0, cells = 0;
-    for (size_t i = 0; i < count; i++) {
-        coming[accesses] = &events[i];
-        accesses += event_is_range(&events[i]);
-    }
-    for (size_t i = 0; i < accesses; i++) {
-        uint64_t address = ((const struct event *)coming[i])->address;
-        const struct span *granule = spans_granule(&granules->spans, address);
-        coming[cells] = (const void *)((uintptr_t)granule->words +
-                                       word_in_granule(address) * sizeof(struct cell));
-        __builtin_prefetch(coming[cells]);
-        cells += granule->is_split;
-    }
-    for (size_t i = 0; i < cells; i++) {
-        const struct cell *cell = coming[i];
-        const struct clock_node *node = cell->others.many.root;
-        const char *next = cell->flags & CELL_MANY_OTHERS ? (const char *)node : (const char *)cell;
-        __builtin_prefetch(next);
-    }
+    for (size_t first = 0; first < count; first += WARMED_AT_ONCE)
+        warm_stretch(&granules->spans, events + first,
+                     count - first < WARMED_AT_ONCE ? count - first : WARMED_AT_ONCE);
 }
 
 void granules_end_process(struct granules *granules, uint64_t base) {
@@ -122,5 +136,4 @@ void granules_end_process(struct granules *granules, uint64_t base) {
 void granules_finish(struct granules *granules) {
     spans_drop(&granules->spans, 0, UINT64_MAX, &granules->marks);
     spans_free(&granules->spans);
-    vector_free(&granules->coming);
 }

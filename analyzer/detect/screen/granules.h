@@ -7,8 +7,7 @@
 
 struct granules {
     struct spans spans;
-    VECTOR(const void *) coming; /* for granules_warm_cache() */
-    struct marks marks;          /* of the memory whose cells have been dropped */
+    struct marks marks; /* of the memory whose cells have been dropped */
 };
 
 /* They must be zeroed. */
@@ -20,21 +19,22 @@ static inline void mark(struct span *span, unsigned words, unsigned verdict) {
 }
 
 unsigned granules_visit_range(struct granules *granules, struct visit *visit, uint64_t begin,
-                              uint64_t end);
+                              uint64_t end, bool writes);
 
 /* Returns the verdicts on all its words. */
 ALWAYS_INLINE unsigned granules_visit(struct granules *granules, struct visit *visit,
-                                      uint64_t address, uint64_t end) {
-    if (unlikely(end > next_word(address)))
-        return granules_visit_range(granules, visit, address, end);
+                                      uint64_t address, uint32_t size, bool writes) {
+    if (unlikely(address % WORD_SIZE + size > WORD_SIZE))
+        return granules_visit_range(granules, visit, address, address + size, writes);
     struct span *granule = spans_granule(&granules->spans, address);
     if (unlikely(!granule->is_split))
         spans_split_granule(&granules->spans, granule);
     unsigned word = word_in_granule(address);
-    uint8_t bytes = word_bytes(address, end);
-    unsigned verdict = cell_visit(visit, &granule->words[word], bytes);
-    mark(granule, 1U << word, verdict);
+    uint8_t bytes = (uint8_t)(((1U << size) - 1) << address % WORD_SIZE);
     granule->marks.cuts[word] |= (uint8_t)(bytes ^ bytes << 1);
+    unsigned verdict = cell_visit(visit, &granule->words[word], bytes, writes);
+    if (unlikely(verdict & (VERDICT_SHARED | VERDICT_CANDIDATE)))
+        mark(granule, 1U << word, verdict);
     return verdict;
 }
 

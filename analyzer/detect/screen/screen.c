@@ -38,8 +38,9 @@ enum { CARRIERS = 1024, OLDER_SECTION_BITS = 12 };
 
 struct screen {
     struct analysis *analysis;
-    struct locksets *locksets, *replayed_locksets; /* its own, since it runs apart */
-    struct overlap last_overlap;
+    struct visit visit; /* with locksets of its own, since it runs apart */
+    struct locksets *replayed_locksets;
+    uint32_t atomic_only; /* the lockset */
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
     VECTOR(struct lock) locks;
@@ -55,7 +56,9 @@ struct screen {
 static void *start(struct analysis *analysis) {
     struct screen *screen = allocate(1, sizeof *screen);
     screen->analysis = analysis;
-    screen->locksets = locksets_new();
+    screen->visit.locksets = locksets_new();
+    screen->atomic_only =
+        lockset_with(screen->visit.locksets, LOCKSET_EMPTY, ATOMIC_LOCK, HOLD_EXCLUSIVE);
     screen->replayed_locksets = analysis_program(analysis)->locksets;
     screen->order.edges = ORDER_CHANNELS | ORDER_ATOMICS | ORDER_OPAQUE;
     screen->carrying_thread = NONE;
@@ -130,31 +133,50 @@ static void follow_write(struct screen *screen, const struct event *event,
     screen->carrying_thread = NONE;
 }
 
-static inline void access_memory(struct screen *screen, const struct event *event) {
-    struct visit visit = {
-        .locksets = screen->locksets,
-        .last_overlap = &screen->last_overlap,
-        .thread = event->thread,
-        .time = time_of(screen, event->thread),
-        .held = lockset_import(screen->locksets, screen->replayed_locksets, event->held),
-        .in_section = event->held != LOCKSET_EMPTY,
-        .writes = event->kind == EVENT_WRITE_RANGE};
-    visit_set_clock(&visit, *order_clock(&screen->order, event->thread));
+ALWAYS_INLINE void begin_visit(struct screen *screen, const struct event *event) {
+    struct visit *visit = &screen->visit;
+    visit->thread = event->thread;
+    visit->time = time_of(screen, event->thread);
+    visit->in_section = event->held != LOCKSET_EMPTY;
+    visit->held = lockset_import(visit->locksets, screen->replayed_locksets, event->held);
     if (event->flags & EVENT_ATOMIC)
-        visit.held = lockset_with(screen->locksets, visit.held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
-    unsigned verdict =
-        granules_visit(&screen->granules, &visit, event->address, event->address + event->id);
+        visit->held = !visit->in_section
+                          ? screen->atomic_only
+                          : lockset_with(visit->locksets, visit->held, ATOMIC_LOCK, HOLD_EXCLUSIVE);
+    visit_set_clock(visit, *order_clock(&screen->order, event->thread));
+}
+
+ALWAYS_INLINE void access_memory(struct screen *screen, const struct event *event, bool writes) {
+    struct visit *visit = &screen->visit;
+    unsigned verdict = granules_visit(&screen->granules, visit, event->address, event->id, writes);
     if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
-        frees_note_access(&screen->frees, event, visit.time, verdict);
+        frees_note_access(&screen->frees, event, visit->time, verdict);
     struct carrier *carrier = &screen->carriers[event->address / sizeof(int) % CARRIERS];
     if (likely(!(verdict & VERDICT_HAS_SOURCE) && carrier->address != event->address &&
                screen->carrying_thread != event->thread) ||
         (event->flags & EVENT_BY_CALL))
         return;
-    if (visit.writes)
+    if (writes) {
         follow_write(screen, event, carrier);
-    else
-        follow_read(screen, event, &visit, verdict, carrier);
+    } else {
+        follow_read(screen, event, visit, verdict, carrier);
+        visit_set_clock(visit, *order_clock(&screen->order, event->thread));
+    }
+}
+
+/* Takes the accesses from `first` on that one visit serves, and returns the last of them. */
+static const struct event *access_in_turn(struct screen *screen, const struct event *first,
+                                          const struct event *end) {
+    begin_visit(screen, first);
+    for (const struct event *event = first;; event++) {
+        if (event->kind == EVENT_WRITE_RANGE)
+            access_memory(screen, event, true);
+        else
+            access_memory(screen, event, false);
+        if (event + 1 == end || !event_is_range(event + 1) || event[1].thread != event->thread ||
+            ((event[1].flags ^ event->flags) & EVENT_ATOMIC) || event[1].held != event->held)
+            return event;
+    }
 }
 
 static inline void end_section(struct screen *screen, struct lock *lock,
@@ -204,7 +226,7 @@ static inline bool is_acquire_by_load(const struct event *event, const struct ev
 
 /* Another schedule may run the load earlier, so what it acquires does not order the load itself. */
 static void load_then_acquire(struct screen *screen, const struct event *wait) {
-    access_memory(screen, wait + 1);
+    access_in_turn(screen, wait + 1, wait + 2);
     if (!read_may_be_let_go(wait + 1, wait[1].code_flags))
         synchronise(screen, wait);
 }
@@ -223,7 +245,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
     granules_warm_cache(&screen->granules, events, count);
     for (const struct event *event = events; event < events + count; event++) {
         if (event_is_range(event))
-            access_memory(screen, event);
+            event = access_in_turn(screen, event, events + count);
         else if (event->kind == EVENT_ACQUIRE || event->kind == EVENT_RELEASE)
             step_section(screen, event);
         else if (is_acquire_by_load(event, events + count))
@@ -260,7 +282,7 @@ static void finish(void *state) {
 static void destroy(void *state) {
     struct screen *screen = state;
     finish(screen);
-    locksets_free(screen->locksets);
+    locksets_free(screen->visit.locksets);
     shadow_free(&screen->granules.marks.granules);
     vector_free(&screen->granules.marks.early_frees);
     deallocate(screen);

@@ -41,7 +41,8 @@ struct spans {
 
 static inline struct cached_page *spans_cached_page(struct spans *spans, uint64_t address) {
     uint64_t page = address / SPAN_PAGE_SIZE;
-    return &spans->cache[(page ^ page >> 14) % SPAN_CACHE_SIZE];
+    /* Heaps of different threads start at multiples of 64 MiB, and must not meet here. */
+    return &spans->cache[(page + page / SPAN_CACHE_SIZE * 1237) % SPAN_CACHE_SIZE];
 }
 
 /* Where a range takes up a span, or a part of a granule. */
