@@ -5,18 +5,13 @@ WRAPPER_FILES := $(addprefix $(BUILD)/lib/snarl/,gcc.specs headers/bits/c++confi
 	headers/new headers/stdlib.h)
 
 all: $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++ $(BUILD)/include/snarl.h \
-	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so
-
-# Only this processor has markers.
-ifeq ($(PROCESSOR),x86_64)
-all: $(BUILD)/lib/snarl/as
-endif
+	$(WRAPPER_FILES) $(BUILD)/lib/snarl/hooks.so $(BUILD)/lib/snarl/as
 
 $(BUILD)/bin/snarl-cc $(BUILD)/bin/snarl-c++: $(WRAPPER_OBJECTS) $(COMMON)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(COMMON_LIBS) -liberty -o $@
 
-$(BUILD)/lib/snarl/as: $(call objects,$(call sources,recorder/assembler)) $(COMMON)
+$(BUILD)/lib/snarl/as: $(call objects,$(call sources,recorder/assembler recorder/assembler/$(PROCESSOR))) $(COMMON)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(COMMON_LIBS) -o $@
 

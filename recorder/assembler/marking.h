@@ -1,4 +1,4 @@
-/* Adds markers to a compiler's x86-64 assembly: calls of the shim before and after each place where
+/* Adds markers to a compiler's assembly: calls of the shim before and after each place where
  * an instrumented function may run code that has no hooks. These are its calls, except those of
  * instrumented functions in the same file, and inline assembly that can order threads. */
 #ifndef SNARL_ASSEMBLER_MARKING_H

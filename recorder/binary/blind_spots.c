@@ -2,22 +2,13 @@
 
 #include "recorder/binary/instruction.h"
 #include "recorder/binary/names.h"
-#include "recorder/protocol/processor.h"
 #include "support/hash.h"
 #include "support/text.h"
 
 #include <fnmatch.h>
 #include <string.h>
 
-enum spot {
-    BY_VALUE,
-    WIDE_ACCESS,
-    STATIC_LIBSTDCXX,
-    LIBCXX_STRINGS,
-    TIME_ZONES,
-    PROCESSOR,
-    SPOT_COUNT
-};
+enum spot { BY_VALUE, WIDE_ACCESS, STATIC_LIBSTDCXX, LIBCXX_STRINGS, TIME_ZONES, SPOT_COUNT };
 
 /* Those with a pattern are known by a function that the module defines or imports. */
 static const struct {
@@ -38,7 +29,6 @@ static const struct {
     [TIME_ZONES] = {.text = "uses time zones, which libstdc++ shares between threads unseen; races "
                             "on them may be false",
                     .pattern = "_ZN*St6chrono*@(tzdb|_zone)*"},
-    [PROCESSOR] = {.text = PROCESSOR_BLIND_SPOT},
 };
 
 static void tell(struct blind_spots *spots, enum spot spot, const char *culprit) {
@@ -61,8 +51,6 @@ static uint64_t slot_key(const struct module *module, uint64_t slot) {
 }
 
 static void visit_module(struct blind_spots *spots, const struct module *module) {
-    if (kinds[PROCESSOR].text != NULL)
-        tell(spots, PROCESSOR, basename(module->path));
     elf_symbols slots = elf_import_slots(module->elf);
     vector_each (slot, &slots)
         if (fnmatch("__tsan_*@(_range|16)", slot->name, FNM_EXTMATCH) == 0)
@@ -92,11 +80,12 @@ static bool may_be_shared(const struct module *module, const struct instruction 
 static void visit_function(struct blind_spots *spots, const struct module *module,
                            const struct elf_symbol *function) {
     const unsigned char *code = elf_code_at(module->elf, function->start, function->size);
+    struct held_addresses held = {0};
     struct instruction next, call = {0};
     unsigned parts = 0;
     for (uint64_t at = 0;
          code != NULL && at < function->size &&
-         decode_instruction(code + at, function->size - at, function->start + at, &next);
+         decode_instruction(&held, code + at, function->size - at, function->start + at, &next);
          at += next.length) {
         if (next.operation == OP_CALL)
             call = next;
@@ -105,7 +94,8 @@ static void visit_function(struct blind_spots *spots, const struct module *modul
         if (next.bulk == BULK_NONE || (next.bulk != BULK_COPY && !may_be_shared(module, &next)))
             continue;
         bool is_part = next.bulk == BULK_LOADED_PART || next.bulk == BULK_STORED_PART;
-        if ((!is_part || ++parts > 1) && !is_copy_hook(spots, module, &call)) {
+        parts += !is_part ? 0 : next.traits & HAS_TWO_PARTS ? 2 : 1;
+        if ((!is_part || parts > 1) && !is_copy_hook(spots, module, &call)) {
             char *name = readable_name(function->name);
             tell(spots, next.bulk == BULK_WIDE ? WIDE_ACCESS : BY_VALUE, name);
             deallocate(name);

@@ -46,9 +46,10 @@ void callees_destroy(struct callees *callees) {
     deallocate(callees);
 }
 
-static bool decode_at(Elf *elf, uint64_t address, uint64_t end, struct instruction *instruction) {
+static bool decode_at(struct held_addresses *held, Elf *elf, uint64_t address, uint64_t end,
+                      struct instruction *instruction) {
     const unsigned char *code = elf_code_at(elf, address, end - address);
-    return code != NULL && decode_instruction(code, end - address, address, instruction);
+    return code != NULL && decode_instruction(held, code, end - address, address, instruction);
 }
 
 static uint64_t slot_in_register(struct callees *callees, struct code_address back) {
@@ -57,10 +58,11 @@ static uint64_t slot_in_register(struct callees *callees, struct code_address ba
     struct code_address at = {back.module, function != NULL ? function->start : 0};
     if (function != NULL && map_get(&callees->decoded, code_key(at)) == 0) {
         map_put(&callees->decoded, code_key(at), true);
+        struct held_addresses held = {0};
         struct loaded_slots loaded = {0};
         uint64_t end = at.offset + function->size;
         for (struct instruction next;
-             at.offset < end && decode_at(module->elf, at.offset, end, &next);) {
+             at.offset < end && decode_at(&held, module->elf, at.offset, end, &next);) {
             at.offset += next.length;
             loaded_slots_step(&loaded, &next);
             uint64_t slot =
@@ -89,7 +91,8 @@ static const char *find_name(struct callees *callees, struct code_address back) 
         return NULL;
     for (uint64_t length = LONGEST_CALL; length >= SHORTEST_CALL; length--) {
         struct instruction call;
-        if (!decode_at(module->elf, back.offset - length, back.offset, &call) ||
+        if (!decode_at(&(struct held_addresses){0}, module->elf, back.offset - length, back.offset,
+                       &call) ||
             call.operation != OP_CALL || call.length != length)
             continue;
         const char *name = name_of_call(callees, &call, back);

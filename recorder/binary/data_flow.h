@@ -13,6 +13,7 @@ enum { ARGUMENT_REGISTERS = 6 };
 extern const struct calling_convention {
     register_set arguments[ARGUMENT_REGISTERS]; /* whole numbers and pointers, in order */
     register_set all_arguments, results, preserved, whole_result;
+    unsigned prologue; /* a function makes its frame within so many instructions */
 } calling_convention;
 
 enum computation {
@@ -40,7 +41,7 @@ struct data_flow {
 };
 
 /* As decode_instruction(). */
-bool decode_data_flow(const unsigned char *code, uint64_t size, uint64_t address,
-                      struct instruction *instruction, struct data_flow *flow);
+bool decode_data_flow(struct held_addresses *held, const unsigned char *code, uint64_t size,
+                      uint64_t address, struct instruction *instruction, struct data_flow *flow);
 
 #endif

@@ -80,9 +80,11 @@ static void add_instruction(struct reading *reading, const struct instruction *i
 static void add_instructions(struct reading *reading, const struct elf_symbol *function) {
     const unsigned char *code = elf_code_at(reading->module->elf, function->start, function->size);
     reading->is_instrumented = module_instruments(reading->module, function);
+    struct held_addresses held = {0};
     struct instruction instruction;
     for (uint64_t at = 0; code != NULL && at < function->size; at += instruction.length) {
-        if (!decode_instruction(code + at, function->size - at, function->start + at, &instruction))
+        if (!decode_instruction(&held, code + at, function->size - at, function->start + at,
+                                &instruction))
             return;
         reading->end = function->start + at + instruction.length;
         add_instruction(reading, &instruction);

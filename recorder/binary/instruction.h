@@ -33,6 +33,7 @@ enum instruction_traits {
     MAKES_FRAME = 16,
     USES_FRAME = 32, /* its operand is private only if the function has made a frame */
     IS_MARKER = 64,  /* a call that snarl-cc added. It keeps the registers, and is an OP_OTHER */
+    HAS_TWO_PARTS = 128, /* of its bulk */
 };
 
 enum { REGISTER_COUNT = 32, LONGEST_INSTRUCTION = 15 };
@@ -42,9 +43,17 @@ struct instruction {
     enum operand operand;
     enum bulk bulk;
     uint64_t address;
+    uint32_t changed;            /* a bit for each register in which it may put a pointer */
     uint8_t source, destination; /* registers; the latter of OP_LOAD */
     uint8_t length;
     uint8_t traits;
+};
+
+/* The addresses that the instructions so far have put into registers, on a processor that takes
+ * several to name an operand. It starts zeroed, and the caller may clear bits of `known`. */
+struct held_addresses {
+    uint32_t known, private; /* a bit for each register */
+    uint64_t globals[REGISTER_COUNT];
 };
 
 static inline enum operand operand_within(const struct instruction *instruction, bool has_frame) {
@@ -54,8 +63,8 @@ static inline enum operand operand_within(const struct instruction *instruction,
 
 /* Decodes the start of the `size` bytes at `code`, which run at `address`. False if they are no
  * instruction. */
-bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
-                        struct instruction *instruction);
+bool decode_instruction(struct held_addresses *held, const unsigned char *code, uint64_t size,
+                        uint64_t address, struct instruction *instruction);
 
 /* The slots that the dynamic linker fills with the address of the symbol named, in no order. None
  * in a file for another processor. */

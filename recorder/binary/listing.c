@@ -5,7 +5,7 @@
 #include <fnmatch.h>
 
 enum { SHORT_FUNCTION = 1024, DEEPEST_HELPER = 6 };
-enum { PROLOGUE = 3, ARGUMENT_HORIZON = 6 }; /* in instructions */
+enum { ARGUMENT_HORIZON = 6 }; /* in instructions */
 
 /* The first match counts. */
 static const struct {
@@ -43,12 +43,13 @@ static enum call_kind sort_import(struct imports *imports, struct code_address s
 static void decode_function(struct listings *listings, struct listing *listing, uint64_t size) {
     struct module *module = &listings->imports->modules->items[listing->module];
     const unsigned char *code = elf_code_at(module->elf, listing->start, size);
+    struct held_addresses held = {0};
     struct loaded_slots loaded = {0};
     struct instruction next;
     struct data_flow flow;
     for (uint64_t at = 0;
          code != NULL && at < size &&
-         decode_data_flow(code + at, size - at, listing->start + at, &next, &flow);) {
+         decode_data_flow(&held, code + at, size - at, listing->start + at, &next, &flow);) {
         at += next.length;
         struct listed listed = {flow, listing->start + at, .operation = (uint8_t)next.operation};
         if (next.operation == OP_CALL || next.operation == OP_JUMP)
@@ -60,7 +61,8 @@ static void decode_function(struct listings *listings, struct listing *listing, 
                 !elf_is_writable(module->elf, next.address);
         if (listed.slot == 0 && next.operand == OPERAND_CODE)
             listed.target = next.address;
-        listing->has_frame |= (next.traits & MAKES_FRAME) && listing->all.count < PROLOGUE;
+        listing->has_frame |=
+            (next.traits & MAKES_FRAME) && listing->all.count < calling_convention.prologue;
         loaded_slots_step(&loaded, &next);
         vector_push(&listing->all, listed);
     }

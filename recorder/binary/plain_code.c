@@ -18,13 +18,14 @@ struct path {
     struct code_address place;
     bool has_frame;
     unsigned own_pointers; /* a bit for each register that was loaded from a global */
+    struct held_addresses held;
 };
 
 struct walk {
     struct imports *imports;
     struct signs signs;
     VECTOR(struct path) pending;
-    struct map visited;
+    struct map visited; /* by place: 1 + the registers whose addresses were relied on there */
 };
 
 static void note_instruction(struct signs *signs, const struct instruction *instruction) {
@@ -43,17 +44,20 @@ static bool shows_atomics(const struct signs *signs) {
     return signs->is_atomic || (signs->names_futex && signs->calls_kernel);
 }
 
-static bool decode_in(const struct module *module, uint64_t address,
+static bool decode_in(const struct module *module, struct path *path,
                       struct instruction *instruction) {
+    uint64_t address = path->place.offset;
     const unsigned char *code = elf_code_at(module->elf, address, LONGEST_INSTRUCTION);
-    return code != NULL && decode_instruction(code, LONGEST_INSTRUCTION, address, instruction);
+    return code != NULL &&
+           decode_instruction(&path->held, code, LONGEST_INSTRUCTION, address, instruction);
 }
 
 static void scan_section(struct signs *signs, Elf *elf, const GElf_Shdr *section) {
     const unsigned char *code = elf_code_at(elf, section->sh_addr, section->sh_size);
+    struct held_addresses held = {0};
     struct instruction next;
     for (uint64_t at = 0; code != NULL && at < section->sh_size && !shows_atomics(signs);) {
-        bool is_valid = decode_instruction(code + at, section->sh_size - at, 0, &next);
+        bool is_valid = decode_instruction(&held, code + at, section->sh_size - at, 0, &next);
         if (is_valid)
             note_instruction(signs, &next);
         at += is_valid ? next.length : 1;
@@ -153,19 +157,26 @@ static void note_memory(struct walk *walk, struct path *path, const struct instr
         *(is_own && (next->traits & ONLY_READS) ? &walk->signs.reads_own_data
                                                 : &walk->signs.passes_data) = true;
     path->has_frame |= next->traits & MAKES_FRAME;
-    path->own_pointers &= ~(1U << next->destination);
-    if (operand == OPERAND_REGISTER && !(next->traits & ONLY_READS))
-        path->own_pointers &= ~(1U << next->source);
+    path->own_pointers &= ~next->changed;
     if (next->operation == OP_LOAD && is_global)
         path->own_pointers |= 1U << next->destination;
 }
 
+/* A place is visited again by a path that lacks an address that the earlier ones all had. */
+static bool visit(struct walk *walk, struct path *path) {
+    uint64_t key = code_key(path->place), before = map_get(&walk->visited, key);
+    if (before != 0)
+        path->held.known &= (uint32_t)(before - 1);
+    if (before == (uint64_t)path->held.known + 1)
+        return false;
+    map_put(&walk->visited, key, (uint64_t)path->held.known + 1);
+    return true;
+}
+
 static void follow(struct walk *walk, struct path path) {
-    for (struct instruction next; map_get(&walk->visited, code_key(path.place)) == 0;
-         path.place.offset += next.length) {
-        map_put(&walk->visited, code_key(path.place), true);
+    for (struct instruction next; visit(walk, &path); path.place.offset += next.length) {
         if (walk->visited.count > INSTRUCTION_BUDGET ||
-            !decode_in(module_of(walk, path.place), path.place.offset, &next)) {
+            !decode_in(module_of(walk, path.place), &path, &next)) {
             walk->signs.strays = true;
             return;
         }

@@ -84,8 +84,6 @@ static const char *elf_obstacle(Elf *elf) {
 }
 
 const char *program_obstacle(const char *name) {
-    if (sysconf(_SC_PAGESIZE) != PAGE_BYTES)
-        return "this system's pages are larger than 4 KB";
     char *path = find_program(name);
     Elf *elf = path != NULL ? elf_open(path) : NULL;
     const char *obstacle = NULL;

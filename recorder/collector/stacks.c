@@ -2,7 +2,7 @@
 
 #include <elfutils/libdwfl.h>
 
-enum { FRAME_LIMIT = 128 };
+enum { FRAME_LIMIT = 128, LARGEST_FRAME = 8 << 20 };
 
 struct unwinding {
     const struct surveyed *thread;
@@ -33,7 +33,10 @@ static bool get_thread(Dwfl *session, pid_t task, void *unwinding, void **thread
 static bool read_word(Dwfl *session, Dwarf_Addr address, Dwarf_Word *word, void *argument) {
     (void)session;
     const struct unwinding *unwinding = argument;
-    return task_read_memory(unwinding->thread->task, address, word, sizeof *word);
+    if (!task_read_memory(unwinding->thread->task, address, word, sizeof *word))
+        return false;
+    *word %= ADDRESS_LIMIT; /* a return address may be signed */
+    return true;
 }
 
 static bool set_registers(Dwfl_Thread *thread, void *argument) {
@@ -48,6 +51,19 @@ static int add_frame(Dwfl_Frame *frame, void *argument) {
     if (!dwfl_frame_pc(frame, &unwinding->addresses[unwinding->count], NULL))
         return DWARF_CB_ABORT;
     return ++unwinding->count < FRAME_LIMIT ? DWARF_CB_OK : DWARF_CB_ABORT;
+}
+
+/* The kernel tells no register but the stack pointer, and on aarch64 a function that calls no other
+ * keeps its return address in one. Its caller's frame record is then mostly on top of the stack,
+ * and leads to those further out. */
+static void follow_frame_records(const struct process *process, struct unwinding *unwinding) {
+    Dwarf_Word record = unwinding->thread->stack_pointer, next, address;
+    while (unwinding->count < FRAME_LIMIT && read_word(NULL, record, &next, unwinding) &&
+           read_word(NULL, record + sizeof next, &address, unwinding) && next > record &&
+           next - record < LARGEST_FRAME && process_module_at(process, address) != NULL) {
+        unwinding->addresses[unwinding->count++] = address;
+        record = next;
+    }
 }
 
 static uint32_t site_of(struct translator *translator, const struct process *process,
@@ -83,6 +99,8 @@ uint32_t *find_sleeping_sites(struct translator *translator, const struct proces
     for (size_t i = 0; is_attached && i < survey->threads.count; i++) {
         unwinding = (struct unwinding){.thread = &survey->threads.items[i]};
         dwfl_getthread_frames(session, unwinding.thread->task, add_frame, &unwinding);
+        if (unwinding.count == 1)
+            follow_frame_records(process, &unwinding);
         sites[i] = site_of(translator, process, &unwinding);
     }
     dwfl_end(session);

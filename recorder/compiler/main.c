@@ -186,7 +186,7 @@ static bool make_command(int count, char **arguments, words *command, struct err
     cut_to_prefix(prefix);
 
     bool clang = request.has_input && is_clang(command);
-    if (clang && HAS_MARKERS)
+    if (clang)
         divert_assembly(command, &request);
     if (request.has_input)
         add_options(command, prefix, clang, &request, add_leading_options);

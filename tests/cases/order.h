@@ -19,10 +19,10 @@
 
 #define UNSEEN static inline __attribute__((always_inline))
 
-enum { NAP_MICROSECONDS = 500, LOOSE_NAPS = 200, ORDER_STEPS = 16 };
+enum { NAP_MICROSECONDS = 500, LOOSE_NAPS = 200, ORDER_STEPS = 16, LARGEST_PAGE = 65536 };
 
 /* A page of its own, which children share. */
-static struct __attribute__((aligned(4096))) {
+static struct __attribute__((aligned(LARGEST_PAGE))) {
     char is_loose;
     char is_reached[ORDER_STEPS];
     char reached_by[ORDER_STEPS][32]; /* the thread's folder in /proc */
@@ -51,14 +51,15 @@ UNSEEN long unseen_call4(long number, long first, long second, long third, long 
 #define UNSEEN_PUT(to, from) __asm__ volatile("movq %1, %0" : "=m"(to) : "r"(from))
 #define UNSEEN_GET(to, from) __asm__ volatile("movq %1, %0" : "=r"(to) : "m"(from))
 #else
+/* snarl would see the order of an acquiring load, or of a `dmb` in a function without hooks. */
 UNSEEN char unseen_load(const void *place) {
     char value;
-    __asm__ volatile("ldarb %w0, [%1]" : "=r"(value) : "r"(place) : "memory");
+    __asm__ volatile("ldrb %w0, [%1]; dsb ish" : "=r"(value) : "r"(place) : "memory");
     return value;
 }
 
 UNSEEN void unseen_set(void *flag) {
-    __asm__ volatile("stlrb %w1, [%0]" : : "r"(flag), "r"(1) : "memory");
+    __asm__ volatile("dsb ish; strb %w1, [%0]" : : "r"(flag), "r"(1) : "memory");
 }
 
 UNSEEN long unseen_call4(long number, long first, long second, long third, long fourth) {

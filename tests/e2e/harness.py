@@ -37,6 +37,11 @@ def run(
     )
 
 
+def targets_x86() -> bool:
+    """Otherwise the compilers make programs for aarch64, if only for an emulated one."""
+    return run("gcc", "-dumpmachine").stdout.startswith("x86_64")
+
+
 def build(
     source: Path, folder: Path, *flags: object, compiler: str = "gcc", instrument: bool = True
 ) -> Path:

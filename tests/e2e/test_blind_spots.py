@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from harness import PROGRAMS, ROOT, SNARL, analyze, build, record, run
+from harness import PROGRAMS, ROOT, SNARL, analyze, build, record, run, targets_x86
 
 WAYS: dict[str, list[str]] = {
     "plain": [],
@@ -30,7 +30,7 @@ def assert_limits(trace: Path, expected: list[str]) -> None:
 def test_each_is_named_only_where_it_ran(compiler: str, tmp_path: Path) -> None:
     program = build(PROGRAMS / "interposers" / "blind_spots.c", tmp_path, "-w", compiler=compiler)
     for way, expected in WAYS.items():
-        is_seen = way == "long-double" and compiler == "gcc"
+        is_seen = way == "long-double" and (compiler == "gcc" or not targets_x86())
         assert_limits(record(program, way), [] if is_seen else expected)
 
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 import pytest
-from harness import PROGRAMS, SNARL, Json, analyze, build, proven, record, run
+from harness import PROGRAMS, SNARL, Json, analyze, build, proven, record, run, targets_x86
 
 FOLDER = PROGRAMS / "opaque"
+PROTECTION = "-fcf-protection" if targets_x86() else "-mbranch-protection=standard"
 
 
 def findings_with_twin(program: Path) -> list[Json]:
@@ -23,7 +24,7 @@ def build_box(folder: Path, form: str) -> Path:
     ("form", "compiler", "flags"),
     [
         ("shared", "gcc", "-O0"),
-        ("shared", "gcc", "-O2 -fplt -fcf-protection"),
+        ("shared", "gcc", f"-O2 -fplt {PROTECTION}"),
         ("shared", "clang", "-O2"),
         ("object", "gcc", "-O2"),
         ("object", "clang", "-O0 -fno-pie -no-pie"),

@@ -49,7 +49,7 @@ def test_unseen_orders_are_named(tmp_path: Path, form: str, compiler: str, flags
         "by_stack": f"stack_pop in {owner}",
         "by_pool": f" in {owner}",
         "by_assembly": "inline assembly at ordered.c:",
-        "by_futex": "inline assembly at ordered.c:",
+        "by_futex": "inline assembly at order.h:",
     }
     assert {finding["confidence"] for finding in report["findings"]} == {"suspected"}
     findings = by_variable(report)
@@ -82,3 +82,15 @@ def test_virtual_calls_into_a_stripped_library(tmp_path: Path) -> None:
 
 def test_library_of_the_distribution(tmp_path: Path) -> None:
     check_with_twin(build(FOLDER / "nspr.c", tmp_path, "-lnspr4"), "PR_AtomicSet in libnspr4.so")
+
+
+@pytest.mark.parametrize(("compiler", "level"), [("gcc", "-O2"), ("gcc", "-Os"), ("clang", "-O2")])
+def test_markers_change_no_result(tmp_path: Path, compiler: str, level: str) -> None:
+    source = FOLDER / "undisturbed.c"
+    for name in ("library", "plain"):
+        (tmp_path / name).mkdir()
+    library = build_library(source, tmp_path / "library", "shared", "-DLIBRARY")
+    plain = build(source, tmp_path / "plain", library, instrument=False)
+    marked = build(source, tmp_path, library, level, compiler=compiler)
+    expected, got = (run(SNARL, "record", "--", each, cwd=tmp_path) for each in (plain, marked))
+    assert got.returncode == 0 and got.stdout == expected.stdout != "", got.stderr

@@ -15,6 +15,7 @@ const struct calling_convention calling_convention = {
     .results = BIT(RAX) | BIT(RDX) | BIT(XMM0) | BIT(XMM0 + 1),
     .preserved = BIT(RBX) | BIT(RBP) | (register_set)0xf << R12,
     .whole_result = BIT(RAX),
+    .prologue = 3,
 };
 
 enum role { READ = 1, WRITTEN = 2, CHANGED = READ | WRITTEN };
@@ -355,8 +356,9 @@ static enum computation read_escaped(struct reading *reading) {
     }
 }
 
-bool decode_data_flow(const unsigned char *code, uint64_t size, uint64_t address,
-                      struct instruction *instruction, struct data_flow *flow) {
+bool decode_data_flow(struct held_addresses *held, const unsigned char *code, uint64_t size,
+                      uint64_t address, struct instruction *instruction, struct data_flow *flow) {
+    (void)held;
     struct decoder decoder = {0};
     *flow = (struct data_flow){0};
     if (!decode_encoding(&decoder, code, size, address, instruction))

@@ -245,13 +245,17 @@ bool decode_encoding(struct decoder *decoder, const unsigned char *code, uint64_
     } else if (is_string_instruction(decoder)) {
         instruction->operand = OPERAND_POINTER;
     }
+    instruction->changed = 1U << instruction->destination;
+    if (instruction->operand == OPERAND_REGISTER && !(instruction->traits & ONLY_READS))
+        instruction->changed |= 1U << instruction->source;
     instruction->length = (uint8_t)decoder->at;
     instruction->address += address + decoder->at;
     return shape != 'x' && shape != 'p' && decoder->at <= size;
 }
 
-bool decode_instruction(const unsigned char *code, uint64_t size, uint64_t address,
-                        struct instruction *instruction) {
+bool decode_instruction(struct held_addresses *held, const unsigned char *code, uint64_t size,
+                        uint64_t address, struct instruction *instruction) {
+    (void)held;
     return decode_encoding(&(struct decoder){0}, code, size, address, instruction);
 }
 

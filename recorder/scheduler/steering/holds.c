@@ -18,7 +18,7 @@ struct side_state {
 
 /* The child of a fork starts afresh. `lock` guards the rest, and the holds of all threads. */
 static struct {
-    _Alignas(PAGE_BYTES) uint32_t lock;
+    _Alignas(LARGEST_PAGE_BYTES) uint32_t lock;
     uint32_t changes; /* a futex */
     uint32_t gatherings;
     bool left_witness, met, is_over;

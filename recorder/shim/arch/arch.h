@@ -1,7 +1,8 @@
 /* The shim's code that depends on the processor. A port is a folder with two files of symbol
- * versions, the functions of detours.h, and a primitives.h that defines the following.
+ * versions, a markers.h, the functions of patching.h, and a primitives.h that defines these:
  *
  *   CACHE_LINE_BYTES
+ *   JUMP_BYTES, JUMP_REACH     of the jump to a detour
  *   CONDITION_VERSION          of the pthread_cond functions that programs link today
  *   SAVE_FRAME_POINTER()       makes the function keep that of its caller on the stack
  *   kernel_call()              a system call; a failure is a negative error number

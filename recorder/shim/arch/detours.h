@@ -3,33 +3,11 @@
 #ifndef SNARL_ARCH_DETOURS_H
 #define SNARL_ARCH_DETOURS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "recorder/shim/arch/patching.h"
 
 #pragma GCC visibility push(hidden)
 
-enum { DETOUR_ARGUMENTS = 6, DETOUR_CODE_BYTES = 80, MOST_DETOURS = 256 };
-
-/* Stands for any function whose arguments are that many integers or pointers, or fewer. */
-typedef uintptr_t any_function(uintptr_t, uintptr_t, uintptr_t, uintptr_t, uintptr_t, uintptr_t);
-
-struct detoured_call {
-    uintptr_t arguments[DETOUR_ARGUMENTS];
-    uintptr_t other_registers[2];
-    uintptr_t result; /* to be left alone if the function has none */
-    const struct detour *detour;
-    uintptr_t caller;
-};
-
-struct detour {
-    /* Returns false to let the function itself answer the call. */
-    bool (*handle)(struct detoured_call *call);
-    any_function *original;
-    const char *arguments; /* these two are for the handler */
-    const void *context;
-    uint8_t code[DETOUR_CODE_BYTES];
-};
+enum { MOST_DETOURS = 256 };
 
 /* The detours of one module. They can run from detours_seal() on. */
 struct detours {

@@ -22,7 +22,7 @@ enum {
 static void find_main_stack(struct thread *thread) {
     struct rlimit limit = {0};
     KERNEL(getrlimit, RLIMIT_STACK, &limit);
-    thread->stack.end = (getauxval(AT_EXECFN) | (PAGE_BYTES - 1)) + 1;
+    thread->stack.end = (getauxval(AT_EXECFN) | (page_bytes() - 1)) + 1;
     thread->stack.start =
         thread->stack.end - (limit.rlim_cur < TRACE_SIZE_LIMIT ? limit.rlim_cur : TRACE_SIZE_LIMIT);
 }

@@ -31,8 +31,8 @@ enum { ATOMIC_STRIPES = 16384 };
 
 /* The kernel zeroes this in the child of a fork, however that was made. */
 extern struct process {
-    _Alignas(PAGE_BYTES) uint32_t stripes[ATOMIC_STRIPES]; /* see atomics.c */
-    uint32_t id;                                           /* 0 until it is announced */
+    _Alignas(LARGEST_PAGE_BYTES) uint32_t stripes[ATOMIC_STRIPES]; /* see atomics.c */
+    uint32_t id;                                                   /* 0 until it is announced */
     uint32_t pid;
     uint32_t starting_threads;                 /* created, but not yet running */
     uint32_t listing_threads, forking_threads; /* see loader.c */

@@ -36,14 +36,16 @@ struct frame {
     uint32_t repeats;  /* how many of the calls that lead here are recursive */
 };
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the log needs pages of its own. */
 struct thread {
-    struct log log;
+    union {
+        struct log log;
+        char own_pages[(sizeof(struct log) / LARGEST_PAGE_BYTES + 1) * LARGEST_PAGE_BYTES];
+    };
 
     /* A fork keeps the rest. */
-    _Alignas(PAGE_BYTES) uint64_t context; /* a hash of the call stack */
-    uint32_t depth;                        /* the top frame; 0 stands for no function */
-    uint32_t excess_depth;                 /* calls beyond FRAME_LIMIT */
+    uint64_t context;      /* a hash of the call stack */
+    uint32_t depth;        /* the top frame; 0 stands for no function */
+    uint32_t excess_depth; /* calls beyond FRAME_LIMIT */
     unsigned ignored;
     unsigned ignore_depths[IGNORED_KINDS];
     void (*watcher)(uintptr_t address, uintptr_t caller);

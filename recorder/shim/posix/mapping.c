@@ -24,10 +24,6 @@ struct backing {
     char name[NAME_BYTES];
 };
 
-static size_t whole_pages(size_t size) {
-    return (size + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES;
-}
-
 static void log_change(enum mapping_step step, void *start, size_t size,
                        const struct backing *backing, uintptr_t caller) {
     struct mapping_change change = {step, (uintptr_t)start, whole_pages(size), 0, 0};
@@ -56,7 +52,7 @@ static void log_if_shared(enum mapping_step step, void *start, size_t size) {
 
 /* An allocator may map memory while it starts, which is no moment to start the shim. */
 static bool is_worth_logging(void *start, size_t size) {
-    return session_state == SESSION_ON && size > 0 && (uintptr_t)start % PAGE_BYTES == 0;
+    return session_state == SESSION_ON && size > 0 && (uintptr_t)start % page_bytes() == 0;
 }
 
 static void mapped(void *start, size_t size, uintptr_t caller) {

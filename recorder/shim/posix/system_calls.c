@@ -12,11 +12,17 @@ static long call_kernel(long number, const long *words) {
     return REAL(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
 }
 
+/* The collector unwinds a sleeping thread without its registers, and finds them in this frame. */
+static __attribute__((noinline)) long sleep_in_frame(const long *words) {
+    long result = call_kernel(SYS_futex, words);
+    SAVE_FRAME_POINTER();
+    return result;
+}
+
 /* A futex orders nothing, since a lock that is free makes no call. A thread that hangs on one is
  * found from outside, so only the end of a standstill needs telling. */
 static long call_futex(const long *words) {
-    SAVE_FRAME_POINTER(); /* the collector unwinds a sleeping thread without its registers */
-    long result = call_kernel(SYS_futex, words);
+    long result = sleep_in_frame(words);
     int command = (int)words[1] & FUTEX_CMD_MASK;
     if ((command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) && suspects_standstill())
         thread_event(thread_self(), RECORD_RESUMED, 0, 0, 0, 0);

@@ -11,7 +11,7 @@ static void *produce(void *unused) {
     int *block = twin() ? known : malloc(sizeof *block);
     *block = 1;
     lock(guard);
-    unseen_put(&box, block);
+    UNSEEN_PUT(box.content, block);
     /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the block is handed on unseen, on purpose. */
     unlock(guard);
     reach_step(1);
@@ -23,7 +23,10 @@ static void *consume(void *unused) {
     do {
         await_step(1);
         lock(guard);
-        block = twin() ? known : unseen_take(&box);
+        if (twin())
+            block = known;
+        else
+            UNSEEN_GET(block, box.content);
         unlock(guard);
     } while (block == NULL);
     *block = 2;

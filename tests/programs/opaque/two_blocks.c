@@ -20,7 +20,7 @@ static void *produce(void *unused) {
     set(block);
     set(known);
     lock(guard);
-    unseen_put(&box, block);
+    UNSEEN_PUT(box.content, block);
     /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the block is handed on unseen, on purpose. */
     unlock(guard);
     reach_step(1);
@@ -30,7 +30,8 @@ static void *produce(void *unused) {
 static void *consume(void *unused) {
     await_step(1);
     lock(guard);
-    int *block = unseen_take(&box);
+    int *block;
+    UNSEEN_GET(block, box.content);
     unlock(guard);
     set(block);
     set(known);

@@ -1,4 +1,4 @@
-/* A hand-over in a function that also has AVX-512 and other recent instructions. A decoder that
+/* A hand-over in a function that also has recent instructions, such as AVX-512. A decoder that
  * does not know their lengths loses the lock call after them. They never run. */
 #include "../../cases/pair.h"
 #include "box.h"
@@ -10,7 +10,11 @@ static volatile int never;
 
 static void *produce(void *unused) {
     if (__builtin_expect(never, 1))
+#ifdef __x86_64__
         __asm__ volatile("kmovd %ebx, %k1; vpternlogd $0xfe, (%rax), %ymm1, %ymm2; tpause %ecx");
+#else
+        __asm__ volatile(".arch_extension sve; ptrue p0.b; ld1b z0.b, p0/z, [x0]");
+#endif
     parcel = 1;
     lock(guard);
     box_put(&box, &parcel);

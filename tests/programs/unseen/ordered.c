@@ -10,17 +10,21 @@ static struct node *top, node;
 static void (*volatile acquire)(int *) = spin_acquire, (*volatile release)(int *) = spin_release;
 
 UNSEEN int exchange(int value) {
+#ifdef __x86_64__
     __asm__ volatile("xchgl %0, %1" : "+r"(value), "+m"(assembly_word) : : "memory");
     return value;
+#else
+    int old, has_failed;
+    __asm__ volatile("1: ldaxr %w0, %2; stlxr %w1, %w3, %2; cbnz %w1, 1b"
+                     : "=&r"(old), "=&r"(has_failed), "+Q"(assembly_word)
+                     : "r"(value)
+                     : "memory");
+    return old;
+#endif
 }
 
 UNSEEN void call_futex(long operation, long value) {
-    register long no_limit __asm__("r10") = 0;
-    long number = SYS_futex;
-    __asm__ volatile("syscall"
-                     : "+a"(number)
-                     : "D"(&futex_word), "S"(operation), "d"(value), "r"(no_limit)
-                     : "rcx", "r11", "memory");
+    unseen_call4(SYS_futex, (long)&futex_word, operation, value, 0);
 }
 
 static void *count(void *unused) {

@@ -7,7 +7,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* For a function that runs before the vector registers are saved. It may call only its like. */
 #define KEEPS_VECTORS __attribute__((target("general-regs-only")))
 
 __asm__(".pushsection .text\n"
@@ -48,7 +47,6 @@ __asm__(".pushsection .text\n"
         "end_marker assembly_end, 2, $0\n"
         ".popsection");
 
-/* Calls a function that may use the vector registers, and puts them back. */
 KEEPS_VECTORS static inline void call_keeping_vectors(void (*function)(uintptr_t, unsigned),
                                                       uintptr_t first, unsigned second) {
     enum { SSE_TO_AVX512 = 0xe6, AREA_WORDS = 336, HEADER_WORD = 64, HEADER_WORDS = 8 };

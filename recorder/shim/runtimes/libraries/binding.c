@@ -44,12 +44,12 @@ static bool is_writable(const void *place) {
 void overwrite_word(const void *place, uintptr_t value) {
     if (is_writable(place))
         return __atomic_store_n((uintptr_t *)place, value, __ATOMIC_RELEASE);
-    uintptr_t page = (uintptr_t)place - (uintptr_t)place % PAGE_BYTES;
+    uintptr_t page = (uintptr_t)place - (uintptr_t)place % page_bytes();
     int protection = PROT_READ | (dl_iterate_phdr(is_code, (void *)place) ? PROT_EXEC : 0);
-    if (KERNEL(mprotect, page, PAGE_BYTES, protection | PROT_WRITE) != 0)
+    if (KERNEL(mprotect, page, page_bytes(), protection | PROT_WRITE) != 0)
         return session_count_loss();
     __atomic_store_n((uintptr_t *)place, value, __ATOMIC_RELEASE);
-    KERNEL(mprotect, page, PAGE_BYTES, protection);
+    KERNEL(mprotect, page, page_bytes(), protection);
 }
 
 static void redirect(const struct library *library, uintptr_t place) {

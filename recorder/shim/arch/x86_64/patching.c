@@ -1,11 +1,6 @@
-/* See detours.h. */
-#include "recorder/shim/arch/detours.h"
-
-#include "recorder/shim/arch/arch.h"
+#include "recorder/shim/arch/patching.h"
 
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/syscall.h>
 
 enum {
     CALL = 0xe8,
@@ -15,9 +10,6 @@ enum {
     ESCAPE = 0x0f,
     BRANCH = 0x80, /* after ESCAPE */
     INDIRECT = 0xff,
-    JUMP_BYTES = 5,
-    AREA_BYTES = MOST_DETOURS * sizeof(struct detour),
-    REACH = 1 << 30,
     /* In a detour's code: the way to the handler, three addresses, and the moved instructions. */
     ADDRESSES_AT = 12,
     MOVED_AT = ADDRESSES_AT + 3 * 8,
@@ -206,7 +198,7 @@ static uint8_t *move_instruction(uint8_t *out, const uint8_t *from, const struct
     return out + moved->length;
 }
 
-static bool write_code(struct detour *detour, const uint8_t *entry, size_t size) {
+bool patch_write_detour(struct detour *detour, const uint8_t *entry, size_t size) {
     uint8_t *addresses = detour->code + ADDRESSES_AT, *out = detour->code + MOVED_AT;
     size_t moved = 0;
     while (moved < JUMP_BYTES) {
@@ -228,22 +220,7 @@ static bool write_code(struct detour *detour, const uint8_t *entry, size_t size)
     return !is_entered_within(entry, size, moved);
 }
 
-/* Below the code, since the heap grows above an executable. */
-static struct detour *map_near(uintptr_t code) {
-    enum { STEP = 1 << 20 };
-    for (uintptr_t hint = code / STEP * STEP; hint > STEP && code - hint < REACH;) {
-        hint -= STEP;
-        long area = kernel_call(SYS_mmap, (long)hint, AREA_BYTES, PROT_READ | PROT_WRITE,
-                                MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (area > 0 && (uintptr_t)area - code + REACH < 2 * (uintptr_t)REACH)
-            return (struct detour *)area;
-        if (area > 0)
-            kernel_call(SYS_munmap, area, AREA_BYTES, 0, 0, 0, 0);
-    }
-    return NULL;
-}
-
-static bool has_detour(const uint8_t *entry) {
+bool patch_is_diverted(const uint8_t *entry) {
     if (entry[0] != JUMP)
         return false;
     const uint8_t *code = entry + JUMP_BYTES + distance_at(entry + 1);
@@ -252,64 +229,18 @@ static bool has_detour(const uint8_t *entry) {
            memcmp(code + ADDRESSES_AT + sizeof gate, &gate, sizeof gate) == 0;
 }
 
-/* An indirect call must still find its landing pad, so the jump goes behind that. */
-static size_t landing_pad_bytes(uintptr_t start, size_t size) {
+size_t patch_landing_pad(uintptr_t start, size_t size) {
     static const char pad[] = {'\xf3', '\x0f', '\x1e', '\xfa'};
     return size >= sizeof pad && memcmp((void *)start, pad, sizeof pad) == 0 ? sizeof pad : 0;
 }
 
-static bool is_diverted(const struct detours *detours, uintptr_t entry) {
-    for (size_t i = 0; i < detours->count; i++)
-        if (detours->entries[i] == entry)
-            return true;
-    return has_detour((const uint8_t *)entry);
-}
-
-bool detours_cover(const struct detours *detours, uintptr_t start, size_t size) {
-    size_t at = landing_pad_bytes(start, size);
-    if (size - at >= JUMP_BYTES)
-        return is_diverted(detours, start + at);
+uintptr_t patch_final_target(const uint8_t *code, size_t size) {
     struct instruction last = {.length = 1};
-    for (; at < size && last.length != 0; at += last.length)
-        last = decode((const uint8_t *)start + at);
-    return !last.jumps ||
-           is_diverted(detours, last.target + landing_pad_bytes(last.target, JUMP_BYTES));
+    for (size_t at = 0; at < size && last.length != 0; at += last.length)
+        last = decode(code + at);
+    return last.jumps ? last.target : 0;
 }
 
-bool detours_add(struct detours *detours, uintptr_t start, size_t size,
-                 const struct detour *model) {
-    size_t pad = landing_pad_bytes(start, size);
-    start += pad;
-    size -= pad;
-    if (size < JUMP_BYTES || is_diverted(detours, start))
-        return true;
-    if (detours->count == MOST_DETOURS ||
-        (detours->items == NULL && (detours->items = map_near(start)) == NULL))
-        return false;
-    struct detour *detour = &detours->items[detours->count];
-    *detour = *model;
-    if (!write_code(detour, (const uint8_t *)start, size))
-        return false;
-    detours->entries[detours->count++] = start;
-    return true;
-}
-
-static bool protect(uintptr_t start, size_t size, int protection) {
-    uintptr_t page = start / PAGE_BYTES * PAGE_BYTES;
-    return kernel_call(SYS_mprotect, (long)page, (long)(start + size - page), protection, 0, 0,
-                       0) == 0;
-}
-
-bool detours_seal(struct detours *detours) {
-    if (detours->count > 0 &&
-        !protect((uintptr_t)detours->items, AREA_BYTES, PROT_READ | PROT_EXEC))
-        return false;
-    for (size_t i = 0; i < detours->count; i++) {
-        uintptr_t entry = detours->entries[i];
-        if (!protect(entry, JUMP_BYTES, PROT_READ | PROT_WRITE | PROT_EXEC))
-            return false;
-        put_jump((uint8_t *)entry, (uintptr_t)detours->items[i].code);
-        protect(entry, JUMP_BYTES, PROT_READ | PROT_EXEC);
-    }
-    return true;
+void patch_divert(uint8_t *entry, const struct detour *detour) {
+    put_jump(entry, (uintptr_t)detour->code);
 }
