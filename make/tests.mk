@@ -10,7 +10,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(UNIT_HELPERS) $(ANALYZER) $(COMM
 	@mkdir -p $(@D)
 	$(LINK) $^ $(ANALYZER_LIBS) $(call package_libs,cmocka) -o $@
 
-.PHONY: test test-packages unit-tests sanitized-tests e2e-tests
+.PHONY: test test-packages unit-tests sanitized-tests e2e-tests test-install
 test: sanitized-tests e2e-tests
 
 test-packages:
@@ -27,3 +27,6 @@ sanitized-tests:
 # Tests that install side by side would all write snarl.pc.
 e2e-tests: all $(BUILD)/snarl.pc
 	SNARL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n logical --maxprocesses 8 tests/e2e
+
+test-install:
+	$(PYTHON) -m pytest -q tests/e2e/installed.py
