@@ -1,90 +1,39 @@
-"""The cases, recorded on aarch64 and analyzed here, give the verdicts that they give on x86-64.
-One start of the machine serves all that were chosen."""
+"""What only tests/aarch64/emulate can show. `make test-aarch64` runs it with the usual tests."""
 
 import json
-import shutil
+import os
 from pathlib import Path
 
-import pytest
-from emulator import CROSS_BUILD, cross_compile, run_emulated
-from harness import PROGRAMS, ROOT, analyze, build, proven, record
-from test_cases import CASES, Case, all_cases, check_recording, header
+from harness import PROGRAMS, ROOT, SNARL, Json, analyze, build, proven, run
 
-RECORDER = CROSS_BUILD / "libexec" / "snarl" / "snarl-record"
-SECONDS_EACH = 120
-# These need detours, the data flow of reads, and the link register of a sleeping thread.
-NOT_PORTED = {"allocators", "busy", "latch-never-opens.cpp"}
+HOST_TOOLS = Path(os.environ["HOST_BUILD"]) / "bin"
+EMULATED_SNARL = Path(os.environ["EMULATED_BUILD"]) / "bin" / "snarl"
+BANK = ROOT / "samples" / "bank.c"
 
 
-def can_run(case: Case) -> bool:
-    """The machine has no libraries but gcc's, and there is no cross clang."""
-    return (
-        case == Case(case.source)
-        and not header(case.source, "needs")
-        and NOT_PORTED.isdisjoint((case.source.parent.name, case.source.name))
-    )
+def ids(report: Json) -> list[str]:
+    return [finding["id"] for finding in proven(report)]
 
 
-def name_of(case: Case) -> str:
-    return str(case.source.relative_to(CASES)).replace("/", "-").replace(".", "-")
+def test_each_processor_analyzes_the_other_s_trace(tmp_path: Path) -> None:
+    from_x86, from_arm = tmp_path / "x86.snarl", tmp_path / "arm.snarl"
+    host, native = {"PATH": os.environ["HOST_PATH"]}, tmp_path / "native"
+    assert run(HOST_TOOLS / "snarl-cc", "-O1", BANK, "-o", native, env=host).returncode == 0
+    assert run(HOST_TOOLS / "snarl", "record", "-o", from_x86, "--", native).returncode == 0
+    assert run(SNARL, "run", "--trace", from_arm, "--", build(BANK, tmp_path)).returncode == 1
+    assert "x86_64-linux-gnu" in run(SNARL, "info", from_x86).stdout
+    assert "aarch64-linux-gnu" in run(SNARL, "info", from_arm).stdout
+    (expected,) = ids(analyze(from_x86))
+    for trace in (from_x86, from_arm):
+        emulated = run("on-aarch64", EMULATED_SNARL, "analyze", "--format", "json", trace)
+        assert json.loads(emulated.stdout)["findings"] == analyze(trace)["findings"]
+        assert ids(analyze(trace)) == [expected]
 
 
-def runs_of(case: Case) -> list[tuple[str, str, list[str]]]:
-    """The name, environment and verdict of each."""
-    name = name_of(case)
-    both = [
-        (name, "", header(case.source, "expect")),
-        (f"{name}-twin", "TWIN=1", header(case.source, "twin")),
-    ]
-    return [each for each in both if each[2]]
-
-
-@pytest.fixture(scope="module")
-def recordings(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Path:
-    root = tmp_path_factory.mktemp("root")
-    script = []
-    for item in request.session.items:
-        if isinstance(item, pytest.Function) and item.originalname == "test_case":
-            case = item.callspec.params["case"]
-            assert isinstance(case, Case)
-            cross_compile(case.source, root / name_of(case), *header(case.source, "flags"))
-            script += [
-                f"{setting} timeout {SECONDS_EACH} {RECORDER} -o {name}.snarl -- /{name_of(case)}"
-                f" >{name}.log 2>&1; echo $? >{name}.status"
-                for name, setting, _ in runs_of(case)
-            ]
-    return run_emulated(root, "\n".join(script), SECONDS_EACH * (len(script) + 1))
-
-
-@pytest.mark.parametrize("case", [case for case in all_cases() if can_run(case)], ids=name_of)
-def test_case(case: Case, recordings: Path) -> None:
-    for name, _, verdict in runs_of(case):
-        trace = recordings / f"{name}.snarl"
-        status = int(trace.with_suffix(".status").read_text())
-        check_recording(case.source, trace, verdict, status, trace.with_suffix(".log").read_text())
-
-
-def test_commands(tmp_path: Path) -> None:
-    root, bank = tmp_path / "root", ROOT / "samples" / "bank.c"
-    # An id depends on the text of its lines, which the recorder must find.
-    shutil.copytree(bank.parent, root / bank.parent.relative_to("/"))
-    native = record(build(bank, tmp_path))
-    shutil.copy(native, root / "native.snarl")
-    cross_compile(bank, root / "bank")
-    cross_compile(PROGRAMS / "explore" / "disks.c", root / "disks")
-    script = """
-        snarl analyze --format json /native.snarl >native.json
-        snarl run --trace bank.snarl -- /bank >run.log 2>&1; echo $? >run.status
-        snarl explore --runs 300 -- /disks >explore.log 2>&1; echo $? >explore.status
-        snarl reproduce disks-*.schedule >reproduce.log 2>&1; echo $? >reproduce.status
-    """
-    results = run_emulated(root, script, 4 * SECONDS_EACH)
-    for command in ("run", "explore", "reproduce"):
-        log = (results / f"{command}.log").read_text()
-        assert (results / f"{command}.status").read_text() == "1\n", log
-    assert "SIGSEGV" in (results / "explore.log").read_text()
-    emulated = analyze(results / "bank.snarl")
-    assert "ran on aarch64" in json.dumps(emulated["limits"])
-    reports = analyze(native), json.loads((results / "native.json").read_text()), emulated
-    (expected,), *others = [[finding["id"] for finding in proven(each)] for each in reports]
-    assert others == [[expected], [expected]]
+def test_explore_and_reproduce(tmp_path: Path) -> None:
+    program = build(PROGRAMS / "explore" / "disks.c", tmp_path)
+    search = run(SNARL, "explore", "--runs", "300", "--", program, cwd=tmp_path)
+    assert search.returncode == 1 and "SIGSEGV" in search.stdout + search.stderr, search.stderr
+    (schedule,) = tmp_path.glob("*.schedule")
+    again = run(SNARL, "reproduce", schedule, cwd=tmp_path)
+    assert again.returncode == 1, again.stderr
