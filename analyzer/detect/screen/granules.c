@@ -40,11 +40,15 @@ static unsigned visit_words(struct granules *granules, struct visit *visit, stru
         spans_split_granule(&granules->spans, granule);
     struct precedent precedent = {.writes = writes};
     unsigned verdicts = 0;
-    for (uint64_t word = address; word < end; word = next_word(word)) {
-        unsigned index = word_in_granule(word);
+    unsigned first = word_in_granule(address), last = word_in_granule(end - 1);
+    unsigned bytes = UINT8_MAX << address % WORD_SIZE;
+    for (unsigned word = first; word <= last; word++, bytes = UINT8_MAX) {
+        if (word == last)
+            bytes &= UINT8_MAX >> -end % WORD_SIZE;
         unsigned verdict =
-            visit_neighbour(&precedent, visit, &granule->words[index], word_bytes(word, end));
-        mark(granule, 1U << index, verdict);
+            visit_neighbour(&precedent, visit, &granule->words[word], (uint8_t)bytes);
+        if (verdict & (VERDICT_SHARED | VERDICT_CANDIDATE))
+            mark(granule, 1U << word, verdict);
         verdicts |= verdict;
     }
     if (end - address == GRANULE_SIZE)

@@ -10,21 +10,15 @@
 #include "analyzer/detect/screen/screen.h"
 
 #include "analyzer/detect/screen/frees.h"
+#include "analyzer/detect/screen/pasts.h"
 #include "analyzer/replay/order.h"
 #include "analyzer/replay/uses.h"
-#include "support/hash.h"
 
-/* A section for writing that has ended. */
-struct section {
-    uint32_t lock;
-    uint32_t began; /* its thread's time at the acquire */
-    struct moment release;
-};
-
-struct lock {
-    uint32_t entered; /* its holder's time at the latest acquire for writing */
+struct last_section {
+    uint32_t entered; /* its thread's time at the latest acquire for writing */
+    uint32_t began;   /* the same, of the section that `release` ended */
     bool was_opaque;
-    struct section last;
+    struct moment release;
 };
 
 /* What a read of the address comes after, besides its write. */
@@ -34,7 +28,7 @@ struct carrier {
 };
 
 /* One that is crowded out only adds candidates. */
-enum { CARRIERS = 1024, OLDER_SECTION_BITS = 12 };
+enum { CARRIERS = 1024 };
 
 struct screen {
     struct analysis *analysis;
@@ -43,8 +37,8 @@ struct screen {
     uint32_t atomic_only; /* the lockset */
     struct order order;
     VECTOR(uint32_t) published; /* for each thread, its last event that another could follow */
-    VECTOR(struct lock) locks;
-    struct section older_sections[1 << OLDER_SECTION_BITS];
+    VECTOR(struct pasts) pasts; /* by thread */
+    VECTOR(struct last_section) sections;
     struct granules granules;
     struct frees frees;
     struct carrier carriers[CARRIERS];
@@ -72,29 +66,19 @@ static uint32_t time_of(struct screen *screen, uint32_t thread) {
     return *vector_slot(&screen->published, thread) + 1;
 }
 
-static struct section *older_section(struct screen *screen, uint32_t thread, uint32_t began) {
-    return &screen
-                ->older_sections[hash_number(pair_key(thread, began)) >> (64 - OLDER_SECTION_BITS)];
-}
-
-static bool holds_source(const struct section *section, const struct visit *visit) {
-    struct event_ref release = section->release.event;
-    return section->lock == visit->source_lock && release.thread == visit->source.thread &&
-           section->began <= visit->source.number && visit->source.number <= release.number;
-}
-
-/* The section that wrote must have ended before this one began. If that is no longer kept, only
- * the writer's own past is known. */
+/* The section that wrote must have ended before this one began. Only a lock's last section is
+ * kept; of an older one, only the part up to the first release after the write counts. */
 static void follow_source(struct screen *screen, const struct visit *visit, struct clock *clock) {
     if (visit->source_lock == ATOMIC_LOCK)
         return;
-    const struct section *section = &vector_slot(&screen->locks, visit->source_lock)->last;
-    if (!holds_source(section, visit))
-        section = older_section(screen, visit->source.thread, visit->source.number);
-    if (holds_source(section, visit))
+    const struct last_section *section = vector_slot(&screen->sections, visit->source_lock);
+    struct event_ref release = section->release.event, source = visit->source;
+    if (release.thread == source.thread && section->began <= source.number &&
+        source.number <= release.number) {
         clock_join_moment(clock, visit->thread, &section->release);
-    else
-        clock_raise(clock, visit->source.thread, visit->source.number);
+    } else if (clock_raise(clock, source.thread, source.number)) {
+        clock_join(clock, pasts_at(vector_slot(&screen->pasts, source.thread), source.number));
+    }
 }
 
 static void follow_read(struct screen *screen, const struct event *event, const struct visit *visit,
@@ -179,38 +163,32 @@ static const struct event *access_in_turn(struct screen *screen, const struct ev
     }
 }
 
-static inline void end_section(struct screen *screen, struct lock *lock,
-                               const struct event *release) {
-    struct section *older =
-        older_section(screen, lock->last.release.event.thread, lock->last.began);
-    clock_clear(&older->release.past);
-    *older = lock->last;
-    struct clock past = clock_copy(*order_clock(&screen->order, release->thread));
-    lock->last = (struct section){release->id, lock->entered, {past, event_ref_of(release)}};
-}
-
 static inline void step_section(struct screen *screen, const struct event *event) {
-    struct lock *lock = vector_slot(&screen->locks, event->id);
-    uint32_t *published = vector_slot(&screen->published, event->thread);
+    struct last_section *section = vector_slot(&screen->sections, event->id);
+    uint32_t *published = vector_slot(&screen->published, event->thread), time = *published + 1;
     if (event->kind == EVENT_RELEASE)
         *published = event->number;
     if (unlikely(screen->frees.pending_count > 0) && event->kind == EVENT_RELEASE)
         frees_judge(&screen->frees, event->thread, *order_clock(&screen->order, event->thread));
     /* Leaving out the edges before a lock's first opaque section only adds candidates. */
-    lock->was_opaque |= event->flags & EVENT_OPAQUE;
-    if (lock->was_opaque)
+    section->was_opaque |= event->flags & EVENT_OPAQUE;
+    if (section->was_opaque)
         order_step(&screen->order, event);
     if (event->flags & EVENT_SHARED)
         return;
-    if (event->kind == EVENT_ACQUIRE)
-        lock->entered = *published + 1;
-    else
-        end_section(screen, lock, event);
+    if (event->kind == EVENT_ACQUIRE) {
+        section->entered = time;
+    } else {
+        struct clock past = *order_clock(&screen->order, event->thread);
+        section->began = section->entered;
+        moment_set(&section->release, past, event_ref_of(event));
+        pasts_add(vector_slot(&screen->pasts, event->thread), time, past);
+    }
 }
 
 static void synchronise(struct screen *screen, const struct event *event) {
     if (event->kind == EVENT_RETIRE)
-        moment_clear(&vector_slot(&screen->locks, event->id)->last.release);
+        moment_clear(&vector_slot(&screen->sections, event->id)->release);
     else if (event->kind == EVENT_SIGNAL || event->kind == EVENT_FORK)
         *vector_slot(&screen->published, event->thread) = event->number;
     else if (event->kind == EVENT_JOIN) /* in case an import lets the thread go on */
@@ -267,11 +245,12 @@ static void finish(void *state) {
     frees_clear(&screen->frees);
     granules_finish(&screen->granules);
     analysis_set_marks(screen->analysis, &screen->granules.marks);
-    vector_each (lock, &screen->locks)
-        moment_clear(&lock->last.release);
-    vector_free(&screen->locks);
-    for (size_t i = 0; i < COUNT_OF(screen->older_sections); i++)
-        moment_clear(&screen->older_sections[i].release);
+    vector_each (section, &screen->sections)
+        moment_clear(&section->release);
+    vector_free(&screen->sections);
+    vector_each (pasts, &screen->pasts)
+        pasts_free(pasts);
+    vector_free(&screen->pasts);
     for (size_t i = 0; i < CARRIERS; i++)
         clock_clear(&screen->carriers[i].past);
     clock_clear(&screen->carried);

@@ -85,20 +85,24 @@ static void clear_span(struct spans *spans, struct span *span, uint64_t base, ui
     }
 }
 
-/* A word that is only partly forgotten keeps its history, but is no longer a source. */
+/* It keeps its history, but is no longer a source. */
+static void forget_part_of_word(struct cell *cell) {
+    cell->written_bytes = 0;
+    cell_unset(cell, CELL_FREED);
+}
+
 static void forget_words(struct spans *spans, struct span *granule, uint64_t address,
                          uint64_t end) {
     if (!granule->is_split)
         spans_split_granule(spans, granule);
-    for (; address < end; address = next_word(address)) {
-        struct cell *cell = &granule->words[word_in_granule(address)];
-        if (word_bytes(address, end) == UINT8_MAX) {
-            cell_clear(cell);
-        } else {
-            cell->written_bytes = 0;
-            cell_unset(cell, CELL_FREED);
-        }
-    }
+    struct cell *cell = &granule->words[word_in_granule(address)];
+    struct cell *stop = &granule->words[word_in_granule(end - 1) + 1];
+    if (address % WORD_SIZE != 0)
+        forget_part_of_word(cell++);
+    if (end % WORD_SIZE != 0)
+        forget_part_of_word(--stop);
+    for (; cell < stop; cell++)
+        cell_clear(cell);
 }
 
 /* The span is the one of `size` bytes at `base`, and [begin, end) overlaps it. */
@@ -122,7 +126,17 @@ static void forget_in_span(struct spans *spans, struct span *span, uint64_t base
     }
 }
 
+/* A block inside a split page leaves the wider spans as they are. */
 void spans_forget(struct spans *spans, uint64_t begin, uint64_t end) {
+    const struct cached_page *page = spans_cached_page(spans, begin);
+    bool is_inside_page = begin % SPAN_PAGE_SIZE != 0 && begin < end &&
+                          begin / SPAN_PAGE_SIZE == end / SPAN_PAGE_SIZE;
+    if (is_inside_page && page->tag == begin / SPAN_PAGE_SIZE + 1) {
+        for (uint64_t base = begin & -(uint64_t)GRANULE_SIZE; base < end; base += GRANULE_SIZE)
+            forget_in_span(spans, &page->granules[base / GRANULE_SIZE % SPAN_PARTS], base,
+                           GRANULE_SIZE, begin, end);
+        return;
+    }
     for (uint64_t root = begin / SPAN_ROOT_SIZE; root * SPAN_ROOT_SIZE < end; root++) {
         struct span *span = map_get_pointer(&spans->roots, root);
         if (span != NULL)
