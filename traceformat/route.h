@@ -48,11 +48,12 @@ enum route_role {
     ROLE_REQUEST,
     ROLE_QUEUED_WRITER,
     ROLE_WAIT,     /* for anything but a lock */
-    ROLE_HOLDER,   /* the release of a lock that was taken at the place, */
-    ROLE_INTRUDER, /* and the fork or the sending of a signal that comes before it */
+    ROLE_HOLDER,   /* the release of a lock that was taken at the place */
+    ROLE_INTRUDER, /* a fork, or the sending of a signal, that comes before that */
 };
 
-/* One side of the finding. A thread stands here until all sides are taken. */
+/* One side of the finding. A thread stands here until all sides are taken. They meet if
+ * their threads then race or block each other. */
 struct route_side {
     uint32_t thread;
     /* What the thread did at this place before: the calls, or for an access the bytes since its
@@ -77,6 +78,7 @@ struct route {
     bool pauses;
     uint64_t hold_microseconds;
     uint64_t quiet_microseconds; /* the witness is left if its threads take no lock for so long */
+    uint64_t overtime_microseconds; /* the run is ended if it goes on so long after the meeting */
 };
 
 /* How a run follows a route. Off the witness, any thread may take a side at any time. A side that
@@ -90,8 +92,9 @@ static inline uint16_t leading_side(const struct route *route, enum tactic tacti
 }
 
 struct route_outcome {
-    bool met;                  /* all sides were taken, by threads that race or block each other */
+    uint32_t met_pid;          /* of the process in which the sides met, or 0 */
     uint32_t paused_pid;       /* of the process that was left stopped, or 0 */
+    bool is_stranded;          /* the waiter of a lost wake-up has not woken since the meeting */
     bool done[ROUTE_ACQUIRES]; /* these two count only on the witness */
     bool reached[ROUTE_SIDES];
 };

@@ -117,6 +117,15 @@ static bool must_stop(const struct confirming *confirming) {
     return confirming->paused_pid != 0 || recording_was_interrupted();
 }
 
+/* Whether the scheduler has seen enough, where the trace cannot tell. A process that is paused at
+ * a use has not made it yet, and one in which other threads poll never stands still. */
+static bool is_proof(const struct routing *routing, const struct run_outcome *outcome) {
+    const struct route *route = &routing->route;
+    return outcome->route.met_pid != 0 &&
+           (routing->meeting_is_proof || (route->goal == GOAL_STALE_USE && route->pauses) ||
+            (outcome->route.is_stranded && outcome->end == RUN_ENDLESS));
+}
+
 static bool steer_into(struct confirming *confirming, struct routing *routing,
                        struct report *report, struct finding *finding, struct error *error) {
     struct route *route = &routing->route;
@@ -137,10 +146,7 @@ static bool steer_into(struct confirming *confirming, struct routing *routing,
         struct fitting fitting = {.routing = routing};
         if (!take_what_happened(confirming, &fitting, report, runs, error))
             return false;
-        /* A process that is paused at a use has not made it yet. */
-        bool is_proof =
-            routing->meeting_is_proof || (route->goal == GOAL_STALE_USE && route->pauses);
-        if (fitting.fits && trial.outcome.route.met && is_proof && !has_happened(finding))
+        if (fitting.fits && is_proof(routing, &trial.outcome) && !has_happened(finding))
             confirmation_happened(&report->arena, finding, runs, NULL);
         if (!fitting.fits && !has_happened(finding) && !must_stop(confirming))
             return error_set(error,

@@ -68,7 +68,7 @@ void confirmation_did_not_happen(struct arena *arena, struct finding *finding, u
                 account_of(finding)->witness != NULL ? " of the witness" : "");
     if (stages.first_missed != NULL)
         text_printf(&note, ", and waited in vain for %s.", stages.first_missed);
-    else if (routing->route.goal != GOAL_CYCLE && !outcome->met)
+    else if (routing->route.goal != GOAL_CYCLE && outcome->met_pid == 0)
         text_add(&note, ", but the threads stood at different memory.");
     else
         text_add(&note, routing->route.goal == GOAL_STALE_USE

@@ -16,6 +16,9 @@ enum { STOP_LIMIT = 64, RECENT_ACQUIRES = 128 };
 /* A thread may have to wait for a whole run of another, slowed by steering. */
 enum { SHORTEST_HOLD = 1000000, LONGEST_HOLD = 30000000, RUNS_PER_HOLD = 2 };
 
+/* The recorder takes ten seconds to be sure of some deadlocks. */
+enum { SHORTEST_OVERTIME = 12000000, RUNS_PER_OVERTIME = 3 };
+
 struct router {
     struct routing *routing;
     struct survey *survey;
@@ -67,10 +70,13 @@ static enum route_goal goal_of(const struct instance *target) {
                                                  : GOAL_CYCLE;
 }
 
-static enum route_role role_of(enum route_goal goal, const struct surveyed_side *found,
+static enum route_role role_of(const struct instance *target, const struct surveyed_side *found,
                                size_t index) {
-    if (goal == GOAL_INTRUSION)
+    enum route_goal goal = goal_of(target);
+    if (goal == GOAL_INTRUSION || target->flaw == FLAW_SKIPPED_SIGNAL)
         return index == 0 ? ROLE_HOLDER : ROLE_INTRUDER;
+    if (target->flaw == FLAW_SECOND_WAITER)
+        return ROLE_WAIT;
     if (goal == GOAL_STALE_USE || goal == GOAL_LOST_WAKEUP)
         return found->side.role == SIDE_FREE || found->side.role == SIDE_CONTEXT ? ROLE_EARLIER
                                                                                  : ROLE_LATER;
@@ -94,10 +100,10 @@ static bool add_side(struct router *router, const struct surveyed_side *found) {
     struct routing *routing = router->routing;
     struct route *route = &routing->route;
     uint32_t index = route->side_count++;
-    enum route_role role = role_of(route->goal, found, index);
+    enum route_role role = role_of(survey->target, found, index);
     bool is_fork = role == ROLE_INTRUDER && survey->target->flaw == FLAW_HELD_AT_FORK;
-    bool is_counted =
-        route->goal == GOAL_CYCLE || route->goal == GOAL_INTRUSION || side->role == SIDE_ACCESS;
+    bool is_counted = route->goal == GOAL_CYCLE || role == ROLE_HOLDER || role == ROLE_INTRUDER ||
+                      side->role == SIDE_ACCESS;
     route->sides[index] = (struct route_side){
         .thread = survey->threads.items[side->event.thread].ancestry,
         /* A holder stands at its release, when its acquire has been counted. */
@@ -189,7 +195,7 @@ static const char *fill_route(struct router *router) {
     if (survey->program->loads.count == 0)
         return "The trace is no recording, so it does not say where to hold the threads.";
     route->goal = goal_of(survey->target);
-    if ((survey->sides.count < 2 && route->goal != GOAL_INTRUSION) ||
+    if ((survey->sides.count < 2 && survey->target->flaw == FLAW_NONE) ||
         survey->sides.count > ROUTE_SIDES)
         return "Only from 2 to 64 threads can be steered.";
     vector_each (found, &survey->sides)
@@ -203,6 +209,8 @@ static const char *fill_route(struct router *router) {
     uint64_t hold = SHORTEST_HOLD + RUNS_PER_HOLD * survey->program->microseconds;
     route->hold_microseconds = hold < LONGEST_HOLD ? hold : LONGEST_HOLD;
     route->quiet_microseconds = SHORTEST_HOLD + RUNS_PER_HOLD * survey->longest_pause;
+    route->overtime_microseconds =
+        SHORTEST_OVERTIME + RUNS_PER_OVERTIME * survey->program->microseconds;
     return NULL;
 }
 
@@ -244,6 +252,8 @@ static bool has_approach(const struct route *route, uint16_t apart_from) {
 }
 
 bool tactic_adds_to(const struct route *route, enum tactic tactic) {
+    if (route->side_count == 1 && route->goal == GOAL_LOST_WAKEUP)
+        return tactic == BY_WITNESS;
     if (tactic == LAST_SIDE_LEADS)
         return has_approach(route, route->sides[leading_side(route, tactic)].approach);
     return tactic != FIRST_SIDE_LEADS || has_approach(route, ROUTE_NONE);

@@ -139,7 +139,7 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     flips_learn(&search->flips, outcome);
     uint64_t ration = FREE_ANALYSES + search->runs / RUNS_PER_ANALYSIS;
     bool is_urgent =
-        search->runs == 1 || outcome->route.met || adds_to(&search->code, &outcome->code);
+        search->runs == 1 || outcome->route.met_pid != 0 || adds_to(&search->code, &outcome->code);
     if (!trial_passed(trial) || search->analyses >= ration * (is_urgent ? NEW_CODE_SHARE : 1) ||
         (!is_urgent && !adds_to(&search->orders, &outcome->orders)))
         return false;

@@ -228,6 +228,9 @@ static bool is_stood_at(const struct instance *target, size_t index) {
     if (is_intrusion(target)) /* the request follows by itself */
         return index == 1 || (index == 2 && side->event.number != 0 &&
                               side->event.thread != target->sides[1].event.thread);
+    /* In these two the witness does the work, and one side only marks its end. */
+    if (target->flaw == FLAW_SECOND_WAITER || target->flaw == FLAW_SKIPPED_SIGNAL)
+        return index == (target->flaw == FLAW_SECOND_WAITER ? 0 : CHANGE_SIDE);
     return side->role != SIDE_CONTEXT || (target->kind == FINDING_LOST_WAKEUP && index == 1);
 }
 
@@ -247,7 +250,7 @@ struct survey *survey_require(struct analysis *analysis, const struct instance *
         vector_push(&survey->sides, (struct surveyed_side){.side = *side, .approach = NONE});
         vector_slot(&survey->threads, side->event.thread)->side = (uint32_t)survey->sides.count;
     }
-    /* The first side may be in a child process, which no stop must hold back. */
-    vector_slot(&survey->threads, target->sides[0].event.thread)->is_stopped = true;
+    /* No stop must hold back the child process that is to hang. */
+    vector_slot(&survey->threads, target->sides[0].event.thread)->is_stopped = is_intrusion(target);
     return survey;
 }

@@ -147,6 +147,14 @@ static void stop_recording(struct collection *collection) {
     stream_flush(stream);
 }
 
+static void watch_for_overtime(struct collection *collection) {
+    if (!scheduling_is_overdue(collection->now))
+        return;
+    complain("the steered program does not come to an end; ending it");
+    vector_each (process, &collection->registry->running)
+        launch_signal((*process)->pid, SIGKILL);
+}
+
 /* A process that is seen to be gone before a round has all its records in that round. */
 static size_t run_round(struct collection *collection) {
     if (is_due(collection, &collection->next_probe, PROBE_INTERVAL))
@@ -175,6 +183,7 @@ static size_t run_round(struct collection *collection) {
                is_due(collection, &collection->next_watch, WATCH_INTERVAL)) {
         watch_for_deadlocks(collection);
         watch_for_standstills(collection);
+        watch_for_overtime(collection);
     }
     if (is_due(collection, &collection->next_flush, FLUSH_INTERVAL))
         stream_flush(collection->stream);

@@ -12,6 +12,10 @@ bool scheduling_open(struct options *options, struct error *error);
 /* Whether a process waits for a debugger now. */
 bool scheduling_has_paused(void);
 
+/* Steering may leave a program hung in a way that no watch sees. Once its overtime is up, this
+ * pauses it, or else returns true once: it is to be ended. */
+bool scheduling_is_overdue(uint64_t microseconds);
+
 /* Leaves a deadlocked process stopped for a debugger. */
 void scheduling_pause(pid_t pid);
 

@@ -68,14 +68,18 @@ bool take_access(struct step step) {
     return true;
 }
 
+static struct step step_of_wait(const struct wait *wait, unsigned kind) {
+    return (struct step){.caller = wait->caller != 0 ? wait->caller : self->step.caller,
+                         .stack = wait->caller != 0 ? 0 : self->step.stack,
+                         .object = kind == TRACE_WAIT ? wait->object : 0,
+                         .kind = kind};
+}
+
 static enum interruption sleep_in(struct wait *wait) {
     bool is_first = !wait->has_blocked;
     wait->has_blocked = true;
     if (is_first)
-        announce(self, (struct step){.caller = wait->caller != 0 ? wait->caller : self->step.caller,
-                                     .stack = wait->caller != 0 ? 0 : self->step.stack,
-                                     .object = wait->object,
-                                     .kind = TRACE_WAIT});
+        announce(self, step_of_wait(wait, TRACE_WAIT));
     self->state = ACTOR_BLOCKED;
     self->awaited = wait->object;
     self->deadline = wait->deadline;
@@ -91,8 +95,8 @@ int block(struct wait *wait) {
         pthread_testcancel();
     if (wait->deadline <= state->clock) {
         /* A loop of such calls must not keep the turn. */
-        if (!wait->has_blocked)
-            take_step((struct step){.caller = wait->caller, .kind = TRACE_WAIT_FAILED});
+        if (!wait->has_blocked && self != NULL)
+            take_step(step_of_wait(wait, TRACE_WAIT_FAILED));
         return ETIMEDOUT;
     }
     if (enter() == NULL)

@@ -206,7 +206,7 @@ static void pause_if_goal_is(enum route_goal goal) {
 
 /* A race has happened now. The rest happen once the threads go on, and the trace shows them. */
 static void meet(void) {
-    run->outcome.route.met = true;
+    __atomic_store_n(&run->outcome.route.met_pid, (uint32_t)KERNEL(getpid, 0), __ATOMIC_RELAXED);
     if (route->pauses)
         KERNEL(prctl, PR_SET_PTRACER, PR_SET_PTRACER_ANY);
     pause_if_goal_is(GOAL_RACE);
@@ -369,6 +369,11 @@ static void give_up(struct steered *steered) {
     tell_of_change();
 }
 
+static void come_too_late(struct steered *steered) {
+    pause_if_goal_is(GOAL_STALE_USE);
+    steered->is_stranded = run->outcome.route.is_stranded = route->goal == GOAL_LOST_WAKEUP;
+}
+
 static void end(struct steered *steered) {
     if (!holds.met && steered->hold != HOLD_AT_EXIT && has_reason(steered))
         give_up(steered);
@@ -377,8 +382,8 @@ static void end(struct steered *steered) {
         steered->is_alone = holds.gatherings == steered->gatherings;
     } else if (steered->hold == HOLD_AT_SIDE) {
         holds.sides[steered->side].taker.steered = NULL;
-        if (holds.met && !goes_first(steered->side))
-            pause_if_goal_is(GOAL_STALE_USE);
+        if (holds.met && route->sides[steered->side].role == ROLE_LATER)
+            come_too_late(steered);
     }
     steered->hold = HOLD_NONE;
 }

@@ -98,7 +98,7 @@ static void release(struct arrival arrival, bool is_unlock) {
     if (found == 0)
         return;
     arrival.place = steered->locks[found - 1].place;
-    if (is_unlock && run->route.goal == GOAL_INTRUSION)
+    if (is_unlock)
         touch(arrival, 1 << ROLE_HOLDER);
     steered->locks[found - 1] = steered->locks[--steered->lock_count];
     steered->is_alone &= steered->lock_count > 0;
@@ -169,6 +169,8 @@ bool follow_route(struct steered *steered, const struct step *step) {
                               .place = place_of(steered, step->caller),
                               .object = step->object,
                               .size = step->size};
+    if (steered->is_stranded && (step->kind == TRACE_WAIT || step->kind == TRACE_WAIT_FAILED))
+        steered->is_stranded = run->outcome.route.is_stranded = false;
     if (step->kind == RECORD_EXITING)
         holds_before_exit(steered);
     else if (!holds_are_over())

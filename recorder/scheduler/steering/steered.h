@@ -36,6 +36,7 @@ struct steered {
     uint16_t acquire;    /* of the route, that is under way; or ROUTE_NONE */
     bool was_on_witness; /* when the hold began */
     bool is_alone;       /* no partner came before its first lock, so it passes its side */
+    bool is_stranded;    /* it went into a wait whose signal it had missed */
     uint32_t gatherings; /* that had ended when the hold began */
     uint32_t parts_left; /* its sides, and its acquires that are not done */
     uint64_t held_since;
