@@ -229,6 +229,14 @@ uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first)
     return lock != NONE ? lock : lockset_next(sets, branch.high, first);
 }
 
+uint32_t lockset_single_index(uint32_t set) {
+    return is_single(set) ? 2 * lock_of(set) + (mode_of(set) - HOLD_SHARED) : NONE;
+}
+
+uint32_t lockset_stored_index(uint32_t set) {
+    return has_node(set) ? set >> 2 : NONE;
+}
+
 void lockset_halves(const struct locksets *sets, uint32_t set, uint32_t halves[2]) {
     struct branch branch = branch_of(sets, set);
     halves[0] = branch.low;

@@ -43,6 +43,11 @@ uint32_t lockset_size(const struct locksets *sets, uint32_t set);
 /* The lowest lock from `first` on, or NONE. */
 uint32_t lockset_next(const struct locksets *sets, uint32_t set, uint32_t first);
 
+/* Dense numbers, for tables by set: that of a set of one lock, and that of a set that is stored.
+ * Each is NONE for other sets; some sets of two locks have neither. */
+uint32_t lockset_single_index(uint32_t set);
+uint32_t lockset_stored_index(uint32_t set);
+
 /* Splits a set of two or more locks into the branches that it shares with other sets. */
 void lockset_halves(const struct locksets *sets, uint32_t set, uint32_t halves[2]);
 

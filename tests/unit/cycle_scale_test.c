@@ -171,6 +171,40 @@ static void a_long_ring_needs_all_its_threads(void **state) {
     }
 }
 
+enum obstacle { SHARED_GATE, GATE, FORK, OBSTACLE_COUNT };
+
+/* A ring in which the obstacle stands between two seats. */
+static void assert_ring(enum obstacle obstacle, uint32_t one, uint32_t other, uint32_t seats) {
+    struct small_trace run;
+    run_start(&run);
+    uint32_t threads = 0;
+    for (uint32_t seat = 0; seat < seats; seat++) {
+        uint32_t parent = obstacle == FORK && seat == other ? 1 + one : 0;
+        run_thread_call(&run, parent, TRACE_FORK, ++threads, 1);
+        bool has_gate = obstacle != FORK && (seat == one || seat == other);
+        struct trace_event gate = lock_call(threads, TRACE_ACQUIRE, seats);
+        gate.value = TRACE_RWLOCK;
+        gate.flags = obstacle == SHARED_GATE ? TRACE_SHARED : 0;
+        if (has_gate)
+            run_add(&run, 2, gate);
+        run_nest(&run, threads, seat, (seat + 1) % seats, 1);
+        if (has_gate)
+            run_unlock(&run, threads, seats);
+    }
+    assert_complete(&run, "locktree", obstacle == SHARED_GATE);
+    assert_complete(&run, "spd", obstacle == SHARED_GATE);
+    small_trace_free(&run);
+}
+
+static void any_two_seats_can_break_a_long_ring(void **state) {
+    (void)state;
+    enum { SEATS = 60 };
+    for (enum obstacle obstacle = 0; obstacle < OBSTACLE_COUNT; obstacle++)
+        for (uint32_t one = 1; one < SEATS; one += 7)
+            for (uint32_t other = one + 2; other < SEATS; other += 9)
+                assert_ring(obstacle, one, other, SEATS);
+}
+
 static bool reject(void *offers, struct cycle *cycle) {
     (void)cycle;
     ++*(size_t *)offers;
@@ -202,6 +236,7 @@ int main(void) {
         cmocka_unit_test(tellers_that_run_one_after_another),
         cmocka_unit_test(many_threads_one_at_a_time),
         cmocka_unit_test(a_long_ring_needs_all_its_threads),
+        cmocka_unit_test(any_two_seats_can_break_a_long_ring),
         cmocka_unit_test(a_search_that_nothing_settles_ends_with_its_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -171,6 +171,7 @@ static bool search_scopes(struct search *search, struct program *program,
     pattern_free(&search->pair);
     line_sets_free(&search->lines);
     vector_free(&search->path);
+    vector_free(&search->holders);
     vector_free(&search->blockers);
     return search_may_go_on(search);
 }

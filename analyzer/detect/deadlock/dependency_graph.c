@@ -9,11 +9,24 @@ enum link {
 
 struct builder {
     struct dependency_graph *result;
-    struct map links; /* pair_key(link, what it is of) -> node, which is never 0 */
+    /* The nodes of links, which are never 0. Sets come in about the order of their numbers, so
+     * tables by those stay in the cache where a map would not. */
+    number_list of_singles, of_stored_sets;
+    struct map links; /* the rest, by pair_key(link, what it is of) */
 };
 
-static uint32_t find_link(const struct builder *builder, enum link link, uint32_t subject) {
-    return (uint32_t)map_get(&builder->links, pair_key(link, subject));
+/* NULL if the link is in the map. */
+static uint32_t *slot_of(struct builder *builder, enum link link, uint32_t set) {
+    if (link == LINK_SET && lockset_single_index(set) != NONE)
+        return vector_slot(&builder->of_singles, lockset_single_index(set));
+    if (link == LINK_SET && lockset_stored_index(set) != NONE)
+        return vector_slot(&builder->of_stored_sets, lockset_stored_index(set));
+    return NULL;
+}
+
+static uint32_t find_link(struct builder *builder, enum link link, uint32_t subject) {
+    const uint32_t *slot = slot_of(builder, link, subject);
+    return slot != NULL ? *slot : (uint32_t)map_get(&builder->links, pair_key(link, subject));
 }
 
 static uint32_t add_link(struct builder *builder, enum link link, uint32_t subject) {
@@ -22,7 +35,11 @@ static uint32_t add_link(struct builder *builder, enum link link, uint32_t subje
         return node;
     struct dependency_graph *result = builder->result;
     node = graph_add_nodes(&result->graph, 1);
-    map_put(&builder->links, pair_key(link, subject), node);
+    uint32_t *slot = slot_of(builder, link, subject);
+    if (slot != NULL)
+        *slot = node;
+    else
+        map_put(&builder->links, pair_key(link, subject), node);
     vector_push(&result->sets, link == LINK_SET ? subject : LOCKSET_EMPTY);
     if (link == LINK_SET && lockset_size(result->program->locksets, subject) > 1) {
         uint32_t halves[2];
@@ -96,6 +113,8 @@ void dependency_graph_init(struct dependency_graph *graph, struct program *progr
         add_wait(&builder, node);
     for (uint32_t node = 0; node < graph->count && builder.links.count > set_links; node++)
         add_memberships(&builder, node);
+    vector_free(&builder.of_singles);
+    vector_free(&builder.of_stored_sets);
     map_free(&builder.links);
     graph_seal(&graph->graph);
 }

@@ -4,6 +4,9 @@
  * a failure was due to the choice, so a thousand threads that do the same cost no more than one. */
 #include "analyzer/detect/deadlock/search.h"
 
+/* So many hops are asked for a gate one by one. The locks of the others are counted. */
+enum { FEW_HOPS = 16 };
+
 struct walk {
     struct search *search;
     struct subgraph *subgraph;
@@ -16,11 +19,26 @@ static const struct dependency *dependency_at(const struct walk *walk, size_t de
     return &walk->subgraph->graph.dependencies[walk->search->path.items[depth].dependency];
 }
 
+static void count_holds(struct walk *walk, int change) {
+    struct search *search = walk->search;
+    if (search->path.count <= FEW_HOPS || walk->subgraph->graph.rules == RULES_PLAIN)
+        return;
+    const struct locksets *sets = walk->subgraph->graph.program->locksets;
+    uint32_t held = dependency_at(walk, search->path.count - 1)->held;
+    for (uint32_t lock = 0; (lock = lockset_next(sets, held, lock)) != NONE; lock++) {
+        struct holders *holders = vector_slot(&search->holders, lock);
+        *holders =
+            (struct holders){holders->count + (uint32_t)change, lockset_mode(sets, held, lock)};
+        search->steps++;
+    }
+}
+
 static void push(struct walk *walk, uint32_t dependency) {
     struct search *search = walk->search;
     size_t first = search->blockers.count;
     vector_push(&search->path, (struct hop){.dependency = dependency, .first_blocker = first});
     walk->subgraph->on_path[dependency] = true;
+    count_holds(walk, 1);
     search->steps +=
         line_sets_push(&search->lines, dependency_at(walk, search->path.count - 1)->line);
 }
@@ -37,6 +55,7 @@ static void pop(struct walk *walk) {
     struct hop *hop = vector_last(&search->path);
     drop_thread(walk, hop);
     walk->subgraph->on_path[hop->dependency] = false;
+    count_holds(walk, -1);
     line_sets_pop(&search->lines, dependency_at(walk, search->path.count - 1)->line);
     if (--search->path.count > 0)
         vector_last(&search->path)->blames_threads |= hop->blames_threads;
@@ -86,14 +105,30 @@ static void close_cycle(struct walk *walk) {
     while (is_restated(search));
 }
 
-static bool is_gated_by_path(const struct walk *walk, uint32_t dependency) {
-    if (walk->subgraph->graph.rules == RULES_PLAIN)
-        return false;
-    walk->search->steps += walk->search->path.count;
-    vector_each (hop, &walk->search->path)
-        if (dependency_graph_gated(&walk->subgraph->graph, hop->dependency, dependency))
+static bool is_gated_by_counted(const struct walk *walk, uint32_t held) {
+    const struct locksets *sets = walk->subgraph->graph.program->locksets;
+    for (uint32_t lock = 0; (lock = lockset_next(sets, held, lock)) != NONE; lock++) {
+        const struct holders *holders = vector_slot(&walk->search->holders, lock);
+        walk->search->steps++;
+        if (holders->count > 0 &&
+            (holders->mode == HOLD_EXCLUSIVE || lockset_mode(sets, held, lock) == HOLD_EXCLUSIVE))
             return true;
+    }
     return false;
+}
+
+static bool is_gated_by_path(const struct walk *walk, uint32_t dependency) {
+    const struct dependency_graph *graph = &walk->subgraph->graph;
+    struct search *search = walk->search;
+    if (graph->rules == RULES_PLAIN)
+        return false;
+    size_t few = search->path.count < FEW_HOPS ? search->path.count : FEW_HOPS;
+    search->steps += few;
+    for (size_t i = 0; i < few; i++)
+        if (dependency_graph_gated(graph, search->path.items[i].dependency, dependency))
+            return true;
+    return search->path.count > few &&
+           is_gated_by_counted(walk, graph->dependencies[dependency].held);
 }
 
 /* The length of the shortest cycle that goes on from the path through `next`, at best; or NONE. */

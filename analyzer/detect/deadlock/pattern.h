@@ -13,6 +13,7 @@
 struct cursor {
     const struct request *request, *end; /* the current one, and the requester's end */
     size_t moves_before;
+    struct clock horizon; /* in a long pattern: covers the past of all requests up to this cursor */
 };
 
 struct cursor_move {
@@ -24,6 +25,7 @@ struct pattern {
     VECTOR(struct cursor) cursors;
     VECTOR(struct cursor_move) moves; /* to undo */
     number_list unchecked;            /* cursors that have moved */
+    number_list cursor_of;            /* by thread: 1 + an index, or 0 */
     uint64_t steps;
 };
 

@@ -29,6 +29,11 @@ struct hop {
     bool blames_threads;
 };
 
+struct holders {
+    uint32_t count;
+    enum hold_mode mode;
+};
+
 struct search {
     struct cycle_judge judge;
     struct cycle cycle;
@@ -38,6 +43,8 @@ struct search {
     uint64_t steps;
 
     VECTOR(struct hop) path;
+    /* By lock: how many hops hold it, of those that are not compared one by one. */
+    VECTOR(struct holders) holders;
     number_list blockers;
     struct pattern pair; /* scratch */
 };
