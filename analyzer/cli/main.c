@@ -3,6 +3,7 @@
 #include "support/spelling.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -98,6 +99,8 @@ static void survive_file_size_limit(void) {
 }
 
 int main(int argc, char **argv) {
+    /* glibc merges its fast bins late, when their blocks have left the cache. */
+    mallopt(M_MXFAST, 0);
     survive_file_size_limit();
     count_json_memory();
     struct error error = {""};

@@ -87,8 +87,9 @@ enum access_flags {
 /* On an EVENT_FORGET of size 0: the process at `address` has ended, and its memory with it. */
 enum { EVENT_WHOLE_PROCESS = 1 };
 
-/* On an EVENT_END after the first pass: the thread has no later event, and nobody joins it. */
-enum { EVENT_FINAL = 1 };
+/* On an EVENT_END or EVENT_JOIN after the first pass: the thread that has ended has no later event,
+ * and nobody joins it later. */
+enum { EVENT_FINAL = 64 };
 
 enum lock_flags {
     EVENT_SHARED = 1, /* for reading; on the release too */

@@ -118,7 +118,7 @@ static void follow_all_threads(struct replay *replay, struct thread *thread, uin
         if (other == thread || other->number == 0 || other->process != thread->process)
             continue;
         if (other->ended)
-            emit(replay, thread, EVENT_JOIN, EVENT_TRY, other->id, other->number, site);
+            emit_join(replay, thread, other, EVENT_TRY, site);
         else
             emit_signal(replay, other, &channel, 0, 0, site);
     }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { SPARES_MAX = 4096, COVERINGS = 4096, COVERING_HEIGHT = 2 };
+enum { SPARES_MAX = 4096, COVERINGS = 4096, COVERING_HEIGHT = 2, COVERING_VISITS = 16 };
 
 static _Thread_local struct {
     struct clock_node *first; /* linked by children[0] */
@@ -16,6 +16,9 @@ static _Thread_local struct {
  * their old parts in the same way each time, and these are then not searched again. The references
  * keep both nodes as they are. */
 static _Thread_local struct covering { struct clock_node *node, *bound; } * coverings;
+
+/* Nodes that searches have looked into. One that took few is quicker to repeat than to remember. */
+static _Thread_local uint64_t visits;
 
 /* Its times or children are not set. */
 static struct clock_node *new_node(uint32_t height) {
@@ -77,8 +80,8 @@ static void replace_covering(struct covering *known, struct covering added) {
     *known = added;
 }
 
-static void note_covered(struct clock_node *node, struct clock_node *bound) {
-    if (node->height < COVERING_HEIGHT)
+static void note_covered(struct clock_node *node, struct clock_node *bound, uint64_t first_visit) {
+    if (node->height < COVERING_HEIGHT || visits - first_visit < COVERING_VISITS)
         return;
     if (coverings == NULL)
         coverings = allocate(COVERINGS, sizeof *coverings);
@@ -184,11 +187,12 @@ static inline unsigned compare_nodes(struct clock_node **left, struct clock_node
 static unsigned compare_children(struct clock_node *left, struct clock_node *right) {
     if (is_known_covered(right, left))
         return LEAF_LEFT_LATER;
+    uint64_t first_visit = visits++;
     unsigned later = 0;
     for (size_t i = CLOCK_BRANCHES; i-- > 0 && later != BOTH_LATER;)
         later |= compare_nodes(&left->children[i], right->children[i]);
     if (later == LEAF_LEFT_LATER)
-        note_covered(right, left);
+        note_covered(right, left, first_visit);
     return later;
 }
 
@@ -224,6 +228,7 @@ static uint32_t next_later(struct clock_node *node, struct clock_node *bound, ui
     if (node == NULL || node == bound || first >= base + span(node->height) ||
         is_known_covered(node, bound))
         return NONE;
+    uint64_t first_visit = visits++;
     if (node->height == 0) {
         for (uint64_t i = first > base ? first - base : 0; i < CLOCK_LEAF_SIZE; i++)
             if (node->times[i] > (bound != NULL ? bound->times[i] : 0))
@@ -240,7 +245,7 @@ static uint32_t next_later(struct clock_node *node, struct clock_node *bound, ui
             return found;
     }
     if (first <= base)
-        note_covered(node, bound);
+        note_covered(node, bound, first_visit);
     return NONE;
 }
 

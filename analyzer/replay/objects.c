@@ -35,6 +35,15 @@ void objects_remove(struct objects *objects, struct object *object) {
     objects->first_free = index;
 }
 
+void objects_fetch(const struct objects *objects, const uint64_t *addresses, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const struct object *object =
+            &objects->all.items[objects_first_in_word(objects, addresses[i])];
+        __builtin_prefetch(object);
+        __builtin_prefetch(object + 1);
+    }
+}
+
 uint64_t objects_next_word(const struct objects *objects, uint64_t address, uint64_t end) {
     if (address < end && shadow_page_end(address, end) == end &&
         !objects_may_be_in_page(objects, address))

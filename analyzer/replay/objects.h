@@ -115,6 +115,9 @@ static inline struct object *objects_need(struct objects *objects, uint64_t addr
     return object != NULL ? object : objects_add(objects, address, class);
 }
 
+/* Brings the objects at these addresses into the cache. */
+void objects_fetch(const struct objects *objects, const uint64_t *addresses, size_t count);
+
 /* The first word of [address, end) that has an object, or `end`. */
 uint64_t objects_next_word(const struct objects *objects, uint64_t address, uint64_t end);
 

@@ -1,5 +1,35 @@
 #include "analyzer/replay/order.h"
 
+static void forget_lessons(struct lessons *lessons) {
+    for (size_t i = 0; i < LESSON_LIMIT; i++)
+        moment_clear(&lessons->moments[i]);
+    lessons->count = LESSON_LIMIT;
+}
+
+/* Makes the clock anew, from the newest lesson back. One that a newer covers then costs nothing,
+ * where a join would have to search both clocks. */
+static void relearn(struct lessons *lessons, struct clock *clock, uint32_t thread,
+                    const struct moment *moment) {
+    moment_set(&lessons->moments[lessons->count++], moment->past, moment->event);
+    clock_clear(clock);
+    for (size_t i = lessons->count; i-- > 0;)
+        clock_join_moment(clock, thread, &lessons->moments[i]);
+    if (lessons->count == LESSON_LIMIT)
+        forget_lessons(lessons);
+}
+
+static inline void follow(struct order *order, uint32_t thread, const struct moment *moment) {
+    struct clock *clock = order_clock(order, thread);
+    if (!order->relearns || likely(vector_slot(&order->lessons, thread)->count == LESSON_LIMIT))
+        clock_join_moment(clock, thread, moment);
+    else if (moment->event.number != 0 || moment->past.root != NULL)
+        relearn(&order->lessons.items[thread], clock, thread, moment);
+}
+
+void order_follow(struct order *order, uint32_t thread, const struct moment *moment) {
+    follow(order, thread, moment);
+}
+
 static bool follows_channel(const struct order *order, uint8_t flags) {
     unsigned edge = flags & EVENT_WEAK          ? ORDER_WEAK
                     : flags & EVENT_FROM_ATOMIC ? ORDER_ATOMICS
@@ -13,7 +43,7 @@ static void step_channel(struct order *order, const struct event *event) {
     struct moment *channel = vector_slot(&order->channels, event->id);
     struct clock *clock = order_clock(order, event->thread);
     if (event->kind == EVENT_WAIT) {
-        clock_join_moment(clock, event->thread, channel);
+        follow(order, event->thread, channel);
     } else if (event->kind == EVENT_FORWARD) {
         const struct moment *source = &order->channels.items[event->source];
         if (event->flags & EVENT_FRESH)
@@ -28,11 +58,11 @@ static void step_channel(struct order *order, const struct event *event) {
     }
 }
 
-static inline void acquire(const struct order_lock *lock, struct clock *clock,
+static inline void acquire(struct order *order, const struct order_lock *lock,
                            const struct event *event) {
-    clock_join_moment(clock, event->thread, &lock->exclusive);
+    follow(order, event->thread, &lock->exclusive);
     if (!(event->flags & EVENT_SHARED))
-        clock_join_moment(clock, event->thread, &lock->shared);
+        follow(order, event->thread, &lock->shared);
 }
 
 static void release(struct order_lock *lock, struct clock clock, const struct event *event) {
@@ -46,9 +76,9 @@ static void step_lock(struct order *order, const struct event *event) {
     bool follows_all = (order->edges & ORDER_LOCKS) || (event->flags & EVENT_OPAQUE);
     if (event->kind == EVENT_ACQUIRE) {
         if (follows_all)
-            acquire(lock, clock, event);
+            acquire(order, lock, event);
         else if (event->id < order->opaque_locks.count)
-            acquire(&order->opaque_locks.items[event->id], clock, event);
+            acquire(order, &order->opaque_locks.items[event->id], event);
         return;
     }
     if (follows_all && !(event->flags & EVENT_SHARED)) {
@@ -68,7 +98,13 @@ static void clear_lock(struct order_lock *lock) {
 
 static void add_edge(struct order *order, struct event_ref from, uint32_t thread) {
     struct moment moment = {*order_clock(order, from.thread), from};
-    clock_join_moment(order_clock(order, thread), thread, &moment);
+    follow(order, thread, &moment);
+}
+
+static void forget_thread(struct order *order, uint32_t thread) {
+    clock_clear(order_clock(order, thread));
+    if (thread < order->lessons.count)
+        forget_lessons(&order->lessons.items[thread]);
 }
 
 void order_step(struct order *order, const struct event *event) {
@@ -83,6 +119,8 @@ void order_step(struct order *order, const struct event *event) {
         break;
     case EVENT_JOIN:
         add_edge(order, (struct event_ref){event->id, (uint32_t)event->last}, event->thread);
+        if (event->flags & EVENT_FINAL)
+            forget_thread(order, event->id);
         break;
     case EVENT_SIGNAL:
     case EVENT_WAIT:
@@ -92,7 +130,7 @@ void order_step(struct order *order, const struct event *event) {
         break;
     case EVENT_END:
         if (event->flags & EVENT_FINAL)
-            clock_clear(order_clock(order, event->thread));
+            forget_thread(order, event->thread);
         break;
     case EVENT_RETIRE:
         if (event->id < order->locks.count)
@@ -166,6 +204,9 @@ void order_free(struct order *order) {
         clear_lock(lock);
     vector_each (lock, &order->opaque_locks)
         clear_lock(lock);
+    vector_each (lessons, &order->lessons)
+        forget_lessons(lessons);
+    vector_free(&order->lessons);
     vector_free(&order->threads);
     vector_free(&order->channels);
     vector_free(&order->locks);

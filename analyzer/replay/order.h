@@ -21,9 +21,21 @@ struct order_lock {
     struct moment exclusive, shared; /* releases */
 };
 
-/* Set `edges`; the rest starts zeroed. */
+enum { LESSON_LIMIT = 3 };
+
+/* All that a young thread has been ordered after. */
+struct lessons {
+    uint32_t count; /* LESSON_LIMIT once it is no longer young */
+    struct moment moments[LESSON_LIMIT];
+};
+
+/* Set `edges`, and perhaps `relearns`; the rest starts zeroed. */
 struct order {
     unsigned edges;
+    /* Quicker for short-lived threads whose later edges imply their earlier ones. Edges may then
+     * only be added by order_follow(). */
+    bool relearns;
+    VECTOR(struct lessons) lessons; /* by thread */
     VECTOR(struct clock) threads;
     VECTOR(struct moment) channels;
     VECTOR(struct order_lock) locks, opaque_locks;
@@ -31,6 +43,8 @@ struct order {
 
 /* Takes any event; accesses change nothing. */
 void order_step(struct order *order, const struct event *event);
+
+void order_follow(struct order *order, uint32_t thread, const struct moment *moment);
 
 /* What precedes the thread's next event in other threads. Valid until another thread appears. */
 static inline struct clock *order_clock(struct order *order, uint32_t thread) {

@@ -16,8 +16,8 @@ struct thread_info {
     uint32_t created_site;
     uint32_t system_id;
     uint32_t last_number; /* of its events */
+    uint32_t joins;       /* how often it is joined */
     uint8_t flags;        /* trace_thread_flags */
-    bool is_joined;
 };
 
 struct lock_info {

@@ -5,6 +5,8 @@
 /* Few enough that a batch is still in the cache when the last engine gets it. */
 enum { BATCH_INPUT = 512 };
 
+enum { CACHED_LOCKS = 4096 };
+
 enum { THREAD_LIMIT = (1 << 24) - 1, LOCK_LIMIT = 1 << 29 };
 #define THREAD_EVENT_LIMIT UINT32_C(4000000000)
 
@@ -149,7 +151,21 @@ static void replay_lone_call(struct replay *replay, const struct trace_event *ca
         replay_rare_call(replay, thread, call);
 }
 
+/* Many locks outgrow the cache. Fetched together, they do not wait for each other. */
+static void fetch_locks(const struct replay *replay, const struct trace_event *calls,
+                        size_t count) {
+    uint64_t addresses[BATCH_INPUT];
+    size_t found = 0;
+    for (const struct trace_event *call = calls; call < calls + count; call++)
+        if (call->kind == TRACE_ACQUIRE && call->thread < replay->threads.count)
+            addresses[found++] =
+                address_of(replay, &replay->threads.items[call->thread], TRACE_NAME_LOCK, call);
+    objects_fetch(&replay->objects, addresses, found);
+}
+
 static void replay_calls(struct replay *replay, const struct trace_event *calls, size_t count) {
+    if (replay->lock_count > CACHED_LOCKS)
+        fetch_locks(replay, calls, count);
     for (const struct trace_event *call = calls, *end = calls + count; call < end;) {
         if (call->kind <= TRACE_WRITE)
             call = replay_plain_accesses(replay, call, end);

@@ -56,7 +56,8 @@ struct thread {
 
     struct event_ref created;
     uint32_t created_site;
-    bool placed; /* its process is known */
+    uint32_t joins; /* of it, so far */
+    bool placed;    /* its process is known */
     bool ended, needs_join;
 };
 
@@ -241,6 +242,8 @@ bool will_run_plain_code(const struct replay *replay, const struct thread *threa
 
 /* threads.c */
 void add_threads(struct replay *replay, uint32_t highest);
+void emit_join(struct replay *replay, struct thread *thread, struct thread *child, unsigned flags,
+               uint32_t site);
 void replay_thread_call(struct replay *replay, const struct trace_event *call);
 void end_trace(struct replay *replay);
 

@@ -63,6 +63,14 @@ static void start_thread(struct replay *replay, struct thread *thread,
         thread->needs_join = false;
 }
 
+static uint8_t final_flag(const struct replay *replay, const struct thread *thread) {
+    const struct thread_info *info = &replay->program->threads.items[thread->id];
+    return !replay->plan.first && info->joins == thread->joins &&
+                   info->last_number == thread->number
+               ? EVENT_FINAL
+               : 0;
+}
+
 static void end_thread(struct replay *replay, struct thread *thread, uint32_t site) {
     if (thread->ended)
         return;
@@ -70,9 +78,7 @@ static void end_thread(struct replay *replay, struct thread *thread, uint32_t si
     leak_locks(replay, thread);
     struct event *end = emit(replay, thread, EVENT_END, 0, 0, 0, site);
     end->held = leaked;
-    const struct thread_info *info = &replay->program->threads.items[thread->id];
-    if (!replay->plan.first && !info->is_joined && info->last_number == end->number)
-        end->flags = EVENT_FINAL;
+    end->flags = final_flag(replay, thread);
     thread->ended = true;
     thread->request.pending = false;
     channel_drop(replay, &thread->release_fence);
@@ -84,6 +90,14 @@ static void end_thread(struct replay *replay, struct thread *thread, uint32_t si
     vector_free(&thread->holds);
 }
 
+void emit_join(struct replay *replay, struct thread *thread, struct thread *child, unsigned flags,
+               uint32_t site) {
+    info_of(replay, child)->joins = ++child->joins;
+    /* An import may yet fork a thread that has not ended. */
+    emit(replay, thread, EVENT_JOIN, flags | (child->ended ? final_flag(replay, child) : 0U),
+         child->id, child->number, site);
+}
+
 static void join_thread(struct replay *replay, struct thread *thread, struct thread *child,
                         const struct trace_event *call) {
     const struct blocking_call *request = &thread->request;
@@ -93,9 +107,8 @@ static void join_thread(struct replay *replay, struct thread *thread, struct thr
     /* A join comes after the fork even if the child has done nothing. */
     if (child->number == 0)
         child->number = 1;
-    emit(replay, thread, EVENT_JOIN, flags, child->id, child->number, call->site);
+    emit_join(replay, thread, child, flags, call->site);
     child->needs_join = false;
-    info_of(replay, child)->is_joined = true;
     end_request(replay, thread, WAIT_JOIN, child->id, call);
 }
 

@@ -26,6 +26,7 @@ struct shb {
 static void *start(struct analysis *analysis) {
     struct shb *shb = allocate(1, sizeof *shb);
     shb->order.edges = ORDER_HAPPENS_BEFORE;
+    shb->order.relearns = true;
     shb->history.races.analysis = analysis;
     shb->history.races.doubts = doubts_of(analysis);
     shb->is_recording = !(analysis_program(analysis)->properties & TRACE_TOTAL_ORDER);
@@ -42,7 +43,7 @@ static inline void pass_value(struct shb *shb, struct clock *clock, const struct
     bool is_atomic = event->flags & EVENT_ATOMIC;
     if (unlikely(races) && !(is_atomic && last->is_atomic) &&
         (event->kind == EVENT_READ || (event->flags & EVENT_UPDATE)))
-        clock_join_moment(clock, event->thread, &last->moment);
+        order_follow(&shb->order, event->thread, &last->moment);
     if (event->kind == EVENT_WRITE) {
         moment_set(&last->moment, *clock, event_ref_of(event));
         last->is_atomic = is_atomic;

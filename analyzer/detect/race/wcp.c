@@ -164,6 +164,9 @@ static void add_edge(struct wcp *wcp, struct event_ref from, uint32_t thread) {
 }
 
 static void synchronise(struct wcp *wcp, const struct event *event) {
+    /* Before the step, which may drop the joined thread's clock. */
+    if (event->kind == EVENT_JOIN)
+        add_edge(wcp, (struct event_ref){event->id, (uint32_t)event->last}, event->thread);
     order_step(&wcp->happens_before, event);
     switch (event->kind) {
     case EVENT_ACQUIRE:
@@ -175,9 +178,6 @@ static void synchronise(struct wcp *wcp, const struct event *event) {
     case EVENT_FORK:
         add_edge(wcp, event_ref_of(event), event->id);
         vector_slot(&wcp->threads, event->thread)->last_outgoing = event->number;
-        break;
-    case EVENT_JOIN:
-        add_edge(wcp, (struct event_ref){event->id, (uint32_t)event->last}, event->thread);
         break;
     case EVENT_SIGNAL:
         vector_slot(&wcp->threads, event->thread)->last_outgoing = event->number;
