@@ -15,8 +15,9 @@ from pathlib import Path
 from analysis import bench_analysis, bench_race, bench_scaling
 from exploring import bench_exploring
 from extremes import bench_extremes, bench_shapes
-from programs import WORKLOADS
+from programs import RECIPES, WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
+from recording import build_programs
 from rig import Rig, check, say
 from suite import bench_suite
 
@@ -32,7 +33,7 @@ USUAL_PARTS = [
     "shapes",
     "exploring",
 ]
-PROGRAMS = [*WORKLOADS, "zstd"]
+PROGRAMS = [*WORKLOADS, *RECIPES]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -41,9 +42,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--parts",
         nargs="+",
-        choices=[*USUAL_PARTS, "long"],
+        choices=[*USUAL_PARTS, "long", "builds"],
         default=USUAL_PARTS,
-        help="by default all but `long`, which analyzes runs of a billion events",
+        help="by default all but `long`, which analyzes runs of a billion events, and `builds`, "
+        "which only builds what `recording` needs",
     )
     parser.add_argument(
         "--programs", nargs="+", choices=PROGRAMS, help="for `recording` (all) and `long` (hashmap)"
@@ -65,6 +67,7 @@ def describe_machine() -> str:
 def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
     parts: dict[str, Callable[[], None]] = {
         "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
+        "builds": lambda: build_programs(rig, arguments.programs or PROGRAMS),
         "unmodified": lambda: bench_unmodified(rig),
         "steering": lambda: bench_steering(rig, [*WORKLOADS]),
         "suite": lambda: bench_suite(rig),

@@ -46,6 +46,7 @@ ACCESSES(2)
 ACCESSES(4)
 ACCESSES(8)
 ACCESSES(16)
+ACCESS(vptr_update, void **address, void *table)
 ACCESS(read_range, void *address, size_t size)
 ACCESS(write_range, void *address, size_t size)
 
@@ -78,5 +79,11 @@ ACCESS(write_range, void *address, size_t size)
                                            __ATOMIC_SEQ_CST);                                      \
     }
 
+ATOMICS(8)
+ATOMICS(16)
 ATOMICS(32)
 ATOMICS(64)
+
+void __tsan_atomic_thread_fence(int order) {
+    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+}

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from programs import WORKLOADS, Program, Variant, find_program, variants
+from programs import WORKLOADS, Program, Variant, find_program, find_workload, variants
 from rig import BENCH, MEBIBYTE, Command, Cost, Rig, check, geometric_mean, print_table
 from rig import ratio, read_cost, say, verdict
 
@@ -19,7 +19,8 @@ TOOLS = (
     "Helgrind",
     "snarl, gcc",
     "snarl, clang",
-    "snarl run",
+    "snarl run, gcc",
+    "snarl run, clang",
 )
 COMPRESSORS: dict[str, Command] = {
     "pigz": ["pigz", "-p4", "-c"],
@@ -49,17 +50,18 @@ class Outcome:
         return ratio(getattr(self.cost(tool), quantity), getattr(self.cost(peer), quantity))
 
 
-def count_hooks(program: Program, counting: Variant, share: float = 1) -> int:
+def count_hooks(program: Program, counting: Variant) -> int:
     """The accesses and atomics that the program executes."""
-    script = '"$@" > /dev/null'
-    result = check("sh", "-c", script, "sh", program.build(counting), *program.arguments(share))
+    command = [*program.load(), program.build(counting), *program.arguments()]
+    result = check("sh", "-c", '"$@" > /dev/null', "sh", *command, cwd=program.rig.scratch)
     return int(result.stderr.split()[-1])
 
 
-def study_trace(rig: Rig, outcome: Outcome, command: Command) -> None:
+def study_trace(rig: Rig, outcome: Outcome, command: Command, load: Command = ()) -> None:
     """Record once more, to tell the program's memory from the collector's."""
     inner = rig.scratch / "inner"
-    cost = rig.measure_once([rig.snarl, "record", "-o", TRACE, "--", rig.measurer, inner, *command])
+    record = [rig.snarl, "record", "-o", TRACE, "--", rig.measurer, inner, *command]
+    cost = rig.measure_once(record, load=load)
     if math.isnan(cost.wall):
         return
     info = json.loads(check(rig.snarl, "info", "--format", "json", rig.scratch / TRACE).stdout)
@@ -69,24 +71,31 @@ def study_trace(rig: Rig, outcome: Outcome, command: Command) -> None:
     outcome.executed = sum(n for kind, n in info["kinds"].items() if kind not in HOOKED_KINDS)
 
 
-def study(rig: Rig, program: Program, ways: dict[str, Variant]) -> Outcome:
+def study(rig: Rig, program: Program) -> Outcome:
     say(f"recording {program.name}")
+    ways, load = variants(rig, program.is_cxx), program.load()
     plain: dict[str, Command] = {
         tool: [program.build(variant), *program.arguments()]
         for tool, variant in ways.items()
         if tool != "counting"
     }
-    record = [rig.snarl, "record", "-o", TRACE, "--"]
-    commands = {
-        tool: [*record, *command] if tool.startswith("snarl") else command
-        for tool, command in plain.items()
-    }
-    commands["snarl run"] = [rig.snarl, "run", "--", *plain["snarl, gcc"]]
-    commands["native, a tenth"] = tenth = [plain["native"][0], *program.arguments(0.1)]
-    outcome = Outcome(program.name, dict(zip(commands, rig.measure_in_turns([*commands.values()]))))
+    commands = dict(plain)
+    # SQLite and memcached have races, which must not count as a failed run.
+    for tool, command in plain.items():
+        if tool.startswith("TSan"):
+            commands[tool] = ["env", "TSAN_OPTIONS=exitcode=0", *command]
+        elif tool.startswith("snarl"):
+            commands[tool] = [rig.snarl, "record", "-o", TRACE, "--", *command]
+            run = [rig.snarl, "run", "--fail-on", "none", "--", *command]
+            commands[tool.replace("snarl", "snarl run")] = run
+    costs = rig.measure_in_turns([*commands.values()], load=load)
+    outcome = Outcome(program.name, dict(zip(commands, costs)))
     if shutil.which("valgrind"):
-        outcome.costs["Helgrind"] = rig.measure_once(["valgrind", "-q", "--tool=helgrind", *tenth])
-    study_trace(rig, outcome, plain["snarl, gcc"])
+        tenth, its_load = [plain["native"][0], *program.arguments(0.1)], program.load(0.1)
+        (outcome.costs["native, a tenth"],) = rig.measure_in_turns([tenth], load=its_load)
+        helgrind = ["valgrind", "-q", "--tool=helgrind", *tenth]
+        outcome.costs["Helgrind"] = rig.measure_once(helgrind, load=its_load)
+    study_trace(rig, outcome, plain["snarl, gcc"], load)
     outcome.executed += count_hooks(program, ways["counting"])
     return outcome
 
@@ -94,14 +103,11 @@ def study(rig: Rig, program: Program, ways: dict[str, Variant]) -> Outcome:
 def with_means(
     outcomes: Sequence[Outcome], figures: Callable[[Outcome], list[float]]
 ) -> list[tuple[str, list[float]]]:
-    """A row per program, then the geometric means without zstd and with it."""
+    """A row per program, then the geometric means."""
     rows = [(outcome.name, figures(outcome)) for outcome in outcomes]
-    groups = {"mean": [numbers for name, numbers in rows if name in WORKLOADS]}
-    if len(groups["mean"]) < len(rows):
-        groups["mean with zstd"] = [numbers for _, numbers in rows]
-    for name, group in groups.items():
-        if len(group) > 1:
-            rows.append((name, [geometric_mean(column) for column in zip(*group)]))
+    if len(rows) > 1:
+        columns = zip(*(numbers for _, numbers in rows))
+        rows.append(("mean", [geometric_mean(column) for column in columns]))
     return rows
 
 
@@ -124,15 +130,17 @@ def print_targets(outcomes: Sequence[Outcome]) -> None:
         return [
             outcome.versus("cpu", "snarl, gcc", "TSan, gcc"),
             outcome.versus("cpu", "snarl, clang", "TSan, clang"),
-            outcome.versus("wall", "snarl run", "TSan, gcc"),
+            outcome.versus("wall", "snarl run, gcc", "TSan, gcc"),
+            outcome.versus("wall", "snarl run, clang", "TSan, clang"),
             outcome.trace_bytes / outcome.executed,
         ]
 
     rows: list[list[str | float]] = []
     for name, numbers in with_means(outcomes, figures):
-        limits = (0.4, 0.6, 1, 1) if name.startswith("mean") else (1, 1)
+        limits = (0.35, 0.6, 0.7, 1, 1) if name == "mean" else (1, 1, 1.25)
         rows.append([name, *map(verdict, numbers, limits), *numbers[len(limits) :]])
-    heads = ["CPU, gcc", "CPU, clang", "wall with analysis, gcc", "trace bytes per executed event"]
+    heads = [f"{figure}, {name}" for figure in ("CPU", "wall of run") for name in ("gcc", "clang")]
+    heads.append("trace bytes per executed event")
     print_table("snarl, as a multiple of ThreadSanitizer:", ["program", *heads], rows)
     print_table(
         "The recorded program:",
@@ -152,13 +160,19 @@ def print_targets(outcomes: Sequence[Outcome]) -> None:
     )
 
 
+def build_programs(rig: Rig, names: Sequence[str]) -> None:
+    for program in filter(None, (find_program(rig, name) for name in names)):
+        say(f"building {program.name}")
+        for variant in variants(rig, program.is_cxx).values():
+            program.build(variant)
+
+
 def bench_recording(rig: Rig, names: Sequence[str]) -> None:
-    ways = variants(rig)
     programs = (find_program(rig, name) for name in names)
-    outcomes = [study(rig, program, ways) for program in programs if program is not None]
+    outcomes = [study(rig, program) for program in programs if program is not None]
     if not outcomes:
         return
-    print("Helgrind runs at a tenth of the size. `snarl run` records and analyzes, with gcc.\n")
+    print("Helgrind runs at a tenth of the size. `snarl run` records and analyzes.\n")
     print_costs(outcomes, "wall", "Wall time")
     print_costs(outcomes, "cpu", "CPU time, the collector's included")
     print_costs(outcomes, "memory", "Peak memory of the largest process")
@@ -211,7 +225,7 @@ def bench_steering(rig: Rig, names: Sequence[str]) -> None:
 def bench_long_run(rig: Rig, names: Sequence[str]) -> None:
     ways = variants(rig)
     rows: list[list[str | float]] = []
-    for program in filter(None, (find_program(rig, name) for name in names)):
+    for program in (find_workload(rig, name) for name in names if name in WORKLOADS):
         say(f"{program.name}: long runs")
         sample = Outcome(program.name)
         study_trace(rig, sample, [program.build(ways["snarl, gcc"]), *program.arguments()])

@@ -1,5 +1,6 @@
 """What the parts of the benchmark share: running and measuring commands, and printing tables."""
 
+import contextlib
 import math
 import os
 import signal
@@ -70,10 +71,13 @@ class Rig:
             subprocess.run(words([self.generator, events]), stdout=file, check=True)
         return self.scratch / name
 
-    def measure_once(self, command: Command, statuses: Sequence[int] = (0,)) -> Cost:
+    def measure_once(
+        self, command: Command, statuses: Sequence[int] = (0,), load: Command = ()
+    ) -> Cost:
+        """A `load` starts the command, and its own cost is left out."""
         result, log = self.scratch / "cost", self.scratch / "log"
         with open(log, "wb") as errors, subprocess.Popen(
-            words([self.measurer, result, *command]),
+            words([*load, self.measurer, result, *command]),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=errors,
@@ -85,7 +89,7 @@ class Rig:
             except subprocess.TimeoutExpired:
                 status = None
             finally:
-                if process.returncode is None:
+                with contextlib.suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)
         if status in statuses:
             return read_cost(result)
@@ -95,11 +99,12 @@ class Rig:
         return Cost()
 
     def measure_in_turns(
-        self, commands: Sequence[Command], statuses: Sequence[int] = (0,)
+        self, commands: Sequence[Command], statuses: Sequence[int] = (0,), load: Command = ()
     ) -> list[Cost]:
         """The medians of each. Taking turns lets a machine whose speed drifts treat all alike."""
         rounds = [
-            [self.measure_once(command, statuses) for command in commands] for _ in range(self.runs)
+            [self.measure_once(command, statuses, load) for command in commands]
+            for _ in range(self.runs)
         ]
         return [median_cost(costs) for costs in zip(*rounds)]
 
