@@ -13,7 +13,7 @@ static size_t successors(const struct listing *listing, uint32_t index, uint32_t
         listed->operation != OP_TRAP)
         next[count++] = index + 1;
     if (listed->operation != OP_CALL && listed->target != 0)
-        next[count++] = listing_index(listing, listed->target);
+        next[count++] = listed->target_index;
     return count;
 }
 
@@ -22,7 +22,7 @@ static bool closes_spin(struct listings *listings, struct listing *listing, uint
     const struct listed *jump = &listing->all.items[index];
     if (jump->operation == OP_CALL || jump->target == 0)
         return false;
-    uint32_t top = listing_index(listing, jump->target);
+    uint32_t top = jump->target_index;
     if (top > index || index - top > LONGEST_SPIN)
         return false;
     enum { REACHED = 1, LOOKED_AGAIN = 2 };

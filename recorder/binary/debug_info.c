@@ -32,6 +32,7 @@ struct debug_info {
     VECTOR(struct unit) units;
     spans unit_spans;    /* made here, because clang writes no .debug_aranges */
     struct map children; /* of scopes, by their address */
+    struct map blocks;   /* likewise: the code of their blocks and inlined calls */
 };
 
 static void add_spans(spans *list, Dwarf_Die *entry, size_t unit) {
@@ -69,6 +70,15 @@ struct debug_info *debug_info_open(Dwarf *dwarf) {
     return info;
 }
 
+static void free_span_lists(struct map *lists) {
+    map_each (entry, lists) {
+        spans *list = (spans *)(uintptr_t)entry->value;
+        vector_free(list);
+        deallocate(list);
+    }
+    map_free(lists);
+}
+
 void debug_info_close(struct debug_info *info) {
     if (info == NULL)
         return;
@@ -76,12 +86,8 @@ void debug_info_close(struct debug_info *info) {
         vector_free(&unit->functions);
     vector_free(&info->units);
     vector_free(&info->unit_spans);
-    map_each (entry, &info->children) {
-        spans *children = (spans *)(uintptr_t)entry->value;
-        vector_free(children);
-        deallocate(children);
-    }
-    map_free(&info->children);
+    free_span_lists(&info->children);
+    free_span_lists(&info->blocks);
     dwarf_end(info->dwarf);
     deallocate(info);
 }
@@ -235,20 +241,30 @@ static Dwarf_Line *find_row(struct unit *unit, uint64_t *address, uint64_t lowes
     return NULL;
 }
 
+static const spans *blocks_of(struct debug_info *info, Dwarf_Die *scope) {
+    spans *blocks = map_get_pointer(&info->blocks, (uintptr_t)scope->addr);
+    if (blocks != NULL)
+        return blocks;
+    blocks = allocate(1, sizeof *blocks);
+    map_put(&info->blocks, (uintptr_t)scope->addr, (uintptr_t)blocks);
+    Dwarf_Die child;
+    for (int end = dwarf_child(scope, &child); end == 0; end = dwarf_siblingof(&child, &child)) {
+        int tag = dwarf_tag(&child);
+        if (tag == DW_TAG_inlined_subroutine || tag == DW_TAG_lexical_block)
+            add_spans(blocks, &child, 0);
+    }
+    return blocks;
+}
+
 /* Moves from `scope` to its block or inlined call around `address`. dwarf_getscopes() would walk
  * the unit for each address, and once more to find the callers of an inlined function. */
-static bool step_inwards(Dwarf_Die *scope, uint64_t address) {
-    Dwarf_Die child;
-    if (dwarf_child(scope, &child) != 0)
-        return false;
-    do {
-        int tag = dwarf_tag(&child);
-        if ((tag == DW_TAG_inlined_subroutine || tag == DW_TAG_lexical_block) &&
-            dwarf_haspc(&child, address) > 0) {
-            *scope = child;
+static bool step_inwards(struct debug_info *info, Dwarf_Die *scope, uint64_t address) {
+    const spans *blocks = blocks_of(info, scope);
+    vector_each (block, blocks)
+        if (block->start <= address && address < block->end) {
+            *scope = block->entry;
             return true;
         }
-    } while (dwarf_siblingof(&child, &child) == 0);
     return false;
 }
 
@@ -266,7 +282,7 @@ places debug_info_places(struct debug_info *info, uint64_t address) {
     if (function != NULL) {
         Dwarf_Die scope = function->entry;
         found.items[0] = place_in(info, &scope);
-        while (step_inwards(&scope, address))
+        while (step_inwards(info, &scope, address))
             if (dwarf_tag(&scope) == DW_TAG_inlined_subroutine) {
                 locate_call(vector_last(&found), unit, &scope);
                 vector_push(&found, place_in(info, &scope));

@@ -66,6 +66,8 @@ static void decode_function(struct listings *listings, struct listing *listing, 
         loaded_slots_step(&loaded, &next);
         vector_push(&listing->all, listed);
     }
+    vector_each (listed, &listing->all)
+        listed->target_index = listing_index(listing, listed->target);
 }
 
 struct listing *listing_at(struct listings *listings, struct code_address place) {

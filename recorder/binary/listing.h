@@ -25,9 +25,10 @@ enum call_kind {
 
 struct listed {
     struct data_flow flow;
-    uint64_t end;    /* its address and length */
-    uint64_t target; /* of a call, jump or branch within the module; else 0 */
-    uint64_t slot;   /* of a call or jump to an import; else 0 */
+    uint64_t end;          /* its address and length */
+    uint64_t target;       /* of a call, jump or branch within the module; else 0 */
+    uint64_t slot;         /* of a call or jump to an import; else 0 */
+    uint32_t target_index; /* listing_index() of `target` */
     uint8_t operation, call;
     bool loads_constant; /* such as an import's address */
 };

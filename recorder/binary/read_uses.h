@@ -2,7 +2,7 @@
 #ifndef SNARL_BINARY_READ_USES_H
 #define SNARL_BINARY_READ_USES_H
 
-#include "recorder/binary/listing.h"
+#include "recorder/binary/branches.h"
 #include "traceformat/symbols.h"
 
 struct read_use {
@@ -10,11 +10,19 @@ struct read_use {
     struct trace_span governed[TRACE_OUTCOMES];
 };
 
+struct known_branch {
+    enum way waiting;
+    bool is_examined;
+    struct branch branch;
+};
+
 /* Set `listings.imports`; the rest starts zeroed. */
 struct read_uses {
     struct listings listings;
     VECTOR(struct read_use) all;
     struct map index; /* by place, or where that matters by place and caller: 1 + an index */
+    VECTOR(struct known_branch) branches;
+    struct map branch_index; /* by the instruction: 1 + an index */
 };
 
 /* For a return address in instrumented code whose function was called from the site `caller`. */

@@ -37,7 +37,7 @@ static bool leads_to_signal(const struct search *search, const struct listing *l
     }
     if (transfer->target == 0)
         return transfer->operation == OP_CALL;
-    return listing_index(listing, transfer->target) == listing->all.count &&
+    return transfer->target_index == listing->all.count &&
            may_signal(search, (struct code_address){listing->module, transfer->target}, depth + 1);
 }
 

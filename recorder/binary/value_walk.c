@@ -127,8 +127,16 @@ static bool is_live(const struct path *path) {
            !holders_are_empty(&path->holders);
 }
 
+static uint64_t hash_path(const struct path *path) {
+    uint64_t words[sizeof *path / sizeof(uint64_t)], hash = 0;
+    memcpy(words, path, sizeof *path);
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        hash = __builtin_bswap64((hash ^ words[i]) * UINT64_C(0x9e3779b97f4a7c15));
+    return hash;
+}
+
 static void put_aside(struct walker *walker, const struct path *path) {
-    uint64_t key = hash_bytes(path, sizeof *path);
+    uint64_t key = hash_path(path);
     if (map_get(&walker->seen, key) == 0)
         vector_push(&walker->pending, *path);
     map_put(&walker->seen, key, true);
@@ -147,8 +155,12 @@ static bool move_to(struct walker *walker, struct path *path, uint64_t address) 
 }
 
 static void jump(struct walker *walker, struct path path) {
-    if (move_to(walker, &path, listed_at(path.at)->target))
-        put_aside(walker, &path);
+    const struct listed *listed = listed_at(path.at);
+    if (listed->target_index < path.at.listing->all.count)
+        path.at.index = listed->target_index;
+    else if (!move_to(walker, &path, listed->target))
+        return;
+    put_aside(walker, &path);
 }
 
 static void set_control(struct path *path, struct trace_span span, enum sense sense) {
