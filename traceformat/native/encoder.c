@@ -14,15 +14,18 @@ enum {
     SEARCH_INTERVAL = 32,
 };
 
+/* No event has this. */
+enum { NO_KIND = UINT16_MAX };
+
 struct shape {
     uint64_t objects[SHAPE_OBJECT_COUNT];
     uint64_t distance;
     struct shape *successor;
-    uint32_t site, value;
-    uint8_t kind, flags;
+    uint64_t site_and_value;
+    uint16_t kind_and_flags;
+    uint16_t expected_kind;    /* the same, or NO_KIND if the object is a thread */
     uint8_t base, former_base; /* the two that served last */
     uint8_t misses;            /* in a row */
-    bool names_a_thread;       /* in its object */
 };
 
 struct encoder {
@@ -47,7 +50,8 @@ static void start_chunk(struct encoder *encoder) {
         encoder->ends[i] = encoder->columns[i];
     histories_reset(encoder->histories, encoder->shapes);
     /* No event matches it, so the first one adds it. */
-    encoder->shapes[0] = (struct shape){.kind = TRACE_KIND_COUNT, .successor = encoder->shapes};
+    encoder->shapes[0] = (struct shape){
+        .successor = encoder->shapes, .kind_and_flags = NO_KIND, .expected_kind = NO_KIND};
     memset(encoder->index, 0, sizeof encoder->index);
 }
 
@@ -65,16 +69,25 @@ bool encoder_is_empty(const struct encoder *encoder) {
     return encoder->event_count == 0;
 }
 
+/* These two are one load each. */
+static inline uint64_t site_and_value(const struct trace_event *event) {
+    return (uint64_t)event->value << 32 | event->site;
+}
+
+static inline uint16_t kind_and_flags(const struct trace_event *event) {
+    return (uint16_t)(event->flags << 8 | event->kind);
+}
+
 static __attribute__((noinline)) struct shape *add_shape(struct encoder *encoder, size_t slot,
                                                          const struct trace_event *event) {
     struct shape *shape = &encoder->shapes[encoder->shape_count];
+    bool names_a_thread = event->kind < TRACE_KIND_COUNT &&
+                          trace_operand_of(event->kind, event->flags) == OPERAND_THREAD;
     *shape = (struct shape){
         .successor = encoder->shapes,
-        .site = event->site,
-        .kind = event->kind,
-        .flags = event->flags,
-        .names_a_thread = event->kind < TRACE_KIND_COUNT &&
-                          trace_operand_of(event->kind, event->flags) == OPERAND_THREAD,
+        .site_and_value = event->site,
+        .kind_and_flags = kind_and_flags(event),
+        .expected_kind = names_a_thread ? NO_KIND : kind_and_flags(event),
     };
     encoder->keys[encoder->shape_count] = shape_key(event->site, event->kind, event->flags);
     encoder->index[slot] = (uint16_t)++encoder->shape_count;
@@ -82,7 +95,8 @@ static __attribute__((noinline)) struct shape *add_shape(struct encoder *encoder
 }
 
 static inline bool has_shape(const struct trace_event *event, const struct shape *shape) {
-    return event->site == shape->site && event->kind == shape->kind && event->flags == shape->flags;
+    return event->site == (uint32_t)shape->site_and_value &&
+           kind_and_flags(event) == shape->kind_and_flags;
 }
 
 static inline struct shape *find_shape(struct encoder *encoder, const struct trace_event *event) {
@@ -145,6 +159,29 @@ static inline void count_thread(struct encoder *encoder, uint64_t thread) {
         encoder->threads = (uint32_t)thread + 1;
 }
 
+/* Puts what is unexpected of an event, but for its object. Its shape is then the successor. */
+static inline unsigned put_surprises(struct encoder *encoder, struct turn *turn,
+                                     const struct trace_event *event) {
+    unsigned token = 0;
+    if (unlikely(event->thread != turn->thread)) {
+        turn_end(*turn);
+        *turn = turn_begin(encoder->histories, event->thread);
+        count_thread(encoder, turn->thread);
+        token = put(encoder, COLUMN_THREAD, turn->thread);
+    }
+    struct shape *previous = turn->shape, *shape = previous->successor;
+    if (!has_shape(event, shape)) {
+        shape = previous->successor = find_shape(encoder, event);
+        token |= put(encoder, COLUMN_SHAPE, (uint64_t)(shape - encoder->shapes));
+    }
+    if (site_and_value(event) != shape->site_and_value)
+        token |= put(encoder, COLUMN_VALUE, event->value);
+    shape->site_and_value = site_and_value(event);
+    if (unlikely(shape->expected_kind == NO_KIND))
+        count_thread(encoder, event->object);
+    return token;
+}
+
 size_t encoder_add(struct encoder *encoder, const struct trace_event *events, size_t count) {
     if (count > CHUNK_EVENT_LIMIT - encoder->event_count)
         count = CHUNK_EVENT_LIMIT - encoder->event_count;
@@ -154,25 +191,18 @@ size_t encoder_add(struct encoder *encoder, const struct trace_event *events, si
         count_thread(encoder, 0);
 
     const struct trace_event *event = events;
-    for (; event < events + count && encoder->shape_count < CHUNK_SHAPE_LIMIT; event++) {
+    for (; event < events + count; event++) {
         unsigned token = 0;
-        if (unlikely(event->thread != turn.thread)) {
-            turn_end(turn);
-            turn = turn_begin(encoder->histories, event->thread);
-            count_thread(encoder, turn.thread);
-            token = put(encoder, COLUMN_THREAD, turn.thread);
+        struct shape *shape = ((struct shape *)turn.shape)->successor;
+        if (unlikely(site_and_value(event) != shape->site_and_value ||
+                     kind_and_flags(event) != shape->expected_kind ||
+                     event->thread != turn.thread)) {
+            if (encoder->shape_count == CHUNK_SHAPE_LIMIT)
+                break;
+            token = put_surprises(encoder, &turn, event);
+            shape = ((struct shape *)turn.shape)->successor;
         }
-        struct shape *previous = turn.shape, *shape = previous->successor;
-        if (unlikely(!has_shape(event, shape))) {
-            shape = previous->successor = find_shape(encoder, event);
-            token |= put(encoder, COLUMN_SHAPE, (uint64_t)(shape - encoder->shapes));
-        }
-        if (unlikely(event->value != shape->value))
-            token |= put(encoder, COLUMN_VALUE, shape->value = event->value);
-
         uint64_t object = event->object, *own = &shape->objects[turn.thread % SHAPE_OBJECT_COUNT];
-        if (unlikely(shape->names_a_thread))
-            count_thread(encoder, object);
         turn_offer(turn, *own);
         *own = object;
         token |= put_object(encoder, turn, shape, object);
