@@ -1,5 +1,7 @@
 #include "recorder/collector/merge.h"
 
+#include <string.h>
+
 enum {
     TIME_STEP_MICROSECONDS = 900,
     PREFETCH_RECORDS = 64,
@@ -54,7 +56,7 @@ struct merger *merger_create(struct rings *rings, struct translator *translator)
 void merger_destroy(struct merger *merger) {
     vector_each (reader, &merger->readers) {
         if (*reader != NULL) {
-            source_detach(&(*reader)->source);
+            source_free(&(*reader)->source);
             vector_free(&(*reader)->ranges);
             deallocate(*reader);
         }
@@ -116,21 +118,57 @@ static inline bool has_stamp(uint8_t kind) {
     return kind > TRACE_WRITE && (kind < RECORD_SITE || kind >= RECORD_SWITCH);
 }
 
+/* The second half of a record, which for an access is also the last third of its event. */
+union details {
+    uint64_t word;
+    struct {
+        uint32_t size_or_stamp;
+        uint8_t kind, flags;
+        uint16_t value;
+    };
+};
+
+_Static_assert(offsetof(struct record, kind) - offsetof(struct record, size) ==
+                       offsetof(struct trace_event, kind) - offsetof(struct trace_event, value) &&
+                   offsetof(struct trace_event, value) + sizeof(union details) ==
+                       sizeof(struct trace_event),
+               "an event ends like a record");
+
+/* All that an access which needs no further check may have set. */
+static const union details simple_access = {
+    .size_or_stamp = UINT16_MAX, .kind = TRACE_WRITE, .flags = TRACE_REPEATED};
+
 /* A record is read once, since the program may change it at any time. */
 static inline struct record copy_record(const volatile struct record *shared) {
     return *shared;
 }
 
-static __attribute__((noinline)) void remember_range(struct reader *reader,
-                                                     const struct record *shared,
-                                                     const struct trace_event *event) {
-    vector_push(&reader->ranges, (struct open_range){&shared->size, *event});
+static inline union details copy_details(const struct record *shared) {
+    typedef uint64_t __attribute__((may_alias)) word;
+    return (union details){*(const volatile word *)&shared->size};
+}
+
+static inline void set_details(struct trace_event *event, union details details) {
+    memcpy((char *)event + offsetof(struct trace_event, value), &details, sizeof details);
+}
+
+/* Completes an access that is large or merged. False if it is no event as it stands. */
+static __attribute__((noinline)) bool take_range(const struct merger *merger, struct reader *reader,
+                                                 const struct record *shared,
+                                                 struct trace_event *event) {
+    if (event->value >= merger->translator->plain_values[event->flags][event->kind] ||
+        event->object + event->value > ADDRESS_LIMIT)
+        return false;
+    if (event->flags & TRACE_MERGED)
+        vector_push(&reader->ranges, (struct open_range){&shared->size, *event});
+    return views_translate(reader->source.thread, event);
 }
 
 /* Takes records that are events as they stand, up to one that is not, or whose stamp is not below
  * `bound`, or the end of the batch, the part or what is filled. Returns false in the first two
  * cases. */
-static inline bool take_plain_records(struct merger *merger, struct reader *reader, int32_t bound) {
+static __attribute__((noinline)) bool take_plain_records(struct merger *merger,
+                                                         struct reader *reader, int32_t bound) {
     if (!source_is_plain(&reader->source))
         return false;
     struct stream *stream = merger->stream;
@@ -139,38 +177,47 @@ static inline bool take_plain_records(struct merger *merger, struct reader *read
         count = RING_PART - reader->position % RING_PART;
     if (count > STREAM_BATCH - stream->count)
         count = STREAM_BATCH - stream->count;
-    const struct record *shared = &reader->ring->records[reader->position % RING_RECORDS];
-    struct trace_event *events = &stream->batch[stream->count];
+    const struct record *first = &reader->ring->records[reader->position % RING_RECORDS];
+    struct trace_event *event = &stream->batch[stream->count];
     struct translator *translator = merger->translator;
     struct thread *thread = reader->source.thread;
-    uint32_t number = thread->number, first_too_late = merger->limit + (uint32_t)bound;
+    const uint32_t number = thread->number, first_too_late = merger->limit + (uint32_t)bound;
+    const uint32_t *sites = reader->source.sites.items;
+    const size_t site_count = reader->source.sites.count;
 
-    const bool has_views = thread->process->views.count > 0;
-
-    size_t taken = 0;
-    for (; taken < count; taken++) {
-        __builtin_prefetch(&shared[taken + PREFETCH_RECORDS], 0, 0);
-        const struct record record = copy_record(&shared[taken]);
-        struct trace_event *event = &events[taken];
-        if (record.kind <= TRACE_WRITE) {
-            if (!translate_plain_record(translator, &reader->source, number, &record, record.size,
-                                        event))
-                break;
-            if (record.flags & TRACE_MERGED)
-                remember_range(reader, &shared[taken], event);
-            if (unlikely(has_views) && !views_translate(thread, event))
-                break;
-            continue;
-        }
-        if ((int32_t)(record.stamp - first_too_late) >= 0 ||
-            !translate_plain_record(translator, &reader->source, number, &record, record.value,
-                                    event) ||
-            (unlikely(has_views) && !views_translate(thread, event)))
+    const struct record *shared = first;
+    for (; shared < first + count; shared++, event++) {
+        __builtin_prefetch(shared + PREFETCH_RECORDS, 0, 0);
+        const struct record record = {.place = *(const volatile uint64_t *)&shared->place};
+        const union details details = copy_details(shared);
+        uint64_t object = event->object = record_object(&record);
+        if (unlikely(record_site(&record) >= site_count ||
+                     (event->site = sites[record_site(&record)]) == UNWANTED_SITE))
             break;
-        reader->ranges.count = 0;
-        if (watch_needs(record.kind) && !watched_takes_quickly(&thread->watched, event))
-            watch_event(&translator->watch, thread, event);
+        event->thread = number;
+        set_details(event, details);
+        if (likely((details.word & ~simple_access.word) == 0)) {
+            if (unlikely(object + details.size_or_stamp > ADDRESS_LIMIT) ||
+                (unlikely(views_may_show(&translator->backings, object)) &&
+                 !views_translate(thread, event)))
+                break;
+        } else if (details.kind <= TRACE_WRITE) {
+            if (!take_range(merger, reader, shared, event))
+                break;
+        } else {
+            event->value = details.value;
+            if ((int32_t)(details.size_or_stamp - first_too_late) >= 0 ||
+                details.value >= translator->plain_values[details.flags][details.kind] ||
+                object + details.value > ADDRESS_LIMIT ||
+                (unlikely(views_may_show(&translator->backings, object)) &&
+                 !views_translate(thread, event)))
+                break;
+            reader->ranges.count = 0;
+            if (watch_needs(details.kind) && !watched_takes_quickly(&thread->watched, event))
+                watch_event(&translator->watch, thread, event);
+        }
     }
+    size_t taken = (size_t)(shared - first);
     reader->position += (uint32_t)taken;
     stream->count += taken;
     if (stream->count == STREAM_BATCH)
@@ -223,7 +270,7 @@ static void take_turns(struct merger *merger) {
         int32_t bound = 0;
         for (size_t child = 1; child <= 2 && child < merger->turns.count; child++)
             bound = turns[child].stamp < bound ? turns[child].stamp : bound;
-        /* Stamps are equal only if they were overwritten. */
+        /* Two rings have the same stamp only if it was overwritten. */
         turns[0].stamp = take_records(merger, turns[0].reader, bound < 0 ? bound + 1 : 0);
         if (turns[0].stamp == 0)
             turns[0] = turns[--merger->turns.count];
@@ -273,7 +320,7 @@ size_t merger_run_round(struct merger *merger, uint64_t now) {
     struct control_block *control = merger->rings->control;
     uint32_t ends = __atomic_load_n(&control->ends_logged, __ATOMIC_SEQ_CST);
     uint32_t previous_limit = merger->limit;
-    merger->limit = __atomic_load_n(&control->next_stamp, __ATOMIC_SEQ_CST);
+    merger->limit = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST);
     merger->translator->watch.now = now;
     find_new_rings(merger);
     size_t most = 0;

@@ -69,6 +69,7 @@ void translator_note_damage(struct translator *translator) {
 
 static bool attach(struct source *source, struct thread *thread) {
     source->thread = thread;
+    (void)vector_slot(&source->sites, 0);
     if (thread != NULL && source->process == NULL) {
         source->process = thread->process;
         source->process->ring_count++;
@@ -83,6 +84,15 @@ void source_detach(struct source *source) {
     source->thread = NULL;
     source->wide = (struct record){0};
     text_free(&source->text);
+}
+
+void source_free(struct source *source) {
+    source_detach(source);
+    vector_free(&source->sites);
+}
+
+static uint32_t site_of(const struct source *source, uint32_t number) {
+    return number < source->sites.count ? source->sites.items[number] : 0;
 }
 
 static uint32_t text_as_string(struct translator *translator, const struct source *source) {
@@ -136,12 +146,12 @@ static uint32_t resolve_site(struct translator *translator, uint32_t module, uin
         translator, symbolizer_site(translator->symbolizer, module, offset, instrumented, caller));
 }
 
-/* A large program has more sites than a ring remembers, and defines each of them many times. */
+/* Each ring defines a site for itself, but it is resolved only once. */
 static bool define_site(struct translator *translator, struct source *source,
                         const struct unpacked *record) {
-    if (record->site == 0 || record->site > RING_SITES || record->value > RING_SITES)
+    if (record->site == 0 || record->site > source->sites.count)
         return false;
-    uint32_t caller = source->sites[record->value];
+    uint32_t caller = site_of(source, record->value);
     if (caller == UNWANTED_SITE)
         caller = 0;
     const struct placed_module *placed = process_module_at(source->thread->process, record->object);
@@ -154,7 +164,7 @@ static bool define_site(struct translator *translator, struct source *source,
         known = UINT64_C(1) + resolve_site(translator, module, offset, caller, is_library_access);
         map_put(&translator->resolved_sites, key, known);
     }
-    source->sites[record->site] = (uint32_t)(known - 1);
+    *vector_slot(&source->sites, record->site) = (uint32_t)(known - 1);
     return true;
 }
 
@@ -297,7 +307,7 @@ static void complete_block(struct process *process, struct trace_event *event) {
 static bool translate_event(struct translator *translator, struct source *source,
                             const struct unpacked *record) {
     struct thread *thread = source->thread;
-    if (record->site > RING_SITES || record->kind == TRACE_PROCESS_END ||
+    if (record->site >= source->sites.count || record->kind == TRACE_PROCESS_END ||
         record->kind == TRACE_TIME || record->kind == TRACE_INTERRUPT ||
         record->kind == TRACE_SUPPRESSIONS)
         return false;
@@ -306,7 +316,7 @@ static bool translate_event(struct translator *translator, struct source *source
     if (thread->has_ended && record->kind != TRACE_FREE && !is_of_process &&
         record->kind < TRACE_KIND_COUNT)
         return true;
-    struct trace_event event = {record->object, thread->number, source->sites[record->site],
+    struct trace_event event = {record->object, thread->number, site_of(source, record->site),
                                 record->value,  record->kind,   record->flags};
     if (event.kind == TRACE_ALLOCATE || event.kind == TRACE_FREE)
         complete_block(thread->process, &event);
@@ -340,7 +350,7 @@ static bool translate_event(struct translator *translator, struct source *source
 }
 
 static uint32_t site_if_any(const struct source *source, const struct unpacked *record) {
-    uint32_t site = record->site <= RING_SITES ? source->sites[record->site] : 0;
+    uint32_t site = site_of(source, record->site);
     return site != UNWANTED_SITE ? site : 0;
 }
 

@@ -14,8 +14,8 @@ struct source {
     struct thread *thread;   /* NULL before the first record */
     struct process *process; /* the one that counts this ring */
     struct text text;
-    struct record wide; /* for the next record, if its kind is RECORD_WIDE */
-    uint32_t sites[RING_SITES + 1];
+    struct record wide;     /* for the next record, if its kind is RECORD_WIDE */
+    VECTOR(uint32_t) sites; /* the trace's, by the ring's */
 };
 
 struct translator *translator_create(struct stream *stream, struct control_block *control,
@@ -28,30 +28,14 @@ void translate_record(struct translator *translator, struct source *source,
 /* Call when the ring's thread is gone. The sites stay, for the next thread of its process. */
 void source_detach(struct source *source);
 
+void source_free(struct source *source);
+
 /* Says, once, that a record was impossible. */
 void translator_note_damage(struct translator *translator);
 
-/* Whether translate_plain_record() may be used on the source's next records. */
+/* Whether the source's next records may be events as they stand; see `plain_values`. */
 static inline bool source_is_plain(const struct source *source) {
     return source->thread != NULL && !source->thread->has_ended && source->wide.kind != RECORD_WIDE;
-}
-
-/* The usual case of translate_record(): stores the event and returns true, or does nothing. */
-static inline bool translate_plain_record(struct translator *translator,
-                                          const struct source *source, uint32_t thread,
-                                          const struct record *record, uint32_t value,
-                                          struct trace_event *event) {
-    if (unlikely(value >= translator->plain_values[record->flags][record->kind] ||
-                 record_object(record) + value > ADDRESS_LIMIT || record_site(record) > RING_SITES))
-        return false;
-    uint32_t site = source->sites[record_site(record)];
-    event->object = record_object(record);
-    event->thread = thread;
-    event->site = site;
-    event->value = value;
-    event->kind = record->kind;
-    event->flags = record->flags;
-    return site != UNWANTED_SITE;
 }
 
 #endif

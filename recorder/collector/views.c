@@ -155,6 +155,12 @@ static const struct extent *find_extent(struct backings *backings, struct backin
     return &backing->extents.items[index];
 }
 
+static void mark_granules(struct backings *backings, uint64_t start, uint64_t size) {
+    uint64_t count = (size >> GRANULE_BITS) + 3; /* the one before, and a part at each end */
+    for (uint64_t i = 0; i < count && i < sizeof backings->granules; i++)
+        backings->granules[(uint16_t)((start >> GRANULE_BITS) - 1 + i)] = true;
+}
+
 static void add_views(struct backings *backings, const struct thread *thread,
                       struct backing *backing, uint64_t offset, const struct mapping_change *change,
                       uint32_t site) {
@@ -163,6 +169,7 @@ static void add_views(struct backings *backings, const struct thread *thread,
         .kind = TRACE_ALLOCATE, .flags = TRACE_MAPPING, .thread = thread->number, .site = site};
     uint64_t start = change->start, end = offset + change->size;
     drop_views(backings, process, start, start + change->size, NULL);
+    mark_granules(backings, start, change->size);
     for (size_t index = first_view(process, start); offset < end; index++) {
         const struct extent *extent = find_extent(backings, backing, offset, end, allocation);
         if (extent == NULL)

@@ -9,12 +9,15 @@
 #include "recorder/collector/threads.h"
 #include "support/text.h"
 
+enum { GRANULE_BITS = 16 };
+
 struct backings {
     struct stream *stream;
     VECTOR(struct backing *) all;
     struct map by_key;
     uint64_t used; /* bytes of the shared addresses */
     bool told_of_shortage, told_of_unmapping;
+    bool granules[UINT16_MAX + 1]; /* by a hash: those in or right before a view, of any process */
 };
 
 void backings_free(struct backings *backings);
@@ -28,6 +31,11 @@ void views_drop_all(struct process *process);
 
 /* Whether one of its views shows memory that has another view too. */
 bool views_show_memory_of_others(const struct process *process);
+
+/* False if nothing that starts here and is no larger than a granule lies in a view. */
+static inline bool views_may_show(const struct backings *backings, uint64_t address) {
+    return backings->granules[(uint16_t)(address >> GRANULE_BITS)];
+}
 
 /* Moves an event that lies in a view to its shared address. False, with nothing changed, if only a
  * part of it does. */

@@ -31,7 +31,7 @@ enum {
     /* A TRACE_MERGED record may grow in place until its thread appends a stamped record or starts
      * the next part of the ring. The part that was read last is therefore not yet free. */
     RING_PART = RING_RECORDS / 8,
-    RING_SITES = 4096,
+    RING_SITES = UINT16_MAX,
 
     /* Rings come in banks, each four times the last, which a process maps when it needs them. */
     BANK_COUNT = 6,
@@ -128,9 +128,9 @@ struct record {
         uint32_t stamp;
         uint32_t size; /* of an access */
     };
-    uint16_t value;
     uint8_t kind;
     uint8_t flags;
+    uint16_t value;
 };
 
 static inline uint64_t record_place(uint64_t object, uint32_t site) {
@@ -171,18 +171,26 @@ struct ring {
  * starts.
  *
  * `next_stamp` changes only by sequentially consistent additions, so its order agrees with
- * happens-before. A round of the collector begins by acquiring it, and so synchronises with every
+ * happens-before. A round of the collector begins by adding to it, and so synchronises with every
  * earlier addition. Whatever happened before a stamp of the round is therefore visible in it: the
  * other threads' `head`, `claimed` and `rings_used`. Read again after the heads, it is beyond every
  * stamp that they published.
+ *
+ * With a total store order, a thread that finds the counter just as it left it may use its last
+ * stamp again. That load stands in for an addition: it comes after all stamps so far, and before
+ * the next addition, which for a stamp of a round is the collector's at the latest. Whatever
+ * happened before the load is by then visible to everyone, but for the thread's own last records,
+ * which its ring keeps in order. C11 would promise that only with a fence, which is as dear as the
+ * addition, so other processors always add.
  *
  * The collector sets `asleep` before a round, and a thread clears it after publishing, both
  * sequentially consistent: either the round sees the records, or the sleep ends at once. `is_hung`
  * is acquired before a round, which so has all records of the hung run.
  *
  * The other words need only be atomic. Each of `answers`, `fork_notices` and `exit_permits` holds
- * its key with its value, and stands for no other memory. `last_thread` and `lost` only count.
- * `stopped`, `has_standstill` and the counts of ends are polled, and may be seen late. */
+ * its key with its value, and stands for no other memory. `last_thread` and `lost` only count, and
+ * `first_file_locker` is set once. `stopped`, `has_standstill` and the counts of ends are polled,
+ * and may be seen late. */
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): busy fields have own cache lines */
 struct control_block {
     uint64_t magic, token;
@@ -204,7 +212,8 @@ struct control_block {
 
     _Alignas(128) uint32_t stripes[SHARED_STRIPES]; /* for atomics in shared mappings */
 
-    uint32_t is_hung; /* the scheduler has found that no thread will ever go on */
+    uint32_t first_file_locker; /* a pid; see file_locks.c */
+    uint32_t is_hung;           /* the scheduler has found that no thread will ever go on */
     uint32_t exit_permits[EXIT_PERMITS]; /* futexes, by process: the last that may go on exiting */
     uint32_t has_standstill;             /* all threads of some process were lately seen to wait */
     _Alignas(128) uint64_t answers[1 << ANSWER_SLOT_BITS];

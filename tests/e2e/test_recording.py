@@ -90,6 +90,20 @@ def test_recursion_makes_few_sites(tmp_path: Path) -> None:
     assert (tmp_path / "trace.snarl").stat().st_size < 50000
 
 
+def test_stacks_stay_the_same_when_a_ring_runs_out_of_sites(tmp_path: Path) -> None:
+    def count_sites(rounds: int) -> int:
+        play(tmp_path, "many_stacks", rounds)
+        return int(json.loads(run(SNARL, "info", "--format", "json", cwd=tmp_path).stdout)["sites"])
+
+    calls, writes = sum(8**depth for depth in range(1, 6)), 8**5
+    assert calls + writes < count_sites(1) == count_sites(3) < calls + writes + 100
+
+
+def test_the_file_locks_of_a_lone_process_are_few_events(tmp_path: Path) -> None:
+    play(tmp_path, "file_locks", 100)
+    assert 300 <= sum("kernel" in event.words for event in events(tmp_path)) < 350
+
+
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_atomics_compute_the_same_recorded_or_not(tmp_path: Path, compiler: str) -> None:
     built = program("behaviour", True, compiler)

@@ -2,6 +2,7 @@
  * versions, a markers.h, the functions of patching.h, and a primitives.h that defines these:
  *
  *   CACHE_LINE_BYTES
+ *   HAS_TOTAL_STORE_ORDER      whether all threads see all stores in one order
  *   JUMP_BYTES, JUMP_REACH     of the jump to a detour
  *   CONDITION_VERSION          of the pthread_cond functions that programs link today
  *   SAVE_FRAME_POINTER()       makes the function keep that of its caller on the stack

@@ -58,12 +58,13 @@ ALWAYS_INLINE void append(struct log *log, struct slot *slot, enum trace_kind ki
                           uintptr_t address, uint64_t size) {
     slot->start = address + log->tag;
     slot->end = address + log->tag + size + (flags == TRACE_MERGED ? 0 : CLOSED);
-    slot->size =
-        &log_append(log, (struct record){.place = record_place(address, slot_site(log, slot)),
-                                         .size = (uint32_t)size,
-                                         .kind = (uint8_t)kind,
-                                         .flags = (uint8_t)flags})
-             ->size;
+    struct record *record =
+        log_append(log, (struct record){.place = record_place(address, slot_site(log, slot)),
+                                        .size = (uint32_t)size,
+                                        .kind = (uint8_t)kind,
+                                        .flags = (uint8_t)flags});
+    if (flags == TRACE_MERGED)
+        slot->size = &record->size;
 }
 
 ALWAYS_INLINE bool touches_last(const struct slot *slot, uint64_t start) {
@@ -73,7 +74,7 @@ ALWAYS_INLINE bool touches_last(const struct slot *slot, uint64_t start) {
 /* There the filter costs more cache misses than it saves, and prediction needs every site's read.
  */
 ALWAYS_INLINE bool is_short_segment(const struct log *log) {
-    return log->position - log->segment_start < TRACE_SHORT_SEGMENT;
+    return log->position < log->short_end;
 }
 
 /* Logs an access that no range or filter has taken. */
@@ -115,7 +116,7 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
         return;
     if (log_is_behind(log, address))
         log_catch_up(log, address);
-    struct slot *slot = slot_find(log, caller);
+    struct slot *slot = slot_find(log, is_steered ? caller | MARK_STEERED : caller);
     log_reserve(log);
     uint64_t start = address + log->tag;
     if (!join_range(slot, start, size) &&
@@ -123,8 +124,8 @@ static __attribute__((noinline)) void access_slowly(uintptr_t address, uint64_t 
         append_any(log, slot, kind, address, size);
     if (thread->ignored & UNFILTERED)
         log_forget_accesses(log);
-    if (is_steered) /* so that the short cuts miss this site */
-        slot->key = 0;
+    if (is_steered)
+        slot->start = slot->end = 0;
     log_leave(log);
 }
 
@@ -178,31 +179,54 @@ ALWAYS_INLINE void access_apart(enum trace_kind kind, uintptr_t address, uint64_
     log_leave(log);
 }
 
-/* The next element of an array needs no more than this. `size` is from 1 to TRACE_SIZE_LIMIT. */
+/* The next element of an array needs no more than this, nor does a site's first access in a short
+ * segment. */
+ALWAYS_INLINE void access_at_site(enum trace_kind kind, uintptr_t address, uint64_t size,
+                                  uintptr_t caller, struct thread *thread, struct slot *slot,
+                                  access_path *apart) {
+    struct log *log = &thread->log;
+    uint32_t *open_size = range_size(slot);
+    uint64_t end = slot->end, tag = log->tag;
+    if (end == address + tag && likely(grow_range(slot, open_size, end, size)))
+        return;
+    prefetch_later_site(log, slot);
+    if (end >= tag || !is_short_segment(log) || !occupy_for_access(thread, address))
+        return apart(address, size, caller, thread, slot);
+    append(log, slot, kind, 0, address, size);
+    log_leave(log);
+}
+
+ALWAYS_INLINE void access_away_from_home(enum trace_kind kind, uintptr_t address, uint64_t size,
+                                         uintptr_t caller, struct thread *thread,
+                                         access_path *apart) {
+    uint32_t site = site_with_key(&thread->log, thread->context ^ caller);
+    if (site != 0)
+        access_at_site(kind, address, size, caller, thread, site_slot(&thread->log, site), apart);
+    else
+        access_slowly(address, size, caller, kind);
+}
+
+/* `size` is from 1 to TRACE_SIZE_LIMIT. */
 ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64_t size,
-                                 uintptr_t caller, access_path *apart) {
+                                 uintptr_t caller, access_path *away, access_path *apart) {
     struct thread *thread = current_thread;
     if (unlikely(thread == NULL)) {
         if (session_state != SESSION_OFF)
             access_slowly(address, size, caller, kind);
         return;
     }
-    uint64_t key = thread->context ^ caller, start = address + thread->log.tag;
-    struct slot *slot = home_slot(&thread->log, key);
-    if (unlikely(slot->key != key)) {
-        slot = other_slot(&thread->log, slot);
-        if (slot->key != key)
-            return access_slowly(address, size, caller, kind);
-    }
-    uint32_t *open_size = range_size(slot);
-    if (unlikely(slot->end != start || !grow_range(slot, open_size, start, size)))
-        apart(address, size, caller, thread, slot);
+    uint64_t key = thread->context ^ caller;
+    struct slot *slot = site_slot(&thread->log, site_at(&thread->log, home_place(key)));
+    if (likely(slot->key == key))
+        access_at_site(kind, address, size, caller, thread, slot, apart);
+    else
+        away(address, size, caller, thread, NULL);
 }
 
 #define ACCESS_PATH(name)                                                                          \
     static __attribute__((noinline)) void name(uintptr_t address, UNUSED uint64_t size,            \
                                                uintptr_t caller, struct thread *thread,            \
-                                               struct slot *slot)
+                                               UNUSED struct slot *slot)
 
 #define ACCESS_PATHS(name, kind, known_size)                                                       \
     ACCESS_PATH(name##_again) {                                                                    \
@@ -210,6 +234,9 @@ ALWAYS_INLINE void access_memory(enum trace_kind kind, uintptr_t address, uint64
     }                                                                                              \
     ACCESS_PATH(name##_apart) {                                                                    \
         access_apart(kind, address, known_size, caller, thread, slot, name##_again);               \
+    }                                                                                              \
+    ACCESS_PATH(name##_away) {                                                                     \
+        access_away_from_home(kind, address, known_size, caller, thread, name##_apart);            \
     }
 
 ACCESS_PATHS(read, TRACE_READ, size)
@@ -218,7 +245,8 @@ ACCESS_PATHS(write, TRACE_WRITE, size)
 ALWAYS_INLINE void access_range(enum trace_kind kind, uintptr_t address, size_t size,
                                 uintptr_t caller) {
     if (likely(size - 1 < TRACE_SIZE_LIMIT)) {
-        access_memory(kind, address, size, caller, kind == TRACE_READ ? read_apart : write_apart);
+        access_memory(kind, address, size, caller, kind == TRACE_READ ? read_away : write_away,
+                      kind == TRACE_READ ? read_apart : write_apart);
         return;
     }
     for (size_t done = 0; done < size && size < ADDRESS_LIMIT; done += TRACE_SIZE_LIMIT)
@@ -238,7 +266,8 @@ void shim_write(const volatile void *address, size_t size, uintptr_t caller) {
 #define ACCESS_HOOK(verb, kind, size)                                                              \
     ACCESS_PATHS(verb##size, kind, size)                                                           \
     EXPORT __attribute__((aligned(64))) void __tsan_##verb##size(void *address) {                  \
-        access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_apart);                 \
+        access_memory(kind, (uintptr_t)address, size, CALLER, verb##size##_away,                   \
+                      verb##size##_apart);                                                         \
     }                                                                                              \
     ALIAS(__tsan_volatile_##verb##size, __tsan_##verb##size);                                      \
     ALIAS(__tsan_unaligned_##verb##size, __tsan_##verb##size);                                     \
@@ -272,5 +301,6 @@ ALIAS(__tsan_vptr_read, __tsan_read8);
 /* A destructor first stores the pointer that is there already, which disturbs nobody. */
 EXPORT void __tsan_vptr_update(void **pointer, void *table) {
     if (__atomic_load_n(pointer, __ATOMIC_RELAXED) != table)
-        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER, write8_apart);
+        access_memory(TRACE_WRITE, (uintptr_t)pointer, sizeof *pointer, CALLER, write8_away,
+                      write8_apart);
 }

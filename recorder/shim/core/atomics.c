@@ -190,6 +190,7 @@ static void store128(volatile word128 *address, word128 value, UNUSED int order)
 #define UPDATE_HOOK(bits, name, result)                                                            \
     EXPORT word##bits __tsan_atomic##bits##_##name(volatile word##bits *address, word##bits value, \
                                                    int order) {                                    \
+        prefetch_for_write((const void *)address); /* while the stripe is fetched */               \
         struct operation operation = begin_operation(address, sizeof *address, CALLER);            \
         word##bits old = load##bits(address), seen;                                                \
         while ((seen = swap_if##bits(address, old, (word##bits)(result))) != old)                  \

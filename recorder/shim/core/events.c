@@ -27,14 +27,13 @@ void thread_event(struct thread *thread, unsigned kind, unsigned flags, uint64_t
     if (is_steering())
         return steered_event(thread, kind, flags, object, value, caller);
     struct log *log = &thread->log;
-    uint64_t key = thread->context ^ caller;
-    const struct slot *slot = home_slot(log, key);
-    if (likely(log->busy == 0 && slot->key == key && caller != 0 && object < ADDRESS_LIMIT &&
+    uint32_t site = site_with_key(log, thread->context ^ caller);
+    if (likely(log->busy == 0 && site != 0 && caller != 0 && object < ADDRESS_LIMIT &&
                value <= UINT16_MAX)) {
         log_occupy(log, CALLERS_STACK);
         if (likely(thread_log_is_ready(thread))) {
             log->load_epoch++;
-            log_stamped(log, kind, flags, object, (uint16_t)value, slot_site(log, slot));
+            log_stamped(log, kind, flags, object, (uint16_t)value, site);
             return log_leave(log);
         }
         log_leave(log);

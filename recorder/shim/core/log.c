@@ -22,11 +22,11 @@ static void widen_filter(struct filter *filter) {
 }
 
 void log_forget_sites(struct log *log) {
-    if (log->has_sites) {
-        memset(log->slots, 0, sizeof log->slots);
+    if (log->site_count > 0) {
+        memset(log->index, 0, (log->index_mask + 1) * sizeof *log->index);
         memset(log->unwind_steps, 0, sizeof log->unwind_steps);
     }
-    log->has_sites = false;
+    log->site_count = 0;
 }
 
 void log_open(struct log *log, struct ring *ring) {
@@ -38,7 +38,7 @@ void log_open(struct log *log, struct ring *ring) {
     log->busy = 0;
     log->nested = NULL;
     log->held_stripe = NULL;
-    log->is_nested = log->needs_stamp = false;
+    log->is_nested = log->needs_stamp = log->is_alone = false;
     log->load_epoch++;
     /* A private session logs no access, and each page that it touches slows its short run. */
     if (!session_is_private && log->filter.read.span_mask == 0)
@@ -47,7 +47,7 @@ void log_open(struct log *log, struct ring *ring) {
 }
 
 void log_restart_tags(struct log *log) {
-    for (size_t i = 0; i < RING_SITES; i++)
+    for (size_t i = 1; i <= log->site_count; i++)
         log->slots[i] = (struct slot){.key = log->slots[i].key};
     byte_set_clear(&log->filter.read);
     byte_set_clear(&log->filter.written);
@@ -80,7 +80,7 @@ static void start_part_if_full(struct log *log) {
     if (log->position < log->part_end)
         return;
     log_close_ranges(log);
-    if (log->position - log->segment_start >= RING_RECORDS)
+    if (log->position >= log->short_end + RING_RECORDS - TRACE_SHORT_SEGMENT)
         widen_filter(&log->filter);
     /* The collector must have read beyond the part that is about to be overwritten. */
     wait_for_collector(log, RING_RECORDS - RING_PART - 1);
@@ -114,10 +114,10 @@ void log_demand_stamp(struct log *log) {
 /* The segment goes on, and keeps its filter unless the tags have run out. */
 void log_catch_up(struct log *log, uintptr_t address) {
     log_reserve(log);
-    uint64_t segment_start = log->segment_start, filter_tag = log->filter_tag;
+    uint64_t short_end = log->short_end, filter_tag = log->filter_tag;
     log_stamped(log, RECORD_SWITCH, 0, *log->thread_id, 0, 0);
     if (log->tag > filter_tag) {
-        log->segment_start = segment_start;
+        log->short_end = short_end;
         log->filter_tag = filter_tag;
     }
     if (log_is_behind(log, address)) /* by a stamp so old that the counter has come round */

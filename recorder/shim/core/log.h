@@ -8,7 +8,10 @@
 
 #pragma GCC visibility push(hidden)
 
-enum { PREFETCH_BYTES = 512, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16 };
+enum { PREFETCH_BYTES = 512, UNWIND_STEPS = 8192, REMEMBERED_LOADS = 16, SLOTS_AHEAD = 4 };
+
+/* The index of the slots grows, so that it has at least this many places for each. */
+enum { INDEX_SPREAD = 4, SMALLEST_INDEX = 4096, LARGEST_INDEX = INDEX_SPREAD * (RING_SITES + 1) };
 
 /* Addresses in the slots and the filter have a tag added. A new tag empties the table without
  * touching it. */
@@ -41,13 +44,15 @@ struct log {
     uint64_t tag;        /* of the slots: changes with each segment and each part of the ring */
     uint64_t filter_tag; /* changes with each segment */
     uint64_t position;
-    uint64_t segment_start; /* its position */
-    uint64_t limit;         /* at this position, appending takes the slow path */
-    uintptr_t busy;         /* the stack pointer of the call that is using the log, or 0 */
-    struct ring *ring;      /* NULL after a fork */
-    uint64_t load_epoch;    /* counts the events that make a repeated atomic load worth logging */
+    uint64_t short_end;  /* the position at which the segment becomes long */
+    uint64_t limit;      /* at this position, appending takes the slow path */
+    uintptr_t busy;      /* the stack pointer of the call that is using the log, or 0 */
+    struct ring *ring;   /* NULL after a fork */
+    uint64_t load_epoch; /* counts the events that make a repeated atomic load worth logging */
     uint32_t modules_generation;
     uint32_t stamp; /* its last */
+    bool is_alone;  /* that came right after its own previous one */
+    uint64_t index_mask;
     uint32_t *held_stripe;
 
     uint64_t part_end;
@@ -57,11 +62,12 @@ struct log {
     bool is_nested;         /* each record needs a stamp, to find its place among the outer log's */
     bool needs_stamp;       /* the next record must stand after what other logs have by now */
     struct record deferred; /* is stamped and appended before the next, if it has a kind */
-    bool has_sites;
-    unsigned replacements; /* picks the victim among two places in a table */
+    uint32_t site_count;
+    unsigned replacements; /* picks the victim among two unwind steps */
 
     struct remembered_load loads[REMEMBERED_LOADS];
-    _Alignas(64) struct slot slots[RING_SITES];
+    _Alignas(64) struct slot slots[1 + RING_SITES + SLOTS_AHEAD]; /* in order of definition */
+    uint16_t index[LARGEST_INDEX];                                /* of the slots by key, or 0 */
     uint64_t unwind_steps[UNWIND_STEPS];
     struct filter filter;
 };
@@ -110,7 +116,7 @@ static inline void log_close_ranges(struct log *log) {
 
 static inline void log_forget_accesses(struct log *log) {
     log_close_ranges(log);
-    log->segment_start = log->position;
+    log->short_end = log->position + TRACE_SHORT_SEGMENT;
     log->filter_tag = log->tag;
 }
 
@@ -133,10 +139,22 @@ static inline struct record *log_append(struct log *log, struct record record) {
     return place;
 }
 
+/* A thread that has had two stamps in a row probably runs alone, and then keeps its stamp for as
+ * long as nobody takes another; see `next_stamp`. Among others, the look would cost a cache miss.
+ */
+static inline void log_take_stamp(struct log *log) {
+    uint32_t following = log->stamp + 1;
+    if (HAS_TOTAL_STORE_ORDER && log->is_alone &&
+        __atomic_load_n(&control->next_stamp, __ATOMIC_SEQ_CST) == following)
+        return;
+    log->stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST);
+    log->is_alone = log->stamp == following;
+}
+
 /* Stamps and publishes the reserved record. */
 static inline void log_stamped(struct log *log, unsigned kind, unsigned flags, uint64_t object,
                                uint16_t value, uint32_t site) {
-    log->stamp = __atomic_fetch_add(&control->next_stamp, 1, __ATOMIC_SEQ_CST);
+    log_take_stamp(log);
     log_append(log, (struct record){
                         .place = record_place(object, site),
                         .stamp = log->stamp,

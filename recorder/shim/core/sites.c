@@ -2,6 +2,8 @@
 
 #include "recorder/shim/core/unwind.h"
 
+#include <string.h>
+
 /* Of a deeper stack, only this many of the innermost frames are defined at once. */
 enum { DEFINITION_LIMIT = 256 };
 
@@ -16,26 +18,40 @@ void drop_dead_frames(struct thread *thread, uintptr_t stack) {
     set_depth(thread, depth);
 }
 
-static struct slot *look_up(struct log *log, uint64_t key) {
-    struct slot *home = home_slot(log, key), *other = other_slot(log, home);
-    return home->key == key ? home : other->key == key ? other : NULL;
+static void add_to_index(struct log *log, uint32_t site) {
+    uint64_t place = home_place(log->slots[site].key);
+    while (site_at(log, place) != 0)
+        place++;
+    log->index[place & log->index_mask] = (uint16_t)site;
 }
 
-static struct slot *define(struct log *log, uint64_t key, uintptr_t caller, uint32_t parent) {
-    struct slot *slot = home_slot(log, key), *other = other_slot(log, slot);
-    if (slot->key != 0 && (other->key == 0 || ++log->replacements % 3 == 0))
-        slot = other;
+/* Lets a whole stack be defined. A signal handler that meets a half-built index only misses. */
+static void make_room_for_stack(struct log *log) {
+    enum { MOST_SITES = DEFINITION_LIMIT + UNWIND_LIMIT + 1 };
+    if (log->site_count + MOST_SITES > RING_SITES)
+        log_forget_sites(log);
+    uint64_t size = log->index_mask + 1;
+    if ((uint64_t)(log->site_count + MOST_SITES) * INDEX_SPREAD <= size)
+        return;
+    memset(log->index, 0, size * sizeof *log->index);
+    log->index_mask = (size < SMALLEST_INDEX ? SMALLEST_INDEX : 2 * size) - 1;
+    for (uint32_t site = 1; site <= log->site_count; site++)
+        add_to_index(log, site);
+}
+
+static uint32_t define(struct log *log, uint64_t key, uintptr_t caller, uint32_t parent) {
+    uint32_t site = ++log->site_count;
     log_reserve(log);
     bool is_of_library = (caller & (MARK_LIBRARY_READ | MARK_LIBRARY_WRITE)) != 0;
-    log_append(log,
-               (struct record){.kind = RECORD_SITE,
-                               .flags = is_of_library ? SITE_OF_LIBRARY_ACCESS : 0,
-                               .place = record_place(WITHOUT_MARKS(caller), slot_site(log, slot)),
-                               .value = (uint16_t)parent});
-    *slot = (struct slot){.key = key};
-    log->has_sites = true;
-    log->segment_start++; /* only accesses make a segment long */
-    return slot;
+    log_append(log, (struct record){.kind = RECORD_SITE,
+                                    .flags = is_of_library ? SITE_OF_LIBRARY_ACCESS : 0,
+                                    .place = record_place(WITHOUT_MARKS(caller), site),
+                                    .value = (uint16_t)parent});
+    log->slots[site] = (struct slot){.key = key};
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    add_to_index(log, site);
+    log->short_end++; /* only accesses make a segment long */
+    return site;
 }
 
 /* The site that called the function which the thread entered last, or 0. */
@@ -46,16 +62,13 @@ static uint32_t calling_site(struct log *log) {
     uint32_t site = 0;
     for (uint32_t i = log->thread->depth; i != 0 && count < DEFINITION_LIMIT;
          i = frames[i].parent) {
-        const struct slot *slot = look_up(log, frames[i].key);
-        if (slot != NULL) {
-            site = slot_site(log, slot);
+        if ((site = site_with_key(log, frames[i].key)) != 0)
             break;
-        }
         missing[count++] = (uint16_t)i;
     }
     while (count > 0) {
         const struct frame *frame = &frames[missing[--count]];
-        site = slot_site(log, define(log, frame->key, frame->return_address, site));
+        site = define(log, frame->key, frame->return_address, site);
     }
     return site;
 }
@@ -63,8 +76,11 @@ static uint32_t calling_site(struct log *log) {
 struct slot *slot_find(struct log *log, uintptr_t caller) {
     drop_dead_frames(log->thread, log->busy);
     uint64_t key = log->thread->context ^ caller;
-    struct slot *slot = look_up(log, key);
-    return slot != NULL ? slot : define(log, key, caller, calling_site(log));
+    uint32_t site = site_with_key(log, key);
+    if (site != 0)
+        return &log->slots[site];
+    make_room_for_stack(log);
+    return &log->slots[define(log, key, caller, calling_site(log))];
 }
 
 /* A library's constructor runs before dlopen() returns and the shim is told. */
@@ -81,6 +97,7 @@ static void notice_new_modules(struct log *log, const uintptr_t *addresses, size
 
 static uint32_t unwound_site(struct log *log, uintptr_t caller) {
     uintptr_t addresses[UNWIND_LIMIT];
+    make_room_for_stack(log);
     size_t count = unwind_stack(log, caller, addresses);
     drop_dead_frames(log->thread, log->busy);
     /* The keys differ from those of instrumented calls, which are looked up without unwinding. */
@@ -89,14 +106,15 @@ static uint32_t unwound_site(struct log *log, uintptr_t caller) {
         keys[i] = key = context_within(key ^ addresses[i]);
 
     size_t missing = 0;
-    const struct slot *slot = NULL;
-    while (missing < count && (slot = look_up(log, keys[missing])) == NULL)
+    uint32_t site = 0;
+    while (missing < count && (site = site_with_key(log, keys[missing])) == 0)
         missing++;
     if (missing > 0)
         notice_new_modules(log, addresses, missing);
-    uint32_t site = slot != NULL ? slot_site(log, slot) : calling_site(log);
+    if (site == 0)
+        site = calling_site(log);
     while (missing-- > 0)
-        site = slot_site(log, define(log, keys[missing], addresses[missing], site));
+        site = define(log, keys[missing], addresses[missing], site);
     return site;
 }
 

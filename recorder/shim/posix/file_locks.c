@@ -1,6 +1,8 @@
 /* The locks of flock() and those on an open file description exclude threads too. Those of
  * F_SETLK and lockf() belong to the process, and order only other processes: a release signals a
- * key for each bit of its process id, and an acquire waits on the keys for the opposite bits. */
+ * key for each bit of its process id, and an acquire waits on the keys for the opposite bits. One
+ * more bit says whether it is the run's first process to lock, which is usually the only one, and
+ * needs no other bit to differ from the rest. */
 #include "recorder/shim/posix/file_locks.h"
 
 #include "recorder/shim/posix/channels.h"
@@ -17,16 +19,30 @@ enum mode { UNLOCKED = 0, SHARED = 1, EXCLUSIVE = 2 };
 /* The modes that a descriptor may hold. */
 static _Atomic uint8_t held[REMEMBERED_DESCRIPTORS][OWNERS];
 
+static bool is_first_to_lock(uint32_t pid) {
+    uint32_t first = 0;
+    return __atomic_compare_exchange_n(&control->first_file_locker, &first, pid, false,
+                                       __ATOMIC_RELAXED, __ATOMIC_RELAXED) ||
+           first == pid;
+}
+
+static void log_bit(enum trace_kind kind, uint64_t lock, unsigned place, bool bit,
+                    uintptr_t caller) {
+    edge_event(kind, edge_key(lock, pair_key(place, bit == (kind == TRACE_SIGNAL))), caller);
+}
+
 static void log_lock(enum trace_kind kind, uint64_t file, enum owner owner, enum mode mode,
                      uintptr_t caller) {
     uint64_t lock = hash_combine(file, pair_key(owner == OF_FLOCK, mode));
     if (owner == OF_PROCESS) {
-        unsigned bits = kind == TRACE_SIGNAL ? (unsigned)getpid() : ~(unsigned)getpid();
-        for (unsigned bit = 0; bit < PID_BITS; bit++)
-            edge_event(kind, edge_key(lock, pair_key(bit, bits >> bit & 1)), bit == 0 ? caller : 0);
+        uint32_t pid = (uint32_t)getpid();
+        bool is_first = is_first_to_lock(pid);
+        log_bit(kind, lock, PID_BITS, is_first, caller);
+        for (unsigned place = 0; place < PID_BITS && !is_first; place++)
+            log_bit(kind, lock, place, pid >> place & 1, 0);
     } else { /* conflicts with every process */
-        edge_event(kind, edge_key(lock, pair_key(0, 0)), caller);
-        edge_event(kind, edge_key(lock, pair_key(0, 1)), caller);
+        log_bit(kind, lock, PID_BITS, false, caller);
+        log_bit(kind, lock, PID_BITS, true, caller);
     }
 }
 

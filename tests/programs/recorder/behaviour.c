@@ -155,6 +155,33 @@ static void recursion(void) {
     require(branch(16) == 1 << 16);
 }
 
+__attribute__((noinline)) static void leaf(void) {
+    cells[0] = 1;
+}
+
+#define CALL_EIGHT_TIMES(name, callee)                                                             \
+    __attribute__((noinline)) static void name(void) {                                             \
+        callee(), callee(), callee(), callee(), callee(), callee(), callee(), callee();            \
+    }
+
+CALL_EIGHT_TIMES(twig, leaf)
+CALL_EIGHT_TIMES(bough, twig)
+CALL_EIGHT_TIMES(limb, bough)
+CALL_EIGHT_TIMES(trunk, limb)
+CALL_EIGHT_TIMES(tree, trunk)
+
+/* More sites than a ring has numbers for. */
+static void many_stacks(void) {
+    for (long i = 0; i < scene_count; i++)
+        tree();
+}
+
+static void file_locks(void) {
+    int file = fileno(tmpfile());
+    for (long i = 0; i < scene_count; i++)
+        require(lockf(file, F_LOCK, 0) == 0 && lockf(file, F_ULOCK, 0) == 0);
+}
+
 static void await_child(pid_t child, int expected) {
     int status;
     require(waitpid(child, &status, 0) == child && WEXITSTATUS(status) == expected);
@@ -280,4 +307,4 @@ static void scribble_on_links(void) {
 SCENES(SCENE(contend), SCENE(contend_on_cue), SCENE(contend_and_die), SCENE(short_threads),
        SCENE(live_threads), SCENE(many_locks), SCENE(signals), SCENE(jumps), SCENE(recursion),
        SCENE(forks), SCENE(results), SCENE(atomics), SCENE(spin), SCENE(scribble),
-       SCENE(scribble_on_links), SCENE(unrecoverable))
+       SCENE(scribble_on_links), SCENE(unrecoverable), SCENE(many_stacks), SCENE(file_locks))

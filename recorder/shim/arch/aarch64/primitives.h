@@ -7,7 +7,7 @@
 #include <ucontext.h>
 #include <unwind.h>
 
-enum { CACHE_LINE_BYTES = 64, JUMP_BYTES = 4, JUMP_REACH = 1 << 27 };
+enum { CACHE_LINE_BYTES = 64, HAS_TOTAL_STORE_ORDER = 0, JUMP_BYTES = 4, JUMP_REACH = 1 << 27 };
 
 #define CONDITION_VERSION "GLIBC_2.17"
 

@@ -7,7 +7,7 @@
 #include <ucontext.h>
 #include <unwind.h>
 
-enum { CACHE_LINE_BYTES = 64, JUMP_BYTES = 5, JUMP_REACH = 1 << 30 };
+enum { CACHE_LINE_BYTES = 64, HAS_TOTAL_STORE_ORDER = 1, JUMP_BYTES = 5, JUMP_REACH = 1 << 30 };
 
 #define CONDITION_VERSION "GLIBC_2.3.2"
 
