@@ -205,6 +205,9 @@ static void the_screen_passes_correct_idioms(void **state) {
     assert_false(has_candidates("- A: write x, read x, fork B, fork C\n"
                                 "- B: lock m, read x, write x, unlock\n"
                                 "- C: lock m, read x, write x, unlock"));
+    assert_false(has_candidates(ADDRESSED "- A: write 0x20 8, store 0x10 8 release\n"
+                                          "- B: load 0x10 8 acquire stored, write 0x30 8\n"
+                                          "- B: read 0x30 8, read 0x20 8"));
     assert_false(has_candidates(RELAYED "- C: lock n, read g, unlock, read x"));
 }
 
@@ -215,6 +218,11 @@ static void the_screen_keeps_what_may_race(void **state) {
     assert_true(has_candidates("- A: write x, lock m, write x, unlock\n"
                                "- B: lock m, read x, unlock"));
     assert_true(has_candidates("- A: rdlock l, write x, unlock\n- B: rdlock l, read x, unlock"));
+    assert_true(has_candidates("- A: write x, store f release\n"
+                               "- B: load f acquire stored, write copy, read x"));
+    assert_true(has_candidates("- A: write x, lock m, write f, unlock\n"
+                               "- B: lock m, read f stored, unlock, store copy relaxed\n"
+                               "- C: load copy relaxed, read x"));
     assert_true(has_candidates(RELAYED "- C: lock n, read h, unlock, read x"));
     assert_true(has_candidates("- A: fork C, write x, fork B\n"
                                "- B: lock m, read x, write x, unlock\n"

@@ -24,6 +24,7 @@ struct last_section {
 /* What a read of the address comes after, besides its write. */
 struct carrier {
     uint64_t address;
+    struct event_ref write; /* its thread and time */
     struct clock past;
 };
 
@@ -81,18 +82,30 @@ static void follow_source(struct screen *screen, const struct visit *visit, stru
     }
 }
 
+static struct clock *start_carrying(struct screen *screen, uint32_t thread) {
+    if (screen->carrying_thread != thread)
+        clock_clear(&screen->carried);
+    screen->carrying_thread = thread;
+    return &screen->carried;
+}
+
+/* A value passes its order on only where happens-before does: not by a relaxed store or a race. */
+static bool follows_carrier(const struct visit *visit, unsigned verdict, struct event_ref write) {
+    return visit_follows(visit, write.thread, write.number) ||
+           ((verdict & VERDICT_HAS_SOURCE) && visit->source_lock != ATOMIC_LOCK &&
+            same_event(visit->source, write));
+}
+
 static void follow_read(struct screen *screen, const struct event *event, const struct visit *visit,
                         unsigned verdict, struct carrier *carrier) {
     struct clock *clock = order_clock(&screen->order, event->thread);
-    bool is_carried = carrier->address == event->address;
+    bool sees_carrier = carrier->address == event->address;
+    bool is_carried = sees_carrier && follows_carrier(visit, verdict, carrier->write);
     if (read_may_be_let_go(event, event->code_flags) ||
-        (is_carried && (event->code_flags & TRACE_DECIDES_NOTHING))) {
+        (sees_carrier && (event->code_flags & TRACE_DECIDES_NOTHING))) {
         if (event->code_flags & TRACE_UNUSED)
             return;
-        if (screen->carrying_thread != event->thread)
-            clock_clear(&screen->carried);
-        screen->carrying_thread = event->thread;
-        clock = &screen->carried;
+        clock = start_carrying(screen, event->thread);
         if (is_carried && clock->root == NULL) { /* an update gives it back, and so spares a copy */
             *clock = carrier->past;
             *carrier = (struct carrier){0};
@@ -112,7 +125,7 @@ static void follow_write(struct screen *screen, const struct event *event,
     if (screen->carrying_thread != event->thread)
         return;
     if (screen->carried.root != NULL)
-        *carrier = (struct carrier){event->address, screen->carried};
+        *carrier = (struct carrier){event->address, {event->thread, screen->visit.time}, screen->carried};
     screen->carried.root = NULL;
     screen->carrying_thread = NONE;
 }
@@ -207,6 +220,9 @@ static void load_then_acquire(struct screen *screen, const struct event *wait) {
     access_in_turn(screen, wait + 1, wait + 2);
     if (!read_may_be_let_go(wait + 1, wait[1].code_flags))
         synchronise(screen, wait);
+    else if (wait[1].kind == EVENT_READ_RANGE && (wait[1].code_flags & TRACE_ONLY_STORED))
+        clock_join_moment(start_carrying(screen, wait->thread), wait->thread,
+                          vector_slot(&screen->order.channels, wait->id));
 }
 
 /* A free that writes its block comes right after that write. */
