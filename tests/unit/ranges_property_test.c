@@ -23,7 +23,7 @@ struct step {
 };
 
 static uint32_t random_offset(uint64_t *seed) {
-    static const uint32_t grains[] = {128, 128, 128, 8, 1};
+    static const uint32_t grains[] = {128, 128, 128, 8, 4, 1};
     uint32_t grain = grains[random_below(seed, COUNT_OF(grains))];
     return random_below(seed, SIZE / grain) * grain;
 }

@@ -235,6 +235,18 @@ static void the_screen_keeps_what_may_race(void **state) {
                                          "- B: lock 0x80, read 0x14 4, unlock 0x80, read 0x20 8"));
 }
 
+static void the_halves_of_a_word_have_their_own_histories(void **state) {
+    (void)state;
+    assert_false(has_candidates(ADDRESSED "- A: write 0x10 8, fork B, write 0x10 4\n"
+                                          "- B: write 0x14 4\n- A: join B, read 0x10 8"));
+    assert_false(has_candidates(ADDRESSED
+                                "- A: write 0x10 4, lock 0x80, write 0x14 4, unlock 0x80\n"
+                                "- B: lock 0x80, read 0x14 4, unlock 0x80, write 0x10 4"));
+    assert_true(has_candidates(ADDRESSED "- A: write 0x10 8, fork B, write 0x10 4\n"
+                                         "- B: write 0x14 4\n- A: read 0x10 8"));
+    assert_true(has_candidates(ADDRESSED "- A: write 0x10 8\n- B: read 0x14 4"));
+}
+
 static void a_race_outlives_the_end_of_its_process(void **state) {
     (void)state;
     assert_findings(ADDRESSED "- A: process 1 a, fork B, write 0x10 8\n- B: write 0x10 8\n"
@@ -270,6 +282,7 @@ int main(void) {
         cmocka_unit_test(variables_are_split_where_accesses_differ),
         cmocka_unit_test(the_screen_passes_correct_idioms),
         cmocka_unit_test(the_screen_keeps_what_may_race),
+        cmocka_unit_test(the_halves_of_a_word_have_their_own_histories),
         cmocka_unit_test(a_race_outlives_the_end_of_its_process),
         cmocka_unit_test(named_variables_outlive_a_process),
         cmocka_unit_test(a_forked_child_inherits_benign_memory),

@@ -20,6 +20,7 @@ enum cell_flags {
     CELL_WAS_READ = 8,     /* `read_locks` is set */
     CELL_SHARED = 16,      /* two threads have touched it */
     CELL_FREED = 32,       /* its heap block has been freed */
+    CELL_HALVED = 64,      /* it is for half a word; see halves.h */
 };
 
 /* Every earlier access is the last write, is among the others, or is ordered before one of these.

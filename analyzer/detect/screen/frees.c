@@ -33,16 +33,22 @@ static void add_others(struct clock *into, const struct cell *cell) {
 }
 
 /* After a write, a cell's others are the accesses that it is not known to follow. */
+static void free_cell(struct cell *cell, struct clock *users) {
+    cell->flags |= CELL_FREED;
+    if (users != NULL)
+        add_others(users, cell);
+}
+
 static void free_share(struct share share, uint64_t address, struct clock *users) {
-    struct cell *cell = &share.span->all, *last = cell;
-    if (share.span->is_split) {
-        cell = &share.span->words[word_in_granule(address)];
-        last = &share.span->words[word_in_granule(share.end - 1)];
+    struct span *span = share.span;
+    if (!span->is_split) {
+        free_cell(&span->all, users);
+        return;
     }
-    for (; cell <= last; cell++) {
-        cell->flags |= CELL_FREED;
-        if (users != NULL)
-            add_others(users, cell);
+    for (unsigned word = word_in_granule(address); word <= word_in_granule(share.end - 1); word++) {
+        free_cell(&span->words[word], users);
+        if (unlikely(span->words[word].flags & CELL_HALVED))
+            free_cell(&span->uppers[word], users);
     }
 }
 
@@ -72,9 +78,9 @@ static void add_overwritten_reads(struct frees *frees, const struct freeing_thre
         if (write->time < thread->pending.items[0].time ||
             (write->address >= block->begin && write->address < block->end))
             continue;
-        const struct span *granule = spans_granule(&frees->granules->spans, write->address);
         const struct cell *cell =
-            granule->is_split ? &granule->words[word_in_granule(write->address)] : &granule->all;
+            span_cell(spans_granule(&frees->granules->spans, write->address),
+                      word_in_granule(write->address), write->address % WORD_SIZE >= WORD_SIZE / 2);
         if (!(cell->flags & CELL_OTHERS_WRITE))
             add_others(reads, cell);
     }

@@ -45,8 +45,11 @@ static unsigned visit_words(struct granules *granules, struct visit *visit, stru
     for (unsigned word = first; word <= last; word++, bytes = UINT8_MAX) {
         if (word == last)
             bytes &= UINT8_MAX >> -end % WORD_SIZE;
-        unsigned verdict =
-            visit_neighbour(&precedent, visit, &granule->words[word], (uint8_t)bytes);
+        struct cell *cell =
+            halves_choose(&granules->spans, visit, granule, word, (uint8_t)bytes, writes);
+        unsigned verdict = likely(cell != NULL)
+                               ? visit_neighbour(&precedent, visit, cell, (uint8_t)bytes)
+                               : halves_visit(visit, granule, word, (uint8_t)bytes, writes);
         if (verdict & (VERDICT_SHARED | VERDICT_CANDIDATE))
             mark(granule, 1U << word, verdict);
         verdicts |= verdict;

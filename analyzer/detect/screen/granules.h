@@ -2,7 +2,7 @@
 #ifndef SNARL_SCREEN_GRANULES_H
 #define SNARL_SCREEN_GRANULES_H
 
-#include "analyzer/detect/screen/spans.h"
+#include "analyzer/detect/screen/halves.h"
 #include "analyzer/replay/program.h"
 
 struct granules {
@@ -32,7 +32,9 @@ ALWAYS_INLINE unsigned granules_visit(struct granules *granules, struct visit *v
     unsigned word = word_in_granule(address);
     uint8_t bytes = (uint8_t)(((1U << size) - 1) << address % WORD_SIZE);
     granule->marks.cuts[word] |= (uint8_t)(bytes ^ bytes << 1);
-    unsigned verdict = cell_visit(visit, &granule->words[word], bytes, writes);
+    struct cell *cell = halves_choose(&granules->spans, visit, granule, word, bytes, writes);
+    unsigned verdict = likely(cell != NULL) ? cell_visit(visit, cell, bytes, writes)
+                                            : halves_visit(visit, granule, word, bytes, writes);
     if (unlikely(verdict & (VERDICT_SHARED | VERDICT_CANDIDATE)))
         mark(granule, 1U << word, verdict);
     return verdict;

@@ -125,7 +125,8 @@ static void follow_write(struct screen *screen, const struct event *event,
     if (screen->carrying_thread != event->thread)
         return;
     if (screen->carried.root != NULL)
-        *carrier = (struct carrier){event->address, {event->thread, screen->visit.time}, screen->carried};
+        *carrier =
+            (struct carrier){event->address, {event->thread, screen->visit.time}, screen->carried};
     screen->carried.root = NULL;
     screen->carrying_thread = NONE;
 }

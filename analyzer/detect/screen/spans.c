@@ -1,32 +1,51 @@
 #include "analyzer/detect/screen/spans.h"
 
+/* They are not set. */
+static struct cell *take_words(struct spans *spans) {
+    return spans->spare_words.count > 0 ? spans->spare_words.items[--spans->spare_words.count]
+                                        : reallocate(NULL, GRANULE_WORDS, sizeof(struct cell));
+}
+
+static void give_words_back(struct spans *spans, struct cell *words) {
+    for (size_t i = 0; i < GRANULE_WORDS; i++)
+        if (words[i].flags & CELL_MANY_OTHERS)
+            clock_clear(&words[i].others.many);
+    vector_push(&spans->spare_words, words);
+}
+
 void spans_split_granule(struct spans *spans, struct span *granule) {
     spans->split_granules++;
     granule->is_split = granule->is_uneven = true;
-    granule->words = spans->spare_words.count > 0
-                         ? spans->spare_words.items[--spans->spare_words.count]
-                         : reallocate(NULL, GRANULE_WORDS, sizeof *granule->words);
+    granule->words = take_words(spans);
     for (size_t i = 0; i < GRANULE_WORDS; i++)
         cell_copy(&granule->words[i], &granule->all);
     cell_clear(&granule->all);
 }
 
+void spans_add_uppers(struct spans *spans, struct span *granule) {
+    if (granule->uppers == NULL)
+        granule->uppers = memset(take_words(spans), 0, GRANULE_WORDS * sizeof(struct cell));
+}
+
 static void drop_words(struct spans *spans, struct span *granule) {
-    for (size_t i = 0; i < GRANULE_WORDS; i++)
-        if (granule->words[i].flags & CELL_MANY_OTHERS)
-            clock_clear(&granule->words[i].others.many);
-    vector_push(&spans->spare_words, granule->words);
-    granule->words = NULL;
+    give_words_back(spans, granule->words);
+    if (granule->uppers != NULL)
+        give_words_back(spans, granule->uppers);
+    granule->words = granule->uppers = NULL;
     granule->is_split = false;
     spans->split_granules--;
 }
 
 void spans_unite_granule_if_equal(struct spans *spans, struct span *granule) {
+    if (granule->words[0].flags & CELL_HALVED)
+        return;
     for (size_t i = 1; i < GRANULE_WORDS; i++)
         if (!cells_equal(&granule->words[0], &granule->words[i]))
             return;
-    cell_copy(&granule->all, &granule->words[0]);
+    struct cell all;
+    cell_copy(&all, &granule->words[0]);
     drop_words(spans, granule);
+    granule->all = all;
 }
 
 static void inherit_marks(struct span *part, const struct span *whole) {
@@ -86,23 +105,28 @@ static void clear_span(struct spans *spans, struct span *span, uint64_t base, ui
 }
 
 /* It keeps its history, but is no longer a source. */
-static void forget_part_of_word(struct cell *cell) {
-    cell->written_bytes = 0;
-    cell_unset(cell, CELL_FREED);
+static void forget_part_of_word(struct span *granule, unsigned word) {
+    for (unsigned half = 0; half < 2; half++) {
+        struct cell *cell = span_cell(granule, word, half);
+        cell->written_bytes = 0;
+        cell_unset(cell, CELL_FREED);
+    }
 }
 
 static void forget_words(struct spans *spans, struct span *granule, uint64_t address,
                          uint64_t end) {
     if (!granule->is_split)
         spans_split_granule(spans, granule);
-    struct cell *cell = &granule->words[word_in_granule(address)];
-    struct cell *stop = &granule->words[word_in_granule(end - 1) + 1];
+    unsigned word = word_in_granule(address), stop = word_in_granule(end - 1) + 1;
     if (address % WORD_SIZE != 0)
-        forget_part_of_word(cell++);
+        forget_part_of_word(granule, word++);
     if (end % WORD_SIZE != 0)
-        forget_part_of_word(--stop);
-    for (; cell < stop; cell++)
-        cell_clear(cell);
+        forget_part_of_word(granule, --stop);
+    for (; word < stop; word++) {
+        if (unlikely(granule->words[word].flags & CELL_HALVED))
+            cell_clear(&granule->uppers[word]);
+        cell_clear(&granule->words[word]);
+    }
 }
 
 /* The span is the one of `size` bytes at `base`, and [begin, end) overlaps it. */

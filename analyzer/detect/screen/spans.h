@@ -25,7 +25,10 @@ struct span {
     bool is_split;              /* else `all` stands for each word */
     bool is_uneven;             /* a granule of which some access or life covered only a part */
     bool starts_run, ends_run;  /* an access or a life began or ended with it */
-    struct cell all;
+    union {
+        struct cell all;
+        struct cell *uppers; /* of a split granule: the upper cells of its halved words, or NULL */
+    };
 };
 
 /* They start zeroed. */
@@ -68,8 +71,18 @@ static inline struct share spans_share(struct spans *spans, uint64_t address, ui
     return (struct share){spans_granule(spans, address), granule_end(address, end)};
 }
 
+/* The cell for the first or the second half of a word. */
+static inline struct cell *span_cell(struct span *span, unsigned word, bool is_upper) {
+    if (!span->is_split)
+        return &span->all;
+    return is_upper && (span->words[word].flags & CELL_HALVED) ? &span->uppers[word]
+                                                               : &span->words[word];
+}
+
 /* Gives each word a cell of its own. */
 void spans_split_granule(struct spans *spans, struct span *granule);
+/* Unless the split granule has them, gives it upper cells that are clear. */
+void spans_add_uppers(struct spans *spans, struct span *granule);
 void spans_unite_granule_if_equal(struct spans *spans, struct span *granule);
 
 /* The memory starts a new life. */
