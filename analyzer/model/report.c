@@ -115,21 +115,37 @@ void findings_assign_ids(struct arena *arena, const finding_list *findings) {
     vector_free(&sorted);
 }
 
-static int compare_findings(const void *left_item, const void *right_item) {
-    const struct finding *left = *(struct finding *const *)left_item;
-    const struct finding *right = *(struct finding *const *)right_item;
-    const struct instance *one = finding_lead(left), *other = finding_lead(right);
-    const struct frame *site = instance_site(one), *other_site = instance_site(other);
+/* What a finding is sorted by, close at hand. */
+struct sort_key {
+    struct finding *finding;
+    const char *file;
+    uint64_t line;
+    enum confidence confidence;
+    enum finding_kind kind;
+    bool may_follow;
+};
+
+static int compare_keys(const void *left, const void *right) {
+    const struct sort_key *one = left, *other = right;
     int order = compare_numbers(other->confidence, one->confidence);
     order = order != 0 ? order : compare_numbers(one->kind, other->kind);
-    order = order != 0 ? order
-                       : compare_numbers(one->flags & INSTANCE_MAY_FOLLOW,
-                                         other->flags & INSTANCE_MAY_FOLLOW);
-    order = order != 0 ? order : strcmp(or_empty(site->file), or_empty(other_site->file));
-    order = order != 0 ? order : compare_numbers(site->line.value, other_site->line.value);
-    return order != 0 ? order : strcmp(left->id, right->id);
+    order = order != 0 ? order : compare_numbers(one->may_follow, other->may_follow);
+    order = order != 0 || one->file == other->file ? order : strcmp(one->file, other->file);
+    order = order != 0 ? order : compare_numbers(one->line, other->line);
+    return order != 0 ? order : strcmp(one->finding->id, other->finding->id);
 }
 
 void findings_sort(finding_list *findings) {
-    vector_sort(findings, compare_findings);
+    VECTOR(struct sort_key) keys = {0};
+    list_each (finding, findings) {
+        const struct instance *lead = finding_lead(finding);
+        const struct frame *site = instance_site(lead);
+        vector_push(&keys, (struct sort_key){finding, or_empty(site->file), site->line.value,
+                                             lead->confidence, lead->kind,
+                                             lead->flags & INSTANCE_MAY_FOLLOW});
+    }
+    vector_sort(&keys, compare_keys);
+    for (size_t i = 0; i < keys.count; i++)
+        findings->items[i] = keys.items[i].finding;
+    vector_free(&keys);
 }

@@ -181,6 +181,18 @@ static void form(struct arena *arena, struct group *group) {
     }
 }
 
+/* Most groups have one member, and need no place in the order. */
+static void drop_singles(struct grouping *grouping) {
+    size_t kept = 0;
+    vector_each (group, &grouping->groups) {
+        if (group->members.count > 1)
+            grouping->groups.items[kept++] = *group;
+        else
+            vector_free(&group->members);
+    }
+    grouping->groups.count = kept;
+}
+
 void group_by_cause(struct report *report) {
     struct grouping grouping = {0};
     list_each (finding, &report->findings) {
@@ -193,6 +205,7 @@ void group_by_cause(struct report *report) {
         else if (finding_is_counted(finding) && finding_kind(finding)->shape == SHAPE_SEQUENCE)
             join_by_free(&grouping, finding);
     }
+    drop_singles(&grouping);
     vector_sort(&grouping.groups, heaviest_first);
     vector_each (group, &grouping.groups) {
         form(&report->arena, group);
