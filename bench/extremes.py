@@ -1,4 +1,4 @@
-"""How recording and analysis grow with the work, in each of its dimensions and in several shapes."""
+"""How recording and analysis grow with the work: in each of its dimensions, and by its shape."""
 
 import json
 import math

@@ -102,6 +102,25 @@ char *format_string(const char *format, ...) {
     return text.items;
 }
 
+char *trim(char *string) {
+    static const char blanks[] = " \t\f\v\r";
+    string += strspn(string, blanks);
+    size_t length = strlen(string);
+    while (length > 0 && strchr(blanks, string[length - 1]) != NULL)
+        string[--length] = '\0';
+    return string;
+}
+
+char *next_entry(char **rest, size_t *number) {
+    while (*rest != NULL) {
+        char *line = trim(strsep(rest, "\n"));
+        ++*number;
+        if (*line != '\0' && *line != '#')
+            return line;
+    }
+    return NULL;
+}
+
 const char *path_below(const char *directory, const char *path) {
     size_t length = strlen(directory);
     return strncmp(path, directory, length) == 0 && path[length] == '/' ? path + length + 1 : NULL;

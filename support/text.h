@@ -43,6 +43,13 @@ static inline const char *plural(uint64_t count) {
 /* A new string, for deallocate(). */
 char *format_string(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 
+/* Cuts the white space off both ends, in place. */
+char *trim(char *string);
+
+/* Cuts the next line that is neither blank nor a # comment out of `*rest`, trimmed; NULL after the
+ * last. Adds the lines that it has read to `*number`. */
+char *next_entry(char **rest, size_t *number);
+
 /* What follows the directory and its slash in the path, or NULL. */
 const char *path_below(const char *directory, const char *path);
 

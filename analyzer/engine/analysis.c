@@ -11,13 +11,8 @@
 
 static void finish_program(void *state) {
     struct analysis *analysis = state;
-    bool checks_races = false;
-    for (size_t i = 0; i < analysis->runner_count; i++)
-        if (analysis->runners[i].algorithm != NONE)
-            checks_races |=
-                analysis->catalog->algorithms[analysis->runners[i].algorithm].traits & FINDS_RACES;
     program_complete(analysis->program);
-    describe_coverage(analysis, analysis->reader, checks_races);
+    describe_coverage(analysis, analysis->reader, analysis_has_trait(analysis, FINDS_RACES));
 }
 
 /* Replay fills in the program; this only keeps the first pass going to its end. */
@@ -215,6 +210,13 @@ const char *analysis_limit_at(const struct analysis *analysis, size_t index) {
 
 uint32_t analysis_algorithms(const struct analysis *analysis) {
     return analysis->chosen;
+}
+
+bool analysis_has_trait(const struct analysis *analysis, unsigned trait) {
+    for (uint32_t rest = analysis->chosen; rest != 0; rest &= rest - 1)
+        if (analysis->catalog->algorithms[__builtin_ctz(rest)].traits & trait)
+            return true;
+    return false;
 }
 
 static void add_costs(const struct analysis *analysis, size_t index, uint64_t *counted,

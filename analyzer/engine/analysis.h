@@ -30,6 +30,9 @@ char *analysis_describe_passes(const struct analysis *analysis);
 /* A bit for each index in the table of algorithms that runs. */
 uint32_t analysis_algorithms(const struct analysis *analysis);
 
+/* Whether one of those has this one of the algorithm_traits. */
+bool analysis_has_trait(const struct analysis *analysis, unsigned trait);
+
 struct algorithm_result {
     uint64_t racy_events;
     double seconds;      /* without decoding and replay, with its prerequisites */

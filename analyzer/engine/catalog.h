@@ -10,6 +10,8 @@ enum algorithm_traits {
     FINDS_CYCLES = 4,     /* potential deadlocks */
     FINDS_STALE_USES = 8, /* uses after free */
     FINDS_LOST_WAKEUPS = 16,
+    /* It asks of every race whether that could happen on its own; see INSTANCE_INDEPENDENT. */
+    JUDGES_INDEPENDENCE = 32,
     SPLIT_BY_VARIABLE = FINDS_RACES | FINDS_STALE_USES, /* the others run in the first shard */
 };
 

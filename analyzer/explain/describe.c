@@ -1,7 +1,6 @@
 #include "analyzer/explain/describe.h"
 
 #include "analyzer/explain/source_names.h"
-#include "analyzer/replay/subjects.h"
 #include "support/hash.h"
 
 #include <ctype.h>
@@ -144,14 +143,19 @@ static const struct lock_account *new_lock(struct describer *describer, uint32_t
     return arena_new(arena, account);
 }
 
-const struct lock_account *describe_lock(struct describer *describer, uint32_t lock,
-                                         const struct tracked *whereabouts) {
+const struct lock_account *name_lock(struct describer *describer, uint32_t lock,
+                                     const struct tracked *whereabouts) {
     if (lock >= describer->program->locks.count)
         return NULL;
     if (map_get(&describer->locks, lock) == 0)
         map_put(&describer->locks, lock, (uintptr_t)new_lock(describer, lock, whereabouts));
-    const struct lock_account *known = map_get_pointer(&describer->locks, lock);
-    if (whereabouts == NULL || whereabouts->block.number == 0)
+    return map_get_pointer(&describer->locks, lock);
+}
+
+const struct lock_account *describe_lock(struct describer *describer, uint32_t lock,
+                                         const struct tracked *whereabouts) {
+    const struct lock_account *known = name_lock(describer, lock, whereabouts);
+    if (known == NULL || whereabouts == NULL || whereabouts->block.number == 0)
         return known;
     struct lock_account located = *known;
     struct event making = making_of(&describer->program->locks.items[lock]);
@@ -205,8 +209,7 @@ static struct memory describe_block(struct describer *describer, const struct tr
     }
     memory.offset = known_number(tracked->address - block->address);
     memory.size = known_number(block->id);
-    memory.allocated =
-        place_by(describer, allocating_site(describer->program, block->site), block->thread);
+    memory.allocated = place_by(describer, tracked->allocated_at, block->thread);
     uint32_t backing = (uint32_t)map_get(&describer->program->backings, block->address);
     if (name.expression == NULL)
         text_printf(&phrase, "offset %" PRIu64 " of ", memory.offset.value);
@@ -232,8 +235,7 @@ const struct memory *describe_memory(struct describer *describer, const struct t
         /* A descriptor's life starts at its first use, which says nothing of who opened it. */
         if (in_block && name.module == 0 && block->flags != TRACE_STACK &&
             strcmp(name.name, TRACE_DESCRIPTOR_NAME) != 0)
-            memory.allocated = place_by(describer, allocating_site(describer->program, block->site),
-                                        block->thread);
+            memory.allocated = place_by(describer, tracked->allocated_at, block->thread);
     } else if (in_block) {
         memory =
             describe_block(describer, tracked, name_in_block(describer, tracked, uses, use_count));

@@ -8,8 +8,11 @@
 
 #define MAIN_THREAD "main thread"
 
-/* These two give NULL for NONE. `whereabouts` may be NULL. */
+/* These three give NULL for NONE. `whereabouts` may be NULL. */
 const struct thread_account *describe_thread(struct describer *describer, uint32_t thread);
+/* As describe_lock(), without the memory that it lies in. */
+const struct lock_account *name_lock(struct describer *describer, uint32_t lock,
+                                     const struct tracked *whereabouts);
 const struct lock_account *describe_lock(struct describer *describer, uint32_t lock,
                                          const struct tracked *whereabouts);
 /* `uses` are events on the memory, whose lines may name it. */

@@ -332,7 +332,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
 
 static void finish(void *state) {
     struct details *details = state;
-    tracker_finish(&details->tracker);
+    tracker_finish(&details->tracker, analysis_program(details->analysis));
 }
 
 static void free_instance(struct instance_details *found) {

@@ -45,8 +45,8 @@ static void name_locks(struct describer *describer, struct analysis *analysis,
     list_each (finding, &analysis_findings(analysis)->all)
         list_each (instance, &finding->instances)
             for (size_t i = 0; i < instance->side_count; i++)
-                describe_lock(describer, side_lock(&instance->sides[i]),
-                              &details_of(details, instance)->sides[i].lock);
+                name_lock(describer, side_lock(&instance->sides[i]),
+                          &details_of(details, instance)->sides[i].lock);
 }
 
 static struct account *give_account(const struct evidence *evidence) {
@@ -86,8 +86,7 @@ static void add_findings(struct describer *describer, struct analysis *analysis,
                          const struct details *details, const char *path) {
     struct report *report = describer->report;
     struct findings *findings = analysis_findings(analysis);
-    /* Only shb looks at every race with that question in mind. */
-    bool knows_independence = strings_contain(&report->algorithms, "shb");
+    bool knows_independence = analysis_has_trait(analysis, JUDGES_INDEPENDENCE);
     hash_findings(findings);
     list_each (finding, &findings->all) {
         const struct finding_record *record =

@@ -145,6 +145,11 @@ static unsigned narrow_events(void *state) {
     return orders->examples.count > 0 ? WANT_SYNC | WANT_BLOCKS : 0;
 }
 
+static void finish(void *state) {
+    struct orders *orders = state;
+    tracker_finish(&orders->tracker, orders->program);
+}
+
 static void destroy(void *state) {
     struct orders *orders = state;
     vector_each (example, &orders->examples)
@@ -166,6 +171,7 @@ const struct engine lock_orders_engine = {
     .start = start,
     .narrow_events = narrow_events,
     .consume = consume,
+    .finish = finish,
     .destroy = destroy,
 };
 

@@ -5,7 +5,6 @@
 #include "analyzer/explain/race_sentences.h"
 #include "analyzer/explain/wait_sentences.h"
 #include "analyzer/explain/witness.h"
-#include "analyzer/replay/subjects.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -45,8 +44,7 @@ static void add_memory_title(struct text *title, const struct evidence *evidence
                     memory->kind == MEMORY_MAPPING ? "" : " block");
         if (block->site != 0) {
             text_add(title, " from ");
-            text_add_site(title, evidence->describer,
-                          allocating_site(evidence->describer->program, block->site));
+            text_add_site(title, evidence->describer, evidence->details->memory.allocated_at);
         }
     }
 }

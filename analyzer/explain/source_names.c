@@ -1,8 +1,6 @@
 #include "analyzer/explain/source_names.h"
 
 #include "analyzer/replay/members.h"
-#include "analyzer/replay/subjects.h"
-
 #include <inttypes.h>
 #include <string.h>
 
@@ -43,8 +41,7 @@ static struct source_name name_by_allocation(struct describer *describer,
     struct source_name name = {0};
     struct block_layout layout;
     struct typed_offset at;
-    if (!find_block_layout(describer->program, allocating_site(describer->program, block->site),
-                           block->id, &layout) ||
+    if (!find_block_layout(describer->program, tracked->allocated_at, block->id, &layout) ||
         !block_object_at(&layout, offset, &at))
         return name;
     struct text path = {0};

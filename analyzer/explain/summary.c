@@ -72,25 +72,17 @@ static const bool *processes_with(struct describer *describer,
     return has_them;
 }
 
-/* Each line that is neither blank nor a comment. */
 static void add_rules(struct describer *describer, struct trace_summary *trace,
                       const struct recorded_suppressions *rules) {
     struct arena *arena = describer->arena;
     const char *origin = or_empty(describe_string(describer, rules->origin));
     const bool *holds_in = processes_with(describer, rules);
     char *text = copy_string(trace_string(describer->program->symbols, rules->text)), *rest = text;
-    for (uint64_t number = 1; rest != NULL; number++) {
-        char *line = strsep(&rest, "\n");
-        line += strspn(line, " \t\r");
-        int length = (int)strlen(line);
-        while (length > 0 && strchr(" \t\r", line[length - 1]) != NULL)
-            length--;
-        if (length > 0 && *line != '#')
-            list_add(arena, &trace->suppressions,
-                     arena_new(arena, (struct recorded_rule){
-                                          origin, arena_printf(arena, "%.*s", length, line), number,
-                                          holds_in}));
-    }
+    size_t number = 0;
+    for (const char *line; (line = next_entry(&rest, &number)) != NULL;)
+        list_add(arena, &trace->suppressions,
+                 arena_new(arena, (struct recorded_rule){origin, arena_printf(arena, "%s", line),
+                                                         number, holds_in}));
     deallocate(text);
 }
 

@@ -1,5 +1,8 @@
 #include "analyzer/explain/tracker.h"
 
+#include "analyzer/replay/subjects.h"
+#include "support/arena.h"
+
 /* A sample tells the guard as well as a full count does, and lets the pass end early. */
 enum { ENOUGH_LOCKED = 500, ENOUGH_ACCESSES = 10000, LOOK_AHEAD = 100000 };
 
@@ -104,10 +107,11 @@ void tracker_count(struct tracker *tracker, const struct event *range,
     }
 }
 
-void tracker_finish(struct tracker *tracker) {
-    vector_each (tracked, &tracker->all)
-        if (!(*tracked)->dead && (*tracked)->counts_until <= tracker->accesses)
-            (*tracked)->tally.cut = true;
+void tracker_finish(struct tracker *tracker, const struct program *program) {
+    list_each (tracked, &tracker->all) {
+        tracked->tally.cut |= !tracked->dead && tracked->counts_until <= tracker->accesses;
+        tracked->allocated_at = allocating_site(program, tracked->block.site);
+    }
 }
 
 void tracker_free(struct tracker *tracker) {

@@ -3,7 +3,7 @@
 #ifndef SNARL_EXPLAIN_TRACKER_H
 #define SNARL_EXPLAIN_TRACKER_H
 
-#include "analyzer/model/event.h"
+#include "analyzer/replay/program.h"
 #include "analyzer/replay/shadow.h"
 #include "support/map.h"
 #include "support/vector.h"
@@ -30,7 +30,8 @@ struct tracked {
     uint64_t address;
     bool wants_tally;
 
-    struct event block; /* the latest EVENT_ALLOCATE that holds it; else its number is 0 */
+    struct event block;    /* the latest EVENT_ALLOCATE that holds it; else its number is 0 */
+    uint32_t allocated_at; /* once finished: its allocating_site() */
     struct tally tally;
     bool counting, pinned, dead;
     uint64_t counts_until; /* once pinned: the last access of the trace to look at */
@@ -70,7 +71,7 @@ static inline bool tracker_is_done(const struct tracker *tracker) {
     return tracker->accesses >= tracker->counts_until;
 }
 
-void tracker_finish(struct tracker *tracker);
+void tracker_finish(struct tracker *tracker, const struct program *program);
 void tracker_free(struct tracker *tracker);
 
 #endif

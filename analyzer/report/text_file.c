@@ -59,15 +59,6 @@ bool policy_file_read(const char *path, struct text *text, struct error *error) 
     return read_text(path, POLICY_FILE_MEBIBYTES, true, text, error);
 }
 
-char *trim(char *string) {
-    static const char blanks[] = " \t\f\v";
-    string += strspn(string, blanks);
-    size_t length = strlen(string);
-    while (length > 0 && strchr(blanks, string[length - 1]) != NULL)
-        string[--length] = '\0';
-    return string;
-}
-
 bool text_file_each_line(const char *path,
                          bool (*take)(void *context, char *line, size_t number, struct error *),
                          void *context, struct error *error) {
@@ -76,10 +67,10 @@ bool text_file_each_line(const char *path,
         return false;
     bool good = true;
     char *rest = text.items;
-    for (size_t number = 1; good && rest != NULL; number++) {
-        char *line = trim(strsep(&rest, "\n"));
+    size_t number = 0;
+    for (char *line; good && (line = next_entry(&rest, &number)) != NULL;) {
         struct error cause;
-        if (*line != '\0' && *line != '#' && !take(context, line, number, &cause))
+        if (!take(context, line, number, &cause))
             good = error_set(error, "%s:%zu: %s", path, number, cause.message);
     }
     text_free(&text);

@@ -4,8 +4,8 @@
 #include "analyzer/report/policy/names.h"
 #include "analyzer/report/policy/tsan.h"
 #include "analyzer/report/policy/yaml_file.h"
-#include "analyzer/report/text_file.h"
 #include "support/spelling.h"
+#include "support/text.h"
 
 #include <fnmatch.h>
 #include <limits.h>
