@@ -5,8 +5,10 @@ LINTED := $(sort $(shell find . \( -name 'build*' -o -name '.git' -o -name '.*_c
 linted = $(filter $(1),$(LINTED))
 
 FOREIGN_SOURCES := $(wildcard $(foreach name,$(FOREIGN),recorder/*/$(name)/* recorder/*/*/$(name)/*))
-C_CHECKS := $(addprefix lint-c/,$(filter-out $(FOREIGN_SOURCES),$(call linted,%.c)))
-CXX_CHECKS := $(addprefix lint-c++/,$(call linted,%.cpp))
+# The benchmark's drivers need the headers of the programs that it fetches.
+compilable = $(filter-out $(FOREIGN_SOURCES) bench/drivers/%,$(call linted,$(1)))
+C_CHECKS := $(addprefix lint-c/,$(call compilable,%.c))
+CXX_CHECKS := $(addprefix lint-c++/,$(call compilable,%.cpp))
 SHELL_SCRIPTS = $(shell awk 'FNR == 1 && /^(\#!.*[\/ ](ba)?sh$$|\# shellcheck shell)/ \
 	{ print FILENAME } { nextfile }' $(LINTED))
 PYTHON_FILES = $(call linted,%.py) $(shell grep -ls '^\#!.*python' $(call linted,scripts/%))
