@@ -36,7 +36,7 @@ struct translator *translator_create(struct stream *stream, struct control_block
     translator->callees =
         callees_create(&stream->symbols, symbolizer_imports(translator->symbolizer), shim_path);
     struct trace_bounds bounds = trace_bounds_of(&stream->symbols, 0, 0);
-    for (uint8_t kind = 0; kind < TRACE_KIND_COUNT; kind++)
+    for (uint8_t kind = 0; kind < (uint8_t)TRACE_KIND_COUNT; kind++)
         for (unsigned flags = 0; flags <= UINT8_MAX && is_plain_kind(kind); flags++)
             if (trace_check_shape(&bounds, kind, (uint8_t)flags, 0) == NULL)
                 translator->plain_values[flags][kind] =

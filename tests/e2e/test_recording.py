@@ -85,6 +85,11 @@ def test_a_handler_may_jump_out_of_the_shim(tmp_path: Path) -> None:
     assert having(events(tmp_path), "write", "touch")
 
 
+def test_a_handler_may_jump_out_of_the_definition_of_a_site(tmp_path: Path) -> None:
+    play(tmp_path, "jumps_among_stacks", 30)
+    assert having(events(tmp_path), "write", "leaf")
+
+
 def test_recursion_makes_few_sites(tmp_path: Path) -> None:
     play(tmp_path, "recursion", 50000)
     assert (tmp_path / "trace.snarl").stat().st_size < 50000

@@ -39,8 +39,9 @@ static void make_room_for_stack(struct log *log) {
         add_to_index(log, site);
 }
 
+/* A signal handler may jump out at any point, so the site counts only once it is complete. */
 static uint32_t define(struct log *log, uint64_t key, uintptr_t caller, uint32_t parent) {
-    uint32_t site = ++log->site_count;
+    uint32_t site = log->site_count + 1;
     log_reserve(log);
     bool is_of_library = (caller & (MARK_LIBRARY_READ | MARK_LIBRARY_WRITE)) != 0;
     log_append(log, (struct record){.kind = RECORD_SITE,
@@ -48,6 +49,8 @@ static uint32_t define(struct log *log, uint64_t key, uintptr_t caller, uint32_t
                                     .place = record_place(WITHOUT_MARKS(caller), site),
                                     .value = (uint16_t)parent});
     log->slots[site] = (struct slot){.key = key};
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    log->site_count = site;
     __atomic_signal_fence(__ATOMIC_SEQ_CST);
     add_to_index(log, site);
     log->short_end++; /* only accesses make a segment long */

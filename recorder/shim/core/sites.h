@@ -52,7 +52,7 @@ ALWAYS_INLINE struct slot *site_slot(struct log *log, uint32_t site) {
  * this one will probably do so again. */
 ALWAYS_INLINE void prefetch_later_site(const struct log *log, const struct slot *slot) {
     __builtin_prefetch(&log->index[home_place(slot[SLOTS_AHEAD].key) & log->index_mask]);
-    __builtin_prefetch(slot + 2 * SLOTS_AHEAD);
+    __builtin_prefetch(slot + SLOTS_AHEAD + SLOTS_AHEAD);
 }
 
 static inline uint32_t slot_site(const struct log *log, const struct slot *slot) {

@@ -176,6 +176,16 @@ static void many_stacks(void) {
         tree();
 }
 
+/* Most jumps come while a site is being defined. */
+static void jumps_among_stacks(void) {
+    static volatile long jumped;
+    if (sigsetjmp(restart, 1) == 0)
+        start_ticking(jump_back, 5000);
+    for (jumped++; jumped < scene_count;)
+        tree();
+    start_ticking(SIG_IGN, 0);
+}
+
 static void file_locks(void) {
     int file = fileno(tmpfile());
     for (long i = 0; i < scene_count; i++)
@@ -307,4 +317,5 @@ static void scribble_on_links(void) {
 SCENES(SCENE(contend), SCENE(contend_on_cue), SCENE(contend_and_die), SCENE(short_threads),
        SCENE(live_threads), SCENE(many_locks), SCENE(signals), SCENE(jumps), SCENE(recursion),
        SCENE(forks), SCENE(results), SCENE(atomics), SCENE(spin), SCENE(scribble),
-       SCENE(scribble_on_links), SCENE(unrecoverable), SCENE(many_stacks), SCENE(file_locks))
+       SCENE(scribble_on_links), SCENE(unrecoverable), SCENE(many_stacks),
+       SCENE(jumps_among_stacks), SCENE(file_locks))
