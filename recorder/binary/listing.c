@@ -160,6 +160,26 @@ enum call_kind listing_call(struct listings *listings, struct listing *listing, 
     return sort_call(listings, listing, index, 0);
 }
 
+/* A function calls its entry hook first, and so must put away before that all that it was passed.
+ */
+register_set listing_arguments(struct listings *listings, struct listing *listing, uint32_t index) {
+    uint64_t target = listing->all.items[index].target;
+    struct listing *callee =
+        target != 0 ? listing_at(listings, (struct code_address){listing->module, target}) : NULL;
+    register_set read = 0, written = 0;
+    for (uint32_t i = 0; callee != NULL && callee->start == target && i < callee->all.count; i++) {
+        const struct listed *next = &callee->all.items[i];
+        if (next->operation == OP_CALL && next->slot != 0 &&
+            listing_call(listings, callee, i) == CALL_IDLE)
+            return read & calling_convention.all_arguments;
+        if (next->operation > OP_LOAD || next->flow.computation == COMPUTES_UNKNOWN)
+            break;
+        read |= (next->flow.inputs | next->flow.deciding) & ~written;
+        written |= next->flow.outputs;
+    }
+    return calling_convention.all_arguments;
+}
+
 void listings_free(struct listings *listings) {
     map_each (entry, &listings->functions) {
         struct listing *listing = (void *)(uintptr_t)entry->value;

@@ -65,6 +65,9 @@ const struct data_flow *listing_stack_argument(const struct listing *listing, ui
 
 enum call_kind listing_call(struct listings *listings, struct listing *listing, uint32_t index);
 
+/* The registers in which the call may take arguments, if it is of no known import. */
+register_set listing_arguments(struct listings *listings, struct listing *listing, uint32_t index);
+
 void listings_free(struct listings *listings);
 
 #endif

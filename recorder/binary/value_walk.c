@@ -197,10 +197,11 @@ static bool descend(struct walker *walker, struct path *path) {
     return true;
 }
 
-/* Those that an import of this kind may look at. */
-static register_set arguments_of(enum call_kind kind) {
+/* Those that the present call, of this kind, may look at. */
+static register_set arguments_of(const struct walker *walker, const struct path *path,
+                                 enum call_kind kind) {
     if (kind >= CALL_OTHER)
-        return calling_convention.all_arguments;
+        return listing_arguments(walker->walk->listings, path->at.listing, path->at.index);
     size_t count = kind >= CALL_LOAD && kind < CALL_UNLOCK ? ATOMIC_ARGUMENTS
                    : kind == CALL_LOCK                     ? 2
                                                            : kind != CALL_IDLE;
@@ -236,7 +237,7 @@ static bool call(struct walker *walker, struct path *path) {
     pass_call(path, kind);
     if (kind >= CALL_OTHER && holders_use_base(&path->holders, path->depth, BASE_STACK_POINTER))
         report(walker, path, VALUE_LOST); /* it may be an argument */
-    if (holders_in_registers(&path->holders, arguments_of(kind)) != SENSE_NONE) {
+    if (holders_in_registers(&path->holders, arguments_of(walker, path, kind)) != SENSE_NONE) {
         bool locks =
             listing_call(walker->walk->listings, path->at.listing, path->at.index) == CALL_LOCK;
         if (locks && (listed->slot == 0 ||
