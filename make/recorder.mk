@@ -16,8 +16,10 @@ SHIM_VERSIONS := recorder/shim/arch/$(PROCESSOR)/shim.map
 $(addprefix $(BUILD)/obj/recorder/shim/posix/,loading.o contexts.o): \
 	SHIM_FLAGS += -O2 -foptimize-sibling-calls
 
-# The collector unwinds a sleeping thread without knowing its frame pointer.
-$(BUILD)/obj/recorder/shim/posix/system_calls.o: SHIM_FLAGS += -fomit-frame-pointer
+# The collector unwinds a sleeping thread without knowing its frame pointer, and on aarch64 by the
+# records of its frames.
+$(BUILD)/obj/recorder/shim/posix/system_calls.o: \
+	SHIM_FLAGS += $(if $(filter x86_64,$(PROCESSOR)),-fomit-frame-pointer,-fno-omit-frame-pointer)
 
 $(SHIM_OBJECTS) $(SCHEDULER_OBJECTS): $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)

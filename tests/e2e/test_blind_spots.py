@@ -27,11 +27,20 @@ def assert_limits(trace: Path, expected: list[str]) -> None:
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
-def test_each_is_named_only_where_it_ran(compiler: str, tmp_path: Path) -> None:
+def test_each_is_named_only_where_it_ran(
+    compiler: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.chdir(tmp_path)
+    seen = (
+        {"long-double"}
+        if compiler == "gcc"
+        else set()
+        if targets_x86()
+        else {"long-double", "by-value"}
+    )
     program = build(PROGRAMS / "interposers" / "blind_spots.c", tmp_path, "-w", compiler=compiler)
     for way, expected in WAYS.items():
-        is_seen = way == "long-double" and (compiler == "gcc" or not targets_x86())
-        assert_limits(record(program, way), [] if is_seen else expected)
+        assert_limits(record(program, way), [] if way in seen else expected)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@
 
 enum { ARGUMENT_COUNT = 6 };
 
-static long call_kernel(long number, const long *words) {
+static inline __attribute__((always_inline)) long call_kernel(long number, const long *words) {
     return REAL(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
 }
 

@@ -67,8 +67,10 @@ __attribute__((noinline)) static double step_atomically(double carried, int *was
     do {
         __asm__ volatile("ldaxr %w0, %1" : "=r"(before) : "Q"(word));
         __asm__ volatile("stlxr %w0, %w3, %1; cmp %w3, 0"
-                         : "=&r"(has_failed), "=Q"(word), "=@cceq"(*was_zero)
-                         : "r"(before + 1));
+                         : "=&r"(has_failed), "=Q"(word)
+                         : "r"(before + 1)
+                         : "cc");
+        __asm__ volatile("cset %w0, eq" : "=r"(*was_zero));
     } while (has_failed);
 #endif
     return carried * before;
