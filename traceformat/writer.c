@@ -30,7 +30,7 @@ struct trace_writer {
     VECTOR(uint8_t) stored; /* a chunk's header and body */
     ZSTD_CCtx *compressor;
     uint32_t chunk_count, checksum;
-    uint64_t size;
+    uint64_t size, uncompressed_up_to;
     const char *failure;
 };
 
@@ -60,7 +60,11 @@ static void compress_up_to(struct trace_writer *writer, ZSTD_inBuffer *in, size_
     }
 }
 
-static void compress(struct trace_writer *writer) {
+static void compress(struct trace_writer *writer, enum chunk_type type) {
+    /* At its lowest level, zstd does little more than copy. */
+    bool copies = type == CHUNK_EVENTS && writer->size < writer->uncompressed_up_to;
+    ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_compressionLevel,
+                           copies ? ZSTD_minCLevel() : COMPRESSION_LEVEL);
     size_t size = writer->plain.bytes.count;
     ZSTD_inBuffer in = {.src = writer->plain.bytes.items};
     ZSTD_CCtx_setPledgedSrcSize(writer->compressor, size);
@@ -87,7 +91,7 @@ static void write_chunk(struct trace_writer *writer, enum chunk_type type) {
     vector_reserve(&writer->stored, sizeof header);
     writer->stored.count = sizeof header;
     if (type != CHUNK_END)
-        compress(writer);
+        compress(writer, type);
     if (type == CHUNK_SYMBOLS)
         pad(writer);
     header.stored_size = (uint32_t)(writer->stored.count - sizeof header);
@@ -119,7 +123,6 @@ struct trace_writer *trace_writer_open(int descriptor, const char *name, uint32_
     if (writer->compressor == NULL) {
         writer->failure = strerror(ENOMEM);
     } else {
-        ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
         ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_minMatch, SHORTEST_MATCH);
         ZSTD_CCtx_setParameter(writer->compressor, ZSTD_c_hashLog, MATCH_TABLE_BITS);
         write_out(writer, &header, sizeof header);
@@ -128,6 +131,10 @@ struct trace_writer *trace_writer_open(int descriptor, const char *name, uint32_
         return writer;
     trace_writer_free(writer);
     return NULL;
+}
+
+void trace_writer_defer_compression(struct trace_writer *writer, uint64_t size) {
+    writer->uncompressed_up_to = size;
 }
 
 bool trace_writer_add(struct trace_writer *writer, const struct trace_event *events, size_t count,

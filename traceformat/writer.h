@@ -12,6 +12,9 @@ struct trace_writer;
 struct trace_writer *trace_writer_open(int descriptor, const char *name, uint32_t properties,
                                        const struct trace_symbols *symbols, struct error *error);
 
+/* Until the file has this size, events are hardly compressed. It is a trace like any other. */
+void trace_writer_defer_compression(struct trace_writer *writer, uint64_t size);
+
 /* The events must be valid as reader.h describes. After a failure every later call fails too. */
 bool trace_writer_add(struct trace_writer *writer, const struct trace_event *events, size_t count,
                       struct error *error);

@@ -116,6 +116,8 @@ static _Noreturn void become_recorder(const struct launch *launch, pid_t parent)
     if (launch->follower != NULL) {
         fcntl(launch->growth[1], F_SETFD, 0);
         vector_push(&words, format_string("--growth=%d", launch->growth[1]));
+        if (launch->follower->is_scratch)
+            vector_push(&words, "--scratch");
     }
     vector_each (given, &launch->arguments->options) {
         if (!is_recording_option(given->option))

@@ -28,6 +28,7 @@ bool record_program(const struct arguments *arguments, const char *const *more_o
 struct follower {
     void (*follow)(void *context, const char *path, int growth);
     void *context;
+    bool is_scratch; /* the trace will most likely be removed, so its size matters little */
 };
 
 /* As record_program(). The follower may have been called even if it fails. */

@@ -89,9 +89,10 @@ static void analyze_live(void *context, const char *path, int growth) {
 static struct report *record_and_analyze(struct session *session, size_t run, const char *path,
                                          int *status, struct error *error) {
     struct live_analysis live = {.pipeline = &session->pipeline};
+    struct follower follower = {analyze_live, &live, .is_scratch = session->named_trace == NULL};
     scratch_protect(path);
     if (!record_and_follow(session->arguments, shaking_for_run(&session->shaking, run), path,
-                           &(struct follower){analyze_live, &live}, status, error)) {
+                           &follower, status, error)) {
         report_free(live.report);
         return NULL;
     }

@@ -50,6 +50,8 @@ static int run_program(const struct options *options, const char *shim_path,
         return -program;
     }
     stream_begin(stream);
+    if (options->is_scratch)
+        stream_trade_space_for_time(stream);
     struct translator *translator =
         translator_create(stream, rings.control, shim_path, !options->no_source);
     int status = collect(program, options, &rings, translator);

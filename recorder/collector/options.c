@@ -18,6 +18,7 @@ enum {
     UNRECORDED,
     PARENT,
     DESCRIPTOR,
+    SCRATCH,
     GROWTH
 };
 
@@ -61,6 +62,7 @@ static const struct option long_options[] = {
     {"unrecorded", no_argument, NULL, UNRECORDED},
     {"parent", required_argument, NULL, PARENT},
     {"descriptor", required_argument, NULL, DESCRIPTOR},
+    {"scratch", no_argument, NULL, SCRATCH},
     {"growth", required_argument, NULL, GROWTH},
     {0},
 };
@@ -104,6 +106,8 @@ static bool take_option(struct options *options, int option, const char *word,
     case DESCRIPTOR:
         options->descriptor = (int)strtol(optarg, NULL, 10);
         return true;
+    case SCRATCH:
+        return options->is_scratch = true;
     case GROWTH:
         options->growth = (int)strtol(optarg, NULL, 10);
         return true;

@@ -22,6 +22,7 @@ struct options {
     bool is_unrecorded; /* no trace is wanted of the scheduled run */
     int parent;         /* the pid of the `snarl` that will read the trace, or 0 */
     int descriptor;     /* of the trace, if that one has opened and locked it, or 0 */
+    bool is_scratch;    /* that one will most likely remove it */
     int growth;         /* the pipe to it if it follows the trace, or NO_GROWTH */
     char **command;     /* ends with NULL */
 };

@@ -6,13 +6,17 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 enum {
     /* More than an event takes in any but a contrived trace. */
     EVENT_BYTES = 12,
     CLOSING_BYTES = 4096,
+    UNCOMPRESSED_BYTES = 128 << 20,
+    ROOM_TO_SPARE = 64, /* times that must be free */
 };
 
 static bool is_regular(int descriptor) {
@@ -58,6 +62,16 @@ void stream_begin(struct stream *stream) {
         trace_writer_open(descriptor, stream->path, 0, &stream->symbols, &stream->error);
     stream->has_failed = stream->writer == NULL;
     note_writing(stream);
+}
+
+void stream_trade_space_for_time(struct stream *stream) {
+    struct statvfs disk;
+    struct rlimit file_size;
+    if (!stream->has_failed && stream->size_limit == 0 &&
+        getrlimit(RLIMIT_FSIZE, &file_size) == 0 && file_size.rlim_cur == RLIM_INFINITY &&
+        fstatvfs(stream->file.descriptor, &disk) == 0 &&
+        (uint64_t)disk.f_bavail * disk.f_frsize / ROOM_TO_SPARE >= UNCOMPRESSED_BYTES)
+        trace_writer_defer_compression(stream->writer, UNCOMPRESSED_BYTES);
 }
 
 static void write_out(struct stream *stream) {

@@ -35,6 +35,9 @@ void stream_announce_to(struct stream *stream, int growth);
 /* Empties the file and starts the trace. */
 void stream_begin(struct stream *stream);
 
+/* Leaves the start of a trace that has begun uncompressed, where there is room to spare. */
+void stream_trade_space_for_time(struct stream *stream);
+
 /* Hands the batch to the writer. */
 void stream_pass_batch(struct stream *stream);
 

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -192,3 +193,15 @@ def test_a_trace_that_the_program_spoils_is_not_clean(
     script = f"{workload} 20000; dd if=/dev/zero of=t seek=1 count=1 conv=notrunc; {serve} race"
     result = run_in(tmp_path, "--trace", "t", "sh", "-c", script)
     assert result.returncode == 2 and "damaged" in result.stderr
+
+
+def test_a_trace_kept_for_its_findings_is_an_ordinary_one(
+    serve: Path, workload: Path, tmp_path: Path
+) -> None:
+    result = run_in(tmp_path, "sh", "-c", f"{workload} 20000; {serve} race")
+    trace, copy = Path(result.stderr.split("the trace is in ")[1].strip()), tmp_path / "copy.snarl"
+    assert run(SNARL, "convert", trace, copy).returncode == 0
+    ids = [[finding["id"] for finding in analyze(path)["findings"]] for path in (trace, copy)]
+    assert ids[0] == ids[1] and len(ids[0]) == 1
+    if shutil.disk_usage(tmp_path).free > 9 << 30:
+        assert copy.stat().st_size < 0.8 * trace.stat().st_size

@@ -40,6 +40,7 @@ struct native {
     uint64_t size;
     uint32_t version, first_checksum;
     struct work_queue *queue;
+    size_t workers;
     struct chunk chunks[WORKER_LIMIT + SPARE_CHUNKS];
     uint64_t symbols_known_to; /* an offset */
     struct pass pass;
@@ -68,7 +69,8 @@ static void measure_file(struct native *native, bool awaits_growth) {
     if (native->source.is_following)
         native->source.is_following = growth_take(native->growth, awaits_growth);
     native->size = (uint64_t)lseek(native->descriptor, 0, SEEK_END);
-    if (native->size > SMALL_FILE)
+    /* While the writer runs, a lone worker would only take the processor from it. */
+    if (native->size > SMALL_FILE && (!native->source.is_following || native->workers > 1))
         work_queue_start(native->queue);
 }
 
@@ -261,6 +263,7 @@ struct source *native_open(struct trace_reader *reader, int growth, unsigned job
         .first_checksum = header.checksum,
     };
     size_t workers = jobs > WORKER_LIMIT ? WORKER_LIMIT : jobs > 0 ? jobs - 1 : 0;
+    native->workers = workers;
     native->queue = work_queue_new((struct work){.do_job = load_chunk,
                                                  .context = native,
                                                  .slots = workers > 0 ? workers + SPARE_CHUNKS : 1,
