@@ -204,7 +204,6 @@ const struct engine excerpt_engine = {
     .name = "excerpt",
     .events = WANT_RANGES | WANT_BLOCKS | WANT_CANDIDATES | WANT_ALL_SHARDS,
     .after = {{&program_engine}},
-    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start,
     .narrow_events = narrow_events,
     .consume = consume,

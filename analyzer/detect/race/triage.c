@@ -78,7 +78,11 @@ static bool add_access(struct prospects *prospects, const struct event *event) {
         own->paired |= UINT64_C(1) << i;
     }
     own->common_locks = lockset_intersect(prospects->locksets, own->common_locks, event->held);
-    access_set_add(&own->accesses, access, past);
+    /* Any rival will do, so a run of one thread's accesses need not sift the others. */
+    if (own->accesses.newest.event.thread == event->thread)
+        own->accesses.newest = access;
+    else
+        access_set_add(&own->accesses, access, past);
     return true;
 }
 
