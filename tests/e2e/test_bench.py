@@ -31,3 +31,12 @@ def test_the_suite_table_has_a_figure_for_both_ways() -> None:
     rows = [line.split("|")[1:-1] for line in result.stdout.splitlines() if line.startswith("|")]
     assert [len(row) for row in rows[2:]] == [4, 4]
     assert all(float(cell.split()[0]) > 0 for row in rows[2:] for cell in row[2:])
+
+
+def test_the_growth_table_has_every_dimension_and_shape() -> None:
+    options = ("--build", BUILD, "--parts", "shapes", "--scale", 0.01, "--runs", 1)
+    result = run(sys.executable, "-B", ROOT / "bench" / "bench.py", *options)
+    assert result.returncode == 0, result.stderr
+    rows = [line.split("|")[1:-1] for line in result.stdout.splitlines() if line.startswith("|")]
+    assert len(rows[2:]) == 14
+    assert all(float(cell.split()[0]) > 0 for row in rows[2:] for cell in row[3:6])
