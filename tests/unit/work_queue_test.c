@@ -1,7 +1,7 @@
 #include "support/work_queue.h"
 #include "tests/unit/testing.h"
 
-enum { SLOTS = 4, JOBS = 2000, CLEAR_EVERY = 97 };
+enum { SLOTS = 4, JOBS = 2000, CLEAR_EVERY = 97, STARTS_AT = 16 };
 
 struct jobs {
     uint64_t numbers[SLOTS], squares[SLOTS];
@@ -29,7 +29,7 @@ static void check_queue(size_t workers, bool is_serial) {
                                                             .is_serial = is_serial});
     uint64_t seed = 1, pushed = 0, popped = 0;
     while (popped < JOBS) {
-        if (pushed == SLOTS * SLOTS)
+        if (pushed == STARTS_AT)
             work_queue_start(queue);
         if (random_below(&seed, CLEAR_EVERY) == 0) {
             work_queue_clear(queue);
