@@ -223,6 +223,9 @@ static void the_screen_keeps_what_may_race(void **state) {
     assert_true(has_candidates("- A: write x, lock m, write f, unlock\n"
                                "- B: lock m, read f stored, unlock, store copy relaxed\n"
                                "- C: load copy relaxed, read x"));
+    assert_true(has_candidates(ADDRESSED "- A: write 0x20 8, store 0x10 8 release\n"
+                                         "- B: load 0x10 8 acquire stored, write 0x38 8\n"
+                                         "- B: write 0x30 16, read 0x38 8, read 0x20 8"));
     assert_true(has_candidates(RELAYED "- C: lock n, read h, unlock, read x"));
     assert_true(has_candidates("- A: fork C, write x, fork B\n"
                                "- B: lock m, read x, write x, unlock\n"

@@ -21,6 +21,7 @@ enum cell_flags {
     CELL_SHARED = 16,      /* two threads have touched it */
     CELL_FREED = 32,       /* its heap block has been freed */
     CELL_HALVED = 64,      /* it is for half a word; see halves.h */
+    CELL_CARRIES = 128,    /* its last write has the value of a read that was let go */
 };
 
 /* Every earlier access is the last write, is among the others, or is ordered before one of these.
@@ -69,6 +70,7 @@ enum cell_verdict {
     VERDICT_OVERWRITES =
         8, /* a write, to what may have been read without being ordered before it */
     VERDICT_FREED = CELL_FREED,
+    VERDICT_CARRIES = CELL_CARRIES, /* for a read */
 };
 
 static inline bool cells_equal(const struct cell *left, const struct cell *right) {
@@ -86,6 +88,12 @@ static inline void cell_copy(struct cell *into, const struct cell *from) {
     *into = *from;
     if (from->flags & CELL_MANY_OTHERS)
         clock_copy(from->others.many);
+}
+
+static inline void cell_assign(struct cell *into, const struct cell *from) {
+    if (into->flags & CELL_MANY_OTHERS)
+        clock_clear(&into->others.many);
+    cell_copy(into, from);
 }
 
 static inline void visit_set_clock(struct visit *visit, struct clock clock) {
@@ -155,16 +163,18 @@ static inline bool cell_has_own_write(const struct visit *visit, const struct ce
     return cell->writer == visit->thread && cell->write_time == visit->time;
 }
 
-ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes) {
+/* In these two, `is_private` says that no other thread has touched the word, so all is in order. */
+ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t bytes,
+                                 bool is_private) {
     /* Whatever could race with it races with that write too. */
     if (cell_has_own_write(visit, cell) && !(bytes & ~cell->written_bytes) &&
         (cell->write_locks == LOCKSET_EMPTY || cell->write_locks == visit->held))
         return 0;
     unsigned verdict = 0;
-    bool after_write = visit_follows(visit, cell->writer, cell->write_time);
+    bool after_write = is_private || visit_follows(visit, cell->writer, cell->write_time);
     if (!after_write ||
-        ((cell->flags & CELL_OTHERS_WRITE) && !is_guarded(visit, cell->write_locks) &&
-         !visit_follows_others(visit, cell))) {
+        (!is_private && (cell->flags & CELL_OTHERS_WRITE) &&
+         !is_guarded(visit, cell->write_locks) && !visit_follows_others(visit, cell))) {
         uint32_t gate = gate_with(visit, cell->write_locks);
         if (gate == NONE) {
             verdict = VERDICT_CANDIDATE;
@@ -176,8 +186,8 @@ ALWAYS_INLINE unsigned cell_read(struct visit *visit, struct cell *cell, uint8_t
     }
     struct event_ref read = {visit->thread, visit->time};
     /* A free is judged by each thread's own reads, so in a section none stands for another's. */
-    if (!(cell->flags & CELL_MANY_OTHERS) && !visit->in_section &&
-        visit_follows_others(visit, cell))
+    if (is_private || (!(cell->flags & CELL_MANY_OTHERS) && !visit->in_section &&
+                       visit_follows_others(visit, cell)))
         cell->others.one = read;
     else
         cell_add_other(cell, read);
@@ -221,16 +231,17 @@ ALWAYS_INLINE void cell_narrow_locks(struct visit *visit, struct cell *cell, boo
     }
 }
 
-ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes) {
-    bool after_write = visit_follows(visit, cell->writer, cell->write_time);
+ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_t bytes,
+                                  bool is_private) {
+    bool after_write = is_private || visit_follows(visit, cell->writer, cell->write_time);
     bool has_own_lock = cell->read_locks == cell->write_locks && cell->write_time != 0 &&
                         lockset_is_sole_gate(cell->write_locks, visit->held);
     /* Many others are not worth a look if a lock guards them, or if they have to stay anyway. */
     bool keeps_others =
-        (cell->flags & CELL_MANY_OTHERS) &&
+        !is_private && (cell->flags & CELL_MANY_OTHERS) &&
         (has_own_lock || !after_write ||
          (is_guarded(visit, cell->read_locks) && is_guarded(visit, cell->write_locks)));
-    bool after_others = !keeps_others && visit_follows_others(visit, cell);
+    bool after_others = is_private || (!keeps_others && visit_follows_others(visit, cell));
     bool meets_reads = (!after_write || !after_others) && (cell->flags & CELL_WAS_READ);
     bool unsafe = false;
     if (!has_own_lock) {
@@ -240,7 +251,7 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
         cell_narrow_locks(visit, cell, after_write, after_others);
     }
     if (after_others) {
-        if (cell->flags & CELL_MANY_OTHERS)
+        if (!is_private && (cell->flags & CELL_MANY_OTHERS))
             clock_clear(&cell->others.many);
         cell->others.one = (struct event_ref){0};
         cell_unset(cell, CELL_MANY_OTHERS | CELL_OTHERS_WRITE);
@@ -256,7 +267,7 @@ ALWAYS_INLINE unsigned cell_write(struct visit *visit, struct cell *cell, uint8_
     cell->writer = visit->thread & CELL_THREAD_MASK;
     cell->written_bytes = written_bytes;
     cell->write_time = visit->time;
-    cell_unset(cell, CELL_READ_LAST);
+    cell_unset(cell, CELL_READ_LAST | CELL_CARRIES);
     if (unlikely(unsafe))
         return VERDICT_CANDIDATE;
     return meets_reads && !(cell->flags & CELL_OTHERS_WRITE) ? VERDICT_OVERWRITES : 0;
@@ -269,20 +280,22 @@ static inline bool cell_has_stranger(const struct visit *visit, const struct cel
 
 ALWAYS_INLINE unsigned cell_visit(struct visit *visit, struct cell *cell, uint8_t bytes,
                                   bool writes) {
-    unsigned verdict = 0;
-    if (cell->base_time != 0 && unlikely(!visit_follows(visit, cell->base_thread, cell->base_time)))
-        verdict = VERDICT_CANDIDATE;
+    unsigned verdict = writes ? 0 : cell->flags & CELL_CARRIES;
     if (unlikely(cell->flags & CELL_FREED))
-        verdict = VERDICT_CANDIDATE | VERDICT_FREED;
+        verdict |= VERDICT_CANDIDATE | VERDICT_FREED;
     if (!(cell->flags & CELL_SHARED)) {
-        if (unlikely(cell_has_stranger(visit, cell))) {
-            cell->flags |= CELL_SHARED;
-            verdict |= writes || cell->write_time != 0 ? VERDICT_SHARED : 0U;
-        }
+        if (likely(!cell_has_stranger(visit, cell)))
+            return verdict | (writes ? cell_write(visit, cell, bytes, true)
+                                     : cell_read(visit, cell, bytes, true));
+        cell->flags |= CELL_SHARED;
+        verdict |= writes || cell->write_time != 0 ? VERDICT_SHARED : 0U;
     } else if (writes && unlikely(cell->write_time == 0)) {
         verdict |= VERDICT_SHARED;
     }
-    return verdict | (writes ? cell_write(visit, cell, bytes) : cell_read(visit, cell, bytes));
+    if (cell->base_time != 0 && unlikely(!visit_follows(visit, cell->base_thread, cell->base_time)))
+        verdict |= VERDICT_CANDIDATE;
+    return verdict |
+           (writes ? cell_write(visit, cell, bytes, false) : cell_read(visit, cell, bytes, false));
 }
 
 #endif

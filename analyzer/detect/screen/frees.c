@@ -78,9 +78,7 @@ static void add_overwritten_reads(struct frees *frees, const struct freeing_thre
         if (write->time < thread->pending.items[0].time ||
             (write->address >= block->begin && write->address < block->end))
             continue;
-        const struct cell *cell =
-            span_cell(spans_granule(&frees->granules->spans, write->address),
-                      word_in_granule(write->address), write->address % WORD_SIZE >= WORD_SIZE / 2);
+        const struct cell *cell = spans_cell_at(&frees->granules->spans, write->address);
         if (!(cell->flags & CELL_OTHERS_WRITE))
             add_others(reads, cell);
     }

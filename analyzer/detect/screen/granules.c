@@ -26,8 +26,7 @@ set_precedent(struct precedent *precedent, struct visit *visit, struct cell *cel
 static inline unsigned visit_neighbour(struct precedent *precedent, struct visit *visit,
                                        struct cell *cell, uint8_t bytes) {
     if (precedent->after != NULL && bytes == UINT8_MAX && cells_equal(cell, &precedent->before)) {
-        cell_clear(cell);
-        cell_copy(cell, precedent->after);
+        cell_assign(cell, precedent->after);
     } else {
         set_precedent(precedent, visit, cell, bytes);
     }
@@ -50,8 +49,7 @@ static unsigned visit_words(struct granules *granules, struct visit *visit, stru
         unsigned verdict = likely(cell != NULL)
                                ? visit_neighbour(&precedent, visit, cell, (uint8_t)bytes)
                                : halves_visit(visit, granule, word, (uint8_t)bytes, writes);
-        if (verdict & (VERDICT_SHARED | VERDICT_CANDIDATE))
-            mark(granule, 1U << word, verdict);
+        mark(granule, 1U << word, verdict);
         verdicts |= verdict;
     }
     if (end - address == GRANULE_SIZE)
@@ -66,20 +64,36 @@ static void cut_range(struct granules *granules, uint64_t address, uint64_t end)
         cut_at(spans_granule(&granules->spans, end), end);
 }
 
+/* Also takes the whole granules that follow in its page, up to one that is split. */
+static unsigned visit_united(struct precedent *precedent, struct visit *visit, struct share *share,
+                             uint64_t end) {
+    uint64_t page_end = (share->end + SPAN_PAGE_SIZE - 1) & -(uint64_t)SPAN_PAGE_SIZE;
+    struct span *span = share->span;
+    const struct span *last =
+        span + ((end < page_end ? end : page_end) - share->end) / GRANULE_SIZE;
+    unsigned verdicts = 0;
+    for (;; span++) {
+        unsigned verdict = visit_neighbour(precedent, visit, &span->all, UINT8_MAX);
+        mark(span, UINT16_MAX, verdict);
+        verdicts |= verdict;
+        if (span == last || span[1].is_split)
+            break;
+    }
+    *share = (struct share){span, share->end + (uint64_t)(span - share->span) * GRANULE_SIZE};
+    return verdicts;
+}
+
 unsigned granules_visit_range(struct granules *granules, struct visit *visit, uint64_t begin,
                               uint64_t end, bool writes) {
     struct precedent precedent = {.writes = writes};
     unsigned verdicts = 0;
     for (uint64_t address = begin; address < end;) {
         struct share share = spans_share(&granules->spans, address, end);
-        if (share.end - address >= GRANULE_SIZE && !share.span->is_split) {
-            unsigned verdict = visit_neighbour(&precedent, visit, &share.span->all, UINT8_MAX);
-            mark(share.span, UINT16_MAX, verdict);
-            verdicts |= verdict;
-        } else {
-            verdicts |= visit_words(granules, visit, share.span, address, share.end, writes);
-        }
         share.span->starts_run |= address == begin;
+        if (share.end - address >= GRANULE_SIZE && !share.span->is_split)
+            verdicts |= visit_united(&precedent, visit, &share, end);
+        else
+            verdicts |= visit_words(granules, visit, share.span, address, share.end, writes);
         share.span->ends_run |= share.end == end;
         address = share.end;
     }

@@ -14,6 +14,8 @@ struct granules {
 void granules_init(struct granules *granules);
 
 static inline void mark(struct span *span, unsigned words, unsigned verdict) {
+    if (likely(!(verdict & (VERDICT_SHARED | VERDICT_CANDIDATE))))
+        return;
     span->marks.shared |= (uint16_t)(verdict & VERDICT_SHARED ? words : 0);
     span->marks.candidates |= (uint16_t)(verdict & VERDICT_CANDIDATE ? words : 0);
 }
@@ -35,8 +37,7 @@ ALWAYS_INLINE unsigned granules_visit(struct granules *granules, struct visit *v
     struct cell *cell = halves_choose(&granules->spans, visit, granule, word, bytes, writes);
     unsigned verdict = likely(cell != NULL) ? cell_visit(visit, cell, bytes, writes)
                                             : halves_visit(visit, granule, word, bytes, writes);
-    if (unlikely(verdict & (VERDICT_SHARED | VERDICT_CANDIDATE)))
-        mark(granule, 1U << word, verdict);
+    mark(granule, 1U << word, verdict);
     return verdict;
 }
 

@@ -96,10 +96,15 @@ static bool follows_carrier(const struct visit *visit, unsigned verdict, struct 
             same_event(visit->source, write));
 }
 
+static struct carrier *carrier_at(struct screen *screen, uint64_t address) {
+    return &screen->carriers[address / sizeof(int) % CARRIERS];
+}
+
 static void follow_read(struct screen *screen, const struct event *event, const struct visit *visit,
-                        unsigned verdict, struct carrier *carrier) {
+                        unsigned verdict) {
+    struct carrier *carrier = carrier_at(screen, event->address);
     struct clock *clock = order_clock(&screen->order, event->thread);
-    bool sees_carrier = carrier->address == event->address;
+    bool sees_carrier = (verdict & VERDICT_CARRIES) && carrier->address == event->address;
     bool is_carried = sees_carrier && follows_carrier(visit, verdict, carrier->write);
     if (read_may_be_let_go(event, event->code_flags) ||
         (sees_carrier && (event->code_flags & TRACE_DECIDES_NOTHING))) {
@@ -118,17 +123,19 @@ static void follow_read(struct screen *screen, const struct event *event, const 
         follow_source(screen, visit, clock);
 }
 
-static void follow_write(struct screen *screen, const struct event *event,
-                         struct carrier *carrier) {
-    clock_clear(&carrier->past);
-    *carrier = (struct carrier){0};
-    if (screen->carrying_thread != event->thread)
-        return;
-    if (screen->carried.root != NULL)
-        *carrier =
-            (struct carrier){event->address, {event->thread, screen->visit.time}, screen->carried};
-    screen->carried.root = NULL;
+/* A write that is too large to carry the value decides on it, which the screen need not know. */
+static void carry_to_write(struct screen *screen, const struct event *write) {
     screen->carrying_thread = NONE;
+    if (screen->carried.root == NULL || write->id >= GRANULE_SIZE) {
+        clock_clear(&screen->carried);
+        return;
+    }
+    struct carrier *carrier = carrier_at(screen, write->address);
+    clock_clear(&carrier->past);
+    *carrier =
+        (struct carrier){write->address, {write->thread, screen->visit.time}, screen->carried};
+    screen->carried.root = NULL;
+    spans_cell_at(&screen->granules.spans, write->address)->flags |= CELL_CARRIES;
 }
 
 ALWAYS_INLINE void begin_visit(struct screen *screen, const struct event *event) {
@@ -149,15 +156,14 @@ ALWAYS_INLINE void access_memory(struct screen *screen, const struct event *even
     unsigned verdict = granules_visit(&screen->granules, visit, event->address, event->id, writes);
     if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
         frees_note_access(&screen->frees, event, visit->time, verdict);
-    struct carrier *carrier = &screen->carriers[event->address / sizeof(int) % CARRIERS];
-    if (likely(!(verdict & VERDICT_HAS_SOURCE) && carrier->address != event->address &&
-               screen->carrying_thread != event->thread) ||
-        (event->flags & EVENT_BY_CALL))
+    bool passes_order = writes ? screen->carrying_thread == event->thread
+                               : verdict & (VERDICT_HAS_SOURCE | VERDICT_CARRIES);
+    if (likely(!passes_order) || (event->flags & EVENT_BY_CALL))
         return;
     if (writes) {
-        follow_write(screen, event, carrier);
+        carry_to_write(screen, event);
     } else {
-        follow_read(screen, event, visit, verdict, carrier);
+        follow_read(screen, event, visit, verdict);
         visit_set_clock(visit, *order_clock(&screen->order, event->thread));
     }
 }
@@ -172,7 +178,7 @@ static const struct event *access_in_turn(struct screen *screen, const struct ev
         else
             access_memory(screen, event, false);
         if (event + 1 == end || !event_is_range(event + 1) || event[1].thread != event->thread ||
-            ((event[1].flags ^ event->flags) & EVENT_ATOMIC) || event[1].held != event->held)
+            ((event[1].flags ^ event->flags) & EVENT_ATOMIC))
             return event;
     }
 }

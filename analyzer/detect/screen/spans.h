@@ -79,6 +79,11 @@ static inline struct cell *span_cell(struct span *span, unsigned word, bool is_u
                                                                : &span->words[word];
 }
 
+static inline struct cell *spans_cell_at(struct spans *spans, uint64_t address) {
+    return span_cell(spans_granule(spans, address), word_in_granule(address),
+                     address % WORD_SIZE >= WORD_SIZE / 2);
+}
+
 /* Gives each word a cell of its own. */
 void spans_split_granule(struct spans *spans, struct span *granule);
 /* Unless the split granule has them, gives it upper cells that are clear. */
