@@ -131,3 +131,23 @@ void revived_reference_bug(int size) {
     start(size - 1, get_and_put);
     put(own);
 }
+
+/* Users share one instance, which the first makes and the last destroys. A newcomer may count
+ * itself in just as the last has counted itself out. */
+static atomic_int users;
+
+static void use_shared_instance(void) {
+    users++;
+    LOCKED (mutex)
+        if (shared == NULL)
+            create_shared();
+    assert(shared->is_alive);
+    if (--users == 0) {
+        destroy(shared);
+        shared = NULL;
+    }
+}
+
+void shared_instance_bug(int size) {
+    start(size, use_shared_instance);
+}
