@@ -22,6 +22,11 @@ enum {
     SITE_OFFSET_BITS = 40,
 };
 
+/* A sleep orders nothing, so threads may be held while time passes. In all, a run usually holds
+ * them for no more nanoseconds than this, so that a test's own watchdog of a second does not fire.
+ */
+#define USUAL_HOLD_LIMIT UINT64_C(900000000)
+
 /* A thread by its creators: "0" is the main thread, and "0.2.1" the first that its second made. */
 struct thread_path {
     char text[24];
@@ -85,7 +90,7 @@ static inline bool takes_turns(enum run_mode mode) {
 }
 
 enum strategy_id {
-#define STRATEGY(name, share) STRATEGY_##name,
+#define STRATEGY(name, ...) STRATEGY_##name,
 #include "traceformat/strategies.def"
 #undef STRATEGY
     STRATEGY_COUNT
@@ -94,23 +99,28 @@ enum strategy_id {
 /* Two threads used an object in turn, and did not both only read it. */
 struct conflict {
     uint64_t first, second; /* hashes of their sites, with the callers */
-    uint64_t visits;        /* of the first site until then; 0 in an empty slot */
+    uint32_t visits;        /* of the first site until then; 0 in an empty slot */
+    bool is_midway;         /* the first thread had used an object before */
 };
+
+/* What the thread that was overtaken does next. */
+enum flip_ending { FLIP_FOLLOWS, FLIP_LETS_GO, FLIP_STAYS_BEHIND, FLIP_ENDINGS };
 
 /* How a run is to turn a conflict around. */
 struct flip {
     struct conflict conflict;
     uint64_t passing; /* visits of the first site before one is held */
-    bool follows_at_once;
+    enum flip_ending ending;
 };
 
 struct run_plan {
     enum run_mode mode;
-    enum strategy_id strategy;
-    uint64_t number;                     /* of the run, which with `seed` makes all its choices */
-    uint64_t seed;                       /* also of the program's own random bytes */
-    uint64_t epoch;                      /* the time of day at the start, in seconds */
-    uint64_t step_limit;                 /* a run that goes beyond it is endless */
+    enum strategy_id strategy, base;
+    uint64_t number;     /* of the run, which with `seed` makes all its choices */
+    uint64_t seed;       /* also of the program's own random bytes */
+    uint64_t epoch;      /* the time of day at the start, in seconds */
+    uint64_t step_limit; /* a run that goes beyond it is endless */
+    uint64_t hold_limit;
     uint64_t steps, sites;               /* how many to expect */
     uint32_t thread_steps[THREAD_SLOTS]; /* likewise, by a hash of the path */
     struct flip flip;
@@ -140,7 +150,8 @@ struct run_outcome {
     int process, status; /* the first, and its wait status */
     uint64_t steps, sites;
     uint64_t last_site;
-    uint64_t held_nanoseconds; /* that passed while a thread could have run */
+    uint64_t nanoseconds;      /* on its clock, at the last step */
+    uint64_t held_nanoseconds; /* those that passed while a thread could have run */
     uint32_t switch_count;
     struct hash_set threads; /* the hashes of their paths */
     struct hash_set code;    /* the sites of the steps */

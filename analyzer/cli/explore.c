@@ -11,6 +11,7 @@
 
 enum {
     DEFAULT_SECONDS = 10,
+    NANOSECONDS_PER_MICROSECOND = 1000,
     /* The runs of a batch are planned together, so they are the same for any number of cores. */
     BATCH_LIMIT = 256,
     BATCH_GROWTH = 2, /* a batch has so many times fewer runs than came before it */
@@ -24,6 +25,9 @@ static const struct command_option explore_options[] = {
      "Stop after this long, such as 30 or 0.5s. The default is 10 without --runs."},
     {"seed", 0, "N", "Make other runs. The default is 1."},
     {"strategy", 0, "NAME", "Use this strategy alone, such as pct, instead of the portfolio."},
+    {"hold", 0, "TIME",
+     "Let sleeps and time-outs run on for at most this long in a run, while other threads are held "
+     "back. The default is 0.9s; 0 keeps the order that sleeps give."},
     {"shard", 0, "K/N",
      "Make only the Kth of N parts of the runs. 'snarl merge' joins the reports."},
     {"keep-going", 0, NULL, "Do not stop at the first finding that happens."},
@@ -118,6 +122,17 @@ static bool run_batch(struct explorer *explorer, struct error *error) {
     return true;
 }
 
+static bool read_hold_limit(struct search *search, const char *hold, struct error *error) {
+    uint64_t microseconds;
+    if (hold == NULL)
+        return true;
+    if (!parse_duration(hold, &microseconds))
+        return error_set(error, "--hold takes a time such as 0, 2 or 50ms, not '%s'", hold);
+    search->plan.hold_limit = microseconds * NANOSECONDS_PER_MICROSECOND;
+    search->keeps_hold_limit = true;
+    return true;
+}
+
 static bool read_options(struct explorer *explorer, const struct arguments *arguments,
                          struct error *error) {
     uint64_t seed = 1, microseconds;
@@ -132,6 +147,8 @@ static bool read_options(struct explorer *explorer, const struct arguments *argu
                                                           : DEFAULT_SECONDS;
     explorer->keeps_going = option_given(arguments, "keep-going");
     explorer->inquiry.search = search_new(seed, (uint64_t)time(NULL));
+    if (!read_hold_limit(&explorer->inquiry.search, option_value(arguments, "hold"), error))
+        return false;
     const char *strategy = option_value(arguments, "strategy");
     if (strategy != NULL && !search_keep_strategy(&explorer->inquiry.search, strategy, error))
         return false;

@@ -70,14 +70,15 @@ static bool ends_search(const struct inquiry *inquiry, const struct finding *fin
     return finding->fails && finding_confidence(finding) == OBSERVED && is_new(inquiry, finding);
 }
 
-/* The report, with the policy applied. Until a run has passed, no failure is a finding. */
+/* The report, with the policy applied. */
 static struct report *examine(struct inquiry *inquiry, struct trial *trial, struct error *error) {
     struct report *report = replay_trial(&inquiry->replaying, trial, error);
     if (report == NULL)
         return NULL;
     size_t kept = 0;
     list_each (finding, &report->findings)
-        if (inquiry->search.has_passed || finding_lead(finding)->kind != FINDING_FAILURE)
+        if (search_trusts_failure(&inquiry->search, trial) ||
+            finding_lead(finding)->kind != FINDING_FAILURE)
             report->findings.items[kept++] = finding;
     report->findings.count = kept;
     if (!search_add_report(&inquiry->search, report, inquiry->replaying.trace_path, error)) {
@@ -114,6 +115,7 @@ static bool save_schedule(const struct inquiry *inquiry, const struct trial *tri
                                 .seed = trial->plan.seed,
                                 .epoch = trial->plan.epoch,
                                 .step_limit = trial->plan.step_limit,
+                                .hold_limit = trial->plan.hold_limit,
                                 .switches = trial->switches};
     bool saved = schedule_write(&schedule, path, error);
     if (saved)
@@ -195,9 +197,11 @@ static bool explain_failure(struct inquiry *inquiry, const struct trial *failed,
     return is_sound;
 }
 
-static bool is_new_ending(struct inquiry *inquiry, const struct run_outcome *outcome) {
+static bool is_new_ending(struct inquiry *inquiry, const struct trial *trial) {
+    const struct run_outcome *outcome = &trial->outcome;
     uint64_t key =
-        hash_combine(pair_key(outcome->end, (uint32_t)outcome->status), outcome->last_site);
+        hash_combine(pair_key(outcome->end, (uint32_t)outcome->status),
+                     outcome->last_site + search_trusts_failure(&inquiry->search, trial));
     bool is_first = map_get(&inquiry->endings, key) == 0 && inquiry->endings.count < ENDING_LIMIT;
     if (is_first)
         map_put(&inquiry->endings, key, true);
@@ -220,14 +224,14 @@ bool inquiry_add_run(struct inquiry *inquiry, struct trial *trial, struct error 
     if (!inquiry->search.has_passed)
         return add_early_failure(inquiry, trial, error);
     if (inquiry->unexplained != NULL) {
-        is_new_ending(inquiry, &inquiry->unexplained->outcome);
+        is_new_ending(inquiry, inquiry->unexplained);
         bool is_explained = explain_failure(inquiry, inquiry->unexplained, error);
         free_trial(inquiry->unexplained);
         inquiry->unexplained = NULL;
         if (!is_explained)
             return false;
     }
-    if (!trial_passed(trial) && is_new_ending(inquiry, &trial->outcome))
+    if (!trial_passed(trial) && is_new_ending(inquiry, trial))
         return explain_failure(inquiry, trial, error);
     return !is_worth_analysis || analyze_run(inquiry, trial, error);
 }

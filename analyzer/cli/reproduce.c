@@ -94,8 +94,10 @@ static int follow(struct reproduction *reproduction, const struct arguments *arg
     char **program = arguments->program != NULL ? arguments->program : schedule->command.items;
     if (!replaying_open(replaying, arguments, program, false, error))
         return EXIT_ERROR;
-    trial->plan = (struct run_plan){
-        .seed = schedule->seed, .epoch = schedule->epoch, .step_limit = schedule->step_limit};
+    trial->plan = (struct run_plan){.seed = schedule->seed,
+                                    .epoch = schedule->epoch,
+                                    .step_limit = schedule->step_limit,
+                                    .hold_limit = schedule->hold_limit};
     vector_each (planned, &schedule->switches)
         vector_push(&trial->switches, *planned);
     if (option_given(arguments, "gdb"))

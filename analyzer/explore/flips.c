@@ -2,7 +2,7 @@
 
 enum {
     CONFLICT_LIMIT = 8192,
-    PLAIN_TRIES = 2, /* one with each ending, at the first visit */
+    PLAIN_TRIES = FLIP_ENDINGS, /* one with each ending, at the first visit */
 };
 
 void flips_learn(struct flips *flips, const struct run_outcome *outcome) {
@@ -15,10 +15,20 @@ void flips_learn(struct flips *flips, const struct run_outcome *outcome) {
         if (place == 0 && flips->conflicts.count < CONFLICT_LIMIT) {
             vector_push(&flips->conflicts, (struct known_conflict){*seen, 0});
             map_put(&flips->places, key, flips->conflicts.count);
-        } else if (place != 0 && seen->visits > flips->conflicts.items[place - 1].conflict.visits) {
-            flips->conflicts.items[place - 1].conflict = *seen;
+        } else if (place != 0) {
+            struct conflict *known = &flips->conflicts.items[place - 1].conflict;
+            known->visits = seen->visits > known->visits ? seen->visits : known->visits;
+            known->is_midway |= seen->is_midway;
         }
     }
+}
+
+/* Threads that only swap at one site are alike, and most strategies swap whole threads often. The
+ * rare order is that which comes between two steps of a thread. */
+static uint64_t place_in_line(const struct known_conflict *known) {
+    const struct conflict *conflict = &known->conflict;
+    return (known->tries + 1) *
+           (1U + !conflict->is_midway + 2U * (conflict->first == conflict->second));
 }
 
 struct flip flips_next(struct flips *flips, uint64_t random) {
@@ -26,7 +36,7 @@ struct flip flips_next(struct flips *flips, uint64_t random) {
     size_t count = flips->conflicts.count;
     for (size_t i = 0; i < count; i++) {
         struct known_conflict *known = &flips->conflicts.items[(random % count + i) % count];
-        if (next == NULL || known->tries < next->tries)
+        if (next == NULL || place_in_line(known) < place_in_line(next))
             next = known;
     }
     if (next == NULL)
@@ -35,7 +45,7 @@ struct flip flips_next(struct flips *flips, uint64_t random) {
     return (struct flip){.conflict = next->conflict,
                          .passing =
                              starts_late ? hash_combine(random, 2) % next->conflict.visits : 0,
-                         .follows_at_once = next->tries++ % 2 == 1};
+                         .ending = next->tries++ % FLIP_ENDINGS};
 }
 
 void flips_free(struct flips *flips) {

@@ -19,7 +19,7 @@ struct flips {
 
 void flips_learn(struct flips *flips, const struct run_outcome *outcome);
 
-/* Of a conflict that has had the fewest tries; of none, if none is known. */
+/* Of a conflict that has had few tries for its promise; of none, if none is known. */
 struct flip flips_next(struct flips *flips, uint64_t random);
 
 void flips_free(struct flips *flips);

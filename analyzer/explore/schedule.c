@@ -17,16 +17,18 @@ enum { VERSION = 1 };
 static const char *const switch_keys[] = {
     [SWITCH_CHOOSES] = "switch", [SWITCH_PREEMPTS] = "preempt", [SWITCH_WAKES] = "wake"};
 
-/* Each must be given once, in hexadecimal if it is a hash. */
+/* Each is given once, in hexadecimal if it is a hash. One that has its usual value is left out. */
 static const struct {
     const char *key;
     size_t offset;
     bool is_hash;
+    uint64_t usual; /* or 0 */
 } numbers[] = {
-    {"build", offsetof(struct schedule, build), true},
-    {"seed", offsetof(struct schedule, seed), false},
-    {"epoch", offsetof(struct schedule, epoch), false},
-    {"step-limit", offsetof(struct schedule, step_limit), false},
+    {"build", offsetof(struct schedule, build), true, 0},
+    {"seed", offsetof(struct schedule, seed), false, 0},
+    {"epoch", offsetof(struct schedule, epoch), false, 0},
+    {"step-limit", offsetof(struct schedule, step_limit), false, 0},
+    {"hold-limit", offsetof(struct schedule, hold_limit), false, USUAL_HOLD_LIMIT},
 };
 
 static void write_argument(FILE *stream, const char *argument) {
@@ -46,9 +48,12 @@ bool schedule_write(const struct schedule *schedule, const char *path, struct er
     for (char *const *word = schedule->command.items; *word != NULL; word++)
         write_argument(stream, *word);
     fprintf(stream, "finding %s %s\n", schedule->finding, schedule->kind);
-    for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        fprintf(stream, numbers[i].is_hash ? "%s %016" PRIx64 "\n" : "%s %" PRIu64 "\n",
-                numbers[i].key, *(const uint64_t *)((const char *)schedule + numbers[i].offset));
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        uint64_t value = *(const uint64_t *)((const char *)schedule + numbers[i].offset);
+        if (numbers[i].usual == 0 || value != numbers[i].usual)
+            fprintf(stream, numbers[i].is_hash ? "%s %016" PRIx64 "\n" : "%s %" PRIu64 "\n",
+                    numbers[i].key, value);
+    }
     vector_each (made, &schedule->switches)
         fprintf(stream, "%s %s %" PRIu64 " %" PRIu64 " %016" PRIx64 " %s\n",
                 switch_keys[made->kind], made->from.text, made->at.steps, made->at.accesses,
@@ -181,7 +186,7 @@ static const char *missing_entry(const struct parser *parser) {
     if (!parser->has_begun || !parser->has_ended)
         return parser->has_begun ? "end" : FIRST_WORD;
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        if (!parser->is_given[i])
+        if (!parser->is_given[i] && numbers[i].usual == 0)
             return numbers[i].key;
     return parser->schedule->command.count == 0 ? "argument"
            : parser->schedule->finding == NULL  ? "finding"
@@ -190,6 +195,8 @@ static const char *missing_entry(const struct parser *parser) {
 
 bool schedule_read(struct schedule *schedule, const char *path, struct error *error) {
     struct parser parser = {.schedule = schedule};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        *(uint64_t *)((char *)schedule + numbers[i].offset) = numbers[i].usual;
     if (!text_file_each_line(path, read_line, &parser, error))
         return false;
     const char *missing = missing_entry(&parser);

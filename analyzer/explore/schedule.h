@@ -13,7 +13,7 @@ struct schedule {
     VECTOR(char *) command; /* ends in NULL */
     char *finding, *kind;
     uint64_t build; /* a hash of the build ids of the program's own modules */
-    uint64_t seed, epoch, step_limit;
+    uint64_t seed, epoch, step_limit, hold_limit;
     switch_list switches;
 };
 

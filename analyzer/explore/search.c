@@ -16,17 +16,22 @@ enum {
     STEP_FACTOR = 20,
 };
 
+enum job { LEADS, IS_BASE, JOB_COUNT };
+
 static const struct {
     const char *name;
-    unsigned share;
+    unsigned shares[JOB_COUNT];
 } portfolio[] = {
-#define STRATEGY(name, share) {#name, share},
+#define STRATEGY(name, ...) {#name, {__VA_ARGS__}},
 #include "traceformat/strategies.def"
 #undef STRATEGY
 };
 
 struct search search_new(uint64_t seed, uint64_t epoch) {
-    return (struct search){.plan = {.seed = seed, .epoch = epoch, .step_limit = FIRST_STEP_LIMIT}};
+    return (struct search){.plan = {.seed = seed,
+                                    .epoch = epoch,
+                                    .step_limit = FIRST_STEP_LIMIT,
+                                    .hold_limit = USUAL_HOLD_LIMIT}};
 }
 
 bool search_keep_strategy(struct search *search, const char *name, struct error *error) {
@@ -37,7 +42,7 @@ bool search_keep_strategy(struct search *search, const char *name, struct error 
             return true;
         }
     }
-#define STRATEGY(name, share) " " #name
+#define STRATEGY(name, ...) " " #name
     static const char names[] =
 #include "traceformat/strategies.def"
         ;
@@ -62,13 +67,13 @@ static struct aim *next_aim(const struct search *search) {
     return next;
 }
 
-static enum strategy_id draw_strategy(uint64_t random) {
+static enum strategy_id draw_strategy(enum job job, uint64_t random) {
     unsigned round = 0;
     for (size_t i = 0; i < STRATEGY_COUNT; i++)
-        round += portfolio[i].share;
+        round += portfolio[i].shares[job];
     enum strategy_id drawn = 0;
-    for (uint64_t place = random % round; place >= portfolio[drawn].share; drawn++)
-        place -= portfolio[drawn].share;
+    for (uint64_t place = random % round; place >= portfolio[drawn].shares[job]; drawn++)
+        place -= portfolio[drawn].shares[job];
     return drawn;
 }
 
@@ -87,12 +92,16 @@ void search_plan(struct search *search, uint64_t number, struct trial *trial) {
     struct aim *aim = next_aim(search);
     bool is_aimed = aim != NULL && (aim->runs < URGENT_RUNS || hash_combine(random, 0) % 2 == 0);
     if (!search->keeps_strategy)
-        plan.strategy = is_aimed ? STRATEGY_witness : draw_strategy(random);
+        plan.strategy = is_aimed ? STRATEGY_witness : draw_strategy(LEADS, random);
+    plan.base = draw_strategy(IS_BASE, hash_combine(random, 1));
     if (plan.strategy == STRATEGY_flip)
         plan.flip = flips_next(&search->flips, hash_number(random));
     bool has_route = plan.strategy == STRATEGY_witness && aim != NULL;
     if (has_route)
         plan.tactic = next_tactic(aim);
+    /* A side may have to wait out all the sleeps of another. */
+    if (has_route && !search->keeps_hold_limit)
+        plan.hold_limit += search->longest_run;
     trial->route = has_route ? &aim->routing->route : NULL;
     trial->plan = plan;
 }
@@ -122,6 +131,8 @@ static void learn_sizes(struct search *search, const struct run_outcome *outcome
         plan->sites = outcome->sites;
     if (outcome->end != RUN_EXITED)
         return;
+    if (outcome->nanoseconds > search->longest_run + outcome->held_nanoseconds)
+        search->longest_run = outcome->nanoseconds - outcome->held_nanoseconds;
     plan->steps = running_mean(plan->steps, outcome->steps);
     for (size_t i = 0; i < THREAD_SLOTS; i++)
         plan->thread_steps[i] =
@@ -147,6 +158,10 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     unite(&search->code, &outcome->code);
     unite(&search->orders, &outcome->orders);
     return true;
+}
+
+bool search_trusts_failure(const struct search *search, const struct trial *trial) {
+    return search->has_passed && trial->outcome.held_nanoseconds <= search->plan.hold_limit;
 }
 
 static void learn_racy_sites(struct run_plan *plan, const struct instance *race) {

@@ -16,13 +16,15 @@ struct aim {
 };
 
 struct search {
-    struct run_plan plan; /* what all further runs share */
-    bool keeps_strategy;  /* that of `plan`, in place of the portfolio */
+    struct run_plan plan;  /* what all further runs share */
+    bool keeps_strategy;   /* that of `plan`, in place of the portfolio */
+    bool keeps_hold_limit; /* likewise, also on the way to a finding */
     struct flips flips;
     VECTOR(struct aim) aims;
     struct map aimed;             /* the hash of a finding -> 1 + its place in `aims` */
     struct hash_set code, orders; /* of the analyzed runs */
     uint64_t runs, analyses, outside_runs;
+    uint64_t longest_run; /* in nanoseconds, of those that ended, less their holds */
     bool has_passed;
 };
 
@@ -38,6 +40,10 @@ void search_plan(struct search *search, uint64_t number, struct trial *trial);
 
 /* Returns whether the run is worth an analysis. */
 bool search_add_run(struct search *search, const struct trial *trial);
+/* Whether it is a finding if the run has failed. It is not until another has passed, nor if a route
+ * held threads for so long that a watchdog may have fired. */
+bool search_trusts_failure(const struct search *search, const struct trial *trial);
+
 /* Reads the report's trace again, for the routes to new findings. */
 bool search_add_report(struct search *search, const struct report *report, const char *trace,
                        struct error *error);

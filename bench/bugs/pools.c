@@ -1,7 +1,6 @@
 /* Workers, and the code that starts, feeds and stops them. */
 #include "bugs.h"
 
-#include <sched.h>
 #include <time.h>
 
 MUTEX(mutex);
@@ -151,7 +150,7 @@ void sorting_pool_bug(int size) {
     }
 }
 
-/* The phases of a computation end at barriers, but nothing waits for the last before the check. */
+/* The phases of a computation end at barriers, but only a sleep waits for the last of them. */
 static pthread_barrier_t phase_end;
 static volatile int rows[2];
 
@@ -171,6 +170,6 @@ void missing_join_bug(int size) {
     pthread_barrier_init(&phase_end, NULL, 2);
     start(1, compute_second_row);
     compute_row(0);
-    sched_yield();
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     assert(rows[0] == rows[1]);
 }

@@ -5,14 +5,12 @@
 #include "recorder/scheduler/sites.h"
 #include "recorder/scheduler/strategies/strategy.h"
 
-/* A sleep orders nothing, so threads may be held while time passes. In all, a run holds them no
- * longer than this, so that a test's own watchdog does not fire, even one of a second. */
-#define HOLD_LIMIT (900 * MILLISECOND)
 /* Threads that only spin are not kept waiting for a sleeper that wakes within this time. */
 #define SPIN_SKIP_LIMIT SECOND
 
 enum {
     SPIN_REPEATS = 32,    /* steps that change nothing, after which a thread yields */
+    YIELD_REPEATS = 8,    /* likewise if it asks to; a single sched_yield() orders nothing */
     QUANTUM = 4096,       /* steps in a row, likewise */
     LONGEST_WAIT = 20000, /* choices for which a strategy may pass a thread over */
     SPUN_ON_SHARE = 16,   /* one run of so many may preempt where that made others spin */
@@ -32,13 +30,14 @@ static void watch_for_spin(struct actor *actor) {
         is_repeat |= actor->recent[i] == print;
     actor->recent[actor->position.steps % RECENT_STEPS] = print;
     actor->repeats = is_repeat ? actor->repeats + 1 : 0;
-    actor->is_yielding = actor->step.yields || ++actor->run_length % QUANTUM == 0 ||
+    actor->is_yielding = ++actor->run_length % QUANTUM == 0 ||
+                         (actor->step.yields && actor->repeats >= YIELD_REPEATS) ||
                          (is_repeat && actor->repeats % SPIN_REPEATS == 0);
 }
 
 static void count_step(struct actor *actor) {
     actor->position = (struct position){actor->position.steps + 1, 0};
-    state->clock += MICROSECOND;
+    run->outcome.nanoseconds = state->clock += MICROSECOND;
     state->idle_time = 0;
     if (++run->outcome.steps > run->plan.step_limit)
         end_run(RUN_ENDLESS);
@@ -73,7 +72,7 @@ void announce(struct actor *actor, struct step step) {
     const struct site_record *site = site_visit(actor);
     if (is_searching()) {
         uint64_t priority = strategies[run->plan.strategy](actor, site);
-        actor->priority = actor->is_yielding ? 0 : is_spun_on(&step) ? UINT64_MAX : priority;
+        actor->priority = actor->is_yielding ? 0 : priority;
     }
 }
 
@@ -154,21 +153,28 @@ static struct actor *planned_choice(struct actor *last, struct actor *usual) {
         if (!is_same_path(&actor->path, &planned->to))
             continue;
         actor->may_wake = planned->kind == SWITCH_WAKES;
-        if (can_run(actor, HOLD_LIMIT) || wakes_spuriously(actor))
+        if (can_run(actor, run->plan.hold_limit) || wakes_spuriously(actor))
             return actor;
     }
     return usual;
 }
 
+static bool goes_before(const struct actor *one, const struct actor *other) {
+    if (one->priority == 0 || other->priority == 0 || one->standing == other->standing)
+        return one->priority > other->priority;
+    return one->standing > other->standing;
+}
+
 static struct actor *searching_choice(struct actor *usual) {
+    if (usual->state == ACTOR_READY && !usual->is_yielding && is_spun_on(&usual->step))
+        return usual;
     bool is_prompt = !run->plan.has_route && random_constant(UINT64_MAX - 1) % PROMPT_SHARE == 0;
-    uint64_t hold_limit = is_prompt ? 0 : HOLD_LIMIT;
+    uint64_t hold_limit = is_prompt ? 0 : run->plan.hold_limit;
     struct actor *best = usual;
     actors_each (actor) {
         if (actor->state == ACTOR_READY && state->turns - actor->last_turn > LONGEST_WAIT)
             return actor;
-        if (actor->priority > best->priority &&
-            (can_run(actor, hold_limit) || wakes_spuriously(actor)))
+        if (goes_before(actor, best) && (can_run(actor, hold_limit) || wakes_spuriously(actor)))
             best = actor;
     }
     return best;

@@ -40,7 +40,7 @@ static void note_conflict(const struct object_use *first, const struct object_us
         return;
     uint64_t slot = hash_combine(hash_combine(first->key, second->key), run->plan.number);
     run->outcome.conflicts[slot % CONFLICT_SLOTS] =
-        (struct conflict){first->key, second->key, first->visits};
+        (struct conflict){first->key, second->key, first->visits, first->is_midway};
 }
 
 /* The order of these follows from that of the steps before them. */
@@ -48,7 +48,7 @@ static bool is_consequence(unsigned kind) {
     return kind == TRACE_RELEASE || kind == TRACE_WAIT;
 }
 
-static void use_object(const struct actor *actor, const struct site_record *site) {
+static void use_object(struct actor *actor, const struct site_record *site) {
     const struct step *step = &actor->step;
     struct object_record *last = &state->objects[hash_number(step->object) % OBJECT_SLOTS];
     if (last->object != step->object)
@@ -59,7 +59,8 @@ static void use_object(const struct actor *actor, const struct site_record *site
     last->user = actor;
     if (is_consequence(step->kind))
         return;
-    struct object_use use = {actor, site->key, site->visits};
+    struct object_use use = {actor, site->key, site->visits, actor->has_used_object};
+    actor->has_used_object = true;
     note_conflict(&last->last_change, &use);
     if (step->kind == TRACE_READ) {
         last->last_read = use;
@@ -82,7 +83,7 @@ static struct site_record *find_record(uint64_t key) {
     return record;
 }
 
-const struct site_record *site_visit(const struct actor *actor) {
+const struct site_record *site_visit(struct actor *actor) {
     struct site_record *record = find_record(actor->step.key);
     record->visits++;
     hash_set_add(&run->outcome.code, actor->step.site);

@@ -13,7 +13,7 @@ void sites_open(void);
 uint64_t site_of(uintptr_t caller);
 
 /* Adds the actor's step to the run's coverage, and counts the visit of its site. */
-const struct site_record *site_visit(const struct actor *actor);
+const struct site_record *site_visit(struct actor *actor);
 
 #pragma GCC visibility pop
 

@@ -40,6 +40,9 @@ enum actor_state {
     ACTOR_OUTSIDE, /* it lost its turn in code that the scheduler cannot see, and runs freely */
 };
 
+/* Counts for more than a priority. */
+enum standing { STANDS_HELD = -2, STANDS_WAITING, STANDS_FREE, STANDS_AHEAD, STANDS_FIRST };
+
 /* A scheduled thread. */
 struct actor {
     enum actor_state state;     /* a thread that comes from outside may claim a free one */
@@ -48,11 +51,13 @@ struct actor {
     bool is_yielding;           /* it spins, or has run for long */
     bool is_on_condition;       /* it waits for a signal, */
     bool may_wake;              /* and the strategy lets it go on without one */
-    bool owes_trap;             /* to a debugger */
+    bool has_used_object;
+    bool owes_trap; /* to a debugger */
     uint64_t awaited, deadline, blocked_at;
     const pthread_mutex_t *mutex; /* that it asks for without a deadline, or NULL */
     const struct steered *held;   /* in its own process, while the route holds it back; or NULL */
-    uint64_t priority;
+    enum standing standing;
+    uint64_t priority; /* 0 while it yields, and then its standing does not count */
     uint64_t last_turn;
     uint64_t queue, ticket; /* see models/queues.c */
     struct step step;
@@ -82,6 +87,7 @@ struct object_use {
     const struct actor *user; /* only compared */
     uint64_t key;
     uint32_t visits;
+    bool is_midway;
 };
 
 struct object_record {

@@ -63,6 +63,9 @@ def test_a_failure_is_told_in_source_lines(disks: Path, tmp_path: Path) -> None:
     [
         ("inversion", "deadlock", []),
         ("inversion-beside-poller", "deadlock", []),
+        ("inversion-after-sleep", "deadlock", []),
+        ("slept-for", "failure", []),
+        ("yielded-to", "failure", []),
         ("early-signal", "deadlock", []),
         ("hidden-race", "data-race", []),
         ("crowd", "failure", []),
@@ -87,6 +90,25 @@ def test_a_bug_happens_and_repeats(
 def test_each_strategy_finds_a_bug_alone(disks: Path, tmp_path: Path, strategy: str) -> None:
     (finding,) = explore(tmp_path, "--strategy", strategy, "--", disks)["findings"]
     assert finding["kind"] == "failure"
+
+
+@pytest.mark.parametrize("bug", ["inversion", "inversion-after-sleep", "hidden-race"])
+def test_a_prediction_happens_in_the_next_run(bugs: Path, tmp_path: Path, bug: str) -> None:
+    (finding,) = explore(tmp_path, "--", "env", "-i", bugs, bug)["findings"]
+    assert (finding["confidence"], finding["run"]) == ("observed", 2)
+
+
+def test_sleeps_keep_their_order_on_request(bugs: Path, tmp_path: Path) -> None:
+    assert explore(tmp_path, "--hold", 0, "--", bugs, "slept-for", status=0)["findings"] == []
+    result = run(SNARL, "explore", "--hold", "long", "--", bugs)
+    assert result.returncode == 2 and "--hold takes a time" in result.stderr
+
+
+def test_a_watchdog_that_a_route_sets_off_is_no_failure(bugs: Path, tmp_path: Path) -> None:
+    command = ("--suspected", "--", bugs, "watched-inversion")
+    (finding,) = explore(tmp_path, *command, runs=60, status=0)["findings"]
+    assert finding["confidence"] == "suspected"
+    assert explore(tmp_path, "--hold", 10, *command)["findings"][0]["kind"] == "failure"
 
 
 def test_flips_find_in_a_crowd_what_a_walk_misses(bugs: Path, tmp_path: Path) -> None:

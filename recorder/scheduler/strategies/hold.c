@@ -11,8 +11,9 @@ static bool is_chosen(const struct site_record *site, uint64_t choice) {
 }
 
 uint64_t hold_strategy(struct actor *actor, const struct site_record *site) {
+    actor->standing = STANDS_FREE;
     for (uint64_t held = 1 + random_constant(0) % MOST_SITES; held > 0; held--)
         if (is_chosen(site, random_constant(held)))
-            return held_priority();
-    return thread_priority(actor);
+            actor->standing = STANDS_HELD;
+    return base_priority(actor, site);
 }

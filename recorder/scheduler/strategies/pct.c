@@ -7,6 +7,6 @@ enum { MOST_CHANGES = 3 };
 uint64_t pct_strategy(struct actor *actor, UNUSED const struct site_record *site) {
     for (uint64_t change = 1 + random_constant(0) % MOST_CHANGES; change > 0; change--)
         if (random_constant(change) % (run->plan.steps + 1) == run->outcome.steps)
-            actor->memory = held_priority();
+            actor->memory = 1 + random_number() % (PRIORITY_ORDINARY - 1);
     return thread_priority(actor);
 }

@@ -3,5 +3,5 @@
 #include "recorder/scheduler/strategies/strategy.h"
 
 uint64_t site_order_strategy(UNUSED struct actor *actor, const struct site_record *site) {
-    return ordinary_priority(random_constant(site->rank)) ^ random_number() % PRIORITY_HELD;
+    return ordinary_priority(random_constant(site->rank)) ^ random_number() % UINT16_MAX;
 }

@@ -1,7 +1,7 @@
 #include "recorder/scheduler/strategies/strategy.h"
 
 strategy *const strategies[STRATEGY_COUNT] = {
-#define STRATEGY(name, share) name##_strategy,
+#define STRATEGY(name, ...) name##_strategy,
 #include "traceformat/strategies.def"
 #undef STRATEGY
 };

@@ -1,5 +1,6 @@
 /* A strategy gives each step a priority, and the scheduler runs the thread whose step has the
- * highest. Fairness and time are the scheduler's business, so no priority can hang a run. */
+ * highest. Some instead give a few threads another standing, and leave the priorities to the run's
+ * base strategy. Fairness and time are the scheduler's business, so no strategy can hang a run. */
 #ifndef SNARL_STRATEGIES_STRATEGY_H
 #define SNARL_STRATEGIES_STRATEGY_H
 
@@ -7,14 +8,12 @@
 
 #pragma GCC visibility push(hidden)
 
-/* Of a step that is to wait for as long as anything else can happen. Strategies give none lower. */
-#define PRIORITY_HELD (UINT64_C(1) << 16)
 #define PRIORITY_ORDINARY (UINT64_C(1) << 32)
 
 /* The priority of the actor's step. The actor's `memory` and the run's start at zero. */
 typedef uint64_t strategy(struct actor *actor, const struct site_record *site);
 
-#define STRATEGY(name, share) strategy name##_strategy;
+#define STRATEGY(name, ...) strategy name##_strategy;
 #include "traceformat/strategies.def"
 #undef STRATEGY
 
@@ -40,8 +39,8 @@ static inline uint64_t thread_priority(struct actor *actor) {
     return actor->memory;
 }
 
-static inline uint64_t held_priority(void) {
-    return PRIORITY_HELD + random_number() % PRIORITY_HELD;
+static inline uint64_t base_priority(struct actor *actor, const struct site_record *site) {
+    return strategies[run->plan.base](actor, site);
 }
 
 #pragma GCC visibility pop

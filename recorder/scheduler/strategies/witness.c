@@ -3,10 +3,10 @@
 #include "recorder/scheduler/strategies/strategy.h"
 
 uint64_t witness_strategy(struct actor *actor, UNUSED const struct site_record *site) {
-    actor->priority = actor->held != NULL ? held_priority() : thread_priority(actor);
+    actor->standing = actor->held != NULL ? STANDS_HELD : STANDS_FREE;
     actors_each (other)
         if (other->held != NULL && other->process == actor->process &&
             !steering_still_holds(other->held))
-            other->priority = thread_priority(other);
-    return actor->priority;
+            other->standing = STANDS_FREE;
+    return thread_priority(actor);
 }

@@ -1,5 +1,6 @@
 /* Bugs that the usual order hides. The argument names one. */
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -120,6 +121,47 @@ static void *wait_once(void *unused) {
     return unused;
 }
 
+static void *backwards_much_later(void *unused) {
+    sleep(5);
+    return backwards(unused);
+}
+
+static void *check_after_sleep(void *unused) {
+    usleep(100000);
+    return low == 0 ? (abort(), NULL) : unused;
+}
+
+static void *check_after_yield(void *unused) {
+    sched_yield();
+    return low == 0 ? (abort(), NULL) : unused;
+}
+
+static void *watch(void *unused) {
+    sleep(2);
+    return high == 0 ? (abort(), NULL) : unused;
+}
+
+/* A flag orders these two, but their inversion is suspected, and a route leads towards it. */
+static void *forwards_then_tell(void *unused) {
+    forwards(unused);
+    high = 1;
+    return unused;
+}
+
+static void *backwards_once_told(void *unused) {
+    while (high == 0)
+        usleep(100000);
+    sleep(5);
+    return backwards(unused);
+}
+
+static void run_watched(void) {
+    pthread_t watchdog;
+    pthread_create(&watchdog, NULL, watch, NULL);
+    run_pair(forwards_then_tell, backwards_once_told);
+    pthread_join(watchdog, NULL);
+}
+
 static void run_crowd(void) {
     pthread_t threads[CROWD + 1];
     for (int i = 0; i <= CROWD; i++)
@@ -134,6 +176,14 @@ int main(int argument_count, char **arguments) {
         run_pair(forwards, backwards);
     if (strcmp(bug, "inversion-beside-poller") == 0)
         run_pair(invert_then_tell, poll_until_told);
+    if (strcmp(bug, "inversion-after-sleep") == 0)
+        run_pair(forwards, backwards_much_later);
+    if (strcmp(bug, "watched-inversion") == 0)
+        run_watched();
+    if (strcmp(bug, "slept-for") == 0)
+        run_pair(publish, check_after_sleep);
+    if (strcmp(bug, "yielded-to") == 0)
+        run_pair(publish, check_after_yield);
     if (strcmp(bug, "early-signal") == 0)
         run_pair(wait_for_signal, give_signal);
     if (strcmp(bug, "hidden-race") == 0)
