@@ -46,6 +46,6 @@ def test_commands(prefixes: dict[str, Path], way: str, compiler: str, tmp_path: 
 
     for source in (ROOT / "samples" / "bank.c", PROGRAMS / "explore" / "disks.c"):
         shutil.copy(source, tmp_path)
-    says("snarl-cc -O1 bank.c -o bank && snarl run -- ./bank", "potential deadlock on `checking")
+    says("snarl-cc -O1 bank.c -o bank && snarl run -- ./bank", "bank.c:26:5: potential deadlock")
     says("snarl-cc -O1 disks.c -o disks && snarl explore --runs 300 -- ./disks", "SIGSEGV")
     says("snarl reproduce *.schedule", "disks.c")
