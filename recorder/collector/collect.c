@@ -215,7 +215,7 @@ static bool is_over(const struct collection *collection) {
 static void follow(struct collection *collection) {
     for (uint64_t sleep = SHORTEST_SLEEP;;) {
         /* Whoever wants attention from here on keeps the collector from sleeping. */
-        __atomic_store_n(&collection->rings->control->asleep, 1, __ATOMIC_SEQ_CST);
+        __atomic_exchange_n(&collection->rings->control->asleep, 1, __ATOMIC_SEQ_CST);
         collection->now = clock_microseconds() - collection->start;
         /* `snarl run` stands in for the program too, so what killed it was meant for that. */
         if (collection->options->parent != 0 && getppid() != collection->options->parent)

@@ -183,9 +183,9 @@ struct ring {
  * which its ring keeps in order. C11 would promise that only with a fence, which is as dear as the
  * addition, so other processors always add.
  *
- * The collector sets `asleep` before a round, and a thread clears it after publishing, both
- * sequentially consistent: either the round sees the records, or the sleep ends at once. `is_hung`
- * is acquired before a round, which so has all records of the hung run.
+ * The collector sets `asleep` before a round, and a thread clears it after publishing, both by
+ * an exchange. The later acquires the earlier: either the round sees the records, or the sleep ends
+ * at once. `is_hung` is acquired before a round, which so has all records of the hung run.
  *
  * The other words need only be atomic. Each of `answers`, `fork_notices` and `exit_permits` holds
  * its key with its value, and stands for no other memory. `last_thread` and `lost` only count, and

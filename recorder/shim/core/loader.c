@@ -16,6 +16,8 @@ static void await_none(uint32_t *count) {
     }
 }
 
+/* Each side adds to its own count and then reads the other's. All is sequentially consistent, so at
+ * least one sees the other. */
 static void add(uint32_t *count, int change) {
     __atomic_fetch_add(count, (uint32_t)change, __ATOMIC_SEQ_CST);
 }

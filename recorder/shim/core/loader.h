@@ -13,9 +13,12 @@ struct span {
     uintptr_t start, size;
 };
 
+/* Another thread may clear the size, and later release a new start and then a new size. Whoever
+ * acquires that start no longer reads the old size, so the second look tells a mix of the two. */
 static inline bool span_contains(const struct span *span, uintptr_t address) {
     uintptr_t size = __atomic_load_n(&span->size, __ATOMIC_ACQUIRE);
-    return address - span->start < size;
+    return address - __atomic_load_n(&span->start, __ATOMIC_ACQUIRE) < size &&
+           __atomic_load_n(&span->size, __ATOMIC_RELAXED) == size;
 }
 
 /* dl_iterate_phdr(), but not across a fork, whose child would find the list locked for ever. */

@@ -120,18 +120,30 @@ void log_catch_up(struct log *log, uintptr_t address) {
         log->short_end = short_end;
         log->filter_tag = filter_tag;
     }
-    if (log_is_behind(log, address)) /* by a stamp so old that the counter has come round */
-        __atomic_store_n(birth_of(address), log->stamp, __ATOMIC_RELAXED);
+    /* A birth is released after its stamp, so one beyond the counter is from its last time round.
+     */
+    uint32_t *place = birth_of(address), birth = __atomic_load_n(place, __ATOMIC_ACQUIRE);
+    if ((int32_t)(birth - __atomic_load_n(&control->next_stamp, __ATOMIC_RELAXED)) >= 0)
+        __atomic_compare_exchange_n(place, &birth, log->stamp, false, __ATOMIC_RELEASE,
+                                    __ATOMIC_RELAXED);
+}
+
+/* A thread with an earlier stamp may come later. */
+static void raise_birth(uint32_t *place, uint32_t stamp) {
+    uint32_t seen = __atomic_load_n(place, __ATOMIC_RELAXED);
+    while (
+        (int32_t)(stamp - seen) > 0 &&
+        !__atomic_compare_exchange_n(place, &seen, stamp, true, __ATOMIC_RELEASE, __ATOMIC_RELAXED))
+        continue;
 }
 
 void log_note_birth(const struct log *log, uintptr_t start, size_t size) {
     if (likely(start % PAGE_BYTES + size <= PAGE_BYTES))
-        return __atomic_store_n(birth_of(start), log->stamp, __ATOMIC_RELAXED);
+        return raise_birth(birth_of(start), log->stamp);
     size_t pages = (start % PAGE_BYTES + size + PAGE_BYTES - 1) / PAGE_BYTES;
     bool takes_all = pages >= 1 << BIRTH_BITS;
     for (size_t i = 0; i < pages && i < 1 << BIRTH_BITS; i++)
-        __atomic_store_n(takes_all ? &births[i] : birth_of(start + i * PAGE_BYTES), log->stamp,
-                         __ATOMIC_RELAXED);
+        raise_birth(takes_all ? &births[i] : birth_of(start + i * PAGE_BYTES), log->stamp);
 }
 
 void log_text(struct log *log, const char *text, size_t length) {

@@ -91,8 +91,9 @@ void log_drain(struct log *log);
 
 /* An access stands right after its thread's last stamp. If its block was allocated later than that,
  * the allocation would wipe it out. So each page, by a hash, has the stamp of its last allocation,
- * and a log that is behind that catches up before it takes the access. Relaxed order is enough:
- * whatever hands the block to another thread orders the stamp with it. */
+ * and a log that is behind that catches up before it takes the access. An entry only rises, and
+ * whatever hands the block to another thread orders the stamp with it, so a relaxed look is enough.
+ */
 enum { BIRTH_BITS = 12 };
 extern uint32_t births[1 << BIRTH_BITS];
 

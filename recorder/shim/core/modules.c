@@ -1,5 +1,6 @@
 /* The tables change only inside dl_iterate_phdr(), under the loader's lock, and are read without
- * one. An entry whose size is 0 is free. */
+ * one. An entry whose size is 0 is free. The counts and the sizes are released last, and acquired
+ * first. */
 #include "recorder/shim/core/modules.h"
 
 #include "recorder/shim/core/crossings.h"
@@ -33,8 +34,12 @@ static const char *own_path, *scheduler_path;
 static unsigned long long changes_seen;
 
 static void span_publish(struct span *place, struct span span) {
-    place->start = span.start;
+    __atomic_store_n(&place->start, span.start, __ATOMIC_RELEASE);
     __atomic_store_n(&place->size, span.size, __ATOMIC_RELEASE);
+}
+
+static void span_withdraw(struct span *place) {
+    __atomic_store_n(&place->size, 0, __ATOMIC_RELAXED);
 }
 
 uint64_t modules_offset(uintptr_t address) {
@@ -133,8 +138,8 @@ static void remove_module(struct module *module, struct log *log) {
     __atomic_fetch_add(&modules_generation, 1, __ATOMIC_RELEASE);
     for (uint32_t i = 0; i < instrumented_module_count; i++)
         if (instrumented[i].start == module->span.start)
-            span_publish(&instrumented[i], (struct span){0});
-    span_publish(&module->span, (struct span){0});
+            span_withdraw(&instrumented[i]);
+    span_withdraw(&module->span);
     crossings_forget();
 }
 

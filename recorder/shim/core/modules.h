@@ -7,7 +7,8 @@
 
 #pragma GCC visibility push(hidden)
 
-/* Changes when a module comes or goes. */
+/* Changes when a module comes or goes, after its record. Whatever hands a thread the module's code
+ * also makes it see the change, so a relaxed look is enough. */
 extern uint32_t modules_generation;
 
 /* Not 0 once an instrumented module was loaded. */

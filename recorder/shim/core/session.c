@@ -11,7 +11,7 @@
 /* With more ended threads unread than this, a new one waits instead of taking yet another ring. */
 enum { UNREAD_ENDS_LIMIT = 32 };
 
-enum session_state session_state;
+_Atomic enum session_state session_state;
 struct control_block *control;
 bool session_is_private;
 struct process process;

@@ -18,7 +18,9 @@ typedef uint32_t shim_thread_id;
 
 enum session_state { SESSION_UNOPENED, SESSION_ON, SESSION_OFF };
 
-extern enum session_state session_state;
+/* The first thread opens the session before there is a second, which so sees all that was set with
+ * it. Any thread may end it, and the others may see that late. */
+extern _Atomic enum session_state session_state;
 extern struct control_block *control;
 
 /* There is no collector: the scheduler needs the hooks, but nobody wants a trace of this run. */

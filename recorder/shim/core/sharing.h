@@ -9,7 +9,8 @@
 
 enum { SHARED_RANGES = 16 };
 
-/* Both bounds only rise, so threads need no lock. The last range takes in all further mappings. */
+/* Both bounds only rise, so threads need no lock. The last range takes in all further mappings. A
+ * range is complete before its mmap() returns, so whoever is handed that memory sees it. */
 extern struct shared_range { uintptr_t inverted_start, end; } shared_ranges[SHARED_RANGES];
 extern uint32_t shared_range_count;
 

@@ -86,7 +86,8 @@ static void raise_to(uintptr_t *bound, uintptr_t value) {
 static void add_shared_range(uintptr_t start, uintptr_t end) {
     uint32_t place = __atomic_load_n(&shared_range_count, __ATOMIC_SEQ_CST);
     for (uint32_t i = 0; i < place; i++)
-        if (start >= ~shared_ranges[i].inverted_start && end <= shared_ranges[i].end)
+        if (start >= ~__atomic_load_n(&shared_ranges[i].inverted_start, __ATOMIC_RELAXED) &&
+            end <= __atomic_load_n(&shared_ranges[i].end, __ATOMIC_RELAXED))
             return;
     while (place < SHARED_RANGES &&
            !__atomic_compare_exchange_n(&shared_range_count, &place, place + 1, 0, __ATOMIC_SEQ_CST,

@@ -8,8 +8,6 @@
 #include "recorder/shim/arch/markers.h"
 #include "recorder/shim/core/events.h"
 
-#include <string.h>
-
 /* After so many crossings without an answer, a thread waits for one. */
 enum { PATIENCE = 256 };
 
@@ -129,5 +127,6 @@ void crossing_end_callback(uintptr_t return_address) {
 }
 
 void crossings_forget(void) {
-    memset(known_code, 0, sizeof known_code);
+    for (size_t i = 0; i < KNOWN_CODE_SLOTS; i++)
+        __atomic_store_n(&known_code[i], 0, __ATOMIC_RELAXED);
 }
