@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { THREADS = 3, STEPS = 14, SEEDS = 1500, FIRST_LINE = 3 };
+enum { THREADS = 3, STEPS = 14, SEEDS = 2250, FIRST_LINE = 3 };
 /* The memory straddles the end of a tree of spans. Stretched, it takes up spans of every width. */
 enum { SIZE = 1024, MIDDLE = 1 << 28 };
 static const uint32_t stretches[] = {1, 1, 32, 33, 1024, 5000, 32768};
@@ -22,7 +22,10 @@ struct step {
     uint32_t clock[THREADS];
 };
 
-static uint32_t random_offset(uint64_t *seed) {
+/* Crowded steps renew a word piece by piece. */
+static uint32_t random_offset(uint64_t *seed, bool is_crowded) {
+    if (is_crowded)
+        return random_below(seed, 4) * 3;
     static const uint32_t grains[] = {128, 128, 128, 8, 4, 1};
     uint32_t grain = grains[random_below(seed, COUNT_OF(grains))];
     return random_below(seed, SIZE / grain) * grain;
@@ -30,8 +33,9 @@ static uint32_t random_offset(uint64_t *seed) {
 
 static void make_steps(struct step *steps, uint64_t seed) {
     uint32_t clocks[THREADS][THREADS] = {0}, lock_clock[THREADS] = {0};
+    bool is_crowded = seed % 3 == 0;
     for (size_t i = 0; i < STEPS; i++) {
-        uint32_t one = random_offset(&seed), other = random_offset(&seed);
+        uint32_t one = random_offset(&seed, is_crowded), other = random_offset(&seed, is_crowded);
         struct step *step = &steps[i];
         step->action = (enum action)(random_below(&seed, 5) / 2);
         step->thread = random_below(&seed, THREADS);

@@ -183,6 +183,17 @@ static bool has_candidates(const char *scenario) {
     return seen.variables.count > 0;
 }
 
+#define FREED_BY_A "addresses: true\nevents:\n- A: allocate 64 24, write 64 8, free 64 24\n"
+
+static void a_word_is_new_once_all_its_bytes_are(void **state) {
+    (void)state;
+    assert_false(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: write 128 8\n"
+                                           "- B: allocate 64 5, write 64 1"));
+    assert_true(has_candidates(FREED_BY_A "- B: allocate 70 18, allocate 64 5, write 69 1"));
+    assert_true(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: write 69 1\n"
+                                          "- B: allocate 64 5, write 69 1"));
+}
+
 /* From A through B, whose section is no longer the lock's last. */
 #define RELAYED                                                                                    \
     "- A: write x, lock m, write f, unlock\n"                                                      \
@@ -283,6 +294,7 @@ int main(void) {
         cmocka_unit_test(barriers_order_each_round_apart),
         cmocka_unit_test(conditions_and_read_locks_order_nothing),
         cmocka_unit_test(variables_are_split_where_accesses_differ),
+        cmocka_unit_test(a_word_is_new_once_all_its_bytes_are),
         cmocka_unit_test(the_screen_passes_correct_idioms),
         cmocka_unit_test(the_screen_keeps_what_may_race),
         cmocka_unit_test(the_halves_of_a_word_have_their_own_histories),
