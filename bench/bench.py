@@ -17,12 +17,13 @@ from exploring import bench_exploring
 from extremes import bench_extremes, bench_shapes
 from programs import RECIPES, WORKLOADS
 from recording import bench_long_run, bench_recording, bench_steering, bench_unmodified
-from recording import build_programs
+from recording import bench_helgrind, build_programs
 from rig import Rig, check, say
 from suite import bench_suite
 
 USUAL_PARTS = [
     "recording",
+    "helgrind",
     "unmodified",
     "steering",
     "suite",
@@ -68,6 +69,7 @@ def run_parts(rig: Rig, arguments: argparse.Namespace) -> None:
     parts: dict[str, Callable[[], None]] = {
         "recording": lambda: bench_recording(rig, arguments.programs or PROGRAMS),
         "builds": lambda: build_programs(rig, arguments.programs or PROGRAMS),
+        "helgrind": lambda: bench_helgrind(rig),
         "unmodified": lambda: bench_unmodified(rig),
         "steering": lambda: bench_steering(rig, [*WORKLOADS]),
         "suite": lambda: bench_suite(rig),

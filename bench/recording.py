@@ -16,7 +16,6 @@ TOOLS = (
     "empty hooks",
     "TSan, gcc",
     "TSan, clang",
-    "Helgrind",
     "snarl, gcc",
     "snarl, clang",
     "snarl run, gcc",
@@ -45,8 +44,6 @@ class Outcome:
         return self.costs.get(tool, Cost())
 
     def versus(self, quantity: str, tool: str, peer: str = "native") -> float:
-        if tool == "Helgrind":
-            peer = "native, a tenth"
         return ratio(getattr(self.cost(tool), quantity), getattr(self.cost(peer), quantity))
 
 
@@ -90,11 +87,6 @@ def study(rig: Rig, program: Program) -> Outcome:
             commands[tool.replace("snarl", "snarl run")] = run
     costs = rig.measure_in_turns([*commands.values()], load=load)
     outcome = Outcome(program.name, dict(zip(commands, costs)))
-    if shutil.which("valgrind"):
-        tenth, its_load = [plain["native"][0], *program.arguments(0.1)], program.load(0.1)
-        (outcome.costs["native, a tenth"],) = rig.measure_in_turns([tenth], load=its_load)
-        helgrind = ["valgrind", "-q", "--tool=helgrind", *tenth]
-        outcome.costs["Helgrind"] = rig.measure_once(helgrind, load=its_load)
     study_trace(rig, outcome, plain["snarl, gcc"], load)
     outcome.executed += count_hooks(program, ways["counting"])
     return outcome
@@ -172,11 +164,34 @@ def bench_recording(rig: Rig, names: Sequence[str]) -> None:
     outcomes = [study(rig, program) for program in programs if program is not None]
     if not outcomes:
         return
-    print("Helgrind runs at a tenth of the size. `snarl run` records and analyzes.\n")
+    print("`snarl run` records and analyzes.\n")
     print_costs(outcomes, "wall", "Wall time")
     print_costs(outcomes, "cpu", "CPU time, the collector's included")
     print_costs(outcomes, "memory", "Peak memory of the largest process")
     print_targets(outcomes)
+
+
+def bench_helgrind(rig: Rig) -> None:
+    if shutil.which("valgrind") is None:
+        say("skipping Helgrind, which is not installed")
+        return
+    way = variants(rig)["native"]
+    outcomes = []
+    for program in (find_workload(rig, name) for name in WORKLOADS):
+        say(f"{program.name} under Helgrind")
+        command = [program.build(way), *program.arguments(0.1)]
+        (native,) = rig.measure_in_turns([command])
+        checked = rig.measure_once(["valgrind", "-q", "--tool=helgrind", *command])
+        outcomes.append(Outcome(program.name, {"native": native, "Helgrind": checked}))
+
+    def figures(outcome: Outcome) -> list[float]:
+        return [outcome.versus(quantity, "Helgrind") for quantity in ("wall", "cpu", "memory")]
+
+    print_table(
+        "Helgrind, once and at a tenth of the size, as a multiple of native:",
+        ["program", "wall", "CPU", "peak memory"],
+        ([name, *numbers] for name, numbers in with_means(outcomes, figures)),
+    )
 
 
 def bench_unmodified(rig: Rig) -> None:
