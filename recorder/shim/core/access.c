@@ -187,7 +187,7 @@ ALWAYS_INLINE void access_at_site(enum trace_kind kind, uintptr_t address, uint6
     struct log *log = &thread->log;
     uint32_t *open_size = range_size(slot);
     uint64_t end = slot->end, tag = log->tag;
-    if (end == address + tag && likely(grow_range(slot, open_size, end, size)))
+    if (likely(end == address + tag && grow_range(slot, open_size, end, size)))
         return;
     prefetch_later_site(log, slot);
     if (end >= tag || !is_short_segment(log) || !occupy_for_access(thread, address))

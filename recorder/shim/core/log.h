@@ -41,8 +41,12 @@ struct remembered_load {
 
 /* The kernel zeroes a log in the child of a fork. */
 struct log {
-    uint64_t tag;        /* of the slots: changes with each segment and each part of the ring */
-    uint64_t filter_tag; /* changes with each segment */
+    /* In the order of their definition. They come first, which saves each hook an addition. */
+    struct slot slots[1 + RING_SITES + SLOTS_AHEAD];
+
+    _Alignas(
+        64) uint64_t tag; /* of the slots: changes with each segment and each part of the ring */
+    uint64_t filter_tag;  /* changes with each segment */
     uint64_t position;
     uint64_t short_end;  /* the position at which the segment becomes long */
     uint64_t limit;      /* at this position, appending takes the slow path */
@@ -66,8 +70,7 @@ struct log {
     unsigned replacements; /* picks the victim among two unwind steps */
 
     struct remembered_load loads[REMEMBERED_LOADS];
-    _Alignas(64) struct slot slots[1 + RING_SITES + SLOTS_AHEAD]; /* in order of definition */
-    uint16_t index[LARGEST_INDEX];                                /* of the slots by key, or 0 */
+    uint16_t index[LARGEST_INDEX]; /* of the slots by key, or 0 */
     uint64_t unwind_steps[UNWIND_STEPS];
     struct filter filter;
 };
