@@ -68,8 +68,7 @@ enum cell_verdict {
     VERDICT_SHARED = 1, /* from now on */
     VERDICT_CANDIDATE = 2,
     VERDICT_HAS_SOURCE = 4,
-    VERDICT_OVERWRITES =
-        8, /* a write, to what may have been read without being ordered before it */
+    VERDICT_OVERWRITES = 8, /* what may have been read, in no order with this write */
     VERDICT_FREED = CELL_FREED,
     VERDICT_CARRIES = CELL_CARRIES, /* for a read */
 };

@@ -22,7 +22,7 @@ void frees_note_access(struct frees *frees, const struct event *access, uint32_t
         return;
     struct freeing_thread *thread = thread_of(frees, access->thread);
     thread->overwrites[thread->overwrite_count++ % OVERWRITES_KEPT] =
-        (struct overwrite){access->address, time};
+        (struct timed_access){access->address, access->id, time};
 }
 
 static void add_others(struct clock *into, const struct cell *cell) {
@@ -69,19 +69,68 @@ void frees_add(struct frees *frees, const struct event *event, uint32_t time, st
     frees->pending_count++;
 }
 
+/* The writes of a freeing section that may take the block away from its users. */
+struct withdrawal {
+    const struct timed_access *writes[OVERWRITES_KEPT];
+    size_t count;
+    struct clock reads; /* of what they overwrite, the last of each thread */
+};
+
 /* A read of the block itself is a use, and no test. Among the others of a word that several
  * threads write, reads cannot be told from writes. */
-static void add_overwritten_reads(struct frees *frees, const struct freeing_thread *thread,
-                                  const struct pending_free *block, struct clock *reads) {
+static void find_withdrawal(struct frees *frees, const struct freeing_thread *thread,
+                            const struct pending_free *block, struct withdrawal *withdrawal) {
+    withdrawal->count = 0;
+    withdrawal->reads = (struct clock){0};
     for (size_t i = 0; i < OVERWRITES_KEPT; i++) {
-        const struct overwrite *write = &thread->overwrites[i];
+        const struct timed_access *write = &thread->overwrites[i];
         if (write->time < thread->pending.items[0].time ||
             (write->address >= block->begin && write->address < block->end))
             continue;
         const struct cell *cell = spans_cell_at(&frees->granules->spans, write->address);
-        if (!(cell->flags & CELL_OTHERS_WRITE))
-            add_others(reads, cell);
+        if (cell->flags & CELL_OTHERS_WRITE)
+            continue;
+        withdrawal->writes[withdrawal->count++] = write;
+        add_others(&withdrawal->reads, cell);
     }
+}
+
+static bool is_withdrawn(const struct withdrawal *withdrawal, const struct timed_access *access) {
+    for (size_t i = 0; i < withdrawal->count; i++)
+        if (access_touches(withdrawal->writes[i], access->address, access->address + access->size))
+            return true;
+    return false;
+}
+
+static bool tests_before_use(struct frees *frees, const struct withdrawal *withdrawal,
+                             const struct pending_free *block, struct event_ref use) {
+    if (!clock_covers(withdrawal->reads, use))
+        return false;
+    const struct locked_accesses *accesses = vector_slot(&frees->locked_accesses, use.thread);
+    for (size_t i = locked_accesses_since(accesses, use.number); i < accesses->count; i++) {
+        const struct timed_access *access = locked_access_at(accesses, i);
+        if (access->time != use.number || is_withdrawn(withdrawal, access))
+            break;
+        if (access_touches(access, block->begin, block->end))
+            return false;
+    }
+    return true;
+}
+
+static bool is_early(struct frees *frees, uint32_t thread, struct clock past,
+                     const struct pending_free *block) {
+    if (clock_covers_all(past, thread, block->users))
+        return false;
+    struct withdrawal withdrawal;
+    find_withdrawal(frees, frees->threads.items[thread], block, &withdrawal);
+    uint32_t user = clock_next_later(block->users, past, 0);
+    while (user != NONE &&
+           (user == thread ||
+            tests_before_use(frees, &withdrawal, block,
+                             (struct event_ref){user, clock_get(block->users, user)})))
+        user = clock_next_later(block->users, past, user + 1);
+    clock_clear(&withdrawal.reads);
+    return user != NONE;
 }
 
 static void mark_early_free(struct frees *frees, uint32_t thread,
@@ -106,12 +155,9 @@ void frees_judge(struct frees *frees, uint32_t thread, struct clock past) {
     if (freeing == NULL || freeing->pending.count == 0)
         return;
     vector_each (block, &freeing->pending) {
-        struct clock safe = clock_copy(past);
-        add_overwritten_reads(frees, freeing, block, &safe);
-        if (!clock_covers_all(safe, thread, block->users))
+        if (is_early(frees, thread, past, block))
             mark_early_free(frees, thread, block);
         clock_clear(&block->users);
-        clock_clear(&safe);
     }
     frees->pending_count -= freeing->pending.count;
     freeing->pending.count = 0;
@@ -127,5 +173,8 @@ void frees_clear(struct frees *frees) {
         deallocate(*thread);
     }
     vector_free(&frees->threads);
+    vector_each (accesses, &frees->locked_accesses)
+        vector_free(&accesses->ring);
+    vector_free(&frees->locked_accesses);
     map_free(&frees->early_counts);
 }

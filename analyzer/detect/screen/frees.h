@@ -2,18 +2,14 @@
  *
  * A word that is touched while it is free becomes a candidate. So does a block whose free only a
  * lock keeps apart from another thread's access, unless the freeing section also overwrites what
- * that thread read in the access's section or later: that is how a program withdraws a pointer.
- * The screen cannot tell whether the read came before the access, so here it may err towards no. */
+ * that thread read before the access, in the same section: that is how a program withdraws a
+ * pointer. Of a section long ago, only a read in it or later is known, so there it may err towards
+ * no. */
 #ifndef SNARL_SCREEN_FREES_H
 #define SNARL_SCREEN_FREES_H
 
 #include "analyzer/detect/screen/granules.h"
-
-/* A write to a word that other threads have read, and that nothing orders after those reads. */
-struct overwrite {
-    uint64_t address;
-    uint32_t time;
-};
+#include "analyzer/detect/screen/locked_accesses.h"
 
 /* A free under a lock. It is judged at its thread's next release. */
 struct pending_free {
@@ -25,7 +21,8 @@ struct pending_free {
 enum { OVERWRITES_KEPT = 32 };
 
 struct freeing_thread {
-    struct overwrite overwrites[OVERWRITES_KEPT]; /* a ring */
+    /* A ring of writes to words that other threads have read, in no order with those reads. */
+    struct timed_access overwrites[OVERWRITES_KEPT];
     uint32_t overwrite_count;
     VECTOR(struct pending_free) pending;
 };
@@ -33,7 +30,8 @@ struct freeing_thread {
 /* Set `granules`; the rest starts zeroed. */
 struct frees {
     struct granules *granules;
-    VECTOR(struct freeing_thread *) threads; /* NULL until one is needed */
+    VECTOR(struct freeing_thread *) threads;        /* NULL until one is needed */
+    VECTOR(struct locked_accesses) locked_accesses; /* by thread */
     size_t pending_count;
     struct map early_counts; /* by site */
 };

@@ -107,7 +107,7 @@ void granules_forget(struct granules *granules, uint64_t begin, uint64_t end) {
 }
 
 /* Beyond so many split granules, cells no longer fit the processor's cache. */
-enum { CACHED_LINES = 1024 };
+enum { CACHED_GRANULES = 1024 };
 
 enum { WARMED_AT_ONCE = 256 };
 
@@ -143,7 +143,7 @@ static void warm_stretch(struct spans *spans, const struct event *events, size_t
 }
 
 void granules_warm_cache(struct granules *granules, const struct event *events, size_t count) {
-    if (granules->spans.split_granules <= CACHED_LINES)
+    if (granules->spans.split_granules <= CACHED_GRANULES)
         return;
     for (size_t first = 0; first < count; first += WARMED_AT_ONCE)
         warm_stretch(&granules->spans, events + first,

@@ -154,6 +154,9 @@ ALWAYS_INLINE void begin_visit(struct screen *screen, const struct event *event)
 ALWAYS_INLINE void access_memory(struct screen *screen, const struct event *event, bool writes) {
     struct visit *visit = &screen->visit;
     unsigned verdict = granules_visit(&screen->granules, visit, event->address, event->id, writes);
+    if (visit->in_section)
+        locked_accesses_add(vector_slot(&screen->frees.locked_accesses, event->thread), event,
+                            visit->time);
     if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
         frees_note_access(&screen->frees, event, visit->time, verdict);
     bool passes_order = writes ? screen->carrying_thread == event->thread
