@@ -3,20 +3,13 @@
 #include "analyzer/replay/uses.h"
 #include "analyzer/witness/governors.h"
 #include "analyzer/witness/routines.h"
+#include "analyzer/witness/supplies.h"
 #include "support/hash.h"
 
 /* A thread's latest read at one frame that is tested. */
 struct test {
     uint32_t site;
     struct clock writes[TRACE_OUTCOMES]; /* that each outcome depends on */
-};
-
-/* A variable, as one line sees it that tests whether there is work. */
-struct supply {
-    uint32_t line;
-    uint32_t taker, section; /* the thread that tested it last, and its `sections` then */
-    struct clock writes;     /* but those of takers */
-    uint32_t next;           /* of the same variable: an index, or 0 */
 };
 
 struct tracked_thread {
@@ -35,9 +28,9 @@ struct evidence_tracker {
     VECTOR(struct tracked_thread) threads;
     VECTOR(struct test) tests;
     struct map test_index; /* pair_key(thread, frame) -> 1 + an index */
-    VECTOR(struct supply) supplies;
-    struct map supply_index; /* by address */
-    struct clock stored;     /* by the last write */
+    bool *had_news;        /* by frame: whether a test there has depended on any write. Few have */
+    struct supplies supplies;
+    struct clock stored; /* by the last write */
 };
 
 struct evidence_tracker *evidence_new(struct needs *needs, struct writers *writers,
@@ -49,7 +42,7 @@ struct evidence_tracker *evidence_new(struct needs *needs, struct writers *write
                                          .requests = requests};
     governors_init(&tracker->governors, tracker->program->symbols);
     vector_slot(&tracker->threads, needs->threads.count - 1);
-    vector_slot(&tracker->supplies, 0);
+    tracker->had_news = allocate(tracker->program->symbols->frames.count, sizeof(bool));
     return tracker;
 }
 
@@ -60,34 +53,8 @@ static void gather(struct evidence_tracker *tracker, const struct event *read, s
 
 /* The writes that have supplied what the read finds. */
 static struct clock take(struct evidence_tracker *tracker, const struct event *read) {
-    uint32_t line = program_line(tracker->program, read->site);
-    uint32_t first = (uint32_t)map_get(&tracker->supply_index, read->address), index = first;
-    while (index != 0 && tracker->supplies.items[index].line != line)
-        index = tracker->supplies.items[index].next;
-    if (index == 0) {
-        index = (uint32_t)tracker->supplies.count;
-        vector_push(&tracker->supplies, (struct supply){.line = line, .next = first});
-        map_put(&tracker->supply_index, read->address, index);
-        struct clock *writes = &tracker->supplies.items[index].writes;
-        vector_each (seen, &tracker->writers->seen) {
-            clock_join(writes, seen->carried);
-            clock_raise(writes, seen->write.thread, seen->write.number);
-        }
-    }
-    struct supply *supply = &tracker->supplies.items[index];
-    supply->taker = read->thread;
-    supply->section = tracker->threads.items[read->thread].sections;
-    return supply->writes;
-}
-
-static void give(struct evidence_tracker *tracker, const struct event *write) {
-    uint32_t section = tracker->threads.items[write->thread].sections;
-    for (uint64_t index = map_get(&tracker->supply_index, write->address); index != 0;) {
-        struct supply *supply = &tracker->supplies.items[index];
-        if (supply->taker != write->thread || supply->section != section)
-            clock_raise(&supply->writes, write->thread, write->number);
-        index = supply->next;
-    }
+    return supplies_take(&tracker->supplies, read, program_line(tracker->program, read->site),
+                         tracker->threads.items[read->thread].sections, tracker->writers);
 }
 
 /* Leaves out writes that are no news, or news of a routine. */
@@ -100,26 +67,32 @@ static struct clock unless_routine(struct evidence_tracker *tracker, const struc
 
 static struct test *find_test(const struct evidence_tracker *tracker, uint32_t thread,
                               uint32_t frame) {
-    uint64_t found = map_get(&tracker->test_index, pair_key(thread, frame));
+    uint64_t found =
+        tracker->had_news[frame] ? map_get(&tracker->test_index, pair_key(thread, frame)) : 0;
     return found != 0 ? &tracker->tests.items[found - 1] : NULL;
 }
 
 static void note_test(struct evidence_tracker *tracker, const struct event *read) {
     uint32_t frame = tracker->program->symbols->sites.items[read->site].frame;
+    struct clock seen = {0};
+    gather(tracker, read, &seen);
+    bool may_be_queue =
+        read->held != LOCKSET_EMPTY &&
+        tracker->program->symbols->frames.items[frame].governed[TRACE_IF_UNEQUAL].last != 0;
+    struct clock supplied =
+        unless_routine(tracker, read, may_be_queue ? take(tracker, read) : seen);
+    tracker->had_news[frame] |= seen.root != NULL || supplied.root != NULL;
+    if (!tracker->had_news[frame])
+        return;
     struct test *test = find_test(tracker, read->thread, frame);
     if (test == NULL) {
         test = vector_slot(&tracker->tests, tracker->tests.count);
         map_put(&tracker->test_index, pair_key(read->thread, frame), tracker->tests.count);
     }
     test->site = read->site;
-    clock_clear(&test->writes[TRACE_IF_EQUAL]);
-    gather(tracker, read, &test->writes[TRACE_IF_EQUAL]);
-    bool may_be_queue =
-        read->held != LOCKSET_EMPTY &&
-        tracker->program->symbols->frames.items[frame].governed[TRACE_IF_UNEQUAL].last != 0;
-    clock_assign(&test->writes[TRACE_IF_UNEQUAL],
-                 unless_routine(tracker, read,
-                                may_be_queue ? take(tracker, read) : test->writes[TRACE_IF_EQUAL]));
+    clock_assign(&test->writes[TRACE_IF_EQUAL], seen);
+    clock_assign(&test->writes[TRACE_IF_UNEQUAL], supplied);
+    clock_clear(&seen);
 }
 
 static void follow_read(struct evidence_tracker *tracker, const struct event *read) {
@@ -157,10 +130,9 @@ static const struct clock *follow_write(struct evidence_tracker *tracker,
     clock_assign(&tracker->stored, thread->carried);
     if (!update_is_stored_again(write))
         clock_clear(&thread->carried);
-    if (!write_can_carry(write)) {
-        give(tracker, write);
+    supplies_give(&tracker->supplies, write, thread->sections);
+    if (!write_can_carry(write))
         return NULL;
-    }
     if (thread->last_read == write->address) { /* the new value comes from the old */
         writers_read(tracker->writers, write);
         gather(tracker, write, &tracker->stored);
@@ -172,7 +144,6 @@ static const struct clock *follow_write(struct evidence_tracker *tracker,
             if (test != NULL)
                 clock_join(&tracker->stored, test->writes[governor->outcome]);
         }
-    give(tracker, write);
     return tracker->stored.root != NULL ? &tracker->stored : NULL;
 }
 
@@ -220,14 +191,12 @@ void evidence_free(struct evidence_tracker *tracker) {
     vector_each (test, &tracker->tests)
         for (size_t i = 0; i < TRACE_OUTCOMES; i++)
             clock_clear(&test->writes[i]);
-    vector_each (supply, &tracker->supplies)
-        clock_clear(&supply->writes);
     clock_clear(&tracker->stored);
     vector_free(&tracker->threads);
     vector_free(&tracker->tests);
-    vector_free(&tracker->supplies);
+    supplies_free(&tracker->supplies);
     map_free(&tracker->test_index);
-    map_free(&tracker->supply_index);
+    deallocate(tracker->had_news);
     routines_free(&tracker->routines);
     governors_free(&tracker->governors);
     deallocate(tracker);
