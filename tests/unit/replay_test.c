@@ -187,8 +187,11 @@ static bool has_candidates(const char *scenario) {
 
 static void a_word_is_new_once_all_its_bytes_are(void **state) {
     (void)state;
-    assert_false(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: write 128 8\n"
-                                           "- B: allocate 64 5, write 64 1"));
+    assert_false(has_candidates(FREED_BY_A
+                                "- B: allocate 69 19\n- A: allocate 133 19, write 128 8\n"
+                                "- B: allocate 64 5, write 64 1"));
+    assert_true(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: read 69 1\n"
+                                          "- B: allocate 64 5, write 69 1"));
     assert_true(has_candidates(FREED_BY_A "- B: allocate 70 18, allocate 64 5, write 69 1"));
     assert_true(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: write 69 1\n"
                                           "- B: allocate 64 5, write 69 1"));

@@ -21,7 +21,6 @@ enum cell_flags {
     CELL_SHARED = 16,      /* two threads have touched it */
     CELL_FREED = 32,       /* its heap block has been freed */
     CELL_HALVED = 64,      /* it is for half a word; see halves.h */
-    CELL_PART_NEW = 128,   /* `written_bytes` has those that began a life since the last access */
     CELL_CARRIES = 128,    /* its last write has the value of a read that was let go */
 };
 

@@ -11,6 +11,7 @@
 
 #include "analyzer/detect/screen/frees.h"
 #include "analyzer/detect/screen/pasts.h"
+#include "analyzer/detect/screen/slacks.h"
 #include "analyzer/replay/order.h"
 #include "analyzer/replay/uses.h"
 
@@ -41,6 +42,7 @@ struct screen {
     VECTOR(struct pasts) pasts; /* by thread */
     VECTOR(struct last_section) sections;
     struct granules granules;
+    struct slacks slacks;
     struct frees frees;
     struct carrier carriers[CARRIERS];
     /* The thread whose next write has the value of a read that was let go, or NONE. */
@@ -153,6 +155,7 @@ ALWAYS_INLINE void begin_visit(struct screen *screen, const struct event *event)
 
 ALWAYS_INLINE void access_memory(struct screen *screen, const struct event *event, bool writes) {
     struct visit *visit = &screen->visit;
+    slacks_touch(&screen->slacks, event->address, event->address + event->id);
     unsigned verdict = granules_visit(&screen->granules, visit, event->address, event->id, writes);
     if (visit->in_section)
         locked_accesses_add(vector_slot(&screen->frees.locked_accesses, event->thread), event,
@@ -261,7 +264,9 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
             granules_end_process(&screen->granules, event->address);
         else if (event->kind == EVENT_FORGET)
-            granules_forget(&screen->granules, event->address, event->address + event->id);
+            granules_forget(
+                &screen->granules, event->address,
+                slacks_renew(&screen->slacks, event->address, event->address + event->id));
     }
     return true;
 }

@@ -104,36 +104,28 @@ static void clear_span(struct spans *spans, struct span *span, uint64_t base, ui
     }
 }
 
-static inline void forget_word(struct span *granule, unsigned word) {
-    if (unlikely(granule->words[word].flags & CELL_HALVED))
-        cell_clear(&granule->uppers[word]);
-    cell_clear(&granule->words[word]);
-}
-
-/* The word is no longer a source, but keeps its history until its other bytes are new too. They
- * soon are where a block ends within a word, since its slack is allocated apart. */
-static void forget_bytes(struct span *granule, unsigned word, uint8_t bytes) {
-    bool is_new = true;
+/* It keeps its history, but is no longer a source. */
+static void forget_part_of_word(struct span *granule, unsigned word) {
     for (unsigned half = 0; half < 2; half++) {
         struct cell *cell = span_cell(granule, word, half);
-        cell->written_bytes = cell->flags & CELL_PART_NEW ? cell->written_bytes | bytes : bytes;
-        cell->flags |= CELL_PART_NEW;
+        cell->written_bytes = 0;
         cell_unset(cell, CELL_FREED);
-        is_new &= cell->written_bytes == UINT8_MAX;
     }
-    if (is_new)
-        forget_word(granule, word);
 }
 
 static void forget_words(struct spans *spans, struct span *granule, uint64_t address,
                          uint64_t end) {
     if (!granule->is_split)
         spans_split_granule(spans, granule);
-    for (; address < end; address = next_word(address)) {
-        if (address % WORD_SIZE == 0 && end - address >= WORD_SIZE)
-            forget_word(granule, word_in_granule(address));
-        else
-            forget_bytes(granule, word_in_granule(address), word_bytes(address, end));
+    unsigned word = word_in_granule(address), stop = word_in_granule(end - 1) + 1;
+    if (address % WORD_SIZE != 0)
+        forget_part_of_word(granule, word++);
+    if (end % WORD_SIZE != 0)
+        forget_part_of_word(granule, --stop);
+    for (; word < stop; word++) {
+        if (unlikely(granule->words[word].flags & CELL_HALVED))
+            cell_clear(&granule->uppers[word]);
+        cell_clear(&granule->words[word]);
     }
 }
 
