@@ -6,20 +6,23 @@
 #include <string.h>
 #include <sys/stat.h>
 
+bool directory_has(const char *directory, const char *name) {
+    char *path = format_string("%s/%s", directory, name);
+    struct stat status;
+    bool found = lstat(path, &status) == 0;
+    deallocate(path);
+    return found;
+}
+
 char *directory_above_with(const char *start, const char *name) {
     char *directory = copy_string(strcmp(start, "/") == 0 ? "" : start);
-    for (;;) {
-        char *entry = format_string("%s/%s", directory, name);
-        struct stat status;
-        bool found = lstat(entry, &status) == 0;
-        deallocate(entry);
-        if (found)
-            return directory;
+    while (!directory_has(directory, name)) {
         char *slash = strrchr(directory, '/');
-        if (slash == NULL)
-            break;
+        if (slash == NULL) {
+            deallocate(directory);
+            return NULL;
+        }
         *slash = '\0';
     }
-    deallocate(directory);
-    return NULL;
+    return directory;
 }

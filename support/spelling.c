@@ -3,6 +3,7 @@
 #include "support/text.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -51,18 +52,23 @@ void spelling_consider(struct spelling *spelling, const char *name) {
     }
 }
 
+const char *spelling_hint(struct spelling *spelling, const char *otherwise) {
+    if (spelling->nearest == NULL)
+        return otherwise;
+    snprintf(spelling->hint, sizeof spelling->hint, "did you mean '%s'?", spelling->nearest);
+    return spelling->hint;
+}
+
 bool spelling_refuse(const char *noun, const char *word, const char *(*name_at)(size_t index),
                      struct error *error) {
     struct spelling spelling = {.word = word};
     struct text all = {0};
     for (size_t i = 0; name_at(i) != NULL; i++) {
         spelling_consider(&spelling, name_at(i));
-        text_printf(&all, "%s%s", i > 0 ? ", " : "", name_at(i));
+        text_printf(&all, "%s%s", i > 0 ? ", " : "there are ", name_at(i));
     }
-    if (spelling.nearest != NULL)
-        error_format(error, "no %s '%s'; did you mean '%s'?", noun, word, spelling.nearest);
-    else
-        error_format(error, "no %s '%.80s'; there are %s", noun, word, text_string(&all));
+    error_format(error, "no %s '%.80s'; %s", noun, word,
+                 spelling_hint(&spelling, text_string(&all)));
     text_free(&all);
     return false;
 }

@@ -11,9 +11,13 @@ struct spelling {
     const char *word;
     const char *nearest; /* NULL while no name is close enough */
     size_t distance;
+    char hint[96];
 };
 
 void spelling_consider(struct spelling *spelling, const char *name);
+
+/* "did you mean 'NEAREST'?", or `otherwise` if no name is close enough. */
+const char *spelling_hint(struct spelling *spelling, const char *otherwise);
 
 /* Fails with "no NOUN 'word'", and the nearest name or else all. `name_at` gives the names from
  * index 0, then NULL. */

@@ -89,8 +89,7 @@ const struct command convert_command = {
         "zstd. The extension of OUT (.snarl, .yaml or .std) says what to write. Either may be "
         "'-'. OUT is replaced only once it is whole.\n"
         "The forms .snarl and YAML keep everything. STD has only locks, accesses, forks and joins, "
-        "so no hangs; "
-        "warnings say what it could not keep.",
+        "so no hangs; warnings say what it could not keep.",
     .examples = "snarl convert trace.snarl trace.yaml\n"
                 "snarl convert large.std.zst large.snarl\n"
                 "snarl convert --to std trace.snarl - | zstd > trace.std.zst\n",

@@ -40,10 +40,8 @@ static const struct command *find_command(const char *name, struct error *error)
             return commands[i];
         spelling_consider(&spelling, commands[i]->name);
     }
-    if (spelling.nearest != NULL)
-        error_format(error, "no command '%s'; did you mean '%s'?", name, spelling.nearest);
-    else
-        error_format(error, "no command '%s'; see 'snarl --help'", name);
+    error_format(error, "no command '%s'; %s", name,
+                 spelling_hint(&spelling, "see 'snarl --help'"));
     return NULL;
 }
 

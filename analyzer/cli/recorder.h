@@ -4,11 +4,10 @@
 
 #include "support/error.h"
 
-/* Its exit statuses, where they are not the recorded program's. */
+/* The exit statuses of its own failures. */
 enum {
-    RECORDER_ENDED_HANG = 124,
     RECORDER_FAILED = 125,
-    RECORDER_NOT_FOUND = 127, /* the last of its failures */
+    RECORDER_NOT_FOUND = 127, /* the last of them */
 };
 
 /* For deallocate(), or NULL. */

@@ -239,8 +239,7 @@ const struct command run_command = {
     .usage = "[OPTION...] -- PROGRAM [ARGUMENT...]",
     .description =
         "Records the program and its children, and analyzes the trace as it grows. The report goes "
-        "to "
-        "standard error. The trace is kept, and named, if there are findings. Any program shows "
+        "to standard error. The trace is kept, and named, if there are findings. Any program shows "
         "its deadlocks; one built with snarl-cc or snarl-c++ shows its data races too.\n"
         "The exit status is 0 if all is clean, 1 for findings, and otherwise 2 for an error, an "
         "incomplete analysis or a program that failed.",

@@ -17,19 +17,12 @@ char *repository_root(void) {
     return root != NULL ? root : copy_string(here);
 }
 
-static bool is_repository(const char *root) {
-    char *found = directory_above_with(root, ".git");
-    bool is = found != NULL;
-    deallocate(found);
-    return is;
-}
-
 char *repository_path(const char *path) {
     char resolved[PATH_MAX];
     if (realpath(path, resolved) != NULL)
         path = resolved;
     char *root = repository_root();
-    if (*path == '/' && path_below(root, path) == NULL && !is_repository(root)) {
+    if (*path == '/' && path_below(root, path) == NULL && !directory_has(root, ".git")) {
         deallocate(root);
         root = directory_above_with(path, ".git");
     }

@@ -13,8 +13,7 @@ bool text_file_read(const char *path, size_t most_mebibytes, struct text *text,
 /* Likewise, for a file that is kept by hand: no-break spaces become spaces. */
 bool policy_file_read(const char *path, struct text *text, struct error *error);
 
-/* Calls `take` with each next_entry(). If that fails, the file and line are put before its message.
- */
+/* Calls `take` with each next_entry(), and puts the file and line before its error. */
 bool text_file_each_line(const char *path,
                          bool (*take)(void *context, char *line, size_t number, struct error *),
                          void *context, struct error *error);

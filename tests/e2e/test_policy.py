@@ -271,6 +271,8 @@ def test_many_suppressions_are_not_each_tried_on_each_finding(tmp_path: Path) ->
     "text, message",
     [
         ("stall: 1s\nalgorithms: &mine [shb]\n", ":2: anchors"),
+        ("stall: 1s\n---\nstall: 2s\n", ":2: a second document"),
+        ("stall: 1s\n\nbaseline: \x01\n", ":3: control characters"),
         ("# ours\n%TAG !a! b\n---\nstall: 1s\n", ":2: %TAG"),
     ],
 )

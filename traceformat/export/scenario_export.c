@@ -1,5 +1,5 @@
 /* Writes a scenario that reads back as the same events and symbols. */
-#include "support/yaml_null.h"
+#include "traceformat/document.h"
 #include "traceformat/event_text.h"
 #include "traceformat/export.h"
 #include "traceformat/scenario/tables.h"

@@ -55,11 +55,8 @@ static bool find_verb(struct scenario *scenario, const struct words *words, stru
         spelling_consider(&spelling, trace_kinds[i].verb);
     for (size_t i = 0; i < COUNT_OF(short_forms); i++)
         spelling_consider(&spelling, short_forms[i].word);
-    if (spelling.nearest != NULL)
-        return document_fail(&scenario->document, "unknown operation '%s'; did you mean '%s'?",
-                             spelling.word, spelling.nearest);
-    return document_fail(&scenario->document,
-                         "unknown operation '%s'; snarl-scenario(5) lists them", spelling.word);
+    return document_fail(&scenario->document, "unknown operation '%s'; %s", spelling.word,
+                         spelling_hint(&spelling, "snarl-scenario(5) lists them"));
 }
 
 static bool read_operands(struct scenario *scenario, struct words *words,

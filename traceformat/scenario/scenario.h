@@ -2,8 +2,8 @@
 #ifndef SNARL_TRACEFORMAT_SCENARIO_SCENARIO_H
 #define SNARL_TRACEFORMAT_SCENARIO_SCENARIO_H
 
+#include "traceformat/document.h"
 #include "traceformat/kinds.h"
-#include "traceformat/scenario/document.h"
 #include "traceformat/source.h"
 
 /* Words are split at white space; a comma ends an operation. */

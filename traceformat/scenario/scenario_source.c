@@ -147,11 +147,8 @@ static bool read_setting(struct scenario *scenario, size_t key) {
 /* Reads up to the start of the list of events. */
 static bool read_head(struct scenario *scenario) {
     struct document *document = &scenario->document;
-    do {
-        if (!document_advance(document))
-            return false;
-    } while (document_at(document, YAML_STREAM_START_EVENT) ||
-             document_at(document, YAML_DOCUMENT_START_EVENT));
+    if (!document_start(document))
+        return false;
     scenario->in_mapping = document_at(document, YAML_MAPPING_START_EVENT);
     for (size_t key = ABOUT; scenario->in_mapping && key != EVENTS;)
         if (!document_advance(document) || !read_key(document, &key) ||
@@ -220,8 +217,7 @@ struct source *scenario_open(struct trace_reader *reader, struct error *error) {
     scenario->reader = reader;
     scenario->names.symbols = &reader->symbols;
     reader->properties = TRACE_TOTAL_ORDER | TRACE_NAMED;
-    document_init(&scenario->document, reader->input);
-    scenario->document.error = error;
+    document_init(&scenario->document, reader->input, ": line ", error);
     if (read_head(scenario))
         return &scenario->source;
     scenario_close(&scenario->source);

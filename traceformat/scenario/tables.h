@@ -2,7 +2,7 @@
 #ifndef SNARL_TRACEFORMAT_SCENARIO_TABLES_H
 #define SNARL_TRACEFORMAT_SCENARIO_TABLES_H
 
-#include "traceformat/scenario/document.h"
+#include "traceformat/document.h"
 
 enum { SCENARIO_VERSION = 1 };
 

@@ -11,12 +11,9 @@ static bool refuse_word(const char *word, struct error *error) {
         spelling_consider(&spelling, confidence_name((enum confidence)confidence));
     for (int kind = 0; kind < FINDING_KIND_COUNT; kind++)
         spelling_consider(&spelling, finding_kinds[kind].name);
-    if (spelling.nearest != NULL)
-        return error_set(error, "cannot fail on '%s'; did you mean '%s'?", word, spelling.nearest);
-    return error_set(error,
-                     "cannot fail on '%s'; name observed, predicted, suspected, a kind of finding "
-                     "such as data-race, or none",
-                     word);
+    return error_set(error, "cannot fail on '%s'; %s", word,
+                     spelling_hint(&spelling, "name observed, predicted, suspected, a kind of "
+                                              "finding such as data-race, or none"));
 }
 
 static bool add_word(struct fail_on *fail_on, const char *word, struct error *error) {

@@ -157,13 +157,9 @@ static const struct type *find_type(const char *name, struct error *error) {
             return type;
         spelling_consider(&spelling, type->name);
     }
-    if (spelling.nearest != NULL)
-        error_format(error, "unknown type '%s'; did you mean '%s'?", name, spelling.nearest);
-    else
-        error_format(error,
-                     "unknown type '%.80s'; the types are race, race_top, deadlock, mutex, thread, "
-                     "called_from_lib and signal",
-                     name);
+    error_format(error, "unknown type '%.80s'; %s", name,
+                 spelling_hint(&spelling, "the types are race, race_top, deadlock, mutex, thread, "
+                                          "called_from_lib and signal"));
     return NULL;
 }
 

@@ -5,6 +5,7 @@
 #include "recorder/shim/posix/descriptor_lives.h"
 #include "recorder/shim/posix/epoll.h"
 #include "recorder/shim/posix/file_locks.h"
+#include "recorder/shim/posix/strings.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -33,9 +34,7 @@ static void visit_open(unsigned first, unsigned last, void (*visit)(int, uintptr
     for (long size; (size = KERNEL(getdents64, folder, entries, sizeof entries)) > 0;) {
         for (const char *next = entries; next < entries + size;) {
             const struct dirent64 *entry = (const void *)next;
-            unsigned number = 0;
-            for (const char *digit = entry->d_name; *digit >= '0'; digit++)
-                number = number * 10 + (unsigned)(*digit - '0');
+            long number = (long)parse_number(&(const char *){entry->d_name});
             if (entry->d_name[0] != '.' && number != folder && number >= first && number <= last)
                 visit((int)number, caller);
             next += entry->d_reclen;

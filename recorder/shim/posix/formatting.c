@@ -5,7 +5,6 @@
 #include "recorder/shim/posix/streams.h"
 #include "recorder/shim/posix/strings.h"
 
-#include <ctype.h>
 #include <err.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -22,17 +21,6 @@ struct conversion {
     size_t precision; /* SIZE_MAX if there is none */
     char modifier, letter;
 };
-
-static bool is_among(char character, const char *set) {
-    return character != '\0' && REAL(strchr)(set, character) != NULL;
-}
-
-static size_t parse_number(const char **format) {
-    size_t number = 0;
-    for (; isdigit((unsigned char)**format); ++*format)
-        number = number * 10 + (size_t)(**format - '0');
-    return number;
-}
 
 static int parse_argument(const char **format) {
     const char *after = *format;

@@ -59,13 +59,6 @@ struct conversion {
     char letter;
 };
 
-static size_t parse_number(const char **format) {
-    size_t number = 0;
-    for (; **format >= '0' && **format <= '9'; ++*format)
-        number = number * 10 + (size_t)(**format - '0');
-    return number;
-}
-
 /* Moves from behind a percent sign to the last character of its conversion. */
 static struct conversion parse_conversion(const char **format) {
     struct conversion conversion = {.width = parse_number(format), .assigns = true};
@@ -77,13 +70,11 @@ static struct conversion parse_conversion(const char **format) {
         if (conversion.width == 0 && **format != '$')
             conversion.width = parse_number(format);
         char next = conversion.letter = **format;
-        if (next == '\0' || REAL(strchr)("$*'mhlLqjzt", next) == NULL)
+        if (!is_among(next, "$*'mhlLqjzt"))
             break;
         conversion.assigns &= next != '*';
         conversion.allocates |= next == 'm';
-        conversion.longs += next == 'h'   ? -1
-                            : next == 'L' ? 2
-                                          : REAL(strchr)("lqjzt", next) != NULL;
+        conversion.longs += next == 'h' ? -1 : next == 'L' ? 2 : is_among(next, "lqjzt");
     }
     if (conversion.letter == '[') {
         *format += (*format)[1] == '^' ? 2 : 1;
@@ -100,7 +91,7 @@ static size_t result_size(struct conversion conversion, const void *result) {
         return is_long ? wide_size(result, SIZE_MAX) : string_size(result, SIZE_MAX);
     if (conversion.letter == 'c')
         return is_long ? sizeof(wchar_t) : conversion.width > 0 ? conversion.width : 1;
-    if (conversion.longs > 1 && REAL(strchr)("aAeEfFgG", conversion.letter) != NULL)
+    if (conversion.longs > 1 && is_among(conversion.letter, "aAeEfFgG"))
         return sizeof(long double);
     return is_long ? sizeof(long) : sizeof(int) >> -conversion.longs;
 }

@@ -16,6 +16,18 @@ static inline size_t smaller(size_t left, size_t right) {
     return left < right ? left : right;
 }
 
+static inline bool is_among(char character, const char *set) {
+    return character != '\0' && REAL(strchr)(set, character) != NULL;
+}
+
+/* Moves past the decimal digits. */
+static inline size_t parse_number(const char **text) {
+    size_t number = 0;
+    for (; **text >= '0' && **text <= '9'; ++*text)
+        number = number * 10 + (size_t)(**text - '0');
+    return number;
+}
+
 /* The bytes of a string with its NUL, but at most `limit`. */
 static inline size_t string_size(const char *string, size_t limit) {
     size_t length = limit == SIZE_MAX ? REAL(strlen)(string) : REAL(strnlen)(string, limit);
