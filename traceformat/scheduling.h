@@ -152,6 +152,7 @@ struct run_outcome {
     uint64_t last_site;
     uint64_t nanoseconds;      /* on its clock, at the last step */
     uint64_t held_nanoseconds; /* those that passed while a thread could have run */
+    uint64_t longest_sleep;    /* that ran to its end, once there were several threads */
     uint32_t switch_count;
     struct hash_set threads; /* the hashes of their paths */
     struct hash_set code;    /* the sites of the steps */

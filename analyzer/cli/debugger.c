@@ -11,17 +11,18 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The scheduler traps in its own code, so the program's frame has to be selected. */
+/* The scheduler sends itself SIGTRAP in its own code, so the program's frame has to be selected. */
 #define COMMANDS                                                                                   \
     "set exec-wrapper '%s' %s --unrecorded --\n"                                                   \
-    "run\n"                                                                                        \
-    "if $_isvoid($_exitcode) && *(long *)&snarl_paused_at != 0\n"                                  \
+    "define hook-stop\n"                                                                           \
+    "if $_thread != 0 && $_siginfo.si_signo == 5 && $_siginfo.si_code < 0\n"                       \
     "  while $pc != *(long *)&snarl_paused_at\n"                                                   \
     "    up-silently\n"                                                                            \
     "  end\n"                                                                                      \
     "  echo \\nsnarl: this thread is about to be paused; 'continue' lets the next one run.\\n\n"   \
-    "  frame\n"                                                                                    \
-    "end\n"
+    "end\n"                                                                                        \
+    "end\n"                                                                                        \
+    "run\n"
 
 static uint32_t switch_that_matters(const switch_list *switches) {
     for (size_t number = switches->count; number > 0; number--)

@@ -236,6 +236,16 @@ bool inquiry_add_run(struct inquiry *inquiry, struct trial *trial, struct error 
     return !is_worth_analysis || analyze_run(inquiry, trial, error);
 }
 
+static void note_long_sleeps(const struct search *search, struct report *report) {
+    double seconds = (double)search->longest_sleep / 1e9;
+    if (!search->keeps_hold_limit && search->longest_sleep > search->plan.hold_limit)
+        list_add(&report->arena, &report->limits,
+                 arena_printf(&report->arena,
+                              "A sleep or time-out of %.3g s kept its order, since it may be a "
+                              "watchdog's. If it is none, look behind it with --hold %.0f.",
+                              seconds, 2 * seconds));
+}
+
 struct report *inquiry_conclude(struct inquiry *inquiry) {
     if (inquiry->reports.count == 0)
         return NULL;
@@ -254,6 +264,8 @@ struct report *inquiry_conclude(struct inquiry *inquiry) {
         list_add(arena, &report->incomplete,
                  "A run failed, but passed when its schedule was followed again. Something other "
                  "than the schedule decides, such as a file, a port or another run.");
+    if (!inquiry->has_found)
+        note_long_sleeps(&inquiry->search, report);
     if (inquiry->search.outside_runs > 0)
         list_add(arena, &report->limits,
                  "Some runs waited for what the scheduler does not control, such as a timer, a "

@@ -61,7 +61,10 @@ static const char *tell_cause(const struct diagnosis *diagnosis) {
     } else {
         text_printf(&text, " before %s gets past ", paused);
     }
-    add_line(&text, describer, (cause->after.number != 0 ? cause->after : cause->pause).event.site);
+    /* A line that comes again belongs to a loop's next round. */
+    bool tells_gap =
+        cause->after.number != 0 && cause->after.event.site != cause->before.event.site;
+    add_line(&text, describer, (tells_gap ? cause->after : cause->pause).event.site);
     text_add(&text, ".");
     return arena_take_text(diagnosis->arena, &text);
 }

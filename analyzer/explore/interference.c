@@ -88,14 +88,15 @@ static void study_event(void *context, struct moment moment) {
         use->intrusion = moment;
 }
 
-/* Data says more than a lock, and a change between two uses more than any other conflict. */
+/* A free says more than other data, data more than a lock, and a change between two uses more than
+ * any other conflict. */
 static unsigned weight(const struct interference *use) {
     bool has_before = use->before.number != 0, has_after = use->after.number != 0;
     if (use->intrusion.number == 0 || !(has_before || has_after) ||
         !(changes(&use->intrusion) || changes(&use->before) || changes(&use->after)))
         return 0;
-    return 1U + 8U * is_on_data(&use->intrusion) + 4U * (has_before && has_after) +
-           2U * changes(&use->intrusion) + has_after;
+    return 1U + 16U * (use->intrusion.event.kind == TRACE_FREE) + 8U * is_on_data(&use->intrusion) +
+           4U * (has_before && has_after) + 2U * changes(&use->intrusion) + has_after;
 }
 
 static struct interference study_marks(struct trace_reader *reader, const moment_list *marks,

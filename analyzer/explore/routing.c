@@ -46,7 +46,7 @@ static uint16_t add_place(struct route *route, struct route_place place) {
 }
 
 /* Also if the site is in no module. */
-static uint16_t place_of(struct router *router, uint32_t site) {
+static uint16_t add_place_of(struct router *router, uint32_t site) {
     const struct program *program = router->survey->program;
     return trace_site_frame(program->symbols, site)->module != 0
                ? add_place(&router->routing->route, place_of_site(program, site))
@@ -108,9 +108,10 @@ static bool add_side(struct router *router, const struct surveyed_side *found) {
         .thread = survey->threads.items[side->event.thread].ancestry,
         /* A holder stands at its release, when its acquire has been counted. */
         .earlier = is_counted ? found->earlier + (role == ROLE_HOLDER) : 0,
-        .place = is_fork ? add_place(route, (struct route_place){0}) : place_of(router, side->site),
+        .place =
+            is_fork ? add_place(route, (struct route_place){0}) : add_place_of(router, side->site),
         .last_acquire = ROUTE_NONE,
-        .approach = found->approach != NONE ? place_of(router, found->approach) : ROUTE_NONE,
+        .approach = found->approach != NONE ? add_place_of(router, found->approach) : ROUTE_NONE,
         .is_access = side->role == SIDE_ACCESS,
         .holds_locks = found->holds_locks,
         .role = (uint8_t)role};
@@ -128,7 +129,7 @@ static bool add_side(struct router *router, const struct surveyed_side *found) {
 static uint16_t add_acquire(struct router *router, const struct surveyed_acquire *acquire) {
     struct route *route = &router->routing->route;
     uint32_t thread = router->survey->threads.items[acquire->event.thread].ancestry;
-    uint16_t place = thread != ANCESTRY_UNKNOWN ? place_of(router, acquire->site) : ROUTE_NONE;
+    uint16_t place = thread != ANCESTRY_UNKNOWN ? add_place_of(router, acquire->site) : ROUTE_NONE;
     if (place == ROUTE_NONE)
         return ROUTE_NONE;
     route->acquires[route->acquire_count] =

@@ -143,6 +143,8 @@ bool search_add_run(struct search *search, const struct trial *trial) {
     const struct run_outcome *outcome = &trial->outcome;
     search->runs++;
     search->has_passed |= trial_passed(trial);
+    if (search->runs == 1)
+        search->longest_sleep = outcome->longest_sleep;
     search->outside_runs += outcome->met_outside;
     search->plan.expects_outside = search->outside_runs > search->runs / OUTSIDE_SHARE;
     unite(&search->plan.spun_on, &outcome->spun_on);

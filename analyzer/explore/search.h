@@ -24,7 +24,8 @@ struct search {
     struct map aimed;             /* the hash of a finding -> 1 + its place in `aims` */
     struct hash_set code, orders; /* of the analyzed runs */
     uint64_t runs, analyses, outside_runs;
-    uint64_t longest_run; /* in nanoseconds, of those that ended, less their holds */
+    uint64_t longest_run;   /* in nanoseconds, of those that ended, less their holds */
+    uint64_t longest_sleep; /* of the first run */
     bool has_passed;
 };
 

@@ -100,10 +100,12 @@ static void act_on_hang(struct collection *collection, struct process *process,
         complain("%s", line);
     text_free(message);
     process->standstill.was_reported = true;
-    if (ends)
+    if (ends) {
         end_hung_process(collection, process);
-    else if (collection->options->pauses)
+    } else if (collection->options->pauses) {
+        process->is_hung = true;
         scheduling_pause(process->pid);
+    }
 }
 
 static void watch_for_deadlocks(struct collection *collection) {

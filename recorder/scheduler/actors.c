@@ -25,7 +25,7 @@ static struct actor *claim_actor(void) {
             !__atomic_compare_exchange_n(&actor->state, &none, ACTOR_NEW, false, __ATOMIC_ACQ_REL,
                                          __ATOMIC_RELAXED))
             continue;
-        *actor = (struct actor){.state = ACTOR_NEW, .last_turn = state->turns};
+        *actor = (struct actor){.state = ACTOR_NEW, .deadline = NEVER, .last_turn = state->turns};
         for (uint32_t count = state->actor_count; count <= i;)
             __atomic_compare_exchange_n(&state->actor_count, &count, i + 1, false, __ATOMIC_ACQ_REL,
                                         __ATOMIC_RELAXED);

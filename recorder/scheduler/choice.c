@@ -14,6 +14,7 @@ enum {
     QUANTUM = 4096,       /* steps in a row, likewise */
     LONGEST_WAIT = 20000, /* choices for which a strategy may pass a thread over */
     SPUN_ON_SHARE = 16,   /* one run of so many may preempt where that made others spin */
+    LAST_PART = 16,       /* one in so many, of a long wait */
     PROMPT_SHARE = 4,     /* in one run of so many, no time passes while a thread can run */
 };
 
@@ -70,10 +71,8 @@ void announce(struct actor *actor, struct step step) {
     else
         count_step(actor);
     const struct site_record *site = site_visit(actor);
-    if (is_searching()) {
-        uint64_t priority = strategies[run->plan.strategy](actor, site);
-        actor->priority = actor->is_yielding ? 0 : priority;
-    }
+    if (is_searching())
+        actor->priority = strategies[run->plan.strategy](actor, site);
 }
 
 /* The actor's next planned switch, if it has come that far. */
@@ -133,9 +132,17 @@ static struct actor *default_choice(struct actor *last) {
     }
 }
 
+/* One that is longer than any hold may be a watchdog's. Holds do not count towards its end, unless
+ * that is all but there. */
+static bool is_in_long_wait(const struct actor *actor) {
+    uint64_t length = actor->deadline - actor->blocked_at;
+    return actor->state == ACTOR_BLOCKED && actor->deadline != NEVER &&
+           length > run->plan.hold_limit && actor->deadline - state->clock > length / LAST_PART;
+}
+
 static bool can_run(const struct actor *actor, uint64_t hold_limit) {
     return actor->state == ACTOR_READY ||
-           (actor->state == ACTOR_BLOCKED && actor->deadline != NEVER &&
+           (actor->state == ACTOR_BLOCKED && actor->deadline != NEVER && !is_in_long_wait(actor) &&
             actor->deadline - state->clock + run->outcome.held_nanoseconds <= hold_limit);
 }
 
@@ -160,9 +167,10 @@ static struct actor *planned_choice(struct actor *last, struct actor *usual) {
 }
 
 static bool goes_before(const struct actor *one, const struct actor *other) {
-    if (one->priority == 0 || other->priority == 0 || one->standing == other->standing)
-        return one->priority > other->priority;
-    return one->standing > other->standing;
+    if (one->is_yielding || other->is_yielding)
+        return !one->is_yielding;
+    return one->standing != other->standing ? one->standing > other->standing
+                                            : one->priority > other->priority;
 }
 
 static struct actor *searching_choice(struct actor *usual) {
@@ -191,6 +199,13 @@ static struct actor *start_turn(struct actor *last, struct actor *next) {
     return next;
 }
 
+static void hold_others(uint64_t length) {
+    run->outcome.held_nanoseconds += length;
+    actors_each (actor)
+        if (is_in_long_wait(actor))
+            actor->deadline += length;
+}
+
 static void deviate(const struct actor *last, const struct actor *usual, struct actor *next) {
     enum switch_kind kind = wakes_spuriously(next)                        ? SWITCH_WAKES
                             : last->state == ACTOR_READY && usual == last ? SWITCH_PREEMPTS
@@ -204,7 +219,7 @@ static void deviate(const struct actor *last, const struct actor *usual, struct 
         rouse(next);
     }
     if (next->state == ACTOR_BLOCKED)
-        run->outcome.held_nanoseconds += next->deadline - state->clock;
+        hold_others(next->deadline - state->clock);
 }
 
 struct actor *choose(struct actor *last) {

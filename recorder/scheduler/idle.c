@@ -127,6 +127,14 @@ static bool is_first_since_step(uint64_t *done_at) {
     return is_first;
 }
 
+static void skip_to_end_of_sleep(const struct actor *sleeper) {
+    uint64_t length = sleeper->deadline - sleeper->blocked_at;
+    bool has_company = state->actor_count > 1;
+    if (has_company && length > run->outcome.longest_sleep)
+        run->outcome.longest_sleep = length;
+    state->clock = sleeper->deadline;
+}
+
 void idle(void) {
     if (is_first_since_step(&state->polled_at))
         return rouse_pollers();
@@ -136,7 +144,7 @@ void idle(void) {
     if (prospects.is_active || (sleeper != NULL ? is_time_real() : has_alarm())) {
         nap(sleeper != NULL ? sleeper->deadline : NEVER);
     } else if (sleeper != NULL) {
-        state->clock = sleeper->deadline;
+        skip_to_end_of_sleep(sleeper);
     } else if (is_first_since_step(&state->retried_at)) {
         /* An object may have changed unseen: through another mapping, or by its owner's death. */
         rouse_all();

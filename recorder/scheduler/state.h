@@ -40,7 +40,7 @@ enum actor_state {
     ACTOR_OUTSIDE, /* it lost its turn in code that the scheduler cannot see, and runs freely */
 };
 
-/* Counts for more than a priority. */
+/* Counts for more than a priority, unless the thread yields. */
 enum standing { STANDS_HELD = -2, STANDS_WAITING, STANDS_FREE, STANDS_AHEAD, STANDS_FIRST };
 
 /* A scheduled thread. */
@@ -57,7 +57,7 @@ struct actor {
     const pthread_mutex_t *mutex; /* that it asks for without a deadline, or NULL */
     const struct steered *held;   /* in its own process, while the route holds it back; or NULL */
     enum standing standing;
-    uint64_t priority; /* 0 while it yields, and then its standing does not count */
+    uint64_t priority;
     uint64_t last_turn;
     uint64_t queue, ticket; /* see models/queues.c */
     struct step step;

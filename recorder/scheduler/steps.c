@@ -78,14 +78,17 @@ static struct step step_of_wait(const struct wait *wait, unsigned kind) {
 static enum interruption sleep_in(struct wait *wait) {
     bool is_first = !wait->has_blocked;
     wait->has_blocked = true;
+    self->deadline = wait->deadline;
     if (is_first)
         announce(self, step_of_wait(wait, TRACE_WAIT));
     self->state = ACTOR_BLOCKED;
     self->awaited = wait->object;
-    self->deadline = wait->deadline;
     if (is_first)
         self->blocked_at = state->clock;
     enum interruption interruption = sleep_until_chosen(is_first ? choose : choose_by_default);
+    if (self->deadline != NEVER) /* it may have been put off; a handler's own wait clears it */
+        wait->deadline = self->deadline;
+    self->deadline = NEVER;
     self->awaited = 0;
     return interruption;
 }

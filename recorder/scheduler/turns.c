@@ -4,9 +4,8 @@
 #include "recorder/scheduler/turns.h"
 
 #include "recorder/scheduler/choice.h"
+#include "recorder/scheduler/masks.h"
 #include "recorder/scheduler/tasks.h"
-
-#include <signal.h>
 
 /* The run's `turn` is an actor's number, with this bit while it is inside the scheduler. */
 #define INSIDE (UINT32_C(1) << 31)
@@ -150,7 +149,6 @@ static void await_turn(void) {
     await_the_dying();
 }
 
-/* A kernel's signal set has a bit for each signal, from 1. */
 static enum interruption pending_interruption(uint64_t blocked) {
     uint64_t pending = 0;
     KERNEL(rt_sigpending, &pending, sizeof pending);
@@ -170,19 +168,12 @@ static void trap_for_debugger(void) {
     KERNEL(tgkill, self->process, self->system_id, SIGTRAP);
 }
 
-/* But for a debugger's, and the one by which glibc makes setuid() reach every thread. */
-static uint64_t block_signals(void) {
-    uint64_t most = ~(UINT64_C(1) << (SIGTRAP - 1) | UINT64_C(1) << __SIGRTMIN), old = 0;
-    KERNEL(rt_sigprocmask, SIG_BLOCK, &most, &old, sizeof old);
-    return old;
-}
-
 /* The handlers run in the thread's turn, as any other code of the program does. */
 static enum interruption take_signals(uint64_t blocked) {
     enum interruption interruption = pending_interruption(blocked);
     if (interruption != UNDISTURBED)
         leave();
-    KERNEL(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof blocked);
+    restore_signals(blocked);
     enter();
     return interruption;
 }

@@ -134,7 +134,24 @@ def test_an_impossible_cycle_says_how_far_it_came(tmp_path: Path) -> None:
     assert "waited in vain for thread" in finding["notes"][-1]
 
 
-@pytest.mark.parametrize("case", ["locks/01.1-two-lock-cycle.c", "predict/race-after-unlock.c"])
+@pytest.mark.parametrize(
+    "source, way, instrument",
+    [("paced.c", "", False), ("signalled.c", "stop", False), ("signalled.c", "jump", True)],
+)
+def test_a_correct_program_ends_and_confirms_nothing(
+    source: str, way: str, instrument: bool, tmp_path: Path
+) -> None:
+    program = build(STEERING / source, tmp_path, instrument=instrument)
+    command = ("--format", "json", "--hold", "100ms", record(program, way), "--", program, way)
+    result = run(SNARL, "confirm", *command)
+    (finding,) = json.loads(result.stdout)["findings"]
+    assert result.returncode == 0 and finding["confirmation"]["runs"] > 1, result.stderr
+
+
+@pytest.mark.parametrize(
+    "case",
+    ["locks/01.1-two-lock-cycle.c", "predict/race-after-unlock.c", "waits/wait-without-test.c"],
+)
 def test_pause_leaves_the_program_stopped(case: str, tmp_path: Path) -> None:
     program = build(CASES / case, tmp_path)
     command = [str(SNARL), "confirm", "--pause", str(record(program)), "--", str(program)]

@@ -65,6 +65,7 @@ def test_a_failure_is_told_in_source_lines(disks: Path, tmp_path: Path) -> None:
         ("inversion-beside-poller", "deadlock", []),
         ("inversion-after-sleep", "deadlock", []),
         ("slept-for", "failure", []),
+        ("close-sleeps", "failure", []),
         ("yielded-to", "failure", []),
         ("early-signal", "deadlock", []),
         ("hidden-race", "data-race", []),
@@ -102,6 +103,12 @@ def test_sleeps_keep_their_order_on_request(bugs: Path, tmp_path: Path) -> None:
     assert explore(tmp_path, "--hold", 0, "--", bugs, "slept-for", status=0)["findings"] == []
     result = run(SNARL, "explore", "--hold", "long", "--", bugs)
     assert result.returncode == 2 and "--hold takes a time" in result.stderr
+
+
+def test_holds_do_not_use_up_a_watchdogs_time(bugs: Path, tmp_path: Path) -> None:
+    report = explore(tmp_path, "--", bugs, "watched-naps", runs=200, status=0)
+    assert any("--hold 2" in note for note in report["limits"])
+    assert explore(tmp_path, "--hold", 2, "--", bugs, "watched-naps")["findings"]
 
 
 def test_a_watchdog_that_a_route_sets_off_is_no_failure(bugs: Path, tmp_path: Path) -> None:
@@ -220,9 +227,9 @@ def test_a_schedule_is_followed_after_a_rebuild(bugs: Path, tmp_path: Path) -> N
 
 def test_gdb_stops_at_the_switch(disks: Path, tmp_path: Path) -> None:
     result = reproduce(tmp_path, "--gdb", GOLDEN, "--", disks, stdin="continue\nrun\n")
-    before, after = result.stdout.split("about to be paused")
+    before, after, again = result.stdout.split("about to be paused")
     assert "SIGTRAP" in before and f"disks.c:{line_of('gap')}" in after.split("SIGSEGV")[0]
-    assert "SIGTRAP" in after.split("SIGSEGV")[1]
+    assert "SIGSEGV" in after and f"disks.c:{line_of('gap')}" in again
 
 
 def test_a_schedule_survives_an_editor(disks: Path, tmp_path: Path) -> None:

@@ -115,7 +115,7 @@ static void show_extent(struct printer *out, const struct report *report) {
     struct text extent = {0};
     if (report->exploration != NULL) {
         add_count(&extent, report->exploration->runs, "run");
-        text_add(&extent, ", one of them with ");
+        text_add(&extent, report->exploration->runs > 1 ? ", one of them with " : " with ");
     }
     add_count(&extent, events, "event");
     text_add(&extent, " of ");

@@ -1,13 +1,14 @@
 #include "recorder/scheduler/steering/holds.h"
 
-#include <signal.h>
+#include "recorder/scheduler/masks.h"
+
 #include <sys/mman.h>
 #include <sys/prctl.h>
 
 #define SHORTEST_HOLD (2 * MILLISECOND)
 #define HEAD_START (50 * MILLISECOND)
 
-enum { FAILURES_PER_SKIP_BIT = 32, LONGEST_SKIP_BITS = 16 };
+enum { HOLDS_PER_RUN = 3, FAILURES_PER_SKIP_BIT = 32, LONGEST_SKIP_BITS = 16 };
 
 struct side_state {
     struct arrival taker; /* its `steered` is NULL while the side is free */
@@ -22,7 +23,7 @@ static struct {
     uint32_t changes; /* a futex */
     uint32_t gatherings;
     bool left_witness, met, is_over;
-    uint64_t last_progress, last_acquire, wasted;
+    uint64_t last_progress, last_acquire, spent;
     bool done[ROUTE_ACQUIRES];
     struct side_state sides[ROUTE_SIDES];
 } holds;
@@ -46,7 +47,21 @@ bool holds_are_over(void) {
     return __atomic_load_n(&holds.is_over, __ATOMIC_RELAXED);
 }
 
+/* Signals stay blocked from the first lock of a step to its end, so that none comes into a hold. */
+static __thread bool blocks_signals;
+static __thread uint64_t blocked_before;
+
+void holds_let_signals_in(void) {
+    if (!blocks_signals)
+        return;
+    blocks_signals = false;
+    restore_signals(blocked_before);
+}
+
 static void lock_holds(void) {
+    if (!blocks_signals)
+        blocked_before = block_signals();
+    blocks_signals = true;
     while (__atomic_exchange_n(&holds.lock, 1, __ATOMIC_ACQUIRE) != 0)
         KERNEL(sched_yield, 0);
 }
@@ -274,15 +289,14 @@ void holds_before_exit(struct steered *steered) {
 }
 
 void holds_note_acquire(struct steered *steered) {
-    if (steered->parts_left == 0)
+    if (steered->parts_left > 0)
+        __atomic_store_n(&holds.last_acquire, real_time(), __ATOMIC_RELAXED);
+    if (steered->acquire == ROUTE_NONE)
         return;
     lock_holds();
-    holds.last_acquire = real_time();
-    if (!is_on_witness() || holds.is_over) {
-        steered->parts_left = 0;
-    } else if (steered->acquire != ROUTE_NONE && !holds.done[steered->acquire]) {
+    if (is_on_witness() && !holds.is_over && !holds.done[steered->acquire]) {
         holds.done[steered->acquire] = run->outcome.route.done[steered->acquire] = true;
-        holds.last_progress = holds.last_acquire;
+        holds.last_progress = real_time();
         steered->parts_left--;
         tell_of_change();
     }
@@ -310,7 +324,7 @@ static bool stays_behind(uint32_t side) {
     return false;
 }
 
-static bool has_reason(const struct steered *steered) {
+bool hold_lasts(const struct steered *steered) {
     switch (steered->hold) {
     case HOLD_IN_LINE:
         return !holds.is_over && is_on_witness() && steered->acquire != ROUTE_NONE &&
@@ -351,7 +365,8 @@ static uint64_t deadline_of(const struct steered *steered) {
         return since + (route->goal == GOAL_INTRUSION ? longest_hold() : HEAD_START);
     if (!is_on_witness())
         return steered->held_since + length_off_witness(&holds.sides[steered->side]);
-    uint64_t quiet = later(since, holds.last_acquire) + route->quiet_microseconds * MICROSECOND;
+    uint64_t last_acquire = __atomic_load_n(&holds.last_acquire, __ATOMIC_RELAXED);
+    uint64_t quiet = later(since, last_acquire) + route->quiet_microseconds * MICROSECOND;
     return quiet < since + longest_hold() ? quiet : since + longest_hold();
 }
 
@@ -360,12 +375,19 @@ static void give_up(struct steered *steered) {
         holds.left_witness = true;
     } else {
         struct side_state *side = &holds.sides[steered->side];
-        holds.wasted += length_off_witness(side);
         uint32_t skip_bits = side->failures++ / FAILURES_PER_SKIP_BIT;
         skip_bits = skip_bits < LONGEST_SKIP_BITS ? skip_bits : LONGEST_SKIP_BITS;
         side->skips = steered_random(steered) % (1U << skip_bits);
-        __atomic_store_n(&holds.is_over, holds.wasted > 3 * longest_hold(), __ATOMIC_RELAXED);
     }
+    tell_of_change();
+}
+
+/* Off the witness every hold counts, also one that a partner ended. */
+static void spend(uint64_t length) {
+    holds.spent += length;
+    if (holds.spent <= HOLDS_PER_RUN * longest_hold())
+        return;
+    __atomic_store_n(&holds.is_over, true, __ATOMIC_RELAXED);
     tell_of_change();
 }
 
@@ -375,8 +397,10 @@ static void come_too_late(struct steered *steered) {
 }
 
 static void end(struct steered *steered) {
-    if (!holds.met && steered->hold != HOLD_AT_EXIT && has_reason(steered))
+    if (!holds.met && steered->hold != HOLD_AT_EXIT && hold_lasts(steered))
         give_up(steered);
+    if (!steered->was_on_witness)
+        spend(is_run_in_turns() ? SHORTEST_HOLD : real_time() - steered->held_since);
     if (steered->hold == HOLD_ON_APPROACH) {
         holds.sides[steered->side].approaching--;
         steered->is_alone = holds.gatherings == steered->gatherings;
@@ -388,13 +412,6 @@ static void end(struct steered *steered) {
     steered->hold = HOLD_NONE;
 }
 
-bool hold_lasts(const struct steered *steered) {
-    lock_holds();
-    bool lasts = has_reason(steered);
-    unlock_holds();
-    return lasts;
-}
-
 void hold_end(struct steered *steered) {
     lock_holds();
     end(steered);
@@ -403,10 +420,14 @@ void hold_end(struct steered *steered) {
 
 void hold_sleep(struct steered *steered) {
     lock_holds();
-    for (uint64_t now; has_reason(steered) && (now = real_time()) < deadline_of(steered);) {
+    for (uint64_t now; hold_lasts(steered) && (now = real_time()) < deadline_of(steered);) {
         uint32_t seen = holds.changes;
         uint64_t length = deadline_of(steered) - now;
+        bool awaits_signal =
+            steered->hold == HOLD_AT_SIDE && route->sides[steered->side].role == ROLE_HOLDER;
         unlock_holds();
+        if (awaits_signal)
+            holds_let_signals_in();
         sleep_on(&holds.changes, seen, length);
         lock_holds();
     }

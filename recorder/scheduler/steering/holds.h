@@ -35,8 +35,12 @@ void holds_before_exit(struct steered *steered);
 void holds_note_acquire(struct steered *steered);
 void holds_note_new_object(uintptr_t address, uint64_t size);
 
-/* For a thread that has a hold. The first says whether there still is a reason for it. The second
- * lets the thread go on, and the third does so once that reason is gone or its time is up. */
+/* All of these may block the thread's signals, until it calls this. */
+void holds_let_signals_in(void);
+
+/* For a thread that has a hold. The first says whether there still is a reason for it, and needs
+ * the turn. The second lets the thread go on, and the third does so once that reason is gone or its
+ * time is up. */
 bool hold_lasts(const struct steered *steered);
 void hold_end(struct steered *steered);
 void hold_sleep(struct steered *steered);

@@ -53,6 +53,7 @@ static struct steered *enter_steering(void) {
 static void leave_steering(struct steered *steered) {
     __atomic_signal_fence(__ATOMIC_SEQ_CST);
     steered->is_busy = false;
+    holds_let_signals_in();
 }
 
 void steering_open(void) {
@@ -96,10 +97,6 @@ bool steering_may_hold_at(uintptr_t caller) {
 const struct steered *steering_hold(void) {
     const struct steered *steered = own_state();
     return steered != NULL && !steered->is_busy && steered->hold != HOLD_NONE ? steered : NULL;
-}
-
-bool steering_still_holds(const struct steered *steered) {
-    return hold_lasts(steered);
 }
 
 void steering_end_hold(void) {

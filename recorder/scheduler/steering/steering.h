@@ -20,10 +20,9 @@ bool steer(const struct step *step);
 
 bool steering_may_hold_at(uintptr_t caller);
 
-/* For runs in turns. The first gives the calling thread if a hold has begun, and else NULL. Any
- * thread of its process may ask the second. It calls the third itself once it goes on. */
+/* For runs in turns. The first gives the calling thread if a hold has begun, and else NULL. It
+ * calls the second once it goes on. */
 const struct steered *steering_hold(void);
-bool steering_still_holds(const struct steered *steered);
 void steering_end_hold(void);
 
 #pragma GCC visibility pop

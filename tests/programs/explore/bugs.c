@@ -155,6 +155,28 @@ static void *backwards_once_told(void *unused) {
     return backwards(unused);
 }
 
+static void *work_in_naps(void *unused) {
+    for (int nap = 0; nap < 8; nap++)
+        usleep(100000);
+    high = 1;
+    return unused;
+}
+
+static void *watch_for_a_second(void *unused) {
+    sleep(1);
+    return high == 0 ? (abort(), NULL) : unused;
+}
+
+static void *publish_after_a_second(void *unused) {
+    sleep(1);
+    return publish(unused);
+}
+
+static void *check_just_after_a_second(void *unused) {
+    usleep(1010000);
+    return low == 0 ? (abort(), NULL) : unused;
+}
+
 static void run_watched(void) {
     pthread_t watchdog;
     pthread_create(&watchdog, NULL, watch, NULL);
@@ -180,6 +202,10 @@ int main(int argument_count, char **arguments) {
         run_pair(forwards, backwards_much_later);
     if (strcmp(bug, "watched-inversion") == 0)
         run_watched();
+    if (strcmp(bug, "watched-naps") == 0)
+        run_pair(work_in_naps, watch_for_a_second);
+    if (strcmp(bug, "close-sleeps") == 0)
+        run_pair(publish_after_a_second, check_just_after_a_second);
     if (strcmp(bug, "slept-for") == 0)
         run_pair(publish, check_after_sleep);
     if (strcmp(bug, "yielded-to") == 0)
