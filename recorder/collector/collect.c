@@ -8,11 +8,11 @@
 #include "recorder/collector/relay.h"
 #include "recorder/collector/scheduling.h"
 #include "recorder/collector/standstill.h"
+#include "support/stopwatch.h"
 
 #include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 /* In microseconds. */
@@ -52,12 +52,6 @@ struct collection {
     uint64_t termination; /* when the first SIGTERM came, or 0 */
     uint64_t program_end, next_probe, next_watch, next_flush;
 };
-
-static uint64_t clock_microseconds(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (uint64_t)time.tv_sec * 1000000 + (uint64_t)time.tv_nsec / 1000;
-}
 
 static bool is_due(const struct collection *collection, uint64_t *next, uint64_t interval) {
     if (collection->now < *next)
@@ -218,7 +212,7 @@ static void follow(struct collection *collection) {
     for (uint64_t sleep = SHORTEST_SLEEP;;) {
         /* Whoever wants attention from here on keeps the collector from sleeping. */
         __atomic_exchange_n(&collection->rings->control->asleep, 1, __ATOMIC_SEQ_CST);
-        collection->now = clock_microseconds() - collection->start;
+        collection->now = stopwatch_microseconds() - collection->start;
         /* `snarl run` stands in for the program too, so what killed it was meant for that. */
         if (collection->options->parent != 0 && getppid() != collection->options->parent)
             relay_kill();
@@ -285,7 +279,7 @@ int collect(pid_t program, const struct options *options, struct rings *rings,
         .merger = merger_create(rings, translator),
         .program = program,
         .is_recording = true,
-        .start = clock_microseconds(),
+        .start = stopwatch_microseconds(),
         .next_flush = FLUSH_INTERVAL,
     };
     follow(&collection);

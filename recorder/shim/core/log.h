@@ -67,7 +67,6 @@ struct log {
     bool needs_stamp;       /* the next record must stand after what other logs have by now */
     struct record deferred; /* is stamped and appended before the next, if it has a kind */
     uint32_t site_count;
-    unsigned replacements; /* picks the victim among two unwind steps */
 
     struct remembered_load loads[REMEMBERED_LOADS];
     uint16_t index[LARGEST_INDEX]; /* of the slots by key, or 0 */
