@@ -15,10 +15,16 @@ struct record {
 
 #define OPEN UINT32_MAX
 
+/* The records that have ended come first, and are all writes. Few are open. */
 struct granule {
-    uint32_t count, capacity, turn;
+    uint32_t ended_count, count, capacity, turn;
     struct record items[];
 };
+
+/* Declares `each`. */
+#define each_open(each, granule)                                                                   \
+    for (struct record * (each) = (granule)->items + (granule)->ended_count;                       \
+         (each) < (granule)->items + (granule)->count; (each)++)
 
 /* Shadow memory has a cell for each word, so a granule poses as one. */
 static uint64_t shadow_address(uint64_t granule) {
@@ -55,63 +61,73 @@ static struct granule *make_room(struct granule **cell) {
     return *cell;
 }
 
-static void drop_empty_records(struct granule *granule) {
-    for (size_t i = granule->count; i-- > 0;)
-        if (granule->items[i].bytes == 0) {
-            clock_clear(&granule->items[i].carried);
-            granule->items[i] = granule->items[--granule->count];
-        }
+/* Takes the bytes from the records that had ended by this turn. */
+static void overwrite_ended(struct granule *granule, uint64_t bytes, uint32_t turn) {
+    struct record *items = granule->items;
+    for (size_t i = granule->ended_count; i-- > 0;) {
+        if (!(items[i].bytes & bytes) || items[i].ended > turn || (items[i].bytes &= ~bytes) != 0)
+            continue;
+        clock_clear(&items[i].carried);
+        items[i] = items[--granule->ended_count];
+        items[granule->ended_count] = items[--granule->count];
+    }
+}
+
+static void drop_open(struct granule *granule, struct record *record) {
+    clock_clear(&record->carried);
+    *record = granule->items[--granule->count];
 }
 
 /* Once a write's segment has ended, no later read sees what was surely before the write. */
-static void end_record(struct granule *granule, struct record *record) {
-    if (!record->writes) {
-        record->bytes = 0;
-        return;
-    }
-    for (struct record *other = granule->items; other < granule->items + granule->count; other++)
-        if (other->ended <= record->began)
-            other->bytes &= ~record->bytes;
-    record->ended = ++granule->turn;
+static void end_write(struct granule *granule, struct record *record) {
+    struct record write = *record;
+    write.ended = ++granule->turn;
+    *record = granule->items[granule->ended_count];
+    granule->items[granule->ended_count++] = write;
+    overwrite_ended(granule, write.bytes, write.began);
 }
 
-static void end_records(const struct reads *reads, struct granule *granule) {
-    if (reads->is_total_order)
-        return;
-    for (struct record *record = granule->items; record < granule->items + granule->count; record++)
-        if (record->ended == OPEN && !segment_is_open(&reads->segments, record->access))
-            end_record(granule, record);
-    drop_empty_records(granule);
+static inline void end_records(const struct reads *reads, struct granule *granule) {
+    for (size_t i = granule->ended_count; i < granule->count;) {
+        struct record *record = &granule->items[i];
+        if (record->bytes != 0 && segment_is_open(&reads->segments, record->access)) {
+            i++;
+        } else if (record->bytes == 0 || !record->writes) {
+            drop_open(granule, record);
+        } else {
+            end_write(granule, record);
+            i = granule->ended_count;
+        }
+    }
 }
 
 /* Accesses of one segment with no mark between them are alike in every witness. */
 static bool are_alike(const struct reads *reads, const struct record *old,
                       const struct record *added) {
-    if (old->ended != OPEN || old->access.thread != added->access.thread ||
-        old->writes != added->writes || old->lateness != added->lateness ||
-        old->began != added->began || old->carried.root != NULL || added->carried.root != NULL)
+    if (old->access.thread != added->access.thread || old->writes != added->writes ||
+        old->lateness != added->lateness || old->began != added->began ||
+        old->carried.root != NULL || added->carried.root != NULL)
         return false;
     const struct checked_thread *thread = &reads->schedules->threads.items[old->access.thread];
     return thread->passed == 0 ||
            thread->marks.items[thread->passed - 1].number < old->access.number;
 }
 
-static void add_record(struct reads *reads, struct granule **cell, struct record record) {
+ALWAYS_INLINE void add_record(struct reads *reads, struct granule **cell, struct record record) {
     struct granule *granule = *cell;
     record.began = granule != NULL ? granule->turn : 0;
     record.ended = OPEN;
     bool is_open = segment_is_open(&reads->segments, record.access);
-    for (size_t i = 0; is_open && granule != NULL && i < granule->count; i++)
-        if (are_alike(reads, &granule->items[i], &record)) {
-            granule->items[i].bytes |= record.bytes;
-            return;
-        }
+    if (is_open && granule != NULL)
+        each_open (old, granule)
+            if (are_alike(reads, old, &record)) {
+                old->bytes |= record.bytes;
+                return;
+            }
     granule = make_room(cell);
     granule->items[granule->count++] = record;
-    if (!is_open) {
-        end_record(granule, vector_last(granule));
-        drop_empty_records(granule);
-    }
+    if (!is_open)
+        end_write(granule, vector_last(granule));
 }
 
 /* A merged write may have come after any read of its segment. */
@@ -122,12 +138,12 @@ static bool is_own_and_done(const struct record *write, uint32_t thread) {
 
 /* The bytes of a write that the thread's open segment writes after it, in merged writes or in the
  * others. */
-static uint64_t overwritten_by(const struct granule *granule, const struct record *write,
-                               uint32_t thread, bool merged) {
+static uint64_t overwritten_by(struct granule *granule, const struct record *write, uint32_t thread,
+                               bool merged) {
     uint64_t bytes = 0;
-    for (const struct record *own = granule->items; own < granule->items + granule->count; own++)
-        if (own->ended == OPEN && own->writes && own->access.thread == thread &&
-            write->ended <= own->began && merged == !!(own->lateness & EVENT_MERGED))
+    each_open (own, granule)
+        if (own->writes && own->access.thread == thread && write->ended <= own->began &&
+            merged == !!(own->lateness & EVENT_MERGED))
             bytes |= own->bytes;
     return bytes;
 }
@@ -137,8 +153,8 @@ static struct event_ref segment_start(const struct reads *reads, uint32_t thread
 }
 
 /* Whether or not the reader's own merged write came before the read, it does so in any witness. */
-static void watch_read(struct reads *reads, const struct granule *granule,
-                       const struct record *write, uint32_t thread, struct piece seen) {
+static void watch_read(struct reads *reads, struct granule *granule, const struct record *write,
+                       uint32_t thread, struct piece seen) {
     const struct checked_thread *reader = &reads->schedules->threads.items[thread];
     uint64_t merged = seen.bytes & overwritten_by(granule, write, thread, true);
     if (merged != 0)
@@ -203,9 +219,12 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
         clock_raise(value, event->thread, event->number);
     for (size_t i = 0; granule != NULL && i < granule->count; i++) {
         const struct record *write = &granule->items[i];
-        uint64_t seen = write->writes ? write->bytes & piece.bytes : 0;
-        if (seen != 0 && !reads->is_total_order)
-            seen &= ~overwritten_by(granule, write, event->thread, false);
+        if (!(write->bytes & piece.bytes) || !write->writes ||
+            (write->access.thread == event->thread && write->carried.root == NULL &&
+             reader->late.count == 0))
+            continue;
+        uint64_t seen =
+            write->bytes & piece.bytes & ~overwritten_by(granule, write, event->thread, false);
         if (seen == 0)
             continue;
         if (write->ended != OPEN || is_own_and_done(write, event->thread))
@@ -222,6 +241,20 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
                    (struct record){.bytes = piece.bytes, .access = event_ref_of(event)});
 }
 
+static void meet_open_records(struct reads *reads, struct granule *granule,
+                              const struct record *write) {
+    each_open (other, granule) {
+        if (!(other->bytes & write->bytes))
+            continue;
+        if (!other->writes)
+            segments_require_writer(&reads->segments, write->access, write->lateness != 0,
+                                    other->access, &past_read);
+        else if (is_own_and_done(other, write->access.thread) && other->lateness == 0 &&
+                 !(write->lateness & EVENT_MERGED))
+            other->bytes &= ~write->bytes;
+    }
+}
+
 static void check_write(struct reads *reads, const struct event *event, struct piece piece) {
     struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
     struct record write = {.bytes = piece.bytes, .access = event_ref_of(event), .writes = true};
@@ -229,18 +262,9 @@ static void check_write(struct reads *reads, const struct event *event, struct p
         write.carried = clock_copy(reads->carried.items[event->thread]);
     if (segment_is_open(&reads->segments, write.access))
         write.lateness = event->flags & (EVENT_REPEATED | EVENT_MERGED);
-    if (granule != NULL)
+    if (granule != NULL) {
         end_records(reads, granule);
-    for (size_t i = 0; granule != NULL && !reads->is_total_order && i < granule->count; i++) {
-        struct record *other = &granule->items[i];
-        if (!(other->bytes & piece.bytes))
-            continue;
-        if (!other->writes)
-            segments_require_writer(&reads->segments, write.access, write.lateness != 0,
-                                    other->access, &past_read);
-        else if (is_own_and_done(other, event->thread) && other->lateness == 0 &&
-                 !(write.lateness & EVENT_MERGED))
-            other->bytes &= ~piece.bytes;
+        meet_open_records(reads, granule, &write);
     }
     add_record(reads, cell, write);
     if (thread_matters(&reads->schedules->threads.items[event->thread]))
@@ -301,9 +325,10 @@ static void forget_piece(struct reads *reads, struct piece piece) {
     struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
     if (granule == NULL)
         return;
-    for (size_t i = 0; i < granule->count; i++)
-        granule->items[i].bytes &= ~piece.bytes;
-    drop_empty_records(granule);
+    overwrite_ended(granule, piece.bytes, granule->turn);
+    for (size_t i = granule->count; i-- > granule->ended_count;)
+        if ((granule->items[i].bytes &= ~piece.bytes) == 0)
+            drop_open(granule, &granule->items[i]);
     if (granule->count == 0) {
         deallocate(granule);
         *cell = NULL;

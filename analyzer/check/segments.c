@@ -1,14 +1,5 @@
 #include "analyzer/check/segments.h"
 
-void segments_extend(struct segments *segments, const struct event *event) {
-    struct thread_segments *own = vector_slot(&segments->threads, event->thread);
-    if (own->open.first == 0) {
-        own->open.first = event->number;
-        own->marks_passed = segments->schedules->threads.items[event->thread].passed;
-    }
-    own->open.last = event->number;
-}
-
 void segments_end(struct segments *segments, uint32_t thread) {
     struct thread_segments *own = vector_slot(&segments->threads, thread);
     struct segment ended = own->open;

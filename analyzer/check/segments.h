@@ -33,7 +33,15 @@ struct segments {
 };
 
 /* Takes a plain access of a recording. */
-void segments_extend(struct segments *segments, const struct event *event);
+static inline void segments_extend(struct segments *segments, const struct event *event) {
+    struct thread_segments *own = vector_slot(&segments->threads, event->thread);
+    if (own->open.first == 0) {
+        own->open.first = event->number;
+        own->marks_passed = segments->schedules->threads.items[event->thread].passed;
+    }
+    own->open.last = event->number;
+}
+
 void segments_end(struct segments *segments, uint32_t thread);
 
 static inline bool segment_is_open(const struct segments *segments, struct event_ref access) {
