@@ -31,7 +31,7 @@ static uint64_t shadow_address(uint64_t granule) {
     return granule * WORD_SIZE;
 }
 
-static struct granule **granule_cell(struct reads *reads, uint64_t granule) {
+static inline struct granule **granule_cell(struct reads *reads, uint64_t granule) {
     struct granule **cells = shadow_page(&reads->granules, shadow_address(granule));
     return &cells[shadow_index(shadow_address(granule))];
 }
@@ -50,10 +50,8 @@ void reads_init(struct reads *reads, struct schedules *schedules, bool is_total_
     reads->granules.cell_size = sizeof(struct granule *);
 }
 
-static struct granule *make_room(struct granule **cell) {
+static struct granule *grow(struct granule **cell) {
     struct granule *granule = *cell;
-    if (granule != NULL && granule->count < granule->capacity)
-        return granule;
     struct granule head = granule != NULL ? *granule : (struct granule){0};
     head.capacity = head.capacity > 0 ? 2 * head.capacity : 1;
     *cell = reallocate(granule, 1, sizeof *granule + head.capacity * sizeof *granule->items);
@@ -102,8 +100,8 @@ static inline void end_records(const struct reads *reads, struct granule *granul
 }
 
 /* Accesses of one segment with no mark between them are alike in every witness. */
-static bool are_alike(const struct reads *reads, const struct record *old,
-                      const struct record *added) {
+static inline bool are_alike(const struct reads *reads, const struct record *old,
+                             const struct record *added) {
     if (old->access.thread != added->access.thread || old->writes != added->writes ||
         old->lateness != added->lateness || old->began != added->began ||
         old->carried.root != NULL || added->carried.root != NULL)
@@ -124,7 +122,8 @@ ALWAYS_INLINE void add_record(struct reads *reads, struct granule **cell, struct
                 old->bytes |= record.bytes;
                 return;
             }
-    granule = make_room(cell);
+    if (granule == NULL || granule->count == granule->capacity)
+        granule = grow(cell);
     granule->items[granule->count++] = record;
     if (!is_open)
         end_write(granule, vector_last(granule));
@@ -205,6 +204,13 @@ static void see_write(struct reads *reads, const struct event *event, const stru
         use_carried(reads, event, write->carried);
 }
 
+/* A thread's own write precedes its read, and in the first phase nothing can be put between. */
+static inline bool goes_without_saying(const struct checked_thread *reader,
+                                       const struct event *read, const struct record *write) {
+    return write->access.thread == read->thread && write->carried.root == NULL &&
+           reader->late.count == 0;
+}
+
 static void check_read(struct reads *reads, const struct event *event, struct piece piece) {
     const struct checked_thread *reader = &reads->schedules->threads.items[event->thread];
     struct granule **cell = granule_cell(reads, piece.granule), *granule = *cell;
@@ -220,8 +226,7 @@ static void check_read(struct reads *reads, const struct event *event, struct pi
     for (size_t i = 0; granule != NULL && i < granule->count; i++) {
         const struct record *write = &granule->items[i];
         if (!(write->bytes & piece.bytes) || !write->writes ||
-            (write->access.thread == event->thread && write->carried.root == NULL &&
-             reader->late.count == 0))
+            goes_without_saying(reader, event, write))
             continue;
         uint64_t seen =
             write->bytes & piece.bytes & ~overwritten_by(granule, write, event->thread, false);

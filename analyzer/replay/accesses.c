@@ -20,15 +20,14 @@ void replay_access(struct replay *replay, struct thread *thread, const struct tr
                 call->site);
 }
 
-/* Reads and writes follow each other at random, so this asks which it is only when it must. */
+/* For an access within a page. Reads and writes follow each other at random, so this asks which it
+ * is only when it must. */
 static inline bool may_write_over_object(const struct objects *objects,
                                          const struct trace_event *call, uint64_t address) {
-    uint64_t end = address + call->value;
-    bool is_near = objects_may_be_in_page(objects, address) |
-                   objects_may_be_in_page(objects, end - 1) | (call->value > SHADOW_PAGE_SIZE);
-    if (!(is_near & call->kind))
+    if (!(objects_may_be_in_page(objects, address) & call->kind))
         return false;
-    return end > next_word(address) || objects_first_in_word(objects, address) != 0;
+    return address + call->value > next_word(address) ||
+           objects_first_in_word(objects, address) != 0;
 }
 
 /* `read_kind` is the kind that it has if it reads. Field by field, since gcc would clear it first.
@@ -67,11 +66,13 @@ ALWAYS_INLINE const struct trace_event *replay_run(struct replay *replay,
     uint64_t spacing = replay->named ? named_address(0, 1) : 1;
     const struct trace_event *first = call;
     for (; call < end && call->kind <= TRACE_WRITE; call++) {
-        if (unlikely(call->thread >= thread_count || call->value == 0))
+        if (unlikely(call->thread >= thread_count))
             break;
         struct thread *thread = &threads[call->thread];
         uint64_t address = thread->base | named_base | call->object * spacing;
-        bool is_marked = screened != NULL && variables_may_be_in(screened, address, call->value);
+        if (unlikely((uint64_t)call->value - 1 >= SHADOW_PAGE_SIZE - address % SHADOW_PAGE_SIZE))
+            break; /* it is empty, or leaves its page */
+        bool is_marked = screened != NULL && variables_may_be_in(screened, address, 1);
         if (unlikely(may_write_over_object(&replay->objects, call, address)) ||
             (is_marked && address + call->value > next_word(address)))
             break;

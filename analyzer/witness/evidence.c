@@ -65,8 +65,8 @@ static struct clock unless_routine(struct evidence_tracker *tracker, const struc
     return is_news && !routines_pass(&tracker->routines, read) ? writes : (struct clock){0};
 }
 
-static struct test *find_test(const struct evidence_tracker *tracker, uint32_t thread,
-                              uint32_t frame) {
+static inline struct test *find_test(const struct evidence_tracker *tracker, uint32_t thread,
+                                     uint32_t frame) {
     uint64_t found =
         tracker->had_news[frame] ? map_get(&tracker->test_index, pair_key(thread, frame)) : 0;
     return found != 0 ? &tracker->tests.items[found - 1] : NULL;

@@ -296,6 +296,7 @@ static const struct engine loose_history_engine = {
     .name = "history without opaque order",
     .events = WANT_RANGES | WANT_CANDIDATES | WANT_ALL_SHARDS,
     .after = {{&program_engine}},
+    .independence = RUNS_APART_AFTER_FIRST_PASS,
     .start = start_for_deadlocks,
     .narrow_events = history_narrow_events,
     .consume = history_consume,

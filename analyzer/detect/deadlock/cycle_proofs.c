@@ -33,6 +33,8 @@ static bool log_requests(void *state, const struct event *events, size_t count) 
     struct logger *logger = state;
     struct request_log *log = &logger->log;
     for (const struct event *event = events; event < events + count; event++) {
+        if (event->kind < EVENT_ACQUIRE)
+            continue;
         struct dependency dependency;
         if (event_can_block(event) && nesting_selects(logger->nesting, event, &dependency))
             request_log_add(log,
