@@ -11,15 +11,18 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The scheduler sends itself SIGTRAP in its own code, so the program's frame has to be selected. */
+/* The scheduler sends itself SIGTRAP in its own code, so the program's frame has to be selected.
+ * After an exit $_siginfo has no members, and gdb looks them up even behind a false &&. */
 #define COMMANDS                                                                                   \
     "set exec-wrapper '%s' %s --unrecorded --\n"                                                   \
     "define hook-stop\n"                                                                           \
-    "if $_thread != 0 && $_siginfo.si_signo == 5 && $_siginfo.si_code < 0\n"                       \
-    "  while $pc != *(long *)&snarl_paused_at\n"                                                   \
-    "    up-silently\n"                                                                            \
+    "if $_thread != 0\n"                                                                           \
+    "  if $_siginfo.si_signo == 5 && $_siginfo.si_code < 0\n"                                      \
+    "    while $pc != *(long *)&snarl_paused_at\n"                                                 \
+    "      up-silently\n"                                                                          \
+    "    end\n"                                                                                    \
+    "    echo \\nsnarl: this thread is about to be paused; 'continue' lets the next one run.\\n\n" \
     "  end\n"                                                                                      \
-    "  echo \\nsnarl: this thread is about to be paused; 'continue' lets the next one run.\\n\n"   \
     "end\n"                                                                                        \
     "end\n"                                                                                        \
     "run\n"
