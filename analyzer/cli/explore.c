@@ -23,11 +23,11 @@ static const struct command_option explore_options[] = {
     {"runs", 0, "N", "Stop after N runs, those of all shards together."},
     {"time", 0, "TIME",
      "Stop after this long, such as 30 or 0.5s. The default is 10 without --runs."},
-    {"seed", 0, "N", "Make other runs. The default is 1."},
+    {"seed", 0, "N", "Try other schedules; one seed always gives the same. The default is 1."},
     {"strategy", 0, "NAME", "Use this strategy alone, such as pct, instead of the portfolio."},
     {"hold", 0, "TIME",
-     "Let sleeps and time-outs run on for at most this long in a run, while other threads are held "
-     "back. The default is 0.9s; 0 keeps the order that sleeps give."},
+     "Hold threads back for at most this long in a run, while others sleep or time out. The "
+     "default is 0.9s; 0 keeps the order that sleeps give."},
     {"shard", 0, "K/N",
      "Make only the Kth of N parts of the runs. 'snarl merge' joins the reports."},
     {"keep-going", 0, NULL, "Do not stop at the first finding that happens."},
@@ -190,6 +190,13 @@ static void label_shard(const struct explorer *explorer, struct report *report) 
     report->exploration->runs -= explorer->shard.index > 1;
 }
 
+/* A report that goes to a file would leave the terminal without the next step. */
+static void tell_of_schedules(const struct report *report) {
+    list_each (finding, &report->findings)
+        if (finding->schedule != NULL)
+            complain("the schedule is in %s", finding->schedule);
+}
+
 static int conclude(struct explorer *explorer, bool is_sound, struct error *error) {
     struct inquiry *inquiry = &explorer->inquiry;
     struct reporting *reporting = &inquiry->replaying.reporting;
@@ -207,6 +214,8 @@ static int conclude(struct explorer *explorer, bool is_sound, struct error *erro
     /* Each run's report has had its paths mapped already. */
     source_map_free(&reporting->policy.source_map);
     int status = reporting_finish(reporting, report, error);
+    if (option_given(&inquiry->replaying.arguments, "output"))
+        tell_of_schedules(report);
     report_free(report);
     return is_sound && (inquiry->search.has_passed || inquiry->has_found) ? status : EXIT_ERROR;
 }

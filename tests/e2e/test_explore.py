@@ -216,6 +216,12 @@ def test_shards_divide_the_runs(disks: Path, tmp_path: Path) -> None:
     assert "shard 2/2" in run(SNARL, "merge", parts[0]).stderr
 
 
+def test_the_schedule_is_named_when_the_report_goes_to_a_file(disks: Path, tmp_path: Path) -> None:
+    result = run(SNARL, "explore", "--runs", 500, "-o", "report.html", "--", disks, cwd=tmp_path)
+    (schedule,) = tmp_path.glob("*.schedule")
+    assert result.stderr.endswith(f"snarl: the schedule is in {schedule.name}\n")
+
+
 def test_a_schedule_is_followed_after_a_rebuild(bugs: Path, tmp_path: Path) -> None:
     program = build(SOURCES / "disks.c", tmp_path, "-O0")
     assert reproduce(tmp_path, GOLDEN).returncode == 1
@@ -230,6 +236,12 @@ def test_gdb_stops_at_the_switch(disks: Path, tmp_path: Path) -> None:
     before, after, again = result.stdout.split("about to be paused")
     assert "SIGTRAP" in before and f"disks.c:{line_of('gap')}" in after.split("SIGSEGV")[0]
     assert "SIGSEGV" in after and f"disks.c:{line_of('gap')}" in again
+
+
+def test_gdb_lets_the_program_exit(tmp_path: Path) -> None:
+    program = build(SOURCES / "disks.c", tmp_path, "-DFIXED")
+    result = reproduce(tmp_path, "--gdb", GOLDEN, "--", program, stdin="continue\n")
+    assert "exited normally" in result.stdout and "hook_stop" not in result.stderr
 
 
 def test_a_schedule_survives_an_editor(disks: Path, tmp_path: Path) -> None:
