@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Completion for snarl. Commands, options, formats and algorithms are read from snarl itself, so
-# they cannot fall behind.
+# Completion for snarl. Commands, options, formats, algorithms and strategies are read from snarl
+# itself, so they cannot fall behind.
 
 # The terms listed under a heading of the help: _snarl_terms HEADING SNARL [COMMAND]
 _snarl_terms() {
@@ -12,6 +12,10 @@ _snarl_terms() {
 # The error for an unknown format lists the others.
 _snarl_formats() {
     "$1" analyze --format '?' 2>&1 | sed -n 's/.*there are //p' | tr -d ,
+}
+
+_snarl_strategies() {
+    "$1" explore --strategy '?' -- true 2>&1 | sed -n 's/.*only: //p'
 }
 
 _snarl_offer() {
@@ -54,6 +58,9 @@ _snarl() {
         ;;
     --format:*)
         _snarl_offer -W "$(_snarl_formats "$snarl")" -- "$word"
+        ;;
+    --strategy:*)
+        _snarl_offer -W "$(_snarl_strategies "$snarl")" -- "$word"
         ;;
     --schedules:*)
         _snarl_offer -d -- "$word"

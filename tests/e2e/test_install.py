@@ -88,6 +88,7 @@ def completions(*words: str) -> list[str]:
     [
         (["co"], ["compare", "convert"]),
         (["explore", "--kee"], ["--keep-going"]),
+        (["explore", "--strategy", "p"], ["pos", "pct"]),
         (["help", "me"], ["merge"]),
         (["merge", "--write"], ["--write-baseline"]),
         (["record", "--no-s"], ["--no-source"]),
