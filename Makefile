@@ -1,4 +1,4 @@
-# `make` builds everything into build/. The README lists the other targets.
+# `make` builds everything into build/. docs/ci.md and docs/internals.md have the other targets.
 
 VERSION := 0.1.0
 BUILD ?= build

@@ -20,15 +20,17 @@ static const struct command *const commands[] = {
 
 static void print_overview(FILE *stream) {
     fputs("usage: snarl COMMAND [OPTION...] [ARGUMENT...]\n\n"
-          "Finds data races and deadlocks in a threaded program, also those that only\n"
-          "another schedule would hit.\n\nCommands:\n",
+          "Finds data races, deadlocks, lost wake-ups and uses after free in a threaded\n"
+          "program, also those that only another schedule would hit.\n\nCommands:\n",
           stream);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(stream, "  %-10s%s\n", commands[i]->name, commands[i]->summary);
+        fprintf(stream, "  %-11s%s\n", commands[i]->name, commands[i]->summary);
     fputs("\nExamples:\n"
           "  snarl run -- ./program             # deadlocks, in any program\n"
           "  snarl-cc -g -O1 program.c -o program\n"
-          "  snarl run -- ./program             # now data races too\n\n"
+          "  snarl run -- ./program             # now data races too\n"
+          "  snarl explore -- ./program         # find a schedule that fails, and save it\n"
+          "  snarl reproduce --gdb program-5f3a09c1.schedule\n\n"
           "'snarl help COMMAND' shows a command's options, 'snarl --version' the version.\n",
           stream);
 }

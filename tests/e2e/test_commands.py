@@ -201,3 +201,12 @@ def test_compare_runs_all_algorithms_and_fails_on_no_suspicion() -> None:
 def test_every_kind_of_finding_is_documented(page: str) -> None:
     kinds = re.findall(r'\.name = "([^"]+)"', (ROOT / "analyzer/model/kinds.def").read_text())
     assert kinds and [kind for kind in kinds if kind not in (ROOT / page).read_text()] == []
+
+
+def test_the_manuals_and_the_help_have_the_same_options() -> None:
+    commands = re.findall(r"^  ([a-z]+)  ", run(SNARL, "--help").stdout, re.M)
+    helps = "".join(run(SNARL, "help", command).stdout for command in commands)
+    listed = re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", helps, re.M)
+    pages = "".join((ROOT / "man" / page).read_text() for page in ("snarl.1", "snarl-record.1"))
+    items = " ".join(re.findall(r"^\.It Fl .*", pages, re.M))
+    assert "hold" in listed and set(listed) == set(re.findall(r" -([\w-]+)", items))

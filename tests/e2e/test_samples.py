@@ -30,7 +30,7 @@ def marked_lines(source: Path) -> list[int]:
 def test_every_sample_is_covered() -> None:
     assert {source.stem for source in SAMPLES.glob("*.c")} >= set(EXPECTED)
     marked = {source.stem for source in SAMPLES.glob("*.c") if "/* BUG */" in source.read_text()}
-    assert marked == {*EXPECTED, "sessions_test"}  # that one is in test_confirm.py
+    assert marked == {*EXPECTED, "seats", "sessions_test"}  # the last is in test_confirm.py
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,19 @@ def test_the_fix_is_clean(name: str, tmp_path: Path) -> None:
     program = build(SAMPLES / f"{name}.c", tmp_path, "-DFIXED")
     assert run(program).stdout.splitlines()[-1] == EXPECTED[name][2]
     assert analyze(record(program))["findings"] == []
+
+
+def test_the_readme_explores_and_reproduces(tmp_path: Path) -> None:
+    program = build(SAMPLES / "seats.c", tmp_path)
+    search = run(SNARL, "explore", "--runs", 100, "--", program, cwd=tmp_path)
+    cause = search.stderr.splitlines()[1].strip()
+    assert search.returncode == 1 and cause.startswith("It fails if")
+    assert cause in " ".join((ROOT / "README.md").read_text().split())
+    (schedule,) = tmp_path.glob("*.schedule")
+    assert run(SNARL, "reproduce", schedule).returncode == 1
+    build(SAMPLES / "seats.c", tmp_path, "-DFIXED")
+    assert run(SNARL, "reproduce", schedule).returncode == 0
+    assert run(SNARL, "explore", "--runs", 100, "--", program, cwd=tmp_path).returncode == 0
 
 
 def test_the_flaky_suite_from_failure_to_fix(tmp_path: Path) -> None:
