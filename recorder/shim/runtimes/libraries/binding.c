@@ -92,6 +92,22 @@ static void redirect_vtables(const struct library *library) {
     }
 }
 
+/* Qt's rows expect not to see its calls of its own C++ functions, which on aarch64 go through
+ * slots. Its hooks are C functions. */
+static void bind_inner_calls(const struct dl_phdr_info *module) {
+    const ElfW(Rela) *slots = module_table(module, DT_JMPREL);
+    const ElfW(Sym) *symbols = module_table(module, DT_SYMTAB);
+    for (size_t i = 0; i < entry_value(module, DT_PLTRELSZ) / sizeof *slots; i++) {
+        const ElfW(Sym) *symbol = &symbols[ELF64_R_SYM(slots[i].r_info)];
+        for (const struct binding *each = __start_shim_bindings;
+             symbol->st_shndx != SHN_UNDEF && each < __stop_shim_bindings; each++)
+            if ((uintptr_t)each->row == module->dlpi_addr + symbol->st_value &&
+                each->name[0] == '_')
+                overwrite_word((void *)(module->dlpi_addr + slots[i].r_offset),
+                               (uintptr_t)each->original);
+    }
+}
+
 /* A mangled name starts with its length, which this includes in the result's size. */
 static struct span abseil_version(const struct dl_phdr_info *module) {
     static const char prefix[] = "_ZN4absl";
@@ -154,8 +170,10 @@ static int adapt_module(struct dl_phdr_info *module, UNUSED size_t size, UNUSED 
     bind_functions(&library, false);
     if (bind_functions(&library, true)) {
         dl_iterate_phdr(redirect_imports, &library);
-        if (library.adapter == ADAPTER_QT)
+        if (library.adapter == ADAPTER_QT) {
             redirect_vtables(&library);
+            bind_inner_calls(module);
+        }
     }
     return 0;
 }
