@@ -47,6 +47,20 @@
         return (type)(expression);                                                                 \
     }
 
+/* For a function that returns a C++ object with a destructor. Its caller passes the place for that,
+ * in a register that depends on the processor. So does C for a structure of this size, and both
+ * compilers hand that place on to a call whose result is returned at once. */
+#define RETURNS_OBJECT(name, parameters, before)                                                   \
+    EXPORT struct returned_object(name)(DECLARE parameters) {                                      \
+        UNUSED const uintptr_t caller = CALLER;                                                    \
+        before;                                                                                    \
+        return ORIGINAL(name) parameters;                                                          \
+    }
+
+struct returned_object {
+    void *words[3];
+};
+
 /* A call that may wait for a lock. `request` is (lock, trace_lock_type, flags). `first_try` takes
  * the lock only if it is free, or is just EBUSY; `error` says how the call went. Both are error
  * numbers, and a first try that succeeds is the result. */
