@@ -2,6 +2,7 @@
 
 #include "recorder/collector/program.h"
 #include "recorder/collector/views.h"
+#include "support/signals.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -62,6 +63,12 @@ static bool leaves_threads_waiting(const struct process *process) {
     return process->standstill.is_undecided;
 }
 
+/* A process that crashes was not waited for in vain. */
+static bool was_ended_from_outside(int status) {
+    int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    return signal_asks_to_end(number) || number == SIGKILL || number == SIGALRM;
+}
+
 static void note_what_was_missed(struct stream *stream, const struct process *process,
                                  enum trace_ending ending, bool is_interrupted) {
     char *name = process_name(&stream->symbols, process);
@@ -76,7 +83,7 @@ static void note_what_was_missed(struct stream *stream, const struct process *pr
                    format_string("%s exited while other threads still ran or slept; what they "
                                  "would have done next was not checked",
                                  name));
-    if (ending != TRACE_HUNG && (is_interrupted || WIFSIGNALED(process->status)) &&
+    if (ending != TRACE_HUNG && (is_interrupted || was_ended_from_outside(process->status)) &&
         leaves_threads_waiting(process))
         add_notice(stream, TRACE_LIMIT,
                    format_string(

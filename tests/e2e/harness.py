@@ -63,7 +63,7 @@ def build(
 def record(program: Path, *arguments: object, status: int = 0) -> Path:
     """Record a program that ends with `status`, and return its trace."""
     trace = program.with_suffix(".snarl")
-    result = run(SNARL, "record", "-o", trace, "--", program, *arguments)
+    result = run(SNARL, "record", "-o", trace, "--", program, *arguments, cwd=program.parent)
     assert result.returncode == status, result.stderr
     return trace
 

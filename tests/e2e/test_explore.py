@@ -138,7 +138,9 @@ def test_an_unknown_strategy_is_refused(tmp_path: Path) -> None:
 
 
 def test_an_abort_has_its_caller_in_the_stack(bugs: Path, tmp_path: Path) -> None:
-    (finding,) = explore(tmp_path, "--", bugs, "crowd")["findings"]
+    report = explore(tmp_path, "--", bugs, "crowd")
+    (finding,) = report["findings"]
+    assert not any("whether they hung" in note for note in report["limits"])
     assert finding["sites"][0]["function"] == "check"
     assert "abort" in [frame.get("function") for frame in finding["sides"][0]["stack"]]
 
