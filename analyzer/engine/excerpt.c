@@ -31,6 +31,8 @@ struct excerpter {
     VECTOR(struct lead_up) threads;
     VECTOR(struct entry) kept; /* in any order */
     struct map sites;
+    struct era era;        /* the latest */
+    struct map used_words; /* that have had a variable, and no cleared era since */
     uint64_t position, accesses;
     bool has_given_up;
 };
@@ -122,10 +124,29 @@ static inline void synchronise(struct excerpter *excerpter, const struct event *
         keep(excerpter, event);
 }
 
-static bool has_candidate(const struct marks *marks, const struct event *range) {
-    uint64_t end = range->address + range->id;
-    return marks_may_have_candidate(marks, range->address, range->id) &&
-           marks_next_word(marks, false, range->address, end) < end;
+/* For an allocation, a free or an EVENT_FORGET: whether it may begin or end a life in which a
+ * candidate is accessed. An allocation comes right before the EVENT_FORGET that begins its era. */
+static bool bounds_candidate(struct excerpter *excerpter, const struct event *event) {
+    const struct marks *marks = excerpter->marks;
+    uint64_t end = event->address + event->id;
+    struct era era = excerpter->era;
+    bool is_cleared =
+        era_begin(&era, event->address, end) && !era_set_has(&marks->candidate_eras, era.number);
+    if (event->kind == EVENT_FORGET && !(event->flags & EVENT_WHOLE_PROCESS))
+        excerpter->era = era;
+    if (!marks_may_have_candidate(marks, event->address, event->id))
+        return false;
+    if (!is_cleared)
+        return marks_next_word(marks, false, event->address, end) < end;
+    bool bounds = false;
+    for (uint64_t word = event->address; (word = marks_next_word(marks, false, word, end)) < end;
+         word = next_word(word)) {
+        bool is_whole = word >= era.begin && word < era.end;
+        bounds |= !is_whole || map_get(&excerpter->used_words, word);
+        if (is_whole && event->kind == EVENT_FORGET)
+            map_remove(&excerpter->used_words, word);
+    }
+    return bounds;
 }
 
 static bool consume(void *state, const struct event *events, size_t count) {
@@ -141,7 +162,10 @@ static bool consume(void *state, const struct event *events, size_t count) {
         } else if (event->kind >= EVENT_ACQUIRE) {
             if (event->kind != EVENT_TIME)
                 synchronise(excerpter, event);
-        } else if (event_is_variable(event) || has_candidate(excerpter->marks, event)) {
+        } else if (event_is_variable(event)) {
+            keep(excerpter, event);
+            map_put(&excerpter->used_words, event->address - event->address % WORD_SIZE, true);
+        } else if (bounds_candidate(excerpter, event)) {
             keep(excerpter, event);
         }
     }
@@ -180,6 +204,7 @@ static void drop_pass_state(struct excerpter *excerpter) {
     vector_free(&excerpter->threads);
     vector_free(&excerpter->kept);
     map_free(&excerpter->sites);
+    map_free(&excerpter->used_words);
     order_free(&excerpter->happens_before);
     order_free(&excerpter->signals);
 }

@@ -6,7 +6,7 @@
  * - enough synchronisation to order these accesses as the whole trace does, both by
  *   ORDER_HAPPENS_BEFORE and by ORDER_OF_SIGNALS;
  * - the sections that they stand in, and their threads' nearest atomic accesses;
- * - the allocations and EVENT_FORGETs of candidates;
+ * - the allocations and EVENT_FORGETs that begin and end the lives with such accesses;
  * - an EVENT_OMITTED wherever accesses are left out.
  * It is given up as soon as it is more than a small part of the trace. */
 #ifndef SNARL_ENGINE_EXCERPT_H

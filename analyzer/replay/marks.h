@@ -1,10 +1,10 @@
 /* What a first pass has found out about memory, for the passes after it. Marks are by address, so
- * they hold for every life of a word. */
+ * they hold for every life of a word, but see eras.h. */
 #ifndef SNARL_REPLAY_MARKS_H
 #define SNARL_REPLAY_MARKS_H
 
 #include "analyzer/model/event.h"
-#include "analyzer/replay/shadow.h"
+#include "analyzer/replay/eras.h"
 
 #include <stdbool.h>
 
@@ -52,6 +52,7 @@ enum { CANDIDATE_FILTER_WORDS = 1024 };
 
 struct marks {
     struct shadow granules;
+    struct era_set candidate_eras;
     bool has_shared, has_candidates;
     bool has_late_uses; /* a freed word may have been touched */
     VECTOR(struct early_free) early_frees;

@@ -51,7 +51,8 @@ void shadow_drop(struct shadow *shadow, uint64_t begin, uint64_t end,
             vector_push(&pages, first + (unsigned)__builtin_ctzll(present));
     }
     vector_each (page, &pages) {
-        last_look(context, *page * SHADOW_PAGE_SIZE, map_get_pointer(&shadow->pages, *page));
+        if (last_look != NULL)
+            last_look(context, *page * SHADOW_PAGE_SIZE, map_get_pointer(&shadow->pages, *page));
         drop_page(shadow, *page);
     }
     vector_free(&pages);

@@ -75,8 +75,8 @@ static inline uint64_t next_word(uint64_t address) {
     return (address | (WORD_SIZE - 1)) + 1;
 }
 
-/* Frees the pages of [begin, end), each after `last_look` has seen it. The range is that of whole
- * processes. */
+/* Frees the pages of [begin, end), each after any `last_look` has seen it. The range is that of
+ * whole processes. */
 void shadow_drop(struct shadow *shadow, uint64_t begin, uint64_t end,
                  void (*last_look)(void *context, uint64_t address, void *cells), void *context);
 

@@ -2,20 +2,13 @@
 
 #include "analyzer/replay/subjects.h"
 
-/* For each byte at which a variable starts: 0 if it has not been touched in this life, or
- * 1 + its number. In a named trace, which needs no numbers, 0 means that it goes on as it was. */
-struct word {
-    uint32_t variables[WORD_SIZE];
-    uint16_t block;
-};
-
 enum { NAMED_FRESH = 1 };
 
 struct variables *variables_new(const struct variable_choice *choice, bool named) {
     struct variables *variables = allocate(1, sizeof *variables);
     variables->choice = *choice;
     variables->named = variables->numbers_by_name = named;
-    variables->words.cell_size = sizeof(struct word);
+    variables->words.cell_size = sizeof(struct variable_word);
     return variables;
 }
 
@@ -27,10 +20,6 @@ void variables_free(struct variables *variables) {
     deallocate(variables);
 }
 
-static struct word *word_at(struct variables *variables, uint64_t address) {
-    return (struct word *)shadow_page(&variables->words, address) + shadow_index(address);
-}
-
 static uint32_t new_variable(struct variables *variables) {
     if (variables->unused.count > 0)
         return variables->unused.items[--variables->unused.count];
@@ -38,7 +27,7 @@ static uint32_t new_variable(struct variables *variables) {
 }
 
 void variables_number(struct variables *variables, struct event *event) {
-    struct word *word = word_at(variables, event->address);
+    struct variable_word *word = variables_word(variables, event->address);
     uint32_t *slot = &word->variables[event->address % WORD_SIZE];
     event->block = word->block;
     if (variables->named) {
@@ -108,14 +97,14 @@ bool variables_allocate(struct variables *variables, struct program *program, ui
         return false;
     struct block_origin origin = block_origin_of(program, allocation);
     for (; word < end; word = marks_next_word(choice->marks, choice->shared, next_word(word), end))
-        word_at(variables, word)->block =
+        variables_word(variables, word)->block =
             number_block(program, &origin, word / WORD_SIZE * WORD_SIZE - address);
     return true;
 }
 
 static void set_slots(struct variables *variables, uint64_t address, uint64_t end, uint32_t value) {
     for (; address < end; address = next_word(address)) {
-        struct word *word = word_at(variables, address);
+        struct variable_word *word = variables_word(variables, address);
         for (unsigned bytes = word_bytes(address, end); bytes != 0; bytes &= bytes - 1) {
             uint32_t *slot = &word->variables[__builtin_ctz(bytes)];
             if (*slot != 0 && !variables->named)
@@ -125,12 +114,25 @@ static void set_slots(struct variables *variables, uint64_t address, uint64_t en
     }
 }
 
+static void begin_era(struct variables *variables, uint64_t address, uint64_t end) {
+    const struct marks *marks = variables->choice.marks;
+    const struct era *era = &variables->era;
+    if (!era_begin(&variables->era, address, end) ||
+        !marks_may_have_candidate(marks, address, (uint32_t)(end - address)))
+        return;
+    bool is_cleared = !era_set_has(&marks->candidate_eras, era->number);
+    for (uint64_t word = era->begin;
+         (word = marks_next_word(marks, false, word, era->end)) < era->end; word = next_word(word))
+        variables_word(variables, word)->is_cleared = is_cleared;
+}
+
 void variables_forget(struct variables *variables, uint64_t address, uint64_t end) {
     if (variables->named) {
         variables->numbers_by_name = false;
         set_slots(variables, address, address + 1, NAMED_FRESH);
         return;
     }
+    begin_era(variables, address, end);
     for (; (address = shadow_next_present(&variables->words, address, end)) < end;
          address = shadow_page_end(address, end))
         set_slots(variables, address, shadow_page_end(address, end), 0);

@@ -19,17 +19,31 @@ static inline uint32_t shard_of(uint64_t address, uint32_t shard_count) {
     return shard_count > 1 ? (uint32_t)(hash_number(address / WORD_SIZE) % shard_count) : 0;
 }
 
+struct variable_word {
+    /* For each byte at which a variable starts: 0 if it has not been touched in this life, or
+     * 1 + its number. In a named trace, which needs no numbers, 0 means that it goes on as it was.
+     */
+    uint32_t variables[WORD_SIZE];
+    uint16_t block;
+    bool is_cleared; /* it is no candidate in its present era */
+};
+
 struct variables {
     struct variable_choice choice;
     bool named;
     bool numbers_by_name; /* in a named trace, until a variable starts a new life */
     struct shadow words;
+    struct era era; /* the latest */
     uint32_t count;
     VECTOR(uint32_t) unused;
 };
 
 struct variables *variables_new(const struct variable_choice *choice, bool named);
 void variables_free(struct variables *variables);
+
+static inline struct variable_word *variables_word(struct variables *variables, uint64_t address) {
+    return (struct variable_word *)shadow_page(&variables->words, address) + shadow_index(address);
+}
 
 /* Whether every variable is wanted, and its number is that of its name. */
 static inline bool variables_are_as_named(const struct variables *variables) {
@@ -76,7 +90,11 @@ ALWAYS_INLINE struct event *variables_write(struct variables *variables, struct 
     if (!choice->all_shards && shard_of(address, choice->shard_count) != choice->shard)
         return event;
     unsigned word = word_in_granule(address);
-    access.flags |= marks->candidates >> word & 1 ? EVENT_CANDIDATE : 0;
+    if ((marks->candidates >> word & 1) &&
+        (variables->named || !variables_word(variables, address)->is_cleared))
+        access.flags |= EVENT_CANDIDATE;
+    else if (!choice->shared || !(marks->shared >> word & 1))
+        return event;
     access.id = (uint32_t)(address / WORD_SIZE);
     for (unsigned starts = (marks->cuts[word] | 1U) & word_bytes(address, end); starts != 0;
          starts &= starts - 1) {

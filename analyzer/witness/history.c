@@ -115,6 +115,8 @@ static inline void finish_range(struct builder *builder) {
 static void access_candidate(struct builder *builder, const struct event *event) {
     if (!builder->waiting_range_counts)
         count_range(builder);
+    if (event->flags & EVENT_FREES) /* a stale read may see it */
+        writers_watch(&builder->writers, event->address);
     if (builder->purpose == HISTORY_FOR_RACES && analysis_checks(builder->analysis, event->address))
         suspects_access(&builder->suspects, event, needs_known(&builder->needs, event->thread));
     if (builder->reads_from == NULL)

@@ -175,6 +175,10 @@ void writers_write(struct writers *writers, const struct event *event,
     }
 }
 
+void writers_watch(struct writers *writers, uint64_t address) {
+    shadow_page(&writers->shadow, address);
+}
+
 static void drop_page(void *writers, uint64_t address, void *cells) {
     (void)address;
     for (size_t i = 0; i < SHADOW_PAGE_WORDS; i++)

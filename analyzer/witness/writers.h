@@ -31,6 +31,8 @@ void writers_init(struct writers *writers, const struct program *program);
 void writers_read(struct writers *writers, const struct event *read);
 /* `carried` is NULL unless write_can_carry(). An empty clock still counts as carrying. */
 void writers_write(struct writers *writers, const struct event *event, const struct clock *carried);
+/* A free is kept only near earlier writes, and near the addresses that are given here. */
+void writers_watch(struct writers *writers, uint64_t address);
 void writers_forget(struct writers *writers, const struct event *event);
 
 void writers_free(struct writers *writers);

@@ -21,6 +21,14 @@ static void so_is_a_call_on_a_destroyed_lock(void **state) {
     assert_findings("- A: lock-destroy m custom\n- A: lock m, unlock\n", NULL, "");
 }
 
+static void a_witness_has_the_free_that_a_stale_read_saw(void **state) {
+    (void)state;
+    assert_findings("addresses: true\nevents:\n"
+                    "- A: write 4200 8, write 512 8, lock 8, unlock 8\n- B: free 4096 24\n"
+                    "- C: read 4096 8\n- C: lock 8, unlock 8, write 512 8\n",
+                    NULL, "observed data-race 4,5; predicted data-race 3,6");
+}
+
 static void a_use_that_only_a_lock_put_first_is_predicted(void **state) {
     (void)state;
     assert_findings(USE FREE, NULL, "predicted use-after-free 2,5");
@@ -149,6 +157,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_use_that_follows_the_free_is_observed),
         cmocka_unit_test(so_is_a_call_on_a_destroyed_lock),
+        cmocka_unit_test(a_witness_has_the_free_that_a_stale_read_saw),
         cmocka_unit_test(a_use_that_only_a_lock_put_first_is_predicted),
         cmocka_unit_test(a_test_protects_only_its_own_section),
         cmocka_unit_test(a_test_inside_the_block_is_a_use),

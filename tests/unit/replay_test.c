@@ -169,8 +169,9 @@ static void conditions_and_read_locks_order_nothing(void **state) {
 
 static void variables_are_split_where_accesses_differ(void **state) {
     (void)state;
-    observe(ADDRESSED "- A: write 0x100 8\n- B: read 0x105 1, allocate 0x100 8, read 0x100 5");
-    assert_string_equal(text_string(&seen.variables), "100! 105! 106! 105 100! ");
+    observe(ADDRESSED "- A: write 0x100 8\n- B: read 0x105 1, allocate 0x100 8, read 0x100 5\n"
+                      "- A: write 0x100 1");
+    assert_string_equal(text_string(&seen.variables), "100! 101! 105! 106! 105 100! 101! 100 ");
     observe(ADDRESSED "- A: write 0x10000 100000\n- B: read 0x20000 8");
     assert_string_equal(text_string(&seen.variables), "20000! 20000 ");
     observe(ADDRESSED "- A: write 0x10000 0x8000\n- B: write 0x10000 0x8000, read 0x12000 0x1000");
@@ -183,7 +184,7 @@ static bool has_candidates(const char *scenario) {
     return seen.variables.count > 0;
 }
 
-#define FREED_BY_A "addresses: true\nevents:\n- A: allocate 64 24, write 64 8, free 64 24\n"
+#define FREED_BY_A ADDRESSED "- A: allocate 64 24, write 64 8, free 64 24\n"
 
 static void a_word_is_new_once_all_its_bytes_are(void **state) {
     (void)state;
@@ -195,6 +196,17 @@ static void a_word_is_new_once_all_its_bytes_are(void **state) {
     assert_true(has_candidates(FREED_BY_A "- B: allocate 70 18, allocate 64 5, write 69 1"));
     assert_true(has_candidates(FREED_BY_A "- B: allocate 69 19\n- A: write 69 1\n"
                                           "- B: allocate 64 5, write 69 1"));
+}
+
+#define REUSED "- A: allocate 64 16, write 64 16, free 64 16\n"
+
+static void a_race_on_a_small_block_spares_its_other_lives(void **state) {
+    (void)state;
+    observe(ADDRESSED REUSED "- A: allocate 64 16, write 64 8\n- B: write 64 8\n" REUSED);
+    assert_string_equal(text_string(&seen.variables), "40! 40 ");
+    /* A word that is renewed in part stays in its era. */
+    observe(ADDRESSED REUSED "- A: allocate 64 16, write 64 1, allocate 65 15\n- B: write 64 1");
+    assert_string_equal(text_string(&seen.variables), "40! 40 ");
 }
 
 /* From A through B, whose section is no longer the lock's last. */
@@ -298,6 +310,7 @@ int main(void) {
         cmocka_unit_test(conditions_and_read_locks_order_nothing),
         cmocka_unit_test(variables_are_split_where_accesses_differ),
         cmocka_unit_test(a_word_is_new_once_all_its_bytes_are),
+        cmocka_unit_test(a_race_on_a_small_block_spares_its_other_lives),
         cmocka_unit_test(the_screen_passes_correct_idioms),
         cmocka_unit_test(the_screen_keeps_what_may_race),
         cmocka_unit_test(the_halves_of_a_word_have_their_own_histories),

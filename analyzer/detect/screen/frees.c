@@ -62,6 +62,8 @@ void frees_add(struct frees *frees, const struct event *event, uint32_t time, st
     }
     if (block.users.root == NULL)
         return;
+    /* It may be handed out again before it is judged. */
+    granules_mark_eras(frees->granules, block.begin, block.end);
     struct freeing_thread *thread = thread_of(frees, event->thread);
     if (thread->pending.count == PENDING_MAX)
         frees_judge(frees, event->thread, past);

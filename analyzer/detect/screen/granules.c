@@ -151,10 +151,12 @@ void granules_warm_cache(struct granules *granules, const struct event *events, 
 }
 
 void granules_end_process(struct granules *granules, uint64_t base) {
+    shadow_drop(&granules->eras.numbers, base, base + TRACE_ADDRESS_LIMIT, NULL, NULL);
     spans_drop(&granules->spans, base, base + TRACE_ADDRESS_LIMIT, &granules->marks);
 }
 
 void granules_finish(struct granules *granules) {
     spans_drop(&granules->spans, 0, UINT64_MAX, &granules->marks);
     spans_free(&granules->spans);
+    shadow_free(&granules->eras.numbers);
 }

@@ -3,10 +3,12 @@
 #define SNARL_SCREEN_GRANULES_H
 
 #include "analyzer/detect/screen/halves.h"
+#include "analyzer/detect/screen/word_eras.h"
 #include "analyzer/replay/program.h"
 
 struct granules {
     struct spans spans;
+    struct word_eras eras;
     struct marks marks; /* of the memory whose cells have been dropped */
 };
 
@@ -18,6 +20,11 @@ static inline void mark(struct span *span, unsigned words, unsigned verdict) {
         return;
     span->marks.shared |= (uint16_t)(verdict & VERDICT_SHARED ? words : 0);
     span->marks.candidates |= (uint16_t)(verdict & VERDICT_CANDIDATE ? words : 0);
+}
+
+/* Candidates among the range's words count in their present eras. */
+static inline void granules_mark_eras(struct granules *granules, uint64_t begin, uint64_t end) {
+    word_eras_mark(&granules->eras, begin, end, &granules->marks.candidate_eras);
 }
 
 unsigned granules_visit_range(struct granules *granules, struct visit *visit, uint64_t begin,

@@ -160,6 +160,8 @@ ALWAYS_INLINE void access_memory(struct screen *screen, const struct event *even
     if (visit->in_section)
         locked_accesses_add(vector_slot(&screen->frees.locked_accesses, event->thread), event,
                             visit->time);
+    if (unlikely(verdict & VERDICT_CANDIDATE))
+        granules_mark_eras(&screen->granules, event->address, event->address + event->id);
     if (unlikely(verdict & (VERDICT_FREED | VERDICT_OVERWRITES)))
         frees_note_access(&screen->frees, event, visit->time, verdict);
     bool passes_order = writes ? screen->carrying_thread == event->thread
@@ -247,6 +249,11 @@ static void free_block(struct screen *screen, const struct event *event,
                   *order_clock(&screen->order, event->thread));
 }
 
+static void forget(struct screen *screen, uint64_t begin, uint64_t end) {
+    word_eras_renew(&screen->granules.eras, begin, end);
+    granules_forget(&screen->granules, begin, slacks_renew(&screen->slacks, begin, end));
+}
+
 static bool consume(void *state, const struct event *events, size_t count) {
     struct screen *screen = state;
     granules_warm_cache(&screen->granules, events, count);
@@ -264,9 +271,7 @@ static bool consume(void *state, const struct event *events, size_t count) {
         else if (event->kind == EVENT_FORGET && (event->flags & EVENT_WHOLE_PROCESS))
             granules_end_process(&screen->granules, event->address);
         else if (event->kind == EVENT_FORGET)
-            granules_forget(
-                &screen->granules, event->address,
-                slacks_renew(&screen->slacks, event->address, event->address + event->id));
+            forget(screen, event->address, event->address + event->id);
     }
     return true;
 }
@@ -295,6 +300,7 @@ static void destroy(void *state) {
     locksets_free(screen->visit.locksets);
     shadow_free(&screen->granules.marks.granules);
     vector_free(&screen->granules.marks.early_frees);
+    vector_free(&screen->granules.marks.candidate_eras.bits);
     deallocate(screen);
 }
 
