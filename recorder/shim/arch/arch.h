@@ -10,6 +10,7 @@
  *   spin_pause()               for each turn of a busy wait
  *   prefetch_for_write()
  *   swap_if128()               a compare-and-swap without libatomic; returns what it saw
+ *   kernel_signal_context()    of a handler that the kernel entered, else NULL
  *   interrupted_address()      of the instruction at which a signal came
  *   context_stack()            the stack pointer that a context has saved
  *   jump_stack()               and that of a jmp_buf

@@ -14,7 +14,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-/* The kernel passes three arguments to every handler, whatever its type says. */
+/* A handler that takes one argument does no harm when it is given three. */
 typedef void any_handler(void);
 typedef void full_handler(int number, siginfo_t *information, void *context);
 
@@ -66,17 +66,12 @@ static bool may_come_anywhere(int number, const ucontext_t *interrupted) {
     return sigismember(&interrupted->uc_sigmask, number) == 0;
 }
 
-/* The kernel puts the context just above the return address. A handler that learnt of this one by a
- * system call may pass the signal on with anything. */
-static bool is_entered_by_kernel(uintptr_t callers_stack, const void *context) {
-    return (uintptr_t)context == callers_stack;
-}
-
+/* A handler that learnt of this one by a system call may pass the signal on with anything. */
 static void enter_handler(int number, siginfo_t *information, void *context) {
     full_handler *handler = (full_handler *)handlers[number];
     struct ignoring paused = ignoring_pause();
-    bool interrupts =
-        is_entered_by_kernel(CALLERS_STACK, context) && may_come_anywhere(number, context);
+    const ucontext_t *interrupted = kernel_signal_context(CALLERS_STACK, CALLER, context);
+    bool interrupts = interrupted != NULL && may_come_anywhere(number, interrupted);
     edge_in_manner(TRACE_WAIT, interrupts ? TRACE_INTERRUPTS : TRACE_UNSTATED, &handlers[number],
                    0);
     handler(number, information, context);

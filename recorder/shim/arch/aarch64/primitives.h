@@ -3,7 +3,10 @@
 #define SNARL_ARCH_AARCH64_PRIMITIVES_H
 
 #include <setjmp.h>
+#include <signal.h>
+#include <stddef.h>
 #include <stdint.h>
+#include <sys/syscall.h>
 #include <ucontext.h>
 #include <unwind.h>
 
@@ -83,6 +86,16 @@ static inline uintptr_t jump_stack(const struct __jmp_buf_tag *place) {
     uintptr_t stack;
     __asm__ volatile("mov %0, sp" : "=r"(stack));
     return place->__jmpbuf[STACK_WORD] ^ own->__jmpbuf[STACK_WORD] ^ stack;
+}
+
+/* It is passed only with SA_SIGINFO. But a handler always returns to `mov x8, #rt_sigreturn`, and
+ * has the signal's information and then its context on top of the stack. */
+static inline const ucontext_t *kernel_signal_context(uintptr_t callers_stack, uintptr_t caller,
+                                                      const void *third_argument) {
+    (void)third_argument;
+    if (*(const uint32_t *)caller != (0xd2800008 | SYS_rt_sigreturn << 5))
+        return NULL;
+    return (const ucontext_t *)(callers_stack + sizeof(siginfo_t));
 }
 
 static inline uintptr_t interrupted_address(const ucontext_t *context) {

@@ -3,6 +3,7 @@
 #define SNARL_ARCH_X86_64_PRIMITIVES_H
 
 #include <setjmp.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <ucontext.h>
 #include <unwind.h>
@@ -66,6 +67,13 @@ static inline uintptr_t jump_stack(const struct __jmp_buf_tag *place) {
     uintptr_t stack = (uintptr_t)place->__jmpbuf[6];
     __asm__("ror $17, %0; xor %%fs:0x30, %0" : "+r"(stack) : : "cc");
     return stack;
+}
+
+/* It lies just above the return address, and is passed to every handler, whatever its type says. */
+static inline const ucontext_t *kernel_signal_context(uintptr_t callers_stack, uintptr_t caller,
+                                                      const void *third_argument) {
+    (void)caller;
+    return (uintptr_t)third_argument == callers_stack ? third_argument : NULL;
 }
 
 static inline uintptr_t interrupted_address(const ucontext_t *context) {
