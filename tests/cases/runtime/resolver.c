@@ -11,7 +11,11 @@ static void add_one(int *count) {
 }
 
 static void *choose(void) {
+#ifdef __x86_64__
     __builtin_cpu_init();
+#else
+    __builtin___clear_cache((char *)counts, (char *)(counts + 1));
+#endif
     resolved = 1;
     return add_one;
 }

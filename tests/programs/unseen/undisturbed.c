@@ -66,7 +66,7 @@ __attribute__((noinline)) static double step_atomically(double carried, int *was
     int has_failed;
     do {
         __asm__ volatile("ldaxr %w0, %1" : "=r"(before) : "Q"(word));
-        __asm__ volatile("stlxr %w0, %w3, %1; cmp %w3, 0"
+        __asm__ volatile("stlxr %w0, %w2, %1; cmp %w2, 0"
                          : "=&r"(has_failed), "=Q"(word)
                          : "r"(before + 1)
                          : "cc");
