@@ -40,10 +40,10 @@ static unsigned visit_words(struct granules *granules, struct visit *visit, stru
     struct precedent precedent = {.writes = writes};
     unsigned verdicts = 0;
     unsigned first = word_in_granule(address), last = word_in_granule(end - 1);
-    unsigned bytes = UINT8_MAX << address % WORD_SIZE;
+    unsigned bytes = (unsigned)UINT8_MAX << address % WORD_SIZE;
     for (unsigned word = first; word <= last; word++, bytes = UINT8_MAX) {
         if (word == last)
-            bytes &= UINT8_MAX >> -end % WORD_SIZE;
+            bytes &= (unsigned)UINT8_MAX >> -end % WORD_SIZE;
         struct cell *cell =
             halves_choose(&granules->spans, visit, granule, word, (uint8_t)bytes, writes);
         unsigned verdict = likely(cell != NULL)
