@@ -54,7 +54,8 @@
     EXPORT struct returned_object(name)(DECLARE parameters) {                                      \
         UNUSED const uintptr_t caller = CALLER;                                                    \
         before;                                                                                    \
-        return ORIGINAL(name) parameters;                                                          \
+        typeof(&(name)) original = ORIGINAL(name);                                                 \
+        return original parameters;                                                                \
     }
 
 struct returned_object {
