@@ -18,6 +18,7 @@ struct walk {
     size_t count;
     uintptr_t place;  /* of the last address */
     uintptr_t record; /* of the last frame */
+    struct unwound_frame last;
     bool found_caller;
 };
 
@@ -46,6 +47,8 @@ static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *context, void *ar
     struct walk *walk = argument;
     int is_interrupted = 0; /* by a signal; its site is then the byte after, as for a call */
     uintptr_t address = _Unwind_GetIPInfo(context, &is_interrupted);
+    if (!unwind_advances(&walk->last, context))
+        return _URC_END_OF_STACK;
     uintptr_t place = return_address_place(context, walk->record);
     walk->record = frame_record(context);
     if (!walk->found_caller) {

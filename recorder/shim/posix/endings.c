@@ -4,6 +4,7 @@
  * destructor of a static. To them it is as if the exiting thread had been slow. */
 #include "recorder/shim/posix/endings.h"
 
+#include "recorder/shim/core/unwind.h"
 #include "recorder/shim/posix/descriptor_ends.h"
 
 #include <stdlib.h>
@@ -80,17 +81,24 @@ static void leave_main(UNUSED void *argument) {
     linger();
 }
 
-static _Unwind_Reason_Code find_signal_frame(struct _Unwind_Context *context, void *is_found) {
-    _Unwind_GetIPInfo(context, is_found);
-    return *(int *)is_found ? _URC_END_OF_STACK : _URC_NO_REASON;
+struct search {
+    struct unwound_frame last;
+    int is_found;
+};
+
+static _Unwind_Reason_Code find_signal_frame(struct _Unwind_Context *context, void *argument) {
+    struct search *search = argument;
+    _Unwind_GetIPInfo(context, &search->is_found);
+    return !search->is_found && unwind_advances(&search->last, context) ? _URC_NO_REASON
+                                                                        : _URC_END_OF_STACK;
 }
 
 static bool is_in_handler(void) {
-    int is_found = false;
+    struct search search = {0};
     struct suspension suspension = thread_suspend();
-    _Unwind_Backtrace(find_signal_frame, &is_found);
+    _Unwind_Backtrace(find_signal_frame, &search);
     thread_resume(&suspension);
-    return is_found;
+    return search.is_found;
 }
 
 /* Only its parent learns a process's status, so the process tells the collector itself. */
