@@ -21,8 +21,9 @@ static const char *const system_modules[] = {
 };
 
 static const char *const system_headers[] = {
-    "/usr/include/*",          "*/include/c++/*", "*/lib/gcc/*",
-    "*/lib/clang/*/include/*", "*/snarl.h",       "*/lib/snarl/headers/*",
+    "/usr/include/*",        "/usr/*-linux-gnu/include/*", "*/include/c++/*",
+    "*/lib/gcc/*",           "*/lib/clang/*/include/*",    "*/snarl.h",
+    "*/lib/snarl/headers/*",
 };
 
 static const char *const system_functions[] = {"std::*", "__gnu_cxx::*", "__gthread_*", "_start"};
