@@ -6,7 +6,7 @@
 
 #include <sys/wait.h>
 
-enum { PAGE = 4096 };
+enum { PAGE = 65536 };
 
 /* Of anonymous memory if `file` is -1. */
 static inline void *map_shared(int file, size_t size, off_t offset) {
