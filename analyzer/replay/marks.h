@@ -29,11 +29,11 @@ static inline uint64_t granule_end(uint64_t address, uint64_t end) {
 /* The first address of [address, end) whose granule has a cell in `granules`, or `end`. */
 static inline uint64_t granules_next_present(const struct shadow *granules, uint64_t address,
                                              uint64_t end) {
+    if (address >= end)
+        return end;
     uint64_t key = granule_key(address), end_key = granule_key(end - 1) + 1;
     uint64_t found = shadow_next_present(granules, key, end_key);
-    return address >= end || found == end_key ? end
-           : found == key                     ? address
-                                              : found * GRANULE_WORDS;
+    return found == end_key ? end : found == key ? address : found * GRANULE_WORDS;
 }
 
 struct granule_marks {
