@@ -118,6 +118,15 @@ def test_a_watchdog_that_a_route_sets_off_is_no_failure(bugs: Path, tmp_path: Pa
     assert explore(tmp_path, "--hold", 10, *command)["findings"][0]["kind"] == "failure"
 
 
+def test_pauses_at_one_access_are_all_repeated(tmp_path: Path) -> None:
+    main, *others = sorted((ROOT / "bench" / "bugs").glob("*.c"))
+    program = build(main, tmp_path, *map(str, others))
+    for seed in (1, 2, 3):
+        options = ("--strategy", "pct", "--seed", seed, "--fail-on", "failure")
+        report = explore(tmp_path, *options, "--", program, "missing_join", 4)
+        assert not any("passed when" in reason for reason in report["incomplete"])
+
+
 def test_flips_find_in_a_crowd_what_a_walk_misses(bugs: Path, tmp_path: Path) -> None:
     assert explore(tmp_path, "--strategy", "flip", "--", bugs, "crowd", runs=20)["findings"]
     walk = explore(tmp_path, "--strategy", "walk", "--", bugs, "crowd", runs=20, status=0)
