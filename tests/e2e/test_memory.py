@@ -13,7 +13,7 @@ def test_a_report_names_the_mapping_and_each_process(tmp_path: Path) -> None:
     result = run(SNARL, "run", "--", program, env={"TWIN": "1"})
     text = " ".join((result.stdout + result.stderr).split())
     assert result.returncode == 1, text
-    assert "in a shared mapping of 4096 bytes, backed by /dev/shm/snarl-case-" in text
+    assert "in a shared mapping of 65536 bytes, backed by /dev/shm/snarl-case-" in text
     assert len(set(re.findall(r"in process (\d+):", text))) == 2
     assert "main thread of process" in text
 
