@@ -1,5 +1,6 @@
 #include "recorder/collector/rings.h"
 
+#include "support/shared_segment.h"
 #include "support/text.h"
 
 #include <errno.h>
@@ -12,19 +13,10 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* Linux lets others attach a removed segment for as long as anyone has it attached. */
 static void *create_segment(size_t size, int *id) {
-    *id = shmget(IPC_PRIVATE, size, IPC_CREAT | SHM_NORESERVE | 0600);
-    if (*id < 0)
+    void *memory = shared_segment_create(size, id);
+    if (memory == NULL)
         return NULL;
-    void *memory = shmat(*id, NULL, 0);
-    int cause = errno;
-    shmctl(*id, IPC_RMID, NULL);
-    errno = cause;
-    if ((intptr_t)memory == -1) {
-        *id = -1;
-        return NULL;
-    }
     madvise(memory, size, MADV_DONTDUMP);
     madvise(memory, size, MADV_DONTFORK);
     return memory;
