@@ -1,20 +1,16 @@
 #include "recorder/scheduler/server.h"
 
+#include "recorder/shim/core/segments.h"
+
 #include <errno.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/prctl.h>
-#include <sys/shm.h>
 #include <unistd.h>
 
 struct scheduled_run *server_attach(int segment) {
-    struct shmid_ds status = {0};
-    if (KERNEL(shmctl, segment, IPC_STAT, &status) < 0 ||
-        status.shm_segsz != sizeof(struct scheduled_run))
-        return NULL;
-    long address = KERNEL(shmat, segment, NULL, 0);
-    struct scheduled_run *shared = (struct scheduled_run *)address;
-    return address >= 0 && shared->magic == SCHEDULER_MAGIC ? shared : NULL;
+    struct scheduled_run *shared = attach_segment(segment, sizeof *shared);
+    return shared != NULL && shared->magic == SCHEDULER_MAGIC ? shared : NULL;
 }
 
 /* Returns in each child. What a run leaves behind ends with it. */

@@ -1,10 +1,11 @@
 #include "recorder/shim/core/session.h"
 
+#include "recorder/shim/core/segments.h"
+
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/shm.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -22,22 +23,18 @@ static int bank_segments[BANK_COUNT];
 static struct ring *banks[BANK_COUNT];
 static struct stat first_stderr;
 
-static void *attach_segment(int segment, size_t size) {
-    struct shmid_ds status = {0};
-    if (KERNEL(shmctl, segment, IPC_STAT, &status) < 0 || status.shm_segsz != size)
-        return NULL;
-    long address = KERNEL(shmat, segment, NULL, 0);
-    if (address < 0)
-        return NULL;
-    KERNEL(madvise, address, size, MADV_DONTDUMP);
-    return (void *)address;
+static void *attach_undumped(int segment, size_t size) {
+    void *memory = attach_segment(segment, size);
+    if (memory != NULL)
+        KERNEL(madvise, memory, size, MADV_DONTDUMP);
+    return memory;
 }
 
 static struct ring *map_bank(unsigned bank) {
     struct ring *rings = __atomic_load_n(&banks[bank], __ATOMIC_ACQUIRE);
     if (rings != NULL)
         return rings;
-    struct ring *mine = attach_segment(bank_segments[bank], bank_rings(bank) * sizeof *mine);
+    struct ring *mine = attach_undumped(bank_segments[bank], bank_rings(bank) * sizeof *mine);
     if (mine == NULL || __atomic_compare_exchange_n(&banks[bank], &rings, mine, false,
                                                     __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
         return mine;
@@ -78,7 +75,7 @@ static bool connect_to_collector(void) {
     if (strncmp(rest, PRIVATE_SESSION, strlen(PRIVATE_SESSION)) == 0)
         return open_private_session(rest + strlen(PRIVATE_SESSION));
     int segment = (int)strtol(rest, &rest, 10);
-    if (*rest != ':' || (control = attach_segment(segment, sizeof *control)) == NULL)
+    if (*rest != ':' || (control = attach_undumped(segment, sizeof *control)) == NULL)
         return false;
     if (control->magic != CONTROL_MAGIC || control->token != strtoull(rest + 1, NULL, 10) ||
         __atomic_load_n(&control->stopped, __ATOMIC_RELAXED) == CONTROL_STOPPED ||
