@@ -12,7 +12,7 @@ static struct detour *map_near(uintptr_t code) {
         hint -= STEP;
         long area = kernel_call(SYS_mmap, (long)hint, AREA_BYTES, PROT_READ | PROT_WRITE,
                                 MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (area > 0 && (uintptr_t)area - code + JUMP_REACH < 2 * (uintptr_t)JUMP_REACH)
+        if (area > 0 && jump_reaches(code, (uintptr_t)area))
             return (struct detour *)area;
         if (area > 0)
             kernel_call(SYS_munmap, area, AREA_BYTES, 0, 0, 0, 0);

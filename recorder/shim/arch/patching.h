@@ -30,6 +30,10 @@ struct detour {
     uint8_t code[DETOUR_CODE_BYTES];
 };
 
+static inline bool jump_reaches(uintptr_t from, uintptr_t target) {
+    return target - from + JUMP_REACH < 2 * (uintptr_t)JUMP_REACH;
+}
+
 /* The bytes at a function's start that an indirect call must still find. Its entry is after them.
  */
 size_t patch_landing_pad(uintptr_t start, size_t size);

@@ -65,7 +65,7 @@ static bool is_jump(uint32_t word) {
 static bool put_jump(uint32_t *out, uintptr_t target) {
     uintptr_t distance = target - (uintptr_t)out;
     *out = JUMP | (uint32_t)(distance / WORD & 0x3ffffff);
-    return distance + JUMP_REACH < 2 * (uintptr_t)JUMP_REACH;
+    return jump_reaches((uintptr_t)out, target);
 }
 
 static void put_load(uint32_t *out, unsigned number, const uintptr_t *place) {
@@ -109,8 +109,8 @@ bool patch_write_detour(struct detour *detour, const uint8_t *entry, size_t size
     put_load(&code->to_gate[1], 17, &code->x17);
     code->to_gate[2] = JUMP_TO_X17;
     detour->original = (any_function *)(uintptr_t)code->moved;
-    bool is_in_reach = (uintptr_t)code - (uintptr_t)entry + JUMP_REACH < 2 * (uintptr_t)JUMP_REACH;
-    return is_in_reach && move_instruction(code, word_at(entry), (uintptr_t)entry);
+    return jump_reaches((uintptr_t)entry, (uintptr_t)code) &&
+           move_instruction(code, word_at(entry), (uintptr_t)entry);
 }
 
 void patch_divert(uint8_t *entry, const struct detour *detour) {
