@@ -73,14 +73,18 @@ static void reap_children(struct collection *collection) {
     collection->has_children = child.pid == 0;
 }
 
+static void end_all_processes(const struct collection *collection) {
+    vector_each (process, &collection->registry->running)
+        launch_signal((*process)->pid, SIGKILL);
+}
+
 /* Ends only the process that hangs, so that the rest of a test suite still runs. Without the
  * program itself, though, its children would be left to wait for it. */
 static void end_hung_process(struct collection *collection, struct process *process) {
     process->is_hung = collection->killed_a_process = true;
     launch_signal(process->pid, SIGKILL);
     if (process->pid == collection->program)
-        vector_each (other, &collection->registry->running)
-            launch_signal((*other)->pid, SIGKILL);
+        end_all_processes(collection);
 }
 
 /* Uses up the message. */
@@ -147,8 +151,7 @@ static void watch_for_overtime(struct collection *collection) {
     if (!scheduling_is_overdue(collection->now))
         return;
     complain("the steered program does not come to an end; ending it");
-    vector_each (process, &collection->registry->running)
-        launch_signal((*process)->pid, SIGKILL);
+    end_all_processes(collection);
 }
 
 /* A process that is seen to be gone before a round has all its records in that round. */
