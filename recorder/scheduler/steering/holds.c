@@ -81,7 +81,8 @@ static uint16_t lead(void) {
 }
 
 static bool is_on_witness(void) {
-    return run->plan.tactic == BY_WITNESS && !holds.left_witness;
+    return run->plan.tactic == BY_WITNESS &&
+           !__atomic_load_n(&holds.left_witness, __ATOMIC_RELAXED);
 }
 
 static uint32_t count_sides(bool with_approaching) {
@@ -289,7 +290,7 @@ void holds_before_exit(struct steered *steered) {
 }
 
 void holds_note_acquire(struct steered *steered) {
-    if (steered->parts_left > 0)
+    if (steered->parts_left > 0 && is_on_witness())
         __atomic_store_n(&holds.last_acquire, real_time(), __ATOMIC_RELAXED);
     if (steered->acquire == ROUTE_NONE)
         return;
@@ -372,7 +373,7 @@ static uint64_t deadline_of(const struct steered *steered) {
 
 static void give_up(struct steered *steered) {
     if (is_on_witness()) {
-        holds.left_witness = true;
+        __atomic_store_n(&holds.left_witness, true, __ATOMIC_RELAXED);
     } else {
         struct side_state *side = &holds.sides[steered->side];
         uint32_t skip_bits = side->failures++ / FAILURES_PER_SKIP_BIT;
