@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from harness import PROGRAMS, SNARL, Result, analyze, build, run
+from harness import PROGRAMS, ROOT, SNARL, Result, analyze, build, run
 
 
 @pytest.fixture(name="serve", scope="module")
@@ -146,7 +146,7 @@ def test_control_c_at_a_terminal_gives_a_report(serve: Path, tmp_path: Path) -> 
 
 @pytest.fixture(name="workload", scope="module")
 def workload_fixture(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    source = PROGRAMS.parents[1] / "bench" / "workloads" / "hashmap.c"
+    source = ROOT / "bench" / "workloads" / "hashmap.c"
     return build(source, tmp_path_factory.mktemp("hashmap"))
 
 
